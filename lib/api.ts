@@ -1,0 +1,85 @@
+import { aBoolean, aFunction, aPath, check, checkOptions, isObject } from './checks.js';
+import { configure } from './config.js';
+import { isClassSyntax } from './doubles/members.js';
+import { setFilter } from './doubles/filter.js';
+import { clearScope, register } from './doubles/registry.js';
+import { currentScope, runInScope } from './doubles/scopes.js';
+import { setLocator } from './doubles/targets.js';
+import { ClassyError } from './errors.js';
+import type { ClassFilter, ClassLocator, ProxyOptions, StaticProxyOptions } from './types.js';
+
+export { ClassyError };
+export { init } from './hooks/install.js';
+
+export function registerProxy(target: unknown, double: object, options?: ProxyOptions): object {
+  checkTargetAndDouble('registerProxy', target, double);
+  if (isClassSyntax(double)) {
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      'registerProxy: the double is a class. Pass an instance of it, or use registerStaticProxy.',
+    );
+  }
+  checkOptions('registerProxy', options, {
+    partial: aBoolean,
+    onConstruct: aFunction,
+    setters: aBoolean,
+  });
+  register('instance', target, double, { ...options });
+  return double;
+}
+
+export function registerStaticProxy(
+  target: unknown,
+  double: object,
+  options?: StaticProxyOptions,
+): object {
+  checkTargetAndDouble('registerStaticProxy', target, double);
+  checkOptions('registerStaticProxy', options, { partial: aBoolean });
+  register('static', target, double, { ...options });
+  return double;
+}
+
+export function clear(): void {
+  clearScope(currentScope());
+}
+
+export function scope<Result>(fn: () => Result): Result {
+  check('scope: the argument', fn, aFunction);
+  return runInScope(fn, clearScope);
+}
+
+export function setClassFilter(filter: ClassFilter | undefined): void {
+  if (filter !== undefined) check('setClassFilter: the filter', filter, aFunction);
+  setFilter(filter);
+}
+
+export function setClassLocator(locator: ClassLocator | undefined): void {
+  if (locator !== undefined) check('setClassLocator: the locator', locator, aFunction);
+  setLocator(locator);
+}
+
+export function setCacheDir(dir: string): void {
+  check('setCacheDir: the folder', dir, aPath);
+  configure({ cacheDir: dir });
+}
+
+function checkTargetAndDouble(
+  caller: string,
+  target: unknown,
+  double: unknown,
+): asserts target is string | NewableFunction {
+  if (target === undefined) {
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `${caller}: the target is undefined. Check the import: a wrong export name or an import ` +
+        "cycle gives undefined. A class that is not exported can be named instead: 'Mailer'.",
+    );
+  }
+  check(`${caller}: the target`, target, [
+    "a class, 'Name' or 'file#Name'",
+    (value) =>
+      typeof value === 'function' ||
+      (typeof value === 'string' && /^(.+#)?[^#/\\]+$/s.test(value) && value === value.trim()),
+  ]);
+  check(`${caller}: the double`, double, ['an object', isObject]);
+}

@@ -1,0 +1,48 @@
+import { ClassyError, type ClassyErrorCode } from './errors.js';
+
+/** What an option must be: the words for an error, and the test. */
+export type Expectation = readonly [wanted: string, test: (value: unknown) => boolean];
+
+export const aBoolean: Expectation = ['true or false', (value) => typeof value === 'boolean'];
+export const aFunction: Expectation = ['a function', (value) => typeof value === 'function'];
+export const aPath: Expectation = [
+  'a path',
+  (value) => typeof value === 'string' && value !== '' && !value.includes('\0'),
+];
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+export function show(value: unknown): string {
+  const { inspect } = require('node:util') as typeof import('node:util');
+  return inspect(value, { depth: 0, breakLength: Infinity, maxStringLength: 80 });
+}
+
+export function check(
+  what: string,
+  value: unknown,
+  [wanted, test]: Expectation,
+  code: ClassyErrorCode = 'CLASSY_INVALID_ARGUMENT',
+): void {
+  if (!test(value)) throw new ClassyError(code, `${what} must be ${wanted}, not ${show(value)}.`);
+}
+
+export function checkOptions(
+  where: string,
+  options: unknown,
+  expected: Readonly<Record<string, Expectation>>,
+  code: ClassyErrorCode = 'CLASSY_INVALID_ARGUMENT',
+): void {
+  if (options === undefined) return;
+  const isRecord = typeof options === 'object' && options !== null && !Array.isArray(options);
+  check(`${where}: the options`, options, ['an object', () => isRecord], code);
+  for (const [key, value] of Object.entries(options as object)) {
+    const expectation = Object.hasOwn(expected, key) ? expected[key] : undefined;
+    if (!expectation) {
+      const known = Object.keys(expected).join(', ');
+      throw new ClassyError(code, `${where}: unknown option ${show(key)}. Use one of: ${known}.`);
+    }
+    if (value !== undefined) check(`${where}: ${key}`, value, expectation, code);
+  }
+}

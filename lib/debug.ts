@@ -1,0 +1,4 @@
+import util = require('node:util');
+
+/** Prints under `NODE_DEBUG=classy`. */
+export const debug: util.DebugLogger = util.debuglog('classy');

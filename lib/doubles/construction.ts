@@ -1,0 +1,52 @@
+import { debug } from '../debug.js';
+import { chainOf } from './members.js';
+import { registrationOf } from './routing.js';
+import { type ClassRecord, type ClassValue, records } from './slots.js';
+import { StandIn } from './stand-in.js';
+
+/** The classes from an instance's own up to `home`. A class that classy did not rewrite is a gap. */
+function lineage(start: object, home: ClassRecord): (ClassRecord | undefined)[] {
+  const chain = chainOf(start).map((link) => records.instance.get(link));
+  const end = chain.indexOf(home);
+  return end < 0 ? [home] : chain.slice(0, end + 1);
+}
+
+/** Whether the object being built from `start` is to be a stand-in as far as `home` goes. */
+export function isReplaced(start: object, home: ClassRecord): boolean {
+  return lineage(start, home).some((record) => {
+    const registration = record && registrationOf(record, 'instance');
+    return registration !== undefined && !registration.options.partial;
+  });
+}
+
+/**
+ * Runs where `new` reaches the constructor of `home`, on behalf of `home` and of the subclasses
+ * just below it that have no constructor. Gives nothing when construction is to go on for real.
+ */
+export function construct(
+  home: ClassRecord,
+  newTarget: ClassValue,
+  args: ArrayLike<unknown>,
+): StandIn | undefined {
+  const classes = lineage(newTarget.prototype, home);
+  const firstServed =
+    1 +
+    classes.findLastIndex(
+      (record) => record !== home && record?.site.unguardedFields === undefined,
+    );
+
+  for (const [index, record] of classes.entries()) {
+    const registration = record && registrationOf(record, 'instance');
+    if (!registration) continue;
+    const { partial, onConstruct } = registration.options;
+    if (partial && index < firstServed) continue;
+    if (onConstruct) Reflect.apply(onConstruct, undefined, args);
+    if (partial) continue;
+    debug('forwarded new %s', registration.label);
+    const fieldsToCome = classes
+      .slice(Math.max(index, firstServed))
+      .reduce((sum, served) => sum + (served?.site.unguardedFields ?? 0), 0);
+    return new StandIn(record, newTarget.prototype, fieldsToCome);
+  }
+  return undefined;
+}

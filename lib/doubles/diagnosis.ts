@@ -1,0 +1,145 @@
+import fs = require('node:fs');
+import Module = require('node:module');
+import { currentConfig } from '../config.js';
+import { ClassyError } from '../errors.js';
+import { isExcluded } from '../file-patterns.js';
+import { fromRoot } from '../paths.js';
+import { passesFilter } from './filter.js';
+import { loadLog, type Skip } from './load-log.js';
+import { isClassSyntax, sourceOf } from './members.js';
+import { type Site, sitesByName } from './slots.js';
+import { type NameTarget, targetFor } from './targets.js';
+
+const NO_HOOK =
+  'no hook is installed. Run node with --require classy/register, or call init() before the class loads';
+const UNSEEN =
+  'it was loaded before the hook or past it. Preload classy with --require classy/register. ' +
+  'No hook sees a class made by eval or vm, nor, on Node 20, the static imports of an ES module ' +
+  'that is loaded through require(): load that module with import()';
+
+const namesInSkippedFile = new WeakMap<Skip, ReadonlySet<string>>();
+
+function notIntercepted(label: string, cause: string): ClassyError {
+  return new ClassyError('CLASSY_NOT_INTERCEPTED', `Cannot double ${label}: ${cause}.`);
+}
+
+export function filteredError(label: string, file: string): ClassyError {
+  return skipError(label, file, { cause: 'filtered', names: [] });
+}
+
+function skipError(label: string, file: string, skip: Skip): ClassyError {
+  const where = fromRoot(currentConfig().root, file);
+  const causes = {
+    early: `${where} was loaded before the hook. Preload classy with --require classy/register, ahead of whatever loads that file`,
+    excluded: `${where} is excluded by the include or exclude globs. Change them under "classy" in package.json, or in init()`,
+    filtered: `it is filtered out, in ${where}. Have the function given to setClassFilter return true for it, from before the file loads`,
+    unparsable: `${where} is unparsable and was loaded unchanged (${'detail' in skip ? skip.detail : ''}). Move the class to a file without that problem`,
+  };
+  return notIntercepted(label, causes[skip.cause]);
+}
+
+/** Says why a class has no record. */
+export function explainClass(value: NewableFunction): ClassyError {
+  const label = value.name || 'an anonymous class';
+  const text = sourceOf(value);
+  if (isBuiltIn(value, text)) {
+    return notIntercepted(
+      label,
+      'it is built in (or a bound function), so classy has no source to rewrite. Double a class that wraps or extends it',
+    );
+  }
+  if (!loadLog.hooked) return notIntercepted(label, NO_HOOK);
+  loadLog.collect();
+
+  const skips = [...loadLog.skips].filter(([file, skip]) => namesIn(file, skip).has(value.name));
+  // Another hook may have changed the text, in which case the name has to do.
+  const found = skips.find(([file]) => readText(file).includes(text)) ?? skips[0];
+  if (found) return skipError(label, ...found);
+  if (isClassSyntax(value)) return notIntercepted(label, UNSEEN);
+  return notIntercepted(
+    label,
+    'it is a plain function, not a class. Stub it with your mocking library',
+  );
+}
+
+/** Says why a name that fits no intercepted class never will, where that can be known. */
+export function explainName(target: NameTarget): ClassyError | undefined {
+  const { name, file } = target;
+  if (!loadLog.hooked) return notIntercepted(name, NO_HOOK);
+  const filtered = sitesByName.get(name)?.find((site) => target.fits(site.file));
+  if (filtered) return filteredError(name, filtered.file);
+
+  loadLog.collect();
+  for (const [skipped, skip] of loadLog.skips) {
+    if (target.fits(skipped) && namesIn(skipped, skip).has(name))
+      return skipError(name, skipped, skip);
+  }
+  if (file === undefined) return undefined;
+  if (isExcluded(currentConfig(), file)) return skipError(name, file, { cause: 'excluded' });
+  return passesFilter({ file, names: [name] }) ? undefined : filteredError(name, file);
+}
+
+export function ambiguityError({ name }: NameTarget, sites: Iterable<Site>): ClassyError {
+  const choices = new Set([...sites].map((site) => `'${targetFor(site, name)}'`));
+  return new ClassyError(
+    'CLASSY_AMBIGUOUS_NAME',
+    `The name ${name} fits classes in several files. Use one of ${[...choices].join(', ')}, ` +
+      'or settle it with setClassLocator.',
+  );
+}
+
+export function describeUnmatched(target: NameTarget): string {
+  const { distance } = require('fastest-levenshtein') as typeof import('fastest-levenshtein');
+  const nearest = [...sitesByName]
+    .flatMap(([name, sites]) => {
+      // A class of the very name is worth a mention wherever it is.
+      const worthNaming = sites.filter((site) => name === target.name || target.fits(site.file));
+      const gap = distance(name.toLowerCase(), target.name.toLowerCase());
+      return worthNaming.map((site) => ({ text: targetFor(site, name), gap }));
+    })
+    .sort((a, b) => a.gap - b.gap);
+  const names = [...new Set(nearest.map(({ text }) => `'${text}'`))].slice(0, 3);
+  return (
+    `The double for '${target.text}' matched no class. Check the spelling, and that the class ` +
+    `loads, after the hook, before clear().` +
+    (names.length > 0 ? ` The nearest known names: ${names.join(', ')}.` : '')
+  );
+}
+
+/** A file that was not parsed gives up its class names only to a search of its text. */
+function namesIn(file: string, skip: Skip): ReadonlySet<string> {
+  if (skip.cause === 'filtered') return new Set(skip.names);
+  let names = namesInSkippedFile.get(skip);
+  if (!names) {
+    const heads =
+      /\bclass\s+([\p{IDC}$]+)|(?<![\p{IDC}$])([\p{IDC}$]+)\s*[=:]\s*class\b|\bclass\s*\{/gu;
+    const found = Array.from(readText(file).matchAll(heads), (head) => head[1] ?? head[2] ?? '');
+    names = new Set(
+      found.flatMap((name) => (/^(extends|exports|)$/.test(name) ? ['', 'default'] : name)),
+    );
+    namesInSkippedFile.set(skip, names);
+  }
+  return names;
+}
+
+function readText(file: string): string {
+  try {
+    return fs.readFileSync(file, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+function isBuiltIn(value: NewableFunction, text: string): boolean {
+  if (/\{\s*\[native code\]\s*\}$/.test(text)) return true;
+  // Only modules that are loaded already: loading some of the others prints a warning.
+  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
+  const holders = moduleLoadList
+    .map((entry) => entry.replace('NativeModule ', 'node:'))
+    .filter((id) => id.startsWith('node:') && Module.isBuiltin(id))
+    .map((id) => require(id) as Record<string, unknown>);
+  const isGlobal =
+    Reflect.get(globalThis, value.name) === value &&
+    !Object.prototype.propertyIsEnumerable.call(globalThis, value.name);
+  return isGlobal || holders.some((holder) => holder[value.name] === value);
+}

@@ -1,0 +1,115 @@
+import { debug } from '../debug.js';
+import { ClassyError } from '../errors.js';
+import { type Callable, findMember, isAccessor } from './members.js';
+import { type Access, doubleFor, hasMember } from './routing.js';
+import type { Registration } from './scopes.js';
+import type { Key } from './slots.js';
+
+// How V8, Node and the compilers' helpers say that an object lacks a class's hidden state.
+const LACKS_STATE =
+  /private (member|field|method|element)|Receiver must be an instance|incompatible receiver|Illegal invocation|Value of "this" must be/i;
+
+let runningSetter: { readonly receiver: object; readonly key: Key } | undefined;
+
+export function describeMember(className: string, key: Key): string {
+  return typeof key === 'symbol' ? `${className}[${key.description}]` : `${className}.${key}`;
+}
+
+export function missingMember({ label, side }: Registration, key: Key): ClassyError {
+  return new ClassyError(
+    'CLASSY_MISSING_MEMBER',
+    `${describeMember(label, key)} was used, but the ${side === 'static' ? 'static ' : ''}double ` +
+      `for ${label} has no ${String(key)} to answer it. Add one to the double, or register it ` +
+      'with { partial: true } to keep the real one.',
+  );
+}
+
+export function callDouble(
+  registration: Registration,
+  key: Key,
+  args: ArrayLike<unknown>,
+): unknown {
+  const member = readDouble(registration, key);
+  if (typeof member !== 'function') throw missingMember(registration, key);
+  debug('forwarded %s', describeMember(registration.label, key));
+  return Reflect.apply(member, registration.double, args);
+}
+
+export function readDouble({ double }: Registration, key: Key): unknown {
+  if (!hasMember(double, key)) return undefined;
+  try {
+    return Reflect.get(double, key);
+  } catch (error) {
+    // A stub instance inherits the class's getters, but no constructor gave it their state.
+    if (lacksState(error) && !Object.hasOwn(double, key)) return undefined;
+    throw error;
+  }
+}
+
+export function readAccessor(registration: Registration, key: Key): unknown {
+  const isMissing = registration.side === 'static' && !hasMember(registration.double, key);
+  if (isMissing) throw missingMember(registration, key);
+  return readDouble(registration, key);
+}
+
+/** `runSetter` says whether a double that inherits the class's setter should have it run. */
+export function writeDouble(
+  registration: Registration,
+  { holder, key }: Access,
+  value: unknown,
+  runSetter: boolean,
+): void {
+  const { double } = registration;
+  const member = findMember(double, key);
+  if (member?.holder !== holder || !isAccessor(member.descriptor)) {
+    Reflect.set(double, key, value);
+    return;
+  }
+  const { set } = member.descriptor;
+  if (runSetter && set && runOriginalSetter(set, double, key, value)) return;
+  if (!Object.is(readDouble(registration, key), value)) defineData(double, key, value);
+}
+
+/** Sends a call of a setter to a double. False means that the real setter is to run. */
+export function forwardWrite(access: Access, value: unknown, hasState = true): boolean {
+  if (runningSetter && runningSetter.receiver === access.receiver) {
+    if (!hasState) throw new TypeError('The setter needs a private member');
+    if (runningSetter.key === access.key) return false;
+  }
+  const registration = doubleFor(access);
+  if (registration) writeDouble(registration, access, value, registration.options.setters ?? true);
+  return registration !== undefined;
+}
+
+/** Returns false if the setter needs hidden state that the receiver lacks. */
+export function runOriginalSetter(
+  set: Callable,
+  receiver: object,
+  key: Key,
+  value: unknown,
+): boolean {
+  const outer = runningSetter;
+  runningSetter = { receiver, key };
+  try {
+    set.call(receiver, value);
+    return true;
+  } catch (error) {
+    if (lacksState(error)) return false;
+    throw error;
+  } finally {
+    runningSetter = outer;
+  }
+}
+
+export function dataDescriptor(value: unknown): PropertyDescriptor {
+  return { value, writable: true, enumerable: true, configurable: true };
+}
+
+export function defineData(target: object, key: Key, value: unknown): boolean {
+  return Reflect.defineProperty(target, key, dataDescriptor(value));
+}
+
+function lacksState(error: unknown): boolean {
+  const { name, message } = Object(error) as Partial<Error>;
+  return name === 'TypeError' && LACKS_STATE.test(message ?? '');
+}

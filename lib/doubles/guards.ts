@@ -1,0 +1,164 @@
+import { isObject } from '../checks.js';
+import { construct, isReplaced } from './construction.js';
+import { callDouble, forwardWrite, readAccessor } from './forward.js';
+import { type Callable, chainOf, holderOf, sourceOf } from './members.js';
+import { type Access, doubleFor, ITSELF, route } from './routing.js';
+import {
+  answer,
+  type ClassRecord,
+  type ClassValue,
+  idle,
+  type Key,
+  records,
+  type Side,
+  type Site,
+  type Slot,
+} from './slots.js';
+import { standIns } from './stand-in.js';
+
+/** Stands for a skipped default value. It can be destructured to any depth. */
+const blank: object = new Proxy(
+  {},
+  {
+    get: (_, key) => (key === Symbol.iterator ? () => Array(64).fill(blank).values() : blank),
+  },
+);
+
+/** The class whose guard is asking. */
+function homeOf(slot: Slot, side: Side, receiver: unknown): ClassRecord | undefined {
+  if (!slot.shared || !isObject(receiver)) return slot.record;
+  const chain = chainOf(receiver).map((link) => records[side].get(link));
+  return chain.find((record) => record?.slot === slot) ?? slot.record;
+}
+
+function accessOf(slot: Slot, side: Side, receiver: unknown, key: Key): Access {
+  const home = homeOf(slot, side, receiver);
+  return { side, receiver, holder: home ? holderOf(home, side) : slot, key };
+}
+
+/** The questions that the guards of one side ask, under the names that the rewriter gives them. */
+function questionsFor(side: Side, suffix: string): object {
+  function call(this: Slot, receiver: unknown, key: Key, args: ArrayLike<unknown>): boolean {
+    const access = accessOf(this, side, receiver, key);
+    const found = route(access);
+    if (found === ITSELF) return false;
+    if (found) return answer(callDouble(found, key, args));
+    standIns.get(receiver as object)?.refuse(access);
+    return false;
+  }
+
+  function callArrow(
+    this: Slot,
+    receiver: unknown,
+    key: Key,
+    rest: unknown[],
+    ...named: unknown[]
+  ): boolean {
+    const args = [...named, ...rest];
+    // A parameter left out cannot be told from one given as undefined, and is by far the commoner.
+    while (rest.length === 0 && args.length > 0 && args.at(-1) === undefined) args.pop();
+    return call.call(this, receiver, key, args);
+  }
+
+  function read(this: Slot, receiver: unknown, key: Key): boolean {
+    const found = doubleFor(accessOf(this, side, receiver, key));
+    return found !== undefined && answer(readAccessor(found, key));
+  }
+
+  function write(
+    this: Slot,
+    receiver: unknown,
+    key: Key,
+    value: unknown,
+    hasState?: boolean,
+  ): boolean {
+    // An implicit constructor stamps private fields on a stand-in, but leaves them empty.
+    const isUsable = hasState && !standIns.has(receiver as object);
+    return forwardWrite(accessOf(this, side, receiver, key), value, isUsable);
+  }
+
+  function skipsCall(this: Slot, _: unknown, receiver: unknown, key: Key): boolean {
+    return doubleFor(accessOf(this, side, receiver, key)) !== undefined;
+  }
+
+  const questions = Object.entries({ call, callArrow, read, write, skipsCall });
+  return Object.fromEntries(questions.map(([name, question]) => [name + suffix, question]));
+}
+
+interface Relay extends Slot {
+  readonly receiver: object;
+  readonly key: Key;
+  readonly isStatic: boolean;
+}
+
+/** What a slot can do while a double concerns its class or a subclass. */
+const active = {
+  __proto__: idle,
+  ...questionsFor('instance', ''),
+  ...questionsFor('static', 'Static'),
+  active: true,
+  blank,
+
+  build(this: Slot, newTarget: ClassValue, args: ArrayLike<unknown>): boolean {
+    const home = homeOf(this, 'instance', newTarget.prototype);
+    const standIn = home && build(home, newTarget, args);
+    return standIn !== undefined && answer(standIn);
+  },
+
+  skipsBuild(this: Slot, _: unknown, newTarget: ClassValue): boolean {
+    return active.skipsField.call(this, newTarget.prototype);
+  },
+
+  skipsField(this: Slot, instance: object): boolean {
+    const home = homeOf(this, 'instance', instance);
+    return home !== undefined && isReplaced(instance, home);
+  },
+
+  apply(this: Relay, arrow: Callable, _: unknown, args: unknown[]): unknown {
+    const side = this.isStatic ? 'static' : 'instance';
+    const found = doubleFor(accessOf(this, side, this.receiver, this.key));
+    return found ? callDouble(found, this.key, args) : arrow(...args);
+  },
+};
+
+const users = new Map<Site, number>();
+const afterCollection = new FinalizationRegistry<() => void>((switchOff) => switchOff());
+
+/** Switches on the guards of a class and its ancestors, and returns the step that undoes it. */
+export function switchOn(record: ClassRecord): () => void {
+  const sites = chainOf(record.value.prototype).flatMap(
+    (link) => records.instance.get(link)?.site ?? [],
+  );
+  return switchSitesOn(sites);
+}
+
+export function switchSitesOn(sites: readonly Site[]): () => void {
+  for (const site of sites) addUsers(site, 1);
+  return () => sites.forEach((site) => addUsers(site, -1));
+}
+
+function addUsers(site: Site, change: number): void {
+  const count = (users.get(site) ?? 0) + change;
+  if (count > 0) users.set(site, count);
+  else users.delete(site);
+  // A new prototype, not a flag: V8 folds a guard away again afterwards, as it would not for a flag.
+  Object.setPrototypeOf(site.gate, count > 0 ? active : idle);
+}
+
+/** Gives the stand-in that a `new` is to return, if any. */
+export function build(
+  home: ClassRecord,
+  newTarget: ClassValue,
+  args: ArrayLike<unknown>,
+): object | undefined {
+  const standIn = construct(home, newTarget, args);
+  // `super.send()` goes past the proxy, so only a guard can stop it once the double is gone.
+  if (standIn?.realPrototypes.some(usesSuper)) {
+    afterCollection.register(standIn.proxy, switchOn(standIn.owner));
+  }
+  return standIn?.proxy;
+}
+
+function usesSuper(prototype: object): boolean {
+  return /\bsuper\s*[.[]/.test(sourceOf(prototype.constructor));
+}

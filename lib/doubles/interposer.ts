@@ -1,0 +1,43 @@
+import { ClassyError } from '../errors.js';
+import { build } from './guards.js';
+import { interposed, parentOf } from './members.js';
+import { type ClassRecord, type ClassValue, records } from './slots.js';
+
+const users = new WeakMap<ClassRecord, number>();
+
+/**
+ * A subclass with no constructor relies on the guard of its parent's. Where the parent has none,
+ * being built in or not rewritten, a proxy of the parent takes that part. Returns the undo.
+ */
+export function interpose(doubled: ClassRecord, label: string): () => void {
+  const top = lastWithoutConstructor(doubled);
+  if (!top) return () => undefined;
+  const parent = parentOf(top.value) as ClassValue;
+
+  if (!users.get(top)) {
+    const interposer = new Proxy(parent, {
+      construct: (_, args, newTarget) =>
+        build(top, newTarget, args) ?? (Reflect.construct(parent, args, newTarget) as object),
+    });
+    interposed.set(interposer, parent);
+    if (!Reflect.setPrototypeOf(top.value, interposer)) {
+      throw new ClassyError(
+        'CLASSY_NOT_INTERCEPTED',
+        `Cannot double ${label}: it is frozen, has no constructor of its own, and extends a ` +
+          'class that classy did not rewrite. Give it a constructor, or leave it unfrozen.',
+      );
+    }
+  }
+  users.set(top, (users.get(top) ?? 0) + 1);
+  return () => {
+    const count = (users.get(top) ?? 1) - 1;
+    users.set(top, count);
+    if (count === 0) Reflect.setPrototypeOf(top.value, parent);
+  };
+}
+
+function lastWithoutConstructor(record: ClassRecord): ClassRecord | undefined {
+  if (record.site.unguardedFields === undefined) return undefined;
+  const parent = records.static.get(parentOf(record.value) as object);
+  return parent ? lastWithoutConstructor(parent) : record;
+}

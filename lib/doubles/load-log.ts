@@ -1,0 +1,15 @@
+/** Why a file, or some of its classes, loaded as written. */
+export type Skip =
+  | { readonly cause: 'early' | 'excluded' }
+  | { readonly cause: 'unparsable'; readonly detail: string }
+  | { readonly cause: 'filtered'; readonly names: readonly string[] };
+
+/** What the hooks tell the registry: mostly, what it needs to say why a double cannot take. */
+export const loadLog = {
+  hooked: false,
+  skips: new Map<string, Skip>(),
+  /** Brings in what the loader thread has reported. */
+  collect: (): void => undefined,
+  /** Called when a CommonJS module has finished running. */
+  moduleRan: undefined as ((file: string) => void) | undefined,
+};

@@ -1,0 +1,124 @@
+import util = require('node:util');
+import {
+  callDouble,
+  dataDescriptor,
+  defineData,
+  forwardWrite,
+  readAccessor,
+  readDouble,
+  writeDouble,
+} from './forward.js';
+import {
+  type Callable,
+  type Descriptor,
+  isAccessor,
+  isMethod,
+  type Member,
+  parentOf,
+  patches,
+  sourceOf,
+} from './members.js';
+import { type Access, doubleFor, hasMember } from './routing.js';
+import { records, type Side } from './slots.js';
+
+/** A member of a doubled class, seen from the class or prototype that is to get the patch. */
+export interface Place extends Omit<Member, 'descriptor'> {
+  readonly side: Side;
+  readonly owner: object;
+  /** Missing for a static that only the double has. */
+  readonly descriptor: Descriptor | undefined;
+  /** Whether a write now is part of the class's definition, and so must outlast the double. */
+  readonly isDefining: () => boolean;
+}
+
+/** The property that makes a member consult the doubles, or nothing where its guard does that. */
+export function patchFor(place: Place): Descriptor | undefined {
+  const { descriptor, side } = place;
+  if (!descriptor) return staticData(place);
+  if (isAccessor(descriptor)) {
+    const isCovered = [descriptor.get, descriptor.set].every((fn) => !fn || isGuarded(place, fn));
+    return isCovered ? undefined : accessor(place, descriptor);
+  }
+  // Fields and assigned functions are enumerable, and methods are not.
+  if (side === 'static' && (descriptor.enumerable || !isMethod(descriptor.value))) {
+    return staticData(place);
+  }
+  if (!isMethod(descriptor.value) || isGuarded(place, descriptor.value)) return undefined;
+  return { value: forwarder(place, descriptor.value), writable: descriptor.writable };
+}
+
+export function hasGuard({ side, holder }: Place, fn: unknown): boolean {
+  const site = records[side].get(holder)?.site;
+  return site !== undefined && isMethod(fn) && sourceOf(fn).includes(`${site.id}.`);
+}
+
+/** A generator's guard waits for the first `next()`, which is too late for a call. */
+function isGuarded(place: Place, fn: Callable): boolean {
+  return hasGuard(place, fn) && !util.types.isGeneratorFunction(fn);
+}
+
+function accessOf({ side, holder, key, owner }: Place, receiver: unknown): Access {
+  return { side, receiver, holder, key, detachedFrom: owner };
+}
+
+function forwarder(place: Place, real: Callable): Callable {
+  return new Proxy(real, {
+    apply(_, receiver, args: unknown[]): unknown {
+      const found = doubleFor(accessOf(place, receiver));
+      return found ? callDouble(found, place.key, args) : Reflect.apply(real, receiver, args);
+    },
+  });
+}
+
+function accessor(place: Place, { get, set }: Descriptor): Descriptor {
+  return {
+    get:
+      get &&
+      function () {
+        const found = doubleFor(accessOf(place, this));
+        return found ? readAccessor(found, place.key) : get.call(this);
+      },
+    set:
+      set &&
+      function (value) {
+        if (!forwardWrite(accessOf(place, this), value)) set.call(this, value);
+      },
+  };
+}
+
+function staticData(place: Place): Descriptor {
+  const { owner, key } = place;
+  const patch = patches.get(owner);
+  const forwarders = new WeakMap<Callable, Callable>();
+  // Kept here too, for a class that is frozen while doubled and so keeps this accessor for good.
+  let own = place.holder === owner ? place.descriptor : undefined;
+
+  function get(this: unknown): unknown {
+    const access = accessOf(place, this);
+    const real: unknown = own ? own.value : Reflect.get(parentOf(owner) ?? {}, key, this);
+    if (!isMethod(real)) {
+      const found = doubleFor(access, ({ double }) => hasMember(double, key));
+      return found ? readDouble(found, key) : real;
+    }
+    const found = doubleFor(access);
+    if (!found) return real;
+    const value = readDouble(found, key);
+    if (typeof value !== 'function' && hasMember(found.double, key)) return value;
+    if (isGuarded(place, real)) return real;
+    if (!forwarders.has(real)) forwarders.set(real, forwarder(place, real));
+    return forwarders.get(real);
+  }
+
+  function set(this: unknown, value: unknown): void {
+    // An assignment to a subclass gives it a property of its own, as it would with no double.
+    if (this !== owner) return void defineData(this as object, key, value);
+    const access = accessOf(place, this);
+    const found = place.isDefining() ? undefined : doubleFor(access, () => true);
+    if (found) return writeDouble(found, access, value, false);
+    own = own ? { ...own, value } : dataDescriptor(value);
+    const entry = patch?.get(key);
+    if (entry) entry.original = own;
+  }
+
+  return { get, set: place.descriptor?.writable === false ? undefined : set };
+}

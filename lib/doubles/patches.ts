@@ -1,0 +1,112 @@
+import { ClassyError } from '../errors.js';
+import { describeMember } from './forward.js';
+import { loadLog } from './load-log.js';
+import { holderOf, livePatch, membersOf, type Patch, patches } from './members.js';
+import { hasGuard, patchFor, type Place } from './patch-descriptors.js';
+import { hasMember } from './routing.js';
+import type { Registration } from './scopes.js';
+import type { ClassRecord, Key } from './slots.js';
+
+const users = new WeakMap<object, number>();
+/** Classes that were doubled as they were defined, to which the code below them may still add. */
+const fresh = new Map<ClassRecord, Set<Registration>>();
+
+/**
+ * Covers the members that have no guard: inherited from a built-in, assigned after the class, or
+ * static data. Patches look up the current double, so all scopes share them. Returns the undo.
+ */
+export function patchMembers(
+  record: ClassRecord,
+  registration: Registration,
+  isFresh: boolean,
+): () => void {
+  const owner = holderOf(record, registration.side);
+  const undo = (): void => {
+    fresh.get(record)?.delete(registration);
+    const count = (users.get(owner) ?? 1) - 1;
+    users.set(owner, count);
+    if (count === 0) restore(owner);
+  };
+  users.set(owner, (users.get(owner) ?? 0) + 1);
+  try {
+    addPatches(record, registration, true);
+  } catch (error) {
+    undo();
+    throw error;
+  }
+  if (isFresh) watch(record, registration);
+  return undo;
+}
+
+function watch(record: ClassRecord, registration: Registration): void {
+  if (fresh.size === 0) void Promise.resolve().then(() => settle());
+  fresh.set(record, (fresh.get(record) ?? new Set<Registration>()).add(registration));
+  loadLog.moduleRan = settle;
+}
+
+function settle(file?: string): void {
+  for (const [record, registrations] of fresh) {
+    if (file !== undefined && record.site.file !== file) continue;
+    fresh.delete(record);
+    for (const registration of registrations) addPatches(record, registration, false);
+  }
+}
+
+function addPatches(record: ClassRecord, registration: Registration, mustTake: boolean): void {
+  const { side, double, label } = registration;
+  const owner = holderOf(record, side);
+  const installed = patches.get(owner) ?? new Map<Key, Patch>();
+  patches.set(owner, installed);
+
+  for (const place of placesOf(record, registration)) {
+    const { key, descriptor } = place;
+    const patch = livePatch(owner, key) ? undefined : patchFor(place);
+    if (!patch) continue;
+    const original = place.holder === owner ? descriptor : undefined;
+    const flags = { enumerable: original?.enumerable ?? false, configurable: true };
+    if (Reflect.defineProperty(owner, key, { ...patch, ...flags })) {
+      installed.set(key, { original, installed: patch });
+    } else if (mustTake && side === 'static' && descriptor && isIgnored(place, double)) {
+      throw new ClassyError(
+        'CLASSY_NOT_INTERCEPTED',
+        `Cannot double ${describeMember(label, key)}: the class or the property is frozen. ` +
+          'Leave it out of the double, or leave it unfrozen.',
+      );
+    }
+  }
+}
+
+/** Whether the double means to replace a member that nothing would send to it. */
+function isIgnored(place: Place, double: object): boolean {
+  const { key, descriptor, owner } = place;
+  if (hasGuard(place, descriptor?.value) || !hasMember(double, key)) return false;
+  return Reflect.get(double, key) !== Reflect.get(owner, key);
+}
+
+function placesOf(record: ClassRecord, { side, double }: Registration): Place[] {
+  const owner = holderOf(record, side);
+  const isDefining = (): boolean => record.site.topLevel && fresh.has(record);
+  const places: Place[] = membersOf(owner).map((member) => ({
+    ...member,
+    side,
+    owner,
+    isDefining,
+  }));
+  if (side === 'instance') return places;
+
+  const extras = membersOf(double).filter(({ key }) => !(key in owner));
+  const isNew = (): boolean => fresh.has(record);
+  for (const { key } of extras) {
+    places.push({ key, holder: owner, descriptor: undefined, side, owner, isDefining: isNew });
+  }
+  return places;
+}
+
+function restore(owner: object): void {
+  for (const [key, { original }] of patches.get(owner) ?? []) {
+    if (!livePatch(owner, key)) continue;
+    if (original) Reflect.defineProperty(owner, key, original);
+    else Reflect.deleteProperty(owner, key);
+  }
+  patches.delete(owner);
+}

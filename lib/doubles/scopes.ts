@@ -1,0 +1,69 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
+import { isObject } from '../checks.js';
+import type { ClassyError } from '../errors.js';
+import type { ProxyOptions } from '../types.js';
+import type { ClassRecord, Side, Site } from './slots.js';
+
+export interface Registration {
+  readonly side: Side;
+  readonly double: object;
+  readonly options: ProxyOptions;
+  /** The class's name, for messages. */
+  readonly label: string;
+  /** Rises with each registration, so that the later of two for one class wins. */
+  readonly order: number;
+  /** The steps that take it back. */
+  readonly undo: (() => void)[];
+  /** What went wrong after the call returned, when a class that the name fits was loaded. */
+  problem?: ClassyError;
+  /** Warns if it came to nothing. */
+  review?: () => void;
+}
+
+export interface Scope {
+  readonly parent: Scope | undefined;
+  open: boolean;
+  /** Registrations by the class or the string that was passed, and by each site a string fits. */
+  readonly doubles: Record<Side, Map<ClassRecord | Site | string, Registration>>;
+}
+
+const root = createScope(undefined);
+let storage: AsyncLocalStorage<Scope> | undefined;
+let openScopes = 0;
+
+/** Work can outlive its scope, as a runner's next test does after `done()`. It then gets the outer one. */
+export function currentScope(): Scope {
+  let scope = storage?.getStore();
+  while (scope && !scope.open) scope = scope.parent;
+  return scope ?? root;
+}
+
+export function runInScope<Result>(fn: () => Result, onEnd: (scope: Scope) => void): Result {
+  storage ??= new (
+    require('node:async_hooks') as typeof import('node:async_hooks')
+  ).AsyncLocalStorage();
+  const scope = createScope(currentScope());
+  const end = (): void => {
+    scope.open = false;
+    // Tracking slows every promise on older Node versions.
+    if (--openScopes === 0) storage?.disable();
+    onEnd(scope);
+  };
+
+  openScopes++;
+  return storage.run(scope, () => {
+    let settlesLater = false;
+    try {
+      const result = fn();
+      settlesLater = isObject(result) && typeof Reflect.get(result, 'then') === 'function';
+      // A new promise, since a handler on the old one would hide an unhandled rejection.
+      return settlesLater ? (Promise.resolve(result).finally(end) as Result) : result;
+    } finally {
+      if (!settlesLater) end();
+    }
+  });
+}
+
+function createScope(parent: Scope | undefined): Scope {
+  return { parent, open: true, doubles: { instance: new Map(), static: new Map() } };
+}

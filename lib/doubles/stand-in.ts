@@ -1,0 +1,217 @@
+import util = require('node:util');
+import { ClassyError } from '../errors.js';
+import {
+  callDouble,
+  dataDescriptor,
+  defineData,
+  describeMember,
+  missingMember,
+  readDouble,
+  runOriginalSetter,
+  writeDouble,
+} from './forward.js';
+import { type Callable, chainOf, findMember, isAccessor, isMethod } from './members.js';
+import { type Access, doubleFor, hasMember, IMPLICIT_KEYS, ITSELF, route } from './routing.js';
+import { type ClassRecord, type Key, records } from './slots.js';
+
+export const standIns = new WeakMap<object, StandIn>();
+const printablePrototypes = new WeakMap<object, object>();
+
+/**
+ * The handler of the proxy that `new` gives for a doubled class. It holds no double: each use
+ * looks up the current one. The proxy's target keeps what was written.
+ */
+export class StandIn implements ProxyHandler<object> {
+  readonly proxy: object;
+  readonly #prototype: object;
+  readonly owner: ClassRecord;
+  /** The prototypes of subclasses below the doubled class, whose members stay real. */
+  readonly realPrototypes: readonly object[];
+  readonly #forwarders = new Map<Key, Callable>();
+  readonly #functionsRead = new Set<Key>();
+  #fieldsToIgnore: number;
+
+  /** `fieldsToIgnore` counts the fields that implicit constructors are about to define on it. */
+  constructor(owner: ClassRecord, prototype: object, fieldsToIgnore: number) {
+    const chain = chainOf(prototype);
+    this.owner = owner;
+    this.#prototype = prototype;
+    this.realPrototypes = chain.slice(0, Math.max(0, chain.indexOf(owner.value.prototype)));
+    this.#fieldsToIgnore = fieldsToIgnore;
+    this.proxy = new Proxy(Object.create(printable(prototype)) as object, this);
+    standIns.set(this.proxy, this);
+  }
+
+  /** Throws if a method that no double answers is one that must not run for real. */
+  refuse(access: Access): void {
+    if (this.realPrototypes.includes(access.holder) || IMPLICIT_KEYS.has(access.key)) return;
+    const partial = doubleFor(access, () => true);
+    if (partial) throw missingMember(partial, access.key);
+    const name = this.owner.site.names[0] ?? 'an anonymous class';
+    throw new ClassyError(
+      'CLASSY_STALE_STAND_IN',
+      `${describeMember(name, access.key)} was called on a stand-in whose double is gone. The ` +
+        `code under test kept it from a time when ${name} was doubled. Register a double for ` +
+        `${name} again, or reset whatever caches the instance.`,
+    );
+  }
+
+  get(target: object, key: Key, receiver: unknown): unknown {
+    if (Object.hasOwn(target, key)) return Reflect.get(target, key, receiver);
+    const member = findMember(this.#prototype, key);
+    const methodHolder = member
+      ? isMethod(member.descriptor.value) && member.holder
+      : this.#holderOfField(key);
+    const access = this.#access(key, methodHolder || member?.holder);
+    const isReal = key === 'constructor' || this.realPrototypes.includes(access.holder);
+    const found = isReal ? ITSELF : route(access);
+    if (found === ITSELF) return Reflect.get(this.#prototype, key, receiver);
+
+    const value = found && readDouble(found, key);
+    if (found && typeof value === 'function') {
+      this.#functionsRead.add(key);
+      const isMethodOfFake = !member && !Object.hasOwn(found.double, key) && isMethod(value);
+      return methodHolder || isMethodOfFake ? this.#forwarder(access) : value;
+    }
+    if (value !== undefined) return value;
+    // A `then` that throws would keep an async function from returning the stand-in.
+    if (key !== 'then' && !IMPLICIT_KEYS.has(key)) {
+      if (methodHolder || (!found && this.#functionsRead.has(key))) return this.#forwarder(access);
+    }
+    return Reflect.get(Object.prototype, key, receiver);
+  }
+
+  set(target: object, key: Key, value: unknown, receiver: unknown): boolean {
+    const member = findMember(this.#prototype, key);
+    const access = this.#access(key, member?.holder);
+    const isReal = this.realPrototypes.includes(access.holder);
+    if (
+      receiver !== this.proxy ||
+      key === '__proto__' ||
+      (isReal && member && isAccessor(member.descriptor))
+    ) {
+      return Reflect.set(target, key, value, receiver);
+    }
+    const own = Reflect.getOwnPropertyDescriptor(target, key);
+    if (own ? !own.writable : !Object.isExtensible(target)) {
+      return Reflect.set(target, key, value, receiver);
+    }
+
+    const found = route(isReal ? this.#access(key) : access);
+    if (found === ITSELF) return Reflect.set(target, key, value, receiver);
+    const setter = found?.options.setters === false ? undefined : member?.descriptor.set;
+    const ran = found && setter && runOriginalSetter(setter, this.proxy, key, value);
+    // `this.send = this.send.bind(this)` on the double would make the double call itself.
+    const mayWrapDouble = typeof value === 'function' && (isReal || this.#forwarders.has(key));
+    if (found && !mayWrapDouble) writeDouble(found, access, value, ran === false);
+    return Reflect.defineProperty(target, key, own ? { value } : dataDescriptor(value));
+  }
+
+  defineProperty(target: object, key: Key, descriptor: PropertyDescriptor): boolean {
+    if (this.#fieldsToIgnore === 0) return Reflect.defineProperty(target, key, descriptor);
+    this.#fieldsToIgnore--;
+    return true;
+  }
+
+  deleteProperty(target: object, key: Key): boolean {
+    const double = doubleFor(this.#access(key))?.double;
+    if (double && this.#sharedData(double).includes(key)) Reflect.deleteProperty(double, key);
+    return Reflect.deleteProperty(target, key);
+  }
+
+  has(target: object, key: Key): boolean {
+    if (Object.hasOwn(target, key) || key in this.#prototype) return true;
+    const found = doubleFor(this.#access(key));
+    return this.#holderOfField(key) !== undefined || (!!found && hasMember(found.double, key));
+  }
+
+  ownKeys(target: object): Key[] {
+    return [...new Set([...Reflect.ownKeys(target), ...this.#borrowedKeys(target)])];
+  }
+
+  getOwnPropertyDescriptor(target: object, key: Key): PropertyDescriptor | undefined {
+    const own = Reflect.getOwnPropertyDescriptor(target, key);
+    if (own || !this.#borrowedKeys(target).includes(key)) return own;
+    return dataDescriptor(this.get(target, key, this.proxy));
+  }
+
+  getPrototypeOf(target: object): object | null {
+    const prototype = Reflect.getPrototypeOf(target);
+    return prototype === printable(this.#prototype) ? this.#prototype : prototype;
+  }
+
+  /** A proxy of a closed object may report only what its target really has. */
+  preventExtensions(target: object): boolean {
+    for (const key of this.#borrowedKeys(target)) {
+      if (!Object.hasOwn(target, key)) defineData(target, key, this.get(target, key, this.proxy));
+    }
+    Reflect.setPrototypeOf(target, this.getPrototypeOf(target));
+    return Reflect.preventExtensions(target);
+  }
+
+  #access(key: Key, holder: object = this.owner.value.prototype): Access {
+    return { side: 'instance', receiver: this.proxy, holder, key };
+  }
+
+  #holderOfField(key: Key): object | undefined {
+    return chainOf(this.owner.value.prototype).find((link) => {
+      const record = records.instance.get(link);
+      return record?.site.functionFields?.some(
+        (field) => (typeof field === 'number' ? record.slot.keys?.[field] : field) === key,
+      );
+    });
+  }
+
+  /** The double's data counts as the stand-in's own, so that it is spread and serialised. */
+  #borrowedKeys(target: object): Key[] {
+    const found = doubleFor(this.#access(''));
+    return found && Object.isExtensible(target) ? this.#sharedData(found.double) : [];
+  }
+
+  #sharedData(double: object): Key[] {
+    return Object.keys(double).filter(
+      (key) => typeof Reflect.getOwnPropertyDescriptor(double, key)?.value !== 'function',
+    );
+  }
+
+  #forwarder(access: Access): Callable {
+    const { key } = access;
+    const known = this.#forwarders.get(key);
+    if (known) return known;
+
+    const call = (...args: unknown[]): unknown => {
+      const found = doubleFor(access);
+      // JSON.stringify passes a key, which tells its call from the program's.
+      const isSerialising = key === 'toJSON' && args.length === 1 && typeof args[0] === 'string';
+      if (isSerialising && !(found && hasMember(found.double, key))) return this.proxy;
+      if (!found) this.refuse(access);
+      return found && callDouble(found, key, args);
+    };
+    const real = findMember(this.#prototype, key)?.descriptor.value;
+    Object.defineProperty(call, 'name', { value: isMethod(real) ? real.name : String(key) });
+    if (isMethod(real)) Object.defineProperty(call, 'length', { value: real.length });
+
+    // Other reads reach the stub, so that assertions such as `mailer.send.calledOnce` work.
+    const forwarder = new Proxy(call, {
+      get: (_, property): unknown => {
+        const found = property in call ? undefined : doubleFor(access);
+        return Reflect.get(found ? (Object(readDouble(found, key)) as object) : call, property);
+      },
+    });
+    this.#forwarders.set(key, forwarder);
+    return forwarder;
+  }
+}
+
+/** `util.inspect` looks at a proxy's target, where it must not meet the class's own printing code. */
+function printable(prototype: object): object {
+  let shield = printablePrototypes.get(prototype);
+  if (!shield) {
+    shield = Object.create(prototype, {
+      [util.inspect.custom]: { value: undefined, writable: true },
+      [Symbol.toStringTag]: { value: undefined, writable: true },
+    }) as object;
+    printablePrototypes.set(prototype, shield);
+  }
+  return shield;
+}

@@ -1,0 +1,24 @@
+import type { LoadFnOutput } from 'node:module';
+import url = require('node:url');
+import type { Transform } from './transform.js';
+
+/**
+ * Rewrites what the next load hook gave, if it is an ES module. CommonJS is left to the require
+ * hook: source for it from here would take away its `require.cache`.
+ */
+export function transformLoaded(
+  transform: Transform,
+  href: string,
+  loaded: LoadFnOutput,
+): LoadFnOutput {
+  const { format, source } = loaded;
+  if ((format !== 'module' && format !== 'module-typescript') || !source) return loaded;
+  // As in Node, decoding drops a byte-order mark.
+  const text = typeof source === 'string' ? source : new TextDecoder().decode(source);
+  const rewritten = transform(text, fileOf(href), 'module');
+  return rewritten === text ? loaded : { ...loaded, source: rewritten };
+}
+
+export function fileOf(href: string): string {
+  return href.startsWith('file:') ? url.fileURLToPath(href) : href;
+}

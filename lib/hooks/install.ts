@@ -1,0 +1,47 @@
+import Module = require('node:module');
+import { configure, currentConfig } from '../config.js';
+import { passesFilter } from '../doubles/filter.js';
+import { loadLog } from '../doubles/load-log.js';
+import type { InitOptions } from '../types.js';
+import { warn } from '../warnings.js';
+import { transformLoaded } from './esm-load.js';
+import { nodeFeatures } from './node-features.js';
+import { installRequireHook } from './require-hook.js';
+import { createTransform, type Host } from './transform.js';
+
+const warned = new Set<string>();
+
+const host: Host = {
+  config: currentConfig,
+  keeps: passesFilter,
+  skipped: (file, skip) => void loadLog.skips.set(file, skip),
+  warn(code, message) {
+    // Two hooks can meet the same bad folder or file, and it is one problem.
+    const problem = code === 'CLASSY_CACHE_UNUSABLE' ? code : message;
+    if (!warned.has(problem)) warn(code, message);
+    warned.add(problem);
+  },
+  wantsSourceMap: () => process.sourceMapsEnabled,
+};
+
+export function init(options?: InitOptions): void {
+  configure(options);
+  if (loadLog.hooked) return;
+  const offThread = nodeFeatures.inThreadHooks
+    ? undefined
+    : (require('./off-thread.js') as typeof import('./off-thread.js'));
+  if (offThread?.isLoaderThread()) return;
+
+  loadLog.hooked = true;
+  for (const file of Object.keys(Module.createRequire(__filename).cache)) {
+    loadLog.skips.set(file, { cause: 'early' });
+  }
+  const transform = createTransform(host);
+  if (offThread) offThread.installOffThreadHook(host);
+  else {
+    Module.registerHooks({
+      load: (href, context, nextLoad) => transformLoaded(transform, href, nextLoad(href, context)),
+    });
+  }
+  installRequireHook(transform);
+}

@@ -1,0 +1,37 @@
+import type { InitializeHook, LoadHook } from 'node:module';
+import threads = require('node:worker_threads');
+import type { Config } from '../config.js';
+import type { Skip } from '../doubles/load-log.js';
+import type { WarningCode } from '../warnings.js';
+import { transformLoaded } from './esm-load.js';
+import { createTransform, type Transform } from './transform.js';
+
+export interface LoaderData {
+  readonly config: Config;
+  /** Carries new configs to the loader thread, and reports back. */
+  readonly port: threads.MessagePort;
+}
+
+export type Report =
+  | { readonly file: string; readonly skip: Skip }
+  | { readonly code: WarningCode; readonly message: string };
+
+let transform: Transform;
+
+export const initialize: InitializeHook<LoaderData> = ({ config, port }) => {
+  const report = (message: Report): void => port.postMessage(message);
+  transform = createTransform({
+    config() {
+      for (let next; (next = threads.receiveMessageOnPort(port));) config = next.message as Config;
+      return config;
+    },
+    // Waiting on the program's thread can hang (nodejs/node#63085), so the filter applies later.
+    keeps: () => true,
+    skipped: (file, skip) => report({ file, skip }),
+    warn: (code, message) => report({ code, message }),
+    wantsSourceMap: () => false,
+  });
+};
+
+export const load: LoadHook = async (href, context, nextLoad) =>
+  transformLoaded(transform, href, await nextLoad(href, context));

@@ -1,0 +1,115 @@
+import path = require('node:path');
+import type { Config } from '../config.js';
+import { debug } from '../debug.js';
+import type { DiskCache, Shelf } from '../disk-cache/disk-cache.js';
+import type { Entry } from '../disk-cache/entry.js';
+import type { Named } from '../doubles/filter.js';
+import type { Skip } from '../doubles/load-log.js';
+import { isExcluded } from '../file-patterns.js';
+import {
+  applyInsertions,
+  type Insertion,
+  isRewritten,
+  mayHoldClass,
+  type Plan,
+  type Syntax,
+} from '../rewrite/plan.js';
+import type { WarningCode } from '../warnings.js';
+
+/** What the transform needs from the thread that it works for. */
+export interface Host {
+  config(): Config;
+  keeps(subject: Named): boolean;
+  skipped(file: string, skip: Skip): void;
+  warn(code: WarningCode, message: string): void;
+  wantsSourceMap(file: string): boolean;
+  /** Learns what was inserted, where something has to undo it later. */
+  inserted?(file: string, source: string, insertions: readonly Insertion[]): void;
+}
+
+export type Transform = (source: string, file: string, syntax: Syntax) => string;
+
+const MAX_SOURCE_LENGTH = 32 * 1024 * 1024;
+const OWN_CODE = path.dirname(__dirname) + path.sep;
+const NO_PLAN: Plan = { classes: [], insertions: [] };
+
+/** The steps between a source as it is loaded and as it runs, which all hooks share. */
+export function createTransform(host: Host): Transform {
+  let cache: DiskCache | undefined;
+
+  function cacheIn(dir: string): DiskCache {
+    if (cache?.dir !== dir) {
+      const { DiskCache } =
+        require('../disk-cache/disk-cache.js') as typeof import('../disk-cache/disk-cache.js');
+      cache = new DiskCache(dir, (message) => host.warn('CLASSY_CACHE_UNUSABLE', message));
+    }
+    return cache;
+  }
+
+  function giveUp(file: string, why: string): Entry {
+    host.warn(
+      'CLASSY_FILE_SKIPPED',
+      `${file} is ${why}, so it loads unchanged and its classes cannot be doubled. ` +
+        'Add it to "exclude" to silence this.',
+    );
+    return { plan: NO_PLAN, error: why };
+  }
+
+  function entryFor(source: string, file: string, syntax: Syntax, shelf?: Shelf): Entry {
+    const cached = shelf?.read();
+    if (cached) {
+      debug('cached %s', file);
+      return cached;
+    }
+    const { planRewrite } =
+      require('../rewrite/plan-rewrite.js') as typeof import('../rewrite/plan-rewrite.js');
+    let entry: Entry;
+    try {
+      entry = { plan: planRewrite(source, file, syntax) };
+      debug('rewritten %s', file);
+    } catch (error) {
+      // Not kept: with more stack to spare, another run may manage it.
+      if (error instanceof RangeError) return giveUp(file, 'nested too deeply to parse');
+      entry = { plan: NO_PLAN, error: (error as Error).message };
+    }
+    shelf?.write(entry);
+    return entry;
+  }
+
+  function unfiltered(file: string, plan: Plan): readonly Insertion[] {
+    const kept = plan.classes.map((names) => host.keeps({ file, names }));
+    if (!kept.includes(false)) return plan.insertions;
+    const names = plan.classes.flatMap((own, index) => (kept[index] ? [] : [...own, '']));
+    debug('skipped in %s: filtered %s', file, names.join(' '));
+    host.skipped(file, { cause: 'filtered', names });
+    return plan.insertions.filter(([, , owners]) => owners.some((owner) => kept[owner]));
+  }
+
+  return (source, file, syntax) => {
+    if (!mayHoldClass(source)) {
+      debug('skipped %s: no class', file);
+      return source;
+    }
+    if (file.startsWith(OWN_CODE) || isRewritten(source)) return source;
+    const config = host.config();
+    if (isExcluded(config, file)) {
+      debug('skipped %s: excluded', file);
+      host.skipped(file, { cause: 'excluded' });
+      return source;
+    }
+
+    const isTooLarge =
+      source.length > MAX_SOURCE_LENGTH / 3 && Buffer.byteLength(source) > MAX_SOURCE_LENGTH;
+    const shelf = isTooLarge ? undefined : cacheIn(config.cacheDir).shelfFor(file, source, '');
+    const entry = isTooLarge ? giveUp(file, 'over 32 MB') : entryFor(source, file, syntax, shelf);
+    if (entry.error !== undefined) {
+      debug('skipped %s: %s', file, entry.error);
+      host.skipped(file, { cause: 'unparsable', detail: entry.error });
+    }
+
+    const insertions = unfiltered(file, entry.plan);
+    if (insertions.length === 0) return source;
+    host.inserted?.(file, source, insertions);
+    return applyInsertions(source, insertions);
+  };
+}

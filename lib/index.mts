@@ -1,0 +1,12 @@
+export type * from './index.js';
+export {
+  ClassyError,
+  clear,
+  init,
+  registerProxy,
+  registerStaticProxy,
+  scope,
+  setCacheDir,
+  setClassFilter,
+  setClassLocator,
+} from './index.js';

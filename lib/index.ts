@@ -1,0 +1,57 @@
+import type { ClassyError as ErrorClass } from './errors.js';
+import { sharedCore } from './shared-core.js';
+import type {
+  Class,
+  ClassFilter,
+  ClassLocator,
+  ConstructorArguments,
+  InitOptions,
+  ProxyOptions,
+  StaticProxyOptions,
+} from './types.js';
+
+export type { ClassyErrorCode } from './errors.js';
+export type { ClassFilter, ClassLocator, InitOptions, ProxyOptions, StaticProxyOptions };
+
+const api = sharedCore().api();
+
+/** Sends the construction, instance calls and property writes of a class to `double`. */
+export const registerProxy = api.registerProxy as {
+  <Double extends object>(target: string, double: Double, options?: ProxyOptions): Double;
+  <Target extends Class, Double extends Partial<Target['prototype']>>(
+    target: Target,
+    double: Double & object,
+    options?: ProxyOptions<ConstructorArguments<Target>>,
+  ): Double;
+};
+
+/** Sends the static calls, reads and writes of a class to `double`. */
+export const registerStaticProxy = api.registerStaticProxy as {
+  <Double extends object>(target: string, double: Double, options?: StaticProxyOptions): Double;
+  <Target extends Class, Double extends Partial<Omit<Target, 'prototype'>>>(
+    target: Target,
+    double: Double & object,
+    options?: StaticProxyOptions,
+  ): Double;
+};
+
+/** Removes every double of the current scope. Settings stay. */
+export const clear: () => void = api.clear;
+
+/** Runs `fn` with doubles of its own, which end when it returns or its promise settles. */
+export const scope: <Result>(fn: () => Result) => Result = api.scope;
+
+/** Says which classes are intercepted. With no filter, all are. */
+export const setClassFilter: (filter: ClassFilter | undefined) => void = api.setClassFilter;
+
+/** Says in which file a bare class name is meant. */
+export const setClassLocator: (locator: ClassLocator | undefined) => void = api.setClassLocator;
+
+/** Moves the rewrite cache, for files loaded from now on. */
+export const setCacheDir: (dir: string) => void = api.setCacheDir;
+
+/** Installs the hooks. A later call only updates the options. */
+export const init: (options?: InitOptions) => void = api.init;
+
+export const ClassyError: typeof ErrorClass = api.ClassyError;
+export type ClassyError = ErrorClass;

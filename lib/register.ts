@@ -1,0 +1,3 @@
+import { sharedCore } from './shared-core.js';
+
+sharedCore().init();

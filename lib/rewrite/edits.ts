@@ -1,0 +1,61 @@
+import type { Insertion } from './plan.js';
+
+/** Where several texts start at one offset, the lower layer goes first. */
+export const Layer = { blockStart: 0, declaration: 1, blockReturn: 2, guard: 3 } as const;
+
+interface Edit {
+  readonly insertion: Insertion;
+  readonly order: number;
+}
+
+/** Collects insertions in any order, and sorts them so that wrappers nest properly. */
+export class Edits {
+  readonly #edits: Edit[] = [];
+
+  insert(insertion: Insertion, layer: number = Layer.guard): void {
+    this.#edits.push({ insertion, order: layer });
+  }
+
+  /** Adds the end of a wrapper that opened at `start`. The latest to open is the first to close. */
+  close(start: number, insertion: Insertion): void {
+    this.#edits.push({ insertion, order: -1 - start });
+  }
+
+  sorted(): Insertion[] {
+    return this.#edits
+      .sort((a, b) => a.insertion[0] - b.insertion[0] || a.order - b.order)
+      .map((edit) => edit.insertion);
+  }
+}
+
+/** The edits for one class, whose guards all consult the variable `slot`. */
+export class ClassEdits {
+  /** Guards test the slot with `typeof`, so a class turned into text runs where it is undeclared. */
+  readonly hasSlot: string;
+
+  constructor(
+    readonly source: string,
+    readonly edits: Edits,
+    readonly owner: number,
+    readonly slot: string,
+  ) {
+    this.hasSlot = `typeof ${slot}=="object"`;
+  }
+
+  insert(offset: number, text: string, origin?: number): void {
+    const owners = [this.owner];
+    this.edits.insert(
+      origin === undefined ? [offset, text, owners] : [offset, text, owners, origin],
+    );
+  }
+
+  wrap(start: number, end: number, before: string, after: string): void {
+    this.insert(start, before);
+    this.edits.close(start, [end, after, [this.owner]]);
+  }
+
+  /** A test that is false at once unless a double concerns the class. */
+  asks(question: string, ...args: string[]): string {
+    return `${this.hasSlot}&&${this.slot}.${question}?.(${args.join(',')})`;
+  }
+}

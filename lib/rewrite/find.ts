@@ -1,0 +1,46 @@
+import type * as t from '@babel/types';
+import { endOf, forEachChild, startOf } from './syntax.js';
+
+/** A node, and the way to it from the top of the file. */
+export interface Path<Node extends t.Node = t.Node> {
+  readonly node: Node;
+  readonly parent: Path | undefined;
+  readonly list: t.Node[] | undefined;
+  readonly index: number;
+}
+
+/**
+ * Visits, outermost first, the nodes whose text holds a match of `clue`. Most of a file holds
+ * none, so this costs a fraction of a full walk.
+ */
+export function visitAround(
+  program: t.Program,
+  source: string,
+  clue: RegExp,
+  visit: (path: Path) => void,
+): void {
+  const offsets = Array.from(source.matchAll(clue), (match) => match.index);
+  const walk = (path: Path): void => {
+    visit(path);
+    forEachChild(path.node, (node, list, index) => {
+      if (firstFrom(offsets, startOf(node)) < endOf(node))
+        walk({ node, parent: path, list, index });
+    });
+  };
+  walk({ node: program, parent: undefined, list: undefined, index: 0 });
+}
+
+export function isTopLevel({ parent }: Path): boolean {
+  return !parent || (!('params' in parent.node) && isTopLevel(parent));
+}
+
+function firstFrom(sorted: readonly number[], least: number): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((sorted[middle] as number) < least) low = middle + 1;
+    else high = middle;
+  }
+  return sorted[low] ?? Infinity;
+}

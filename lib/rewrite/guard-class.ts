@@ -1,0 +1,146 @@
+import type * as t from '@babel/types';
+import type { ClassEdits } from './edits.js';
+import {
+  constructorGuard,
+  guardArrow,
+  guardConstructor,
+  guardGetter,
+  guardMethod,
+  guardSetter,
+  type Member,
+} from './guard-functions.js';
+import { guardValue } from './guard-parameters.js';
+import type { MemberFacts } from './slot-declarations.js';
+import {
+  endOf,
+  fixedKey,
+  forEachChild,
+  isAnonymous,
+  isFunction,
+  isInert,
+  literal,
+  startOf,
+  withoutTypes,
+} from './syntax.js';
+
+type Field = t.ClassProperty | t.ClassPrivateProperty;
+
+/** Guards the members of a class written with `class`. */
+export function guardClass(out: ClassEdits, node: t.Class): MemberFacts {
+  const members = node.body.body;
+  const methods = members.filter((member) => member.type === 'ClassMethod');
+  const fields = members.filter(isField);
+  const instanceFields = fields.filter((field) => !field.static);
+  const publicFields = instanceFields.filter((field) => field.type === 'ClassProperty');
+  const hasConstructor = methods.some((method) => method.kind === 'constructor');
+
+  announce(out, node, !hasConstructor && !node.superClass, instanceFields.length > 0);
+  for (const method of methods) guardClassMethod(out, method, node);
+  for (const field of fields) guardField(out, field);
+
+  const functionFields = publicFields
+    .filter((field) => field.value && isFunction(withoutTypes(field.value)))
+    .map((field) => fixedKey(field.key, field.computed) ?? startOf(field.key));
+  return {
+    functionFields: functionFields.length > 0 ? functionFields : undefined,
+    // Such a class gets no constructor: V8 leaves the implicit one out of stack traces, and
+    // dependency injectors look past it to the parent's.
+    unguardedFields: !hasConstructor && node.superClass ? publicFields.length : undefined,
+  };
+}
+
+function isField(member: t.Node): member is Field {
+  if (member.type === 'ClassProperty') return !member.declare && !member.abstract;
+  return member.type === 'ClassPrivateProperty';
+}
+
+/** Hands the class to its slot, and gives a base class the constructor that it lacks. */
+function announce(
+  out: ClassEdits,
+  node: t.Class,
+  addConstructor: boolean,
+  hasFields: boolean,
+): void {
+  const tell = (step: string): string => `${out.hasSlot}&&${out.slot}.${step}(this)`;
+  const statics = node.body.body.filter(
+    (member) => member.type === 'StaticBlock' || (isField(member) && member.static),
+  );
+  const [first, last] = [statics[0], statics.at(-1)];
+  const bodyStart = startOf(node.body) + 1;
+
+  if (addConstructor) {
+    // The quotes hide it from tools that look for `constructor(` to read parameter names.
+    const text = `"constructor"(){${constructorGuard(out)}}`;
+    const headEnd = node.typeParameters ?? node.id;
+    if (hasFields && headEnd && !node.implements && lineOf(headEnd) !== lineOf(node.body)) {
+      // A throwing field shows the constructor in its stack, on the line of `class`. So the body
+      // opens on that line, and the original brace opens an empty static block.
+      out.insert(endOf(headEnd), `{${text}static`, startOf(node));
+      out.insert(bodyStart, '}');
+    } else {
+      out.insert(bodyStart, text, hasFields ? startOf(node) : undefined);
+    }
+  }
+  if (first && last) {
+    out.insert(startOf(first), `static{${tell('begin')}}`);
+    out.insert(endOf(last), `;static{${tell('define')}}`);
+  } else {
+    out.insert(bodyStart, `static{${tell('define')}}`);
+  }
+}
+
+function lineOf(node: t.Node): number | undefined {
+  return node.loc?.start.line;
+}
+
+function guardClassMethod(out: ClassEdits, method: t.ClassMethod, owner: t.Class): void {
+  if (method.kind === 'constructor') return guardConstructor(out, method);
+  const member = memberOf(out, method);
+  if (method.kind === 'method') return guardMethod(out, method, member);
+  if (method.kind === 'get') return guardGetter(out, method, member);
+  guardSetter(out, method, member, method.static ? undefined : privateNameUsed(method, owner));
+}
+
+function guardField(out: ClassEdits, field: Field): void {
+  if (!field.value) return;
+  const value = withoutTypes(field.value);
+  if (isFunction(value)) {
+    if (field.type === 'ClassPrivateProperty') return;
+    if (value.type === 'FunctionExpression') guardMethod(out, value, memberOf(out, field));
+    else guardArrow(out, value, memberOf(out, field));
+  } else if (!field.static && !isInert(value)) {
+    const key = isAnonymous(value) ? keyOf(out, field) : '""';
+    const name = key.startsWith('"') ? key : `${out.hasSlot}?${key}:""`;
+    guardValue(out, field.value, `${out.asks('skipsField', 'this')}?void 0:`, name);
+  }
+}
+
+function memberOf(out: ClassEdits, node: t.ClassMethod | t.ClassProperty): Member {
+  return { key: keyOf(out, node), isStatic: node.static };
+}
+
+/** An expression for a member's key. A computed key is recorded as the class is defined. */
+function keyOf(out: ClassEdits, node: t.ClassMethod | Field): string {
+  const fixed = fixedKey(node.key, 'computed' in node && node.computed);
+  if (fixed !== undefined) return literal(fixed);
+  const id = startOf(node.key);
+  out.wrap(id, endOf(node.key), `(${out.hasSlot}?${out.slot}.keep(${id}):k=>k)((`, '))');
+  return `${out.slot}.keys[${id}]`;
+}
+
+function privateNameUsed(setter: t.ClassMethod, owner: t.Class): string | undefined {
+  const declared = new Set(
+    owner.body.body.flatMap((member) =>
+      'key' in member && member.key.type === 'PrivateName' && !member.static
+        ? member.key.id.name
+        : [],
+    ),
+  );
+  let used: string | undefined;
+  const visit = (node: t.Node): void => {
+    if (node.type === 'PrivateName' && declared.has(node.id.name)) used = `#${node.id.name}`;
+    else forEachChild(node, visit);
+  };
+  if (declared.size > 0) visit(setter.body);
+  return used;
+}

@@ -1,0 +1,120 @@
+import type * as t from '@babel/types';
+import type { ClassEdits } from './edits.js';
+import { guardDefault, guardDefaults, skipTest, wrapKeepingName } from './guard-parameters.js';
+import { endOf, outerStartOf, skipTrivia, startOf } from './syntax.js';
+
+export interface Member {
+  /** An expression for the member's key. */
+  readonly key: string;
+  readonly isStatic: boolean;
+}
+
+export interface FunctionParts {
+  readonly params: t.Node[];
+  readonly body: t.BlockStatement;
+  readonly generator?: boolean;
+}
+
+const REST = '$classyRest';
+
+export function constructorGuard(out: ClassEdits): string {
+  return `if(${out.asks('build', 'new.target', 'arguments')})return ${out.slot}.result;`;
+}
+
+export function guardConstructor(out: ClassEdits, node: FunctionParts): void {
+  guardDefaults(out, node.params, 'skipsBuild`${new.target}`');
+  startBodyWith(out, node.body, constructorGuard(out));
+}
+
+export function guardMethod(out: ClassEdits, node: FunctionParts, member: Member): void {
+  guardDefaults(out, node.params, skipsCall(member));
+  const test = out.asks(sided('call', member), 'this', member.key, 'arguments');
+  const result = `${node.generator ? 'yield*' : ''}${out.slot}.result`;
+  startBodyWith(out, node.body, `if(${test})return ${result};`);
+}
+
+export function guardGetter(out: ClassEdits, node: FunctionParts, member: Member): void {
+  const test = out.asks(sided('read', member), 'this', member.key);
+  startBodyWith(out, node.body, `if(${test})return ${out.slot}.result;`);
+}
+
+/** `privateName` is a private instance member that the setter uses, if it uses any. */
+export function guardSetter(
+  out: ClassEdits,
+  node: FunctionParts,
+  member: Member,
+  privateName?: string,
+): void {
+  const hasState = privateName ? [`${privateName} in this`] : [];
+  const test = out.asks(sided('write', member), 'this', member.key, 'arguments[0]', ...hasState);
+  startBodyWith(out, node.body, `if(${test})return;`);
+}
+
+/**
+ * An arrow has no `arguments`, so they are put together from its parameters and an added rest
+ * parameter. Where destructuring hides them, the arrow goes behind a proxy that sees the call.
+ */
+export function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, member: Member): void {
+  const names = node.params.map(parameterName);
+  const hasDirective = node.body.type === 'BlockStatement' && node.body.directives.length > 0;
+  // A rest parameter beside "use strict" is a syntax error.
+  if (names.includes(undefined) || hasDirective) {
+    const relay = `${out.slot}.relay(this,${member.key},${member.isStatic})`;
+    const name = member.key.startsWith('"') ? member.key : `${out.hasSlot}?${member.key}:""`;
+    wrapKeepingName(out, node, name, `(${out.hasSlot}?${relay}:f=>f)(`, ')');
+    return;
+  }
+
+  const skip = `${skipTest(out, skipsCall(member))}?void 0:`;
+  for (const parameter of node.params) {
+    // Even a constant default would reach the double as an argument that nobody passed.
+    if (parameter.type === 'AssignmentPattern') guardDefault(out, parameter, skip);
+  }
+  const rest = node.params.at(-1)?.type === 'RestElement' ? names.pop() : addRest(out, node);
+  const args = [rest, ...names] as string[];
+  const test = out.asks(sided('callArrow', member), 'this', member.key, ...args);
+  if (node.body.type === 'BlockStatement') {
+    startBodyWith(out, node.body, `if(${test})return ${out.slot}.result;`);
+  } else {
+    out.insert(outerStartOf(node.body), `${test}?${out.slot}.result:`);
+  }
+}
+
+function parameterName(node: t.Node): string | undefined {
+  if (node.type === 'AssignmentPattern') return parameterName(node.left);
+  if (node.type === 'RestElement') return parameterName(node.argument);
+  return node.type === 'Identifier' ? node.name : undefined;
+}
+
+function addRest(out: ClassEdits, node: t.ArrowFunctionExpression): string {
+  const { source } = out;
+  const headStart = node.typeParameters
+    ? endOf(node.typeParameters)
+    : startOf(node) + (node.async ? 'async'.length : 0);
+  const open = skipTrivia(source, headStart);
+  const last = node.params.at(-1);
+  if (!last) {
+    out.insert(open + 1, `...${REST}`);
+  } else if (source[open] !== '(') {
+    out.wrap(open, endOf(last), '(', `,...${REST})`);
+  } else {
+    const next = skipTrivia(source, endOf(last));
+    if (source[next] === ',') out.insert(next + 1, `...${REST}`);
+    else out.insert(endOf(last), `,...${REST}`);
+  }
+  return REST;
+}
+
+function skipsCall(member: Member): string {
+  return `${sided('skipsCall', member)}\`\${this}\${${member.key}}\``;
+}
+
+function sided(question: string, member: Member): string {
+  return member.isStatic ? `${question}Static` : question;
+}
+
+function startBodyWith(out: ClassEdits, body: t.BlockStatement, text: string): void {
+  const directive = body.directives.at(-1);
+  if (directive) out.insert(endOf(directive), `;${text}`);
+  else out.insert(startOf(body) + 1, text);
+}

@@ -1,0 +1,65 @@
+import type * as t from '@babel/types';
+import type { ClassEdits } from './edits.js';
+import {
+  endOf,
+  isAnonymous,
+  isInert,
+  literal,
+  outerStartOf,
+  startOf,
+  withoutTypes,
+} from './syntax.js';
+
+/**
+ * Default values run before a function's body, so each needs a guard of its own. `question` is a
+ * tagged template, not a call: tools that read parameter names split the text at `,` and `)`.
+ */
+export function guardDefaults(out: ClassEdits, parameters: t.Node[], question: string): void {
+  const skip = `${skipTest(out, question)}?${out.slot}.blank:`;
+  const visit = (node: t.Node | null): void => {
+    switch (node?.type) {
+      case 'AssignmentPattern':
+        if (!isInert(node.right)) guardDefault(out, node, skip);
+        return visit(node.left);
+      case 'ArrayPattern':
+        return node.elements.forEach(visit);
+      case 'ObjectPattern':
+        return node.properties.forEach(visit);
+      case 'ObjectProperty':
+        return visit(node.value);
+      case 'RestElement':
+        return visit(node.argument);
+      case 'TSParameterProperty':
+        return visit(node.parameter);
+    }
+  };
+  parameters.forEach(visit);
+}
+
+export function skipTest(out: ClassEdits, question: string): string {
+  return `${out.hasSlot}&&${out.slot}.active&&${out.slot}.${question}`;
+}
+
+export function guardDefault(out: ClassEdits, node: t.AssignmentPattern, skip: string): void {
+  const name = node.left.type === 'Identifier' ? literal(node.left.name) : '""';
+  guardValue(out, node.right, skip, name);
+}
+
+/** Puts `skip`, the head of a conditional, before a value. `name` is what the value would be called. */
+export function guardValue(out: ClassEdits, value: t.Node, skip: string, name: string): void {
+  const inner = withoutTypes(value);
+  out.insert(outerStartOf(value), skip);
+  if (isAnonymous(inner)) wrapKeepingName(out, inner, name, '', '');
+}
+
+/** A function inside a larger expression infers no name, unless it is a property's value. */
+export function wrapKeepingName(
+  out: ClassEdits,
+  node: t.Node,
+  name: string,
+  before: string,
+  after: string,
+): void {
+  const key = name.startsWith('"') && name !== '"__proto__"' ? name : `[${name}]`;
+  out.wrap(startOf(node), endOf(node), `${before}{${key}:`, `}[${name}]${after}`);
+}

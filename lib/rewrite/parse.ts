@@ -1,0 +1,28 @@
+import { parse, type ParserOptions, type ParserPlugin } from '@babel/parser';
+import type * as t from '@babel/types';
+import type { Syntax } from './plan.js';
+
+// Syntax that some supported Node version runs and Babel does not enable by itself.
+const PLUGINS: ParserPlugin[] = [
+  'deprecatedImportAssert',
+  'explicitResourceManagement',
+  'sourcePhaseImports',
+  'deferredImportEvaluation',
+];
+
+/** Throws a SyntaxError for bad source, and a RangeError for source nested too deeply. */
+export function parseProgram(source: string, file: string, syntax: Syntax): t.Program {
+  const options: ParserOptions = {
+    attachComment: false,
+    // Node strips types only after the hooks have run.
+    plugins: /\.[cm]?ts$/.test(file) ? [...PLUGINS, 'typescript'] : PLUGINS,
+  };
+  if (syntax !== 'unknown') return parse(source, { ...options, sourceType: syntax }).program;
+  // Node tries the same order for a file whose package does not state a type.
+  try {
+    return parse(source, { ...options, sourceType: 'commonjs' }).program;
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    return parse(source, { ...options, sourceType: 'module' }).program;
+  }
+}

@@ -1,0 +1,39 @@
+export type Syntax = 'commonjs' | 'module' | 'unknown';
+
+/**
+ * Text to put at an offset of the source. `owners` are the classes that need it. `origin` is the
+ * offset that a stack frame inside the text should report, where that is not `offset`.
+ */
+export type Insertion = readonly [offset: number, text: string, owners: number[], origin?: number];
+
+/** A file's rewrite, as data: it only ever adds text, and never a line break. */
+export interface Plan {
+  /** The names of each class, the main one first. */
+  readonly classes: readonly (readonly string[])[];
+  /** In source order. */
+  readonly insertions: readonly Insertion[];
+}
+
+const CLASS_HEAD =
+  /\bclass\s*(?:[{<]|\/[*/]|\sextends\b|\s[^\s{</]+\s*(?:[{<]|\/[*/]|\s(?:extends|implements)\b))/;
+
+/** False only where the source cannot hold a class, so that it need not be parsed. */
+export function mayHoldClass(source: string): boolean {
+  return CLASS_HEAD.test(source);
+}
+
+/** A module can pass two of Node's hooks, or an adapter and then a hook. */
+export function isRewritten(source: string): boolean {
+  return source.includes('__classy$.slot(');
+}
+
+export function applyInsertions(source: string, insertions: readonly Insertion[]): string {
+  const parts: string[] = [];
+  let copied = 0;
+  for (const insertion of insertions) {
+    parts.push(source.slice(copied, insertion[0]), insertion[1]);
+    copied = insertion[0];
+  }
+  parts.push(source.slice(copied));
+  return parts.join('');
+}

@@ -1,0 +1,10 @@
+export type WarningCode =
+  | 'CLASSY_AMBIGUOUS_NAME'
+  | 'CLASSY_CACHE_UNUSABLE'
+  | 'CLASSY_FILE_SKIPPED'
+  | 'CLASSY_NOT_INTERCEPTED'
+  | 'CLASSY_UNMATCHED_NAME';
+
+export function warn(code: WarningCode, message: string): void {
+  process.emitWarning(message, { type: 'ClassyWarning', code });
+}

@@ -1,0 +1,184 @@
+const { HOOK } = require('../helpers/project.js');
+const { scenario } = require('../helpers/scenario.js');
+
+scenario(
+  'rule 21: after clear() a class is as before, and no module loaded twice',
+  {
+    files: {
+      'mailer.js': `
+      import { EventEmitter } from 'node:events';
+      globalThis.loads = (globalThis.loads ?? 0) + 1;
+      export class Mailer extends EventEmitter {
+        static LIMIT = 1;
+        static make = () => new Mailer();
+        static *all() {}
+        *queue() {}
+        send() { return 'real'; }
+      }
+      Object.defineProperty(Mailer, 'FIXED', { value: 1, configurable: true });
+      Mailer.prototype.assigned = function () {};`,
+    },
+  },
+  async ({ assert, clear, load, registerProxy, registerStaticProxy }) => {
+    const { Mailer } = await load('./mailer.js');
+    const shape = () =>
+      [Mailer, Mailer.prototype].map((object) => [
+        Object.getPrototypeOf(object),
+        Reflect.ownKeys(object).map((key) => [key, Object.getOwnPropertyDescriptor(object, key)]),
+      ]);
+    const before = shape();
+    for (const target of [Mailer, 'Mailer', Mailer]) {
+      registerProxy(target, {});
+      registerStaticProxy(target, { LIMIT: 2, FIXED: 2, extra: 3 });
+    }
+    Mailer.LIMIT = 5;
+    assert.equal(Mailer.FIXED, 2);
+    assert.equal(clear('an argument from a runner'), undefined);
+    assert.equal(clear.length, 0);
+    assert.deepEqual(shape(), before);
+    assert.equal(Mailer.make().send(), 'real');
+    assert.equal(globalThis.loads, 1);
+  },
+);
+
+scenario(
+  'rule 21: classy keeps no double, stand-in, argument or result',
+  { flags: ['--expose-gc', ...HOOK] },
+  async ({ assert, clear, collect, registerProxy, registerStaticProxy, scope }) => {
+    class Mailer extends Map {
+      static LIMIT = 1;
+      static make() {}
+      send() {}
+    }
+    const [older, references] = [new Mailer(), []];
+    const watched = (object) => references.push(new WeakRef(object)) && object;
+    const use = (target) => {
+      registerProxy(target, watched({ send: () => watched({}) }), {
+        onConstruct: watched(() => {}),
+      });
+      registerStaticProxy(target, watched({ make: () => watched({}) }));
+      watched(new Mailer(watched({}))).send(watched({}));
+      Mailer.LIMIT = watched({});
+      Mailer.make(watched({}));
+      older.send(watched({}));
+      return new Mailer();
+    };
+    const survivors = [use(Mailer), use('Mailer'), scope(() => use(Mailer))];
+    clear();
+    await collect();
+    assert.equal(references.length, 36);
+    assert.deepEqual(
+      references.filter((reference) => reference.deref()),
+      [],
+    );
+    assert.equal(survivors.length, 3);
+  },
+);
+
+scenario(
+  'rule 22: a stand-in follows the current double, and is stale without one',
+  ({ assert, clear, fails, registerProxy }) => {
+    class Client {
+      get() {
+        return 'real';
+      }
+      arrow = () => 'real';
+    }
+    class Cached extends Client {
+      get() {
+        return super.get();
+      }
+    }
+    registerProxy(Client, { get: () => 'first', dynamic: () => 'first' });
+    const [client, cached] = [new Client(), new Cached()];
+    const { get } = client;
+    client.dynamic();
+    clear();
+    for (const call of [
+      () => client.get(),
+      () => client.arrow(),
+      () => client.dynamic(),
+      get,
+      () => cached.get(),
+    ]) {
+      fails(call, 'CLASSY_STALE_STAND_IN', /Client\.(get|arrow|dynamic).*Register a double/);
+    }
+    assert.equal(new Cached().get(), 'real');
+    registerProxy('Client', { get: () => 'second' });
+    assert.deepEqual([client.get(), get(), cached.get()], ['second', 'second', 'second']);
+    registerProxy(Client, {}, { partial: true });
+    fails(get, 'CLASSY_MISSING_MEMBER');
+  },
+);
+
+scenario(
+  'rule 23: concurrent scopes keep their doubles apart',
+  async ({ assert, registerProxy, registerStaticProxy, scope, tick }) => {
+    class Clock {
+      static zone = 'real';
+      now() {
+        return 'real';
+      }
+    }
+    const read = () => `${new Clock().now()} ${Clock.zone}`;
+    const within = (name, target) =>
+      scope(async () => {
+        registerProxy(target, { now: () => name });
+        await tick();
+        registerStaticProxy(target, { zone: name });
+        await tick();
+        return new Promise((resolve) => setTimeout(() => resolve(read())));
+      });
+    const outside = tick().then(tick).then(read);
+    assert.deepEqual(await Promise.all([within('a', Clock), within('b', 'Clock'), outside]), [
+      'a a',
+      'b b',
+      'real real',
+    ]);
+    assert.equal(read(), 'real real');
+  },
+);
+
+scenario(
+  'rule 23: a scope shadows outer doubles, clears only its own, and ends',
+  async ({ assert, clear, registerProxy, scope, tick }) => {
+    class Clock {
+      now() {
+        return 'real';
+      }
+    }
+    const now = () => new Clock().now();
+    const double = (name) => registerProxy(Clock, { now: () => name });
+    double('outer');
+    const seen = scope(() => {
+      const answers = [now()];
+      double('inner');
+      answers.push(
+        now(),
+        scope(now),
+        scope(() => double('innermost') && now()),
+        now(),
+      );
+      clear();
+      return [...answers, now()];
+    });
+    assert.deepEqual(seen, ['outer', 'inner', 'inner', 'innermost', 'inner', 'outer']);
+
+    assert.throws(() => scope(() => double('thrown') && assert.fail('sync')), /sync/);
+    await assert.rejects(
+      scope(async () => double('rejected') && assert.fail('async')),
+      /async/,
+    );
+    const [late] = scope(() => double('ended') && [tick().then(now)]);
+    assert.deepEqual([await late, now()], ['outer', 'outer']);
+
+    await scope(() => [tick().then(() => double('after the end'))])[0];
+    assert.equal(now(), 'after the end');
+  },
+);
+
+scenario('rule 23: a scope does not hide an unhandled rejection', async ({ assert, scope }) => {
+  const unhandled = new Promise((resolve) => process.once('unhandledRejection', resolve));
+  scope(() => Promise.reject(new Error('lost')));
+  assert.equal((await unhandled).message, 'lost');
+});
