@@ -1,13 +1,17 @@
-// Makes a fresh clone ready: installs when the lockfile is newer than node_modules, then builds.
+// Makes a fresh clone ready: installs the root and each folder given as an argument, then builds.
 const { execSync } = require('node:child_process');
-const { statSync } = require('node:fs');
+const { createHash } = require('node:crypto');
+const fs = require('node:fs');
 const path = require('node:path');
 
-const root = path.join(__dirname, '..');
-const changedAt = (name) =>
-  statSync(path.join(root, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-
-if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json') - 5000) {
-  execSync('npm ci --include=dev --ignore-scripts', { cwd: root, stdio: 'inherit' });
+for (const folder of ['.', ...process.argv.slice(2)]) {
+  const dir = path.join(__dirname, '..', folder);
+  const lock = createHash('sha256')
+    .update(fs.readFileSync(path.join(dir, 'package-lock.json')))
+    .digest('hex');
+  const stampFile = path.join(dir, 'node_modules', '.installed-from');
+  if (fs.existsSync(stampFile) && fs.readFileSync(stampFile, 'utf8') === lock) continue;
+  execSync('npm ci --include=dev --ignore-scripts', { cwd: dir, stdio: 'inherit' });
+  fs.writeFileSync(stampFile, lock);
 }
 require('./build.js');

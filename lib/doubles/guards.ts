@@ -54,7 +54,7 @@ function questionsFor(side: Side, suffix: string): object {
     rest: unknown[],
     ...named: unknown[]
   ): boolean {
-    const args = [...named, ...rest];
+    const args = [...named.map((arg) => (arg === blank ? undefined : arg)), ...rest];
     // A parameter left out cannot be told from one given as undefined, and is by far the commoner.
     while (rest.length === 0 && args.length > 0 && args.at(-1) === undefined) args.pop();
     return call.call(this, receiver, key, args);
@@ -77,8 +77,8 @@ function questionsFor(side: Side, suffix: string): object {
     return forwardWrite(accessOf(this, side, receiver, key), value, isUsable);
   }
 
-  function skipsCall(this: Slot, _: unknown, receiver: unknown, key: Key): boolean {
-    return doubleFor(accessOf(this, side, receiver, key)) !== undefined;
+  function skipsCall(this: Slot, _: unknown, receiver: unknown, key: Key): object | undefined {
+    return doubleFor(accessOf(this, side, receiver, key)) && blank;
   }
 
   const questions = Object.entries({ call, callArrow, read, write, skipsCall });
@@ -97,7 +97,6 @@ const active = {
   ...questionsFor('instance', ''),
   ...questionsFor('static', 'Static'),
   active: true,
-  blank,
 
   build(this: Slot, newTarget: ClassValue, args: ArrayLike<unknown>): boolean {
     const home = homeOf(this, 'instance', newTarget.prototype);
@@ -105,8 +104,8 @@ const active = {
     return standIn !== undefined && answer(standIn);
   },
 
-  skipsBuild(this: Slot, _: unknown, newTarget: ClassValue): boolean {
-    return active.skipsField.call(this, newTarget.prototype);
+  skipsBuild(this: Slot, _: unknown, newTarget: ClassValue): object | undefined {
+    return active.skipsField.call(this, newTarget.prototype) ? blank : undefined;
   },
 
   skipsField(this: Slot, instance: object): boolean {

@@ -88,9 +88,12 @@ export const idle = {
     observer?.(record, 'static');
   },
 
-  keep(this: Slot, id: number): (key: Key) => Key {
-    // Converted here, once, so that an object's `toString` runs no more often than as written.
-    return (key) => ((this.keys ??= {})[id] = Reflect.ownKeys({ [key]: 0 })[0] as Key);
+  /**
+   * The key is converted once, so that an object's `toString` runs no more often than as written,
+   * and by the class's own code, so that a failure is an error of its own realm.
+   */
+  keep(this: Slot, id: number, toObject: (key: unknown) => object): (key: unknown) => Key {
+    return (key) => ((this.keys ??= {})[id] = Reflect.ownKeys(toObject(key))[0] as Key);
   },
 
   relay(this: Slot, receiver: object, key: Key, isStatic: boolean): (fn: object) => object {

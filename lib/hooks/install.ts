@@ -11,7 +11,7 @@ import { createTransform, type Host } from './transform.js';
 
 const warned = new Set<string>();
 
-const host: Host = {
+const baseHost: Omit<Host, 'rewrote'> = {
   config: currentConfig,
   keeps: passesFilter,
   skipped: (file, skip) => void loadLog.skips.set(file, skip),
@@ -36,8 +36,15 @@ export function init(options?: InitOptions): void {
   for (const file of Object.keys(Module.createRequire(__filename).cache)) {
     loadLog.skips.set(file, { cause: 'early' });
   }
+  const coverageDir = process.env.NODE_V8_COVERAGE;
+  const coverage = coverageDir
+    ? (require('../coverage/watch.js') as typeof import('../coverage/watch.js')).watchCoverage(
+        coverageDir,
+      )
+    : undefined;
+  const host: Host = { ...baseHost, rewrote: coverage?.record };
   const transform = createTransform(host);
-  if (offThread) offThread.installOffThreadHook(host);
+  if (offThread) offThread.installOffThreadHook(host, coverage?.run);
   else {
     Module.registerHooks({
       load: (href, context, nextLoad) => transformLoaded(transform, href, nextLoad(href, context)),

@@ -1,13 +1,16 @@
 import type { InitializeHook, LoadHook } from 'node:module';
 import threads = require('node:worker_threads');
 import type { Config } from '../config.js';
+import { type CoverageRun, recorder } from '../coverage/journal.js';
 import type { Skip } from '../doubles/load-log.js';
+import { isDependency } from '../paths.js';
 import type { WarningCode } from '../warnings.js';
 import { transformLoaded } from './esm-load.js';
 import { createTransform, type Transform } from './transform.js';
 
 export interface LoaderData {
   readonly config: Config;
+  readonly coverage: CoverageRun | undefined;
   /** Carries new configs to the loader thread, and reports back. */
   readonly port: threads.MessagePort;
 }
@@ -18,7 +21,7 @@ export type Report =
 
 let transform: Transform;
 
-export const initialize: InitializeHook<LoaderData> = ({ config, port }) => {
+export const initialize: InitializeHook<LoaderData> = ({ config, port, coverage }) => {
   const report = (message: Report): void => port.postMessage(message);
   transform = createTransform({
     config() {
@@ -29,7 +32,9 @@ export const initialize: InitializeHook<LoaderData> = ({ config, port }) => {
     keeps: () => true,
     skipped: (file, skip) => report({ file, skip }),
     warn: (code, message) => report({ code, message }),
-    wantsSourceMap: () => false,
+    // A runner can turn source maps on for its own thread, unseen from here.
+    wantsSourceMap: (file) => process.sourceMapsEnabled || !isDependency(config.root, file),
+    rewrote: coverage && recorder(coverage),
   });
 };
 

@@ -3,6 +3,7 @@ import path = require('node:path');
 import url = require('node:url');
 import threads = require('node:worker_threads');
 import { onConfigChange } from '../config.js';
+import type { CoverageRun } from '../coverage/journal.js';
 import { loadLog } from '../doubles/load-log.js';
 import type { LoaderData, Report } from './loader-thread.js';
 import type { Host } from './transform.js';
@@ -13,7 +14,7 @@ export function isLoaderThread(): boolean {
 }
 
 /** Hooks ES modules from Node's loader thread, and passes its reports on to `host`. */
-export function installOffThreadHook(host: Host): void {
+export function installOffThreadHook(host: Host, coverage: CoverageRun | undefined): void {
   const { port1: near, port2: far } = new threads.MessageChannel();
   const take = (report: Report): void => {
     if ('skip' in report) host.skipped(report.file, report.skip);
@@ -25,7 +26,7 @@ export function installOffThreadHook(host: Host): void {
   };
   onConfigChange((config) => near.postMessage(config));
 
-  const data: LoaderData = { config: host.config(), port: far };
+  const data: LoaderData = { config: host.config(), port: far, coverage };
   Module.register(url.pathToFileURL(path.join(__dirname, 'loader.mjs')), {
     data,
     transferList: [far],

@@ -23,8 +23,16 @@ export interface Host {
   skipped(file: string, skip: Skip): void;
   warn(code: WarningCode, message: string): void;
   wantsSourceMap(file: string): boolean;
-  /** Learns what was inserted, where something has to undo it later. */
-  inserted?(file: string, source: string, insertions: readonly Insertion[]): void;
+  /** Learns of each rewrite, where coverage offsets will have to be moved back. */
+  readonly rewrote: ((rewrite: Rewrite) => void) | undefined;
+}
+
+export interface Rewrite {
+  readonly file: string;
+  readonly source: string;
+  readonly insertions: readonly Insertion[];
+  /** The comment with a source map that was added at the end, or nothing. */
+  readonly trailer: string;
 }
 
 export type Transform = (source: string, file: string, syntax: Syntax) => string;
@@ -109,7 +117,27 @@ export function createTransform(host: Host): Transform {
 
     const insertions = unfiltered(file, entry.plan);
     if (insertions.length === 0) return source;
-    host.inserted?.(file, source, insertions);
-    return applyInsertions(source, insertions);
+    const isMapped = host.wantsSourceMap(file) && path.isAbsolute(file);
+    const trailer = isMapped ? mapComment({ file, source, insertions }, entry, shelf) : '';
+    host.rewrote?.({ file, source, insertions, trailer });
+    return applyInsertions(source, insertions) + trailer;
   };
+}
+
+function mapComment(
+  { file, source, insertions }: Omit<Rewrite, 'trailer'>,
+  entry: Entry,
+  shelf: Shelf | undefined,
+): string {
+  const maps = require('./source-maps.js') as typeof import('./source-maps.js');
+  if (!maps.movesColumns(source, insertions)) return '';
+  // Not cached, since the map's file can change while the source does not.
+  const own = maps.readOwnMap(source, file);
+  if (own) return maps.commentFor(maps.shiftMap(own, source, insertions));
+
+  const isWholePlan = insertions === entry.plan.insertions;
+  const cached = isWholePlan ? entry.mappings : undefined;
+  const mappings = cached ?? maps.mappingsToSource(source, insertions);
+  if (isWholePlan && cached === undefined) shelf?.write({ ...entry, mappings });
+  return maps.commentFor(maps.mapToFile(file, mappings));
 }

@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { countPassing } from '../search.js';
 import { endOf, forEachChild, startOf } from './syntax.js';
 
 /** A node, and the way to it from the top of the file. */
@@ -35,12 +36,7 @@ export function isTopLevel({ parent }: Path): boolean {
 }
 
 function firstFrom(sorted: readonly number[], least: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if ((sorted[middle] as number) < least) low = middle + 1;
-    else high = middle;
-  }
-  return sorted[low] ?? Infinity;
+  return (
+    sorted[countPassing(sorted.length, (index) => (sorted[index] as number) < least)] ?? Infinity
+  );
 }

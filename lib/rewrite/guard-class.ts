@@ -83,7 +83,9 @@ function announce(
   }
   if (first && last) {
     out.insert(startOf(first), `static{${tell('begin')}}`);
-    out.insert(endOf(last), `;static{${tell('define')}}`);
+    // V8 ends the initialiser's coverage range before a field's semicolon.
+    const end = endOf(last) - (out.source[endOf(last) - 1] === ';' ? 1 : 0);
+    out.insert(end, `;static{${tell('define')}}`, startOf(last));
   } else {
     out.insert(bodyStart, `static{${tell('define')}}`);
   }
@@ -124,7 +126,12 @@ function keyOf(out: ClassEdits, node: t.ClassMethod | Field): string {
   const fixed = fixedKey(node.key, 'computed' in node && node.computed);
   if (fixed !== undefined) return literal(fixed);
   const id = startOf(node.key);
-  out.wrap(id, endOf(node.key), `(${out.hasSlot}?${out.slot}.keep(${id}):k=>k)((`, '))');
+  out.wrap(
+    id,
+    endOf(node.key),
+    `(${out.hasSlot}?${out.slot}.keep(${id},k=>({[k]:0})):k=>k)((`,
+    '))',
+  );
   return `${out.slot}.keys[${id}]`;
 }
 

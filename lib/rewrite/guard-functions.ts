@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
-import { guardDefault, guardDefaults, skipTest, wrapKeepingName } from './guard-parameters.js';
+import { guardDefault, guardDefaults, wrapKeepingName } from './guard-parameters.js';
 import { endOf, outerStartOf, skipTrivia, startOf } from './syntax.js';
 
 export interface Member {
@@ -65,10 +65,9 @@ export function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, mem
     return;
   }
 
-  const skip = `${skipTest(out, skipsCall(member))}?void 0:`;
   for (const parameter of node.params) {
     // Even a constant default would reach the double as an argument that nobody passed.
-    if (parameter.type === 'AssignmentPattern') guardDefault(out, parameter, skip);
+    if (parameter.type === 'AssignmentPattern') guardDefault(out, parameter, skipsCall(member));
   }
   const rest = node.params.at(-1)?.type === 'RestElement' ? names.pop() : addRest(out, node);
   const args = [rest, ...names] as string[];

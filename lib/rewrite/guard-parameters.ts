@@ -10,16 +10,12 @@ import {
   withoutTypes,
 } from './syntax.js';
 
-/**
- * Default values run before a function's body, so each needs a guard of its own. `question` is a
- * tagged template, not a call: tools that read parameter names split the text at `,` and `)`.
- */
+/** Default values run before a function's body, so each needs a guard of its own. */
 export function guardDefaults(out: ClassEdits, parameters: t.Node[], question: string): void {
-  const skip = `${skipTest(out, question)}?${out.slot}.blank:`;
   const visit = (node: t.Node | null): void => {
     switch (node?.type) {
       case 'AssignmentPattern':
-        if (!isInert(node.right)) guardDefault(out, node, skip);
+        if (!isInert(node.right)) guardDefault(out, node, question);
         return visit(node.left);
       case 'ArrayPattern':
         return node.elements.forEach(visit);
@@ -36,16 +32,17 @@ export function guardDefaults(out: ClassEdits, parameters: t.Node[], question: s
   parameters.forEach(visit);
 }
 
-export function skipTest(out: ClassEdits, question: string): string {
-  return `${out.hasSlot}&&${out.slot}.active&&${out.slot}.${question}`;
-}
-
-export function guardDefault(out: ClassEdits, node: t.AssignmentPattern, skip: string): void {
+/**
+ * `question` is a tagged template, not a call: tools that read parameter names split the text at
+ * `,` and `)`. And `??=` is the one way to skip a value that V8's coverage counts as no branch.
+ */
+export function guardDefault(out: ClassEdits, node: t.AssignmentPattern, question: string): void {
   const name = node.left.type === 'Identifier' ? literal(node.left.name) : '""';
+  const skip = `{v:${out.hasSlot}&&${out.slot}.active?${out.slot}.${question}:void 0}.v??=`;
   guardValue(out, node.right, skip, name);
 }
 
-/** Puts `skip`, the head of a conditional, before a value. `name` is what the value would be called. */
+/** Puts `skip`, which can keep it from running, before a value. `name` is what the value would be called. */
 export function guardValue(out: ClassEdits, value: t.Node, skip: string, name: string): void {
   const inner = withoutTypes(value);
   out.insert(outerStartOf(value), skip);

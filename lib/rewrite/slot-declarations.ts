@@ -41,10 +41,8 @@ export class SlotDeclarations {
         return;
       }
       if (at.list && STATEMENT_LISTS.test(parent.type)) {
-        // After the statement before, where there is one, so that no code moves to the right.
-        const before = at.list[at.index - 1];
-        const offset = before ? endOf(before) : startOf(at.node);
-        const text = `${before ? ';' : ''}${isHoisted(at.node) ? 'var' : 'const'} ${binding}`;
+        const { offset, lead } = startOfList(parent, at.list, out.source);
+        const text = `${lead}${isHoisted(at.node) ? 'var' : 'const'} ${binding}`;
         out.edits.insert([offset, text, [out.owner]], Layer.declaration);
         return;
       }
@@ -66,7 +64,26 @@ export class SlotDeclarations {
   }
 }
 
-/** Such a function can run before a `const` above it is set, when even `typeof` would throw. */
+/**
+ * Slots go ahead of all statements. V8 reports a class's static code at the position of whatever
+ * ran before it, and labels unnamed functions after the next declaration.
+ */
+function startOfList(
+  parent: t.Node,
+  list: t.Node[],
+  source: string,
+): { offset: number; lead: string } {
+  const firstToRun = list.findIndex((statement) => statement.type !== 'ImportDeclaration');
+  const prologue =
+    list[firstToRun - 1] ?? ('directives' in parent ? parent.directives.at(-1) : undefined);
+  if (prologue) return { offset: endOf(prologue), lead: ';' };
+  if (parent.type === 'BlockStatement') return { offset: startOf(parent) + 1, lead: '' };
+  const isFileStart = parent.type === 'Program' && !parent.interpreter;
+  const offset = isFileStart ? Number(source.startsWith('\uFEFF')) : startOf(list[0] as t.Node);
+  return { offset, lead: '' };
+}
+
+/** In an import cycle such a function can run before a `const` is set, when even `typeof` would throw. */
 function isHoisted(statement: t.Node): boolean {
   const declaration = 'declaration' in statement ? statement.declaration : statement;
   return declaration?.type === 'FunctionDeclaration';

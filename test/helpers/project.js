@@ -76,7 +76,7 @@ function project(t, files, { type = 'commonjs', config, links = [] } = {}) {
 
 /** Asserts that a process succeeded in silence, and gives what it printed. */
 function output(t, { code, stdout, stderr }) {
-  t.deepEqual({ code, stderr }, { code: 0, stderr: '' }, stdout);
+  t.deepEqual({ code, stderr }, { code: 0, stderr: '' }, stdout.slice(-2000));
   return stdout.trim();
 }
 

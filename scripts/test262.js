@@ -1,0 +1,121 @@
+// Usage: npm run test262 -- <path of a test262 checkout>
+// Runs each class, super and new.target test as written and as rewritten, in a fresh context each
+// time. The rewritten text runs twice: with its guards off, and with them on but no double to find.
+const fs = require('node:fs');
+const path = require('node:path');
+const vm = require('node:vm');
+const { switchSitesOn } = require('../dist/doubles/guards.js');
+const { createSlot } = require('../dist/doubles/slots.js');
+const { planRewrite } = require('../dist/rewrite/plan-rewrite.js');
+const { applyInsertions, mayHoldClass } = require('../dist/rewrite/plan.js');
+
+const FOLDERS = [
+  'statements/class',
+  'expressions/class',
+  'expressions/super',
+  'expressions/new.target',
+];
+const checkout = process.argv[2];
+if (!checkout || !fs.existsSync(path.join(checkout, 'harness', 'assert.js'))) {
+  console.error('Give the path of a test262 checkout: npm run test262 -- ../test262');
+  process.exit(2);
+}
+
+const harness = new Map();
+function harnessScript(name) {
+  if (!harness.has(name)) {
+    harness.set(name, new vm.Script(fs.readFileSync(path.join(checkout, 'harness', name), 'utf8')));
+  }
+  return harness.get(name);
+}
+
+function describe(source) {
+  const header = /\/\*---([^]*?)---\*\//.exec(source)[1];
+  const list = (key) =>
+    new RegExp(`^${key}: *\\[(.*)\\]`, 'm').exec(header)?.[1].split(/, */) ?? [];
+  const throws = /^negative:[^]*?type: (\w+)/m.exec(header)?.[1];
+  return { flags: list('flags'), includes: list('includes'), throws };
+}
+
+function newRealm(globals) {
+  const context = vm.createContext();
+  const evalScript = (code) => vm.runInContext(code, context);
+  const global = evalScript('this');
+  const $262 = { global, evalScript, createRealm: () => newRealm({}).$262 };
+  Object.assign(global, globals, { $262 });
+  return { context, $262 };
+}
+
+async function passes(source, { flags, includes, throws }, slot) {
+  let printed;
+  const { context } = newRealm({ print: (text) => (printed = text) });
+  if (slot) vm.runInContext('const __classy$ = {}; __classy$', context).slot = slot;
+  try {
+    const async = flags.includes('async') ? ['doneprintHandle.js'] : [];
+    for (const name of ['assert.js', 'sta.js', ...async, ...includes]) {
+      harnessScript(name).runInContext(context);
+    }
+    if (flags.includes('module')) {
+      const module = new vm.SourceTextModule(source, { context });
+      await module.link(() => module);
+      await module.evaluate();
+    } else {
+      vm.runInContext(source, context);
+    }
+  } catch (error) {
+    return throws !== undefined && error?.name === throws;
+  }
+  if (!flags.includes('async')) return !throws;
+  await new Promise(setImmediate);
+  return printed === 'Test262:AsyncTestComplete';
+}
+
+function rewrite(source, file, { flags }) {
+  if (!mayHoldClass(source)) return source;
+  try {
+    const plan = planRewrite(source, file, flags.includes('module') ? 'module' : 'unknown');
+    return applyInsertions(source, plan.insertions);
+  } catch (error) {
+    if (error instanceof SyntaxError) return source;
+    throw error;
+  }
+}
+
+function switchedOnSlot(...args) {
+  const slot = createSlot(...args);
+  switchSitesOn([slot.site]);
+  return slot;
+}
+
+async function main() {
+  const files = FOLDERS.map((folder) => path.join(checkout, 'test', 'language', folder)).flatMap(
+    (dir) => fs.readdirSync(dir, { recursive: true }).map((name) => path.join(dir, name)),
+  );
+  const totals = { tests: 0, 'pass as written': 0, 'of those, rewritten': 0, broken: 0 };
+  for (const file of files.filter((name) => /(?<!_FIXTURE)\.js$/.test(name))) {
+    const text = fs.readFileSync(file, 'utf8');
+    const test = describe(text);
+    const source = test.flags.includes('onlyStrict') ? `'use strict';${text}` : text;
+    totals.tests++;
+    if (!(await passes(source, test))) continue;
+    totals['pass as written']++;
+    const rewritten = rewrite(source, file, test);
+    if (rewritten === source) continue;
+    totals['of those, rewritten']++;
+    for (const [guards, slot] of Object.entries({ off: createSlot, on: switchedOnSlot })) {
+      if (await passes(rewritten, test, slot)) continue;
+      console.log(`broken with guards ${guards}: ${path.relative(checkout, file)}`);
+      totals.broken++;
+      break;
+    }
+  }
+  console.log(process.version, totals);
+  process.exitCode = totals.broken > 0 ? 1 : 0;
+}
+
+// Tests leave rejected promises behind on purpose.
+process.on('unhandledRejection', () => {});
+main().catch((error) => {
+  console.error(error);
+  process.exit(1);
+});
