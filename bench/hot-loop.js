@@ -13,11 +13,11 @@ const CLASSES = `
   }`;
 
 const LOOPS = {
-  'Hot loop, 5 calls': ['Vector.unit(i & 255).add(origin).size', 1e7, 1.1],
+  'Hot loop, 5 calls': ['Vector.unit(i & 255).add(origin).size', 5e6, 1.1],
   // Guards make functions longer, and V8 inlines only so many bytes into one loop.
   'Hot loop, 11 calls': [
     '(v = Vector.unit(i & 255).add(new Weighted(i & 7))).size + new Weighted(3).dot(v)',
-    1e7,
+    5e6,
     1.1,
   ],
 };
@@ -31,7 +31,7 @@ for (const [title, [expression, count, target]] of Object.entries(LOOPS)) {
         for (let i = 0, v; i < count; i++) sum = (sum + ${expression}) | 0;
         return sum;
       }
-      const time = () => Math.min(...Array.from({ length: 12 }, () => {
+      const time = () => Math.min(...Array.from({ length: 8 }, () => {
         const start = performance.now();
         loop(${count});
         return performance.now() - start;

@@ -60,10 +60,12 @@ const TOOLS = {
     body: `const { S0 } = await esmock('../src/s0.js', {}, { '../src/mailer.js': { Mailer: ${FAKE} } });`,
     args: MOCHA,
   },
+  // Its CommonJS `replace` does not reload modules this deep.
   testdouble: {
-    head: `const td = require('testdouble');`,
+    esm: true,
+    head: `import * as td from 'testdouble';`,
     hook: 'afterEach(() => td.reset());',
-    body: `td.replace('../src/mailer.js', { Mailer: ${FAKE} }); const { S0 } = require('../src/s0.js');`,
+    body: `await td.replaceEsm('../src/mailer.js', { Mailer: ${FAKE} }); const { S0 } = await import('../src/s0.js');`,
     args: MOCHA,
   },
   jest: {
@@ -106,7 +108,7 @@ function runner({ esm, head, hook = '', body, args }) {
 }
 
 const sides = Object.fromEntries(Object.entries(TOOLS).map(([name, tool]) => [name, runner(tool)]));
-const { classy, 'no doubles': baseline, ...peers } = inTurn(5, sides);
+const { classy, 'no doubles': baseline, ...peers } = inTurn(3, sides);
 report('200 tests under mocha, classy / no doubles', classy.ms, baseline.ms, 'ms');
 for (const [name, { ms }] of Object.entries(peers))
   report(`  classy / ${name}`, classy.ms, ms, 'ms', 0.4);

@@ -18,7 +18,7 @@ const api = sharedCore().api();
 /** Sends the construction, instance calls and property writes of a class to `double`. */
 export const registerProxy = api.registerProxy as {
   <Double extends object>(target: string, double: Double, options?: ProxyOptions): Double;
-  <Target extends Class, Double extends object & Partial<Target['prototype']>>(
+  <Target extends Class, Double extends Partial<Target['prototype']>>(
     target: Target,
     double: Double,
     options?: ProxyOptions<ConstructorArguments<Target>>,
@@ -28,7 +28,7 @@ export const registerProxy = api.registerProxy as {
 /** Sends the static calls, reads and writes of a class to `double`. */
 export const registerStaticProxy = api.registerStaticProxy as {
   <Double extends object>(target: string, double: Double, options?: StaticProxyOptions): Double;
-  <Target extends Class, Double extends object & Partial<Omit<Target, 'prototype'>>>(
+  <Target extends Class, Double extends Partial<Omit<Target, 'prototype'>>>(
     target: Target,
     double: Double,
     options?: StaticProxyOptions,
