@@ -6,10 +6,12 @@ const path = require('node:path');
 const repo = path.join(__dirname, '..');
 const HOOK = ['--require', path.join(repo, 'register.js')];
 
+const workspace = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'classy-bench-')));
+process.on('exit', () => fs.rmSync(workspace, { recursive: true, force: true }));
+
 /** A scratch project that has classy and the benchmark's packages. */
 function scratch(files = {}) {
-  const dir = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'classy-bench-')));
-  process.on('exit', () => fs.rmSync(dir, { recursive: true, force: true }));
+  const dir = fs.mkdtempSync(path.join(workspace, 'project-'));
   for (const [name, text] of Object.entries({ 'package.json': '{}', ...files })) {
     fs.mkdirSync(path.dirname(path.join(dir, name)), { recursive: true });
     fs.writeFileSync(path.join(dir, name), text);

@@ -59,8 +59,8 @@ export function answer(value: unknown): true {
 }
 
 /**
- * What a slot can do while no double concerns it. A guard's question is then an absent property,
- * which V8 folds to a constant. Nothing here iterates: programs replace the array iterator.
+ * What a slot can do while no double concerns it. It lacks `active`, so V8 folds each guard
+ * away. Nothing here iterates: programs replace the array iterator.
  */
 export const idle = {
   __proto__: null,

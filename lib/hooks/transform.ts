@@ -108,7 +108,7 @@ export function createTransform(host: Host): Transform {
 
     const isTooLarge =
       source.length > MAX_SOURCE_LENGTH / 3 && Buffer.byteLength(source) > MAX_SOURCE_LENGTH;
-    const shelf = isTooLarge ? undefined : cacheIn(config.cacheDir).shelfFor(file, source, '');
+    const shelf = isTooLarge ? undefined : cacheIn(config.cacheDir).shelfFor(file, source, syntax);
     const entry = isTooLarge ? giveUp(file, 'over 32 MB') : entryFor(source, file, syntax, shelf);
     if (entry.error !== undefined) {
       debug('skipped %s: %s', file, entry.error);

@@ -54,8 +54,12 @@ export class ClassEdits {
     this.edits.close(start, [end, after, [this.owner]]);
   }
 
-  /** A test that is false at once unless a double concerns the class. */
+  /** False unless a double concerns the class. V8 folds `in` earlier than a read of a flag. */
+  get isActive(): string {
+    return `${this.hasSlot}&&"active"in ${this.slot}`;
+  }
+
   asks(question: string, ...args: string[]): string {
-    return `${this.hasSlot}&&${this.slot}.${question}?.(${args.join(',')})`;
+    return `${this.isActive}&&${this.slot}.${question}(${args.join(',')})`;
   }
 }

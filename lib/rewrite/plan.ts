@@ -28,12 +28,11 @@ export function isRewritten(source: string): boolean {
 }
 
 export function applyInsertions(source: string, insertions: readonly Insertion[]): string {
-  const parts: string[] = [];
+  let text = '';
   let copied = 0;
   for (const insertion of insertions) {
-    parts.push(source.slice(copied, insertion[0]), insertion[1]);
+    text += source.slice(copied, insertion[0]) + insertion[1];
     copied = insertion[0];
   }
-  parts.push(source.slice(copied));
-  return parts.join('');
+  return text + source.slice(copied);
 }
