@@ -1,6 +1,7 @@
 import { aBoolean, aFunction, aPath, check, checkOptions, isObject } from './checks.js';
 import { configure } from './config.js';
 import { isClassSyntax } from './doubles/members.js';
+import { findLoadedClass } from './doubles/find-class.js';
 import { setFilter } from './doubles/filter.js';
 import { clearScope, register } from './doubles/registry.js';
 import { currentScope, runInScope } from './doubles/scopes.js';
@@ -37,6 +38,11 @@ export function registerStaticProxy(
   checkOptions('registerStaticProxy', options, { partial: aBoolean });
   register('static', target, double, { ...options });
   return double;
+}
+
+export function findClass(target: string): unknown {
+  check('findClass: the target', target, ["'Name' or 'file#Name'", isTargetString]);
+  return findLoadedClass(target);
 }
 
 export function clear(): void {
@@ -77,9 +83,11 @@ function checkTargetAndDouble(
   }
   check(`${caller}: the target`, target, [
     "a class, 'Name' or 'file#Name'",
-    (value) =>
-      typeof value === 'function' ||
-      (typeof value === 'string' && /^(.+#)?[^#/\\]+$/s.test(value) && value === value.trim()),
+    (value) => typeof value === 'function' || isTargetString(value),
   ]);
   check(`${caller}: the double`, double, ['an object', isObject]);
+}
+
+function isTargetString(value: unknown): boolean {
+  return typeof value === 'string' && /^(.+#)?[^#/\\]+$/s.test(value) && value === value.trim();
 }

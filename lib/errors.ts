@@ -4,7 +4,8 @@ export type ClassyErrorCode =
   | 'CLASSY_INVALID_CONFIG'
   | 'CLASSY_MISSING_MEMBER'
   | 'CLASSY_NOT_INTERCEPTED'
-  | 'CLASSY_STALE_STAND_IN';
+  | 'CLASSY_STALE_STAND_IN'
+  | 'CLASSY_UNMATCHED_NAME';
 
 /** Every error that classy raises. `code` is stable; the message may be reworded. */
 export class ClassyError extends Error {

@@ -2,6 +2,7 @@ export type * from './index.js';
 export {
   ClassyError,
   clear,
+  findClass,
   init,
   registerProxy,
   registerStaticProxy,

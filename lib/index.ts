@@ -35,6 +35,11 @@ export const registerStaticProxy = api.registerStaticProxy as {
   ): Double;
 };
 
+/** The loaded class that a target string means, such as one that is not exported. */
+export const findClass = api.findClass as <Instance extends object = Record<string, unknown>>(
+  target: string,
+) => new (...args: unknown[]) => Instance;
+
 /** Removes every double of the current scope. Settings stay. */
 export const clear: () => void = api.clear;
 

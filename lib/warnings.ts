@@ -3,6 +3,7 @@ export type WarningCode =
   | 'CLASSY_CACHE_UNUSABLE'
   | 'CLASSY_FILE_SKIPPED'
   | 'CLASSY_NOT_INTERCEPTED'
+  | 'CLASSY_UNBUILT_DOUBLE'
   | 'CLASSY_UNMATCHED_NAME';
 
 export function warn(code: WarningCode, message: string): void {

@@ -48,6 +48,7 @@ test('the packed tarball runs the README, and has the promised API and types', a
     classy: [
       'ClassyError',
       'clear',
+      'findClass',
       'init',
       'registerProxy',
       'registerStaticProxy',

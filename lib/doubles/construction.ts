@@ -1,7 +1,7 @@
 import { debug } from '../debug.js';
 import { chainOf } from './members.js';
 import { registrationOf } from './routing.js';
-import { type ClassRecord, type ClassValue, records } from './slots.js';
+import { type ClassRecord, records } from './slots.js';
 import { StandIn } from './stand-in.js';
 
 /** The classes from an instance's own up to `home`. A class that classy did not rewrite is a gap. */
@@ -25,10 +25,10 @@ export function isReplaced(start: object, home: ClassRecord): boolean {
  */
 export function construct(
   home: ClassRecord,
-  newTarget: ClassValue,
+  prototype: object,
   args: ArrayLike<unknown>,
 ): StandIn | undefined {
-  const classes = lineage(newTarget.prototype, home);
+  const classes = lineage(prototype, home);
   const firstServed =
     1 +
     classes.findLastIndex(
@@ -46,7 +46,7 @@ export function construct(
     const fieldsToCome = classes
       .slice(Math.max(index, firstServed))
       .reduce((sum, served) => sum + (served?.site.unguardedFields ?? 0), 0);
-    return new StandIn(record, newTarget.prototype, fieldsToCome);
+    return new StandIn(record, prototype, fieldsToCome);
   }
   return undefined;
 }

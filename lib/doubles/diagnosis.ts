@@ -6,8 +6,8 @@ import { isExcluded } from '../file-patterns.js';
 import { fromRoot } from '../paths.js';
 import { passesFilter } from './filter.js';
 import { loadLog, type Skip } from './load-log.js';
-import { isClassSyntax, sourceOf } from './members.js';
-import { type Site, sitesByName } from './slots.js';
+import { isClassSyntax } from './members.js';
+import { type Site, sitesByName, sourceOf } from './slots.js';
 import { type NameTarget, targetFor } from './targets.js';
 
 const NO_HOOK =
@@ -58,7 +58,7 @@ export function explainClass(value: NewableFunction): ClassyError {
   if (isClassSyntax(value)) return notIntercepted(label, UNSEEN);
   return notIntercepted(
     label,
-    'it is a plain function, not a class. Stub it with your mocking library',
+    `it is a plain function, or a constructor in a form that classy does not recognise (see docs/function-classes.md). If not, ${UNSEEN}`,
   );
 }
 
@@ -88,7 +88,8 @@ export function ambiguityError({ name }: NameTarget, sites: Iterable<Site>): Cla
   );
 }
 
-export function describeUnmatched(target: NameTarget): string {
+/** A sentence to add to a message, or nothing. */
+export function nearestNames(target: NameTarget): string {
   const { distance } = require('fastest-levenshtein') as typeof import('fastest-levenshtein');
   const nearest = [...sitesByName]
     .flatMap(([name, sites]) => {
@@ -99,11 +100,7 @@ export function describeUnmatched(target: NameTarget): string {
     })
     .sort((a, b) => a.gap - b.gap);
   const names = [...new Set(nearest.map(({ text }) => `'${text}'`))].slice(0, 3);
-  return (
-    `The double for '${target.text}' matched no class. Check the spelling, and that the class ` +
-    `loads, after the hook, before clear().` +
-    (names.length > 0 ? ` The nearest known names: ${names.join(', ')}.` : '')
-  );
+  return names.length > 0 ? ` The nearest known names: ${names.join(', ')}.` : '';
 }
 
 /** A file that was not parsed gives up its class names only to a search of its text. */
@@ -112,7 +109,7 @@ function namesIn(file: string, skip: Skip): ReadonlySet<string> {
   let names = namesInSkippedFile.get(skip);
   if (!names) {
     const heads =
-      /\bclass\s+([\p{IDC}$]+)|(?<![\p{IDC}$])([\p{IDC}$]+)\s*[=:]\s*class\b|\bclass\s*\{/gu;
+      /\b(?:class|function(?=\s+[A-Z]))\s+([\p{IDC}$]+)|(?<![\p{IDC}$])([\p{IDC}$]+)\s*[=:]\s*class\b|\bclass\s*\{/gu;
     const found = Array.from(readText(file).matchAll(heads), (head) => head[1] ?? head[2] ?? '');
     names = new Set(
       found.flatMap((name) => (/^(extends|exports|)$/.test(name) ? ['', 'default'] : name)),

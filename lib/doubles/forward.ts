@@ -3,7 +3,7 @@ import { ClassyError } from '../errors.js';
 import { type Callable, findMember, isAccessor } from './members.js';
 import { type Access, doubleFor, hasMember } from './routing.js';
 import type { Registration } from './scopes.js';
-import type { Key } from './slots.js';
+import { type Key, records } from './slots.js';
 
 // How V8, Node and the compilers' helpers say that an object lacks a class's hidden state.
 const LACKS_STATE =
@@ -28,8 +28,8 @@ export function callDouble(
   registration: Registration,
   key: Key,
   args: ArrayLike<unknown>,
+  member = readDouble(registration, key),
 ): unknown {
-  const member = readDouble(registration, key);
   if (typeof member !== 'function') throw missingMember(registration, key);
   debug('forwarded %s', describeMember(registration.label, key));
   return Reflect.apply(member, registration.double, args);
@@ -41,7 +41,10 @@ export function readDouble({ double }: Registration, key: Key): unknown {
     return Reflect.get(double, key);
   } catch (error) {
     // A stub instance inherits the class's getters, but no constructor gave it their state.
-    if (lacksState(error) && !Object.hasOwn(double, key)) return undefined;
+    const holder = findMember(double, key)?.holder ?? double;
+    const isOriginal = 'active' in (records.instance.get(holder)?.site.gate ?? {});
+    if (holder !== double && (isOriginal ? isTypeError(error) : lacksState(error)))
+      return undefined;
     throw error;
   }
 }
@@ -60,6 +63,7 @@ export function writeDouble(
   runSetter: boolean,
 ): void {
   const { double } = registration;
+  debug('forwarded a write to %s', describeMember(registration.label, key));
   const member = findMember(double, key);
   if (member?.holder !== holder || !isAccessor(member.descriptor)) {
     Reflect.set(double, key, value);
@@ -109,7 +113,11 @@ export function defineData(target: object, key: Key, value: unknown): boolean {
   return Reflect.defineProperty(target, key, dataDescriptor(value));
 }
 
+function isTypeError(error: unknown): error is TypeError {
+  // By name, since Node's own errors come from another realm under jest.
+  return (Object(error) as Partial<Error>).name === 'TypeError';
+}
+
 function lacksState(error: unknown): boolean {
-  const { name, message } = Object(error) as Partial<Error>;
-  return name === 'TypeError' && LACKS_STATE.test(message ?? '');
+  return isTypeError(error) && LACKS_STATE.test(error.message);
 }

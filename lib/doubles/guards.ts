@@ -1,10 +1,11 @@
 import { isObject } from '../checks.js';
 import { construct, isReplaced } from './construction.js';
-import { callDouble, forwardWrite, readAccessor } from './forward.js';
-import { type Callable, chainOf, holderOf, sourceOf } from './members.js';
+import { callDouble, forwardWrite, readAccessor, readDouble } from './forward.js';
+import { type Callable, chainOf, guardsKey, holderOf, isClassSyntax } from './members.js';
 import { type Access, doubleFor, ITSELF, route } from './routing.js';
 import {
   answer,
+  claimPrototype,
   type ClassRecord,
   type ClassValue,
   idle,
@@ -13,6 +14,7 @@ import {
   type Side,
   type Site,
   type Slot,
+  sourceOf,
 } from './slots.js';
 import { standIns } from './stand-in.js';
 
@@ -23,6 +25,16 @@ const blank: object = new Proxy(
     get: (_, key) => (key === Symbol.iterator ? () => Array(64).fill(blank).values() : blank),
   },
 );
+
+/**
+ * A call on its way into a member of the double that has the very same guard. An arrow ignores
+ * `this`, so if the double holds the real one, only this tells its guard not to forward again.
+ */
+let entering: Access | undefined;
+
+function isEntering({ receiver, holder, key }: Access): boolean {
+  return entering?.key === key && entering.holder === holder && entering.receiver === receiver;
+}
 
 /** The class whose guard is asking. */
 function homeOf(slot: Slot, side: Side, receiver: unknown): ClassRecord | undefined {
@@ -40,9 +52,20 @@ function accessOf(slot: Slot, side: Side, receiver: unknown, key: Key): Access {
 function questionsFor(side: Side, suffix: string): object {
   function call(this: Slot, receiver: unknown, key: Key, args: ArrayLike<unknown>): boolean {
     const access = accessOf(this, side, receiver, key);
+    const isDoublesOwn = isEntering(access);
+    entering = undefined;
+    if (isDoublesOwn) return false;
     const found = route(access);
     if (found === ITSELF) return false;
-    if (found) return answer(callDouble(found, key, args));
+    if (found) {
+      const member = readDouble(found, key);
+      entering = guardsKey(member, this.site, key) ? access : undefined;
+      try {
+        return answer(callDouble(found, key, args, member));
+      } finally {
+        entering = undefined;
+      }
+    }
     standIns.get(receiver as object)?.refuse(access);
     return false;
   }
@@ -78,7 +101,8 @@ function questionsFor(side: Side, suffix: string): object {
   }
 
   function skipsCall(this: Slot, _: unknown, receiver: unknown, key: Key): object | undefined {
-    return doubleFor(accessOf(this, side, receiver, key)) && blank;
+    const access = accessOf(this, side, receiver, key);
+    return !isEntering(access) && doubleFor(access) ? blank : undefined;
   }
 
   const questions = Object.entries({ call, callArrow, read, write, skipsCall });
@@ -100,12 +124,27 @@ const active = {
 
   build(this: Slot, newTarget: ClassValue, args: ArrayLike<unknown>): boolean {
     const home = homeOf(this, 'instance', newTarget.prototype);
-    const standIn = home && build(home, newTarget, args);
+    const standIn = home && build(home, newTarget.prototype, args);
     return standIn !== undefined && answer(standIn);
   },
 
   skipsBuild(this: Slot, _: unknown, newTarget: ClassValue): object | undefined {
     return active.skipsField.call(this, newTarget.prototype) ? blank : undefined;
+  },
+
+  enter(this: Slot, receiver: unknown, args: ArrayLike<unknown>): boolean {
+    const home = homeOf(this, 'instance', receiver);
+    if (!home) return false;
+    claimPrototype(home);
+    const prototype = prototypeBuilt(home, receiver);
+    // Called as a factory, it goes on to use `new`, which is when a partial double hears of it.
+    if (!prototype && !isReplaced(home.value.prototype, home)) return false;
+    const standIn = build(home, prototype ?? home.value.prototype, args);
+    return standIn !== undefined && answer(standIn);
+  },
+
+  skipsEntry(this: Slot, _: unknown, receiver: unknown): object | undefined {
+    return active.skipsField.call(this, Object(receiver) as object) ? blank : undefined;
   },
 
   skipsField(this: Slot, instance: object): boolean {
@@ -120,14 +159,23 @@ const active = {
   },
 };
 
+/** The prototype of the object that a constructor function was called on, unless it is a stranger. */
+function prototypeBuilt(home: ClassRecord, receiver: unknown): object | undefined {
+  const prototype = isObject(receiver) && Reflect.getPrototypeOf(receiver);
+  return prototype && chainOf(prototype).includes(home.value.prototype) ? prototype : undefined;
+}
+
 const users = new Map<Site, number>();
 const afterCollection = new FinalizationRegistry<() => void>((switchOff) => switchOff());
 
 /** Switches on the guards of a class and its ancestors, and returns the step that undoes it. */
 export function switchOn(record: ClassRecord): () => void {
-  const sites = chainOf(record.value.prototype).flatMap(
-    (link) => records.instance.get(link)?.site ?? [],
-  );
+  claimPrototype(record);
+  const sites = chainOf(record.value.prototype).flatMap((link) => {
+    const ancestor = records.static.get(link.constructor);
+    if (ancestor) claimPrototype(ancestor);
+    return records.instance.get(link)?.site ?? [];
+  });
   return switchSitesOn(sites);
 }
 
@@ -147,10 +195,10 @@ function addUsers(site: Site, change: number): void {
 /** Gives the stand-in that a `new` is to return, if any. */
 export function build(
   home: ClassRecord,
-  newTarget: ClassValue,
+  prototype: object,
   args: ArrayLike<unknown>,
 ): object | undefined {
-  const standIn = construct(home, newTarget, args);
+  const standIn = construct(home, prototype, args);
   // `super.send()` goes past the proxy, so only a guard can stop it once the double is gone.
   if (standIn?.realPrototypes.some(usesSuper)) {
     afterCollection.register(standIn.proxy, switchOn(standIn.owner));
@@ -158,6 +206,7 @@ export function build(
   return standIn?.proxy;
 }
 
-function usesSuper(prototype: object): boolean {
-  return /\bsuper\s*[.[]/.test(sourceOf(prototype.constructor));
+/** The text of a constructor function does not include its methods, so there is no telling. */
+function usesSuper({ constructor }: object): boolean {
+  return !isClassSyntax(constructor) || /\bsuper\s*[.[]/.test(sourceOf(constructor));
 }

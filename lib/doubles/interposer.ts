@@ -16,8 +16,9 @@ export function interpose(doubled: ClassRecord, label: string): () => void {
 
   if (!users.get(top)) {
     const interposer = new Proxy(parent, {
-      construct: (_, args, newTarget) =>
-        build(top, newTarget, args) ?? (Reflect.construct(parent, args, newTarget) as object),
+      construct: (_, args, newTarget: ClassValue) =>
+        build(top, newTarget.prototype, args) ??
+        (Reflect.construct(parent, args, newTarget) as object),
     });
     interposed.set(interposer, parent);
     if (!Reflect.setPrototypeOf(top.value, interposer)) {

@@ -10,6 +10,8 @@ export const loadLog = {
   skips: new Map<string, Skip>(),
   /** Brings in what the loader thread has reported. */
   collect: (): void => undefined,
+  /** The CommonJS files that have started to run and not finished. */
+  running: [] as string[],
   /** Called when a CommonJS module has finished running. */
   moduleRan: undefined as ((file: string) => void) | undefined,
 };

@@ -1,4 +1,4 @@
-import { type ClassRecord, type Key, records, type Side } from './slots.js';
+import { type ClassRecord, type Key, records, type Side, type Site, sourceOf } from './slots.js';
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -23,6 +23,8 @@ export interface Patch {
   /** What the object had itself, if anything. */
   original: Descriptor | undefined;
   readonly installed: Descriptor;
+  /** Whether the original comes back even if the program has assigned over the patch. */
+  readonly undoesWrites: boolean;
 }
 
 export const patches = new WeakMap<object, Map<Key, Patch>>();
@@ -80,11 +82,11 @@ function originalDescriptor(holder: object, key: Key): Descriptor | undefined {
   return patch ? patch.original : Reflect.getOwnPropertyDescriptor(holder, key);
 }
 
-/** The patch on a property, unless the program has since put something else there. */
+/** The patch on a property, unless the program has since replaced or deleted it. */
 export function livePatch(holder: object, key: Key): Patch | undefined {
   const patch = patches.get(holder)?.get(key);
   const now = patch && Reflect.getOwnPropertyDescriptor(holder, key);
-  if (!now) return patch;
+  if (!now) return undefined;
   const { value, get, set } = patch.installed;
   return now.value === value && now.get === get && now.set === set ? patch : undefined;
 }
@@ -93,8 +95,14 @@ export function isAccessor(descriptor: Descriptor): boolean {
   return !('value' in descriptor);
 }
 
-export function sourceOf(fn: unknown): string {
-  return typeof fn === 'function' ? Function.prototype.toString.call(fn) : '';
+/** A function that is kept under two keys has a guard for only one of them. */
+export function guardsKey(fn: unknown, { id }: Site, key: Key): boolean {
+  const text = sourceOf(fn);
+  if (!text.includes(`${id}.`)) return false;
+  const question = `\\${id}\\.(?:call|read|write)\\w*\\([^,]+,`;
+  const found = new RegExp(question + /("(?:[^"\\]|\\.)*")?/.source).exec(text);
+  // A computed key does not show in the text.
+  return found !== null && (found[1] === undefined || JSON.parse(found[1]) === key);
 }
 
 export function isClassSyntax(value: unknown): boolean {

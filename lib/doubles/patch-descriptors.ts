@@ -11,12 +11,12 @@ import {
 import {
   type Callable,
   type Descriptor,
+  guardsKey,
   isAccessor,
   isMethod,
   type Member,
   parentOf,
   patches,
-  sourceOf,
 } from './members.js';
 import { type Access, doubleFor, hasMember } from './routing.js';
 import { records, type Side } from './slots.js';
@@ -39,17 +39,33 @@ export function patchFor(place: Place): Descriptor | undefined {
     const isCovered = [descriptor.get, descriptor.set].every((fn) => !fn || isGuarded(place, fn));
     return isCovered ? undefined : accessor(place, descriptor);
   }
-  // Fields and assigned functions are enumerable, and methods are not.
-  if (side === 'static' && (descriptor.enumerable || !isMethod(descriptor.value))) {
-    return staticData(place);
-  }
-  if (!isMethod(descriptor.value) || isGuarded(place, descriptor.value)) return undefined;
-  return { value: forwarder(place, descriptor.value), writable: descriptor.writable };
+  const { value, writable } = descriptor;
+  if (side === 'static' && !isStaticMethod(place, value)) return staticData(place);
+  if (!isMethod(value)) return undefined;
+  // An inherited static that is passed as a callback has to remember the class it was read from.
+  const isInheritedStatic = side === 'static' && place.holder !== place.owner;
+  if (isInheritedStatic || !isGuarded(place, value))
+    return { value: forwarder(place, value), writable };
+  return isStaticFunctionField(place) ? { value, writable } : undefined;
 }
 
-export function hasGuard({ side, holder }: Place, fn: unknown): boolean {
+/** Such a field stays a plain property, which mocking libraries can stub, and is put back later. */
+export function isStaticFunctionField(place: Place): boolean {
+  const { side, holder, owner, descriptor } = place;
+  const isOwnField = side === 'static' && holder === owner && descriptor?.enumerable === true;
+  return isOwnField && hasGuard(place, descriptor.value) && !place.isDefining();
+}
+
+/** A function with properties, such as an HTTP client, or with a constructor's name, is data. */
+function isStaticMethod(place: Place, value: unknown): value is Callable {
+  if (!isMethod(value)) return false;
+  if (hasGuard(place, value) || place.descriptor?.enumerable === false) return true;
+  return Object.keys(value).length === 0 && !/^[A-Z]/.test(String(place.key));
+}
+
+export function hasGuard({ side, holder, key }: Place, fn: unknown): boolean {
   const site = records[side].get(holder)?.site;
-  return site !== undefined && isMethod(fn) && sourceOf(fn).includes(`${site.id}.`);
+  return site !== undefined && isMethod(fn) && guardsKey(fn, site, key);
 }
 
 /** A generator's guard waits for the first `next()`, which is too late for a call. */
@@ -96,7 +112,7 @@ function staticData(place: Place): Descriptor {
   function get(this: unknown): unknown {
     const access = accessOf(place, this);
     const real: unknown = own ? own.value : Reflect.get(parentOf(owner) ?? {}, key, this);
-    if (!isMethod(real)) {
+    if (!isStaticMethod(place, real)) {
       const found = doubleFor(access, ({ double }) => hasMember(double, key));
       return found ? readDouble(found, key) : real;
     }

@@ -2,7 +2,7 @@ import { ClassyError } from '../errors.js';
 import { describeMember } from './forward.js';
 import { loadLog } from './load-log.js';
 import { holderOf, livePatch, membersOf, type Patch, patches } from './members.js';
-import { hasGuard, patchFor, type Place } from './patch-descriptors.js';
+import { hasGuard, isStaticFunctionField, patchFor, type Place } from './patch-descriptors.js';
 import { hasMember } from './routing.js';
 import type { Registration } from './scopes.js';
 import type { ClassRecord, Key } from './slots.js';
@@ -28,13 +28,13 @@ export function patchMembers(
     if (count === 0) restore(owner);
   };
   users.set(owner, (users.get(owner) ?? 0) + 1);
+  if (isFresh) watch(record, registration);
   try {
     addPatches(record, registration, true);
   } catch (error) {
     undo();
     throw error;
   }
-  if (isFresh) watch(record, registration);
   return undo;
 }
 
@@ -60,12 +60,17 @@ function addPatches(record: ClassRecord, registration: Registration, mustTake: b
 
   for (const place of placesOf(record, registration)) {
     const { key, descriptor } = place;
-    const patch = livePatch(owner, key) ? undefined : patchFor(place);
+    const isPatched = installed.get(key)?.undoesWrites || livePatch(owner, key);
+    const patch = isPatched ? undefined : patchFor(place);
     if (!patch) continue;
     const original = place.holder === owner ? descriptor : undefined;
     const flags = { enumerable: original?.enumerable ?? false, configurable: true };
     if (Reflect.defineProperty(owner, key, { ...patch, ...flags })) {
-      installed.set(key, { original, installed: patch });
+      installed.set(key, {
+        original,
+        installed: patch,
+        undoesWrites: isStaticFunctionField(place),
+      });
     } else if (mustTake && side === 'static' && descriptor && isIgnored(place, double)) {
       throw new ClassyError(
         'CLASSY_NOT_INTERCEPTED',
@@ -83,9 +88,11 @@ function isIgnored(place: Place, double: object): boolean {
   return Reflect.get(double, key) !== Reflect.get(owner, key);
 }
 
-function placesOf(record: ClassRecord, { side, double }: Registration): Place[] {
+function placesOf(record: ClassRecord, { side, double, wasLoading }: Registration): Place[] {
   const owner = holderOf(record, side);
-  const isDefining = (): boolean => record.site.topLevel && fresh.has(record);
+  const { file, topLevel } = record.site;
+  const isLoading = topLevel || (loadLog.running.includes(file) && !wasLoading.includes(file));
+  const isDefining = (): boolean => isLoading && fresh.has(record);
   const places: Place[] = membersOf(owner).map((member) => ({
     ...member,
     side,
@@ -103,8 +110,8 @@ function placesOf(record: ClassRecord, { side, double }: Registration): Place[] 
 }
 
 function restore(owner: object): void {
-  for (const [key, { original }] of patches.get(owner) ?? []) {
-    if (!livePatch(owner, key)) continue;
+  for (const [key, { original, undoesWrites }] of patches.get(owner) ?? []) {
+    if (!undoesWrites && !livePatch(owner, key)) continue;
     if (original) Reflect.defineProperty(owner, key, original);
     else Reflect.deleteProperty(owner, key);
   }

@@ -3,7 +3,7 @@ import type { ProxyOptions } from '../types.js';
 import { warn } from '../warnings.js';
 import {
   ambiguityError,
-  describeUnmatched,
+  nearestNames,
   explainClass,
   explainName,
   filteredError,
@@ -11,17 +11,12 @@ import {
 import { passesFilter } from './filter.js';
 import { switchOn, switchSitesOn } from './guards.js';
 import { interpose } from './interposer.js';
+import { loadLog } from './load-log.js';
 import { patchMembers } from './patches.js';
 import { currentScope, type Registration, type Scope } from './scopes.js';
-import {
-  type ClassRecord,
-  observeClasses,
-  records,
-  type Side,
-  type Site,
-  sitesByName,
-} from './slots.js';
-import { type NameTarget, parseTarget } from './targets.js';
+import { type ClassRecord, observeClasses, records, type Side, type Site } from './slots.js';
+import { standIns } from './stand-in.js';
+import { isMeant, type NameTarget, parseTarget, sitesMeantBy } from './targets.js';
 
 /** A registration by name, which takes in each class that the name fits as it is defined. */
 interface Watch {
@@ -50,6 +45,7 @@ export function register(
     options,
     label,
     order: ++registrations,
+    wasLoading: [...loadLog.running],
     undo: [],
   };
 
@@ -64,6 +60,13 @@ export function register(
   const replaced = scope.doubles[side].get(key);
   scope.doubles[side].set(key, registration);
   if (replaced) release(replaced);
+  if (standIns.get(double)?.realPrototypes.length) {
+    warn(
+      'CLASSY_UNBUILT_DOUBLE',
+      `The double for ${label} was built while its parent class was doubled, so the parent's ` +
+        'constructor and fields have not run. Build it before the earlier double is registered.',
+    );
+  }
 }
 
 export function clearScope({ doubles }: Scope): void {
@@ -96,7 +99,7 @@ function engage(record: ClassRecord, registration: Registration, isFresh: boolea
 
 function watchName(watch: Watch): void {
   const { registration, target } = watch;
-  const sites = sitesByName.get(target.name)?.filter((site) => isMeant(target, site)) ?? [];
+  const sites = sitesMeantBy(target);
   if (isAmbiguous(target, sites)) throw ambiguityError(target, sites);
   const hopeless = sites.length === 0 && explainName(target);
   if (hopeless) throw hopeless;
@@ -110,10 +113,6 @@ function watchName(watch: Watch): void {
   observeClasses(onClassDefined);
   registration.undo.push(() => watches.delete(watch));
   registration.review = () => review(watch);
-}
-
-function isMeant(target: NameTarget, site: Site): boolean {
-  return site.names.includes(target.name) && target.fits(site.file) && passesFilter(site);
 }
 
 function isAmbiguous(target: NameTarget, sites: readonly Site[]): boolean {
@@ -151,5 +150,11 @@ function review({ registration, target, sites }: Watch): void {
   const problem = sites.size === 0 ? explainName(target) : registration.problem;
   if (problem?.code === 'CLASSY_AMBIGUOUS_NAME') warn(problem.code, problem.message);
   else if (problem) warn('CLASSY_NOT_INTERCEPTED', problem.message);
-  else if (sites.size === 0) warn('CLASSY_UNMATCHED_NAME', describeUnmatched(target));
+  else if (sites.size === 0) {
+    warn(
+      'CLASSY_UNMATCHED_NAME',
+      `The double for '${target.text}' matched no class. Check the spelling, and that the class ` +
+        `loads, after the hook, before clear().${nearestNames(target)}`,
+    );
+  }
 }

@@ -12,6 +12,8 @@ export interface Registration {
   readonly label: string;
   /** Rises with each registration, so that the later of two for one class wins. */
   readonly order: number;
+  /** The CommonJS files that were part-way through loading when it was made. */
+  readonly wasLoading: readonly string[];
   /** The steps that take it back. */
   readonly undo: (() => void)[];
   /** What went wrong after the call returned, when a class that the name fits was loaded. */

@@ -14,6 +14,8 @@ export interface Site extends SiteFacts {
   readonly gate: object;
   evaluations: WeakRef<ClassRecord>[];
   evaluationCount: number;
+  /** Keeps a top-level class findable, even if nothing in its module refers to it. */
+  latest?: ClassRecord;
 }
 
 /** One evaluation of a site. */
@@ -47,6 +49,7 @@ const sitesByFile = new Map<string, Map<string, Site>>();
 
 let observer: ((record: ClassRecord, side: Side) => void) | undefined;
 let result: unknown;
+const functionToString = Reflect.get(Function.prototype, 'toString');
 
 export function observeClasses(observe: typeof observer): void {
   observer = observe;
@@ -76,7 +79,7 @@ export const idle = {
     if (this.record) this.shared = true;
     else this.record = record;
     records.static.set(value, record);
-    records.instance.set(value.prototype, record);
+    claimPrototype(record);
     track(record);
     observer?.(record, 'instance');
     return record;
@@ -86,6 +89,13 @@ export const idle = {
     const record = records.static.get(value) ?? idle.begin.call(this, value);
     record.complete = true;
     observer?.(record, 'static');
+  },
+
+  /** As `define`, for a constructor function, whose variable may hold something else by now. */
+  adopt(this: Slot, value: unknown): void {
+    const isOurs =
+      typeof value === 'function' && sourceOf(value).includes(`${this.site.id}.enter(`);
+    if (isOurs && Object(value.prototype) === value.prototype) idle.define.call(this, value);
   },
 
   /**
@@ -101,6 +111,19 @@ export const idle = {
     return (fn) => new Proxy(fn, { __proto__: this, receiver, key, isStatic } as object);
   },
 };
+
+export function sourceOf(fn: unknown): string {
+  return typeof fn === 'function' ? Reflect.apply(functionToString, fn, []) : '';
+}
+
+/** A function's prototype can be replaced, or shared with another function that it really belongs to. */
+export function claimPrototype(record: ClassRecord): void {
+  const { prototype } = record.value;
+  const holder = records.instance.get(prototype);
+  if (!holder || (holder !== record && prototype.constructor === record.value)) {
+    records.instance.set(prototype, record);
+  }
+}
 
 export function createSlot(id: string, facts: SiteFacts): Slot {
   const site = sitesByFile.get(facts.file)?.get(id) ?? addSite(id, facts);
@@ -126,6 +149,7 @@ function addSite(id: string, facts: SiteFacts): Site {
 
 function track(record: ClassRecord): void {
   const { site } = record;
+  if (site.topLevel) site.latest = record;
   if (++site.evaluationCount % MAX_TRACKED_EVALUATIONS === 0) {
     site.evaluations = site.evaluations.filter((evaluation) => evaluation.deref());
   }

@@ -12,9 +12,12 @@ import {
 } from './forward.js';
 import { type Callable, chainOf, findMember, isAccessor, isMethod } from './members.js';
 import { type Access, doubleFor, hasMember, IMPLICIT_KEYS, ITSELF, route } from './routing.js';
+import type { Registration } from './scopes.js';
 import { type ClassRecord, type Key, records } from './slots.js';
 
 export const standIns = new WeakMap<object, StandIn>();
+/** What real subclasses have added to a double, which is their state and not the double's answer. */
+const echoes = new WeakMap<Registration, Map<Key, unknown>>();
 const printablePrototypes = new WeakMap<object, object>();
 
 /**
@@ -67,7 +70,7 @@ export class StandIn implements ProxyHandler<object> {
     const found = isReal ? ITSELF : route(access);
     if (found === ITSELF) return Reflect.get(this.#prototype, key, receiver);
 
-    const value = found && readDouble(found, key);
+    const value = found && !this.#isEcho(found, key) ? readDouble(found, key) : undefined;
     if (found && typeof value === 'function') {
       this.#functionsRead.add(key);
       const isMethodOfFake = !member && !Object.hasOwn(found.double, key) && isMethod(value);
@@ -102,8 +105,14 @@ export class StandIn implements ProxyHandler<object> {
     const setter = found?.options.setters === false ? undefined : member?.descriptor.set;
     const ran = found && setter && runOriginalSetter(setter, this.proxy, key, value);
     // `this.send = this.send.bind(this)` on the double would make the double call itself.
-    const mayWrapDouble = typeof value === 'function' && (isReal || this.#forwarders.has(key));
-    if (found && !mayWrapDouble) writeDouble(found, access, value, ran === false);
+    const isSubclass = this.realPrototypes.length > 0;
+    const staysHere = typeof value === 'function' && (isSubclass || this.#forwarders.has(key));
+    if (found && !staysHere) {
+      if (isSubclass && (!hasMember(found.double, key) || this.#isEcho(found, key))) {
+        echoes.set(found, (echoes.get(found) ?? new Map<Key, unknown>()).set(key, value));
+      }
+      writeDouble(found, access, value, ran === false);
+    }
     return Reflect.defineProperty(target, key, own ? { value } : dataDescriptor(value));
   }
 
@@ -122,7 +131,10 @@ export class StandIn implements ProxyHandler<object> {
   has(target: object, key: Key): boolean {
     if (Object.hasOwn(target, key) || key in this.#prototype) return true;
     const found = doubleFor(this.#access(key));
-    return this.#holderOfField(key) !== undefined || (!!found && hasMember(found.double, key));
+    return (
+      this.#holderOfField(key) !== undefined ||
+      (!!found && hasMember(found.double, key) && !this.#isEcho(found, key))
+    );
   }
 
   ownKeys(target: object): Key[] {
@@ -153,6 +165,11 @@ export class StandIn implements ProxyHandler<object> {
     return { side: 'instance', receiver: this.proxy, holder, key };
   }
 
+  #isEcho(found: Registration, key: Key): boolean {
+    const written = this.realPrototypes.length > 0 ? echoes.get(found) : undefined;
+    return written?.has(key) === true && Object.is(written.get(key), readDouble(found, key));
+  }
+
   #holderOfField(key: Key): object | undefined {
     return chainOf(this.owner.value.prototype).find((link) => {
       const record = records.instance.get(link);
@@ -165,7 +182,8 @@ export class StandIn implements ProxyHandler<object> {
   /** The double's data counts as the stand-in's own, so that it is spread and serialised. */
   #borrowedKeys(target: object): Key[] {
     const found = doubleFor(this.#access(''));
-    return found && Object.isExtensible(target) ? this.#sharedData(found.double) : [];
+    if (!found || !Object.isExtensible(target)) return [];
+    return this.#sharedData(found.double).filter((key) => !this.#isEcho(found, key));
   }
 
   #sharedData(double: object): Key[] {

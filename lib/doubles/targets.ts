@@ -6,7 +6,8 @@ import { aPath, check } from '../checks.js';
 import { currentConfig } from '../config.js';
 import { fromRoot, isDependency } from '../paths.js';
 import type { ClassLocator } from '../types.js';
-import type { Named } from './filter.js';
+import { type Named, passesFilter } from './filter.js';
+import { type Site, sitesByName } from './slots.js';
 
 /** A target string, taken apart. */
 export interface NameTarget {
@@ -44,11 +45,19 @@ export function parseTarget(text: string): NameTarget {
   return { text, name, isBare: false, file, fits: isModule(realPath(local)) };
 }
 
-/** The string that targets a class. */
+export function isMeant(target: NameTarget, site: Site): boolean {
+  return site.names.includes(target.name) && target.fits(site.file) && passesFilter(site);
+}
+
+export function sitesMeantBy(target: NameTarget): Site[] {
+  return sitesByName.get(target.name)?.filter((site) => isMeant(target, site)) ?? [];
+}
+
+/** The string that targets a class in one file. */
 export function targetFor({ file }: Pick<Named, 'file'>, name: string): string {
   const relative = fromRoot(currentConfig().root, file);
-  const inDependency = /.*node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(relative);
-  return `${inDependency?.[1] ?? (relative.startsWith('../') ? relative : `./${relative}`)}#${name}`;
+  const inPackage = /.*node_modules\/(.+)/s.exec(relative)?.[1];
+  return `${inPackage ?? (relative.startsWith('../') ? relative : `./${relative}`)}#${name}`;
 }
 
 function locate(name: string): string | undefined {

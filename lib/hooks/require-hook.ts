@@ -18,9 +18,14 @@ export function installRequireHook(transform: Transform): void {
     if (typeof source !== 'string' || typeof file !== 'string') {
       return compile.call(this, source, file, ...rest);
     }
-    const result = compile.call(this, transform(source, file, syntaxOf(rest[0])), file, ...rest);
-    loadLog.moduleRan?.(file);
-    return result;
+    const rewritten = transform(source, file, syntaxOf(rest[0]));
+    loadLog.running.push(file);
+    try {
+      return compile.call(this, rewritten, file, ...rest);
+    } finally {
+      loadLog.running.pop();
+      loadLog.moduleRan?.(file);
+    }
   };
 }
 

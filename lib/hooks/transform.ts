@@ -85,9 +85,9 @@ export function createTransform(host: Host): Transform {
   }
 
   function unfiltered(file: string, plan: Plan): readonly Insertion[] {
-    const kept = plan.classes.map((names) => host.keeps({ file, names }));
+    const kept = plan.classes.map(({ names }) => host.keeps({ file, names }));
     if (!kept.includes(false)) return plan.insertions;
-    const names = plan.classes.flatMap((own, index) => (kept[index] ? [] : [...own, '']));
+    const names = plan.classes.flatMap((own, index) => (kept[index] ? [] : [...own.names, '']));
     debug('skipped in %s: filtered %s', file, names.join(' '));
     host.skipped(file, { cause: 'filtered', names });
     return plan.insertions.filter(([, , owners]) => owners.some((owner) => kept[owner]));

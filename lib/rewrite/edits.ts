@@ -1,4 +1,6 @@
+import type * as t from '@babel/types';
 import type { Insertion } from './plan.js';
+import { endOf, outerStartOf } from './syntax.js';
 
 /** Where several texts start at one offset, the lower layer goes first. */
 export const Layer = { blockStart: 0, declaration: 1, blockReturn: 2, guard: 3 } as const;
@@ -11,6 +13,34 @@ interface Edit {
 /** Collects insertions in any order, and sorts them so that wrappers nest properly. */
 export class Edits {
   readonly #edits: Edit[] = [];
+  readonly #claimed = new Set<t.Node>();
+  readonly #ownersByArrow = new Map<t.Node, number[]>();
+
+  /** `hint` goes before each inserted statement, branch and function. */
+  constructor(
+    readonly source: string,
+    readonly hint: string,
+  ) {}
+
+  /** True the first time only. */
+  claim(node: t.Node): boolean {
+    return this.#claimed.size < this.#claimed.add(node).size;
+  }
+
+  /** Puts a statement ahead of an arrow's expression body, which becomes a block for that. */
+  insertBeforeBody(arrow: t.ArrowFunctionExpression, statement: string, owner: number): void {
+    const start = outerStartOf(arrow.body);
+    let owners = this.#ownersByArrow.get(arrow);
+    if (!owners) {
+      owners = [];
+      this.#ownersByArrow.set(arrow, owners);
+      this.insert([start, '{', owners], Layer.blockStart);
+      this.insert([start, 'return ', owners], Layer.blockReturn);
+      this.close(start, [endOf(arrow), '}', owners]);
+    }
+    owners.push(owner);
+    this.insert([start, statement, [owner]], Layer.declaration);
+  }
 
   insert(insertion: Insertion, layer: number = Layer.guard): void {
     this.#edits.push({ insertion, order: layer });
@@ -32,14 +62,17 @@ export class Edits {
 export class ClassEdits {
   /** Guards test the slot with `typeof`, so a class turned into text runs where it is undeclared. */
   readonly hasSlot: string;
+  readonly source: string;
+  readonly hint: string;
 
   constructor(
-    readonly source: string,
     readonly edits: Edits,
     readonly owner: number,
     readonly slot: string,
   ) {
     this.hasSlot = `typeof ${slot}=="object"`;
+    this.source = edits.source;
+    this.hint = edits.hint;
   }
 
   insert(offset: number, text: string, origin?: number): void {

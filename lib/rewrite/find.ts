@@ -7,7 +7,6 @@ export interface Path<Node extends t.Node = t.Node> {
   readonly node: Node;
   readonly parent: Path | undefined;
   readonly list: t.Node[] | undefined;
-  readonly index: number;
 }
 
 /**
@@ -22,17 +21,26 @@ export function visitAround(
 ): void {
   const offsets = Array.from(source.matchAll(clue), (match) => match.index);
   const walk = (path: Path): void => {
+    // What TypeScript only declares has no code.
+    if ('declare' in path.node && path.node.declare) return;
     visit(path);
-    forEachChild(path.node, (node, list, index) => {
-      if (firstFrom(offsets, startOf(node)) < endOf(node))
-        walk({ node, parent: path, list, index });
+    forEachChild(path.node, (node, list) => {
+      if (firstFrom(offsets, startOf(node)) < endOf(node)) walk({ node, parent: path, list });
     });
   };
-  walk({ node: program, parent: undefined, list: undefined, index: 0 });
+  walk({ node: program, parent: undefined, list: undefined });
 }
 
+export function childOf<Node extends t.Node>(parent: Path, node: Node): Path<Node> {
+  return { node, parent, list: undefined };
+}
+
+/** A function that is called on the spot does not count as one. */
 export function isTopLevel({ parent }: Path): boolean {
-  return !parent || (!('params' in parent.node) && isTopLevel(parent));
+  if (!parent) return true;
+  const outer = parent.parent?.node;
+  const runsAtOnce = outer?.type === 'CallExpression' && outer.callee === parent.node;
+  return (runsAtOnce || !('params' in parent.node)) && isTopLevel(parent);
 }
 
 function firstFrom(sorted: readonly number[], least: number): number {

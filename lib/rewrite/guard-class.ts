@@ -8,8 +8,11 @@ import {
   guardMethod,
   guardSetter,
   type Member,
+  nameFor,
 } from './guard-functions.js';
+import { guardAssigned, guardLoweredFields } from './guard-assigned.js';
 import { guardValue } from './guard-parameters.js';
+import type { AssignedMember } from './shapes.js';
 import type { MemberFacts } from './slot-declarations.js';
 import {
   endOf,
@@ -26,26 +29,37 @@ import {
 type Field = t.ClassProperty | t.ClassPrivateProperty;
 
 /** Guards the members of a class written with `class`. */
-export function guardClass(out: ClassEdits, node: t.Class): MemberFacts {
+export function guardClass(
+  out: ClassEdits,
+  node: t.Class,
+  assigned: readonly AssignedMember[],
+): MemberFacts {
   const members = node.body.body;
   const methods = members.filter((member) => member.type === 'ClassMethod');
   const fields = members.filter(isField);
   const instanceFields = fields.filter((field) => !field.static);
   const publicFields = instanceFields.filter((field) => field.type === 'ClassProperty');
-  const hasConstructor = methods.some((method) => method.kind === 'constructor');
+  const constructor = methods.find((method) => method.kind === 'constructor');
 
-  announce(out, node, !hasConstructor && !node.superClass, instanceFields.length > 0);
+  announce(out, node, !constructor && !node.superClass, instanceFields.length > 0);
   for (const method of methods) guardClassMethod(out, method, node);
   for (const field of fields) guardField(out, field);
+  // An assignment to a member that the body declares is a write, not part of the definition.
+  const declared = new Set([...methods, ...fields].map((member) => fixedKey(member.key, false)));
+  guardAssigned(
+    out,
+    assigned.filter(({ key }) => !declared.has(key)),
+  );
 
   const functionFields = publicFields
     .filter((field) => field.value && isFunction(withoutTypes(field.value)))
     .map((field) => fixedKey(field.key, field.computed) ?? startOf(field.key));
+  if (constructor) functionFields.push(...guardLoweredFields(out, constructor.body));
   return {
     functionFields: functionFields.length > 0 ? functionFields : undefined,
     // Such a class gets no constructor: V8 leaves the implicit one out of stack traces, and
     // dependency injectors look past it to the parent's.
-    unguardedFields: !hasConstructor && node.superClass ? publicFields.length : undefined,
+    unguardedFields: !constructor && node.superClass ? publicFields.length : undefined,
   };
 }
 
@@ -61,7 +75,7 @@ function announce(
   addConstructor: boolean,
   hasFields: boolean,
 ): void {
-  const tell = (step: string): string => `${out.hasSlot}&&${out.slot}.${step}(this)`;
+  const tell = (step: string): string => `${out.hint}${out.hasSlot}&&${out.slot}.${step}(this)`;
   const statics = node.body.body.filter(
     (member) => member.type === 'StaticBlock' || (isField(member) && member.static),
   );
@@ -70,7 +84,7 @@ function announce(
 
   if (addConstructor) {
     // The quotes hide it from tools that look for `constructor(` to read parameter names.
-    const text = `"constructor"(){${constructorGuard(out)}}`;
+    const text = `${out.hint}"constructor"(){${constructorGuard(out)}}`;
     const headEnd = node.typeParameters ?? node.id;
     if (hasFields && headEnd && !node.implements && lineOf(headEnd) !== lineOf(node.body)) {
       // A throwing field shows the constructor in its stack, on the line of `class`. So the body
@@ -111,14 +125,21 @@ function guardField(out: ClassEdits, field: Field): void {
     if (value.type === 'FunctionExpression') guardMethod(out, value, memberOf(out, field));
     else guardArrow(out, value, memberOf(out, field));
   } else if (!field.static && !isInert(value)) {
-    const key = isAnonymous(value) ? keyOf(out, field) : '""';
-    const name = key.startsWith('"') ? key : `${out.hasSlot}?${key}:""`;
-    guardValue(out, field.value, `${out.asks('skipsField', 'this')}?void 0:`, name);
+    const name = isAnonymous(value) ? nameFor(out, keyOf(out, field)) : '""';
+    const test = out.asks('skipsField', 'this');
+    // A hint before the plain conditional would also hide the field's own value from coverage.
+    const skip = out.hint ? `{v:${out.hint}${test}?0:void 0}.v??=` : `${test}?void 0:`;
+    guardValue(out, field.value, skip, name);
   }
 }
 
 function memberOf(out: ClassEdits, node: t.ClassMethod | t.ClassProperty): Member {
-  return { key: keyOf(out, node), isStatic: node.static };
+  return {
+    key: keyOf(out, node),
+    isStatic: node.static,
+    receiver: 'this',
+    isField: node.type === 'ClassProperty',
+  };
 }
 
 /** An expression for a member's key. A computed key is recorded as the class is defined. */
@@ -129,7 +150,7 @@ function keyOf(out: ClassEdits, node: t.ClassMethod | Field): string {
   out.wrap(
     id,
     endOf(node.key),
-    `(${out.hasSlot}?${out.slot}.keep(${id},k=>({[k]:0})):k=>k)((`,
+    `(${out.hint}${out.hasSlot}?${out.slot}.keep(${id},k=>({[k]:0})):k=>k)((`,
     '))',
   );
   return `${out.slot}.keys[${id}]`;

@@ -1,12 +1,16 @@
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
 import { guardDefault, guardDefaults, wrapKeepingName } from './guard-parameters.js';
-import { endOf, outerStartOf, skipTrivia, startOf } from './syntax.js';
+import { endOf, skipTrivia, startOf } from './syntax.js';
 
 export interface Member {
   /** An expression for the member's key. */
   readonly key: string;
   readonly isStatic: boolean;
+  /** An expression for the object that it is called on. */
+  readonly receiver: string;
+  /** Set for a field, which gives its name to the function that it holds. */
+  readonly isField?: boolean;
 }
 
 export interface FunctionParts {
@@ -18,7 +22,7 @@ export interface FunctionParts {
 const REST = '$classyRest';
 
 export function constructorGuard(out: ClassEdits): string {
-  return `if(${out.asks('build', 'new.target', 'arguments')})return ${out.slot}.result;`;
+  return returnIf(out, out.asks('build', 'new.target', 'arguments'));
 }
 
 export function guardConstructor(out: ClassEdits, node: FunctionParts): void {
@@ -26,16 +30,20 @@ export function guardConstructor(out: ClassEdits, node: FunctionParts): void {
   startBodyWith(out, node.body, constructorGuard(out));
 }
 
+/** A function can also be called without `new`: by a subclass, on its instance, or as a factory. */
+export function guardFunctionConstructor(out: ClassEdits, node: FunctionParts): void {
+  guardDefaults(out, node.params, 'skipsEntry`${this}`');
+  startBodyWith(out, node.body, returnIf(out, out.asks('enter', 'this', 'arguments')));
+}
+
 export function guardMethod(out: ClassEdits, node: FunctionParts, member: Member): void {
   guardDefaults(out, node.params, skipsCall(member));
-  const test = out.asks(sided('call', member), 'this', member.key, 'arguments');
-  const result = `${node.generator ? 'yield*' : ''}${out.slot}.result`;
-  startBodyWith(out, node.body, `if(${test})return ${result};`);
+  const test = out.asks(sided('call', member), member.receiver, member.key, 'arguments');
+  startBodyWith(out, node.body, returnIf(out, test, node.generator));
 }
 
 export function guardGetter(out: ClassEdits, node: FunctionParts, member: Member): void {
-  const test = out.asks(sided('read', member), 'this', member.key);
-  startBodyWith(out, node.body, `if(${test})return ${out.slot}.result;`);
+  startBodyWith(out, node.body, returnIf(out, out.asks(sided('read', member), 'this', member.key)));
 }
 
 /** `privateName` is a private instance member that the setter uses, if it uses any. */
@@ -47,7 +55,7 @@ export function guardSetter(
 ): void {
   const hasState = privateName ? [`${privateName} in this`] : [];
   const test = out.asks(sided('write', member), 'this', member.key, 'arguments[0]', ...hasState);
-  startBodyWith(out, node.body, `if(${test})return;`);
+  startBodyWith(out, node.body, `${out.hint}if(${test})return;`);
 }
 
 /**
@@ -59,9 +67,15 @@ export function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, mem
   const hasDirective = node.body.type === 'BlockStatement' && node.body.directives.length > 0;
   // A rest parameter beside "use strict" is a syntax error.
   if (names.includes(undefined) || hasDirective) {
-    const relay = `${out.slot}.relay(this,${member.key},${member.isStatic})`;
-    const name = member.key.startsWith('"') ? member.key : `${out.hasSlot}?${member.key}:""`;
-    wrapKeepingName(out, node, name, `(${out.hasSlot}?${relay}:f=>f)(`, ')');
+    const relay = `${out.slot}.relay(${member.receiver},${member.key},${member.isStatic})`;
+    const before = `(${out.hint}${out.hasSlot}?${relay}:f=>f)(`;
+    // A token that could not continue the arrow, and so ended its statement, could continue a call.
+    const next = skipTrivia(out.source, endOf(node));
+    const after = /^(?:[([`*/+-]|in(?:stanceof)?\b)/.test(out.source.slice(next, next + 11))
+      ? ');'
+      : ')';
+    if (member.isField) wrapKeepingName(out, node, nameFor(out, member.key), before, after);
+    else out.wrap(startOf(node), endOf(node), before, after);
     return;
   }
 
@@ -71,12 +85,21 @@ export function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, mem
   }
   const rest = node.params.at(-1)?.type === 'RestElement' ? names.pop() : addRest(out, node);
   const args = [rest, ...names] as string[];
-  const test = out.asks(sided('callArrow', member), 'this', member.key, ...args);
-  if (node.body.type === 'BlockStatement') {
-    startBodyWith(out, node.body, `if(${test})return ${out.slot}.result;`);
-  } else {
-    out.insert(outerStartOf(node.body), `${test}?${out.slot}.result:`);
-  }
+  const guard = returnIf(
+    out,
+    out.asks(sided('callArrow', member), member.receiver, member.key, ...args),
+  );
+  if (node.body.type === 'BlockStatement') startBodyWith(out, node.body, guard);
+  else out.edits.insertBeforeBody(node, guard, out.owner);
+}
+
+/** A key as an expression that also works where the slot is undeclared. */
+export function nameFor(out: ClassEdits, key: string): string {
+  return key.startsWith('"') ? key : `${out.hint}${out.hasSlot}?${key}:""`;
+}
+
+function returnIf(out: ClassEdits, test: string, isGenerator = false): string {
+  return `${out.hint}if(${test})return ${isGenerator ? 'yield*' : ''}${out.slot}.result;`;
 }
 
 function parameterName(node: t.Node): string | undefined {
@@ -105,7 +128,7 @@ function addRest(out: ClassEdits, node: t.ArrowFunctionExpression): string {
 }
 
 function skipsCall(member: Member): string {
-  return `${sided('skipsCall', member)}\`\${this}\${${member.key}}\``;
+  return `${sided('skipsCall', member)}\`\${${member.receiver}}\${${member.key}}\``;
 }
 
 function sided(question: string, member: Member): string {

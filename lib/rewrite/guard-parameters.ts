@@ -38,7 +38,7 @@ export function guardDefaults(out: ClassEdits, parameters: t.Node[], question: s
  */
 export function guardDefault(out: ClassEdits, node: t.AssignmentPattern, question: string): void {
   const name = node.left.type === 'Identifier' ? literal(node.left.name) : '""';
-  const skip = `{v:${out.isActive}?${out.slot}.${question}:void 0}.v??=`;
+  const skip = `{v:${out.hint}${out.isActive}?${out.slot}.${question}:void 0}.v??=`;
   guardValue(out, node.right, skip, name);
 }
 

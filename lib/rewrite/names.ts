@@ -1,23 +1,45 @@
 import type * as t from '@babel/types';
 import type { Path } from './find.js';
+import { referenceOf } from './steps.js';
 import { fixedKey, isTypeCast } from './syntax.js';
 
-/** The names by which a target string finds a class, the main one first. */
-export function namesOf(path: Path, own: string | undefined): string[] {
+/**
+ * The names by which a target string finds a class, the main one first. `references` are what
+ * later statements assign it to.
+ */
+export function namesOf(
+  path: Path,
+  own: string | undefined,
+  references: readonly string[] = [],
+): string[] {
   const names = own === undefined ? [] : [own];
   for (let at = path; at.parent; at = at.parent) {
     const parent = at.parent.node;
-    if (isTypeCast(parent)) continue;
+    if (isTypeCast(parent) || isResultOf(parent, at.node)) continue;
     const name = nameGivenBy(parent, at.node);
     const isAlias = parent.type === 'VariableDeclarator' || name === 'default';
-    if (name !== undefined && (own === undefined || isAlias)) {
-      // Compilers write `let Foo = class _Foo`, and people know that class as Foo.
-      if (own?.replace(/^_(.+?)\d*$/, '$1') === name) names.unshift(name);
-      else names.push(name);
-    }
+    if (name !== undefined && (own === undefined || isAlias)) names.push(name);
     if (parent.type !== 'AssignmentExpression' || name === undefined) break;
   }
-  return [...new Set(names)];
+  for (const reference of references) {
+    const exported = /^(?:module\.)?exports(?:\.([^.]+))?$/.exec(reference);
+    if (exported) names.push(exported[1] ?? 'default');
+    else if (own?.replace(/^_(.+?)\d*$/, '$1') === reference) names.push(reference);
+  }
+
+  // Compilers rename a class to `_Foo`, `Foo$1`, `_classThis` or `t`, and people still know it as Foo.
+  const known = names.flatMap((name) => /^(.+)\$\d+$/.exec(name)?.[1] ?? []);
+  const isRenamed = (name: string): boolean => /^(_|[a-z]{1,2}$|default$)/.test(name);
+  const all = [...new Set([...known, ...names])];
+  return [...all.filter((name) => !isRenamed(name)), ...all.filter(isRenamed)];
+}
+
+/** tsc's form for a class expression with statics: `(_a = class {}, _a.x = 1, _a)`. */
+function isResultOf(parent: t.Node, node: t.Node): boolean {
+  if (parent.type !== 'SequenceExpression' || node.type !== 'AssignmentExpression') return false;
+  return (
+    node.left.type === 'Identifier' && referenceOf(parent.expressions.at(-1)) === node.left.name
+  );
 }
 
 function nameGivenBy(parent: t.Node, value: t.Node): string | undefined {

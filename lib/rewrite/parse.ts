@@ -10,12 +10,13 @@ const PLUGINS: ParserPlugin[] = [
   'deferredImportEvaluation',
 ];
 
+const DECORATORS: ParserPlugin[] = ['decorators-legacy', 'decoratorAutoAccessors'];
+
 /** Throws a SyntaxError for bad source, and a RangeError for source nested too deeply. */
 export function parseProgram(source: string, file: string, syntax: Syntax): t.Program {
   const options: ParserOptions = {
     attachComment: false,
-    // Node strips types only after the hooks have run.
-    plugins: /\.[cm]?ts$/.test(file) ? [...PLUGINS, 'typescript'] : PLUGINS,
+    plugins: [...PLUGINS, ...dialectOf(file)],
   };
   if (syntax !== 'unknown') return parse(source, { ...options, sourceType: syntax }).program;
   // Node tries the same order for a file whose package does not state a type.
@@ -25,4 +26,11 @@ export function parseProgram(source: string, file: string, syntax: Syntax): t.Pr
     if (!(error instanceof SyntaxError)) throw error;
     return parse(source, { ...options, sourceType: 'module' }).program;
   }
+}
+
+/** Node strips types only after the hooks have run, and `classy list` reads uncompiled files. */
+function dialectOf(file: string): ParserPlugin[] {
+  const jsx: ParserPlugin[] = file.endsWith('x') ? ['jsx'] : [];
+  if (/\.[cm]?tsx?$/.test(file)) return [...jsx, 'typescript', ...DECORATORS];
+  return file.endsWith('.jsx') ? [...jsx, ...DECORATORS] : [];
 }

@@ -1,33 +1,100 @@
 import zlib = require('node:zlib');
-import { ClassEdits, Edits } from './edits.js';
-import { isTopLevel, visitAround } from './find.js';
+import type * as t from '@babel/types';
+import { ClassEdits, Edits, Layer } from './edits.js';
+import { isTopLevel, type Path, visitAround } from './find.js';
+import {
+  announceAfter,
+  announceInline,
+  guardFunctionClass,
+  isFunctionClass,
+  wrapperOf,
+} from './function-classes.js';
+import { guardAssigned } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
 import { namesOf } from './names.js';
 import { parseProgram } from './parse.js';
-import type { Plan, Syntax } from './plan.js';
-import { SlotDeclarations } from './slot-declarations.js';
+import type { FoundClass, Plan, Syntax } from './plan.js';
+import { inlineClassIn, type Shape, shapesIn } from './shapes.js';
+import {
+  type MemberFacts,
+  SlotDeclarations,
+  startOfList,
+  statementsOf,
+} from './slot-declarations.js';
+
+export interface PlanOptions {
+  /** Marks inserted code for coverage tools that go by the syntax tree and come after classy. */
+  readonly ignoreHints?: boolean;
+  /** A statement to put ahead of all that the file runs. */
+  readonly prelude?: string;
+}
+
+const CLUES =
+  /\bclass\b|\.prototype\b|\bfunction\s+[A-Z]|\bthis\.|[iI]nherits|__extends|createClass/g;
 
 /** Works out what to insert into a source. Throws as `parseProgram` does. */
-export function planRewrite(source: string, file: string, syntax: Syntax): Plan {
+export function planRewrite(
+  source: string,
+  file: string,
+  syntax: Syntax,
+  options: PlanOptions = {},
+): Plan {
+  const program = parseProgram(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
   const prefix = `$c${zlib.crc32(source, zlib.crc32(file)).toString(36)}_`;
-  const edits = new Edits();
-  const declarations = new SlotDeclarations();
-  const classes: string[][] = [];
+  const edits = new Edits(source, options.ignoreHints ? '/*istanbul ignore next*/' : '');
+  const declarations = new SlotDeclarations(program.sourceType === 'module');
+  const classes: FoundClass[] = [];
+  const shapesOfClasses = new Map<t.Node, Shape>();
 
-  visitAround(parseProgram(source, file, syntax), source, /\bclass\b/g, (path) => {
+  function addClass(path: Path, names: string[], guard: (out: ClassEdits) => MemberFacts): void {
+    const out = new ClassEdits(edits, classes.length, prefix + classes.length);
+    classes.push({ names, line: path.node.loc?.start.line ?? 1 });
+    declarations.declare(out, path, { file, names, topLevel: isTopLevel(path), ...guard(out) });
+  }
+
+  function visitList(path: Path, list: t.Node[]): void {
+    const shapes = shapesIn(path, list);
+    // Claimed first, so that a constructor kept in a static property is not taken for a method.
+    const constructors = shapes
+      .filter(isFunctionClass)
+      .filter((shape) => edits.claim(shape.path.node));
+    for (const shape of shapes) shapesOfClasses.set(shape.path.node, shape);
+    for (const shape of constructors) {
+      const { node } = shape.path;
+      // Babel adds static fields outside the wrapper, so the slot is declared out there too.
+      const wrapper = wrapperOf(shape);
+      const outer = wrapper && shapesOfClasses.get(wrapper.node);
+      const place = wrapper ?? shape.path;
+      addClass(place, namesOf(place, node.id?.name, (outer ?? shape).references), (out) => {
+        announceAfter(out, shape);
+        guardAssigned(out, [...shape.members, ...(outer?.members ?? [])]);
+        return guardFunctionClass(out, node);
+      });
+    }
+  }
+
+  visitAround(program, source, CLUES, (path) => {
     const { node } = path;
-    if (node.type !== 'ClassDeclaration' && node.type !== 'ClassExpression') return;
-    if (node.type === 'ClassDeclaration' && node.declare) return;
-    const out = new ClassEdits(source, edits, classes.length, prefix + classes.length);
-    const names = namesOf(path, node.id?.name);
-    classes.push(names);
-    declarations.declare(out, path, {
-      file,
-      names,
-      topLevel: isTopLevel(path),
-      ...guardClass(out, node),
-    });
+    const list = statementsOf(node);
+    const inline = inlineClassIn(path);
+    if (list) {
+      visitList(path, list);
+    } else if (inline) {
+      addClass(inline, namesOf(path, inline.node.id?.name), (out) => {
+        announceInline(out, inline.node);
+        return guardFunctionClass(out, inline.node);
+      });
+    } else if (node.type === 'ClassExpression' || node.type === 'ClassDeclaration') {
+      const shape = shapesOfClasses.get(node);
+      const names = namesOf(path, node.id?.name, shape?.references);
+      addClass(path, names, (out) => guardClass(out, node, shape?.members ?? []));
+    }
   });
+
+  if (options.prelude && program.body.length > 0) {
+    const { offset, lead } = startOfList(program, program.body, source);
+    edits.insert([offset, `${lead}${edits.hint}${options.prelude}`, []], Layer.blockStart);
+  }
   return { classes, insertions: edits.sorted() };
 }

@@ -6,10 +6,15 @@ export type Syntax = 'commonjs' | 'module' | 'unknown';
  */
 export type Insertion = readonly [offset: number, text: string, owners: number[], origin?: number];
 
+export interface FoundClass {
+  /** The main one first. */
+  readonly names: readonly string[];
+  readonly line: number;
+}
+
 /** A file's rewrite, as data: it only ever adds text, and never a line break. */
 export interface Plan {
-  /** The names of each class, the main one first. */
-  readonly classes: readonly (readonly string[])[];
+  readonly classes: readonly FoundClass[];
   /** In source order. */
   readonly insertions: readonly Insertion[];
 }
@@ -17,9 +22,15 @@ export interface Plan {
 const CLASS_HEAD =
   /\bclass\s*(?:[{<]|\/[*/]|\sextends\b|\s[^\s{</]+\s*(?:[{<]|\/[*/]|\s(?:extends|implements)\b))/;
 
+const PROTOTYPE_USE = /\.prototype(?:\.[\w$]+\s*=(?!=)|\s*(?:[[,;]|=(?!=))|$)/m;
+const CONSTRUCTOR_HEAD = /function(?:\s+[A-Z]|(?<=[A-Z][\w$]*\s*=\s*function))/;
+const HELPER_CALL = /(?:nherits\w*|__extends|createClass\w*)(?:\.default)?\)?\(/;
+
 /** False only where the source cannot hold a class, so that it need not be parsed. */
 export function mayHoldClass(source: string): boolean {
-  return CLASS_HEAD.test(source);
+  if (CLASS_HEAD.test(source)) return true;
+  if (!source.includes('function')) return false;
+  return CONSTRUCTOR_HEAD.test(source) || PROTOTYPE_USE.test(source) || HELPER_CALL.test(source);
 }
 
 /** A module can pass two of Node's hooks, or an adapter and then a hook. */

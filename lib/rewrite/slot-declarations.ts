@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { type ClassEdits, Layer } from './edits.js';
 import type { Path } from './find.js';
-import { endOf, literal, outerStartOf, startOf } from './syntax.js';
+import { endOf, literal, startOf } from './syntax.js';
 
 /** What the source tells about a class, and the running class does not. */
 export interface SiteFacts {
@@ -18,14 +18,26 @@ export interface SiteFacts {
 /** The facts that come from the members of a class. */
 export type MemberFacts = Pick<SiteFacts, 'functionFields' | 'unguardedFields'>;
 
-const STATEMENT_LISTS = /^(Program|BlockStatement|StaticBlock|SwitchCase|TSModuleBlock)$/;
+export function statementsOf(node: t.Node): t.Node[] | undefined {
+  switch (node.type) {
+    case 'Program':
+    case 'BlockStatement':
+    case 'StaticBlock':
+    case 'TSModuleBlock':
+      return node.body;
+    case 'SwitchCase':
+      return node.consequent;
+    default:
+      return undefined;
+  }
+}
 
 /**
  * Declares each slot in the nearest scope around its class. A class in a function thus gets a slot
  * per evaluation, and a top-level one gets a constant that V8 folds into the guards.
  */
 export class SlotDeclarations {
-  readonly #ownersByArrow = new Map<t.Node, number[]>();
+  constructor(readonly isModule: boolean) {}
 
   declare(out: ClassEdits, path: Path, facts: SiteFacts): void {
     const call = `__classy$.slot(${literal(out.slot)},${literal(facts)})`;
@@ -33,34 +45,26 @@ export class SlotDeclarations {
     for (let at = path; at.parent; at = at.parent) {
       const parent = at.parent.node;
       if (parent.type === 'ArrowFunctionExpression' && parent.body === at.node) {
-        this.#giveBlock(out, parent);
-        out.edits.insert(
-          [outerStartOf(at.node), `const ${binding}`, [out.owner]],
-          Layer.declaration,
-        );
-        return;
+        return out.edits.insertBeforeBody(parent, `${out.hint}const ${binding}`, out.owner);
       }
-      if (at.list && STATEMENT_LISTS.test(parent.type)) {
+      if (at.list && at.list === statementsOf(parent)) {
         const { offset, lead } = startOfList(parent, at.list, out.source);
-        const text = `${lead}${isHoisted(at.node) ? 'var' : 'const'} ${binding}`;
-        out.edits.insert([offset, text, [out.owner]], Layer.declaration);
-        return;
+        const keyword = this.#canRunEarly(at.node, parent) ? 'var' : 'const';
+        const text = `${lead}${out.hint}${keyword} ${binding}`;
+        return out.edits.insert([offset, text, [out.owner]], Layer.declaration);
       }
     }
   }
 
-  #giveBlock(out: ClassEdits, arrow: t.ArrowFunctionExpression): void {
-    const known = this.#ownersByArrow.get(arrow);
-    if (known) {
-      known.push(out.owner);
-      return;
-    }
-    const owners = [out.owner];
-    const start = outerStartOf(arrow.body);
-    this.#ownersByArrow.set(arrow, owners);
-    out.edits.insert([start, '{', owners], Layer.blockStart);
-    out.edits.insert([start, 'return ', owners], Layer.blockReturn);
-    out.edits.close(start, [endOf(arrow), '}', owners]);
+  /**
+   * An import cycle or another `case` can call a hoisted function before the start of its list has
+   * run. Even `typeof` would then throw on a `const`.
+   */
+  #canRunEarly(statement: t.Node, parent: t.Node): boolean {
+    const declaration = 'declaration' in statement ? statement.declaration : statement;
+    const canBeSkipped =
+      parent.type === 'SwitchCase' || (parent.type === 'Program' && this.isModule);
+    return canBeSkipped && declaration?.type === 'FunctionDeclaration';
   }
 }
 
@@ -68,7 +72,7 @@ export class SlotDeclarations {
  * Slots go ahead of all statements. V8 reports a class's static code at the position of whatever
  * ran before it, and labels unnamed functions after the next declaration.
  */
-function startOfList(
+export function startOfList(
   parent: t.Node,
   list: t.Node[],
   source: string,
@@ -81,10 +85,4 @@ function startOfList(
   const isFileStart = parent.type === 'Program' && !parent.interpreter;
   const offset = isFileStart ? Number(source.startsWith('\uFEFF')) : startOf(list[0] as t.Node);
   return { offset, lead: '' };
-}
-
-/** In an import cycle such a function can run before a `const` is set, when even `typeof` would throw. */
-function isHoisted(statement: t.Node): boolean {
-  const declaration = 'declaration' in statement ? statement.declaration : statement;
-  return declaration?.type === 'FunctionDeclaration';
 }

@@ -75,18 +75,11 @@ export function isInert(expression: t.Node): boolean {
 }
 
 /** Calls `visit` for each child node, with the list that holds it, if any. */
-export function forEachChild(
-  node: t.Node,
-  visit: (child: t.Node, list: t.Node[] | undefined, index: number) => void,
-): void {
+export function forEachChild(node: t.Node, visit: (child: t.Node, list?: t.Node[]) => void): void {
   for (const value of Object.values(node) as unknown[]) {
-    if (Array.isArray(value)) {
-      for (let index = 0; index < value.length; index++) {
-        const child: unknown = value[index];
-        if (isNode(child)) visit(child, value as t.Node[], index);
-      }
-    } else if (isNode(value)) {
-      visit(value, undefined, 0);
+    if (isNode(value)) visit(value);
+    else if (Array.isArray(value)) {
+      for (const child of value) if (isNode(child)) visit(child, value as t.Node[]);
     }
   }
 }

@@ -122,3 +122,42 @@ scenario(
     );
   },
 );
+
+scenario(
+  "rule 19: instances of a real subclass do not share state through the parent's double",
+  ({ assert, registerProxy }) => {
+    class Base {
+      handle() {}
+    }
+    class User extends Base {
+      constructor(isAdmin) {
+        super();
+        if (isAdmin) this.admin = true;
+        this.items ??= [];
+        this.handle = () => 'own';
+      }
+    }
+    const double = registerProxy(Base, { handle: () => 'double' });
+    const [admin, guest] = [new User(true), new User(false)];
+    assert.deepEqual(
+      [admin.admin, double.admin, guest.admin, 'admin' in guest],
+      [true, true, undefined, false],
+    );
+    assert.notEqual(admin.items, guest.items);
+    assert.deepEqual([guest.handle(), new Base().handle()], ['own', 'double']);
+  },
+);
+
+scenario(
+  'rule 18: an inherited static can be passed as a callback',
+  ({ assert, registerStaticProxy }) => {
+    class Model {
+      static find() {
+        return 'real';
+      }
+    }
+    class User extends Model {}
+    registerStaticProxy(User, { find: () => 'double' });
+    assert.deepEqual([...[1].map(User.find), ...[1].map(Model.find)], ['double', 'real']);
+  },
+);

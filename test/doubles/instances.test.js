@@ -560,8 +560,8 @@ scenario(
 );
 
 scenario(
-  'rule 15: a fake that is built while the class is doubled does not loop',
-  ({ assert, registerProxy }) => {
+  'rule 15: a fake that is built while the class is doubled warns, and does not loop',
+  async ({ assert, registerProxy, warningsFrom }) => {
     class Mailer {
       send() {
         return 'real';
@@ -571,9 +571,39 @@ scenario(
       log = [];
     }
     registerProxy(Mailer, new Fake());
-    const fake = registerProxy(Mailer, new Fake());
+    const fake = new Fake();
+    const [warning] = await warningsFrom(() => registerProxy(Mailer, fake));
+    assert.equal(warning.code, 'CLASSY_UNBUILT_DOUBLE');
     const mailer = new Mailer();
     mailer.to = 'a';
     assert.deepEqual([mailer.send(), fake.to, mailer.log], ['real', 'a', []]);
+  },
+);
+
+scenario(
+  "rule 15: a getter that fails for a stub instance's lack of state reads as undefined",
+  ({ assert, registerProxy, sinon }) => {
+    class Queue {
+      items = [];
+      get size() {
+        return this.items.length;
+      }
+      set size(value) {
+        this.items.length = value;
+      }
+      add() {}
+    }
+    class Faulty extends Queue {
+      get size() {
+        return null.size;
+      }
+    }
+    const faulty = new Faulty();
+    const stub = registerProxy(Queue, sinon.createStubInstance(Queue), { setters: false });
+    assert.equal(new Queue().size, undefined);
+    new Queue().size = 2;
+    assert.equal(stub.size, 2);
+    registerProxy(Queue, faulty);
+    assert.throws(() => new Queue().size, TypeError);
   },
 );

@@ -182,3 +182,45 @@ scenario('rule 23: a scope does not hide an unhandled rejection', async ({ asser
   scope(() => Promise.reject(new Error('lost')));
   assert.equal((await unhandled).message, 'lost');
 });
+
+scenario(
+  "rule 21: sinon's own stubs and doubles can be undone in either order",
+  ({ assert, clear, registerProxy, registerStaticProxy, sinon }) => {
+    class Model {
+      static find() {
+        return 'real';
+      }
+      save() {
+        return 'real';
+      }
+    }
+    class User extends Model {
+      static field = () => 'real';
+    }
+    const answers = () => [User.find(), new User().save(), User.field()];
+    const stub = () => {
+      for (const [object, key] of [
+        [User, 'find'],
+        [User.prototype, 'save'],
+        [User, 'field'],
+      ])
+        sinon.stub(object, key).returns('stub');
+    };
+    const register = () =>
+      [registerProxy, registerStaticProxy].forEach((add) => add(User, {}, { partial: true }));
+    for (const setUp of [
+      [stub, register],
+      [register, stub],
+    ]) {
+      for (const tearDown of [
+        [sinon.restore, clear],
+        [clear, sinon.restore],
+      ]) {
+        setUp.forEach((step) => step());
+        assert.deepEqual(answers(), ['stub', 'stub', 'stub']);
+        tearDown.forEach((step) => step.call(sinon));
+        assert.deepEqual(answers(), ['real', 'real', 'real']);
+      }
+    }
+  },
+);

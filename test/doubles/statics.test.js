@@ -176,3 +176,46 @@ scenario(
     assert.deepEqual([Limits.MAX, Limits.read(), Limits.arrow()], [10, 'double', 'double']);
   },
 );
+
+scenario(
+  'rule 17: a function with properties, and a constructor, are data',
+  ({ assert, registerStaticProxy }) => {
+    const client = (answer) => Object.assign(() => {}, { get: () => answer });
+    function realImpl() {}
+    class Api {
+      static http = client('real');
+      static Impl = realImpl;
+      static other = client('real');
+    }
+    const double = registerStaticProxy(Api, { http: client('double'), Impl: function fake() {} });
+    assert.deepEqual([Api.http, Api.Impl, Api.other.get()], [double.http, double.Impl, 'real']);
+  },
+);
+
+scenario(
+  'rule 17: what a wrapped module assigns as it loads outlasts a double registered early',
+  {
+    formats: ['commonjs'],
+    files: {
+      'umd.js': `(function (factory) { module.exports = factory(); })(function () { class Level { static value = 0; } Level.value = 5; return Level; });`,
+    },
+  },
+  ({ assert, clear, registerStaticProxy }) => {
+    registerStaticProxy('Level', {});
+    const Level = require('./umd.js');
+    Level.value = 6;
+    clear();
+    assert.equal(Level.value, 5);
+  },
+);
+
+scenario('rule 16: a double can hold the real function', ({ assert, registerStaticProxy }) => {
+  class Maths {
+    static twice = (x = 4) => x * 2;
+    static half(x) {
+      return x / 2;
+    }
+  }
+  registerStaticProxy(Maths, { twice: Maths.twice, half: Maths.half });
+  assert.deepEqual([Maths.twice(), Maths.twice(1), Maths.half(4)], [8, 2, 2]);
+});

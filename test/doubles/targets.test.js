@@ -393,3 +393,15 @@ scenario(
     assert.equal(new Mailer().send(), 'kept');
   },
 );
+
+scenario(
+  'rule 1: file#default finds a class that is exported after its declaration',
+  {
+    files: { 'late.js': `class Late { who() { return 'real'; } }\nexport default Late;` },
+  },
+  async ({ assert, load, registerProxy }) => {
+    registerProxy('./late.js#default', { who: () => 'double' });
+    const exported = await load('./late.js');
+    assert.equal(new (exported.default ?? exported)().who(), 'double');
+  },
+);

@@ -169,3 +169,29 @@ invisible(
   },
   { expected: /x: 1, y: 2.*Late \{ x: 1, y: 2 \} \[\]/ },
 );
+
+invisible(
+  'a line with no semicolon still ends where it did',
+  {
+    'main.js': `
+    class Lines {
+      first = ({ a }) => {}
+      *items() {}
+      second = ({ a }) => {}
+      ['key'] = 5
+      third = ({ a }) => a++
+      [Symbol.iterator]() {}
+      fourth = ({ a }) => {}
+      in = 1
+      constructor() {
+        this.fifth = ([a]) => {}
+        [this.sixth] = [6]
+      }
+    }
+    console.log(Object.entries(new Lines()).map(([key, value]) => key + ':' + typeof value).join());`,
+  },
+  {
+    expected:
+      /^first:function,second:function,key:number,third:function,fourth:function,in:number,fifth:function,sixth:number$/,
+  },
+);

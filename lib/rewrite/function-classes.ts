@@ -1,0 +1,71 @@
+import type * as t from '@babel/types';
+import type { ClassEdits } from './edits.js';
+import type { Path } from './find.js';
+import { guardLoweredFields } from './guard-assigned.js';
+import { guardFunctionConstructor } from './guard-functions.js';
+import type { Shape } from './shapes.js';
+import type { MemberFacts } from './slot-declarations.js';
+import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
+import { endOf, startOf } from './syntax.js';
+
+export type Constructor = t.FunctionDeclaration | t.FunctionExpression;
+
+export function isFunctionClass(shape: Shape): shape is Shape & { path: Path<Constructor> } {
+  const { node } = shape.path;
+  if (node.type !== 'FunctionDeclaration' && node.type !== 'FunctionExpression') return false;
+  if (node.async || node.generator) return false;
+  if (shape.isUsedAsClass) return true;
+  // With no use of its prototype to go by, it takes the conventional capital letter.
+  const names = [node.id?.name, ...shape.references];
+  if (!names.some((name) => name && /(^|\.)[A-Z][^.]*$/.test(name))) return false;
+  return wrapperOf(shape) !== undefined || buildsInstance(shape.path, node);
+}
+
+function buildsInstance(path: Path, { body }: Constructor): boolean {
+  return stepsOf(path, body.body).some((step) => {
+    const { targets, value } = bindingOf(step);
+    if (value.node.type === 'CallExpression' && /classCallCheck\d*$/.test(calleeName(value.node)))
+      return true;
+    return targets.some(
+      (target) => target.type === 'MemberExpression' && target.object.type === 'ThisExpression',
+    );
+  });
+}
+
+/** The call in `(function () { function A() {} return A; })()`, as compilers wrap a class. */
+export function wrapperOf({ path, references }: Shape): Path | undefined {
+  const block = path.parent;
+  const [wrapper, call] = [block?.parent, block?.parent?.parent];
+  if (!block || !path.list || call?.node.type !== 'CallExpression') return undefined;
+  if (call.node.callee !== wrapper?.node || path.list.at(-1)?.type !== 'ReturnStatement')
+    return undefined;
+  const result = stepsOf(block, path.list.slice(-1)).at(-1)?.node;
+  const isCreated = result?.type === 'CallExpression' && /createClass\d*$/.test(calleeName(result));
+  return referenceOf(isCreated ? result.arguments[0] : result) === references[0] ? call : undefined;
+}
+
+export function guardFunctionClass(out: ClassEdits, node: Constructor): MemberFacts {
+  guardFunctionConstructor(out, node);
+  const functionFields = guardLoweredFields(out, node.body);
+  return functionFields.length > 0 ? { functionFields } : {};
+}
+
+/** Hands the function to its slot once the statements beside it have given it its prototype. */
+export function announceAfter(out: ClassEdits, { lastStep, references }: Shape): void {
+  const tell = `${out.hint}${out.hasSlot}&&${out.slot}.adopt(${references[0]})`;
+  let statement = lastStep;
+  while (!statement.list && statement.parent) statement = statement.parent;
+
+  if (statement.node.type !== 'ReturnStatement') {
+    out.insert(endOf(statement.node), `;${tell};`);
+  } else {
+    // Nothing runs after a return, so it goes before the value that is returned.
+    const result = stepsOf(statement.parent as Path, [statement.node]).at(-1) as Path;
+    out.insert(startOf(result.node), ` ${tell},`);
+  }
+}
+
+export function announceInline(out: ClassEdits, node: t.FunctionExpression): void {
+  const adopt = `(${out.hint}f=>(${out.hasSlot}&&${out.slot}.adopt(f),f))(`;
+  out.wrap(startOf(node), endOf(node), adopt, ')');
+}
