@@ -7,6 +7,12 @@ export default defineConfig(
   { ignores: ['dist', 'coverage/', 'cache-dir', '**/node_modules'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ['examples/mocha/**'], languageOptions: { globals: globals.mocha } },
+  { files: ['examples/jest/**'], languageOptions: { globals: globals.jest } },
+  {
+    files: ['{examples,test}/**/*.{ts,tsx}'],
+    extends: [ts.configs.recommended],
+  },
   {
     files: ['lib/**/*.{ts,mts}'],
     extends: [ts.configs.recommendedTypeChecked],

@@ -4,7 +4,7 @@ import { isClassSyntax } from './doubles/members.js';
 import { findLoadedClass } from './doubles/find-class.js';
 import { setFilter } from './doubles/filter.js';
 import { clearScope, register } from './doubles/registry.js';
-import { currentScope, runInScope } from './doubles/scopes.js';
+import { currentScope, openScope, runToEnd, type ScopeHandle } from './doubles/scopes.js';
 import { setLocator } from './doubles/targets.js';
 import { ClassyError } from './errors.js';
 import type { ClassFilter, ClassLocator, ProxyOptions, StaticProxyOptions } from './types.js';
@@ -51,7 +51,12 @@ export function clear(): void {
 
 export function scope<Result>(fn: () => Result): Result {
   check('scope: the argument', fn, aFunction);
-  return runInScope(fn, clearScope);
+  return runToEnd(startScope(), fn);
+}
+
+/** For adapters, and not an export of `classy`. */
+export function startScope(): ScopeHandle {
+  return openScope(clearScope);
 }
 
 export function setClassFilter(filter: ClassFilter | undefined): void {

@@ -41,7 +41,8 @@ export function checkOptions(
     const expectation = Object.hasOwn(expected, key) ? expected[key] : undefined;
     if (!expectation) {
       const known = Object.keys(expected).join(', ');
-      throw new ClassyError(code, `${where}: unknown option ${show(key)}. Use one of: ${known}.`);
+      const advice = known ? `Use one of: ${known}.` : 'It takes none.';
+      throw new ClassyError(code, `${where}: unknown option ${show(key)}. ${advice}`);
     }
     if (value !== undefined) check(`${where}: ${key}`, value, expectation, code);
   }

@@ -18,11 +18,19 @@ const globs: Expectation = [
 ];
 const OPTIONS = { include: globs, exclude: globs, cacheDir: aPath };
 
+const byFolder = new Map<string, Config>();
 let config: Config | undefined;
 let listener: ((changed: Config) => void) | undefined;
 
 export function currentConfig(): Config {
-  return (config ??= readConfig());
+  return (config ??= configAt(process.cwd()));
+}
+
+/** The config of the project that holds `dir`, before any call to `init`. */
+export function configAt(dir: string): Config {
+  const found = byFolder.get(dir) ?? readConfig(dir);
+  byFolder.set(dir, found);
+  return found;
 }
 
 export function configure(options: InitOptions | undefined): void {
@@ -35,8 +43,8 @@ export function onConfigChange(notify: (changed: Config) => void): void {
   listener = notify;
 }
 
-function readConfig(): Config {
-  const root = findRoot(process.cwd());
+function readConfig(dir: string): Config {
+  const root = findRoot(dir);
   const defaults: Config = {
     root,
     cacheDir: path.join(root, 'node_modules', '.cache', 'classy'),
@@ -56,7 +64,7 @@ function merge(base: Config, options: InitOptions | undefined, relativeTo: strin
   };
 }
 
-function findRoot(start: string): string {
+export function findRoot(start: string): string {
   for (let dir = start; ; dir = path.dirname(dir)) {
     if (fs.existsSync(path.join(dir, 'package.json'))) return dir;
     if (dir === path.dirname(dir)) return start;

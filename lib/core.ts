@@ -1,22 +1,27 @@
-import vm = require('node:vm');
+import { loadLog, type Runner, type Skip } from './doubles/load-log.js';
 import { createSlot } from './doubles/slots.js';
 import { init } from './hooks/install.js';
+import { declareGlobal } from './realm.js';
 
 /** Rewritten code and other installed copies rely on this shape, so members are only ever added. */
 export interface Core {
   slot: typeof createSlot;
   init: typeof init;
   api(): typeof import('./api.js');
+  /** An adapter says that it rewrites what a runner loads by itself. */
+  adapted(runner: Runner): void;
+  /** An adapter says that it left a file as it was. */
+  skipped(file: string, skip: Skip): void;
 }
 
-/**
- * Binds the core to the name `__classy$`. A script-level `const` is in scope for every module from
- * its first line, import cycles included, and yet is no property of `globalThis`.
- */
+/** Binds the core to the name `__classy$`. */
 export function publishCore(): Core {
-  const core = vm.runInThisContext('const __classy$ = {}; __classy$') as Core;
-  core.slot = createSlot;
-  core.init = init;
-  core.api = () => require('./api.js') as typeof import('./api.js');
-  return core;
+  const core: Core = {
+    slot: createSlot,
+    init,
+    api: () => require('./api.js') as typeof import('./api.js'),
+    adapted: (runner) => void (loadLog.adapter = runner),
+    skipped: (file, skip) => void loadLog.skips.set(file, skip),
+  };
+  return Object.assign(declareGlobal('__classy$'), core);
 }

@@ -9,3 +9,8 @@ export function fromRoot(root: string, file: string): string {
 export function isDependency(root: string, file: string): boolean {
   return /(^|\/)node_modules\//.test(fromRoot(root, file));
 }
+
+/** classy's own modules, which lie outside node_modules when it is linked into a project. */
+export function isOwnCode(file: string): boolean {
+  return file.startsWith(__dirname + path.sep);
+}

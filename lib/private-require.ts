@@ -1,10 +1,10 @@
-import fs = require('node:fs');
-import Module = require('node:module');
-import path = require('node:path');
-import vm = require('node:vm');
+import { compileInRealm } from './realm.js';
 
+// Not `require`, which under jest would give a test's mock of the module.
+const Module = process.getBuiltinModule('node:module');
+const path = process.getBuiltinModule('node:path');
 // Taken now, so that a test which stubs `fs` neither sees nor breaks a later load.
-const { readFileSync } = fs;
+const { readFileSync } = process.getBuiltinModule('node:fs');
 const modules = new Map<string, { exports: unknown }>();
 
 /**
@@ -12,7 +12,7 @@ const modules = new Map<string, { exports: unknown }>();
  * The program can then load, double or evict its own @babel/parser without touching ours.
  */
 export function privateRequire(request: string, parent: string): unknown {
-  if (Module.isBuiltin(request)) return require(request);
+  if (Module.isBuiltin(request)) return process.getBuiltinModule(request);
   const file = resolve(request, parent);
   const known = modules.get(file);
   if (known) return known.exports;
@@ -23,7 +23,7 @@ export function privateRequire(request: string, parent: string): unknown {
   const parameters = ['exports', 'require', 'module', '__filename', '__dirname'];
   modules.set(file, loading);
   try {
-    vm.compileFunction(text, parameters, { filename: file }).call(
+    compileInRealm(text, parameters, file).call(
       loading.exports,
       loading.exports,
       (next: string) => privateRequire(next, file),

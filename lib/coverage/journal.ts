@@ -2,6 +2,7 @@ import fs = require('node:fs');
 import path = require('node:path');
 import type { SourceMap } from '../hooks/source-maps.js';
 import type { Rewrite } from '../hooks/transform.js';
+import type { Insertion } from '../rewrite/plan.js';
 
 /** The coverage of one thread. */
 export interface CoverageRun {
@@ -45,8 +46,8 @@ export function recorder(run: CoverageRun): (rewrite: Rewrite) => void {
   };
 }
 
-function noteOn({ file, source, insertions, trailer }: Rewrite): Note {
-  const gaps = insertions.map(([offset, text, , origin], index): Gap => {
+export function gapsOf(insertions: readonly Insertion[]): Gap[] {
+  return insertions.map(([offset, text, , origin], index): Gap => {
     const gap = { offset, length: text.length };
     if (/^static\{.*\.define\(/.test(text)) return { ...gap, isOnlyStatic: true };
     if (text.startsWith(';static{')) return { ...gap, standsFor: origin };
@@ -55,6 +56,10 @@ function noteOn({ file, source, insertions, trailer }: Rewrite): Note {
       return { ...gap, standsFor: (insertions[index + 1]?.[0] ?? 1) - 1 };
     return gap;
   });
+}
+
+function noteOn({ file, source, insertions, trailer }: Rewrite): Note {
+  const gaps = gapsOf(insertions);
   gaps.push({ offset: source.length, length: trailer.length });
   const rewrittenLength = gaps.reduce((sum, gap) => sum + gap.length, source.length);
 

@@ -39,6 +39,25 @@ export function restoreFunctions(
   });
 }
 
+/** The same coverage less the inserted code, at offsets that still fit the rewritten text. */
+export function withoutGaps(
+  functions: readonly Profiler.FunctionCoverage[],
+  gaps: readonly Gap[],
+): Profiler.FunctionCoverage[] {
+  let width = 0;
+  const widths = [0, ...gaps.map((gap) => (width += gap.length))];
+  const past = (offset: number): number =>
+    widths[countPassing(gaps.length, (index) => (gaps[index] as Gap).offset <= offset)] as number;
+  return restoreFunctions(functions, gaps).map((fn) => ({
+    ...fn,
+    ranges: fn.ranges.map(({ startOffset, endOffset, count }) => ({
+      startOffset: startOffset && startOffset + past(startOffset),
+      endOffset: endOffset + past(endOffset - 1),
+      count,
+    })),
+  }));
+}
+
 function isEmpty(range: Profiler.CoverageRange): boolean {
   return range.startOffset >= range.endOffset;
 }

@@ -4,13 +4,13 @@ import { fs, isPrivate, readPrivate, writeAtomically } from './files.js';
 import { prune } from './prune.js';
 
 /** The place of one source in the cache. */
-export interface Shelf {
-  read(): Entry | undefined;
-  write(entry: Entry): void;
+export interface Shelf<Content = Entry> {
+  read(): Content | undefined;
+  write(content: Content): void;
 }
 
 const { version } = require('../../package.json') as { version: string };
-const BUILD = `${version} ${require('../build.json') as string}`;
+export const BUILD = `${version} ${require('../build.json') as string}`;
 // A run that writes is parsing anyway, so it can afford the longer sweep.
 const PRUNE_ON_OPEN = 32;
 const PRUNE_ON_WRITE = 1000;
@@ -36,18 +36,23 @@ export class DiskCache {
     }
   }
 
-  /** Gives nothing for a source that is not on disk. */
-  shelfFor(file: string, source: string, options: string): Shelf | undefined {
+  /** Gives nothing for a source that is not on disk. Each `step` on a source has an entry of its own. */
+  shelfFor<Content = Entry>(
+    step: 'rewrite' | 'babel',
+    file: string,
+    source: string,
+    options = '',
+  ): Shelf<Content> | undefined {
     const mtime = this.#readable ? modifiedAt(file) : undefined;
     if (mtime === undefined) return undefined;
     const key = keyFor(file, mtime, source, `${BUILD} ${options}`);
-    const entryFile = this.dir + path.sep + entryName(file);
+    const entryFile = this.dir + path.sep + entryName(step + file);
     return {
       read: () => {
         const bytes = readPrivate(entryFile);
-        return bytes && decode(key, bytes);
+        return bytes && (decode(key, bytes) as Content | undefined);
       },
-      write: (entry) => this.#write(entryFile, encode(key, entry)),
+      write: (content) => this.#write(entryFile, encode(key, content)),
     };
   }
 

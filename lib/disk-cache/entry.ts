@@ -1,11 +1,13 @@
 import zlib = require('node:zlib');
-import type { Plan } from '../rewrite/plan.js';
+import type { Plan, Syntax } from '../rewrite/plan.js';
 
 /** What is known of one version of a source. */
 export interface Entry {
   readonly plan: Plan;
   /** The parser's complaint, where it rejected the source. */
   readonly error?: string;
+  /** How it was parsed then. A plan holds for any syntax, and a complaint does not. */
+  readonly syntax?: Syntax;
   /** The `mappings` of the source map for the whole plan, once some run has needed them. */
   readonly mappings?: string;
 }
@@ -26,16 +28,16 @@ export function keyFor(file: string, mtime: number, source: string, options: str
 }
 
 /** An entry is three lines: a checksum of the other two, the key and the content. */
-export function encode(key: string, entry: Entry): string {
-  const rest = `${key}\n${JSON.stringify(entry)}`;
+export function encode(key: string, content: unknown): string {
+  const rest = `${key}\n${JSON.stringify(content)}`;
   return `${hex(zlib.crc32(rest))}\n${rest}`;
 }
 
-export function decode(key: string, bytes: Buffer): Entry | undefined {
+export function decode(key: string, bytes: Buffer): unknown {
   const rest = bytes.subarray(9);
   if (bytes.toString('latin1', 0, 9) !== `${hex(zlib.crc32(rest))}\n`) return undefined;
   const text = rest.toString();
-  return text.startsWith(`${key}\n`) ? (JSON.parse(text.slice(key.length)) as Entry) : undefined;
+  return text.startsWith(`${key}\n`) ? JSON.parse(text.slice(key.length)) : undefined;
 }
 
 /** The source that an entry is for, given the start of the entry. */

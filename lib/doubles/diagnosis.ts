@@ -4,8 +4,10 @@ import { currentConfig } from '../config.js';
 import { ClassyError } from '../errors.js';
 import { isExcluded } from '../file-patterns.js';
 import { fromRoot } from '../paths.js';
+import { isSandboxed } from '../realm.js';
+import { guessClasses } from '../rewrite/guess.js';
 import { passesFilter } from './filter.js';
-import { loadLog, type Skip } from './load-log.js';
+import { loadLog, type Runner, type Skip } from './load-log.js';
 import { isClassSyntax } from './members.js';
 import { type Site, sitesByName, sourceOf } from './slots.js';
 import { type NameTarget, targetFor } from './targets.js';
@@ -17,7 +19,22 @@ const UNSEEN =
   'No hook sees a class made by eval or vm, nor, on Node 20, the static imports of an ES module ' +
   'that is loaded through require(): load that module with import()';
 
+const UNTRANSFORMED =
+  'jest did not pass its file to classy/jest. Check that the file matches the pattern under `transform`, and that `transformIgnorePatterns`, which covers node_modules by default, lets it through';
+const MISSING_ADAPTER: Record<Runner, string> = {
+  jest: "jest bypasses Node's hooks. Add this to the jest config: transform: { '\\\\.js$': 'classy/jest' }",
+  vitest:
+    "vitest bypasses Node's hooks. Add this to the vitest config: import classy from 'classy/vite', and plugins: [classy()]",
+};
+
 const namesInSkippedFile = new WeakMap<Skip, ReadonlySet<string>>();
+
+function missingSetUp(): string | undefined {
+  if (loadLog.adapter) return undefined;
+  if ('__vitest_worker__' in globalThis) return MISSING_ADAPTER.vitest;
+  if (isSandboxed && process.env.JEST_WORKER_ID) return MISSING_ADAPTER.jest;
+  return loadLog.hooked ? undefined : NO_HOOK;
+}
 
 function notIntercepted(label: string, cause: string): ClassyError {
   return new ClassyError('CLASSY_NOT_INTERCEPTED', `Cannot double ${label}: ${cause}.`);
@@ -48,24 +65,28 @@ export function explainClass(value: NewableFunction): ClassyError {
       'it is built in (or a bound function), so classy has no source to rewrite. Double a class that wraps or extends it',
     );
   }
-  if (!loadLog.hooked) return notIntercepted(label, NO_HOOK);
+  const missing = missingSetUp();
+  if (missing) return notIntercepted(label, missing);
   loadLog.collect();
 
   const skips = [...loadLog.skips].filter(([file, skip]) => namesIn(file, skip).has(value.name));
   // Another hook may have changed the text, in which case the name has to do.
   const found = skips.find(([file]) => readText(file).includes(text)) ?? skips[0];
   if (found) return skipError(label, ...found);
-  if (isClassSyntax(value)) return notIntercepted(label, UNSEEN);
+  const unseen = loadLog.adapter === 'jest' ? UNTRANSFORMED : UNSEEN;
+  if (isClassSyntax(value)) return notIntercepted(label, unseen);
   return notIntercepted(
     label,
-    `it is a plain function, or a constructor in a form that classy does not recognise (see docs/function-classes.md). If not, ${UNSEEN}`,
+    `it is a plain function, or a constructor in a form that classy does not recognise (see docs/function-classes.md). If it is neither, ${unseen}`,
   );
 }
 
 /** Says why a name that fits no intercepted class never will, where that can be known. */
 export function explainName(target: NameTarget): ClassyError | undefined {
   const { name, file } = target;
-  if (!loadLog.hooked) return notIntercepted(name, NO_HOOK);
+  // vitest leaves dependencies to Node, so for those the hook is enough.
+  const missing = loadLog.hooked && target.isPackage ? undefined : missingSetUp();
+  if (missing) return notIntercepted(name, missing);
   const filtered = sitesByName.get(name)?.find((site) => target.fits(site.file));
   if (filtered) return filteredError(name, filtered.file);
 
@@ -103,17 +124,13 @@ export function nearestNames(target: NameTarget): string {
   return names.length > 0 ? ` The nearest known names: ${names.join(', ')}.` : '';
 }
 
-/** A file that was not parsed gives up its class names only to a search of its text. */
 function namesIn(file: string, skip: Skip): ReadonlySet<string> {
   if (skip.cause === 'filtered') return new Set(skip.names);
   let names = namesInSkippedFile.get(skip);
   if (!names) {
-    const heads =
-      /\b(?:class|function(?=\s+[A-Z]))\s+([\p{IDC}$]+)|(?<![\p{IDC}$])([\p{IDC}$]+)\s*[=:]\s*class\b|\bclass\s*\{/gu;
-    const found = Array.from(readText(file).matchAll(heads), (head) => head[1] ?? head[2] ?? '');
-    names = new Set(
-      found.flatMap((name) => (/^(extends|exports|)$/.test(name) ? ['', 'default'] : name)),
-    );
+    const found = guessClasses(readText(file)).flatMap((guess) => guess.names);
+    // The class of a default export may have no name at all.
+    names = new Set(found.includes('default') ? [...found, ''] : found);
     namesInSkippedFile.set(skip, names);
   }
   return names;

@@ -4,9 +4,12 @@ export type Skip =
   | { readonly cause: 'unparsable'; readonly detail: string }
   | { readonly cause: 'filtered'; readonly names: readonly string[] };
 
+export type Runner = 'jest' | 'vitest';
+
 /** What the hooks tell the registry: mostly, what it needs to say why a double cannot take. */
 export const loadLog = {
   hooked: false,
+  adapter: undefined as Runner | undefined,
   skips: new Map<string, Skip>(),
   /** Brings in what the loader thread has reported. */
   collect: (): void => undefined,

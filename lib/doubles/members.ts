@@ -1,3 +1,4 @@
+import { rootPrototypes } from '../realm.js';
 import { type ClassRecord, type Key, records, type Side, type Site, sourceOf } from './slots.js';
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
@@ -40,7 +41,7 @@ export function holderOf(record: ClassRecord, side: Side): object {
 export function chainOf(start: object): object[] {
   const chain: object[] = [];
   let link: object | null = start;
-  while (link && link !== Object.prototype && link !== Function.prototype) {
+  while (link && !rootPrototypes.includes(link)) {
     chain.push(link);
     link = parentOf(link);
   }

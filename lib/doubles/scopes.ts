@@ -40,28 +40,38 @@ export function currentScope(): Scope {
   return scope ?? root;
 }
 
-export function runInScope<Result>(fn: () => Result, onEnd: (scope: Scope) => void): Result {
-  storage ??= new (
-    require('node:async_hooks') as typeof import('node:async_hooks')
-  ).AsyncLocalStorage();
-  const scope = createScope(currentScope());
-  const end = (): void => {
-    scope.open = false;
-    // Tracking slows every promise on older Node versions.
-    if (--openScopes === 0) storage?.disable();
-    onEnd(scope);
-  };
+/** A scope that its owner enters as often as needed, and ends. */
+export interface ScopeHandle {
+  run<Result>(fn: () => Result): Result;
+  end(): void;
+}
 
+export function openScope(onEnd: (scope: Scope) => void): ScopeHandle {
+  const hooks = require('node:async_hooks') as typeof import('node:async_hooks');
+  const context = (storage ??= new hooks.AsyncLocalStorage());
+  const scope = createScope(currentScope());
   openScopes++;
-  return storage.run(scope, () => {
+  return {
+    run: (fn) => context.run(scope, fn),
+    end() {
+      scope.open = false;
+      // Tracking slows every promise on older Node versions.
+      if (--openScopes === 0) context.disable();
+      onEnd(scope);
+    },
+  };
+}
+
+export function runToEnd<Result>(scope: ScopeHandle, fn: () => Result): Result {
+  return scope.run(() => {
     let settlesLater = false;
     try {
       const result = fn();
       settlesLater = isObject(result) && typeof Reflect.get(result, 'then') === 'function';
       // A new promise, since a handler on the old one would hide an unhandled rejection.
-      return settlesLater ? (Promise.resolve(result).finally(end) as Result) : result;
+      return settlesLater ? (Promise.resolve(result).finally(() => scope.end()) as Result) : result;
     } finally {
-      if (!settlesLater) end();
+      if (!settlesLater) scope.end();
     }
   });
 }

@@ -15,6 +15,7 @@ export interface NameTarget {
   readonly name: string;
   /** A bare name must fit a single file. */
   readonly isBare: boolean;
+  readonly isPackage?: boolean;
   /** The file meant, where the target names one that exists. */
   readonly file?: string;
   readonly fits: (file: string) => boolean;
@@ -39,7 +40,7 @@ export function parseTarget(text: string): NameTarget {
   const local = path.resolve(root, spelled);
   const isPath = /^\.\.?([/\\]|$)/.test(spelled) || path.isAbsolute(spelled);
   if (!isPath && !isFile(local)) {
-    return { text, name, isBare: false, fits: inPackage(root, spelled) };
+    return { text, name, isBare: false, isPackage: true, fits: inPackage(root, spelled) };
   }
   const file = isFile(local) ? realPath(local) : undefined;
   return { text, name, isBare: false, file, fits: isModule(realPath(local)) };

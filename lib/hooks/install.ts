@@ -2,10 +2,11 @@ import Module = require('node:module');
 import { configure, currentConfig } from '../config.js';
 import { passesFilter } from '../doubles/filter.js';
 import { loadLog } from '../doubles/load-log.js';
+import { isSandboxed } from '../realm.js';
 import type { InitOptions } from '../types.js';
 import { warn } from '../warnings.js';
-import { transformLoaded } from './esm-load.js';
-import { nodeFeatures } from './node-features.js';
+import { installEsmHook } from './esm-hook.js';
+import { isLoaderThread } from './node-features.js';
 import { installRequireHook } from './require-hook.js';
 import { createTransform, type Host } from './transform.js';
 
@@ -26,11 +27,9 @@ const baseHost: Omit<Host, 'rewrote'> = {
 
 export function init(options?: InitOptions): void {
   configure(options);
-  if (loadLog.hooked) return;
-  const offThread = nodeFeatures.inThreadHooks
-    ? undefined
-    : (require('./off-thread.js') as typeof import('./off-thread.js'));
-  if (offThread?.isLoaderThread()) return;
+  if (loadLog.hooked || isLoaderThread()) return;
+  // jest's modules pass no hook of Node's. Its adapter rewrites them instead.
+  if (isSandboxed) return;
 
   loadLog.hooked = true;
   for (const file of Object.keys(Module.createRequire(__filename).cache)) {
@@ -44,11 +43,6 @@ export function init(options?: InitOptions): void {
     : undefined;
   const host: Host = { ...baseHost, rewrote: coverage?.record };
   const transform = createTransform(host);
-  if (offThread) offThread.installOffThreadHook(host, coverage?.run);
-  else {
-    Module.registerHooks({
-      load: (href, context, nextLoad) => transformLoaded(transform, href, nextLoad(href, context)),
-    });
-  }
+  installEsmHook(transform, host, coverage?.run);
   installRequireHook(transform);
 }

@@ -20,8 +20,24 @@ export type Report =
   | { readonly code: WarningCode; readonly message: string };
 
 let transform: Transform;
+let latestLink = 0;
 
-export const initialize: InitializeHook<LoaderData> = ({ config, port, coverage }) => {
+/** One link in Node's chain of hooks. All but the latest let the text pass. */
+export function createLink(): {
+  initialize: InitializeHook<LoaderData | undefined>;
+  load: LoadHook;
+} {
+  const link = ++latestLink;
+  return {
+    initialize: (data) => data && start(data),
+    async load(href, context, nextLoad) {
+      const loaded = await nextLoad(href, context);
+      return link === latestLink ? transformLoaded(transform, href, loaded) : loaded;
+    },
+  };
+}
+
+function start({ config, port, coverage }: LoaderData): void {
   const report = (message: Report): void => port.postMessage(message);
   transform = createTransform({
     config() {
@@ -36,7 +52,4 @@ export const initialize: InitializeHook<LoaderData> = ({ config, port, coverage 
     wantsSourceMap: (file) => process.sourceMapsEnabled || !isDependency(config.root, file),
     rewrote: coverage && recorder(coverage),
   });
-};
-
-export const load: LoadHook = async (href, context, nextLoad) =>
-  transformLoaded(transform, href, await nextLoad(href, context));
+}

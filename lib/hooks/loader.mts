@@ -2,7 +2,6 @@
 import { fileURLToPath } from 'node:url';
 import { privateRequire } from '../private-require.js';
 
-export const { initialize, load } = privateRequire(
-  './loader-thread.js',
-  fileURLToPath(import.meta.url),
-) as typeof import('./loader-thread.js');
+const thread = privateRequire('./loader-thread.js', fileURLToPath(import.meta.url));
+
+export const { initialize, load } = (thread as typeof import('./loader-thread.js')).createLink();

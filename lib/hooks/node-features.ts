@@ -1,12 +1,32 @@
 const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(Number);
 const version = major * 1e6 + minor * 1e3 + patch;
+const since = (line: number, first: number): boolean => major === line && version >= first;
 
 /** What this Node version can do. Presence of a function is no guide to whether it is sound. */
 export const nodeFeatures = {
   /**
-   * `module.registerHooks`, which runs on the program's own thread. Before 24.11.1 and 25.1 even a
-   * pass-through hook breaks imported CommonJS (nodejs/node#57327, #61801), and on 22 it can crash
-   * beside another tool's `module.register`. Node 26 deprecates the alternative.
+   * `module.registerHooks`, which runs on the program's own thread. In earlier versions even a
+   * pass-through hook breaks imported CommonJS (nodejs/node#57327, #61801).
    */
-  inThreadHooks: version >= 25_001_000 || (major === 24 && version >= 24_011_001),
+  inThreadHooks: version >= 25_001_000 || since(24, 24_011_001) || since(22, 22_022_003),
+  /** On 22, those hooks beside another tool's `module.register` can crash a `require` of ESM. */
+  mixedHooks: major > 22,
 };
+
+/** Whether to hook ES modules on this thread, given the hooks that other tools have installed. */
+export function canHookInThread(): boolean {
+  if (!nodeFeatures.inThreadHooks) return false;
+  if (nodeFeatures.mixedHooks) return true;
+  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
+  const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
+  const hasLoaderThread = moduleLoadList.includes('NativeModule internal/modules/esm/hooks');
+  return !hasLoaderThread && !/--(experimental-)?loader\b/.test(flags);
+}
+
+/** Preloads run on the loader thread too. Unlike a worker, such as ava's, it has no parent port. */
+export function isLoaderThread(): boolean {
+  // There it is harmless to hook, and asking costs a module that takes milliseconds to load.
+  if (nodeFeatures.inThreadHooks && nodeFeatures.mixedHooks) return false;
+  const threads = require('node:worker_threads') as typeof import('node:worker_threads');
+  return !threads.isMainThread && !threads.parentPort;
+}

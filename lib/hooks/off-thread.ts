@@ -1,4 +1,4 @@
-import Module = require('node:module');
+import type Module = require('node:module');
 import path = require('node:path');
 import url = require('node:url');
 import threads = require('node:worker_threads');
@@ -8,13 +8,12 @@ import { loadLog } from '../doubles/load-log.js';
 import type { LoaderData, Report } from './loader-thread.js';
 import type { Host } from './transform.js';
 
-/** Preloads run on the loader thread too. Unlike a worker, such as ava's, it has no parent port. */
-export function isLoaderThread(): boolean {
-  return !threads.isMainThread && !threads.parentPort;
-}
-
-/** Hooks ES modules from Node's loader thread, and passes its reports on to `host`. */
-export function installOffThreadHook(host: Host, coverage: CoverageRun | undefined): void {
+/** Passes the loader thread's reports on to `host`. Returns the step that puts the hook last there. */
+export function connectLoader(
+  register: typeof Module.register,
+  host: Host,
+  coverage: CoverageRun | undefined,
+): () => void {
   const { port1: near, port2: far } = new threads.MessageChannel();
   const take = (report: Report): void => {
     if ('skip' in report) host.skipped(report.file, report.skip);
@@ -26,9 +25,11 @@ export function installOffThreadHook(host: Host, coverage: CoverageRun | undefin
   };
   onConfigChange((config) => near.postMessage(config));
 
-  const data: LoaderData = { config: host.config(), port: far, coverage };
-  Module.register(url.pathToFileURL(path.join(__dirname, 'loader.mjs')), {
-    data,
-    transferList: [far],
-  });
+  let count = 0;
+  return () => {
+    // The query makes it another module, and so another link in the chain.
+    const loader = `${url.pathToFileURL(path.join(__dirname, 'loader.mjs')).href}?${count}`;
+    const data: LoaderData = { config: host.config(), port: far, coverage };
+    register(loader, count++ === 0 ? { data, transferList: [far] } : {});
+  };
 }

@@ -49,8 +49,12 @@ export function commentFor(map: SourceMap): string {
   return `\n//# ${'source'}MappingURL=data:application/json;base64,${encoded}`;
 }
 
-/** The map that a source names, with its paths made absolute as Node makes them. */
-export function readOwnMap(source: string, file: string): SourceMap | undefined {
+/** The map that a source names. `resolve` makes its paths absolute, as Node does. */
+export function readOwnMap(
+  source: string,
+  file: string,
+  { resolve = true } = {},
+): SourceMap | undefined {
   const reference = [...source.matchAll(/\/\/[#@]\s+sourceMappingURL=([^\s'"`]+)\s*$/gm)].at(
     -1,
   )?.[1];
@@ -61,11 +65,13 @@ export function readOwnMap(source: string, file: string): SourceMap | undefined 
     const base = isInline ? fileUrl : new URL(reference, fileUrl);
     const text = isInline ? decodeDataUrl(reference) : readFileSync(base, 'utf8');
     const map = flatten(JSON.parse(text) as SourceMap);
+    if (typeof map.mappings !== 'string') return undefined;
+    if (!resolve) return map;
     const sources = map.sources.map((name) => {
       const full = (map.sourceRoot ?? '') + name;
       return (path.isAbsolute(full) ? url.pathToFileURL(full) : new URL(full, base)).href;
     });
-    return typeof map.mappings === 'string' ? { ...map, sources, sourceRoot: '' } : undefined;
+    return { ...map, sources, sourceRoot: '' };
   } catch {
     // Node passes over a missing or broken map as well.
     return undefined;

@@ -6,13 +6,17 @@ import type { Entry } from '../disk-cache/entry.js';
 import type { Named } from '../doubles/filter.js';
 import type { Skip } from '../doubles/load-log.js';
 import { isExcluded } from '../file-patterns.js';
+import { isOwnCode } from '../paths.js';
 import {
   applyInsertions,
+  exceedsLimit,
   type Insertion,
   isRewritten,
   mayHoldClass,
   type Plan,
   type Syntax,
+  TOO_DEEP,
+  TOO_LARGE,
 } from '../rewrite/plan.js';
 import type { WarningCode } from '../warnings.js';
 
@@ -37,8 +41,6 @@ export interface Rewrite {
 
 export type Transform = (source: string, file: string, syntax: Syntax) => string;
 
-const MAX_SOURCE_LENGTH = 32 * 1024 * 1024;
-const OWN_CODE = path.dirname(__dirname) + path.sep;
 const NO_PLAN: Plan = { classes: [], insertions: [] };
 
 /** The steps between a source as it is loaded and as it runs, which all hooks share. */
@@ -65,7 +67,7 @@ export function createTransform(host: Host): Transform {
 
   function entryFor(source: string, file: string, syntax: Syntax, shelf?: Shelf): Entry {
     const cached = shelf?.read();
-    if (cached) {
+    if (cached && (cached.syntax ?? syntax) === syntax) {
       debug('cached %s', file);
       return cached;
     }
@@ -77,8 +79,8 @@ export function createTransform(host: Host): Transform {
       debug('rewritten %s', file);
     } catch (error) {
       // Not kept: with more stack to spare, another run may manage it.
-      if (error instanceof RangeError) return giveUp(file, 'nested too deeply to parse');
-      entry = { plan: NO_PLAN, error: (error as Error).message };
+      if (error instanceof RangeError) return giveUp(file, TOO_DEEP);
+      entry = { plan: NO_PLAN, error: (error as Error).message, syntax };
     }
     shelf?.write(entry);
     return entry;
@@ -98,7 +100,7 @@ export function createTransform(host: Host): Transform {
       debug('skipped %s: no class', file);
       return source;
     }
-    if (file.startsWith(OWN_CODE) || isRewritten(source)) return source;
+    if (isOwnCode(file) || isRewritten(source)) return source;
     const config = host.config();
     if (isExcluded(config, file)) {
       debug('skipped %s: excluded', file);
@@ -106,10 +108,11 @@ export function createTransform(host: Host): Transform {
       return source;
     }
 
-    const isTooLarge =
-      source.length > MAX_SOURCE_LENGTH / 3 && Buffer.byteLength(source) > MAX_SOURCE_LENGTH;
-    const shelf = isTooLarge ? undefined : cacheIn(config.cacheDir).shelfFor(file, source, syntax);
-    const entry = isTooLarge ? giveUp(file, 'over 32 MB') : entryFor(source, file, syntax, shelf);
+    const isTooLarge = exceedsLimit(source);
+    const shelf = isTooLarge
+      ? undefined
+      : cacheIn(config.cacheDir).shelfFor('rewrite', file, source);
+    const entry = isTooLarge ? giveUp(file, TOO_LARGE) : entryFor(source, file, syntax, shelf);
     if (entry.error !== undefined) {
       debug('skipped %s: %s', file, entry.error);
       host.skipped(file, { cause: 'unparsable', detail: entry.error });

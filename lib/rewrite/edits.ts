@@ -5,6 +5,9 @@ import { endOf, outerStartOf } from './syntax.js';
 /** Where several texts start at one offset, the lower layer goes first. */
 export const Layer = { blockStart: 0, declaration: 1, blockReturn: 2, guard: 3 } as const;
 
+/** Tells coverage tools that go by the syntax tree to pass over the next node. */
+export const IGNORE_HINT = '/*istanbul ignore next*/';
+
 interface Edit {
   readonly insertion: Insertion;
   readonly order: number;

@@ -13,18 +13,23 @@ const PLUGINS: ParserPlugin[] = [
 const DECORATORS: ParserPlugin[] = ['decorators-legacy', 'decoratorAutoAccessors'];
 
 /** Throws a SyntaxError for bad source, and a RangeError for source nested too deeply. */
-export function parseProgram(source: string, file: string, syntax: Syntax): t.Program {
+export function parseFile(
+  source: string,
+  file: string,
+  syntax: Syntax,
+  { attachComment = false } = {},
+): t.File {
   const options: ParserOptions = {
-    attachComment: false,
+    attachComment,
     plugins: [...PLUGINS, ...dialectOf(file)],
   };
-  if (syntax !== 'unknown') return parse(source, { ...options, sourceType: syntax }).program;
+  if (syntax !== 'unknown') return parse(source, { ...options, sourceType: syntax });
   // Node tries the same order for a file whose package does not state a type.
   try {
-    return parse(source, { ...options, sourceType: 'commonjs' }).program;
+    return parse(source, { ...options, sourceType: 'commonjs' });
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
-    return parse(source, { ...options, sourceType: 'module' }).program;
+    return parse(source, { ...options, sourceType: 'module' });
   }
 }
 

@@ -1,6 +1,6 @@
 import zlib = require('node:zlib');
 import type * as t from '@babel/types';
-import { ClassEdits, Edits, Layer } from './edits.js';
+import { ClassEdits, Edits, IGNORE_HINT, Layer } from './edits.js';
 import { isTopLevel, type Path, visitAround } from './find.js';
 import {
   announceAfter,
@@ -12,7 +12,7 @@ import {
 import { guardAssigned } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
 import { namesOf } from './names.js';
-import { parseProgram } from './parse.js';
+import { parseFile } from './parse.js';
 import type { FoundClass, Plan, Syntax } from './plan.js';
 import { inlineClassIn, type Shape, shapesIn } from './shapes.js';
 import {
@@ -32,17 +32,17 @@ export interface PlanOptions {
 const CLUES =
   /\bclass\b|\.prototype\b|\bfunction\s+[A-Z]|\bthis\.|[iI]nherits|__extends|createClass/g;
 
-/** Works out what to insert into a source. Throws as `parseProgram` does. */
+/** Works out what to insert into a source. Throws as `parseFile` does. */
 export function planRewrite(
   source: string,
   file: string,
   syntax: Syntax,
   options: PlanOptions = {},
 ): Plan {
-  const program = parseProgram(source, file, syntax);
+  const { program } = parseFile(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
   const prefix = `$c${zlib.crc32(source, zlib.crc32(file)).toString(36)}_`;
-  const edits = new Edits(source, options.ignoreHints ? '/*istanbul ignore next*/' : '');
+  const edits = new Edits(source, options.ignoreHints ? IGNORE_HINT : '');
   const declarations = new SlotDeclarations(program.sourceType === 'module');
   const classes: FoundClass[] = [];
   const shapesOfClasses = new Map<t.Node, Shape>();

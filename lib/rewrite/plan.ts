@@ -33,6 +33,14 @@ export function mayHoldClass(source: string): boolean {
   return CONSTRUCTOR_HEAD.test(source) || PROTOTYPE_USE.test(source) || HELPER_CALL.test(source);
 }
 
+const MAX_BYTES = 32 * 1024 * 1024;
+export const TOO_LARGE = 'over 32 MB';
+export const TOO_DEEP = 'nested too deeply to parse';
+
+export function exceedsLimit(source: string): boolean {
+  return source.length > MAX_BYTES / 3 && Buffer.byteLength(source) > MAX_BYTES;
+}
+
 /** A module can pass two of Node's hooks, or an adapter and then a hook. */
 export function isRewritten(source: string): boolean {
   return source.includes('__classy$.slot(');

@@ -1,0 +1,4 @@
+import classy from 'classy/vite';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({ plugins: [classy()] });

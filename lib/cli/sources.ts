@@ -1,0 +1,50 @@
+import fs = require('node:fs');
+import path = require('node:path');
+import { ClassyError } from '../errors.js';
+import { formatOf } from '../module-format.js';
+import { planRewrite } from '../rewrite/plan-rewrite.js';
+import { exceedsLimit, mayHoldClass, type Plan, TOO_DEEP, TOO_LARGE } from '../rewrite/plan.js';
+
+const SOURCE_NAME = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
+
+export function existingPath(given: string): string {
+  if (fs.existsSync(given)) return fs.realpathSync(given);
+  throw new ClassyError(
+    'CLASSY_INVALID_ARGUMENT',
+    `There is no file or folder ${JSON.stringify(given)}.`,
+  );
+}
+
+/** The real paths of the sources at or below `start`, each once, in order. */
+export function sourcesUnder(start: string, withDependencies: boolean): string[] {
+  const seen = new Set<string>();
+  const visit = (place: string): string[] => {
+    try {
+      const real = fs.realpathSync(place);
+      if (seen.size === seen.add(real).size) return [];
+      if (!fs.statSync(real).isDirectory()) return SOURCE_NAME.test(real) ? [real] : [];
+      const wanted = (name: string): boolean =>
+        name === 'node_modules' || name === '.pnpm' ? withDependencies : !name.startsWith('.');
+      return fs
+        .readdirSync(real)
+        .filter(wanted)
+        .sort()
+        .flatMap((name) => visit(path.join(real, name)));
+    } catch {
+      // A broken link, or a folder that is not ours to read, holds nothing that could be loaded.
+      return [];
+    }
+  };
+  return visit(start);
+}
+
+/** A source's plan, or why it would load unchanged. */
+export function planOf(source: string, file: string): Plan | string {
+  if (!mayHoldClass(source)) return { classes: [], insertions: [] };
+  if (exceedsLimit(source)) return TOO_LARGE;
+  try {
+    return planRewrite(source, file, formatOf(file) === 'module' ? 'module' : 'unknown');
+  } catch (error) {
+    return error instanceof RangeError ? TOO_DEEP : `unparsable: ${(error as Error).message}`;
+  }
+}
