@@ -29,7 +29,7 @@ for (const type of FORMATS) {
     });
     const run = async () => {
       const { stdout, stderr } = await app.node(['--require', 'classy/babel', 'main.ts'], {
-        NODE_DEBUG: 'classy',
+        NODE_DEBUG: 'module',
       });
       return [stdout.trim() || stderr, /@babel\/core/.test(stderr) ? 'loaded Babel' : 'warm'];
     };
