@@ -5,6 +5,10 @@ export type Expectation = readonly [wanted: string, test: (value: unknown) => bo
 
 export const aBoolean: Expectation = ['true or false', (value) => typeof value === 'boolean'];
 export const aFunction: Expectation = ['a function', (value) => typeof value === 'function'];
+export const aName: Expectation = [
+  'a non-empty string',
+  (value) => typeof value === 'string' && value !== '',
+];
 export const aPath: Expectation = [
   'a path',
   (value) => typeof value === 'string' && value !== '' && !value.includes('\0'),
@@ -12,6 +16,10 @@ export const aPath: Expectation = [
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return isObject(value) && typeof (value as Partial<PromiseLike<unknown>>).then === 'function';
 }
 
 export function show(value: unknown): string {

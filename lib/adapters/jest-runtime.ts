@@ -1,4 +1,8 @@
 // What each file that classy/jest rewrites loads first, inside jest's sandbox.
-import { sharedCore } from '../shared-core.js';
+declare const jest: { deepUnmock(name: string): void } | undefined;
 
-sharedCore().adapted('jest');
+// Under `automock`, jest would give a mock.
+if (typeof jest === 'object') jest.deepUnmock('../shared-core.js');
+(require('../shared-core.js') as typeof import('../shared-core.js')).sharedCore().adapted('jest');
+
+export {};

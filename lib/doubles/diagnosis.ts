@@ -22,9 +22,9 @@ const UNSEEN =
 const UNTRANSFORMED =
   'jest did not pass its file to classy/jest. Check that the file matches the pattern under `transform`, and that `transformIgnorePatterns`, which covers node_modules by default, lets it through';
 const MISSING_ADAPTER: Record<Runner, string> = {
-  jest: "jest bypasses Node's hooks. Add this to the jest config: transform: { '\\\\.js$': 'classy/jest' }",
+  jest: "jest bypasses Node's hooks. Add this to the jest config: transform: { '\\\\.js$': 'classy/jest' }, or for ts-jest: transform: { '\\\\.ts$': ['classy/jest', { transformer: 'ts-jest' }] }",
   vitest:
-    "vitest bypasses Node's hooks. Add this to the vitest config: import classy from 'classy/vite', and plugins: [classy()]",
+    "vitest bypasses Node's hooks. Add this to the vitest config: import classy from 'classy/vite', and plugins: [classy()]. Each of `test.projects` needs the plugin too, or `extends: true`",
 };
 
 const namesInSkippedFile = new WeakMap<Skip, ReadonlySet<string>>();
@@ -74,7 +74,9 @@ export function explainClass(value: NewableFunction): ClassyError {
   const found = skips.find(([file]) => readText(file).includes(text)) ?? skips[0];
   if (found) return skipError(label, ...found);
   const unseen = loadLog.adapter === 'jest' ? UNTRANSFORMED : UNSEEN;
-  if (isClassSyntax(value)) return notIntercepted(label, unseen);
+  const looksLikeClass = Reflect.ownKeys(Object(value.prototype) as object).length > 1;
+  if (isClassSyntax(value) || (looksLikeClass && loadLog.adapter === 'jest'))
+    return notIntercepted(label, unseen);
   return notIntercepted(
     label,
     `it is a plain function, or a constructor in a form that classy does not recognise (see docs/function-classes.md). If it is neither, ${unseen}`,
@@ -121,7 +123,9 @@ export function nearestNames(target: NameTarget): string {
     })
     .sort((a, b) => a.gap - b.gap);
   const names = [...new Set(nearest.map(({ text }) => `'${text}'`))].slice(0, 3);
-  return names.length > 0 ? ` The nearest known names: ${names.join(', ')}.` : '';
+  const untransformed =
+    target.isPackage && loadLog.adapter === 'jest' ? ` It may be that ${UNTRANSFORMED}.` : '';
+  return untransformed + (names.length > 0 ? ` The nearest known names: ${names.join(', ')}.` : '');
 }
 
 function namesIn(file: string, skip: Skip): ReadonlySet<string> {

@@ -1,6 +1,8 @@
+import { isObject } from '../checks.js';
 import { debug } from '../debug.js';
 import { ClassyError } from '../errors.js';
-import { type Callable, findMember, isAccessor } from './members.js';
+import { describeMember } from '../naming.js';
+import { type Callable, findMember, isAccessor, parentOf } from './members.js';
 import { type Access, doubleFor, hasMember } from './routing.js';
 import type { Registration } from './scopes.js';
 import { type Key, records } from './slots.js';
@@ -10,10 +12,6 @@ const LACKS_STATE =
   /private (member|field|method|element)|Receiver must be an instance|incompatible receiver|Illegal invocation|Value of "this" must be/i;
 
 let runningSetter: { readonly receiver: object; readonly key: Key } | undefined;
-
-export function describeMember(className: string, key: Key): string {
-  return typeof key === 'symbol' ? `${className}[${key.description}]` : `${className}.${key}`;
-}
 
 export function missingMember({ label, side }: Registration, key: Key): ClassyError {
   return new ClassyError(
@@ -33,6 +31,20 @@ export function callDouble(
   if (typeof member !== 'function') throw missingMember(registration, key);
   debug('forwarded %s', describeMember(registration.label, key));
   return Reflect.apply(member, registration.double, args);
+}
+
+/** For a wrapper around a method, which would otherwise run before the method's guard. */
+export function offerCall(
+  receiver: unknown,
+  key: Key,
+  args: unknown[],
+): { result: unknown } | undefined {
+  if (!isObject(receiver)) return undefined;
+  const side = typeof receiver === 'function' ? 'static' : 'instance';
+  const start = side === 'static' ? receiver : parentOf(receiver);
+  const holder = start && (findMember(start, key)?.holder ?? start);
+  const found = holder && doubleFor({ side, receiver, holder, key });
+  return found ? { result: callDouble(found, key, args) } : undefined;
 }
 
 export function readDouble({ double }: Registration, key: Key): unknown {

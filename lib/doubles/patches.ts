@@ -1,7 +1,7 @@
 import { ClassyError } from '../errors.js';
-import { describeMember } from './forward.js';
+import { describeMember } from '../naming.js';
 import { loadLog } from './load-log.js';
-import { holderOf, livePatch, membersOf, type Patch, patches } from './members.js';
+import { findMember, holderOf, livePatch, membersOf, type Patch, patches } from './members.js';
 import { hasGuard, isStaticFunctionField, patchFor, type Place } from './patch-descriptors.js';
 import { hasMember } from './routing.js';
 import type { Registration } from './scopes.js';
@@ -53,7 +53,7 @@ function settle(file?: string): void {
 }
 
 function addPatches(record: ClassRecord, registration: Registration, mustTake: boolean): void {
-  const { side, double, label } = registration;
+  const { side, double, label, options } = registration;
   const owner = holderOf(record, side);
   const installed = patches.get(owner) ?? new Map<Key, Patch>();
   patches.set(owner, installed);
@@ -71,11 +71,11 @@ function addPatches(record: ClassRecord, registration: Registration, mustTake: b
         installed: patch,
         undoesWrites: isStaticFunctionField(place),
       });
-    } else if (mustTake && side === 'static' && descriptor && isIgnored(place, double)) {
+    } else if (mustTake && (side === 'static' || options.partial) && isIgnored(place, double)) {
       throw new ClassyError(
         'CLASSY_NOT_INTERCEPTED',
-        `Cannot double ${describeMember(label, key)}: the class or the property is frozen. ` +
-          'Leave it out of the double, or leave it unfrozen.',
+        `Cannot double ${describeMember(label, key)}: the class is frozen, or the property is not configurable. ` +
+          'Leave it out of the double, or define it so that it can be changed.',
       );
     }
   }
@@ -83,9 +83,12 @@ function addPatches(record: ClassRecord, registration: Registration, mustTake: b
 
 /** Whether the double means to replace a member that nothing would send to it. */
 function isIgnored(place: Place, double: object): boolean {
-  const { key, descriptor, owner } = place;
-  if (hasGuard(place, descriptor?.value) || !hasMember(double, key)) return false;
-  return Reflect.get(double, key) !== Reflect.get(owner, key);
+  const { key, descriptor } = place;
+  if (!descriptor || hasGuard(place, descriptor.value) || !hasMember(double, key)) return false;
+  return (
+    findMember(double, key)?.holder !== place.holder &&
+    Reflect.get(double, key) !== descriptor.value
+  );
 }
 
 function placesOf(record: ClassRecord, { side, double, wasLoading }: Registration): Place[] {

@@ -1,5 +1,5 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { isObject } from '../checks.js';
+import { isThenable } from '../checks.js';
 import type { ClassyError } from '../errors.js';
 import type { ProxyOptions } from '../types.js';
 import type { ClassRecord, Side, Site } from './slots.js';
@@ -67,7 +67,7 @@ export function runToEnd<Result>(scope: ScopeHandle, fn: () => Result): Result {
     let settlesLater = false;
     try {
       const result = fn();
-      settlesLater = isObject(result) && typeof Reflect.get(result, 'then') === 'function';
+      settlesLater = isThenable(result);
       // A new promise, since a handler on the old one would hide an unhandled rejection.
       return settlesLater ? (Promise.resolve(result).finally(() => scope.end()) as Result) : result;
     } finally {

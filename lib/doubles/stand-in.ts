@@ -1,10 +1,10 @@
 import util = require('node:util');
 import { ClassyError } from '../errors.js';
+import { describeMember } from '../naming.js';
 import {
   callDouble,
   dataDescriptor,
   defineData,
-  describeMember,
   missingMember,
   readDouble,
   runOriginalSetter,
@@ -68,7 +68,9 @@ export class StandIn implements ProxyHandler<object> {
     const access = this.#access(key, methodHolder || member?.holder);
     const isReal = key === 'constructor' || this.realPrototypes.includes(access.holder);
     const found = isReal ? ITSELF : route(access);
-    if (found === ITSELF) return Reflect.get(this.#prototype, key, receiver);
+    // After `Sub.prototype = new Base()`, it is part of a class that has to outlast the double.
+    const isPrototype = !found && receiver !== this.proxy;
+    if (found === ITSELF || isPrototype) return Reflect.get(this.#prototype, key, receiver);
 
     const value = found && !this.#isEcho(found, key) ? readDouble(found, key) : undefined;
     if (found && typeof value === 'function') {

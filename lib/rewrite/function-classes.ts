@@ -1,16 +1,19 @@
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
 import type { Path } from './find.js';
-import { guardLoweredFields } from './guard-assigned.js';
+import { guardLoweredFields, readConstructor } from './guard-assigned.js';
 import { guardFunctionConstructor } from './guard-functions.js';
 import type { Shape } from './shapes.js';
 import type { MemberFacts } from './slot-declarations.js';
-import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
+import { calleeName, referenceOf, stepsOf } from './steps.js';
 import { endOf, startOf } from './syntax.js';
 
 export type Constructor = t.FunctionDeclaration | t.FunctionExpression;
 
-export function isFunctionClass(shape: Shape): shape is Shape & { path: Path<Constructor> } {
+export function isFunctionClass(
+  source: string,
+  shape: Shape,
+): shape is Shape & { path: Path<Constructor> } {
   const { node } = shape.path;
   if (node.type !== 'FunctionDeclaration' && node.type !== 'FunctionExpression') return false;
   if (node.async || node.generator) return false;
@@ -18,18 +21,7 @@ export function isFunctionClass(shape: Shape): shape is Shape & { path: Path<Con
   // With no use of its prototype to go by, it takes the conventional capital letter.
   const names = [node.id?.name, ...shape.references];
   if (!names.some((name) => name && /(^|\.)[A-Z][^.]*$/.test(name))) return false;
-  return wrapperOf(shape) !== undefined || buildsInstance(shape.path, node);
-}
-
-function buildsInstance(path: Path, { body }: Constructor): boolean {
-  return stepsOf(path, body.body).some((step) => {
-    const { targets, value } = bindingOf(step);
-    if (value.node.type === 'CallExpression' && /classCallCheck\d*$/.test(calleeName(value.node)))
-      return true;
-    return targets.some(
-      (target) => target.type === 'MemberExpression' && target.object.type === 'ThisExpression',
-    );
-  });
+  return wrapperOf(shape) !== undefined || readConstructor(source, node.body).writesToInstance;
 }
 
 /** The call in `(function () { function A() {} return A; })()`, as compilers wrap a class. */
@@ -51,8 +43,8 @@ export function guardFunctionClass(out: ClassEdits, node: Constructor): MemberFa
 }
 
 /** Hands the function to its slot once the statements beside it have given it its prototype. */
-export function announceAfter(out: ClassEdits, { lastStep, references }: Shape): void {
-  const tell = `${out.hint}${out.hasSlot}&&${out.slot}.adopt(${references[0]})`;
+export function announceAfter(out: ClassEdits, { lastStep, lastReference }: Shape): void {
+  const tell = `${out.hint}${out.hasSlot}&&${out.slot}.adopt(${lastReference})`;
   let statement = lastStep;
   while (!statement.list && statement.parent) statement = statement.parent;
 

@@ -1,17 +1,16 @@
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
-import { guardArrow, guardMethod, type Member } from './guard-functions.js';
+import { guardGetter, guardSetter, guardFunctionValue } from './guard-functions.js';
+import { type AssignedFunction, MemberValues } from './member-values.js';
 import type { AssignedMember } from './shapes.js';
-import { bindingOf, calleeName, definedBy, functionIn, stepsOf } from './steps.js';
+import { bindingOf, calleeName, stepsOf } from './steps.js';
 import { fixedKey, literal } from './syntax.js';
 
 /** Guards the functions that statements beside a class assign to it. */
 export function guardAssigned(out: ClassEdits, members: readonly AssignedMember[]): void {
-  for (const { key, isStatic, fn } of members) {
-    // An arrow's `this` is the module's, and says nothing about the class.
-    const receiver = fn.type === 'ArrowFunctionExpression' ? 'void 0' : 'this';
-    guardFunction(out, fn, { key: literal(key), isStatic, receiver });
-  }
+  // An arrow's `this` is the module's, and says nothing about the class.
+  for (const member of members)
+    guard(out, member, member.isStatic, hasOwnThis(member) ? 'this' : 'void 0');
 }
 
 /**
@@ -19,45 +18,72 @@ export function guardAssigned(out: ClassEdits, members: readonly AssignedMember[
  * function fields. Returns their keys.
  */
 export function guardLoweredFields(out: ClassEdits, body: t.BlockStatement): string[] {
-  const root = { node: body, parent: undefined, list: undefined };
-  const keys: string[] = [];
-  let self: string | undefined;
+  const { self, functions } = readConstructor(out.source, body);
+  // What was an arrow reaches its instance through `_this`, however it is called.
+  const receiverOf = ({ fn }: AssignedFunction): string =>
+    fn.type === 'ArrowFunctionExpression' ? 'this' : (self ?? 'this');
+  const methods = functions.filter(({ kind }) => kind === 'method');
+  for (const method of methods) guard(out, method, false, receiverOf(method));
+  return methods.map(({ key }) => key);
+}
 
-  const guard = (key: string | undefined, fn: AssignedMember['fn'] | undefined): void => {
-    if (key === undefined || key.startsWith('#') || !fn) return;
-    // What was an arrow reaches its instance through `_this`, however it is called.
-    const receiver = fn.type === 'ArrowFunctionExpression' ? 'this' : (self ?? 'this');
-    guardFunction(out, fn, { key: literal(key), isStatic: false, receiver });
-    keys.push(key);
-  };
+interface ConstructorFacts {
+  /** The variable in which it keeps `this`. */
+  self?: string;
+  readonly functions: AssignedFunction[];
+  writesToInstance: boolean;
+}
+
+export function readConstructor(source: string, body: t.BlockStatement): ConstructorFacts {
+  const values = new MemberValues(source, body.body);
+  const facts: ConstructorFacts = { functions: [], writesToInstance: false };
   const isInstance = (node: t.Node | undefined): boolean => {
-    if (node?.type === 'Identifier') return node.name === self;
+    if (node?.type === 'Identifier') return node.name === facts.self;
     // As in `_super.call(this) || this`.
     if (node?.type === 'LogicalExpression') return isInstance(node.right);
     if (node?.type !== 'CallExpression') return node?.type === 'ThisExpression';
     return /assertThisInitialized\d*$/.test(calleeName(node)) && isInstance(node.arguments[0]);
   };
 
-  for (const step of stepsOf(root, body.body)) {
-    const { targets, value } = bindingOf(step);
+  for (const step of stepsOf({ node: body, parent: undefined, list: undefined }, body.body)) {
+    const {
+      targets,
+      value: { node },
+    } = bindingOf(step);
     for (const target of targets) {
       if (target.type === 'Identifier') {
-        if (isInstance(value.node) || /^_this\d*$/.test(target.name)) self ??= target.name;
+        if (isInstance(node) || /^_this\d*$/.test(target.name)) facts.self ??= target.name;
       } else if (target.type === 'MemberExpression' && isInstance(target.object)) {
-        guard(fixedKey(target.property, target.computed), functionIn(value.node));
+        facts.writesToInstance = true;
+        facts.functions.push(...values.ofValue(fixedKey(target.property, target.computed), node));
       }
     }
-    if (value.node.type === 'CallExpression' && isInstance(value.node.arguments[0])) {
-      const defined = definedBy(value.node);
-      guard(defined?.key, defined?.fn);
+    if (node.type === 'CallExpression' && isInstance(node.arguments[0])) {
+      facts.writesToInstance ||= /^Object\.(assign|definePropert)|classCallCheck\d*$/.test(
+        calleeName(node),
+      );
+      facts.functions.push(...values.ofCall(node));
     }
   }
-  return keys;
+  return facts;
 }
 
-function guardFunction(out: ClassEdits, fn: AssignedMember['fn'], member: Member): void {
+function hasOwnThis({ fn }: AssignedFunction): boolean {
+  return fn.type !== 'ArrowFunctionExpression' && fn.type !== 'CallExpression';
+}
+
+function guard(
+  out: ClassEdits,
+  assigned: AssignedFunction,
+  isStatic: boolean,
+  receiver: string,
+): void {
+  const { key, kind, fn, isNamedByKey } = assigned;
   // One function can be assigned under several keys, and has room for one guard.
   if (!out.edits.claim(fn)) return;
-  if (fn.type === 'ArrowFunctionExpression') guardArrow(out, fn, member);
-  else guardMethod(out, fn, member);
+  const member = { key: literal(key), isStatic, receiver, isNamedByKey };
+  if (kind === 'method') guardFunctionValue(out, fn, member);
+  else if (fn.type !== 'ArrowFunctionExpression' && fn.type !== 'CallExpression') {
+    (kind === 'get' ? guardGetter : guardSetter)(out, fn, member);
+  }
 }

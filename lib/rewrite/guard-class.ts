@@ -2,8 +2,8 @@ import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
 import {
   constructorGuard,
-  guardArrow,
   guardConstructor,
+  guardFunctionValue,
   guardGetter,
   guardMethod,
   guardSetter,
@@ -12,6 +12,7 @@ import {
 } from './guard-functions.js';
 import { guardAssigned, guardLoweredFields } from './guard-assigned.js';
 import { guardValue } from './guard-parameters.js';
+import { functionIn } from './member-values.js';
 import type { AssignedMember } from './shapes.js';
 import type { MemberFacts } from './slot-declarations.js';
 import {
@@ -19,7 +20,6 @@ import {
   fixedKey,
   forEachChild,
   isAnonymous,
-  isFunction,
   isInert,
   literal,
   startOf,
@@ -52,7 +52,7 @@ export function guardClass(
   );
 
   const functionFields = publicFields
-    .filter((field) => field.value && isFunction(withoutTypes(field.value)))
+    .filter((field) => functionIn(field.value))
     .map((field) => fixedKey(field.key, field.computed) ?? startOf(field.key));
   if (constructor) functionFields.push(...guardLoweredFields(out, constructor.body));
   return {
@@ -120,10 +120,10 @@ function guardClassMethod(out: ClassEdits, method: t.ClassMethod, owner: t.Class
 function guardField(out: ClassEdits, field: Field): void {
   if (!field.value) return;
   const value = withoutTypes(field.value);
-  if (isFunction(value)) {
+  const fn = functionIn(value);
+  if (fn) {
     if (field.type === 'ClassPrivateProperty') return;
-    if (value.type === 'FunctionExpression') guardMethod(out, value, memberOf(out, field));
-    else guardArrow(out, value, memberOf(out, field));
+    guardFunctionValue(out, fn, { ...memberOf(out, field), isNamedByKey: fn === value });
   } else if (!field.static && !isInert(value)) {
     const name = isAnonymous(value) ? nameFor(out, keyOf(out, field)) : '""';
     const test = out.asks('skipsField', 'this');
@@ -138,7 +138,6 @@ function memberOf(out: ClassEdits, node: t.ClassMethod | t.ClassProperty): Membe
     key: keyOf(out, node),
     isStatic: node.static,
     receiver: 'this',
-    isField: node.type === 'ClassProperty',
   };
 }
 

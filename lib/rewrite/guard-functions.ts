@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
 import { guardDefault, guardDefaults, wrapKeepingName } from './guard-parameters.js';
+import type { Guardable } from './member-values.js';
 import { endOf, skipTrivia, startOf } from './syntax.js';
 
 export interface Member {
@@ -9,8 +10,8 @@ export interface Member {
   readonly isStatic: boolean;
   /** An expression for the object that it is called on. */
   readonly receiver: string;
-  /** Set for a field, which gives its name to the function that it holds. */
-  readonly isField?: boolean;
+  /** Whether the function takes its name from the key, as one in a field does. */
+  readonly isNamedByKey?: boolean;
 }
 
 export interface FunctionParts {
@@ -62,21 +63,12 @@ export function guardSetter(
  * An arrow has no `arguments`, so they are put together from its parameters and an added rest
  * parameter. Where destructuring hides them, the arrow goes behind a proxy that sees the call.
  */
-export function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, member: Member): void {
+function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, member: Member): void {
   const names = node.params.map(parameterName);
   const hasDirective = node.body.type === 'BlockStatement' && node.body.directives.length > 0;
   // A rest parameter beside "use strict" is a syntax error.
   if (names.includes(undefined) || hasDirective) {
-    const relay = `${out.slot}.relay(${member.receiver},${member.key},${member.isStatic})`;
-    const before = `(${out.hint}${out.hasSlot}?${relay}:f=>f)(`;
-    // A token that could not continue the arrow, and so ended its statement, could continue a call.
-    const next = skipTrivia(out.source, endOf(node));
-    const after = /^(?:[([`*/+-]|in(?:stanceof)?\b)/.test(out.source.slice(next, next + 11))
-      ? ');'
-      : ')';
-    if (member.isField) wrapKeepingName(out, node, nameFor(out, member.key), before, after);
-    else out.wrap(startOf(node), endOf(node), before, after);
-    return;
+    return relay(out, node, member);
   }
 
   for (const parameter of node.params) {
@@ -91,6 +83,26 @@ export function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, mem
   );
   if (node.body.type === 'BlockStatement') startBodyWith(out, node.body, guard);
   else out.edits.insertBeforeBody(node, guard, out.owner);
+}
+
+function relay(out: ClassEdits, node: t.Node, member: Member): void {
+  const wrapper = `${out.slot}.relay(${member.receiver},${member.key},${member.isStatic})`;
+  const before = `(${out.hint}${out.hasSlot}?${wrapper}:f=>f)(`;
+  // A token that could not continue the arrow, and so ended its statement, could continue a call.
+  const next = skipTrivia(out.source, endOf(node));
+  const endsByLine = /^(?:[([`*/+-]|in(?:stanceof)?\b)/.test(out.source.slice(next, next + 11));
+  const after = endsByLine ? ');' : ')';
+  if (member.isNamedByKey)
+    return wrapKeepingName(out, node, nameFor(out, member.key), before, after);
+  // V8 labels a function, for stacks and coverage, after the names that it is assigned to. It would
+  // not label an argument, and `prototype` is the one name that it leaves out.
+  out.wrap(startOf(node), endOf(node), `${before}{}.prototype=`, after);
+}
+
+export function guardFunctionValue(out: ClassEdits, node: Guardable, member: Member): void {
+  if (node.type === 'CallExpression') relay(out, node, member);
+  else if (node.type === 'ArrowFunctionExpression') guardArrow(out, node, member);
+  else guardMethod(out, node, member);
 }
 
 /** A key as an expression that also works where the slot is undeclared. */

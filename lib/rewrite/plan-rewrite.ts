@@ -30,7 +30,7 @@ export interface PlanOptions {
 }
 
 const CLUES =
-  /\bclass\b|\.prototype\b|\bfunction\s+[A-Z]|\bthis\.|[iI]nherits|__extends|createClass/g;
+  /\bclass\b|\.prototype\b|\bfunction\s+[A-Z]|\bthis\b|[iI]nherits|__extends|createClass/g;
 
 /** Works out what to insert into a source. Throws as `parseFile` does. */
 export function planRewrite(
@@ -54,10 +54,10 @@ export function planRewrite(
   }
 
   function visitList(path: Path, list: t.Node[]): void {
-    const shapes = shapesIn(path, list);
+    const shapes = shapesIn(source, path, list);
     // Claimed first, so that a constructor kept in a static property is not taken for a method.
     const constructors = shapes
-      .filter(isFunctionClass)
+      .filter((shape) => isFunctionClass(source, shape))
       .filter((shape) => edits.claim(shape.path.node));
     for (const shape of shapes) shapesOfClasses.set(shape.path.node, shape);
     for (const shape of constructors) {

@@ -1,21 +1,11 @@
 import type * as t from '@babel/types';
 import { childOf, type Path } from './find.js';
-import {
-  bindingOf,
-  calleeName,
-  definedBy,
-  functionIn,
-  type FunctionNode,
-  propertyOf,
-  referenceOf,
-  stepsOf,
-} from './steps.js';
+import { type AssignedFunction, MemberValues, propertiesOf } from './member-values.js';
+import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
 import { fixedKey } from './syntax.js';
 
-export interface AssignedMember {
-  readonly key: string;
+export interface AssignedMember extends AssignedFunction {
   readonly isStatic: boolean;
-  readonly fn: FunctionNode | t.ObjectMethod;
 }
 
 /** A function or class, with what the statements beside it add to it. */
@@ -28,17 +18,20 @@ export interface Shape {
   isUsedAsClass: boolean;
   /** The last step that builds it. */
   lastStep: Path;
+  /** How that step reaches it. An earlier reference may be out of date by then. */
+  lastReference: string;
 }
 
 interface Place {
+  readonly reference: string;
   readonly shape: Shape;
   readonly isStatic: boolean;
 }
 
 /** Reads a list of statements for classes that are put together by assignments and helper calls. */
-export function shapesIn(owner: Path, list: t.Node[]): Shape[] {
+export function shapesIn(source: string, owner: Path, list: t.Node[]): Shape[] {
   const steps = stepsOf(owner, list);
-  const reader = new ShapeReader();
+  const reader = new ShapeReader(new MemberValues(source, list));
   // Declarations are hoisted, and steps above one may already be about it.
   for (const step of steps) {
     const { node } = step;
@@ -46,6 +39,8 @@ export function shapesIn(owner: Path, list: t.Node[]): Shape[] {
     if (isDeclaration && node.id) reader.add(step, [node.id.name], step);
   }
   for (const step of steps) reader.read(step);
+  // So are exports.
+  for (const step of steps) reader.readExports(step);
   return reader.shapes;
 }
 
@@ -53,17 +48,26 @@ class ShapeReader {
   readonly shapes: Shape[] = [];
   readonly #places = new Map<string | undefined, Place>();
 
+  constructor(readonly values: MemberValues) {}
+
   add(path: Path, references: string[], step: Path): void {
-    const shape: Shape = { path, references, members: [], isUsedAsClass: false, lastStep: step };
+    const lastReference = references[0] as string;
+    const shape: Shape = {
+      path,
+      references,
+      members: [],
+      isUsedAsClass: false,
+      lastStep: step,
+      lastReference,
+    };
     this.shapes.push(shape);
-    for (const reference of references) this.#name(reference, { shape, isStatic: true });
+    for (const reference of references) this.#name(reference, { shape, reference, isStatic: true });
   }
 
   read(step: Path): void {
     const { targets, value } = bindingOf(step);
     const { node } = value;
     const references = targets.flatMap((target) => referenceOf(target) ?? []);
-    if (step.parent?.node.type === 'ExportDefaultDeclaration') references.push('exports.default');
     if (node.type === 'CallExpression') this.#readCall(node, step);
     for (const target of targets) this.#readAssignment(target, node, references, step);
 
@@ -72,7 +76,21 @@ class ShapeReader {
       for (const reference of references) this.#alias(reference, aliased);
     } else if (mayBeClass(node)) {
       const own = references.filter((reference) => !/\.prototype\b/.test(reference));
-      if (own.length > 0 && targets.length > 0) this.add(value, own, step);
+      if (own.length > 0) this.add(value, own, step);
+    }
+  }
+
+  readExports({ node, parent }: Path): void {
+    const exported = (name: string | undefined, value: t.Node): void => {
+      const place = this.#places.get(referenceOf(value));
+      if (name && place?.isStatic) place.shape.references.push(`exports.${name}`);
+    };
+    if (parent?.node.type === 'ExportDefaultDeclaration') exported('default', node);
+    if (node.type === 'ExportSpecifier') exported(fixedKey(node.exported, false), node.local);
+    if (node.type !== 'CallExpression' || calleeName(node) !== '__export') return;
+    // esbuild's form: __export(exports, { default: () => Mailer })
+    for (const [name, getter] of propertiesOf(node.arguments[1])) {
+      if (getter.type === 'ArrowFunctionExpression') exported(name, getter.body);
     }
   }
 
@@ -84,7 +102,7 @@ class ShapeReader {
   #alias(reference: string, place: Place): void {
     // `Sub.prototype = Base.prototype` does not make Sub's prototype an alias worth following.
     if (reference.endsWith('.prototype')) return;
-    this.#name(reference, place);
+    this.#name(reference, place.isStatic ? { ...place, reference } : place);
     if (place.isStatic) place.shape.references.push(reference);
   }
 
@@ -94,80 +112,55 @@ class ShapeReader {
     if (!place) return;
     const key = fixedKey(target.property, target.computed);
     if (!place.isStatic || key !== 'prototype') {
-      this.#touch(place, step);
-      this.#addMember(place, key, functionIn(value));
-    } else if (/^(Object|Call|New)Expression$/.test(value.type)) {
-      // Anything else is a throwaway function that borrows a prototype, as `inherits` helpers have.
+      this.#extend(place, step, this.values.ofValue(key, value));
+    } else if (!isBorrowing(place.shape.path.node, value)) {
       const prototype = { ...place, isStatic: false };
-      this.#touch(prototype, step);
-      this.#addLiteral(prototype, value);
+      this.#extend(prototype, step, this.values.ofLiteral(value));
       for (const reference of references) this.#alias(reference, prototype);
     }
   }
 
   #readCall(call: t.CallExpression, step: Path): void {
-    const [subject, ...rest] = call.arguments;
+    const [subject, second, third] = call.arguments;
     const place = this.#places.get(referenceOf(subject));
     if (!place) return;
     const name = calleeName(call);
     const prototype = { ...place, isStatic: false };
-    const defined = definedBy(call);
+    const defined = this.values.ofCall(call);
 
     if (/(inherits(Loose)?|__extends)\d*$/i.test(name)) {
-      this.#touch(prototype, step);
+      this.#extend(prototype, step, []);
     } else if (/createClass\d*$/.test(name)) {
-      this.#touch(prototype, step);
-      this.#addDescriptors(prototype, rest[0]);
-      this.#addDescriptors(place, rest[1]);
-    } else if (defined || !place.isStatic) {
-      this.#touch(place, step);
-      this.#addMember(place, defined?.key, defined?.fn);
-      if (name === 'Object.assign') for (const source of rest) this.#addLiteral(place, source);
+      this.#extend(prototype, step, this.values.ofDescriptorList(second));
+      this.#extend(place, step, this.values.ofDescriptorList(third));
+    } else if (defined.length > 0 || !place.isStatic) {
+      this.#extend(place, step, defined);
     }
   }
 
-  #touch({ shape, isStatic }: Place, step: Path): void {
+  #extend({ shape, reference, isStatic }: Place, step: Path, added: AssignedFunction[]): void {
     shape.isUsedAsClass ||= !isStatic;
-    if ((step.node.end ?? 0) > (shape.lastStep.node.end ?? 0) || isHoisted(shape.lastStep)) {
-      shape.lastStep = step;
-    }
+    shape.members.push(...added.map((member) => ({ ...member, isStatic })));
+    shape.lastStep = step;
+    shape.lastReference = reference;
   }
+}
 
-  #addMember({ shape, isStatic }: Place, key?: string, fn?: AssignedMember['fn']): void {
-    if (key !== undefined && key !== 'constructor' && fn) shape.members.push({ key, isStatic, fn });
-  }
-
-  #addLiteral(place: Place, literal: t.Node): void {
-    for (const property of literal.type === 'ObjectExpression' ? literal.properties : []) {
-      if (property.type === 'SpreadElement') continue;
-      const key = fixedKey(property.key, property.computed);
-      if (property.type === 'ObjectProperty')
-        this.#addMember(place, key, functionIn(property.value));
-      else if (property.kind === 'method') this.#addMember(place, key, property);
-    }
-  }
-
-  #addDescriptors(place: Place, list: t.Node | undefined): void {
-    for (const descriptor of list?.type === 'ArrayExpression' ? list.elements : []) {
-      const key = propertyOf(descriptor, 'key');
-      this.#addMember(
-        place,
-        key && fixedKey(key, true),
-        functionIn(propertyOf(descriptor, 'value')),
-      );
-    }
-  }
+/** Helpers for inheritance lend a prototype to a throwaway function, which is no class. */
+function isBorrowing(fn: t.Node, prototype: t.Node): boolean {
+  if (/^(Object|Call|New)Expression$/.test(prototype.type)) return false;
+  const isEmpty =
+    'params' in fn &&
+    'body' in fn &&
+    fn.body?.type === 'BlockStatement' &&
+    fn.body.body.length === 0;
+  return isEmpty || prototype.type !== 'Identifier';
 }
 
 /** The call is for a function that is called on the spot, and may return a class that it made. */
 function mayBeClass(node: t.Node): boolean {
   if (node.type === 'CallExpression') return node.callee.type === 'FunctionExpression';
   return node.type === 'FunctionExpression' || node.type === 'ClassExpression';
-}
-
-/** A hoisted function is whole before its own place in the list is reached. */
-function isHoisted(step: Path): boolean {
-  return step.node.type === 'FunctionDeclaration';
 }
 
 /** Babel's form for a class with no members: `_createClass(function Empty() {})`. */

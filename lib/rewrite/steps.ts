@@ -1,8 +1,6 @@
 import type * as t from '@babel/types';
 import { childOf, type Path } from './find.js';
-import { fixedKey, isFunction, withoutTypes } from './syntax.js';
-
-export type FunctionNode = t.ArrowFunctionExpression | t.FunctionExpression | t.FunctionDeclaration;
+import { fixedKey } from './syntax.js';
 
 /** A value, and the places that one declaration or chain of assignments gives it to. */
 export interface Binding {
@@ -32,6 +30,7 @@ function expand(path: Path): Path[] {
     case 'VariableDeclaration':
       return node.declarations.flatMap((child) => inside(child));
     case 'ExportNamedDeclaration':
+      return inside(node.declaration, ...(node.source ? [] : node.specifiers));
     case 'ExportDefaultDeclaration':
       return inside(node.declaration);
     default:
@@ -49,6 +48,9 @@ export function bindingOf(step: Path): Binding {
     } else if (node.type === 'AssignmentExpression' && node.operator === '=') {
       targets.push(node.left);
       value = childOf(value, node.right);
+    } else if (node.type === 'SequenceExpression') {
+      // Such as a coverage counter ahead of the value.
+      value = childOf(value, node.expressions.at(-1) as t.Node);
     } else {
       return { targets, value };
     }
@@ -72,40 +74,4 @@ export function calleeName(call: t.CallExpression): string {
   const named =
     last?.type === 'MemberExpression' && fixedKey(last.property, last.computed) === 'default';
   return referenceOf(named ? last.object : last) ?? '';
-}
-
-export function propertyOf(object: t.Node | null | undefined, key: string): t.Node | undefined {
-  if (object?.type !== 'ObjectExpression') return undefined;
-  for (const property of object.properties) {
-    if (property.type !== 'ObjectProperty') continue;
-    if (fixedKey(property.key, property.computed) === key) return property.value;
-  }
-  return undefined;
-}
-
-/** The function that a value is, past the wrappers that compilers put around one. */
-export function functionIn(value: t.Node | null | undefined): FunctionNode | undefined {
-  const node = value && withoutTypes(value);
-  if (!node) return undefined;
-  if (isFunction(node)) return node;
-  if (node.type !== 'CallExpression') return undefined;
-  if (/^__name\d*$/.test(calleeName(node))) return functionIn(node.arguments[0]);
-
-  // Babel's form for an async method: (function () { ...; function m() {} return m; })()
-  const statements = node.callee.type === 'FunctionExpression' ? node.callee.body.body : [];
-  const [declared, last] = statements.slice(-2);
-  if (statements.length !== 3 || declared?.type !== 'FunctionDeclaration') return undefined;
-  const isReturned =
-    last?.type === 'ReturnStatement' && referenceOf(last.argument) === declared.id?.name;
-  return isReturned && node.arguments.length === 0 ? declared : undefined;
-}
-
-/** The function that a call such as `Object.defineProperty(x, 'key', ...)` or `__publicField` defines. */
-export function definedBy(call: t.CallExpression): { key: string; fn: FunctionNode } | undefined {
-  const [, key, value] = call.arguments;
-  const name = calleeName(call);
-  if (key?.type !== 'StringLiteral' || !/(defineProperty|publicField)\d*$/.test(name))
-    return undefined;
-  const fn = functionIn(name === 'Object.defineProperty' ? propertyOf(value, 'value') : value);
-  return fn && { key: key.value, fn };
 }

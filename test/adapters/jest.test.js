@@ -40,6 +40,21 @@ test("doubles live in jest's sandbox, and each test file has its own", async (t)
   t.regex(await app.run(`${JEST} --runInBand`), /4 passed/);
 });
 
+test('function fields are doubled under coverage, and automock does no harm', async (t) => {
+  const app = example(t, 'jest', {
+    'door.js': `exports.Door = class Door { open = () => 'real'; };\nvar Old = function () { this.open = () => 'real'; };\nexports.Old = Old;`,
+    'door.test.js': `
+      test.each(Object.values(require('./door.js')))('doubles %#', (Class) => {
+        const older = new Class();
+        require('classy').registerProxy(Class, { open: () => 'double' });
+        expect(older.open()).toBe('double');
+      });`,
+    'auto.test.js': `class Local {}\ntest('runs', () => expect(new Local()).toBeDefined());`,
+  });
+  t.regex(await app.run(`${JEST} --coverage -- door`), /2 passed/);
+  t.regex(await app.run(`${JEST} --automock -- auto`), /1 passed/);
+});
+
 test('jest with ES modules', async (t) => {
   const app = example(t, 'jest', {
     'esm/package.json': '{ "type": "module" }',

@@ -50,6 +50,22 @@ for (const [name, flag] of Object.entries({
   });
 }
 
+test('tsx keeps native fields and default exports within reach', async (t) => {
+  const app = example(t, 'typescript', {
+    'door.ts': `export default class { open = () => 'real'; }`,
+    'main.ts': `
+      import { registerProxy } from 'classy';
+      import Door from './door.js';
+      registerProxy('./door.ts#default', { open: () => 'double' }, { partial: true });
+      console.log(new Door().open());`,
+  });
+  const run = async () =>
+    t.regex(await app.run('node --require classy/register --import tsx main.ts'), /^double/);
+  await run();
+  useModules(app);
+  await run();
+});
+
 test("ts-node still checks the user's types", async (t) => {
   const app = example(t, 'typescript');
   app.write('shop.ts', app.read('shop.ts').replace('return 0;', "return 'none';"));

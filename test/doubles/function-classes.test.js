@@ -16,6 +16,8 @@ const MODERN = `
     static arrow = () => 'real';
     field = ran.push('field');
     handle = (a) => this.name && 'real';
+    later = async () => 'real';
+    laterWith = async (a) => 'real';
     constructor() { super('client'); ran.push('client'); }
     overridden() { return 'client>' + super.overridden(); }
     async load() { return 'real'; }
@@ -35,22 +37,26 @@ const HAND_WRITTEN = `
     var self = this;
     Base.call(this, 'client');
     this.field = ran.push('field');
+    this.later = later;
+    this.laterWith = async function () { return 'real'; }.bind(this);
+    async function later() { return 'real'; }
     this.handle = function (a) { return self.name && 'real'; };
     ran.push('client');
   }
   var proto = Client.prototype;
   proto.overridden = function () { return 'client>' + Base.prototype.overridden.call(this); };
   Object.assign(proto, { load: async function () { return 'real'; } });
-  Object.defineProperty(proto, 'size', { get: function () { return 'real'; }, configurable: true });
+  Object.defineProperty(proto, 'size', { get: function () { return 'real'; } });
   Object.defineProperty(proto, 'level', { set: function () { ran.push('setter'); }, configurable: true });
   Client.LIMIT = 10;
-  Client.create = function () { return 'real'; };
+  Client.create = create;
+  function create() { return 'real'; }
   Client.arrow = () => 'real';
   var Empty = function () {};
   Empty.prototype.kind = 'empty';
   export const all = { Base, Client, Empty, ran };`;
 
-const MINIFIED = `var ran=[],n=function(t,e){function r(){this.constructor=t}Object.setPrototypeOf(t,e),r.prototype=e.prototype,t.prototype=new r},Base=function(){function t(t){ran.push("default","base"),this.name=t}return t.prototype.inherited=function(){return"real"},t.prototype.overridden=function(){return"base"},t}(),Client=function(e){function t(){var t=e.call(this,"client")||this;return t.field=ran.push("field"),t.handle=function(e){return t.name&&"real"},ran.push("client"),t}return n(t,e),t.create=function(){return"real"},t.prototype.overridden=function(){return"client>"+e.prototype.overridden.call(this)},t.prototype.load=async function(){return"real"},Object.defineProperty(t.prototype,"size",{get:function(){return"real"},configurable:!0}),Object.defineProperty(t.prototype,"level",{set:function(){ran.push("setter")},configurable:!0}),t.LIMIT=10,t.arrow=function(){return"real"},t}(Base),Empty=function(){function t(){}return t.prototype.kind="empty",t}();export const all={Base,Client,Empty,ran};`;
+const MINIFIED = `var ran=[],n=function(t,e){function r(){this.constructor=t}Object.setPrototypeOf(t,e),r.prototype=e.prototype,t.prototype=new r},Base=function(){function t(t){ran.push("default","base"),this.name=t}return t.prototype.inherited=function(){return"real"},t.prototype.overridden=function(){return"base"},t}(),Client=function(e){function t(){var t=e.call(this,"client")||this;return t.field=ran.push("field"),t.later=async function(){return"real"},t.laterWith=async function(){return"real"},t.handle=function(e){return t.name&&"real"},ran.push("client"),t}return n(t,e),t.create=function(){return"real"},t.prototype.overridden=function(){return"client>"+e.prototype.overridden.call(this)},t.prototype.load=async function(){return"real"},Object.defineProperty(t.prototype,"size",{get:function(){return"real"},configurable:!0}),Object.defineProperty(t.prototype,"level",{set:function(){ran.push("setter")},configurable:!0}),t.LIMIT=10,t.arrow=function(){return"real"},t}(Base),Empty=function(){function t(){}return t.prototype.kind="empty",t}();export const all={Base,Client,Empty,ran};`;
 
 const byTsc = (compilerOptions) =>
   ts
@@ -86,6 +92,8 @@ for (const [origin, source] of Object.entries(SOURCES)) {
         overridden: () => 'double',
         inherited: () => 'double',
         load: () => 'double',
+        later: () => 'double',
+        laterWith: () => 'double',
         size: 'double',
         handle: (...args) => args,
       };
@@ -114,7 +122,7 @@ for (const [origin, source] of Object.entries(SOURCES)) {
       const bound = ['overridden', 'inherited', 'load'].map((key) => older[key].bind(older));
       registerProxy(Client, double);
       registerStaticProxy(Client, { create: () => 'double', arrow: () => 'double' });
-      for (const call of [...bound, create, arrow, () => older.size])
+      for (const call of [...bound, create, arrow, older.later, older.laterWith, () => older.size])
         assert.equal(await call(), 'double');
       assert.deepEqual(handle(1, 2), [1, 2]);
       Client.LIMIT++;
@@ -256,4 +264,63 @@ scenario(
     assert.equal(create().state, 'disconnected');
     assert.ok(create() instanceof findClass('mysql#Connection'));
   },
+);
+
+scenario('more ways to write a constructor function', ({ assert, clear, fails, registerProxy }) => {
+  const shared = {
+    who() {
+      return 'real';
+    },
+  };
+  function borrowed(value) {
+    String(value);
+  }
+  borrowed.prototype = shared;
+  function Aliased() {
+    var self = this;
+    self.ready = true;
+  }
+  function Assigned(options) {
+    Object.assign(this, options);
+  }
+  const holder = { space: {} };
+  holder.space.Moved = function () {
+    this.ready = true;
+  };
+  const Moved = holder.space.Moved;
+  holder.space = undefined;
+  Moved.prototype.who = noop;
+  function Other() {}
+  Other.prototype.who = noop;
+  function noop() {}
+
+  for (const Class of [borrowed, Aliased, Assigned, Moved]) {
+    registerProxy(Class, { who: () => 'double' });
+    assert.equal(new Class().who(), 'double');
+  }
+  assert.equal(new Other().who(), undefined);
+
+  function Late() {}
+  Late.prototype = new Moved();
+  clear();
+  assert.equal(new Late().who(), undefined);
+
+  [1].forEach(() => Object.defineProperty(Other.prototype, 'fixed', { get: () => 'real' }));
+  fails(
+    () => registerProxy(Other, { fixed: 1 }, { partial: true }),
+    'CLASSY_NOT_INTERCEPTED',
+    /Other\.fixed.*not configurable/,
+  );
+});
+
+invisible(
+  'assigned arrows keep their names',
+  {
+    'main.js': `
+    function Shape() { this.own = ({ a }) => a; }
+    Shape.prototype = { listed: ({ a }) => a };
+    Shape.assigned = ({ a }) => a;
+    console.log([new Shape().own, new Shape().listed, Shape.assigned].map((fn) => fn.name + fn({ a: 1 })).join());`,
+  },
+  { expected: /^1,listed1,1$/ },
 );

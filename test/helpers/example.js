@@ -78,7 +78,7 @@ class Cart extends Base {
   }
 }
 function Old() {
-  return undefined;
+  this.never = ({ id }) => id;
 }
 Old.prototype.run = function () {
   return 1;

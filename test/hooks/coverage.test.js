@@ -26,6 +26,7 @@ export class Cart extends Base {
   constructor(owner = new Allman(), limit = Math.abs(2)) {
     super();
     this.owner = owner || limit;
+    this.never = ({ id }) => id;
   }
   total(discount) {
     if (discount) {

@@ -1,0 +1,157 @@
+import type * as t from '@babel/types';
+import { calleeName, referenceOf } from './steps.js';
+import { endOf, fixedKey, isFunction, startOf, withoutTypes } from './syntax.js';
+
+/** What a guard can go into, or, for a call that makes a function, around. */
+export type Guardable =
+  | t.ArrowFunctionExpression
+  | t.FunctionExpression
+  | t.FunctionDeclaration
+  | t.ObjectMethod
+  | t.CallExpression;
+
+/** A function that becomes a member by an assignment or a call, not by the syntax of a class. */
+export interface AssignedFunction {
+  readonly key: string;
+  readonly kind: 'method' | 'get' | 'set';
+  readonly fn: Guardable;
+  /** Whether it takes its name from the key, as in an object literal. */
+  readonly isNamedByKey?: boolean;
+}
+
+/** The function that a value is, past the wrappers that compilers and coverage tools put around one. */
+export function functionIn(value: t.Node | null | undefined): Guardable | undefined {
+  const node = value && withoutTypes(value);
+  if (!node) return undefined;
+  if (isFunction(node) || node.type === 'ObjectMethod') return node;
+  if (node.type === 'SequenceExpression') return functionIn(node.expressions.at(-1));
+  if (node.type !== 'CallExpression') return undefined;
+
+  const { callee } = node;
+  const name = calleeName(node);
+  if (/^__name\d*$/.test(name)) return functionIn(node.arguments[0]);
+  if (/asyncToGenerator\d*$/.test(name)) return node;
+  if (callee.type === 'MemberExpression' && fixedKey(callee.property, callee.computed) === 'bind') {
+    const isBoundToThis =
+      node.arguments.length === 1 && node.arguments[0]?.type === 'ThisExpression';
+    return isBoundToThis && callee.object.type === 'FunctionExpression' ? callee.object : undefined;
+  }
+  return callee.type === 'FunctionExpression' ? loweredAsyncIn(callee.body.body) : undefined;
+}
+
+/** Babel's `(function () { var _m = _asyncToGenerator(...); function m() {} return m; })()`. */
+function loweredAsyncIn(statements: t.Statement[]): Guardable | undefined {
+  const inits = statements.flatMap((node) =>
+    node.type === 'VariableDeclaration' ? node.declarations : [],
+  );
+  const last = statements.at(-1);
+  const isLowered = inits.some(({ init }) => functionIn(init)?.type === 'CallExpression');
+  if (!isLowered || last?.type !== 'ReturnStatement') return undefined;
+  return functionIn(last.argument) ?? declarationOf(statements, referenceOf(last.argument));
+}
+
+function declarationOf(
+  list: t.Node[],
+  name: string | undefined,
+): t.FunctionDeclaration | undefined {
+  return list.find(
+    (node): node is t.FunctionDeclaration =>
+      node.type === 'FunctionDeclaration' && node.id?.name === name,
+  );
+}
+
+/** Finds the functions in what the statements of one list assign. */
+export class MemberValues {
+  #declared: Map<string, t.FunctionDeclaration> | undefined;
+
+  constructor(
+    readonly source: string,
+    readonly list: t.Node[],
+  ) {}
+
+  ofValue(
+    key: string | undefined,
+    value: t.Node | null | undefined,
+    kind: AssignedFunction['kind'] = 'method',
+  ): AssignedFunction[] {
+    const fn = value?.type === 'Identifier' ? this.#usedOnce().get(value.name) : functionIn(value);
+    const isMember = key !== undefined && key !== 'constructor' && !key.startsWith('#');
+    return isMember && fn ? [{ key, kind, fn }] : [];
+  }
+
+  ofLiteral(literal: t.Node | undefined): AssignedFunction[] {
+    return propertiesOf(literal).flatMap(([key, value]) => {
+      const found = this.ofValue(key, value, value.type === 'ObjectMethod' ? value.kind : 'method');
+      return found.map((member) => ({ ...member, isNamedByKey: member.fn === value }));
+    });
+  }
+
+  ofDescriptor(key: string | undefined, descriptor: t.Node | null | undefined): AssignedFunction[] {
+    return propertiesOf(descriptor).flatMap(([part, value]) => {
+      const kind = part === 'value' ? 'method' : part;
+      const isCode = kind === 'get' || kind === 'set' || part === 'value';
+      // An arrow would be named after the part, and has no receiver to speak of.
+      return isCode && value.type !== 'ArrowFunctionExpression'
+        ? this.ofValue(key, value, kind as 'get')
+        : [];
+    });
+  }
+
+  /** Babel's `[{ key: 'send', value: function () {} }]`. */
+  ofDescriptorList(list: t.Node | undefined): AssignedFunction[] {
+    return (list?.type === 'ArrayExpression' ? list.elements : []).flatMap((descriptor) => {
+      const key = propertiesOf(descriptor).find(([part]) => part === 'key')?.[1];
+      return this.ofDescriptor(key && fixedKey(key, true), descriptor);
+    });
+  }
+
+  /** What a call defines on its first argument. */
+  ofCall(call: t.CallExpression): AssignedFunction[] {
+    const [, second, third] = call.arguments;
+    const name = calleeName(call);
+    const key = second?.type === 'StringLiteral' ? second.value : undefined;
+    if (name === 'Object.assign')
+      return call.arguments.slice(1).flatMap((from) => this.ofLiteral(from));
+    if (name === 'Object.defineProperty') return this.ofDescriptor(key, third);
+    if (name === 'Object.defineProperties') {
+      return propertiesOf(second).flatMap(([each, descriptor]) =>
+        this.ofDescriptor(each, descriptor),
+      );
+    }
+    return /(defineProperty|publicField)\d*$/.test(name) ? this.ofValue(key, third) : [];
+  }
+
+  /** A declared function with any other use, such as a shared `noop`, is no one class's to guard. */
+  #usedOnce(): Map<string, t.FunctionDeclaration> {
+    if (this.#declared) return this.#declared;
+    const { list, source } = this;
+    const declared = list.filter((node) => node.type === 'FunctionDeclaration');
+    const text =
+      declared.length > 0
+        ? source.slice(startOf(list[0] as t.Node), endOf(list.at(-1) as t.Node))
+        : '';
+    const counts = new Map<string, number>();
+    // Comments, and names after a dot or as a key, are no uses.
+    for (const [word] of text.matchAll(/^\s*(?:\/\/|\/?\*).*|[{,]\s*[\w$]+\s*:|\.?[\w$]+/gm)) {
+      counts.set(word, (counts.get(word) ?? 0) + 1);
+    }
+    const once = declared.flatMap((node) =>
+      counts.get(node.id?.name ?? '') === 2 ? [[node.id?.name ?? '', node] as const] : [],
+    );
+    return (this.#declared = new Map(once));
+  }
+}
+
+export function propertiesOf(
+  object: t.Node | null | undefined,
+): [key: string | undefined, value: t.Node][] {
+  return (object?.type === 'ObjectExpression' ? object.properties : []).flatMap((property) => {
+    if (property.type === 'SpreadElement') return [];
+    return [
+      [
+        fixedKey(property.key, property.computed),
+        property.type === 'ObjectMethod' ? property : property.value,
+      ],
+    ];
+  });
+}
