@@ -6,15 +6,25 @@ const path = require('node:path');
 
 const root = path.join(__dirname, '..');
 
-for (const folder of ['.', ...process.argv.slice(2)]) {
-  const dir = path.join(root, folder);
-  const lock = createHash('sha256')
-    .update(fs.readFileSync(path.join(dir, 'package-lock.json')))
-    .digest('hex');
+function install(dir) {
+  const lockFile = path.join(dir, 'package-lock.json');
+  if (!fs.existsSync(lockFile)) return;
+  const lock = createHash('sha256').update(fs.readFileSync(lockFile)).digest('hex');
   const stampFile = path.join(dir, 'node_modules', '.installed-from');
-  if (fs.existsSync(stampFile) && fs.readFileSync(stampFile, 'utf8') === lock) continue;
+  if (fs.existsSync(stampFile) && fs.readFileSync(stampFile, 'utf8') === lock) return;
   execSync('npm ci --include=dev --ignore-scripts', { cwd: dir, stdio: 'inherit' });
-  if (folder !== '.') fs.symlinkSync(root, path.join(dir, 'node_modules', 'classy'), 'junction');
   fs.writeFileSync(stampFile, lock);
+}
+
+function linkClassy(dir) {
+  const link = path.join(dir, 'node_modules', 'classy');
+  fs.mkdirSync(path.dirname(link), { recursive: true });
+  if (!fs.existsSync(link)) fs.symlinkSync(root, link, 'junction');
+}
+
+install(root);
+for (const folder of process.argv.slice(2)) {
+  install(path.join(root, folder));
+  linkClassy(path.join(root, folder));
 }
 require('./build.js');
