@@ -23,8 +23,8 @@ for (const type of FORMATS) {
         registerProxy(Mailer, { send: () => 'double' });
         console.log(JSON.stringify([[...new Set(attempts)], new Money().amount(), new Mailer().send(), String(Money)]));
       });`;
-    const [major, minor] = process.versions.node.split('.').map(Number);
-    const sameThread = type === 'commonjs' || major > 24 || (major === 24 && minor > 11);
+    const { nodeFeatures } = require('../../dist/hooks/node-features.js');
+    const sameThread = type === 'commonjs' || nodeFeatures.inThreadHooks;
     for (const runs of [
       ['before', 'never', 'before'],
       ['after', 'after'],
