@@ -134,7 +134,7 @@ const active = {
 
   enter(this: Slot, receiver: unknown, args: ArrayLike<unknown>): boolean {
     const home = homeOf(this, 'instance', receiver);
-    if (!home) return false;
+    if (!home || !isObject(home.value.prototype)) return false;
     claimPrototype(home);
     const prototype = prototypeBuilt(home, receiver);
     // Called as a factory, it goes on to use `new`, which is when a partial double hears of it.

@@ -119,6 +119,7 @@ export function sourceOf(fn: unknown): string {
 /** A function's prototype can be replaced, or shared with another function that it really belongs to. */
 export function claimPrototype(record: ClassRecord): void {
   const { prototype } = record.value;
+  if (Object(prototype) !== prototype) return;
   const holder = records.instance.get(prototype);
   if (!holder || (holder !== record && prototype.constructor === record.value)) {
     records.instance.set(prototype, record);

@@ -324,3 +324,15 @@ invisible(
   },
   { expected: /^1,listed1,1$/ },
 );
+
+scenario('a parent function can have no prototype', ({ assert, registerProxy }) => {
+  function Bare() {
+    this.ready = true;
+  }
+  Bare.prototype = null;
+  class Child extends Bare {
+    who() {}
+  }
+  registerProxy(Child, { who: () => 'double' }, { partial: true });
+  assert.deepEqual([new Child().ready, new Child().who()], [true, 'double']);
+});
