@@ -8,6 +8,12 @@ export interface Core {
   slot: typeof createSlot;
   init: typeof init;
   api(): typeof import('./api.js');
+  /** There once doubles are in use: sends a call to the double that answers for it, if any does. */
+  callDouble?(
+    receiver: unknown,
+    key: string | symbol,
+    args: unknown[],
+  ): { result: unknown } | undefined;
   /** An adapter says that it rewrites what a runner loads by itself. */
   adapted(runner: Runner): void;
   /** An adapter says that it left a file as it was. */
@@ -19,7 +25,12 @@ export function publishCore(): Core {
   const core: Core = {
     slot: createSlot,
     init,
-    api: () => require('./api.js') as typeof import('./api.js'),
+    api() {
+      this.callDouble = (
+        require('./doubles/forward.js') as typeof import('./doubles/forward.js')
+      ).offerCall;
+      return require('./api.js') as typeof import('./api.js');
+    },
     adapted: (runner) => void (loadLog.adapter = runner),
     skipped: (file, skip) => void loadLog.skips.set(file, skip),
   };

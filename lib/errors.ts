@@ -1,11 +1,18 @@
 export type ClassyErrorCode =
+  | 'CLASSY_ACCESS_DENIED'
   | 'CLASSY_AMBIGUOUS_NAME'
+  | 'CLASSY_GHOST_IMPOSSIBLE'
   | 'CLASSY_INVALID_ARGUMENT'
   | 'CLASSY_INVALID_CONFIG'
+  | 'CLASSY_INVALID_INITIALIZER'
+  | 'CLASSY_MISSING_HANDLER'
   | 'CLASSY_MISSING_MEMBER'
   | 'CLASSY_NOT_INTERCEPTED'
   | 'CLASSY_STALE_STAND_IN'
+  | 'CLASSY_SYNCHRONOUS_METHOD'
   | 'CLASSY_UNMATCHED_NAME';
+
+const BRAND = Symbol.for('classy.error');
 
 /** Every error that classy raises. `code` is stable; the message may be reworded. */
 export class ClassyError extends Error {
@@ -17,6 +24,14 @@ export class ClassyError extends Error {
   }
 
   static {
+    // Each entry point and installed copy has a class of its own, and any of them will do.
+    Object.defineProperty(this.prototype, BRAND, { value: true });
+    Object.defineProperty(this, Symbol.hasInstance, {
+      value(this: unknown, value: unknown): boolean {
+        if (this === ClassyError) return BRAND in Object(value);
+        return Function.prototype[Symbol.hasInstance].call(this, value);
+      },
+    });
     Object.defineProperty(this.prototype, 'name', {
       value: 'ClassyError',
       writable: true,

@@ -43,21 +43,8 @@ test('the packed tarball runs the README, and has the promised API and types', a
   const dir = await install(t, path.join(packs, fs.readdirSync(packs)[0]), 'sinon');
   await runReadme(t, dir);
 
-  // Released names: this table may gain entries, and never lose one.
-  const api = {
-    classy: [
-      'ClassyError',
-      'clear',
-      'findClass',
-      'init',
-      'registerProxy',
-      'registerStaticProxy',
-      'scope',
-      'setCacheDir',
-      'setClassFilter',
-      'setClassLocator',
-    ],
-  };
+  // Released names: these lists may gain entries, and never lose one.
+  const api = require('./fixtures/api.json');
   for (const [entry, names] of Object.entries(api)) {
     for (const loaded of [`require('${entry}')`, `await import('${entry}')`]) {
       const script = `(async () => console.log(Object.keys(${loaded}).sort().join()))()`;
@@ -65,9 +52,24 @@ test('the packed tarball runs the README, and has the promised API and types', a
     }
   }
 
-  const typed = ['use.cts', 'use.mts'];
-  for (const name of typed)
-    fs.copyFileSync(path.join(__dirname, 'fixtures/types.ts'), path.join(dir, name));
+  const entries = ['register', 'ava', 'babel', 'jest', 'vite'].map((name) => `classy/${name}`);
+  await succeed(
+    t,
+    dir,
+    process.execPath,
+    '-e',
+    'process.argv.slice(1).forEach((id) => require.resolve(id))',
+    ...entries,
+  );
+  t.regex(await succeed(t, dir, 'npx', '--no', '--', 'classy', '--version'), /^\d+\.\d+/);
+
+  const typed = ['types', 'production-types'].flatMap((fixture) =>
+    ['cts', 'mts'].map((extension) => {
+      const name = `${fixture}.${extension}`;
+      fs.copyFileSync(path.join(__dirname, `fixtures/${fixture}.ts`), path.join(dir, name));
+      return name;
+    }),
+  );
   fs.mkdirSync(path.join(dir, 'node_modules/@types'));
   fs.symlinkSync(
     path.join(repo, 'node_modules/@types/sinon'),
@@ -75,17 +77,9 @@ test('the packed tarball runs the README, and has the promised API and types', a
     'junction',
   );
   const tsc = require.resolve('typescript/bin/tsc');
-  await succeed(
-    t,
-    dir,
-    process.execPath,
-    tsc,
-    '--strict',
-    '--noEmit',
-    '--module',
-    'node20',
-    ...typed,
-  );
+  const flags = ['--strict', '--noEmit', '--module', 'node20'];
+  await succeed(t, dir, process.execPath, tsc, ...flags, ...typed);
+  await succeed(t, dir, process.execPath, tsc, ...flags, '--experimentalDecorators', typed.at(-1));
 });
 
 test('an install from a git URL builds itself and runs the README', async (t) => {

@@ -1,0 +1,48 @@
+import { aName, isThenable } from '../../checks.js';
+import { checkAspectOptions, createAspect } from '../aspect.js';
+import { PREFIX, SUFFIX } from '../chain.js';
+import { handlerFor, settings } from '../handlers.js';
+import type { Invocation } from '../invocation.js';
+import type { Aspect, EventOptions, Moment } from '../types.js';
+import { sideEffect, someMoments, stepsAt } from './moments.js';
+
+const PRIORITIES = { pre: PREFIX.event, post: SUFFIX.event, exception: SUFFIX.event };
+
+/** Sends an event before a call, after it, or when it throws. */
+export function Event(...given: [options?: EventOptions]): Aspect {
+  const [options] = given;
+  checkAspectOptions('Event', given, { name: aName, on: someMoments, handler: aName });
+  const { name, on = 'post', handler: handlerName } = options ?? {};
+
+  function send(call: Invocation, moment: Moment): unknown {
+    const handler = handlerFor('event', handlerName, call);
+    const { className, method, args } = call;
+    const outcome = { pre: {}, post: { result: call.result }, exception: call.failure }[moment];
+    const eventName = [settings.eventPrefix, moment, snakeCase(name ?? className)]
+      .filter(Boolean)
+      .join('.');
+    const payload = { className, method, args, ...outcome };
+    return 'send' in handler ? handler.send(eventName, payload) : handler.emit(eventName, payload);
+  }
+
+  const { prefix, suffix } = stepsAt(on, PRIORITIES, (call, moment) => {
+    // A failure to report an exception must not hide the exception.
+    if (moment === 'exception') return sideEffect('The event', call, () => send(call, moment));
+    const outcome = send(call, moment);
+    return call.canWait || !isThenable(outcome)
+      ? outcome
+      : sideEffect('The event', call, () => outcome);
+  });
+  // A missing handler has to show before the method has had its effects.
+  const ready = {
+    priority: PREFIX.event,
+    run: (call: Invocation) => void handlerFor('event', handlerName, call),
+  };
+  return createAspect('Event', () => ({ prefix: [ready, ...prefix], suffix }));
+}
+
+function snakeCase(name: string): string {
+  return name
+    .replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})|[\s-]+/gu, '_')
+    .toLowerCase();
+}

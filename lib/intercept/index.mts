@@ -1,0 +1,13 @@
+export type * from './index.js';
+export {
+  ClassyError,
+  configure,
+  createProxy,
+  currentTransaction,
+  defineInterceptor,
+  Event,
+  intercept,
+  Log,
+  Security,
+  Transaction,
+} from './index.js';

@@ -1,0 +1,64 @@
+import { check, isObject } from '../checks.js';
+import { createForwarder, forwardings, methodOf, shapeOf } from '../forwarder.js';
+import { definitionOf } from './aspect.js';
+import { attach } from './attach.js';
+import type { Method } from './chain.js';
+import { type Plan, select } from './selection.js';
+import type { Aspects } from './types.js';
+import { followingWrapper, type StepsFor } from './wrap.js';
+
+/** Wraps methods of a class, or of one object, in place. Returns the undo. */
+export function intercept<Target extends object>(
+  target: Target,
+  aspects: Aspects<Target>,
+): () => void {
+  check('intercept: the target', target, ['a class or an object', isObject]);
+  const plan = planOf('intercept', aspects);
+  return attach(forwardings.get(target)?.resolve() ?? target, plan);
+}
+
+/** An object that acts as `target` does, with aspects on its methods. `target` is untouched. */
+export function createProxy<Target extends object>(
+  target: Target,
+  aspects: Aspects<Target>,
+): Target {
+  check('createProxy: the target', target, [
+    'an object (for a class, use intercept)',
+    (value) => typeof value === 'object' && value !== null,
+  ]);
+  return proxyFor(target, planOf('createProxy', aspects));
+}
+
+/** A proxy of a proxy takes the inner one's place, so that all their aspects form one chain. */
+export function proxyFor<Target extends object>(target: Target, plan: Plan): Target {
+  const inner = forwardings.get(target) ?? {
+    prototype: Reflect.getPrototypeOf(target),
+    peek: () => target,
+    resolve: () => target,
+    replacement: () => undefined,
+  };
+  const wrappers = new Map<string | symbol, Method>();
+  for (const selected of select(shapeOf(target), plan)) {
+    const current = (): Method => methodOf(target, selected.name) as Method;
+    wrappers.set(selected.name, followingWrapper(current, selected, selected.aspects));
+  }
+  const replacement = (key: string | symbol): Method | undefined =>
+    wrappers.get(key) ?? inner.replacement(key);
+  return createForwarder({ ...inner, replacement }) as Target;
+}
+
+function planOf(where: string, aspects: unknown): Plan {
+  const listOf = (given: unknown): StepsFor[] =>
+    [given].flat().map((aspect) => definitionOf(where, aspect));
+  if (Array.isArray(aspects)) return listOf(aspects);
+  check(`${where}: the aspects`, aspects, [
+    'an array, or an object with arrays by method name',
+    (value) => typeof value === 'object' && value !== null,
+  ]);
+  return new Map(
+    Reflect.ownKeys(aspects as object).map((name) => [
+      name,
+      listOf(Reflect.get(aspects as object, name)),
+    ]),
+  );
+}

@@ -1,0 +1,52 @@
+import { ClassyError } from '../errors.js';
+import { describeMember } from '../naming.js';
+import { isCallable, prototypesFrom } from '../prototypes.js';
+import type { StepsFor } from './wrap.js';
+
+type Key = string | symbol;
+
+/** Aspects by method name, or one list for every method. */
+export type Plan = ReadonlyMap<Key, readonly StepsFor[]> | readonly StepsFor[];
+
+export interface Selected {
+  /** The object through which the method is reached. */
+  readonly owner: object;
+  readonly name: Key;
+  readonly isStatic: boolean;
+  readonly aspects: readonly StepsFor[];
+}
+
+/** The methods of a class or an object that a plan is for. Throws for a name that is no method. */
+export function select(target: object, plan: Plan): Selected[] {
+  const isClass = typeof target === 'function';
+  const prototype = isClass ? (target.prototype as object | undefined) : undefined;
+  const methods = (prototype ? [prototype, target] : [target]).flatMap((owner) =>
+    methodNames(owner).map((name) => ({ owner, name, isStatic: isClass && owner === target })),
+  );
+  if (!('get' in plan)) return methods.map((method) => ({ ...method, aspects: plan }));
+
+  return [...plan].flatMap(([name, aspects]) => {
+    const found = methods.filter((method) => method.name === name);
+    if (found.length > 0) return found.map((method) => ({ ...method, aspects }));
+    const className = (isClass ? target.name : target.constructor?.name) || 'Object';
+    const known = methods.map((method) => String(method.name)).join(', ') || 'none';
+    const hint = isClass
+      ? ' A function field exists only on an instance, so intercept the instance or use a decorator.'
+      : '';
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `${describeMember(className, name)} is no method. The methods are: ${known}.${hint}`,
+    );
+  });
+}
+
+function methodNames(owner: object): Key[] {
+  const isMethodByName = new Map<Key, boolean>([['constructor', false]]);
+  for (const link of prototypesFrom(owner)) {
+    for (const name of Reflect.ownKeys(link)) {
+      const value: unknown = Reflect.getOwnPropertyDescriptor(link, name)?.value;
+      if (!isMethodByName.has(name)) isMethodByName.set(name, isCallable(value));
+    }
+  }
+  return [...isMethodByName].filter(([, isMethod]) => isMethod).map(([name]) => name);
+}
