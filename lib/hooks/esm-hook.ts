@@ -1,14 +1,20 @@
 import Module = require('node:module');
 import type { CoverageRun } from '../coverage/journal.js';
-import { transformLoaded } from './esm-load.js';
+import { transformLoaded, transformRequired } from './esm-load.js';
 import { canHookInThread, nodeFeatures } from './node-features.js';
+import type { EarlyTransform } from './require-hook.js';
 import type { Host, Transform } from './transform.js';
 
 /**
  * The hook registered last sees the text last, and classy has to come after any compiler. So it
  * registers itself anew each time that another tool registers a hook.
  */
-export function installEsmHook(transform: Transform, host: Host, coverage?: CoverageRun): void {
+export function installEsmHook(
+  transform: Transform,
+  early: EarlyTransform,
+  host: Host,
+  coverage?: CoverageRun,
+): void {
   const { register, registerHooks } = Module;
   let inThread: Module.ModuleHooks | undefined;
   let registerOffThread: (() => void) | undefined;
@@ -16,7 +22,13 @@ export function installEsmHook(transform: Transform, host: Host, coverage?: Cove
   const hookInThread = (): void => {
     inThread?.deregister();
     inThread = registerHooks({
-      load: (href, context, nextLoad) => transformLoaded(transform, href, nextLoad(href, context)),
+      load(href, context, nextLoad) {
+        const loaded = nextLoad(href, context);
+        return (
+          transformRequired(early, href, context, loaded) ??
+          transformLoaded(transform, href, loaded)
+        );
+      },
     });
   };
   const hookOffThread = (): void => {

@@ -1,5 +1,6 @@
-import type { LoadFnOutput } from 'node:module';
+import type { LoadFnOutput, LoadHookContext } from 'node:module';
 import url = require('node:url');
+import type { EarlyTransform } from './require-hook.js';
 import type { Transform } from './transform.js';
 
 /**
@@ -17,6 +18,20 @@ export function transformLoaded(
   const text = typeof source === 'string' ? source : new TextDecoder().decode(source);
   const rewritten = transform(text, fileOf(href), 'module');
   return rewritten === text ? loaded : { ...loaded, source: rewritten };
+}
+
+/** The same for CommonJS that `require` is loading, which has its source already. */
+export function transformRequired(
+  early: EarlyTransform,
+  href: string,
+  context: LoadHookContext,
+  loaded: LoadFnOutput,
+): LoadFnOutput | undefined {
+  const { format, source } = loaded;
+  const isScript = (format ?? 'commonjs') === 'commonjs' && /\.c?js$/.test(href);
+  if (!isScript || typeof source !== 'string' || ![...context.conditions].includes('require'))
+    return undefined;
+  return { ...loaded, source: early(source, fileOf(href)) };
 }
 
 export function fileOf(href: string): string {

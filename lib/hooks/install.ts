@@ -43,6 +43,5 @@ export function init(options?: InitOptions): void {
     : undefined;
   const host: Host = { ...baseHost, rewrote: coverage?.record };
   const transform = createTransform(host);
-  installEsmHook(transform, host, coverage?.run);
-  installRequireHook(transform);
+  installEsmHook(transform, installRequireHook(transform), host, coverage?.run);
 }
