@@ -18,6 +18,12 @@ export function isObject(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);
 }
 
+/** A test for an object with these methods. */
+export const having =
+  (...names: string[]) =>
+  (value: unknown): boolean =>
+    isObject(value) && names.every((name) => typeof Reflect.get(value, name) === 'function');
+
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return isObject(value) && typeof (value as Partial<PromiseLike<unknown>>).then === 'function';
 }
@@ -25,6 +31,11 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 export function show(value: unknown): string {
   const { inspect } = require('node:util') as typeof import('node:util');
   return inspect(value, { depth: 0, breakLength: Infinity, maxStringLength: 80 });
+}
+
+export function messageOf(error: unknown): string {
+  const { message } = Object(error) as Partial<Error>;
+  return typeof message === 'string' ? message : show(error);
 }
 
 export function check(

@@ -1,5 +1,5 @@
 import { loadLog, type Runner, type Skip } from './doubles/load-log.js';
-import { createSlot } from './doubles/slots.js';
+import { createSlot, records } from './doubles/slots.js';
 import { init } from './hooks/install.js';
 import { declareGlobal } from './realm.js';
 
@@ -14,6 +14,8 @@ export interface Core {
     key: string | symbol,
     args: unknown[],
   ): { result: unknown } | undefined;
+  /** Where a rewritten class is written. `id` ends in its number in the file. */
+  siteOf?(value: object): { readonly file: string; readonly id: string } | undefined;
   /** An adapter says that it rewrites what a runner loads by itself. */
   adapted(runner: Runner): void;
   /** An adapter says that it left a file as it was. */
@@ -31,6 +33,7 @@ export function publishCore(): Core {
       ).offerCall;
       return require('./api.js') as typeof import('./api.js');
     },
+    siteOf: (value) => records.static.get(value)?.site,
     adapted: (runner) => void (loadLog.adapter = runner),
     skipped: (file, skip) => void loadLog.skips.set(file, skip),
   };

@@ -17,7 +17,6 @@ export interface Forwarding {
 
 export const forwardings = new WeakMap<object, Forwarding>();
 const redirected = new WeakMap<Method, Method>();
-const hiddenState = new WeakMap<object, boolean>();
 
 /**
  * A proxy that stands for a real object. Methods and accessors run on the real object, since
@@ -130,7 +129,5 @@ function peerFor(real: object, arg: unknown): unknown {
   const shared = prototypesFrom(forwarding.prototype).find((link) =>
     Object.prototype.isPrototypeOf.call(link, real),
   );
-  if (!shared) return arg;
-  if (!hiddenState.has(shared)) hiddenState.set(shared, hasHiddenState(shared));
-  return hiddenState.get(shared) ? forwarding.resolve() : arg;
+  return shared && hasHiddenState(shared) ? forwarding.resolve() : arg;
 }

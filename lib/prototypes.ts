@@ -7,10 +7,9 @@ export function prototypesFrom(start: object | null): object[] {
 }
 
 function isRoot(link: object): boolean {
-  const type: unknown = Reflect.getOwnPropertyDescriptor(link, 'constructor')?.value;
-  return (
-    typeof type === 'function' && /^function (Object|Function)\(\) \{ \[native/.test(textOf(type))
-  );
+  if (link === Object.prototype) return true;
+  const type = classOf(link);
+  return (type?.name === 'Object' || type?.name === 'Function') && isNative(type);
 }
 
 export function textOf(fn: object): string {
@@ -40,15 +39,45 @@ export function isCallable(value: unknown): value is (...args: unknown[]) => unk
 const TOKENS =
   /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|\/\/.*|\/\*[^]*?\*\/|\bstatic\s+(?:(?:async|get|set|accessor)\s+)?\*?\s*(#[\p{IDC}$]+)|(?<=[\w$)\]?]\s*\.\s*)(#[\p{IDC}$]+)|(\b_+(?:classPrivate(?:Field|Method)|private(?:Add|Get|Set))\w*)/gu;
 
+const usesPrivate = new WeakMap<object, boolean>();
+const hidesState = new WeakMap<object, boolean>();
+
+/** The classes that `prototype` and its parents belong to. */
+function classesFrom(prototype: object | null): NewableFunction[] {
+  return prototypesFrom(prototype).flatMap((link) => classOf(link) ?? []);
+}
+
+export function classOf(prototype: object): NewableFunction | undefined {
+  const type: unknown = Reflect.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  return typeof type === 'function' ? type : undefined;
+}
+
+export function isNative(type: object): boolean {
+  return /^function \w+\(\) \{ \[native/.test(textOf(type));
+}
+
+export function hasPrivateMembers(prototype: object | null): boolean {
+  return classesFrom(prototype).some((type) => {
+    if (!usesPrivate.has(type)) {
+      const tokens = [...textOf(type).matchAll(TOKENS)];
+      const statics = new Set(tokens.map((token) => token[1]));
+      usesPrivate.set(
+        type,
+        tokens.some(([, , used, helper]) => helper ?? (used && !statics.has(used))),
+      );
+    }
+    return usesPrivate.get(type);
+  });
+}
+
 /** Whether instances have state that only their constructor can give them, and no proxy can reach. */
 export function hasHiddenState(prototype: object | null): boolean {
-  return prototypesFrom(prototype).some((link) => {
-    const type: unknown = Reflect.getOwnPropertyDescriptor(link, 'constructor')?.value;
-    if (typeof type !== 'function') return false;
-    const text = textOf(type);
-    if (/^function \w+\(\) \{ \[native/.test(text)) return !type.name.endsWith('Error');
-    const tokens = [...text.matchAll(TOKENS)];
-    const statics = new Set(tokens.map((token) => token[1]));
-    return tokens.some(([, , used, helper]) => helper ?? (used && !statics.has(used)));
-  });
+  if (!prototype) return false;
+  if (!hidesState.has(prototype)) {
+    const isBuiltIn = classesFrom(prototype).some(
+      (type) => isNative(type) && !type.name.endsWith('Error'),
+    );
+    hidesState.set(prototype, isBuiltIn || hasPrivateMembers(prototype));
+  }
+  return hidesState.get(prototype) === true;
 }

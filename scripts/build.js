@@ -14,7 +14,7 @@ const sources = fs
   .readdirSync(path.join(root, 'lib'), { recursive: true })
   .filter((name) => /\.m?ts$/.test(name))
   .map((name) => path.join('lib', name));
-for (const name of ['tsconfig.json', ...sources.sort()]) {
+for (const name of ['tsconfig.json', 'node_modules/devalue/package.json', ...sources.sort()]) {
   hash.update(name).update(fs.readFileSync(path.join(root, name)));
 }
 const stamp = JSON.stringify(hash.digest('hex').slice(0, 16));
@@ -29,5 +29,21 @@ if (!fs.existsSync(stampFile) || fs.readFileSync(stampFile, 'utf8') !== stamp) {
   } catch {
     process.exit(1);
   }
+  copyDevalue();
   fs.writeFileSync(stampFile, stamp);
+}
+
+/** devalue is published as ES modules only, which jest cannot `require`. */
+function copyDevalue() {
+  const { transpileModule } = require('typescript');
+  const from = path.join(root, 'node_modules', 'devalue');
+  const to = path.join(dist, 'vendor', 'devalue');
+  fs.mkdirSync(to, { recursive: true });
+  fs.copyFileSync(path.join(from, 'LICENSE'), path.join(to, 'LICENSE'));
+  const compilerOptions = { module: 'commonjs', target: 'es2023', removeComments: true };
+  for (const name of fs.readdirSync(path.join(from, 'src'))) {
+    if (!/(?<!\.test)\.js$/.test(name)) continue;
+    const source = fs.readFileSync(path.join(from, 'src', name), 'utf8');
+    fs.writeFileSync(path.join(to, name), transpileModule(source, { compilerOptions }).outputText);
+  }
 }

@@ -16,11 +16,19 @@ export interface Step {
 export interface Steps {
   readonly prefix: readonly Step[];
   readonly suffix: readonly Step[];
+  /** Makes the wrapper `async`, for a method that gives a promise without being so. */
+  readonly waits?: boolean;
 }
 
-/** The priorities of the built-in steps. 300 is kept for a cache's fetch and save. */
-export const PREFIX = { log: 500, security: 400, begin: 200, event: 100 } as const;
-export const SUFFIX = { logException: 500, transaction: 400, event: 200, log: 100 } as const;
+/** The priorities of the built-in steps. */
+export const PREFIX = { log: 500, security: 400, cache: 300, begin: 200, event: 100 } as const;
+export const SUFFIX = {
+  logException: 500,
+  transaction: 400,
+  cache: 300,
+  event: 200,
+  log: 100,
+} as const;
 
 /** Runs steps around a method. It stays synchronous up to the first promise that it meets. */
 export class Chain {
@@ -90,6 +98,7 @@ export class Chain {
   }
 
   #release(call: Invocation, from: number): unknown {
+    call.isEarlyReturn = true;
     for (let index = from, step; (step = this.suffix[index]); index++) {
       const pending = step.releases && attempt(step, call);
       if (pending) return pending.then(() => this.#release(call, index + 1));

@@ -1,4 +1,12 @@
-import { aBoolean, aName, check, checkOptions, type Expectation, isObject } from '../checks.js';
+import {
+  aBoolean,
+  aName,
+  check,
+  checkOptions,
+  type Expectation,
+  having,
+  isObject,
+} from '../checks.js';
 import { ClassyError } from '../errors.js';
 import type { Invocation } from './invocation.js';
 import type {
@@ -22,11 +30,6 @@ type Kind = keyof HandlerTypes;
 type Table = ReadonlyMap<string | undefined, object>;
 
 const INVALID = 'CLASSY_INVALID_CONFIG';
-
-const having =
-  (...names: string[]) =>
-  (value: unknown): boolean =>
-    isObject(value) && names.every((name) => typeof Reflect.get(value, name) === 'function');
 
 const SHAPES: Record<Kind, Expectation> = {
   security: ['an object with isGranted()', having('isGranted')],

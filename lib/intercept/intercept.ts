@@ -5,7 +5,7 @@ import { attach } from './attach.js';
 import type { Method } from './chain.js';
 import { type Plan, select } from './selection.js';
 import type { Aspects } from './types.js';
-import { followingWrapper, type StepsFor } from './wrap.js';
+import { attachedAs, followingWrapper, type StepsFor } from './wrap.js';
 
 /** Wraps methods of a class, or of one object, in place. Returns the undo. */
 export function intercept<Target extends object>(
@@ -40,11 +40,13 @@ export function proxyFor<Target extends object>(target: Target, plan: Plan): Tar
   const wrappers = new Map<string | symbol, Method>();
   for (const selected of select(shapeOf(target), plan)) {
     const current = (): Method => methodOf(target, selected.name) as Method;
-    wrappers.set(selected.name, followingWrapper(current, selected, selected.aspects));
+    const aspects = attachedAs({ proxy: () => proxy }, selected.aspects);
+    wrappers.set(selected.name, followingWrapper(current, selected, aspects));
   }
   const replacement = (key: string | symbol): Method | undefined =>
     wrappers.get(key) ?? inner.replacement(key);
-  return createForwarder({ ...inner, replacement }) as Target;
+  const proxy = createForwarder({ ...inner, replacement });
+  return proxy as Target;
 }
 
 function planOf(where: string, aspects: unknown): Plan {

@@ -9,6 +9,11 @@ export class Invocation implements Call {
   threw = false;
   /** Set by `return`. After a prefix step, it means an early return. */
   isAnswered = false;
+  /** True for the suffix steps that follow an early return. */
+  isEarlyReturn = false;
+  /** What the cache aspects on one method tell each other. */
+  isCacheHit = false;
+  hasOwnMemo = false;
   /** The latest exception, which stays here even when a step has swallowed it. */
   failure: { readonly error: unknown } | undefined = undefined;
   /** Left by a prefix step that needs the rest of the chain to run in an async context. */

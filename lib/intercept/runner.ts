@@ -46,6 +46,7 @@ function shortRun(
     } catch (error) {
       call.fail(error);
     }
+    if (call.isAnswered && !call.threw && outcome === undefined) return call.result;
     if (call.threw || call.isAnswered || call.within || isThenable(outcome)) {
       return resume(call, outcome, chain.before.bind(chain, call, 1));
     }

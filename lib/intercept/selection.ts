@@ -1,7 +1,7 @@
 import { ClassyError } from '../errors.js';
 import { describeMember } from '../naming.js';
 import { isCallable, prototypesFrom } from '../prototypes.js';
-import type { StepsFor } from './wrap.js';
+import { attachedAs, type StepsFor } from './wrap.js';
 
 type Key = string | symbol;
 
@@ -23,7 +23,10 @@ export function select(target: object, plan: Plan): Selected[] {
   const methods = (prototype ? [prototype, target] : [target]).flatMap((owner) =>
     methodNames(owner).map((name) => ({ owner, name, isStatic: isClass && owner === target })),
   );
-  if (!('get' in plan)) return methods.map((method) => ({ ...method, aspects: plan }));
+  if (!('get' in plan)) {
+    const aspects = attachedAs({ isBlanket: true }, plan);
+    return methods.map((method) => ({ ...method, aspects }));
+  }
 
   return [...plan].flatMap(([name, aspects]) => {
     const found = methods.filter((method) => method.name === name);

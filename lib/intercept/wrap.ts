@@ -3,8 +3,21 @@ import { Chain, type Method, type Steps } from './chain.js';
 import { runnerFor } from './runner.js';
 import type { MethodInfo } from './types.js';
 
+export interface Attachment {
+  /** Whether the aspect was given for all methods, and not for this one by name. */
+  readonly isBlanket?: boolean;
+  /** The proxy that has the aspect. The call's instance is the object behind it. */
+  readonly proxy?: () => object;
+}
+
 /** Gives an aspect's steps for a method, or nothing if it does not apply. Throws if it cannot. */
-export type StepsFor = (info: MethodInfo, method: Method) => Steps | undefined;
+export type StepsFor = (info: MethodInfo, method: Method, how: Attachment) => Steps | undefined;
+
+export function attachedAs(how: Attachment, aspects: readonly StepsFor[]): StepsFor[] {
+  return aspects.map(
+    (stepsFor) => (info, method, more) => stepsFor(info, method, { ...more, ...how }),
+  );
+}
 
 export type MethodName = Pick<MethodInfo, 'name' | 'isStatic'>;
 
@@ -56,12 +69,14 @@ export function wrap(current: Method, where: MethodName, aspects: readonly Steps
     isStatic: where.isStatic,
     isAsync: isAsync(method),
   });
-  const added = aspects.flatMap((stepsFor) => stepsFor(info, method) ?? []);
+  const added = aspects.flatMap((stepsFor) => stepsFor(info, method, {}) ?? []);
   if (added.length === 0) return current;
 
   const parts = [...added, ...earlier];
   const link: Link = { successor: undefined, wrapping: { method, parts } };
-  return standFor(current, runnerFor(new Chain(method, parts), method, info, link), link);
+  const waits = info.isAsync || parts.some((part) => part.waits);
+  const run = runnerFor(new Chain(method, parts), method, { ...info, isAsync: waits }, link);
+  return standFor(current, waits ? asAsync(run) : run, link);
 }
 
 /**
@@ -84,11 +99,11 @@ export function followingWrapper(
   const run: Method = function (...args) {
     return Reflect.apply(link.successor ?? follow(), this, args);
   };
-  return standFor(follow(), run, link);
+  return standFor(follow(), isAsync(follow()) ? asAsync(run) : run, link);
 }
 
 function standFor(current: Method, run: Method, link: Link): Method {
-  const wrapper = lookLike(isAsync(current) ? asAsync(run) : run, current);
+  const wrapper = lookLike(run, current);
   links.set(wrapper, link);
   return wrapper;
 }

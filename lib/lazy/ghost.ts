@@ -19,8 +19,6 @@ const STATE_TRAPS = [
   'preventExtensions',
 ] as const;
 
-const isPossible = new WeakMap<object, boolean>();
-
 /** An instance whose constructor has not run. `load` fills it in when its state is first needed. */
 export function ghost<Type extends Class>(
   type: Type,
@@ -88,8 +86,7 @@ function isBehaviour(prototype: object, key: string | symbol): boolean {
 }
 
 function refuseHiddenState(type: Class, prototype: object): void {
-  if (!isPossible.has(prototype)) isPossible.set(prototype, !hasHiddenState(prototype));
-  if (isPossible.get(prototype)) return;
+  if (!hasHiddenState(prototype)) return;
   const name = type.name || 'Class';
   throw new ClassyError(
     'CLASSY_GHOST_IMPOSSIBLE',

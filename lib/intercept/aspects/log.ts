@@ -1,10 +1,10 @@
-import { aBoolean, aName, isObject, show } from '../../checks.js';
+import { aBoolean, aName, isObject, messageOf, show } from '../../checks.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
 import { PREFIX, SUFFIX } from '../chain.js';
 import { findHandler, handlerFor } from '../handlers.js';
 import type { Invocation } from '../invocation.js';
 import type { Aspect, LogHandler, LogLevel, LogOptions, Moment } from '../types.js';
-import { messageOf, sideEffect, someMoments, stepsAt } from './moments.js';
+import { sideEffect, someMoments, stepsAt } from './moments.js';
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
 const PRIORITIES = { pre: PREFIX.log, post: SUFFIX.log, exception: SUFFIX.logException };

@@ -1,4 +1,4 @@
-import { type Expectation, isThenable, show } from '../../checks.js';
+import { type Expectation, isThenable, messageOf } from '../../checks.js';
 import { warn } from '../../warnings.js';
 import type { Step, Steps } from '../chain.js';
 import type { Invocation } from '../invocation.js';
@@ -44,9 +44,4 @@ export function sideEffect(
     report(error);
     return undefined;
   }
-}
-
-export function messageOf(error: unknown): string {
-  const { message } = Object(error) as Partial<Error>;
-  return typeof message === 'string' ? message : show(error);
 }

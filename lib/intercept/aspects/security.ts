@@ -1,11 +1,18 @@
-import { aBoolean, aName, check, type Expectation, isObject, isThenable } from '../../checks.js';
+import {
+  aBoolean,
+  aName,
+  check,
+  type Expectation,
+  isObject,
+  isThenable,
+  messageOf,
+} from '../../checks.js';
 import { ClassyError } from '../../errors.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
 import { PREFIX } from '../chain.js';
 import { handlerFor } from '../handlers.js';
 import type { Invocation } from '../invocation.js';
 import type { Aspect, SecurityOptions } from '../types.js';
-import { messageOf } from './moments.js';
 
 const someRoles: Expectation = [
   'a role or an array of roles',

@@ -15,6 +15,7 @@ interface Active {
   readonly outer: Active | undefined;
   /** Work that a method starts can outlive its transaction, and must not join it then. */
   isOpen: boolean;
+  readonly afterCommit: (() => unknown)[];
 }
 
 const storage = new AsyncLocalStorage<Active>();
@@ -33,6 +34,16 @@ export function currentTransaction<Value = unknown>(handler?: string): Value | u
     Value | undefined;
 }
 
+export function isInTransaction(): boolean {
+  return findOpen(() => true) !== undefined;
+}
+
+/** Runs `task` now or, inside transactions, once all of them have committed. A rollback drops it. */
+export function whenCommitted(task: () => unknown): unknown {
+  const active = findOpen(() => true);
+  return active ? void active.afterCommit.push(task) : task();
+}
+
 /** Runs a method in a transaction, or in the one that its caller has open. */
 export function Transaction(...given: [options?: TransactionOptions]): Aspect {
   const [options] = given;
@@ -49,12 +60,13 @@ export function Transaction(...given: [options?: TransactionOptions]): Aspect {
 
 function stepsFor(handlerName: string | undefined): Steps {
   const begun = new WeakMap<Invocation, Active>();
+  const committed = new WeakMap<Invocation, Active>();
 
   function begin(call: Invocation): unknown {
     const handler = handlerFor('transaction', handlerName, call);
     if (findOpen((active) => active.handler === handler)) return undefined;
     const open = (value: unknown): void => {
-      const active = { handler, value, outer: findOpen(() => true), isOpen: true };
+      const active = { handler, value, outer: findOpen(() => true), isOpen: true, afterCommit: [] };
       begun.set(call, active);
       call.within = (rest) => storage.run(active, rest);
     };
@@ -73,12 +85,23 @@ function stepsFor(handlerName: string | undefined): Steps {
     active.isOpen = false;
     const outcome = active.handler.commit(active.value);
     // It stays in `begun` if the commit fails, and is then rolled back.
-    const done = (): void => void begun.delete(call);
+    const done = (): void => {
+      begun.delete(call);
+      committed.set(call, active);
+    };
     if (!isThenable(outcome)) return done();
     if (call.canWait) return Promise.resolve(outcome).then(done);
-    done();
+    begun.delete(call);
     void sideEffect('The commit', call, () => outcome);
     throw call.cannotWait('commit');
+  }
+
+  function followUp(call: Invocation): unknown {
+    const pending = committed
+      .get(call)
+      ?.afterCommit.splice(0)
+      .map((task) => sideEffect('A step after the commit', call, () => whenCommitted(task)));
+    return pending?.some(Boolean) ? Promise.all(pending as Promise<unknown>[]) : undefined;
   }
 
   function rollback(call: Invocation): unknown {
@@ -93,6 +116,8 @@ function stepsFor(handlerName: string | undefined): Steps {
     prefix: [{ priority: PREFIX.begin, run: begin }],
     suffix: [
       { priority: SUFFIX.transaction, on: 'result', run: commit },
+      // After the commits of other handlers on this method.
+      { priority: SUFFIX.transaction - 1, on: 'result', run: followUp },
       { priority: SUFFIX.transaction, on: 'exception', releases: true, run: rollback },
     ],
   };

@@ -1,0 +1,170 @@
+import { aFunction, aName, check, type Expectation } from '../../checks.js';
+import { ClassyError } from '../../errors.js';
+import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
+import { type Method, PREFIX, type Steps, SUFFIX } from '../../intercept/chain.js';
+import { proxyFor } from '../../intercept/intercept.js';
+import type { Invocation } from '../../intercept/invocation.js';
+import type { Aspect, MethodInfo } from '../../intercept/types.js';
+import type { Attachment, StepsFor } from '../../intercept/wrap.js';
+import { select } from '../../intercept/selection.js';
+import { shapeOf } from '../../forwarder.js';
+import { aKey, aKeyGenerator, anArrayOf, aTtl } from '../expectations.js';
+import { declare } from '../keys/declarations.js';
+import { keptPositions, type Naming } from '../keys/generated.js';
+import { compile } from '../keys/given.js';
+import { createLocator } from '../keys/locator.js';
+import { callerOf } from '../keys/origin.js';
+import type { Pool } from '../pool.js';
+import type { CacheableOptions, CachedOptions } from '../types.js';
+import {
+  described,
+  type Description,
+  inMilliseconds,
+  POOL_USE,
+  poolNames,
+  poolsCalled,
+} from './common.js';
+import { ReadThrough } from './read-through.js';
+
+export const CONDITIONS = {
+  ttl: aTtl,
+  when: aFunction,
+  refreshWhen: aFunction,
+  evictWhen: aFunction,
+};
+export const KEYING: Record<string, Expectation> = {
+  key: aKey,
+  ignoreParams: anArrayOf(
+    'parameter names or positions',
+    (item) => aName[1](item) || (Number.isInteger(item) && (item as number) >= 0),
+  ),
+};
+const SHARED = { ...POOL_USE, ...CONDITIONS, keyGenerator: aKeyGenerator, namespace: aName };
+
+/** What Cacheable, Memoize and `cached` differ in. */
+export interface Variant extends Naming, Pick<Description, 'aspect' | 'pools'> {
+  readonly label: string;
+  /** Called once for each method. */
+  readonly poolsOf: () => (instance: unknown) => readonly Pool[];
+  /** Whether NoMemoize, and a Memoize on the method itself, overrule it. */
+  readonly givesWay?: boolean;
+}
+
+/** Keeps a method's results, and answers later calls from them. */
+export function Cacheable<Args extends unknown[] = unknown[], Instance = unknown>(
+  ...given: [options?: CacheableOptions<Args, Instance>]
+): Aspect {
+  checkAspectOptions('Cacheable', given, { ...SHARED, ...KEYING });
+  const [options = {}] = given;
+  const variant = { ...pooled(options), label: 'Cacheable', attachedIn: callerOf(Cacheable) };
+  return createAspect('Cacheable', readThrough(options, variant));
+}
+
+/** An object that acts as `target` does, and caches every method. `target` itself is untouched. */
+export function cached<Target extends object>(
+  target: Target,
+  options?: CachedOptions<Target>,
+): Target {
+  check('cached: the target', target, [
+    'an object',
+    (value) => typeof value === 'object' && value !== null,
+  ]);
+  const except = anArrayOf(
+    'method names',
+    (item) => typeof item === 'string' || typeof item === 'symbol',
+  );
+  checkAspectOptions('cached', [options], { ...SHARED, except });
+  const spared = new Map((options?.except ?? []).map((name) => [name as string | symbol, []]));
+  // For the error on a name that is no method.
+  select(shapeOf(target), spared);
+  const variant = {
+    ...pooled(options ?? {}),
+    label: 'cached',
+    attachedIn: callerOf(cached),
+    isPerObject: true,
+    givesWay: true,
+  };
+  const stepsFor = readThrough(options ?? {}, variant);
+  return proxyFor(target, [
+    (info, ...rest) => (spared.has(info.name) ? undefined : stepsFor(info, ...rest)),
+  ]);
+}
+
+function pooled(options: CacheableOptions<never, never>): Omit<Variant, 'label'> {
+  const pools = poolNames(options);
+  return {
+    aspect: 'Cacheable',
+    pools,
+    poolsOf: () => poolsCalled(pools),
+    namespace: options.namespace,
+  };
+}
+
+export function readThrough(options: CacheableOptions<never, never>, variant: Variant): StepsFor {
+  const clash = (['ignoreParams', 'keyGenerator', 'namespace'] as const).find(
+    (name) => options[name],
+  );
+  if (options.key && clash) {
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `${variant.label}: ${clash} is for generated keys, and has no effect beside key. Give only one.`,
+    );
+  }
+  const keyed = new Set<string | symbol>();
+  return (info, method, { isBlanket }: Attachment) => {
+    const where = `${variant.label} on ${String(info.name)}`;
+    if (!isCacheable(where, info, method, isBlanket)) return undefined;
+    const context = { where, method, seesResult: false };
+    const [key] = compile(options.key, context);
+    if (key && isBlanket && variant.aspect === 'Cacheable' && keyed.add(info.name).size > 1) {
+      throw new ClassyError(
+        'CLASSY_INVALID_ARGUMENT',
+        `${variant.label}: with key, all methods would share their entries. Attach it to each method.`,
+      );
+    }
+    const tags = compile(options.tags, context);
+    const isKept =
+      options.ignoreParams && keptPositions(options.ignoreParams, method, where, isBlanket);
+    const ttl = inMilliseconds(options.ttl);
+    declare(variant.pools, key, tags, ttl);
+    const locate = createLocator(
+      { ...variant, key, tags, isKept, keyGenerator: options.keyGenerator },
+      info,
+      method,
+    );
+    const keeping = { poolsFor: variant.poolsOf(), locate, ttl };
+
+    const cache = new ReadThrough(method, keeping, options);
+    const { aspect, pools } = variant;
+    const givesWay = isBlanket && variant.givesWay;
+    const fetch = (call: Invocation): unknown =>
+      givesWay && call.hasOwnMemo ? undefined : cache.fetch(call);
+    const steps: Steps = {
+      prefix: [{ priority: PREFIX.cache, run: fetch }],
+      suffix: [{ priority: SUFFIX.cache, releases: true, run: (call) => cache.save(call) }],
+      waits: options.returnsPromise,
+    };
+    return described({ aspect, pools, keeping, givesWay }, steps);
+  };
+}
+
+/** On a whole class, what cannot be cached and what the language calls by itself are passed over. */
+function isCacheable(
+  where: string,
+  { name }: MethodInfo,
+  method: Method,
+  isBlanket = false,
+): boolean {
+  const isGenerator = /Generator/.test(String(Reflect.get(method, Symbol.toStringTag)));
+  if (isBlanket)
+    return (
+      !isGenerator &&
+      typeof name === 'string' &&
+      !['then', 'toJSON', 'toString', 'valueOf'].includes(name)
+    );
+  if (!isGenerator) return true;
+  throw new ClassyError(
+    'CLASSY_INVALID_ARGUMENT',
+    `${where}: the first caller would use up a generator's result. Cache a method that returns an array.`,
+  );
+}

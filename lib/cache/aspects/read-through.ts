@@ -1,0 +1,196 @@
+import { isThenable } from '../../checks.js';
+import { isInTransaction, whenCommitted } from '../../intercept/aspects/transaction.js';
+import type { Method } from '../../intercept/chain.js';
+import type { Invocation } from '../../intercept/invocation.js';
+import { type Address, type Content, contentOf, type Entry, hasTags } from '../entry.js';
+import { channels, publish } from '../events.js';
+import { Flight, Gate } from '../flights.js';
+import type { Pool, Visit } from '../pool.js';
+import { settings } from '../settings.js';
+import { run, type Task, wait } from '../task.js';
+import type { MemoizeOptions } from '../types.js';
+import { change, checkCanWait, holds, type Keeping } from './common.js';
+import { copyFor, refusesResult, seal } from './results.js';
+
+export type Conditions = Pick<MemoizeOptions<never, never>, 'when' | 'refreshWhen' | 'evictWhen'>;
+
+/** A call on its way through the slower path. */
+interface Search {
+  readonly call: Invocation;
+  readonly pools: readonly Pool[];
+  readonly address: Address;
+  readonly refreshes: boolean;
+  /** Whether the method is known to be async, and not just found to give a promise. */
+  readonly couldWait: boolean;
+  readonly startedAt: number;
+  readonly visits: Visit[];
+  flight?: Flight;
+  ranFrom?: number;
+}
+
+/** The two steps of a cached method: look before it runs, and store afterwards. */
+export class ReadThrough {
+  readonly #misses = new WeakMap<Invocation, Search>();
+  /** What a method that is not `async` gave last time. */
+  #givesPromises: boolean | undefined;
+
+  constructor(
+    readonly method: Method,
+    readonly keeping: Keeping,
+    readonly conditions: Conditions,
+  ) {}
+
+  fetch(call: Invocation): unknown {
+    const { when, refreshWhen, evictWhen } = this.conditions;
+    if (!holds(when, call, true)) return undefined;
+    const evicts = holds(evictWhen, call, false);
+    const refreshes = holds(refreshWhen, call, false);
+    const { mode } = settings;
+    if (mode === 'off' && !evicts && !refreshes) return undefined;
+
+    const pools = this.keeping.poolsFor(call.instance);
+    checkCanWait(call, pools);
+    const address = this.keeping.locate(call);
+    if (evicts) return evict(call, pools, address);
+    const { front, policy } = pools[0] as Pool;
+    const reads = mode === 'on' && !refreshes;
+    if (reads && front && policy.earlyRefresh === 0 && !channels.hit.hasSubscribers) {
+      const entry = front.read(address);
+      if (entry && hasTags(entry, address.tags)) return this.#answer(call, entry.content);
+    }
+    const startedAt = performance.now();
+    return run(
+      this.#search(
+        { call, pools, address, refreshes, couldWait: call.canWait, startedAt, visits: [] },
+        reads,
+      ),
+    );
+  }
+
+  save(call: Invocation): unknown {
+    const search = this.#misses.get(call);
+    this.#misses.delete(call);
+    return search && run(this.#store(search));
+  }
+
+  *#search(search: Search, mayRead: boolean): Task {
+    const { call, pools, address, visits } = search;
+    const gate = Gate.enter(pools[0] as Pool, address.key);
+    const endedBefore = gate.lastEnded;
+    const purpose = { reads: mayRead, fills: true, ttl: this.keeping.ttl };
+    try {
+      for (const pool of pools) {
+        const visit = yield* pool.visit(address, call, purpose);
+        if (!visit.hit) {
+          visits.push(visit);
+        } else if (gate.open.size === 0 && isDueEarly(pool, visit.hit.entry)) {
+          purpose.reads = false;
+          visits.push(yield* pool.visit(address, call, purpose));
+        } else {
+          for (const missed of visits) yield* missed.pool.copy(missed, visit.hit.entry);
+          report('hit', search, pool, visit.hit.layer);
+          return this.#answer(call, visit.hit.entry.content);
+        }
+      }
+      // What a transaction sees is not for others until it has committed.
+      if (mayRead && (call.canWait || this.#givesPromises !== false) && !isInTransaction()) {
+        // A run can have begun and ended while this call was waiting for a store.
+        const ended = gate.lastEnded && gate.lastEnded !== endedBefore ? [gate.lastEnded] : [];
+        const leader = [...gate.open, ...ended].find(
+          (flight) => (call.canWait || flight.method === this.method) && flight.isOpenTo(visits),
+        );
+        if (leader) return this.#follow(search, leader);
+        const flight = (search.flight = new Flight(gate, this.method, visits));
+        call.within = (rest) => flight.lead(rest);
+      }
+      search.ranFrom = settings.clock();
+      this.#misses.set(call, search);
+    } finally {
+      gate.leave();
+    }
+  }
+
+  #follow(search: Search, leader: Flight): void {
+    const { call } = search;
+    const first = search.pools[0] as Pool;
+    const share = (content: Content | undefined): void => {
+      if (!content) return report('miss', search, first);
+      report('hit', search, first);
+      this.#answer(call, copyFor(first, content));
+    };
+    call.within = (rest) => {
+      call.canWait = true;
+      return leader.outcome.promise
+        .then(share)
+        .catch((error) => (report('miss', search, first), call.fail(error)))
+        .then(rest);
+    };
+  }
+
+  *#store(search: Search): Task {
+    const { call, pools, address, visits, flight, refreshes, couldWait, ranFrom = 0 } = search;
+    const first = pools[0] as Pool;
+    let content: Content | undefined;
+    try {
+      if (call.failure) return;
+      // Of early returns, only a hit in a cache further in is the method's result.
+      if (call.isEarlyReturn && (!call.isCacheHit || isThenable(call.result))) return;
+      const isPromise = !couldWait && call.canWait;
+      if (!call.isEarlyReturn) this.#givesPromises = isPromise;
+      if (refusesResult(call, first, address.key)) return;
+
+      const made = (content = contentOf(call.result, settings.clock() - ranFrom, isPromise));
+      if (isInTransaction()) seal(made, pools);
+      const write = (visit: Visit): Task<boolean> =>
+        refreshes
+          ? visit.pool.overwrite(address, call, made, visit.ttl, visit)
+          : visit.pool.fill(visit, made);
+      yield* wait(whenCommitted(() => run(change(call, visits.map(write)))));
+    } finally {
+      flight?.end();
+      if (call.failure) flight?.outcome.reject(call.failure.error);
+      else flight?.outcome.resolve(content);
+      if (!refreshes) report('miss', search, first);
+    }
+  }
+
+  #answer(call: Invocation, { value, isPromise }: Content): void {
+    call.isCacheHit = true;
+    call.return(
+      !call.canWait && (this.#givesPromises ?? isPromise) ? Promise.resolve(value) : value,
+    );
+  }
+}
+
+function evict(call: Invocation, pools: readonly Pool[], { key }: Address): unknown {
+  return run(
+    change(
+      call,
+      pools.map((pool) => pool.evict({ keys: [key] }, call)),
+    ),
+  );
+}
+
+function report(
+  type: 'hit' | 'miss',
+  { call, address, startedAt }: Search,
+  pool: Pool,
+  layer?: string,
+): void {
+  if (!channels[type].hasSubscribers) return;
+  publish(call, {
+    type,
+    pool: pool.name,
+    key: address.key,
+    ...(layer && { layer }),
+    ms: performance.now() - startedAt,
+  });
+}
+
+/** The nearer the end and the slower the method, the likelier it is that this caller refreshes. */
+function isDueEarly({ policy }: Pool, { content, horizon }: Entry): boolean {
+  if (policy.earlyRefresh === 0 || horizon === Infinity) return false;
+  return (
+    settings.clock() - content.cost * policy.earlyRefresh * Math.log(settings.random()) >= horizon
+  );
+}

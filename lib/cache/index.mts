@@ -1,0 +1,21 @@
+export type * from './index.js';
+export {
+  Cacheable,
+  cached,
+  cachedMethods,
+  cacheEntry,
+  CacheEvict,
+  cachePool,
+  CacheUpdate,
+  ClassyError,
+  collectEvents,
+  collectStats,
+  configureCache,
+  fileStore,
+  memcachedStore,
+  Memoize,
+  memoryStore,
+  NoMemoize,
+  redisStore,
+  registerClass,
+} from './index.js';

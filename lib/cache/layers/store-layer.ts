@@ -1,0 +1,187 @@
+import { randomBytes } from 'node:crypto';
+import { messageOf } from '../../checks.js';
+import { ClassyError } from '../../errors.js';
+import { type Address, type Entry, type Eviction, fromText, isLive } from '../entry.js';
+import { settings } from '../settings.js';
+import { all, run, type Task, wait } from '../task.js';
+import type { Awaitable, Store } from '../types.js';
+import { breakerOf } from './breaker.js';
+import { PoolBus, type Subscription } from './bus.js';
+import { Debts } from './debts.js';
+import { decode, encode, keysOf, type StoreKeys } from './format.js';
+import { isSameTicket, type Layer, type Ticket } from './layer.js';
+
+// A token is taken before the method runs, and has to outlast the entry that is written after it.
+const TOKEN_MARGIN_MS = 5 * 60_000;
+
+export interface Placement {
+  readonly pool: string;
+  readonly deadline: number;
+  /** Takes other processes' evictions, where there are layers above this one. */
+  readonly onEviction?: (eviction: Eviction) => void;
+}
+
+/**
+ * A pool's entries in a store. An entry counts only while the random tokens of its pool, key and
+ * tags are those it was written with. Evicting deletes a token, so one that the server has dropped
+ * by itself costs a miss and never revives an entry.
+ */
+export class StoreLayer implements Layer {
+  readonly isSynchronous: boolean;
+  readonly #keys: StoreKeys;
+  readonly #bus: PoolBus | undefined;
+  #subscription: Subscription | undefined;
+  #preparing: Awaitable<unknown>;
+  readonly #debts: Debts;
+  #longestTtl = 0;
+
+  constructor(
+    readonly name: string,
+    readonly ttl: number,
+    readonly store: Store,
+    readonly placement: Placement,
+  ) {
+    this.isSynchronous = store.isSynchronous === true;
+    this.#keys = keysOf(placement.pool);
+    this.#bus = PoolBus.of(store, placement.pool);
+    this.#debts = new Debts(this.#keys.pool, (names) => this.#delete(names, { allEntries: true }));
+  }
+
+  prepare(): Awaitable<void> {
+    const { onEviction } = this.placement;
+    if (this.#bus && onEviction && !this.#subscription) {
+      const { ready } = (this.#subscription = this.#bus.listen(onEviction));
+      // The read makes a client that connects on demand do so.
+      const connected = this.#ask(() => Promise.all([ready, this.store.get([this.#keys.pool])]));
+      this.#preparing = Promise.resolve(connected).finally(() => (this.#preparing = undefined));
+    }
+    return this.#preparing as Awaitable<void>;
+  }
+
+  close(): void {
+    this.#subscription?.stop();
+  }
+
+  read(address: Address): Awaitable<Entry | undefined> {
+    return run(this.#read(address));
+  }
+
+  *#read({ key, tags }: Address): Task<Entry | undefined> {
+    yield* this.#debts.repay();
+    const names = this.#tokenKeys({ key, tags });
+    const [text, ...found] = yield* wait(
+      this.#ask(() => this.store.get([this.#keys.entry(key), ...names])),
+    );
+    if (typeof text !== 'string') return undefined;
+    const stored = this.#open(key, () => decode(text));
+    if (stored.key !== key || !isLive(stored)) return undefined;
+
+    const needed = this.#tokenKeys(stored);
+    const tokens = isSameTicket(needed, names)
+      ? found
+      : yield* wait(this.#ask(() => this.store.get(needed)));
+    if (!isSameTicket(stored.tokens, tokens)) return undefined;
+    const { expires, horizon } = stored;
+    return {
+      content: this.#open(key, () => fromText(stored.value, stored)),
+      tags: stored.tags,
+      expires,
+      horizon,
+    };
+  }
+
+  reserve(address: Address, ttl: number): Awaitable<Ticket | undefined> {
+    return run(this.#reserve(address, Math.min(ttl, this.ttl)));
+  }
+
+  *#reserve(address: Address, ttl: number): Task<Ticket | undefined> {
+    yield* this.#debts.repay();
+    // A tag is shared with entries that may live longer than this one.
+    if (address.tags.length > 0) this.#longestTtl = Math.max(this.#longestTtl, ttl);
+    const claim = (name: string, index: number): Awaitable<string | undefined> => {
+      const life = [Infinity, ttl][index] ?? this.#longestTtl;
+      return this.store.claim(
+        name,
+        randomBytes(12).toString('base64url'),
+        finite(life + TOKEN_MARGIN_MS),
+      );
+    };
+    const tokens = yield* wait(this.#ask(() => all(this.#tokenKeys(address).map(claim))));
+    return tokens.every((token) => typeof token === 'string') ? tokens : undefined;
+  }
+
+  honours(address: Address, ticket: Ticket): Awaitable<boolean> {
+    return run(this.#honours(address, ticket));
+  }
+
+  *#honours(address: Address, ticket: Ticket): Task<boolean> {
+    return isSameTicket(
+      ticket,
+      yield* wait(this.#ask(() => this.store.get(this.#tokenKeys(address)))),
+    );
+  }
+
+  write(key: string, entry: Entry, ticket: Ticket): Awaitable<void> {
+    const text = encode(key, entry, ticket);
+    const { maxValueBytes = Infinity } = this.store;
+    const bytes = Buffer.byteLength(text);
+    if (bytes > maxValueBytes) {
+      throw new ClassyError(
+        'CLASSY_VALUE_TOO_LARGE',
+        `The entry ${key} has ${bytes} bytes, and the layer ${this.name} takes ${maxValueBytes}. ` +
+          "Cache less, or raise the store's maxValueBytes.",
+      );
+    }
+    const ttl = finite(entry.expires - settings.clock());
+    return this.#ask(() => this.store.set(this.#keys.entry(key), text, ttl));
+  }
+
+  evict(eviction: Eviction): Awaitable<void> {
+    return run(this.#evict(eviction));
+  }
+
+  *#evict(eviction: Eviction): Task {
+    const { keys = [], tags = [], allEntries } = eviction;
+    const names = [
+      ...(allEntries ? [this.#keys.pool] : []),
+      ...keys.flatMap((key) => [this.#keys.key(key), this.#keys.entry(key)]),
+      ...tags.map((tag) => this.#keys.tag(tag)),
+    ];
+    try {
+      yield* this.#delete(names, eviction);
+    } catch (error) {
+      this.#debts.add(names);
+      throw error;
+    }
+  }
+
+  *#delete(names: readonly string[], eviction: Eviction): Task {
+    if (names.length === 0) return;
+    yield* wait(this.#ask(() => this.store.delete(names)));
+    if (this.#bus) yield* wait(this.#ask(() => this.#bus?.announce(eviction)));
+  }
+
+  #tokenKeys({ key, tags }: Address): string[] {
+    return [this.#keys.pool, this.#keys.key(key), ...tags.map((tag) => this.#keys.tag(tag))];
+  }
+
+  #ask<Answer>(request: () => Awaitable<Answer>): Awaitable<Answer> {
+    return breakerOf(this.store).ask(this.placement.deadline, request);
+  }
+
+  #open<Part>(key: string, read: () => Part): Part {
+    try {
+      return read();
+    } catch (cause) {
+      throw new ClassyError(
+        'CLASSY_CORRUPT_ENTRY',
+        `The entry ${key} in the layer ${this.name} cannot be read, and counts as a miss: ${messageOf(cause)}`,
+        { cause },
+      );
+    }
+  }
+}
+
+function finite(ms: number): number | undefined {
+  return ms > Number.MAX_SAFE_INTEGER / 2 ? undefined : Math.max(1, Math.ceil(ms));
+}

@@ -1,0 +1,56 @@
+import { check, isObject } from '../checks.js';
+import { ClassyError } from '../errors.js';
+import { forwardings, methodOf, shapeOf } from '../forwarder.js';
+import type { Method } from '../intercept/chain.js';
+import { Invocation } from '../intercept/invocation.js';
+import { select } from '../intercept/selection.js';
+import { wrappingOf } from '../intercept/wrap.js';
+import { type Description, descriptions } from './aspects/common.js';
+import { entryHandle } from './handles.js';
+import type { CachedMethod, EntryHandle } from './types.js';
+
+type ArgumentsOf<Member> = Member extends (...args: infer Args) => unknown ? Args : never;
+type ResultOf<Member> = Member extends (...args: never) => infer Result ? Awaited<Result> : never;
+
+function descriptionsOf(owner: object, name: string | symbol): Description[] {
+  const method = methodOf(owner, name);
+  const parts = typeof method === 'function' ? wrappingOf(method as Method).parts : [];
+  const found = parts.flatMap((steps) => descriptions.get(steps) ?? []);
+  return found.some((each) => each.overrules) ? found.filter((each) => !each.givesWay) : found;
+}
+
+/** The cache aspects on the methods of a class, an object or a proxy. */
+export function cachedMethods(target: object): CachedMethod[] {
+  check('cachedMethods: the target', target, ['a class or an object', isObject]);
+  const shape = shapeOf(target);
+  return select(shape, []).flatMap(({ owner, name, isStatic }) =>
+    descriptionsOf(owner === shape ? target : owner, name).flatMap(({ aspect, pools }) =>
+      aspect ? { name, isStatic, aspect, pools } : [],
+    ),
+  );
+}
+
+/** The entry that a call of `method` with these arguments would use. For a static, pass the class. */
+export function cacheEntry<Target extends object, Name extends keyof Target>(
+  target: Target,
+  method: Name,
+  ...args: ArgumentsOf<Target[Name]>
+): EntryHandle<ResultOf<Target[Name]>> {
+  check('cacheEntry: the target', target, ['an object or a class', isObject]);
+  const instance = forwardings.get(target)?.resolve() ?? target;
+  const call = new Invocation(instance, method as string | symbol, args, false);
+  const places = descriptionsOf(target, call.method).flatMap(({ keeping }) => {
+    if (!keeping) return [];
+    const address = keeping.locate(call);
+    return keeping.poolsFor(instance).map((pool) => ({ pool, address, ttl: keeping.ttl }));
+  });
+  if (places.length > 0) return entryHandle(places, call);
+  const known = cachedMethods(target).filter(
+    ({ aspect }) => aspect === 'Cacheable' || aspect === 'Memoize',
+  );
+  const hint = typeof target === 'function' ? ' For one that is not static, pass an instance.' : '';
+  throw new ClassyError(
+    'CLASSY_INVALID_ARGUMENT',
+    `cacheEntry: ${call.label} is no cached method. Those are: ${known.map(({ name }) => String(name)).join(', ') || 'none'}.${hint}`,
+  );
+}

@@ -1,0 +1,73 @@
+const { spawn, spawnSync } = require('node:child_process');
+const { once } = require('node:events');
+const net = require('node:net');
+const { setTimeout: sleep } = require('node:timers/promises');
+const ava = require('ava');
+const { CLIENTS } = require('./clients.js');
+
+const HOST = '127.0.0.1';
+const COMMANDS = {
+  redis: (port) => ['redis-server', '--bind', HOST, '--port', port, '--save', ''],
+  memcached: (port) => ['memcached', '-l', HOST, '-p', port, '-U', '0', '-t', '1', '-u', 'nobody'],
+};
+
+/** ava's serial `test`, or one that skips with a notice where the server is not installed. */
+function testOn(kind) {
+  const [program] = COMMANDS[kind]();
+  if (!spawnSync(program, ['--version']).error) return ava.serial;
+  if (process.env.CLASSY_REQUIRE_SERVERS) throw new Error(`${program} is not installed.`);
+  return (title, fn) => ava.serial.skip(`${title}: install ${program} to run this`, fn);
+}
+
+async function freePort() {
+  const listener = net.createServer().listen(0, HOST);
+  await once(listener, 'listening');
+  const { port } = listener.address();
+  await once(listener.close(), 'close');
+  return port;
+}
+
+/** Waits for what a real server or another process does in its own time. */
+async function until(condition) {
+  for (let tries = 0; tries < 3000; tries++, await sleep(5)) if (await condition()) return;
+  throw new Error(`Still false: ${condition}`);
+}
+
+/** A server of the test's own, which it can freeze, kill and start again. */
+async function startServer(t, kind) {
+  const port = await freePort();
+  const [program, ...args] = COMMANDS[kind](String(port));
+  let child;
+  const accepts = () =>
+    new Promise((resolve) => {
+      const socket = net.connect(port, HOST, () => resolve(socket.destroy()));
+      socket.on('error', () => resolve(false));
+    });
+  const server = {
+    port,
+    async start() {
+      child = spawn(program, args, { stdio: 'ignore' });
+      await until(accepts);
+    },
+    freeze: () => child.kill('SIGSTOP'),
+    thaw: () => child.kill('SIGCONT'),
+    kill: async () => child.kill('SIGKILL') && once(child, 'exit'),
+  };
+  t.teardown(server.kill);
+  await server.start();
+  return server;
+}
+
+/** A server, and a function that gives a store on a new connection to it. */
+async function serverFor(t, clientName) {
+  const { kind, connect } = CLIENTS[clientName];
+  const server = await startServer(t, kind);
+  async function open(options, port = server.port) {
+    const { client, store, close } = await connect(port, options);
+    t.teardown(close);
+    return Object.assign(store, { client });
+  }
+  return { server, open };
+}
+
+module.exports = { HOST, serverFor, testOn, until };
