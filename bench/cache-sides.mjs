@@ -1,9 +1,9 @@
-// One side of cache.js in a process of its own. Each caches `load` for five minutes.
+// One side of cache.js in a process of its own.
 import { Cacheable } from 'classy/cache';
 import { intercept } from 'classy/intercept';
 
-const [side, keyCount] = process.argv.slice(2);
-const TTL = 300;
+const [side, keyCount, seconds] = process.argv.slice(2);
+const TTL = Number(seconds) || undefined;
 let loads = 0;
 const load = (sku) => (loads++, { sku });
 
@@ -20,16 +20,20 @@ function catalogue(options) {
   return new Catalogue();
 }
 
+async function memo(options) {
+  const { LRUCache } = await import('lru-cache');
+  const cache = new LRUCache({ max: 10_000, ttl: TTL && TTL * 1000, memoMethod: load, ...options });
+  return (sku) => cache.memo(sku);
+}
+
 const SIDES = {
   classy() {
     const products = catalogue();
     return (sku) => products.get(sku);
   },
-  async memo() {
-    const { LRUCache } = await import('lru-cache');
-    const cache = new LRUCache({ max: 10_000, ttl: TTL * 1000, memoMethod: load });
-    return (sku) => cache.memo(sku);
-  },
+  memo: () => memo(),
+  // By default it reuses the time until a timer fires, so no entry expires during synchronous work.
+  exactMemo: () => memo({ ttlResolution: 0 }),
   classyAsync() {
     const products = catalogue();
     return (sku) => products.fetch(sku);

@@ -5,7 +5,7 @@ export { Memoize, NoMemoize } from './aspects/memoize.js';
 export { CacheUpdate } from './aspects/update.js';
 export { registerClass } from './classes.js';
 export { configureCache } from './configure.js';
-export { collectEvents, collectStats } from './events.js';
+export { collectEvents, collectStats } from './collectors.js';
 export { cachePool } from './handles.js';
 export { cachedMethods, cacheEntry } from './methods.js';
 export { fileStore } from './stores/file.js';

@@ -65,6 +65,7 @@ for (const type of FORMATS) {
       import { createRequire } from 'node:module';
       import 'classy/intercept';
       import 'classy/lazy';
+      import 'classy/cache';
       const loaded = Object.keys(createRequire(process.argv[1]).cache);
       console.log(typeof __classy$, loaded.some((file) => file.includes('forwarder')),
         loaded.filter((file) => /@babel|dist.(hooks|rewrite|doubles|disk-cache)/.test(file)));`;

@@ -31,6 +31,7 @@ interface Search {
 /** The two steps of a cached method: look before it runs, and store afterwards. */
 export class ReadThrough {
   readonly #misses = new WeakMap<Invocation, Search>();
+  readonly #hasConditions: boolean;
   /** What a method that is not `async` gave last time. */
   #givesPromises: boolean | undefined;
 
@@ -38,33 +39,41 @@ export class ReadThrough {
     readonly method: Method,
     readonly keeping: Keeping,
     readonly conditions: Conditions,
-  ) {}
+  ) {
+    this.#hasConditions = Boolean(
+      conditions.when ?? conditions.refreshWhen ?? conditions.evictWhen,
+    );
+  }
 
   fetch(call: Invocation): unknown {
+    if (this.#hasConditions || settings.mode !== 'on') return this.#decide(call);
+    return this.#read(call);
+  }
+
+  #decide(call: Invocation): unknown {
     const { when, refreshWhen, evictWhen } = this.conditions;
     if (!holds(when, call, true)) return undefined;
     const evicts = holds(evictWhen, call, false);
     const refreshes = holds(refreshWhen, call, false);
-    const { mode } = settings;
-    if (mode === 'off' && !evicts && !refreshes) return undefined;
-
+    if (!evicts && !refreshes && settings.mode !== 'write-only') {
+      return settings.mode === 'on' ? this.#read(call) : undefined;
+    }
     const pools = this.keeping.poolsFor(call.instance);
     checkCanWait(call, pools);
     const address = this.keeping.locate(call);
-    if (evicts) return evict(call, pools, address);
-    const { front, policy } = pools[0] as Pool;
-    const reads = mode === 'on' && !refreshes;
-    if (reads && front && policy.earlyRefresh === 0 && !channels.hit.hasSubscribers) {
-      const entry = front.read(address);
-      if (entry && hasTags(entry, address.tags)) return this.#answer(call, entry.content);
-    }
-    const startedAt = performance.now();
-    return run(
-      this.#search(
-        { call, pools, address, refreshes, couldWait: call.canWait, startedAt, visits: [] },
-        reads,
-      ),
-    );
+    return evicts
+      ? evict(call, pools, address)
+      : run(this.#search(searchFor(call, pools, address, refreshes), false));
+  }
+
+  #read(call: Invocation): unknown {
+    const pools = this.keeping.poolsFor(call.instance);
+    const { front, policy, isSynchronous } = pools[0] as Pool;
+    if (!isSynchronous || pools.length > 1) checkCanWait(call, pools);
+    const address = this.keeping.locate(call);
+    const entry = policy.earlyRefresh === 0 && !channels.hit.hasSubscribers && front?.read(address);
+    if (entry && hasTags(entry, address.tags)) return this.#answer(call, entry.content);
+    return run(this.#search(searchFor(call, pools, address, false), true));
   }
 
   save(call: Invocation): unknown {
@@ -160,6 +169,23 @@ export class ReadThrough {
       !call.canWait && (this.#givesPromises ?? isPromise) ? Promise.resolve(value) : value,
     );
   }
+}
+
+function searchFor(
+  call: Invocation,
+  pools: readonly Pool[],
+  address: Address,
+  refreshes: boolean,
+): Search {
+  return {
+    call,
+    pools,
+    address,
+    refreshes,
+    couldWait: call.canWait,
+    startedAt: performance.now(),
+    visits: [],
+  };
 }
 
 function evict(call: Invocation, pools: readonly Pool[], { key }: Address): unknown {

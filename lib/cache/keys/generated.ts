@@ -34,11 +34,9 @@ export interface Stem {
 export function ownerOf(instance: unknown, method: Method, isPerObject = false): object {
   if (typeof instance === 'function') return instance;
   if (typeof instance !== 'object' || instance === null) return method;
-  const prototype = Reflect.getPrototypeOf(instance);
-  const type = (prototype as { constructor?: NewableFunction } | null)?.constructor;
-  return isPerObject || !type || type.prototype !== prototype || type.name === 'Object'
-    ? instance
-    : (prototype as object);
+  const type: unknown = instance.constructor;
+  const isClass = typeof type === 'function' && type.name !== 'Object' && instance instanceof type;
+  return isClass && !isPerObject ? (type.prototype as object) : instance;
 }
 
 export function stemOf(owner: object, info: MethodInfo, method: Method, naming: Naming): Stem {

@@ -7,7 +7,8 @@ import { generateKey, type Naming, ownerOf, type Stem, stemOf } from './generate
 import { type Given, isTemplate, keyFrom, tagsFrom } from './given.js';
 import type { KeyedCall } from './template.js';
 
-const MAX_REMEMBERED = 1024;
+// As many as a memory pool holds by default.
+const MAX_REMEMBERED = 10_000;
 const MAX_REMEMBERED_LENGTH = 200;
 
 export interface Keying extends Naming {
@@ -20,6 +21,8 @@ export interface Keying extends Naming {
 interface PerOwner {
   readonly stem: Stem | undefined;
   readonly generator: KeyGenerator;
+  /** The global generator when this was last found to hold. */
+  configured: KeyGenerator;
   /** By the only argument. A new string would have to be built and hashed for each lookup. */
   readonly addresses: Map<unknown, Address>;
   overflow: number;
@@ -36,57 +39,63 @@ export function createLocator(
   const isPure = given.every((each) => isTemplate(each) && !each.uses('this'));
   const isFixed = tags.every((tag) => isTemplate(tag) && tag.placeholders.length === 0);
   const owners = new WeakMap<object, PerOwner>();
-  let latest: PerOwner | undefined;
-  let latestPrototype: object | undefined;
   let fixedTags: string[] | undefined;
+  let latest: PerOwner | undefined;
+  let latestClass: unknown;
 
   function recordFor({ instance }: KeyedCall): PerOwner {
     const generator = keying.keyGenerator ?? settings.keyGenerator;
-    const prototype = typeof instance === 'object' && instance && Reflect.getPrototypeOf(instance);
-    if (latest?.generator === generator && (key || prototype === latestPrototype)) return latest;
-
     const owner = key ? method : ownerOf(instance, method, isPerObject);
     let record = owners.get(owner);
     if (record?.generator !== generator) {
       const stem = key ? undefined : stemOf(owner, info, method, keying);
-      owners.set(owner, (record = { stem, generator, addresses: new Map(), overflow: 0 }));
+      owners.set(
+        owner,
+        (record = { stem, generator, configured: generator, addresses: new Map(), overflow: 0 }),
+      );
     }
-    // Never an instance, which has to stay collectable.
-    if (key || owner === prototype) [latest, latestPrototype] = [record, owner];
+    record.configured = settings.keyGenerator;
+    // Never for an instance of its own, which has to stay collectable.
+    if (key || (owner !== instance && owner !== method))
+      [latest, latestClass] = [record, classOf(instance)];
     return record;
   }
 
-  function locate(call: KeyedCall, { stem, generator }: PerOwner): Address {
-    return {
+  function locate(call: KeyedCall, record: PerOwner, handle: unknown): Address {
+    const { stem, generator, addresses } = record;
+    const address = {
       key: key ? keyFrom(key, call) : generateKey(stem as Stem, generator, call, isKept),
       tags: isFixed ? (fixedTags ??= tagsFrom(tags, call)) : tagsFrom(tags, call),
     };
+    if (!isPure || typeof generator !== 'string' || !isWorthRemembering(handle)) return address;
+    if (addresses.size < MAX_REMEMBERED) addresses.set(handle, address);
+    // Emptied seldom, so that more arguments than fit still find some of themselves here.
+    else if (++record.overflow % (4 * MAX_REMEMBERED) === 0) addresses.clear();
+    return address;
   }
 
   return (call) => {
-    const record = recordFor(call);
-    const handle = isPure && typeof record.generator === 'string' ? handleOf(call.args) : undefined;
-    if (handle === undefined) return locate(call, record);
-    const known = record.addresses.get(handle);
-    if (known) return known;
-
-    const address = locate(call, record);
-    if (record.addresses.size < MAX_REMEMBERED) record.addresses.set(handle, address);
-    // Emptied seldom, so that more arguments than fit still find some of themselves here.
-    else if (++record.overflow % (16 * MAX_REMEMBERED) === 0) record.addresses.clear();
-    return address;
+    const isSame =
+      latest?.configured === settings.keyGenerator && latestClass === classOf(call.instance);
+    const record = isSame ? (latest as PerOwner) : recordFor(call);
+    const handle = handleOf(call.args);
+    return record.addresses.get(handle) ?? locate(call, record, handle);
   };
+}
+
+function classOf(instance: unknown): unknown {
+  return (instance as object | undefined)?.constructor;
 }
 
 const NO_ARGUMENTS = Symbol('no arguments');
 
-/** A Map key for a list of arguments, where one primitive will do. */
+/** What stands for a list of arguments in a Map, where one value can. A Map takes -0 for 0. */
 function handleOf(args: readonly unknown[]): unknown {
   if (args.length !== 1) return args.length === 0 ? NO_ARGUMENTS : undefined;
-  const only = args[0];
-  if (typeof only === 'string') return only.length <= MAX_REMEMBERED_LENGTH ? only : undefined;
-  // A Map takes -0 for 0.
-  return (typeof only === 'number' && !Object.is(only, -0)) || typeof only === 'boolean'
-    ? only
-    : undefined;
+  return Object.is(args[0], -0) ? undefined : args[0];
+}
+
+function isWorthRemembering(handle: unknown): boolean {
+  if (typeof handle === 'string') return handle.length <= MAX_REMEMBERED_LENGTH;
+  return handle === NO_ARGUMENTS || typeof handle === 'number' || typeof handle === 'boolean';
 }
