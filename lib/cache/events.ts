@@ -1,7 +1,15 @@
 import { channel } from 'node:diagnostics_channel';
-import type { CacheEvent } from './types.js';
+import type { CacheEvent, CacheEventType } from './types.js';
 
-export const channels = {
+/** Spelt out, so that users need no types for Node. */
+interface Channel {
+  readonly hasSubscribers: boolean;
+  publish(message: unknown): void;
+  subscribe(listener: (message: unknown) => void): void;
+  unsubscribe(listener: (message: unknown) => void): void;
+}
+
+export const channels: Record<CacheEventType, Channel> = {
   hit: channel('classy:cache:hit'),
   miss: channel('classy:cache:miss'),
   update: channel('classy:cache:update'),
