@@ -11,6 +11,8 @@ export interface Forwarding {
   peek(): object | undefined;
   /** The real object, made if need be. */
   resolve(): object;
+  /** What can stand for the proxy without losing its replacements: the real object, or else a proxy. */
+  bare(): object;
   /** The function, if any, to give in place of one of the real object's methods. */
   readonly replacement: (key: Key) => Method | undefined;
 }
@@ -36,8 +38,21 @@ export function createForwarder(forwarding: Forwarding): object {
   // The target is a blank, and catches up only where the rules for proxies demand it.
   const print = (): unknown =>
     forwarding.peek() ?? `${prototype?.constructor.name} <not initialised>`;
-  const blank = Object.create({ [util.inspect.custom]: print }) as object;
+  const isArray = prototype === Array.prototype || prototype instanceof Array;
+  const blank = Object.setPrototypeOf(isArray ? [] : {}, {
+    [util.inspect.custom]: print,
+  }) as object;
+
+  // A spy or a bound copy of a replaced method calls the replacement, which must not call it in turn.
+  const overrides = new Map<Key, unknown>();
+  const override = (key: Key, value: unknown): boolean =>
+    Object.isExtensible(real()) &&
+    typeof value === 'function' &&
+    !!forwarding.replacement(key) &&
+    !!overrides.set(key, value);
   const describe = (key: Key): PropertyDescriptor | undefined => {
+    if (overrides.has(key))
+      return { value: overrides.get(key), writable: true, configurable: true };
     const descriptor = Reflect.getOwnPropertyDescriptor(real(), key);
     if (descriptor && 'value' in descriptor) descriptor.value = present(key, descriptor.value);
     if (!descriptor) Reflect.deleteProperty(blank, key);
@@ -58,16 +73,19 @@ export function createForwarder(forwarding: Forwarding): object {
       const isIdle = (key === 'then' || key === 'constructor') && !forwarding.peek();
       if (isIdle && (key === 'constructor' || !(prototype && key in prototype)))
         return Reflect.get(prototype ?? {}, key) as unknown;
-      return present(key, Reflect.get(real(), key));
+      return overrides.get(key) ?? present(key, Reflect.get(real(), key));
     },
     set: (_, key, value, receiver) =>
+      (receiver === proxy && override(key, value)) ||
       Reflect.set(real(), key, value, receiver === proxy ? real() : receiver),
     has: (_, key) => (describe(key), key in real()),
     ownKeys: () => (Reflect.ownKeys(blank).forEach(describe), Reflect.ownKeys(real())),
     getOwnPropertyDescriptor: (_, key) => describe(key),
     defineProperty: (_, key, descriptor) =>
-      Reflect.defineProperty(real(), key, descriptor) && !!describe(key),
-    deleteProperty: (_, key) => Reflect.deleteProperty(real(), key) && !describe(key),
+      override(key, descriptor.value) ||
+      (Reflect.defineProperty(real(), key, descriptor) && !!describe(key)),
+    deleteProperty: (_, key) =>
+      overrides.delete(key) || (Reflect.deleteProperty(real(), key) && !describe(key)),
     getPrototypeOf() {
       const made = forwarding.peek();
       return made ? Reflect.getPrototypeOf(made) : prototype;
@@ -87,6 +105,10 @@ export function methodOf(object: object, key: Key): unknown {
   return forwarding.replacement(key) ?? Reflect.get(shapeOf(object), key);
 }
 
+export function bareOf(object: object): object {
+  return forwardings.get(object)?.bare() ?? object;
+}
+
 /** Where to look for an object's methods without building it. */
 export function shapeOf(object: object): object {
   const forwarding = forwardings.get(object);
@@ -104,6 +126,7 @@ function redirect(method: Method): Method {
 }
 
 function redirecting(method: Method): Method {
+  const isAsync = Reflect.get(method, Symbol.toStringTag) === 'AsyncFunction';
   return lookLike(function (this: unknown, ...args: unknown[]): unknown {
     if (new.target) return Reflect.construct(method, args);
     const real = forwardings.get(this as object)?.resolve();
@@ -114,7 +137,8 @@ function redirecting(method: Method): Method {
       args.map((arg) => peerFor(real, arg)),
     );
     // A chain of calls stays on the proxy.
-    return result === real ? this : result;
+    const keep = (value: unknown): unknown => (value === real ? this : value);
+    return isAsync ? (result as Promise<unknown>).then(keep) : keep(result);
   }, method);
 }
 
@@ -129,5 +153,5 @@ function peerFor(real: object, arg: unknown): unknown {
   const shared = prototypesFrom(forwarding.prototype).find((link) =>
     Object.prototype.isPrototypeOf.call(link, real),
   );
-  return shared && hasHiddenState(shared) ? forwarding.resolve() : arg;
+  return shared && hasHiddenState(shared) ? forwarding.bare() : arg;
 }

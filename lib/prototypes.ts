@@ -16,11 +16,23 @@ export function textOf(fn: object): string {
   return Function.prototype.toString.call(fn);
 }
 
-/** Gives a wrapper the name, length and properties of the function that it wraps. */
+/** What the package reflect-metadata adds, and frameworks keep routes and the like in. */
+interface Metadata {
+  getOwnMetadataKeys?(target: object): unknown[];
+  getOwnMetadata(key: unknown, target: object): unknown;
+  defineMetadata(key: unknown, value: unknown, target: object): void;
+}
+
+/** Gives a wrapper the name, length, properties and metadata of the function that it wraps. */
 export function lookLike<Wrapper extends object>(
   wrapper: Wrapper,
-  { name, length, ...properties }: CallableFunction,
+  original: CallableFunction,
 ): Wrapper {
+  const metadata = Reflect as unknown as Metadata;
+  for (const key of metadata.getOwnMetadataKeys?.(original) ?? []) {
+    metadata.defineMetadata(key, metadata.getOwnMetadata(key, original), wrapper);
+  }
+  const { name, length, ...properties } = original;
   return Object.defineProperties(Object.assign(wrapper, properties), {
     name: { value: name },
     length: { value: length },
@@ -35,9 +47,9 @@ export function isCallable(value: unknown): value is (...args: unknown[]) => unk
   );
 }
 
-// Strings and comments come first, so that what is in them is passed over.
-const TOKENS =
-  /"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|\/\/.*|\/\*[^]*?\*\/|\bstatic\s+(?:(?:async|get|set|accessor)\s+)?\*?\s*(#[\p{IDC}$]+)|(?<=[\w$)\]?]\s*\.\s*)(#[\p{IDC}$]+)|(\b_+(?:classPrivate(?:Field|Method)|private(?:Add|Get|Set))\w*)/gu;
+// What compilers make of `#private` members.
+const PRIVATE_HELPER = /\b_+(?:classPrivate(?:Field|Method)|private(?:Add|Get|Set))/;
+const BEFORE_STATIC_NAME = /\bstatic\s+(?:(?:async|get|set|accessor)\b\s*)?\*?\s*$/;
 
 const usesPrivate = new WeakMap<object, boolean>();
 const hidesState = new WeakMap<object, boolean>();
@@ -56,16 +68,29 @@ export function isNative(type: object): boolean {
   return /^function \w+\(\) \{ \[native/.test(textOf(type));
 }
 
+function declaresPrivate(source: string): boolean {
+  if (PRIVATE_HELPER.test(source)) return true;
+  if (!source.includes('#')) return false;
+  const { tokenizer, tokTypes } = require('acorn') as typeof import('acorn');
+  try {
+    const names = [...tokenizer(source, { ecmaVersion: 'latest' })].filter(
+      ({ type }) => type === tokTypes.privateId,
+    );
+    const nameOf = ({ start, end }: { start: number; end: number }): string =>
+      source.slice(start, end);
+    const statics = names
+      .filter(({ start }) => BEFORE_STATIC_NAME.test(source.slice(Math.max(0, start - 40), start)))
+      .map(nameOf);
+    return names.some((token) => !statics.includes(nameOf(token)));
+  } catch {
+    // Syntax that is newer than the tokenizer.
+    return source.includes('.#');
+  }
+}
+
 export function hasPrivateMembers(prototype: object | null): boolean {
   return classesFrom(prototype).some((type) => {
-    if (!usesPrivate.has(type)) {
-      const tokens = [...textOf(type).matchAll(TOKENS)];
-      const statics = new Set(tokens.map((token) => token[1]));
-      usesPrivate.set(
-        type,
-        tokens.some(([, , used, helper]) => helper ?? (used && !statics.has(used))),
-      );
-    }
+    if (!usesPrivate.has(type)) usesPrivate.set(type, declaresPrivate(textOf(type)));
     return usesPrivate.get(type);
   });
 }

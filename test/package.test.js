@@ -66,7 +66,12 @@ test('the packed tarball runs the README, and has the promised API and types', a
   const typed = ['types', 'production-types'].flatMap((fixture) =>
     ['cts', 'mts'].map((extension) => {
       const name = `${fixture}.${extension}`;
-      fs.copyFileSync(path.join(__dirname, `fixtures/${fixture}.ts`), path.join(dir, name));
+      const source = fs.readFileSync(path.join(__dirname, `fixtures/${fixture}.ts`), 'utf8');
+      // The last of these is also compiled with legacy decorators, which take no field.
+      fs.writeFileSync(
+        path.join(dir, name),
+        extension === 'cts' ? source.replace('// STANDARD ', '') : source,
+      );
       return name;
     }),
   );

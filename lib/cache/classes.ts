@@ -29,7 +29,7 @@ export function registerClass<Type extends Class, Data>(
   const name = options?.name ?? type.name;
   if (!name) refuse('the class has no name. Give it one with the option name.');
   if (!options?.encode !== !options?.decode) refuse('give both encode and decode, or neither.');
-  if (!options?.encode && hasHiddenState(prototype)) {
+  if (!options?.encode && (hasHiddenState(prototype) || prototype instanceof Error)) {
     refuse(`${name} has #private members or a built-in parent, so it needs encode and decode.`);
   }
   if ((classesByName.get(name)?.prototype ?? prototype) !== prototype) {

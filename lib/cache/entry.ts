@@ -20,8 +20,8 @@ export interface Content {
   text?: string;
   /** How long the method took, in milliseconds. */
   readonly cost: number;
-  /** Whether a method that is not `async` gave it in a promise. */
-  readonly isPromise: boolean;
+  /** Whether a method that is not `async` gave it in a promise. Unknown for a value from elsewhere. */
+  readonly isPromise: boolean | undefined;
 }
 
 export interface Entry {
@@ -32,7 +32,7 @@ export interface Entry {
   readonly horizon: number;
 }
 
-export function contentOf(value: unknown, cost = 0, isPromise = false): Content {
+export function contentOf(value: unknown, cost = 0, isPromise?: boolean): Content {
   return { value, text: undefined, cost, isPromise };
 }
 

@@ -3,15 +3,19 @@ import { defer } from './deferred.js';
 import type { Content } from './entry.js';
 import { isSameTicket } from './layers/layer.js';
 import type { Pool, Visit } from './pool.js';
+import { settings } from './settings.js';
 
-interface Lineage {
-  readonly flight: Flight;
-  readonly outer: Lineage | undefined;
-}
+// A run that never ends must not hold up its key for good.
+const PATIENCE_MS = 60_000;
 
 const gates = new WeakMap<Pool, Map<string, Gate>>();
-const lineage = new AsyncLocalStorage<Lineage>();
+/** The runs that the running code is part of. */
+const lineage = new AsyncLocalStorage<readonly Flight[]>();
 let openCount = 0;
+
+function openAncestors(): Flight[] {
+  return (lineage.getStore() ?? []).filter((flight) => flight.gate.open.has(flight));
+}
 
 /** Where the callers of one key meet. It exists while any of them is looking or running. */
 export class Gate {
@@ -42,6 +46,8 @@ export class Gate {
 export class Flight {
   /** Resolves to nothing where the run has no result that can be shared. */
   readonly outcome = defer<Content | undefined>();
+  readonly #startedAt = settings.clock();
+  readonly #waitsFor = new Set<Flight>();
 
   constructor(
     readonly gate: Gate,
@@ -53,10 +59,25 @@ export class Flight {
   }
 
   lead(work: () => unknown): unknown {
-    return lineage.run({ flight: this, outer: lineage.getStore() }, work);
+    return lineage.run([...openAncestors(), this], work);
+  }
+
+  join(): Promise<Content | undefined> {
+    for (const ancestor of openAncestors()) ancestor.#waitsFor.add(this);
+    return this.outcome.promise;
+  }
+
+  /** Whether this run is, or is waiting for, one of these. */
+  #needsAny(flights: readonly Flight[], seen = new Set<Flight>()): boolean {
+    if (seen.has(this)) return false;
+    seen.add(this);
+    return (
+      flights.includes(this) || [...this.#waitsFor].some((next) => next.#needsAny(flights, seen))
+    );
   }
 
   end(): void {
+    this.#waitsFor.clear();
     this.gate.open.delete(this);
     this.gate.lastEnded = this;
     this.gate.leave();
@@ -64,10 +85,10 @@ export class Flight {
     if (--openCount === 0) lineage.disable();
   }
 
-  /** Not after an eviction, here or elsewhere, and not from inside the run, which would wait for itself. */
+  /** Not after an eviction, here or elsewhere, and not where the run would end up waiting for itself. */
   isOpenTo(visits: readonly Visit[]): boolean {
-    for (let link = lineage.getStore(); link; link = link.outer)
-      if (link.flight === this) return false;
+    if (settings.clock() - this.#startedAt > PATIENCE_MS || this.#needsAny(openAncestors()))
+      return false;
     return (
       visits.length === this.visits.length &&
       this.visits.every((own, index) => {
@@ -76,10 +97,8 @@ export class Flight {
           own.pool === pool &&
           pool.isCurrent(own) &&
           isSameTicket(own.address.tags, address.tags) &&
-          // A layer that was down for either of them has nothing to say.
-          own.tickets.every(
-            (ticket, at) => !ticket || !tickets[at] || isSameTicket(ticket, tickets[at]),
-          )
+          // A layer that is down for the newcomer has nothing to say.
+          own.tickets.every((ticket, at) => !tickets[at] || isSameTicket(ticket, tickets[at]))
         );
       })
     );

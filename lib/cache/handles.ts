@@ -1,6 +1,7 @@
 import { aName, check, checkOptions, isThenable } from '../checks.js';
 import { ClassyError } from '../errors.js';
 import { inMilliseconds } from './aspects/common.js';
+import { evict, overwrite } from './changes.js';
 import { type Address, contentOf, type Eviction } from './entry.js';
 import { type Caller, publish } from './events.js';
 import { anArrayOf, aTtl, oneOrMore } from './expectations.js';
@@ -29,8 +30,8 @@ function poolHandle(current: () => Pool): PoolHandle {
     check('The key', key, aName);
     return entryHandle([{ pool: current(), address: { key, tags }, ttl: undefined }], undefined);
   };
-  const evict = (eviction: Eviction): Awaitable<void> =>
-    finish([current()], current().evict(eviction, undefined));
+  const remove = (eviction: Eviction): Awaitable<void> =>
+    finish([current()], evict(current(), eviction, undefined));
   return {
     get: <Value>(key: string) => entry(key).get() as Awaitable<Value | undefined>,
     has: (key) => entry(key).has(),
@@ -41,9 +42,9 @@ function poolHandle(current: () => Pool): PoolHandle {
     delete: (key) => entry(key).delete(),
     invalidateTags(tags) {
       check('invalidateTags: the argument', tags, oneOrMore(aName, 0));
-      return evict({ tags: [tags].flat() });
+      return remove({ tags: [tags].flat() });
     },
-    clear: () => evict({ allEntries: true }),
+    clear: () => remove({ allEntries: true }),
     layer(name) {
       checkLayer(name, [current()]);
       return poolHandle(() => (checkLayer(name, [current()]), current().only(name)));
@@ -94,11 +95,11 @@ export function entryHandle<Value>(places: readonly Place[], caller: Caller): En
     return holdings;
   }
 
-  /** Goes on after a failure, so that one pool's fault does not leave the next one stale. */
+  /** Goes on after a failure, so that one pool's fault does not leave the next one stale. The last pool is first, as it refills the others. */
   function* inEach(work: (place: Place) => Task<boolean | void>): Task<boolean> {
     const failures: unknown[] = [];
     let isEverywhere = true;
-    for (const place of places) {
+    for (const place of places.toReversed()) {
       try {
         isEverywhere = (yield* work(place)) !== false && isEverywhere;
       } catch (error) {
@@ -110,7 +111,7 @@ export function entryHandle<Value>(places: readonly Place[], caller: Caller): En
   }
 
   function* remove(): Task {
-    yield* inEach(({ pool, address }) => pool.evict({ keys: [address.key] }, caller));
+    yield* inEach(({ pool, address }) => evict(pool, { keys: [address.key] }, caller));
   }
 
   return {
@@ -129,7 +130,7 @@ export function entryHandle<Value>(places: readonly Place[], caller: Caller): En
           place.address,
           inMilliseconds(options?.ttl) ?? place.ttl,
         );
-        return pool.overwrite(address, caller, content, ttl);
+        return overwrite(pool, { address, content, ttl }, caller);
       };
       return finish(pools, inEach(write));
     },

@@ -1,7 +1,7 @@
 import { check, isObject } from '../checks.js';
 import { ClassyError } from '../errors.js';
 import { forwardings, methodOf, shapeOf } from '../forwarder.js';
-import type { Method } from '../intercept/chain.js';
+import { type Method, partsInForce } from '../intercept/chain.js';
 import { Invocation } from '../intercept/invocation.js';
 import { select } from '../intercept/selection.js';
 import { wrappingOf } from '../intercept/wrap.js';
@@ -15,8 +15,7 @@ type ResultOf<Member> = Member extends (...args: never) => infer Result ? Awaite
 function descriptionsOf(owner: object, name: string | symbol): Description[] {
   const method = methodOf(owner, name);
   const parts = typeof method === 'function' ? wrappingOf(method as Method).parts : [];
-  const found = parts.flatMap((steps) => descriptions.get(steps) ?? []);
-  return found.some((each) => each.overrules) ? found.filter((each) => !each.givesWay) : found;
+  return partsInForce(parts).flatMap((steps) => descriptions.get(steps) ?? []);
 }
 
 /** The cache aspects on the methods of a class, an object or a proxy. */
@@ -24,9 +23,12 @@ export function cachedMethods(target: object): CachedMethod[] {
   check('cachedMethods: the target', target, ['a class or an object', isObject]);
   const shape = shapeOf(target);
   return select(shape, []).flatMap(({ owner, name, isStatic }) =>
-    descriptionsOf(owner === shape ? target : owner, name).flatMap(({ aspect, pools }) =>
-      aspect ? { name, isStatic, aspect, pools } : [],
-    ),
+    descriptionsOf(owner === shape ? target : owner, name).map(({ aspect, pools }) => ({
+      name,
+      isStatic,
+      aspect,
+      pools,
+    })),
   );
 }
 

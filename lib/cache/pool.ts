@@ -1,6 +1,6 @@
-import { isThenable, messageOf } from '../checks.js';
-import { ClassyError } from '../errors.js';
-import { type Address, type Content, type Entry, type Eviction, hasTags } from './entry.js';
+import { isThenable } from '../checks.js';
+import { sequence } from '../sequence.js';
+import { type Address, type Content, type Entry, hasTags } from './entry.js';
 import { type Caller, publish } from './events.js';
 import { EvictionLog } from './eviction-log.js';
 import { isSameTicket, type Layer, type Ticket } from './layers/layer.js';
@@ -33,9 +33,11 @@ export interface Purpose {
   readonly fills: boolean;
   /** In milliseconds, where the pool's is not meant. */
   readonly ttl?: number;
+  /** From when evictions count, if the value may be older than the visit. */
+  readonly since?: number;
 }
 
-/** Layers under one name. A layer's fault is an error event, except in an eviction. */
+/** Layers under one name. It reads and fills them, and a layer's fault is only an error event. */
 export class Pool {
   readonly isSynchronous: boolean;
   /** The top layer, where a read from it is a plain lookup that cannot fail. */
@@ -64,7 +66,7 @@ export class Pool {
 
   *prepare(caller: Caller): Task {
     for (const layer of this.layers) {
-      if (layer.prepare) yield* this.#attempt(layer, undefined, caller, () => layer.prepare?.());
+      if (layer.prepare) yield* this.attempt(layer, undefined, caller, () => layer.prepare?.());
     }
   }
 
@@ -72,7 +74,7 @@ export class Pool {
   *visit(
     address: Address,
     caller: Caller,
-    { reads, fills, ttl = this.policy.ttl }: Purpose,
+    { reads, fills, since, ttl = this.policy.ttl }: Purpose,
   ): Task<Visit> {
     const { key } = address;
     yield* this.prepare(caller);
@@ -81,11 +83,11 @@ export class Pool {
       address,
       caller,
       ttl,
-      since: this.logs.ended.now,
+      since: since ?? sequence.now,
       tickets: [],
     };
     for (const layer of this.layers) {
-      const entry = reads && (yield* this.#attempt(layer, key, caller, () => layer.read(address)));
+      const entry = reads && (yield* this.attempt(layer, key, caller, () => layer.read(address)));
       if (entry && hasTags(entry, address.tags)) {
         visit.hit = { entry, layer: layer.name };
         yield* this.copy(visit, entry);
@@ -94,7 +96,7 @@ export class Pool {
       if (!fills && layer === this.layers.at(-1)) break;
       // Before the next layer is read, so that an eviction in between spoils the ticket.
       visit.tickets.push(
-        yield* this.#attempt(layer, key, caller, () => layer.reserve(address, ttl)),
+        yield* this.attempt(layer, key, caller, () => layer.reserve(address, ttl)),
       );
     }
     return visit;
@@ -140,7 +142,7 @@ export class Pool {
         isEverywhere = false;
         continue;
       }
-      const isWritten = yield* this.#attempt(layer, key, caller, () =>
+      const isWritten = yield* this.attempt(layer, key, caller, () =>
         succeeded(layer.write(key, entryFor(layer), ticket)),
       );
       isEverywhere &&= isWritten === true;
@@ -152,7 +154,7 @@ export class Pool {
     const [layer, ticket] = [this.layers[index] as Layer, tickets[index]];
     return (
       !ticket ||
-      (yield* this.#attempt(layer, address.key, caller, () => layer.honours(address, ticket))) !==
+      (yield* this.attempt(layer, address.key, caller, () => layer.honours(address, ticket))) !==
         false
     );
   }
@@ -169,62 +171,7 @@ export class Pool {
     return this.isCurrent(visit);
   }
 
-  /**
-   * Replaces an entry, in other processes' memory too. If it has been evicted or replaced since
-   * `earlier`, there is no telling which value is the newer, and it is only evicted.
-   */
-  *overwrite(
-    address: Address,
-    caller: Caller,
-    content: Content,
-    ttl?: number,
-    earlier?: Visit,
-  ): Task<boolean> {
-    const isNewest = settings.mode !== 'off' && (!earlier || (yield* this.isUntouched(earlier)));
-    const turn = this.logs.begun.now + 1;
-    yield* this.evict({ keys: [address.key] }, caller, isNewest);
-    if (!isNewest) return false;
-    const visit = yield* this.visit(address, caller, { reads: false, fills: true, ttl });
-    if (this.logs.begun.touches(address, turn)) return false;
-    const isEverywhere = yield* this.fill(visit, content);
-    publish(caller, { type: 'update', pool: this.name, key: address.key });
-    return isEverywhere;
-  }
-
-  /** Tries every layer, and then throws if one has failed. */
-  *evict(eviction: Eviction, caller: Caller, isQuiet = false): Task {
-    const { keys, tags, allEntries } = eviction;
-    this.logs.begun.record(eviction);
-    if (!this.isSynchronous) this.front?.evict(eviction);
-    let failure: ClassyError | undefined;
-    for (const layer of this.layers.toReversed()) {
-      // A slow read from a lower layer must not refill this one afterwards.
-      this.logs.ended.record(eviction);
-      try {
-        yield* wait(layer.evict(eviction));
-      } catch (cause) {
-        failure = new ClassyError(
-          'CLASSY_EVICTION_FAILED',
-          `An eviction from the layer ${layer.name} of the pool ${this.name} failed, so other processes ` +
-            `may read stale entries until this one gets it through: ${messageOf(cause)}`,
-          { cause },
-        );
-        publish(caller, {
-          type: 'error',
-          pool: this.name,
-          layer: layer.name,
-          keys,
-          tags,
-          allEntries,
-          error: failure,
-        });
-      }
-    }
-    if (failure) throw failure;
-    if (!isQuiet) publish(caller, { type: 'evict', pool: this.name, ...eviction });
-  }
-
-  *#attempt<Result>(
+  *attempt<Result>(
     layer: Layer,
     key: string | undefined,
     caller: Caller,
@@ -233,7 +180,13 @@ export class Pool {
     try {
       return yield* wait(work());
     } catch (error) {
-      publish(caller, { type: 'error', pool: this.name, layer: layer.name, key, error });
+      publish(caller, {
+        type: 'error',
+        pool: this.name,
+        layer: layer.name,
+        key,
+        error: error as Error,
+      });
       return undefined;
     }
   }

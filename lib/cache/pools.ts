@@ -1,5 +1,6 @@
 import { aName, check, checkOptions, type Expectation, having } from '../checks.js';
 import { ClassyError } from '../errors.js';
+import { evictQuietly } from './changes.js';
 import type { Eviction } from './entry.js';
 import { EvictionLog } from './eviction-log.js';
 import { aTtl } from './expectations.js';
@@ -88,7 +89,7 @@ export function createPool(name: string, options: PoolOptions): Pool {
     // Other processes' evictions have no place in the order of this one's changes.
     const remoteLogs = { ...logs, begun: new EvictionLog() };
     const above = layers.length > 0 ? new Pool(name, [...layers], policy, remoteLogs) : undefined;
-    const onEviction = above && ((eviction: Eviction): void => evictQuietly(above, eviction));
+    const onEviction = above && ((eviction: Eviction): void => followEviction(above, eviction));
     layers.push(
       isMemoryStore(store)
         ? new MemoryLayer(layerName, limit * 1000, store)
@@ -109,8 +110,8 @@ function layerOptions(where: string, given: unknown): LayerOptions {
 }
 
 /** Nobody waits for another process's eviction. A failure has its error event, and is tried again. */
-function evictQuietly(pool: Pool, eviction: Eviction): void {
-  new Promise((resolve) => resolve(run(pool.evict(eviction, undefined, true)))).catch(
+function followEviction(pool: Pool, eviction: Eviction): void {
+  new Promise((resolve) => resolve(run(evictQuietly(pool, eviction, undefined)))).catch(
     () => undefined,
   );
 }

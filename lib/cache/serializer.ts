@@ -16,11 +16,18 @@ function knownClassOf(value: unknown): KnownClass | undefined {
   return prototype ? classesByPrototype.get(prototype) : undefined;
 }
 
-/** devalue would turn a subclass of a built-in into the built-in. */
+/** devalue would turn a subclass of a built-in into the built-in, and drop what was added to one. */
 function refuseUnknown(value: unknown): false {
   const prototype = typeof value === 'object' && value && Reflect.getPrototypeOf(value);
   const type = prototype && prototypesFrom(prototype).length > 0 && classOf(prototype);
-  if (!type || isNative(type) || type === URL || type === URLSearchParams) return false;
+  if (!type || type === URL || type === URLSearchParams) return false;
+  if (isNative(type)) {
+    const last = ArrayBuffer.isView(value) ? undefined : Object.keys(value).at(-1);
+    if (last === undefined || /^\d+$/.test(last) || value instanceof Error) return false;
+    throw new TypeError(
+      `this ${type.name} has a property of its own, ${last}. Copy it, or put both in an object.`,
+    );
+  }
   throw new TypeError(`${type.name} is not registered. Call registerClass(${type.name}).`);
 }
 

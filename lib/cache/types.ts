@@ -227,7 +227,7 @@ export interface CacheEvent {
   readonly keys?: readonly string[];
   readonly tags?: readonly string[];
   readonly allEntries?: boolean;
-  readonly error?: unknown;
+  readonly error?: Error & { readonly code?: string };
 }
 
 export interface EventCollector {

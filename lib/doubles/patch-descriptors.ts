@@ -78,10 +78,14 @@ function accessOf({ side, holder, key, owner }: Place, receiver: unknown): Acces
 }
 
 function forwarder(place: Place, real: Callable): Callable {
+  const isAsync = util.types.isAsyncFunction(real) && !util.types.isGeneratorFunction(real);
   return new Proxy(real, {
     apply(_, receiver, args: unknown[]): unknown {
       const found = doubleFor(accessOf(place, receiver));
-      return found ? callDouble(found, place.key, args) : Reflect.apply(real, receiver, args);
+      if (!found) return Reflect.apply(real, receiver, args);
+      const answer = (): unknown => callDouble(found, place.key, args);
+      // As a guard inside the method would.
+      return isAsync ? new Promise((resolve) => resolve(answer())) : answer();
     },
   });
 }

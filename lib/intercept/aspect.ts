@@ -81,18 +81,41 @@ function decorate(label: string, stepsFor: StepsFor, [subject, second, third]: u
       'CLASSY_INVALID_ARGUMENT',
       `${label} is on ${String(name)}, which is no method. Put it on a method or a class.`,
     );
+  if (subject === undefined && second === undefined) {
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `${label} is ready as it is. Use it without calling it again.`,
+    );
+  }
   const context = typeof second === 'object' ? (second as DecoratorContext) : undefined;
 
   if (context ? context.kind === 'class' : second === undefined && typeof subject === 'function') {
-    attach(subject as object, [stepsFor]);
+    const type = subject as object;
+    const earlier = new Set(Reflect.ownKeys(type));
+    attach(type, [stepsFor]);
+    // In the standard form, static fields get their values after the decorators have run.
+    context?.addInitializer(() => {
+      const isNewField = (name: string): boolean =>
+        !earlier.has(name) && Object.keys(type).includes(name);
+      attach(type, [
+        (info, ...rest) =>
+          info.isStatic && isNewField(info.name as string) ? stepsFor(info, ...rest) : undefined,
+      ]);
+    });
     return subject;
   }
   if (context && context.kind !== 'class') {
-    const wrapValue = (value: unknown): Method => {
+    const wrapValue = (value: unknown, instance?: object): Method => {
       if (typeof value !== 'function') throw misplaced(context.name);
-      return wrap(value as Method, { name: context.name, isStatic: context.static }, [stepsFor]);
+      return wrap(value as Method, { name: context.name, isStatic: context.static, instance }, [
+        stepsFor,
+      ]);
     };
-    if (context.kind === 'field') return wrapValue;
+    if (context.kind === 'field') {
+      return function (this: object, value: unknown): Method {
+        return wrapValue(value, this);
+      };
+    }
     return wrapValue(context.kind === 'method' ? subject : undefined);
   }
 

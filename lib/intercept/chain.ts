@@ -18,6 +18,8 @@ export interface Steps {
   readonly suffix: readonly Step[];
   /** Makes the wrapper `async`, for a method that gives a promise without being so. */
   readonly waits?: boolean;
+  /** Steps that give way are left out of a chain that has some which overrule. */
+  readonly precedence?: 'gives way' | 'overrules';
 }
 
 /** The priorities of the built-in steps. */
@@ -29,6 +31,11 @@ export const SUFFIX = {
   event: 200,
   log: 100,
 } as const;
+
+export function partsInForce(parts: readonly Steps[]): readonly Steps[] {
+  const isOverruled = parts.some(({ precedence }) => precedence === 'overrules');
+  return parts.filter(({ precedence }) => !isOverruled || precedence !== 'gives way');
+}
 
 /** Runs steps around a method. It stays synchronous up to the first promise that it meets. */
 export class Chain {
@@ -70,12 +77,18 @@ export class Chain {
   }
 
   afterMethod(call: Invocation): unknown {
-    if (this.suffix.length === 0 || !isThenable(call.result)) return this.after(call, 0);
+    const { result, canWait } = call;
+    const isPending = isThenable(result) && (canWait || isPromise(result));
+    if (this.suffix.length === 0 || !isPending) return this.after(call, 0);
     call.canWait = true;
-    return Promise.resolve(call.result).then(
-      (result) => ((call.result = result), this.after(call, 0)),
+    const next = Promise.resolve(result).then(
+      (value) => ((call.result = value), this.after(call, 0)),
       (error) => (call.fail(error), this.after(call, 0)),
     );
+    // Such as an `abort`.
+    return canWait || !(result instanceof Promise)
+      ? next
+      : Object.assign(next, Object.fromEntries(Object.entries(result)));
   }
 
   /**
@@ -105,6 +118,15 @@ export class Chain {
     }
     return outcomeOf(call);
   }
+}
+
+/** A query builder has a `then` as well, and calling that would send a query that is not finished. */
+function isPromise(thenable: object): boolean {
+  const tag: unknown = Reflect.get(thenable, Symbol.toStringTag);
+  return (
+    (typeof tag === 'string' && tag.includes('Promise')) ||
+    /Promise/.test(thenable.constructor?.name)
+  );
 }
 
 function outcomeOf(call: Invocation): unknown {

@@ -95,7 +95,7 @@ function tableOf(kind: Kind, given: unknown): Table {
       );
     }
     table.set(entry.name, entry.handler);
-    if (entry.default || given.length === 1) table.set(undefined, entry.handler);
+    if (entry.default ?? given.length === 1) table.set(undefined, entry.handler);
   }
   return table;
 }
@@ -111,7 +111,7 @@ export function findHandler<K extends Kind>(
 export function handlerFor<K extends Kind>(
   kind: K,
   name: string | undefined,
-  call: Invocation,
+  call: Pick<Invocation, 'label'>,
 ): HandlerTypes[K] {
   const handler = findHandler(kind, name);
   if (handler) return handler;

@@ -1,5 +1,5 @@
 import { check, isObject } from '../checks.js';
-import { createForwarder, forwardings, methodOf, shapeOf } from '../forwarder.js';
+import { bareOf, createForwarder, forwardings, methodOf, shapeOf } from '../forwarder.js';
 import { definitionOf } from './aspect.js';
 import { attach } from './attach.js';
 import type { Method } from './chain.js';
@@ -14,7 +14,12 @@ export function intercept<Target extends object>(
 ): () => void {
   check('intercept: the target', target, ['a class or an object', isObject]);
   const plan = planOf('intercept', aspects);
-  return attach(forwardings.get(target)?.resolve() ?? target, plan);
+  const bare = bareOf(target);
+  check('intercept: the target', target, [
+    'the original (to add to a proxy, pass it to createProxy)',
+    () => !forwardings.has(bare),
+  ]);
+  return attach(bare, plan);
 }
 
 /** An object that acts as `target` does, with aspects on its methods. `target` is untouched. */
@@ -45,7 +50,7 @@ export function proxyFor<Target extends object>(target: Target, plan: Plan): Tar
   }
   const replacement = (key: string | symbol): Method | undefined =>
     wrappers.get(key) ?? inner.replacement(key);
-  const proxy = createForwarder({ ...inner, replacement });
+  const proxy: object = createForwarder({ ...inner, replacement, bare: () => proxy });
   return proxy as Target;
 }
 
@@ -55,7 +60,7 @@ function planOf(where: string, aspects: unknown): Plan {
   if (Array.isArray(aspects)) return listOf(aspects);
   check(`${where}: the aspects`, aspects, [
     'an array, or an object with arrays by method name',
-    (value) => typeof value === 'object' && value !== null,
+    (value) => typeof value === 'object' && value !== null && !(Symbol.iterator in value),
   ]);
   return new Map(
     Reflect.ownKeys(aspects as object).map((name) => [

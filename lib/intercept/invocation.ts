@@ -11,9 +11,8 @@ export class Invocation implements Call {
   isAnswered = false;
   /** True for the suffix steps that follow an early return. */
   isEarlyReturn = false;
-  /** What the cache aspects on one method tell each other. */
+  /** Tells a cache further out that an early return is the method's own result. */
   isCacheHit = false;
-  hasOwnMemo = false;
   /** The latest exception, which stays here even when a step has swallowed it. */
   failure: { readonly error: unknown } | undefined = undefined;
   /** Left by a prefix step that needs the rest of the chain to run in an async context. */

@@ -41,9 +41,9 @@ export interface Aspect {
     value: Value,
     context: ClassMethodDecoratorContext | ClassDecoratorContext,
   ): Value;
-  <Value extends CallableFunction>(
+  <This, Value extends CallableFunction>(
     value: undefined,
-    context: { kind: 'field'; name: string | symbol },
+    context: ClassFieldDecoratorContext<This, Value>,
   ): (initial: Value) => Value;
   <Value>(
     holder: object,

@@ -1,5 +1,5 @@
 import { lookLike, textOf } from '../prototypes.js';
-import { Chain, type Method, type Steps } from './chain.js';
+import { Chain, type Method, partsInForce, type Steps } from './chain.js';
 import { runnerFor } from './runner.js';
 import type { MethodInfo } from './types.js';
 
@@ -19,7 +19,10 @@ export function attachedAs(how: Attachment, aspects: readonly StepsFor[]): Steps
   );
 }
 
-export type MethodName = Pick<MethodInfo, 'name' | 'isStatic'>;
+export interface MethodName extends Pick<MethodInfo, 'name' | 'isStatic'> {
+  /** For a function field, the object that it was made for. */
+  readonly instance?: object;
+}
 
 interface Wrapping {
   readonly method: Method;
@@ -74,9 +77,19 @@ export function wrap(current: Method, where: MethodName, aspects: readonly Steps
 
   const parts = [...added, ...earlier];
   const link: Link = { successor: undefined, wrapping: { method, parts } };
-  const waits = info.isAsync || parts.some((part) => part.waits);
-  const run = runnerFor(new Chain(method, parts), method, { ...info, isAsync: waits }, link);
-  return standFor(current, waits ? asAsync(run) : run, link);
+  const active = partsInForce(parts);
+  const waits = info.isAsync || active.some((part) => part.waits);
+  const run = runnerFor(new Chain(method, active), method, { ...info, isAsync: waits }, link);
+  const placed = where.instance ? onInstance(run, method, where.instance) : run;
+  return standFor(current, waits ? asAsync(placed) : placed, link);
+}
+
+/** A field is often passed on as a callback, and an arrow keeps its instance wherever it is called. */
+function onInstance(run: Method, method: Method, instance: object): Method {
+  const isArrow = !/^(?:async\s+)?function\b/.test(textOf(method));
+  return function (...args) {
+    return Reflect.apply(run, isArrow ? instance : (this ?? instance), args);
+  };
 }
 
 /**

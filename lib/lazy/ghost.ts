@@ -1,8 +1,8 @@
-import { checkOptions } from '../checks.js';
+import { checkOptions, isObject } from '../checks.js';
 import { ClassyError } from '../errors.js';
 import { hasHiddenState, prototypesFrom } from '../prototypes.js';
 import type { Class } from '../types.js';
-import { checkArguments, deferreds, refusePromise } from './deferred.js';
+import { checkArguments, deferreds, initialiserFault, refusePromise } from './deferred.js';
 
 export interface GhostOptions<Instance> {
   /** Properties that it has from the start, and that can be read without loading it. */
@@ -35,7 +35,18 @@ export function ghost<Type extends Class>(
   const known: object = { ...options?.known };
   const target = Object.create(prototype) as object;
   // Assigned, so that a setter can put a known value where its getter looks for it.
-  const reset = (): object => Object.assign(target, known);
+  const reset = (): object => {
+    for (const [key, value] of Object.entries(known)) {
+      const plain = {
+        value: value as unknown,
+        writable: true,
+        enumerable: true,
+        configurable: true,
+      };
+      if (!Reflect.set(target, key, value)) Reflect.defineProperty(target, key, plain);
+    }
+    return target;
+  };
   let isDone = false;
 
   // Empty while `load` runs and ever after, so that the proxy then just passes everything on.
@@ -47,7 +58,20 @@ export function ghost<Type extends Class>(
     if (!handler.get) return self;
     for (const trap of Object.keys(traps)) Reflect.deleteProperty(handler, trap);
     try {
-      refusePromise(type, load(self));
+      const size = Reflect.ownKeys(target).length;
+      const outcome = load(self);
+      refusePromise(type, outcome);
+      const isData = isObject(outcome) && outcome.constructor === Object;
+      if (
+        isData &&
+        Reflect.ownKeys(target).length === size &&
+        !Object.values(target).includes(outcome)
+      ) {
+        throw initialiserFault(
+          type,
+          'returned its data. Assign it instead: (self) => Object.assign(self, data).',
+        );
+      }
       isDone = true;
     } catch (error) {
       // The next try starts from the same state as this one.

@@ -1,5 +1,5 @@
 import { show } from '../checks.js';
-import { createForwarder, forwardings } from '../forwarder.js';
+import { bareOf, createForwarder, forwardings } from '../forwarder.js';
 import type { Class } from '../types.js';
 import { checkArguments, deferreds, initialiserFault, refusePromise } from './deferred.js';
 
@@ -41,6 +41,7 @@ export function lazy<Type extends Class>(
     prototype: type.prototype as object,
     peek: () => instance,
     resolve,
+    bare: () => (resolve(), bareOf(built as object)),
     replacement: (key) => built && forwardings.get(built)?.replacement(key),
   });
   deferreds.set(proxy, {

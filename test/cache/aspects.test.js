@@ -94,7 +94,7 @@ test('a method can call itself, or another one, with the same key', async (t) =>
 
 test('an iterator, a stream or an early return is neither kept nor shared', async (t) => {
   const { errors } = useCache(t);
-  for (const make of [() => [1].values(), () => Readable.from([1])]) {
+  for (const make of [() => [1].values(), () => Readable.from([1]), () => new Response('a')]) {
     const cache = counter({}, async () => make());
     t.is(new Set([...(await Promise.all([cache.run(), cache.run()])), await cache.run()]).size, 3);
   }
@@ -299,4 +299,114 @@ test('a wrong option is an error when the aspect is made or attached', (t) => {
   ]) {
     t.throws(attempt, fault('CLASSY_INVALID_ARGUMENT', message));
   }
+});
+
+test("a method's own cache aspects overrule those on its whole class or object", async (t) => {
+  useCache(t);
+  const own = { get: [Cacheable({ key: '{sku}' })], save: [CacheEvict({ key: '{product.sku}' })] };
+  const memoised = shopWith(own);
+  intercept(memoised.constructor, [Memoize()]);
+  for (const shop of [cached(shopWith(own)), memoised]) {
+    for (const price of [1, 2, 1]) {
+      await shop.save({ sku: 'a', price });
+      t.is(await shop.get('a'), price);
+    }
+  }
+});
+
+test('an update can return what its cached reader gives', async (t) => {
+  useCache(t);
+  for (const key of ['{id}', ({ args }) => args[0]]) {
+    class Users {
+      async get(id) {
+        return this[id];
+      }
+      async rename(id, name) {
+        await this.get(id);
+        this[id] = name;
+        return this.get(id);
+      }
+    }
+    intercept(Users, { get: [Cacheable({ key: '{id}' })], rename: [CacheUpdate({ key })] });
+    const users = new Users();
+    await users.get('a');
+    t.deepEqual([await users.rename('a', 'new'), cachePool().get('a')], ['new', 'new']);
+    cachePool().clear();
+  }
+});
+
+test('what can be evicted is, whatever else fails', (t) => {
+  const broken = {
+    ...slowStore,
+    isSynchronous: true,
+    get: () => [],
+    claim: () => 'a',
+    delete: () => JSON.parse(''),
+  };
+  useCache(t, { broken: { layers: [broken] } });
+  const evictA = CacheEvict({ key: 'a', tags: '{result.shelf}' });
+  for (const [result, aspects, code] of [
+    [undefined, [evictA]],
+    [null, [CacheUpdate({ key: 'a', tags: '{result.shelf}' })]],
+    [{}, [evictA], 'CLASSY_UNKEYABLE_ARGUMENT'],
+    [
+      { shelf: 1 },
+      [CacheUpdate({ pools: 'broken', key: 'b', onFailure: 'throw' }), evictA],
+      'CLASSY_EVICTION_FAILED',
+    ],
+  ]) {
+    cachePool().set('a', 1);
+    const { run } = createProxy({ run: () => result }, aspects);
+    if (code) t.throws(run, fault(code));
+    else t.is(run(), result);
+    t.false(cachePool().has('a'));
+  }
+});
+
+test('runs that need each other, or one that never ends, hold nobody up for good', async (t) => {
+  const { pass } = useCache(t);
+  class Graph {
+    async reach(node, seen = []) {
+      await tick();
+      return seen.includes(node) ? seen.length : this.reach(1 - node, [...seen, node]);
+    }
+  }
+  intercept(Graph, [Cacheable({ ignoreParams: ['seen'] })]);
+  t.deepEqual(await Promise.all([0, 1].map((node) => new Graph().reach(node))), [2, 2]);
+
+  const shop = shopWith({ get: [Cacheable()] });
+  const [reached] = [shop.holdNext(), shop.get('a')];
+  const release = await reached;
+  pass(61);
+  t.is(await shop.get('a'), 0);
+  release();
+});
+
+test('an argument that is changed during the lookup does not put a result under the old key', async (t) => {
+  const set = () => t.fail();
+  useCache(t, {
+    default: {
+      layers: [
+        {
+          ...slowStore,
+          set,
+          get: async (keys) => keys.map((key) => (/entry|revision/.test(key) ? undefined : 'a')),
+        },
+      ],
+    },
+  });
+  const query = { page: 1 };
+  const call = counter({}, async ({ page }) => page).run(query);
+  query.page = 2;
+  t.is(await call, 2);
+});
+
+test('each hit is a promise if its miss was one', async (t) => {
+  useCache(t);
+  const cache = counter({}, (id) => (id === 'far' ? Promise.resolve(id) : id));
+  await cache.run('far');
+  t.deepEqual(
+    [cache.run('near'), cache.run('far') instanceof Promise, cache.run('near')],
+    ['near', true, 'near'],
+  );
 });

@@ -124,6 +124,7 @@ test('what cannot be keyed is an error that asks for key, unless it is ignored o
     () => {},
     { deep: [() => {}] },
     Symbol('a'),
+    { [Symbol('a')]: 1 },
     new Secret(1),
     new WeakMap(),
     Promise.resolve(),
@@ -204,8 +205,8 @@ test('templates go by name, position, destructured field and this', (t) => {
     't:a-b c:2:true:1',
   );
   t.throws(
-    () => cacheEntry(new Search(), 'find', 'a', { sort: 1 }),
-    fault(UNKEYABLE, /\{number\}.*has no page/),
+    () => cacheEntry(new Search(), 'find', 'a', { page: 1 }),
+    fault(UNKEYABLE, /\{1\.sort\}.*has no sort/),
   );
   t.throws(
     () => keyer({ key: () => undefined })(),
@@ -238,4 +239,18 @@ test('readable, hashed and custom generators', (t) => {
   t.regex(keyOf('secret'), /^%:shop\.run#[\w-]{43}$/);
   const keyGenerator = ({ namespace, method, args }) => [namespace, method, ...args].join('/');
   t.is(keyer({ namespace: 'shop', keyGenerator, ignoreParams: [0] })(1, 2), 'shop/run/2');
+});
+
+test('a template uses constant defaults and the text of an id, and finds a numbered parameter', (t) => {
+  const list = (page = 1, { size = -1 } = {}, user = process.pid, product2) => [
+    page,
+    size,
+    user,
+    product2,
+  ];
+  for (const key of ['{page}:{size}', '{0}:{1.size}']) {
+    t.deepEqual([keyer({ key }, list)(), keyer({ key }, list)(2, { size: 3 })], ['1:-1', '2:3']);
+  }
+  t.throws(() => keyer({ key: '{user}' }, list)(), fault(UNKEYABLE, /default is no constant/));
+  t.is(keyer({ key: '{product.id}' }, list)(0, {}, 0, { id: { toJSON: () => 'a:b' } }), 'a%3Ab');
 });

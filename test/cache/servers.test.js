@@ -122,7 +122,7 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
     t.is(products.runs, 1);
     t.deepEqual(
       requests.map((request) => request.match(/^\*\d+\r\n.*\r\n\w+/gm)),
-      [['*6\r\n$4\r\nmget']],
+      [['*7\r\n$4\r\nmget']],
     );
 
     const keys = (await store.client.keys('*')).sort();
@@ -171,4 +171,19 @@ testOn('redis')('a failed eviction reaches the server later, with no further cal
   server.thaw();
   t.is(await store.client.exists('classy:{default}:entry:a'), 1);
   await until(async () => (await store.client.exists('classy:{default}:entry:a')) === 0);
+});
+
+testOn('redis')('a user with no access to the channel still caches, and is told', async (t) => {
+  const store = await (await serverFor(t, 'ioredis')).open();
+  await store.client.call('acl', 'setuser', 'default', 'resetchannels');
+  const { errors } = useCache(t, {
+    default: { layers: [store] },
+    near: { layers: [memoryStore(), store] },
+  });
+  await t.throwsAsync(cachePool().delete('a'), fault('CLASSY_EVICTION_FAILED', /NOPERM/));
+  t.true(await isCached(shop(), 'a')());
+  await cachePool('near').get('a');
+  t.regex(errors().at(-1), /NOPERM/);
+  cachePool('near').layer('memory').set('a', 1);
+  await until(() => !cachePool('near').layer('memory').has('a'));
 });

@@ -120,3 +120,30 @@ test('a hit comes after the access check and before the transaction, however it 
     t.is(seen.splice(0).join(' '), 'security begin commit miss event security hit security');
   }
 });
+
+test('work that outlives a rollback stores nothing', async (t) => {
+  useCache(t);
+  const shop = shopWith({ get: [Cacheable({ key: 'a' })], save: [CacheUpdate({ key: 'a' })] });
+  for (const slow of [() => shop.get('a'), () => shop.save({ price: 1 })]) {
+    let call;
+    const reached = shop.holdNext();
+    await t.throwsAsync(stock.within(() => ((call = slow()), reached.then(() => JSON.parse('')))));
+    (await reached)();
+    await call;
+    t.false(pool.has('a'));
+  }
+});
+
+test('a transaction reads its own changes, and does not store what may be its snapshot', async (t) => {
+  useCache(t);
+  await stock.within(async () => {
+    await stock.empty();
+    pool.set('count', 'what another connection still sees');
+    t.is(await stock.count(), 0);
+  });
+  await stock.within(async () => {
+    pool.delete('count');
+    await stock.count();
+  });
+  t.false(pool.has('count'));
+});

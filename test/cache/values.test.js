@@ -70,6 +70,7 @@ test('a value that would come back as something else is returned uncached', (t) 
     new (class Index extends Map {})(),
     () => {},
     new Error('a'),
+    /(?<name>a)/.exec('a'),
   ]) {
     shop.prices.a = value;
     t.is(shop.peek('a'), value);
@@ -77,7 +78,7 @@ test('a value that would come back as something else is returned uncached', (t) 
   const errors = events.flatMap(({ error }) => error ?? []);
   t.deepEqual(
     errors.map(({ code }) => code),
-    Array(4).fill('CLASSY_UNCACHEABLE_VALUE'),
+    Array(5).fill('CLASSY_UNCACHEABLE_VALUE'),
   );
   t.regex(errors[0].message, /registerClass\(Unknown\)/);
 });

@@ -179,3 +179,38 @@ test('a wrong name, target or aspect is an error, and nothing is attached', (t) 
   }
   t.is(Account.prototype.deposit, deposit);
 });
+
+test('a proxy keeps its aspects as an argument, as an async result and under a spy', async (t) => {
+  const { Account, seen, tracer } = setUp();
+  class Joint extends Account {
+    pay(other) {
+      return other.deposit(1);
+    }
+    async connect() {
+      return this;
+    }
+  }
+  const make = () => createProxy(new Joint(), { deposit: [tracer('a')] });
+  const proxy = make();
+  proxy.pay(make());
+  proxy.pay(lazy(Joint, make));
+  (await proxy.connect()).deposit(1);
+  const spy = sinon.spy(proxy, 'deposit');
+  proxy.deposit(1);
+  spy.restore();
+  proxy.deposit = proxy.deposit.bind(proxy);
+  t.deepEqual([proxy.deposit(1), spy.callCount, seen.length], [3, 1, 5]);
+  t.throws(() => intercept(proxy, [tracer('b')]), fault(INVALID, /pass it to createProxy/));
+  t.throws(
+    () => intercept(Joint, new Map([['pay', [tracer('b')]]])),
+    fault(INVALID, /aspects must be/),
+  );
+});
+
+test("a wrapper has its method's reflect-metadata", (t) => {
+  require('reflect-metadata');
+  const { Account, tracer } = setUp();
+  Reflect.defineMetadata('path', '/deposit', Account.prototype.deposit);
+  intercept(Account, [tracer('a')]);
+  t.is(Reflect.getMetadata('path', Account.prototype.deposit), '/deposit');
+});

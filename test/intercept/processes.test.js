@@ -47,16 +47,20 @@ test('a standard decorator wraps a function field, also compiled by Babel', asyn
   const app = project(t, {
     'main.ts': `
       import { defineInterceptor } from 'classy/intercept';
-      const Loud = defineInterceptor({ suffix: (call) => call.return(call.result + '!') });
+      const Loud = defineInterceptor({ suffix: (call) => call.return(call.result + call.className) });
       class Greeter {
         name = 'a';
         @Loud field = () => this.name;
         @Loud method() { return this.name; }
       }
+      @Loud class Statics { static field = () => 'b'; }
       const { field } = new Greeter();
-      console.log(field(), new Greeter().method());`,
+      console.log(field(), new Greeter().method(), Statics.field());`,
   });
-  t.is(output(t, await app.node(['--require', 'classy/babel', 'main.ts'])), 'a! a!');
+  t.is(
+    output(t, await app.node(['--require', 'classy/babel', 'main.ts'])),
+    'aGreeter aGreeter bStatics',
+  );
 });
 
 for (const type of FORMATS) {
@@ -93,6 +97,7 @@ scenario(
     const { Security, createProxy, intercept } = await load('classy/intercept');
     class Till {
       static count() {}
+      async close() {}
       open() {
         return 'real';
       }
@@ -104,7 +109,8 @@ scenario(
     const undo = intercept(Till, [Security({ roles: 'clerk' })]);
     const bound = older.open.bind(older);
 
-    registerProxy(Till, { open: () => 'double' });
+    registerProxy(Till, { open: () => 'double', close: () => 'double' });
+    assert.equal(await older.close().then(String), 'double');
     registerStaticProxy(Till, { count: () => 'double' });
     for (const result of [new Till().open(), older.open(), proxy.open(), bound(), Till.count()]) {
       assert.equal(result, 'double');

@@ -100,3 +100,12 @@ test('a thrown undefined is still an exception', async (t) => {
   const proxy = createProxy({ run: () => Promise.reject() }, [defineInterceptor({ suffix() {} })]);
   t.deepEqual(await Promise.allSettled([proxy.run()]), [{ status: 'rejected', reason: undefined }]);
 });
+
+test('a query builder is not run, and a promise keeps what was added to it', (t) => {
+  const builder = { then: () => t.fail() };
+  const abort = () => {};
+  const target = { query: () => builder, fetch: () => Object.assign(tick(), { abort }) };
+  const proxy = createProxy(target, [defineInterceptor({ suffix() {} })]);
+  t.is(proxy.query(), builder);
+  t.is(proxy.fetch().abort, abort);
+});

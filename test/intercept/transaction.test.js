@@ -133,6 +133,9 @@ test('two handlers each have a transaction, synchronously too', (t) => {
   const aspects = [Transaction({ handler: 'a' }), Transaction({ handler: 'b' })];
   t.deepEqual(createProxy({ run }, aspects).run(), ['a', 'b']);
   t.deepEqual(seen, ['a', 'b']);
+  const rejoining = createProxy({ run: () => currentTransaction() }, [aspects[0]]);
+  t.is(createProxy({ run: () => rejoining.run() }, aspects).run(), 'a');
+  t.throws(() => currentTransaction('c'), fault('CLASSY_MISSING_HANDLER'));
   t.throws(() => createProxy({ run }, [Transaction()]).run(), fault('CLASSY_MISSING_HANDLER'));
 });
 
@@ -167,4 +170,27 @@ test('the order is fixed, however the aspects are listed', async (t) => {
       t.is(seen.splice(0).join(' '), expected);
     }
   }
+});
+
+test('a nested call that outlives a rollback commits nothing', async (t) => {
+  let late;
+  const slow = createProxy({ run: async (gate) => (await gate, orders.place(2)) }, [Transaction()]);
+  let open;
+  const gate = new Promise((resolve) => (open = resolve));
+  const run = async () => Promise.all([(late = slow.run(gate)), orders.place(1, boom)]);
+  await t.throwsAsync(createProxy({ run }, [Transaction()]).run(), { is: boom });
+  open();
+  await t.throwsAsync(late, fault('CLASSY_TRANSACTION_ENDED'));
+  t.deepEqual(await stored(), []);
+});
+
+test("a nested call's event waits for the commit", async (t) => {
+  const sent = [];
+  configure({ event: { send: (_, { args }) => sent.push([...args, db.isInTransaction()]) } });
+  const inner = createProxy(orders, { place: [Event()] });
+  const run = async (id, failure) => (await inner.place(id), failure && Promise.reject(failure));
+  const outer = createProxy({ run }, [Transaction()]);
+  await t.throwsAsync(outer.run(1, boom));
+  await outer.run(2);
+  t.deepEqual(sent, [[2, false]]);
 });

@@ -73,6 +73,12 @@ test('where only a constructor can make the state, the error points to lazy', (t
     Vault,
     (0, eval)(lowered),
     class Sub extends Vault {},
+    class Link {
+      #host;
+      toString() {
+        return `https://${this.#host}/`;
+      }
+    },
     class Index extends Map {},
   ]) {
     t.throws(() => ghost(Class, () => {}), fault('CLASSY_GHOST_IMPOSSIBLE', /Use lazy\(\w+, /));
@@ -88,4 +94,12 @@ test('wrong arguments and an async load', (t) => {
     () => setUp(async () => {}).customer.name,
     fault('CLASSY_INVALID_INITIALIZER', /promise/),
   );
+});
+
+test('a load that only returns its data is an error, and a known value can stand for a getter', (t) => {
+  t.throws(
+    () => setUp(() => ({ name: 'a' })).customer.name,
+    fault('CLASSY_INVALID_INITIALIZER', /Object\.assign/),
+  );
+  t.is(ghost(Customer, () => t.fail(), { known: { path: '/a' } }).link(), '</a>');
 });

@@ -96,3 +96,12 @@ test('wrong arguments and wrong initialisers', (t) => {
   }
   t.deepEqual([isInitialized({}), isInitialized(null), initialize(1)], [true, true, 1]);
 });
+
+test('a lazy array is an array', (t) => {
+  const list = lazy(Array, () => [1, 2]);
+  t.true(Array.isArray(list) && !isInitialized(list));
+  t.deepEqual(
+    [list.push(3), JSON.stringify(list), [0].concat(list), Object.keys(list).length],
+    [3, '[1,2,3]', [0, 1, 2, 3], 3],
+  );
+});

@@ -1,13 +1,12 @@
 import { aFunction, aName, check, type Expectation } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
+import { shapeOf } from '../../forwarder.js';
 import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
 import { type Method, PREFIX, type Steps, SUFFIX } from '../../intercept/chain.js';
 import { proxyFor } from '../../intercept/intercept.js';
-import type { Invocation } from '../../intercept/invocation.js';
 import type { Aspect, MethodInfo } from '../../intercept/types.js';
 import type { Attachment, StepsFor } from '../../intercept/wrap.js';
 import { select } from '../../intercept/selection.js';
-import { shapeOf } from '../../forwarder.js';
 import { aKey, aKeyGenerator, anArrayOf, aTtl } from '../expectations.js';
 import { declare } from '../keys/declarations.js';
 import { keptPositions, type Naming } from '../keys/generated.js';
@@ -46,8 +45,6 @@ export interface Variant extends Naming, Pick<Description, 'aspect' | 'pools'> {
   readonly label: string;
   /** Called once for each method. */
   readonly poolsOf: () => (instance: unknown) => readonly Pool[];
-  /** Whether NoMemoize, and a Memoize on the method itself, overrule it. */
-  readonly givesWay?: boolean;
 }
 
 /** Keeps a method's results, and answers later calls from them. */
@@ -82,7 +79,6 @@ export function cached<Target extends object>(
     label: 'cached',
     attachedIn: callerOf(cached),
     isPerObject: true,
-    givesWay: true,
   };
   const stepsFor = readThrough(options ?? {}, variant);
   return proxyFor(target, [
@@ -136,15 +132,13 @@ export function readThrough(options: CacheableOptions<never, never>, variant: Va
 
     const cache = new ReadThrough(method, keeping, options);
     const { aspect, pools } = variant;
-    const givesWay = isBlanket && variant.givesWay;
-    const fetch = (call: Invocation): unknown =>
-      givesWay && call.hasOwnMemo ? undefined : cache.fetch(call);
     const steps: Steps = {
-      prefix: [{ priority: PREFIX.cache, run: fetch }],
+      prefix: [{ priority: PREFIX.cache, run: (call) => cache.fetch(call) }],
       suffix: [{ priority: SUFFIX.cache, releases: true, run: (call) => cache.save(call) }],
       waits: options.returnsPromise,
+      precedence: isBlanket ? 'gives way' : 'overrules',
     };
-    return described({ aspect, pools, keeping, givesWay }, steps);
+    return described({ aspect, pools, keeping }, steps);
   };
 }
 

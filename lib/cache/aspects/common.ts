@@ -1,22 +1,13 @@
-import {
-  aBoolean,
-  aFunction,
-  aName,
-  type Expectation,
-  isThenable,
-  messageOf,
-} from '../../checks.js';
+import { aBoolean, aFunction, aName, isThenable } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
 import type { Steps } from '../../intercept/chain.js';
 import type { Invocation } from '../../intercept/invocation.js';
-import { warn } from '../../warnings.js';
 import type { Address } from '../entry.js';
 import { aKey, oneOrMore } from '../expectations.js';
 import { viewOf } from '../keys/given.js';
 import type { KeyedCall } from '../keys/template.js';
 import type { Pool } from '../pool.js';
 import { DEFAULT_POOL, poolNamed, registry } from '../pools.js';
-import { all, run, type Task, wait } from '../task.js';
 import type { CachedMethod, PoolUse } from '../types.js';
 
 export const POOL_USE = {
@@ -25,10 +16,6 @@ export const POOL_USE = {
   tags: oneOrMore(aKey, 0),
   when: aFunction,
 };
-export const aFailureMode: Expectation = [
-  "'warn' or 'throw'",
-  (value) => value === 'warn' || value === 'throw',
-];
 
 /** Where a method keeps its results. */
 export interface Keeping {
@@ -38,13 +25,8 @@ export interface Keeping {
   readonly ttl: number | undefined;
 }
 
-export interface Description extends Pick<CachedMethod, 'pools'> {
-  /** Missing for NoMemoize. */
-  readonly aspect?: CachedMethod['aspect'];
+export interface Description extends Pick<CachedMethod, 'aspect' | 'pools'> {
   readonly keeping?: Keeping;
-  /** Whether it is for all methods, and has no effect beside one that overrules. */
-  readonly givesWay?: boolean;
-  readonly overrules?: boolean;
 }
 
 /** What the steps on a method are for, so that its entries can be reached by hand. */
@@ -97,28 +79,4 @@ export function holds(
     'CLASSY_INVALID_ARGUMENT',
     `A condition of ${call.label} returned a promise. Make it synchronous.`,
   );
-}
-
-/**
- * Changes every pool, whichever fails. The method has had its effects, so by default its caller is
- * not led to think otherwise.
- */
-export function* change(
-  call: Invocation,
-  tasks: Task<unknown>[],
-  onFailure: 'warn' | 'throw' = 'warn',
-): Task {
-  const [failure] = (yield* wait(all(tasks.map((task) => run(failureOf(task)))))).flat();
-  if (!failure) return;
-  if (onFailure === 'throw') throw failure;
-  warn('CLASSY_EVICTION_FAILED', `${call.label}: ${messageOf(failure)}`);
-}
-
-function* failureOf(task: Task<unknown>): Task<Error[]> {
-  try {
-    yield* task;
-    return [];
-  } catch (error) {
-    return [error as Error];
-  }
 }

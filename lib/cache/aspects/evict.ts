@@ -2,31 +2,29 @@ import { aBoolean, aFunction, aName, check } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
 import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
 import { sideEffect } from '../../intercept/aspects/moments.js';
-import { isInTransaction, whenCommitted } from '../../intercept/aspects/transaction.js';
 import { type Method, PREFIX, SUFFIX } from '../../intercept/chain.js';
 import type { Invocation } from '../../intercept/invocation.js';
+import { afterAll, openTransactions } from '../../intercept/transactions.js';
 import type { Aspect } from '../../intercept/types.js';
 import type { Eviction } from '../entry.js';
 import { aKey, oneOrMore } from '../expectations.js';
-import { compile, type Given, isKnownBefore, keyFrom, tagsFrom, viewOf } from '../keys/given.js';
-import type { Pool } from '../pool.js';
+import {
+  compile,
+  type Given,
+  isKnownBefore,
+  keyFrom,
+  lacksResult,
+  tagsFrom,
+  viewOf,
+} from '../keys/given.js';
 import { run, type Task, wait } from '../task.js';
 import type { CacheEvictOptions } from '../types.js';
-import {
-  aFailureMode,
-  change,
-  checkCanWait,
-  described,
-  holds,
-  POOL_USE,
-  poolNames,
-  poolsCalled,
-} from './common.js';
+import { aFailureMode, type Change, evictThroughout, throwLater, throwNow } from './changing.js';
+import { checkCanWait, described, holds, POOL_USE, poolNames, poolsCalled } from './common.js';
 
-interface Due {
-  readonly pools: readonly Pool[];
-  readonly keys: readonly string[];
-  readonly tags: readonly string[];
+interface Due extends Change {
+  readonly keys: string[];
+  readonly tags: string[];
   readonly recache: (() => unknown) | undefined;
 }
 
@@ -61,13 +59,6 @@ export function CacheEvict<
     const context = { where: `CacheEvict on ${String(name)}`, method, seesResult: true };
     const [keys, tags] = [compile(options.key, context), compile(options.tags, context)];
     const due = new WeakMap<Invocation, Due>();
-    const partsOf = (
-      call: Invocation,
-      isWanted: (given: Given) => boolean,
-    ): Pick<Due, 'keys' | 'tags'> => ({
-      keys: keys.filter(isWanted).map((key) => keyFrom(key, call)),
-      tags: tagsFrom(tags.filter(isWanted), call),
-    });
 
     // Templates are filled in first: a method that removes a thing often clears its id.
     function prefix(call: Invocation): void {
@@ -75,37 +66,51 @@ export function CacheEvict<
       const pools = currentPools();
       checkCanWait(call, pools);
       const recache = recacheFor(options.recache, call, proxy?.() ?? call.instance);
-      due.set(call, { pools, recache, ...partsOf(call, isKnownBefore) });
+      due.set(call, {
+        call,
+        pools,
+        transactions: openTransactions(),
+        onFailure: options.onFailure,
+        recache,
+        keys: keys.filter(isKnownBefore).map((key) => keyFrom(key, call)),
+        tags: tagsFrom(tags.filter(isKnownBefore), call),
+      });
     }
 
-    function* evict(call: Invocation, { pools, recache, ...before }: Due): Task {
-      const after = partsOf(call, (each) => !isKnownBefore(each));
+    function* evict(change: Due): Task {
+      const { call, recache } = change;
+      // One that cannot be worked out must not keep the others from being evicted.
+      const add = (list: string[], given: Given, make: () => string[]): void => {
+        try {
+          if (!isKnownBefore(given) && !lacksResult(given, call)) list.push(...make());
+        } catch (error) {
+          throwLater(call, error);
+        }
+      };
+      for (const key of keys) add(change.keys, key, () => [keyFrom(key, call)]);
+      for (const tag of tags) add(change.tags, tag, () => tagsFrom([tag], call));
+
       const eviction: Eviction = options.allEntries
         ? { allEntries: true }
-        : { keys: [...before.keys, ...after.keys], tags: [...before.tags, ...after.tags] };
-      const evictAll = (): Task =>
-        change(
-          call,
-          pools.map((pool) => pool.evict(eviction, call)),
-          options.onFailure,
-        );
-      function* finish(): Task {
-        yield* evictAll();
-        if (recache) yield* wait(sideEffect('The recache', call, recache));
-      }
-      // Now for the transaction's own reads, and again for what others have cached before its commit.
-      if (isInTransaction()) yield* evictAll();
-      yield* wait(whenCommitted(() => run(finish())));
+        : { keys: change.keys, tags: change.tags };
+      yield* evictThroughout(change, eviction);
+      if (!recache) return;
+      yield* wait(
+        afterAll(
+          change.transactions,
+          (isCommitted) => isCommitted && sideEffect('The recache', call, recache),
+        ),
+      );
     }
 
-    const suffix = (call: Invocation): unknown =>
-      due.has(call) && run(evict(call, due.get(call) as Due));
+    const suffix = (call: Invocation): unknown => due.has(call) && run(evict(due.get(call) as Due));
     return described(
       { aspect: 'CacheEvict', pools: names },
       {
         prefix: [{ priority: PREFIX.cache - 1, run: prefix }],
-        suffix: [{ priority: SUFFIX.cache - 1, on: 'result', run: suffix }],
+        suffix: [{ priority: SUFFIX.cache - 1, on: 'result', run: suffix }, throwNow],
         waits: options.returnsPromise,
+        precedence: 'overrules',
       },
     );
   });

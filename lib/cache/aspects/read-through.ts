@@ -1,7 +1,8 @@
 import { isThenable } from '../../checks.js';
-import { isInTransaction, whenCommitted } from '../../intercept/aspects/transaction.js';
 import type { Method } from '../../intercept/chain.js';
 import type { Invocation } from '../../intercept/invocation.js';
+import { type Active, afterAll, openTransactions } from '../../intercept/transactions.js';
+import { overwrite } from '../changes.js';
 import { type Address, type Content, contentOf, type Entry, hasTags } from '../entry.js';
 import { channels, publish } from '../events.js';
 import { Flight, Gate } from '../flights.js';
@@ -9,7 +10,9 @@ import type { Pool, Visit } from '../pool.js';
 import { settings } from '../settings.js';
 import { run, type Task, wait } from '../task.js';
 import type { MemoizeOptions } from '../types.js';
-import { change, checkCanWait, holds, type Keeping } from './common.js';
+import { isChangedHere } from '../uncommitted.js';
+import { evictThroughout, inEachPool } from './changing.js';
+import { checkCanWait, holds, type Keeping } from './common.js';
 import { copyFor, refusesResult, seal } from './results.js';
 
 export type Conditions = Pick<MemoizeOptions<never, never>, 'when' | 'refreshWhen' | 'evictWhen'>;
@@ -20,6 +23,7 @@ interface Search {
   readonly pools: readonly Pool[];
   readonly address: Address;
   readonly refreshes: boolean;
+  readonly transactions: readonly Active[];
   /** Whether the method is known to be async, and not just found to give a promise. */
   readonly couldWait: boolean;
   readonly startedAt: number;
@@ -62,7 +66,12 @@ export class ReadThrough {
     checkCanWait(call, pools);
     const address = this.keeping.locate(call);
     return evicts
-      ? evict(call, pools, address)
+      ? run(
+          evictThroughout(
+            { call, pools, transactions: openTransactions() },
+            { keys: [address.key] },
+          ),
+        )
       : run(this.#search(searchFor(call, pools, address, refreshes), false));
   }
 
@@ -71,6 +80,7 @@ export class ReadThrough {
     const { front, policy, isSynchronous } = pools[0] as Pool;
     if (!isSynchronous || pools.length > 1) checkCanWait(call, pools);
     const address = this.keeping.locate(call);
+    if (isChangedHere(pools, address)) return undefined;
     const entry = policy.earlyRefresh === 0 && !channels.hit.hasSubscribers && front?.read(address);
     if (entry && hasTags(entry, address.tags)) return this.#answer(call, entry.content);
     return run(this.#search(searchFor(call, pools, address, false), true));
@@ -83,10 +93,13 @@ export class ReadThrough {
   }
 
   *#search(search: Search, mayRead: boolean): Task {
-    const { call, pools, address, visits } = search;
+    const { call, pools, address, visits, transactions } = search;
     const gate = Gate.enter(pools[0] as Pool, address.key);
     const endedBefore = gate.lastEnded;
-    const purpose = { reads: mayRead, fills: true, ttl: this.keeping.ttl };
+    // A transaction may read the data as it was when it began.
+    const since =
+      transactions.length > 0 ? Math.min(...transactions.map((each) => each.since)) : undefined;
+    const purpose = { reads: mayRead, fills: true, ttl: this.keeping.ttl, since };
     try {
       for (const pool of pools) {
         const visit = yield* pool.visit(address, call, purpose);
@@ -102,13 +115,18 @@ export class ReadThrough {
         }
       }
       // What a transaction sees is not for others until it has committed.
-      if (mayRead && (call.canWait || this.#givesPromises !== false) && !isInTransaction()) {
+      const mayShare =
+        mayRead && (call.canWait || this.#givesPromises !== false) && transactions.length === 0;
+      if (mayShare) {
         // A run can have begun and ended while this call was waiting for a store.
         const ended = gate.lastEnded && gate.lastEnded !== endedBefore ? [gate.lastEnded] : [];
         const leader = [...gate.open, ...ended].find(
           (flight) => (call.canWait || flight.method === this.method) && flight.isOpenTo(visits),
         );
         if (leader) return this.#follow(search, leader);
+      }
+      if (this.#haveArgumentsChanged(search)) return;
+      if (mayShare) {
         const flight = (search.flight = new Flight(gate, this.method, visits));
         call.within = (rest) => flight.lead(rest);
       }
@@ -117,6 +135,13 @@ export class ReadThrough {
     } finally {
       gate.leave();
     }
+  }
+
+  /** The caller goes on while a store is asked, and may reuse an object that it passed. */
+  #haveArgumentsChanged({ call, pools, address }: Search): boolean {
+    return (
+      !pools.every((pool) => pool.isSynchronous) && this.keeping.locate(call).key !== address.key
+    );
   }
 
   #follow(search: Search, leader: Flight): void {
@@ -129,7 +154,8 @@ export class ReadThrough {
     };
     call.within = (rest) => {
       call.canWait = true;
-      return leader.outcome.promise
+      return leader
+        .join()
         .then(share)
         .catch((error) => (report('miss', search, first), call.fail(error)))
         .then(rest);
@@ -137,24 +163,38 @@ export class ReadThrough {
   }
 
   *#store(search: Search): Task {
-    const { call, pools, address, visits, flight, refreshes, couldWait, ranFrom = 0 } = search;
+    const {
+      call,
+      pools,
+      address,
+      visits,
+      flight,
+      refreshes,
+      couldWait,
+      transactions,
+      ranFrom = 0,
+    } = search;
     const first = pools[0] as Pool;
     let content: Content | undefined;
     try {
       if (call.failure) return;
       // Of early returns, only a hit in a cache further in is the method's result.
       if (call.isEarlyReturn && (!call.isCacheHit || isThenable(call.result))) return;
-      const isPromise = !couldWait && call.canWait;
-      if (!call.isEarlyReturn) this.#givesPromises = isPromise;
+      const isPromise = couldWait || call.isEarlyReturn ? undefined : call.canWait;
+      this.#givesPromises = isPromise ?? this.#givesPromises;
       if (refusesResult(call, first, address.key)) return;
 
       const made = (content = contentOf(call.result, settings.clock() - ranFrom, isPromise));
-      if (isInTransaction()) seal(made, pools);
-      const write = (visit: Visit): Task<boolean> =>
-        refreshes
-          ? visit.pool.overwrite(address, call, made, visit.ttl, visit)
-          : visit.pool.fill(visit, made);
-      yield* wait(whenCommitted(() => run(change(call, visits.map(write)))));
+      if (transactions.length > 0) seal(made, pools);
+      const write = (pool: Pool, index: number): Task<boolean> => {
+        const earlier = visits[index] as Visit;
+        return refreshes
+          ? overwrite(pool, { address, content: made, ttl: earlier.ttl, earlier }, call)
+          : pool.fill(earlier, made);
+      };
+      yield* wait(
+        afterAll(transactions, (isCommitted) => isCommitted && run(inEachPool(search, write))),
+      );
     } finally {
       flight?.end();
       if (call.failure) flight?.outcome.reject(call.failure.error);
@@ -166,7 +206,7 @@ export class ReadThrough {
   #answer(call: Invocation, { value, isPromise }: Content): void {
     call.isCacheHit = true;
     call.return(
-      !call.canWait && (this.#givesPromises ?? isPromise) ? Promise.resolve(value) : value,
+      !call.canWait && (isPromise ?? this.#givesPromises) ? Promise.resolve(value) : value,
     );
   }
 }
@@ -182,19 +222,11 @@ function searchFor(
     pools,
     address,
     refreshes,
+    transactions: openTransactions(),
     couldWait: call.canWait,
     startedAt: performance.now(),
     visits: [],
   };
-}
-
-function evict(call: Invocation, pools: readonly Pool[], { key }: Address): unknown {
-  return run(
-    change(
-      call,
-      pools.map((pool) => pool.evict({ keys: [key] }, call)),
-    ),
-  );
 }
 
 function report(

@@ -11,11 +11,13 @@ export function refusesResult(call: Invocation, pool: Pool, key: string): boolea
   if (!isObject(result)) return false;
   const isSpent =
     Symbol.asyncIterator in result ||
+    'bodyUsed' in result ||
+    typeof result.then === 'function' ||
     (Symbol.iterator in result && typeof result.next === 'function');
   if (!isSpent) return false;
   const error = new ClassyError(
     'CLASSY_UNCACHEABLE_VALUE',
-    `${call.label} returned an iterator or a stream, which is not cached. Return an array.`,
+    `${call.label} returned an iterator, a stream, a Response or a query yet to be run, which is not cached. Return its contents.`,
   );
   publish(call, { type: 'error', pool: pool.name, key, error });
   return true;

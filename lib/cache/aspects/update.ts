@@ -1,20 +1,37 @@
 import { check } from '../../checks.js';
 import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
-import { isInTransaction, whenCommitted } from '../../intercept/aspects/transaction.js';
 import { PREFIX, SUFFIX } from '../../intercept/chain.js';
 import type { Invocation } from '../../intercept/invocation.js';
+import { afterAll, hasEnded, openTransactions } from '../../intercept/transactions.js';
 import type { Aspect } from '../../intercept/types.js';
+import { sequence } from '../../sequence.js';
+import { evict, overwrite, type Write } from '../changes.js';
 import { type Address, contentOf } from '../entry.js';
 import { aKey, aTtl } from '../expectations.js';
 import { asDeclared } from '../keys/declarations.js';
-import { compile, type Given, isKnownBefore, keyFrom, tagsFrom } from '../keys/given.js';
+import {
+  compile,
+  type Given,
+  isKnownBefore,
+  keyFrom,
+  lacksResult,
+  tagsFrom,
+} from '../keys/given.js';
 import type { Pool, Visit } from '../pool.js';
 import { settings } from '../settings.js';
 import { run, type Task, wait } from '../task.js';
 import type { CacheUpdateOptions } from '../types.js';
+import { RunningUpdate } from '../uncommitted.js';
 import {
   aFailureMode,
-  change,
+  type Change,
+  evictNow,
+  evictThroughout,
+  inEachPool,
+  throwLater,
+  throwNow,
+} from './changing.js';
+import {
   checkCanWait,
   described,
   holds,
@@ -25,12 +42,12 @@ import {
 } from './common.js';
 import { refusesResult, seal } from './results.js';
 
-interface Started {
-  readonly pools: readonly Pool[];
-  /** What tells of an eviction or another update while the method runs. */
-  readonly visits: Map<Pool, Visit>;
-  readonly marks: readonly number[];
+interface Started extends Change {
   readonly at: number;
+  readonly running: RunningUpdate;
+  /** These two tell of an eviction or another update while the method runs. */
+  readonly since: number;
+  readonly visits: ReadonlyMap<Pool, Visit>;
 }
 
 /** Always runs the method, and then stores its result under `key`. */
@@ -55,10 +72,6 @@ export function CacheUpdate<
     const [key] = compile(options.key, context) as [Given];
     const tags = compile(options.tags, context);
     const started = new WeakMap<Invocation, Started>();
-    const addressOf = (call: Invocation): Address => ({
-      key: keyFrom(key, call),
-      tags: tagsFrom(tags, call),
-    });
     const placeIn = (pool: Pool, address: Address): ReturnType<typeof asDeclared> =>
       asDeclared(pool.name, address, inMilliseconds(options.ttl));
 
@@ -73,64 +86,77 @@ export function CacheUpdate<
     }
 
     function* start(call: Invocation, pools: readonly Pool[]): Task {
+      const transactions = openTransactions();
       const address = addressBefore(call);
       const visits = new Map<Pool, Visit>();
       for (const pool of pools) {
         yield* pool.prepare(call);
-        if (!address) continue;
-        const place = placeIn(pool, address);
-        visits.set(
-          pool,
-          yield* pool.visit(place.address, call, { reads: false, fills: true, ttl: place.ttl }),
-        );
+        if (address) visits.set(pool, yield* reserve(pool, placeIn(pool, address), call));
       }
+      const running = new RunningUpdate(pools, address?.key);
+      call.within = (rest) => running.enclose(rest);
+      const { onFailure } = options;
       started.set(call, {
+        call,
         pools,
+        transactions,
+        onFailure,
+        running,
         visits,
-        marks: pools.map((pool) => pool.logs.ended.now),
+        since: sequence.now,
         at: settings.clock(),
       });
     }
 
-    function* store(call: Invocation, { pools, visits, marks, at }: Started): Task {
-      const address = addressOf(call);
-      const content = contentOf(call.result, settings.clock() - at);
-      const isWorthKeeping =
-        call.result !== undefined && !refusesResult(call, pools[0] as Pool, address.key);
-      const evict = (pool: Pool): Task => pool.evict({ keys: [address.key] }, call);
-      const changes: (() => Task<unknown>)[] = [];
-
-      for (const [index, pool] of pools.entries()) {
-        const place = placeIn(pool, address);
-        const visit = visits.get(pool);
-        let earlier = visit?.address.key === address.key ? visit : undefined;
-        let keeps =
-          isWorthKeeping && !pool.logs.ended.touches(place.address, marks[index] as number);
-        if (isInTransaction()) {
-          // The rest of the transaction must not read the old value, nor anyone else the new one.
-          keeps &&= !earlier || (yield* pool.isUntouched(earlier));
-          yield* change(call, [evict(pool)], options.onFailure);
-          earlier = yield* pool.visit(place.address, call, {
-            reads: false,
-            fills: keeps,
-            ttl: place.ttl,
-          });
-          seal(content, [pool]);
-        }
-        changes.push(() =>
-          keeps ? pool.overwrite(place.address, call, content, place.ttl, earlier) : evict(pool),
-        );
+    /** Leaves out the tags where the result is not to be stored, and all of it where there is no key. */
+    function addressAfter({
+      call,
+      pools,
+    }: Started): (Partial<Address> & Pick<Address, 'key'>) | undefined {
+      let found: string | undefined;
+      try {
+        if (lacksResult(key, call)) return undefined;
+        found = keyFrom(key, call);
+        const isWorthKeeping =
+          call.result !== undefined &&
+          !tags.some((tag) => lacksResult(tag, call)) &&
+          !refusesResult(call, pools[0] as Pool, found);
+        return { key: found, tags: isWorthKeeping ? tagsFrom(tags, call) : undefined };
+      } catch (error) {
+        throwLater(call, error);
+        return found === undefined ? undefined : { key: found };
       }
+    }
+
+    function* store(change: Started): Task {
+      const { call, pools, transactions, visits, since, at } = change;
+      const after = addressAfter(change);
+      if (!after) return;
+      const eviction = { keys: [after.key] };
+      // With two transactions, one can commit and the other fail.
+      if (!after.tags || transactions.length > 1) return yield* evictThroughout(change, eviction);
+
+      const content = contentOf(call.result, settings.clock() - at);
+      const writes = new Map<Pool, Write>();
+      for (const pool of pools) {
+        const place = placeIn(pool, { key: after.key, tags: after.tags });
+        const visit = visits.get(pool);
+        const earlier = visit?.address.key === after.key ? visit : undefined;
+        if (!pool.logs.ended.touches(place.address, since))
+          writes.set(pool, { ...place, content, earlier });
+      }
+      if (!transactions.every(hasEnded)) {
+        seal(content, pools);
+        yield* evictUntilCommit(change, after.key, writes);
+      }
+      const finish =
+        (isCommitted: boolean) =>
+        (pool: Pool): Task<unknown> => {
+          const write = isCommitted && writes.get(pool);
+          return write ? overwrite(pool, write, call) : evict(pool, eviction, call);
+        };
       yield* wait(
-        whenCommitted(() =>
-          run(
-            change(
-              call,
-              changes.map((make) => make()),
-              options.onFailure,
-            ),
-          ),
-        ),
+        afterAll(transactions, (isCommitted) => run(inEachPool(change, finish(isCommitted)))),
       );
     }
 
@@ -141,15 +167,38 @@ export function CacheUpdate<
       return run(start(call, pools));
     }
 
-    const suffix = (call: Invocation): unknown =>
-      started.has(call) && run(store(call, started.get(call) as Started));
+    function suffix(call: Invocation): unknown {
+      const change = started.get(call);
+      change?.running.end();
+      return change && !call.failure && !call.isEarlyReturn && run(store(change));
+    }
+
     return described(
       { aspect: 'CacheUpdate', pools: names },
       {
         prefix: [{ priority: PREFIX.cache - 1, run: prefix }],
-        suffix: [{ priority: SUFFIX.cache, on: 'result', run: suffix }],
+        suffix: [{ priority: SUFFIX.cache, releases: true, run: suffix }, throwNow],
         waits: options.returnsPromise,
+        precedence: 'overrules',
       },
     );
   });
+}
+
+function reserve(
+  pool: Pool,
+  { address, ttl }: Pick<Write, 'address' | 'ttl'>,
+  call: Invocation,
+): Task<Visit> {
+  return pool.visit(address, call, { reads: false, fills: true, ttl });
+}
+
+/** That eviction would spoil the writes that are to follow the commit, so they start afresh from it. */
+function* evictUntilCommit(change: Change, key: string, writes: Map<Pool, Write>): Task {
+  for (const [pool, { earlier }] of writes) {
+    if (earlier && !(yield* pool.isUntouched(earlier))) writes.delete(pool);
+  }
+  yield* evictNow(change, { keys: [key] });
+  for (const [pool, write] of writes)
+    writes.set(pool, { ...write, earlier: yield* reserve(pool, write, change.call) });
 }

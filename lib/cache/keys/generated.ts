@@ -9,7 +9,7 @@ import { classOf, prototypesFrom, textOf } from '../../prototypes.js';
 import type { KeyGenerator } from '../types.js';
 import { classIdentity, objectIdentity } from './identity.js';
 import { portablePath } from './origin.js';
-import { parametersOf } from './parameters.js';
+import { parameterNamed } from './parameters.js';
 import { structureOf } from './structure.js';
 import type { KeyedCall } from './template.js';
 
@@ -103,7 +103,7 @@ export function keptPositions(
 ): (index: number) => boolean {
   const ranges = ignored.flatMap((name) => {
     if (typeof name === 'number') return { from: name, to: name };
-    const { path = [], isRest } = parametersOf(method).get(name) ?? {};
+    const { path = [], isRest } = parameterNamed(method, name) ?? {};
     if (path.length === 1)
       return { from: Number(path[0]), to: isRest ? Infinity : Number(path[0]) };
     if (isBlanket) return [];

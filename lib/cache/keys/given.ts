@@ -19,6 +19,11 @@ export function isKnownBefore(given: Given): boolean {
   return isTemplate(given) && !given.uses('result');
 }
 
+/** Whether it is a template over the result of a method that has found nothing to give. */
+export function lacksResult(given: Given, { result }: KeyedCall): boolean {
+  return (result === undefined || result === null) && isTemplate(given) && given.uses('result');
+}
+
 export function keyFrom(given: Given, call: KeyedCall): string {
   return isTemplate(given) ? given.render(call) : textFrom(given(viewOf(call)), call, 'a key');
 }

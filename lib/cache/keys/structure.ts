@@ -54,11 +54,15 @@ function encodeObject(value: object, ancestors: object[]): string {
 
 function describe(value: object, inner: (part: unknown) => string): string {
   const prototype = Reflect.getPrototypeOf(value);
-  if (!prototype || prototypesFrom(prototype).length === 0) return `{${fieldsOf(value, inner)}}`;
-  const type = classOf(prototype);
-  if (!type) return `${inner(prototype)}+{${fieldsOf(value, inner)}}`;
+  const isPlain = !prototype || prototypesFrom(prototype).length === 0;
+  const type = isPlain ? undefined : classOf(prototype);
+  if (!type) {
+    // Only within one class does a symbol's description say which it is.
+    for (const symbol of Object.getOwnPropertySymbols(value)) inner(symbol);
+    return `${isPlain ? '' : `${inner(prototype)}+`}{${fieldsOf(value, inner)}}`;
+  }
 
-  const known = classesByPrototype.get(prototype);
+  const known = classesByPrototype.get(prototype as object);
   if (known?.encode) return `new ${inner(known.name)}(${inner(known.encode(value))})`;
   const name = nameOf(value, type);
   if (ArrayBuffer.isView(value)) {

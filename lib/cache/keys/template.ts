@@ -1,7 +1,7 @@
 import { isObject, show } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
 import type { CacheCall } from '../types.js';
-import { parametersOf } from './parameters.js';
+import { type Parameter, parameterNamed, parametersOf } from './parameters.js';
 import { structureOf } from './structure.js';
 
 export type KeyedCall = CacheCall<unknown[], unknown> & { readonly label: string };
@@ -13,18 +13,24 @@ export interface Context {
   readonly seesResult: boolean;
 }
 
-interface Placeholder {
+interface Placeholder extends Partial<Parameter> {
   readonly text: string;
   /** A position, `this` or `result`, and then keys. */
   readonly path: readonly string[];
-  readonly isRest?: boolean;
 }
 
 const SEPARATORS = '%:/|';
 
+const isPlainPart = (value: unknown): boolean =>
+  ['string', 'number', 'bigint', 'boolean'].includes(typeof value);
+
 /** A value as a part of a key. What is no text or number starts with a mark that no text can give. */
-export function keyPart(value: unknown, what: () => string, special: RegExp = /[%:/|]/g): string {
-  const isPlain = ['string', 'number', 'bigint', 'boolean'].includes(typeof value);
+export function keyPart(given: unknown, what: () => string, special: RegExp = /[%:/|]/g): string {
+  // An id is often an object in one method and its text in another.
+  const { toJSON } = Object(given) as { toJSON?: () => unknown };
+  const json = isObject(given) && typeof toJSON === 'function' ? toJSON.call(given) : undefined;
+  const value = isPlainPart(json) ? json : given;
+  const isPlain = isPlainPart(value);
   const text = isPlain ? String(value) : structureOf(value, what);
   const escaped = text.replace(special, (found) =>
     Buffer.from(found).toString('hex').toUpperCase().replace(/../g, '%$&'),
@@ -97,10 +103,16 @@ function resolve(
   const path = text.split('.');
   const [root = '', ...keys] = path;
   if (path.includes('')) refuse(`has an empty name in {${text}}.`);
-  if (/^\d+$/.test(root) || root === 'this') return { text, path };
+  if (root === 'this') return { text, path };
   const parameters = parametersOf(method);
-  const parameter = parameters.get(root);
-  if (parameter) return { text, path: [...parameter.path, ...keys], isRest: parameter.isRest };
+  if (/^\d+$/.test(root)) {
+    const inside = [...parameters.values()].filter((each) => each.path[0] === root);
+    const exact = inside.find((each) => each.path.every((key, index) => key === path[index]));
+    return { text, path, defaults: exact?.defaults ?? inside[0]?.defaults.slice(0, 1) };
+  }
+  const parameter =
+    root === 'result' && seesResult ? parameters.get(root) : parameterNamed(method, root);
+  if (parameter) return { ...parameter, text, path: [...parameter.path, ...keys] };
   if (root === 'result' && seesResult) return { text, path };
   const names =
     [...parameters.keys()].filter((name) => name !== '$classyRest').join(', ') || 'none';
@@ -110,23 +122,33 @@ function resolve(
 }
 
 function valueOf(
-  { path: [root, ...keys], isRest }: Placeholder,
+  { path: [root, ...keys], isRest, defaults = [] }: Placeholder,
   call: KeyedCall,
   what: () => string,
 ): unknown {
+  const fail = (problem: string): never => {
+    throw new ClassyError('CLASSY_UNKEYABLE_ARGUMENT', `${what()} is missing: ${problem}`);
+  };
+  const orDefault = (value: unknown, step: number): unknown => {
+    const fallback = defaults[step];
+    if (value !== undefined || !fallback) return value;
+    return 'value' in fallback
+      ? fallback.value
+      : fail('its default is no constant. Pass the argument, or give a function.');
+  };
+
   const { args, instance, result } = call;
   const argument = isRest ? args.slice(Number(root)) : args[Number(root)];
-  let value = root === 'this' ? instance : root === 'result' ? result : argument;
-  for (const key of keys) {
+  let value = root === 'this' ? instance : root === 'result' ? result : orDefault(argument, 0);
+  for (const [index, key] of keys.entries()) {
     // A misspelt name would otherwise give all calls one key.
-    if (value === undefined || value === null || !(key in Object(value))) {
-      throw new ClassyError(
-        'CLASSY_UNKEYABLE_ARGUMENT',
-        `${what()} is missing: ${isObject(value) ? 'the object' : show(value)} has no ${key}. ` +
+    if (value === undefined || value === null || !(key in Object(value) || defaults[index + 1])) {
+      fail(
+        `${isObject(value) ? 'the object' : show(value)} has no ${key}. ` +
           'Correct the template, or give a function where the field is optional.',
       );
     }
-    value = (value as Record<string, unknown>)[key];
+    value = orDefault((value as Record<string, unknown>)[key], index + 1);
   }
   return value;
 }

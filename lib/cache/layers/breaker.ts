@@ -8,11 +8,13 @@ export const { clearTimeout, setImmediate, setTimeout } = timers;
 const now = performance.now.bind(performance);
 
 const PROBE_INTERVAL_MS = 250;
-const breakers = new WeakMap<Store, Breaker>();
+const breakers = new WeakMap<Store, Map<number, Breaker>>();
 
-export function breakerOf(store: Store): Breaker {
-  const breaker = breakers.get(store) ?? new Breaker(store);
-  breakers.set(store, breaker);
+/** Pools share one, unless their deadlines differ: too slow for one is in time for another. */
+export function breakerOf(store: Store, deadline: number): Breaker {
+  const byDeadline = breakers.get(store) ?? new Map<number, Breaker>();
+  const breaker = byDeadline.get(deadline) ?? new Breaker(store, deadline);
+  breakers.set(store, byDeadline.set(deadline, breaker));
   return breaker;
 }
 
@@ -25,49 +27,60 @@ export class Breaker {
   #isProbing = false;
   #probedAt = -Infinity;
 
-  constructor(readonly store: Store) {}
+  constructor(
+    readonly store: Store,
+    readonly deadline: number,
+  ) {}
 
-  ask<Answer>(deadline: number, request: () => Awaitable<Answer>): Awaitable<Answer> {
+  ask<Answer>(request: () => Awaitable<Answer>): Awaitable<Answer> {
     if (this.#isDown) {
-      if (now() - this.#probedAt > PROBE_INTERVAL_MS) this.#probe(deadline);
-      throw this.#unavailable(deadline);
+      if (now() - this.#probedAt > PROBE_INTERVAL_MS) this.#probe();
+      throw this.#unavailable();
     }
     const answer = request();
-    return isThenable(answer) ? this.#inTime(deadline, answer) : answer;
+    return isThenable(answer) ? this.#inTime(answer) : answer;
   }
 
-  #inTime<Answer>(deadline: number, answer: Promise<Answer>): Promise<Answer> {
+  #inTime<Answer>(answer: Promise<Answer>): Promise<Answer> {
     return new Promise((resolve, reject) => {
       let state: 'waiting' | 'answered' | 'late' = 'waiting';
       const giveUp = (): void => {
         if (state !== 'waiting') return;
         state = 'late';
         this.#isDown = true;
-        reject(this.#unavailable(deadline));
+        reject(this.#unavailable());
       };
       // After a busy spell timers run first, while the answer may be waiting in the socket.
-      const timer = setTimeout(() => setImmediate(giveUp), deadline);
+      const timer = setTimeout(() => setImmediate(giveUp), this.deadline);
       const end = (): void => {
         clearTimeout(timer);
         if (state === 'waiting') state = 'answered';
       };
-      const pending = Promise.resolve(answer);
-      pending.then(resolve, reject);
-      pending.then(() => {
-        end();
-        if (state === 'late' && this.#isDown && !this.#isProbing) this.#probe(deadline);
-      }, end);
+      const sentAt = now();
+      Promise.resolve(answer).then(
+        (value) => {
+          end();
+          if (state === 'late' && this.#isDown && !this.#isProbing) this.#probe();
+          resolve(value);
+        },
+        (error: Error) => {
+          // A client that retries for a while and then fails would otherwise keep each call waiting.
+          if (state === 'waiting' && now() - sentAt > this.deadline / 2) this.#isDown = true;
+          end();
+          reject(error);
+        },
+      );
     });
   }
 
-  #probe(deadline: number, retries = 1): void {
+  #probe(retries = 1): void {
     const sentAt = (this.#probedAt = now());
     this.#isProbing = true;
     const answered = (): void => {
       if (sentAt === this.#probedAt) this.#isProbing = false;
-      if (now() - sentAt <= deadline) this.#isDown = false;
+      if (now() - sentAt <= this.deadline) this.#isDown = false;
       // A late answer shows that the server is there again, and not yet whether it is quick.
-      else if (retries > 0 && !this.#isProbing && this.#isDown) this.#probe(deadline, retries - 1);
+      else if (retries > 0 && !this.#isProbing && this.#isDown) this.#probe(retries - 1);
     };
     new Promise((resolve) => resolve(this.store.get(['probe']))).then(
       answered,
@@ -75,10 +88,10 @@ export class Breaker {
     );
   }
 
-  #unavailable(deadline: number): ClassyError {
+  #unavailable(): ClassyError {
     return new ClassyError(
       'CLASSY_STORE_UNAVAILABLE',
-      `The ${this.store.name ?? 'custom'} store did not answer within ${deadline} ms, and is passed over until it does. ` +
+      `The ${this.store.name ?? 'custom'} store did not answer within ${this.deadline} ms, and is passed over until it does. ` +
         "Check its server, or raise the pool's deadline.",
     );
   }

@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import type { Eviction } from '../entry.js';
+import { publish } from '../events.js';
 import type { Store } from '../types.js';
 
 /** A way for processes that share a store to tell each other of evictions. */
 export interface Bus {
   publish(message: string): Promise<void>;
-  /** The listener gets `undefined` whenever messages may have been missed. */
-  subscribe(listener: (message: string | undefined) => void): Subscription;
+  /** The listener gets `undefined` whenever messages may have been missed, and the cause if that goes on. */
+  subscribe(listener: (message?: string, fault?: unknown) => void): Subscription;
 }
 
 export interface Subscription {
@@ -36,7 +37,8 @@ export class PoolBus {
   }
 
   listen(evict: (eviction: Eviction) => void): Subscription {
-    return this.bus.subscribe((message) => {
+    return this.bus.subscribe((message, fault) => {
+      if (fault) publish(undefined, { type: 'error', pool: this.pool, error: fault as Error });
       const eviction = this.#read(message);
       if (eviction) evict(eviction);
     });

@@ -8,20 +8,23 @@ const VERSION = 'classy/1';
 export interface StoredEntry {
   readonly key: string;
   readonly tags: readonly string[];
-  /** Of the pool, the key and then each tag. */
+  /** Of the pool, the key, its revision and then each tag. */
   readonly tokens: Ticket;
   readonly expires: number;
   readonly horizon: number;
   readonly cost: number;
-  readonly isPromise: boolean;
+  readonly isPromise: boolean | undefined;
   readonly value: string;
 }
 
 export interface StoreKeys {
   readonly pool: string;
-  entry(key: string): string;
-  key(key: string): string;
-  tag(tag: string): string;
+  readonly entry: (key: string) => string;
+  readonly key: (key: string) => string;
+  readonly revision: (key: string) => string;
+  /** Goes to the one update that replaces a revision. */
+  readonly turn: (keyToken: string, revision: string) => string;
+  readonly tag: (tag: string) => string;
 }
 
 /** The braces end the pool's name, and keep its keys in one slot of a Redis cluster. */
@@ -31,6 +34,8 @@ export function keysOf(pool: string): StoreKeys {
     pool: `${start}:pool`,
     entry: (key) => `${start}:entry:${key}`,
     key: (key) => `${start}:key:${key}`,
+    revision: (key) => `${start}:revision:${key}`,
+    turn: (keyToken, revision) => `${start}:turn:${keyToken}:${revision}`,
     tag: (tag) => `${start}:tag:${tag}`,
   };
 }
@@ -65,7 +70,7 @@ export function decode(text: string): StoredEntry {
   const stored = JSON.parse(body) as StoredEntry;
   const isWhole =
     Array.isArray(stored.tags) &&
-    stored.tokens.length === stored.tags.length + 2 &&
+    stored.tokens.length === stored.tags.length + 3 &&
     typeof stored.value === 'string';
   if (!isWhole) throw new Error('a field is missing');
   // JSON writes Infinity as null.

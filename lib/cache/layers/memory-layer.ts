@@ -48,6 +48,11 @@ export class MemoryLayer implements Layer {
     return true;
   }
 
+  supersede(key: string): Ticket {
+    this.#entries.delete(key);
+    return NO_TOKENS;
+  }
+
   write(key: string, { content, tags, expires, horizon }: Entry): void {
     const { value, cost, isPromise } = content;
     const kept = this.sharesValues

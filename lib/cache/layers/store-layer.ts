@@ -13,6 +13,9 @@ import { isSameTicket, type Layer, type Ticket } from './layer.js';
 
 // A token is taken before the method runs, and has to outlast the entry that is written after it.
 const TOKEN_MARGIN_MS = 5 * 60_000;
+// Only for the time between an update's last look at the revision and its change of it.
+const TURN_MS = 60_000;
+const REVISION = 2;
 
 export interface Placement {
   readonly pool: string;
@@ -24,7 +27,8 @@ export interface Placement {
 /**
  * A pool's entries in a store. An entry counts only while the random tokens of its pool, key and
  * tags are those it was written with. Evicting deletes a token, so one that the server has dropped
- * by itself costs a miss and never revives an entry.
+ * by itself costs a miss and never revives an entry. An update changes one more token, the key's
+ * revision, which is absent until the first.
  */
 export class StoreLayer implements Layer {
   readonly isSynchronous: boolean;
@@ -33,6 +37,7 @@ export class StoreLayer implements Layer {
   #subscription: Subscription | undefined;
   #preparing: Awaitable<unknown>;
   readonly #debts: Debts;
+  readonly #unannounced: Debts;
   #longestTtl = 0;
 
   constructor(
@@ -44,7 +49,8 @@ export class StoreLayer implements Layer {
     this.isSynchronous = store.isSynchronous === true;
     this.#keys = keysOf(placement.pool);
     this.#bus = PoolBus.of(store, placement.pool);
-    this.#debts = new Debts(this.#keys.pool, (names) => this.#delete(names, { allEntries: true }));
+    this.#debts = new Debts(this.#keys.pool, (names) => this.#makeUpFor(names));
+    this.#unannounced = new Debts(this.#keys.pool, () => this.#announce({ allEntries: true }));
   }
 
   prepare(): Awaitable<void> {
@@ -80,7 +86,7 @@ export class StoreLayer implements Layer {
     const tokens = isSameTicket(needed, names)
       ? found
       : yield* wait(this.#ask(() => this.store.get(needed)));
-    if (!isSameTicket(stored.tokens, tokens)) return undefined;
+    if (!isSameTicket(stored.tokens, asTicket(tokens))) return undefined;
     const { expires, horizon } = stored;
     return {
       content: this.#open(key, () => fromText(stored.value, stored)),
@@ -98,16 +104,16 @@ export class StoreLayer implements Layer {
     yield* this.#debts.repay();
     // A tag is shared with entries that may live longer than this one.
     if (address.tags.length > 0) this.#longestTtl = Math.max(this.#longestTtl, ttl);
-    const claim = (name: string, index: number): Awaitable<string | undefined> => {
-      const life = [Infinity, ttl][index] ?? this.#longestTtl;
-      return this.store.claim(
-        name,
-        randomBytes(12).toString('base64url'),
-        finite(life + TOKEN_MARGIN_MS),
-      );
-    };
-    const tokens = yield* wait(this.#ask(() => all(this.#tokenKeys(address).map(claim))));
-    return tokens.every((token) => typeof token === 'string') ? tokens : undefined;
+    const claim = (name: string, life: number): Awaitable<string | undefined> =>
+      this.store.claim(name, newToken(), finite(life + TOKEN_MARGIN_MS));
+    const requests = (): Awaitable<unknown>[] => [
+      claim(this.#keys.pool, Infinity),
+      claim(this.#keys.key(address.key), ttl),
+      this.store.get([this.#keys.revision(address.key)]),
+      ...address.tags.map((tag) => claim(this.#keys.tag(tag), this.#longestTtl)),
+    ];
+    const ticket = asTicket((yield* wait(this.#ask(() => all(requests())))).flat());
+    return ticket.every((token) => typeof token === 'string') ? ticket : undefined;
   }
 
   honours(address: Address, ticket: Ticket): Awaitable<boolean> {
@@ -115,10 +121,27 @@ export class StoreLayer implements Layer {
   }
 
   *#honours(address: Address, ticket: Ticket): Task<boolean> {
-    return isSameTicket(
-      ticket,
-      yield* wait(this.#ask(() => this.store.get(this.#tokenKeys(address)))),
+    const tokens = yield* wait(this.#ask(() => this.store.get(this.#tokenKeys(address))));
+    return isSameTicket(ticket, asTicket(tokens));
+  }
+
+  supersede(key: string, ticket: Ticket, ttl: number): Awaitable<Ticket | undefined> {
+    return run(this.#supersede(key, ticket, Math.min(ttl, this.ttl)));
+  }
+
+  *#supersede(key: string, ticket: Ticket, ttl: number): Task<Ticket | undefined> {
+    const [, keyToken = '', revision = ''] = ticket;
+    const next = newToken();
+    const turn = this.#keys.turn(keyToken, revision);
+    if ((yield* wait(this.#ask(() => this.store.claim(turn, next, TURN_MS)))) !== next)
+      return undefined;
+    yield* wait(
+      this.#ask(() =>
+        this.store.set(this.#keys.revision(key), next, finite(ttl + TOKEN_MARGIN_MS)),
+      ),
     );
+    yield* this.#announce({ keys: [key] });
+    return ticket.with(REVISION, next);
   }
 
   write(key: string, entry: Entry, ticket: Ticket): Awaitable<void> {
@@ -144,29 +167,52 @@ export class StoreLayer implements Layer {
     const { keys = [], tags = [], allEntries } = eviction;
     const names = [
       ...(allEntries ? [this.#keys.pool] : []),
-      ...keys.flatMap((key) => [this.#keys.key(key), this.#keys.entry(key)]),
+      ...keys.flatMap((key) => [
+        this.#keys.key(key),
+        this.#keys.entry(key),
+        this.#keys.revision(key),
+      ]),
       ...tags.map((tag) => this.#keys.tag(tag)),
     ];
+    if (names.length === 0) return;
     try {
-      yield* this.#delete(names, eviction);
+      yield* this.#delete(names);
     } catch (error) {
       this.#debts.add(names);
       throw error;
     }
+    yield* this.#announce(eviction);
   }
 
-  *#delete(names: readonly string[], eviction: Eviction): Task {
-    if (names.length === 0) return;
+  *#delete(names: readonly string[]): Task {
     yield* wait(this.#ask(() => this.store.delete(names)));
-    if (this.#bus) yield* wait(this.#ask(() => this.#bus?.announce(eviction)));
+  }
+
+  *#announce(eviction: Eviction): Task {
+    try {
+      if (this.#bus) yield* wait(this.#ask(() => this.#bus?.announce(eviction)));
+    } catch (error) {
+      this.#unannounced.add([this.#keys.pool]);
+      throw error;
+    }
+  }
+
+  *#makeUpFor(names: readonly string[]): Task {
+    yield* this.#delete(names);
+    try {
+      yield* this.#announce({ allEntries: true });
+    } catch {
+      // It is tried again by itself, and reads need not wait for it.
+    }
   }
 
   #tokenKeys({ key, tags }: Address): string[] {
-    return [this.#keys.pool, this.#keys.key(key), ...tags.map((tag) => this.#keys.tag(tag))];
+    const { pool, key: keyOf, revision, tag } = this.#keys;
+    return [pool, keyOf(key), revision(key), ...tags.map(tag)];
   }
 
   #ask<Answer>(request: () => Awaitable<Answer>): Awaitable<Answer> {
-    return breakerOf(this.store).ask(this.placement.deadline, request);
+    return breakerOf(this.store, this.placement.deadline).ask(request);
   }
 
   #open<Part>(key: string, read: () => Part): Part {
@@ -180,6 +226,14 @@ export class StoreLayer implements Layer {
       );
     }
   }
+}
+
+function newToken(): string {
+  return randomBytes(12).toString('base64url');
+}
+
+function asTicket(tokens: readonly unknown[]): Ticket {
+  return tokens.with(REVISION, tokens[REVISION] ?? '') as string[];
 }
 
 function finite(ms: number): number | undefined {

@@ -16,7 +16,7 @@ const WIDTH = 16;
 const headFor = (ttl: number | undefined): string =>
   String(ttl === undefined ? 0 : Math.ceil(settings.clock() + ttl)).padStart(WIDTH, '0');
 const textIn = (content: string): string | undefined =>
-  /^\d{16}\r?\n(.*?)\s*$/s.exec(content)?.[1] || undefined;
+  (/^\d{16}\r?\n/.test(content) && content.slice(WIDTH).trim()) || undefined;
 
 /** A file for each key, in a folder that processes can share. It is synchronous. */
 export function fileStore(folder: string, options?: StoreOptions): Store {

@@ -70,7 +70,9 @@ function adaptNodeRedis(client: NodeRedis): Redis {
       copy.unref();
       copy.on('error', onLoss).on('end', onLoss);
       return {
-        subscribed: copy.connect().then(() => copy.subscribe(channel, onMessage)),
+        subscribed: copy
+          .connect()
+          .then(() => copy.subscribe(channel, (message) => onMessage(message))),
         close: () => void (copy.isOpen && copy.destroy()),
       };
     },

@@ -4,15 +4,16 @@ import type { Bus } from '../layers/bus.js';
 import type { Listening, Redis } from './redis-clients.js';
 
 const RETRY_MS = 100;
-const MAX_RETRY_MS = 5000;
+const MAX_RETRY_MS = 1000;
 
 /**
  * One subscription for all pools on a store, made when the first needs it. It reconnects only while
  * the user's client is ready, so that it never outlives that client.
  */
 export function createSubscriber(redis: Redis, channel: string): Bus['subscribe'] {
-  const listeners = new Set<(message: string | undefined) => void>();
-  const tell = (message?: string): void => listeners.forEach((listener) => listener(message));
+  const listeners = new Set<(message?: string, fault?: unknown) => void>();
+  const tell = (message?: string, fault?: unknown): void =>
+    listeners.forEach((listener) => listener(message, fault));
   let current: Listening | undefined;
   let firstTry: Deferred<void> | undefined;
   let delay = 0;
@@ -33,7 +34,9 @@ export function createSubscriber(redis: Redis, channel: string): Bus['subscribe'
         firstTry?.resolve();
       },
       (error) => {
-        firstTry?.reject(error);
+        // With the whole server gone nobody can evict, and memory is all that is left to serve from.
+        if (redis.isReady()) tell(undefined, error);
+        firstTry?.resolve();
         lost();
       },
     );

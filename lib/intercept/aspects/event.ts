@@ -3,6 +3,7 @@ import { checkAspectOptions, createAspect } from '../aspect.js';
 import { PREFIX, SUFFIX } from '../chain.js';
 import { handlerFor, settings } from '../handlers.js';
 import type { Invocation } from '../invocation.js';
+import { type Active, afterAll, openTransactions } from '../transactions.js';
 import type { Aspect, EventOptions, Moment } from '../types.js';
 import { sideEffect, someMoments, stepsAt } from './moments.js';
 
@@ -14,21 +15,29 @@ export function Event(...given: [options?: EventOptions]): Aspect {
   checkAspectOptions('Event', given, { name: aName, on: someMoments, handler: aName });
   const { name, on = 'post', handler: handlerName } = options ?? {};
 
-  function send(call: Invocation, moment: Moment): unknown {
-    const handler = handlerFor('event', handlerName, call);
+  const enclosing = new WeakMap<Invocation, readonly Active[]>();
+
+  function senderFor(call: Invocation, moment: Moment): () => unknown {
     const { className, method, args } = call;
     const outcome = { pre: {}, post: { result: call.result }, exception: call.failure }[moment];
     const eventName = [settings.eventPrefix, moment, snakeCase(name ?? className)]
       .filter(Boolean)
       .join('.');
     const payload = { className, method, args, ...outcome };
-    return 'send' in handler ? handler.send(eventName, payload) : handler.emit(eventName, payload);
+    return () => {
+      const handler = handlerFor('event', handlerName, call);
+      return 'send' in handler
+        ? handler.send(eventName, payload)
+        : handler.emit(eventName, payload);
+    };
   }
 
   const { prefix, suffix } = stepsAt(on, PRIORITIES, (call, moment) => {
+    const send = senderFor(call, moment);
     // A failure to report an exception must not hide the exception.
-    if (moment === 'exception') return sideEffect('The event', call, () => send(call, moment));
-    const outcome = send(call, moment);
+    if (moment === 'exception') return sideEffect('The event', call, send);
+    const transactions = moment === 'post' ? (enclosing.get(call) ?? []) : [];
+    const outcome = afterAll(transactions, (isCommitted) => isCommitted && send());
     return call.canWait || !isThenable(outcome)
       ? outcome
       : sideEffect('The event', call, () => outcome);
@@ -36,7 +45,10 @@ export function Event(...given: [options?: EventOptions]): Aspect {
   // A missing handler has to show before the method has had its effects.
   const ready = {
     priority: PREFIX.event,
-    run: (call: Invocation) => void handlerFor('event', handlerName, call),
+    run(call: Invocation): void {
+      handlerFor('event', handlerName, call);
+      enclosing.set(call, openTransactions());
+    },
   };
   return createAspect('Event', () => ({ prefix: [ready, ...prefix], suffix }));
 }

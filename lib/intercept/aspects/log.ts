@@ -66,7 +66,14 @@ function write(
     string,
     ((...args: unknown[]) => unknown) | undefined
   >;
-  if ('bindings' in logger) return logger[level]?.(fields, text);
+  if ('bindings' in logger) {
+    // pino would write these twice, and a reader would take ours for the record's own.
+    const safe = Object.entries(fields).map(([key, value]) => [
+      key === 'level' || key === 'time' ? `_${key}` : key,
+      value,
+    ]);
+    return logger[level]?.(Object.fromEntries(safe), text);
+  }
 
   // Only pino has these two levels. To console, `trace` means a stack trace.
   const common = { trace: 'debug', fatal: 'error' }[level as string] ?? level;

@@ -39,8 +39,9 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
   const roles = Object.freeze([options.roles].flat());
 
   function subjectOf({ args: [request] }: Invocation): unknown {
-    if (checkField === undefined) return checkRequest ? request : undefined;
     // A handler could take a missing subject for a check of roles alone.
+    if (checkRequest && request === undefined) throw new TypeError('there is no first argument');
+    if (checkField === undefined) return checkRequest ? request : undefined;
     const subject: unknown = isObject(request) ? Reflect.get(request, checkField) : undefined;
     if (subject === undefined) throw new TypeError(`the first argument has no field ${checkField}`);
     return subject;

@@ -1,47 +1,29 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { aName, check, isThenable } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
+import { sequence } from '../../sequence.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
 import { PREFIX, type Steps, SUFFIX } from '../chain.js';
-import { findHandler, handlerFor } from '../handlers.js';
+import { handlerFor } from '../handlers.js';
 import type { Invocation } from '../invocation.js';
-import type { Aspect, TransactionHandler, TransactionOptions } from '../types.js';
+import {
+  type Active,
+  type Frame,
+  hasEnded,
+  isOrphaned,
+  openTransactions,
+  runIn,
+} from '../transactions.js';
+import type { Aspect, TransactionOptions } from '../types.js';
 import { sideEffect } from './moments.js';
-
-interface Active {
-  readonly handler: TransactionHandler;
-  readonly value: unknown;
-  /** A transaction of another handler, or one that has ended. */
-  readonly outer: Active | undefined;
-  /** Work that a method starts can outlive its transaction, and must not join it then. */
-  isOpen: boolean;
-  readonly afterCommit: (() => unknown)[];
-}
-
-const storage = new AsyncLocalStorage<Active>();
-
-function findOpen(test: (active: Active) => boolean): Active | undefined {
-  let active = storage.getStore();
-  while (active && !(active.isOpen && test(active))) active = active.outer;
-  return active;
-}
 
 /** What `begin` returned for the innermost open transaction, or for that of the named handler. */
 export function currentTransaction<Value = unknown>(handler?: string): Value | undefined {
   if (handler !== undefined) check('currentTransaction: the handler', handler, aName);
-  const wanted = findHandler('transaction', handler);
-  return findOpen((active) => handler === undefined || active.handler === wanted)?.value as
-    Value | undefined;
-}
-
-export function isInTransaction(): boolean {
-  return findOpen(() => true) !== undefined;
-}
-
-/** Runs `task` now or, inside transactions, once all of them have committed. A rollback drops it. */
-export function whenCommitted(task: () => unknown): unknown {
-  const active = findOpen(() => true);
-  return active ? void active.afterCommit.push(task) : task();
+  const wanted = handler && handlerFor('transaction', handler, { label: 'currentTransaction' });
+  const found = openTransactions().find(
+    (active) => handler === undefined || active.handler === wanted,
+  );
+  return found?.value as Value | undefined;
 }
 
 /** Runs a method in a transaction, or in the one that its caller has open. */
@@ -60,15 +42,29 @@ export function Transaction(...given: [options?: TransactionOptions]): Aspect {
 
 function stepsFor(handlerName: string | undefined): Steps {
   const begun = new WeakMap<Invocation, Active>();
-  const committed = new WeakMap<Invocation, Active>();
+  const joined = new WeakMap<Invocation, Frame>();
 
   function begin(call: Invocation): unknown {
     const handler = handlerFor('transaction', handlerName, call);
-    if (findOpen((active) => active.handler === handler)) return undefined;
+    const outer = openTransactions().find((active) => active.handler === handler);
+    if (outer) {
+      const frame = { active: outer, isJoined: true };
+      joined.set(call, frame);
+      call.within = (rest) => runIn(frame, rest);
+      return undefined;
+    }
+    if (isOrphaned(handler)) {
+      throw new ClassyError(
+        'CLASSY_TRANSACTION_ENDED',
+        `${call.label} is called from work whose transaction has been rolled back, and would commit a part of it. ` +
+          'Wait for all nested calls before the outer one ends, as with Promise.allSettled.',
+      );
+    }
+    const since = sequence.now;
     const open = (value: unknown): void => {
-      const active = { handler, value, outer: findOpen(() => true), isOpen: true, afterCommit: [] };
+      const active: Active = { handler, value, since, state: 'open', afterEnd: [] };
       begun.set(call, active);
-      call.within = (rest) => storage.run(active, rest);
+      call.within = (rest) => runIn({ active, isJoined: false }, rest);
     };
 
     const value = handler.begin();
@@ -82,43 +78,43 @@ function stepsFor(handlerName: string | undefined): Steps {
   function commit(call: Invocation): unknown {
     const active = begun.get(call);
     if (!active) return undefined;
-    active.isOpen = false;
+    active.state = 'ending';
     const outcome = active.handler.commit(active.value);
-    // It stays in `begun` if the commit fails, and is then rolled back.
-    const done = (): void => {
-      begun.delete(call);
-      committed.set(call, active);
-    };
+    const done = (): void => void (active.state = 'committed');
     if (!isThenable(outcome)) return done();
     if (call.canWait) return Promise.resolve(outcome).then(done);
-    begun.delete(call);
+    // Its outcome is unknown, and it is too late to roll back.
+    active.state = 'failed';
     void sideEffect('The commit', call, () => outcome);
     throw call.cannotWait('commit');
   }
 
-  function followUp(call: Invocation): unknown {
-    const pending = committed
-      .get(call)
-      ?.afterCommit.splice(0)
-      .map((task) => sideEffect('A step after the commit', call, () => whenCommitted(task)));
-    return pending?.some(Boolean) ? Promise.all(pending as Promise<unknown>[]) : undefined;
-  }
-
   function rollback(call: Invocation): unknown {
     const active = begun.get(call);
-    if (!active) return undefined;
-    begun.delete(call);
-    active.isOpen = false;
+    if (!active || hasEnded(active)) return undefined;
+    active.state = 'failed';
     return sideEffect('The rollback', call, () => active.handler.rollback(active.value));
+  }
+
+  /** In turn, since a later change of a cache entry has to land after an earlier one. */
+  function followUp(call: Invocation): unknown {
+    const frame = joined.get(call);
+    if (frame) frame.isJoined = false;
+    const tasks = begun.get(call)?.afterEnd ?? [];
+    for (let task; (task = tasks.shift());) {
+      const pending = sideEffect('A step after the transaction', call, task);
+      if (pending) return pending.then(() => followUp(call));
+    }
+    return undefined;
   }
 
   return {
     prefix: [{ priority: PREFIX.begin, run: begin }],
     suffix: [
       { priority: SUFFIX.transaction, on: 'result', run: commit },
-      // After the commits of other handlers on this method.
-      { priority: SUFFIX.transaction - 1, on: 'result', run: followUp },
       { priority: SUFFIX.transaction, on: 'exception', releases: true, run: rollback },
+      // After the commits of other handlers on this method.
+      { priority: SUFFIX.transaction - 1, releases: true, run: followUp },
     ],
   };
 }

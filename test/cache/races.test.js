@@ -1,0 +1,98 @@
+// Readers and writers in a seeded random order. No read may give what was replaced before it began.
+const { setImmediate: tick } = require('node:timers/promises');
+const { serial: test } = require('ava');
+const fc = require('fast-check');
+const { CacheEvict, CacheUpdate, Cacheable, configureCache, memoryStore } = require('classy/cache');
+const { intercept } = require('classy/intercept');
+
+/** `place` stands for a process: it has pools of its own, over the data that all of them share. */
+function storeOver(map, place, pause) {
+  const shared = (key) => key.replace(`{${place}`, '{');
+  const delayed =
+    (work) =>
+    async (...args) => {
+      await pause();
+      const answer = work(...args);
+      await pause();
+      return answer;
+    };
+  return {
+    get: delayed((keys) => keys.map((key) => map.get(shared(key)))),
+    set: delayed((key, text) => void map.set(shared(key), text)),
+    claim: delayed(
+      (key, text) => map.get(shared(key)) ?? map.set(shared(key), text).get(shared(key)),
+    ),
+    delete: delayed((keys) => keys.forEach((key) => map.delete(shared(key)))),
+  };
+}
+
+async function findStaleRead(seed, places, shape) {
+  const draws = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 997 });
+  const draw = (below) => draws[draws.push(draws.shift()) - 1] % below;
+  const paused = [];
+  const pause = () => new Promise((resume) => paused.push(resume));
+  const maps = shape.map((layers) => [...layers].map(() => new Map()));
+  let [stored, known, stale] = [0, 0];
+
+  const services = [...places].map((place) => {
+    const layerOf = (kind, pool, index) => ({
+      name: `layer ${index}`,
+      store: kind === 'm' ? memoryStore() : storeOver(maps[pool][index], place, pause),
+    });
+    const entries = shape.map((layers, pool) => [
+      place + pool,
+      { deadline: 1e6, layers: [...layers].map((kind, index) => layerOf(kind, pool, index)) },
+    ]);
+    configureCache({ pools: Object.fromEntries(entries) });
+    const pools = entries.map(([name]) => name);
+    const around = (work) => async () => {
+      await pause();
+      const value = work();
+      await pause();
+      return value;
+    };
+    const [read, write] = [around(() => stored), around(() => ++stored)];
+    const service = { read, update: write, byKey: write, byTag: write, all: write };
+    intercept(service, {
+      read: [Cacheable({ pools, key: 'a', tags: 'tag', refreshWhen: ({ args }) => args[0] })],
+      update: [CacheUpdate({ pools, key: 'a' })],
+      byKey: [CacheEvict({ pools, key: 'a' })],
+      byTag: [CacheEvict({ pools, tags: 'tag' })],
+      all: [CacheEvict({ pools, allEntries: true })],
+    });
+    return service;
+  });
+
+  async function act(writes) {
+    for (let round = 0; round < (writes ? 3 : 8); round++) {
+      for (let idle = draw(writes ? 20 : 6); idle >= 0; idle--) await pause();
+      const [service, atLeast] = [services[draw(services.length)], known];
+      if (writes) {
+        const written =
+          await service[['update', 'update', 'update', 'byKey', 'byTag', 'all'][draw(6)]]();
+        known = Math.max(known, written);
+      } else if ((await service.read(draw(8) === 0)) < atLeast) stale = seed;
+    }
+  }
+
+  let running = 5;
+  for (const writes of [false, false, false, true, true]) act(writes).then(() => running--);
+  for (await tick(); paused.length > 0; await tick())
+    paused.splice(draw(2) ? -1 : draw(paused.length), 1)[0]();
+  return running > 0 ? `${seed} hangs` : stale;
+}
+
+// A pool is a text with a letter for each layer: m for memory, s for a shared store.
+for (const [places, ...shape] of [
+  ['a', 'm'],
+  ['a', 'mss'],
+  ['a', 'm', 'ms'],
+  ['ab', 's'],
+  ['ab', 'ss'],
+]) {
+  test(`${places.length} process(es) with the pools ${shape.join(' and ')}`, async (t) => {
+    const runs = Number(process.env.CLASSY_RUNS ?? 100);
+    for (let seed = 1; seed <= runs; seed++)
+      t.is(await findStaleRead(seed, places, shape), undefined);
+  });
+}
