@@ -9,12 +9,17 @@ import { settings } from './settings.js';
 const PATIENCE_MS = 60_000;
 
 const gates = new WeakMap<Pool, Map<string, Gate>>();
+/** Emptied when its run ends: a timer that the run has set keeps its context, and would keep its result. */
+interface Link {
+  flight?: Flight;
+}
+
 /** The runs that the running code is part of. */
-const lineage = new AsyncLocalStorage<readonly Flight[]>();
+const lineage = new AsyncLocalStorage<readonly Link[]>();
 let openCount = 0;
 
 function openAncestors(): Flight[] {
-  return (lineage.getStore() ?? []).filter((flight) => flight.gate.open.has(flight));
+  return (lineage.getStore() ?? []).flatMap(({ flight }) => flight ?? []);
 }
 
 /** Where the callers of one key meet. It exists while any of them is looking or running. */
@@ -47,6 +52,7 @@ export class Flight {
   /** Resolves to nothing where the run has no result that can be shared. */
   readonly outcome = defer<Content | undefined>();
   readonly #startedAt = settings.clock();
+  readonly #link: Link = { flight: this };
   readonly #waitsFor = new Set<Flight>();
 
   constructor(
@@ -59,7 +65,10 @@ export class Flight {
   }
 
   lead(work: () => unknown): unknown {
-    return lineage.run([...openAncestors(), this], work);
+    return lineage.run(
+      [...openAncestors(), this].map((flight) => flight.#link),
+      work,
+    );
   }
 
   join(): Promise<Content | undefined> {
@@ -77,6 +86,7 @@ export class Flight {
   }
 
   end(): void {
+    this.#link.flight = undefined;
     this.#waitsFor.clear();
     this.gate.open.delete(this);
     this.gate.lastEnded = this;

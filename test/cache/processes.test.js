@@ -101,6 +101,25 @@ test('memory stays bounded over many keys, and memoised instances are collected'
   t.true(Number(output(t, await app.node(['--expose-gc', 'main.js']))) < 2e6);
 });
 
+test('a run that schedules the next does not keep its result alive', async (t) => {
+  const app = project(t, {
+    'main.js': `
+      const { cached, configureCache, memoryStore } = require('classy/cache');
+      configureCache({ pools: { default: { layers: [memoryStore({ max: 1 })] } } });
+      const results = [];
+      const poller = cached({
+        busy: () => new Promise(() => {}),
+        async poll(round) {
+          setImmediate(() => (round < 100 ? poller.poll(round + 1) : (gc(), console.log(results.filter((ref) => ref.deref()).length))));
+          return results[results.push(new WeakRef({})) - 1].deref();
+        },
+      });
+      poller.busy();
+      poller.poll(1);`,
+  });
+  t.true(Number(output(t, await app.node(['--expose-gc', 'main.js']))) < 5);
+});
+
 const PEER = path.join(__dirname, '../helpers/cache-peer.js');
 
 for (const name of ['file', ...Object.keys(CLIENTS)]) {
