@@ -23,14 +23,15 @@ export function select(target: object, plan: Plan): Selected[] {
   const methods = (prototype ? [prototype, target] : [target]).flatMap((owner) =>
     methodNames(owner).map((name) => ({ owner, name, isStatic: isClass && owner === target })),
   );
-  if (!('get' in plan)) {
-    const aspects = attachedAs({ isBlanket: true }, plan);
-    return methods.map((method) => ({ ...method, aspects }));
-  }
+  const given = (method: Omit<Selected, 'aspects'>, aspects: readonly StepsFor[]): Selected => ({
+    ...method,
+    aspects: attachedAs({ owner: method.owner, isBlanket: !('get' in plan) }, aspects),
+  });
+  if (!('get' in plan)) return methods.map((method) => given(method, plan));
 
   return [...plan].flatMap(([name, aspects]) => {
     const found = methods.filter((method) => method.name === name);
-    if (found.length > 0) return found.map((method) => ({ ...method, aspects }));
+    if (found.length > 0) return found.map((method) => given(method, aspects));
     const className = (isClass ? target.name : target.constructor?.name) || 'Object';
     const known = methods.map((method) => String(method.name)).join(', ') || 'none';
     const hint = isClass

@@ -6,6 +6,8 @@ import type { MethodInfo } from './types.js';
 export interface Attachment {
   /** Whether the aspect was given for all methods, and not for this one by name. */
   readonly isBlanket?: boolean;
+  /** The prototype, class or object that has the method, where that is known yet. */
+  readonly owner?: object;
   /** The proxy that has the aspect. The call's instance is the object behind it. */
   readonly proxy?: () => object;
 }

@@ -9,7 +9,7 @@ import type { Attachment, StepsFor } from '../../intercept/wrap.js';
 import { select } from '../../intercept/selection.js';
 import { aKey, aKeyGenerator, anArrayOf, aTtl } from '../expectations.js';
 import { declare } from '../keys/declarations.js';
-import { keptPositions, type Naming } from '../keys/generated.js';
+import { identityOf, keptPositions, type Naming, ownerOf } from '../keys/generated.js';
 import { compile } from '../keys/given.js';
 import { createLocator } from '../keys/locator.js';
 import { callerOf } from '../keys/origin.js';
@@ -107,7 +107,7 @@ export function readThrough(options: CacheableOptions<never, never>, variant: Va
     );
   }
   const keyed = new Set<string | symbol>();
-  return (info, method, { isBlanket }: Attachment) => {
+  return (info, method, { isBlanket, owner }: Attachment) => {
     const where = `${variant.label} on ${String(info.name)}`;
     if (!isCacheable(where, info, method, isBlanket)) return undefined;
     const context = { where, method, seesResult: false };
@@ -122,6 +122,9 @@ export function readThrough(options: CacheableOptions<never, never>, variant: Va
     const isKept =
       options.ignoreParams && keptPositions(options.ignoreParams, method, where, isBlanket);
     const ttl = inMilliseconds(options.ttl);
+    // Of two that look alike, the first to get here has the shared key. Calls would come in any order.
+    if (owner && !key && variant.namespace === undefined)
+      identityOf(ownerOf(owner, method, variant.isPerObject), method, variant);
     declare(variant.pools, key, tags, ttl);
     const locate = createLocator(
       { ...variant, key, tags, isKept, keyGenerator: options.keyGenerator },

@@ -53,7 +53,7 @@ export function stemOf(owner: object, info: MethodInfo, method: Method, naming: 
   return { namespace, method: member, text: `%:${quoted(namespace)}.${member}` };
 }
 
-function identityOf(owner: object, method: Method, { attachedIn }: Naming): string {
+export function identityOf(owner: object, method: Method, { attachedIn }: Naming): string {
   const type = typeof owner === 'function' ? owner : classOf(owner);
   if (type && owner !== method && (type === owner || type.prototype === owner)) {
     return classIdentity(type, attachedIn);
