@@ -78,13 +78,16 @@ function accessOf({ side, holder, key, owner }: Place, receiver: unknown): Acces
 }
 
 function forwarder(place: Place, real: Callable): Callable {
-  const isAsync = util.types.isAsyncFunction(real) && !util.types.isGeneratorFunction(real);
+  const isAsync =
+    records[place.side].has(place.holder) &&
+    util.types.isAsyncFunction(real) &&
+    !util.types.isGeneratorFunction(real);
   return new Proxy(real, {
     apply(_, receiver, args: unknown[]): unknown {
       const found = doubleFor(accessOf(place, receiver));
       if (!found) return Reflect.apply(real, receiver, args);
       const answer = (): unknown => callDouble(found, place.key, args);
-      // As a guard inside the method would.
+      // As a guard would, had something not wrapped the class's own method.
       return isAsync ? new Promise((resolve) => resolve(answer())) : answer();
     },
   });
