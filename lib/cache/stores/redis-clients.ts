@@ -33,7 +33,9 @@ interface NodeRedis extends EventEmitter {
   connect(): Promise<unknown>;
   subscribe(channel: string, listener: (message: string) => void): Promise<unknown>;
   unref(): void;
-  destroy(): void;
+  /** Before version 5 there is only `disconnect`. */
+  destroy?(): void;
+  disconnect(): Promise<unknown>;
 }
 
 export function adapt(client: object): Redis {
@@ -73,7 +75,11 @@ function adaptNodeRedis(client: NodeRedis): Redis {
         subscribed: copy
           .connect()
           .then(() => copy.subscribe(channel, (message) => onMessage(message))),
-        close: () => void (copy.isOpen && copy.destroy()),
+        close: () =>
+          void (
+            copy.isOpen &&
+            (copy.destroy ? copy.destroy() : copy.disconnect().catch(() => undefined))
+          ),
       };
     },
   };
