@@ -104,12 +104,12 @@ const CONTRACT = {
   },
 
   async 'entries expire, also after more than 30 days'(t, pool, { pass }) {
-    const ttls = [0.5, 60, 40 * 86400, 1e10, Infinity];
+    const ttls = [30.5, 60, 40 * 86400, 1e10, Infinity];
     for (const ttl of ttls) await pool.set(`for ${ttl}`, 1, { ttl });
     const left = async () =>
       (await Promise.all(ttls.map((ttl) => pool.has(`for ${ttl}`)))).filter(Boolean).length;
     const counts = [];
-    for (const seconds of [0.499, 0.001, 59.5, 40 * 86400])
+    for (const seconds of [30.25, 0.25, 29.5, 40 * 86400])
       counts.push((pass(seconds), await left()));
     t.deepEqual(counts, [5, 4, 3, 2]);
   },

@@ -165,7 +165,7 @@ testOn('redis')('a failed eviction reaches the server later, with no further cal
       .set('a', 1)
       .catch(() => false),
   );
-  server.freeze();
+  await server.freeze();
   await cachePool().get('a');
   await t.throwsAsync(cachePool().delete('a'));
   server.thaw();

@@ -43,13 +43,21 @@ async function startServer(t, kind) {
       const socket = net.connect(port, HOST, () => resolve(socket.destroy()));
       socket.on('error', () => resolve(false));
     });
+  const isSilent = () =>
+    new Promise((resolve) => {
+      const socket = net.connect(port, HOST).setTimeout(100);
+      socket.on('data', () => resolve(false)).on('timeout', () => resolve(true));
+      socket.on('error', () => resolve(false)).write('version\r\n');
+      t.teardown(() => socket.destroy());
+    });
   const server = {
     port,
     async start() {
       child = spawn(program, args, { stdio: 'ignore' });
       await until(accepts);
     },
-    freeze: () => child.kill('SIGSTOP'),
+    // The signal takes a moment, in which the server still answers.
+    freeze: () => child.kill('SIGSTOP') && until(isSilent),
     thaw: () => child.kill('SIGCONT'),
     kill: async () => child.kill('SIGKILL') && once(child, 'exit'),
   };
