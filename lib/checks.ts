@@ -9,10 +9,30 @@ export const aName: Expectation = [
   'a non-empty string',
   (value) => typeof value === 'string' && value !== '',
 ];
+export const aString: Expectation = ['a string', (value) => typeof value === 'string'];
+export const aClass: Expectation = [
+  'a class',
+  (value) => typeof value === 'function' && typeof value.prototype === 'object',
+];
+export const anObject: Expectation = [
+  'an object',
+  (value) => typeof value === 'object' && value !== null,
+];
+export const aRecord: Expectation = [
+  'an object',
+  (value) => anObject[1](value) && !Array.isArray(value),
+];
 export const aPath: Expectation = [
   'a path',
   (value) => typeof value === 'string' && value !== '' && !value.includes('\0'),
 ];
+
+export function oneOrMore([wanted, test]: Expectation, least = 1): Expectation {
+  return [
+    `${wanted}, or an array of them`,
+    (value) => [value].flat().length >= least && [value].flat().every(test),
+  ];
+}
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);
@@ -54,8 +74,7 @@ export function checkOptions(
   code: ClassyErrorCode = 'CLASSY_INVALID_ARGUMENT',
 ): void {
   if (options === undefined) return;
-  const isRecord = typeof options === 'object' && options !== null && !Array.isArray(options);
-  check(`${where}: the options`, options, ['an object', () => isRecord], code);
+  check(`${where}: the options`, options, aRecord, code);
   for (const [key, value] of Object.entries(options as object)) {
     const expectation = Object.hasOwn(expected, key) ? expected[key] : undefined;
     if (!expectation) {

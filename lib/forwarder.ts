@@ -1,5 +1,11 @@
 import util = require('node:util');
-import { hasHiddenState, isCallable, lookLike, prototypesFrom } from './prototypes.js';
+import {
+  hasHiddenState,
+  isAsyncFunction,
+  isCallable,
+  lookLike,
+  prototypesFrom,
+} from './prototypes.js';
 
 type Key = string | symbol;
 type Method = (this: unknown, ...args: unknown[]) => unknown;
@@ -126,7 +132,7 @@ function redirect(method: Method): Method {
 }
 
 function redirecting(method: Method): Method {
-  const isAsync = Reflect.get(method, Symbol.toStringTag) === 'AsyncFunction';
+  const isAsync = isAsyncFunction(method);
   return lookLike(function (this: unknown, ...args: unknown[]): unknown {
     if (new.target) return Reflect.construct(method, args);
     const real = forwardings.get(this as object)?.resolve();

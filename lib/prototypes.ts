@@ -16,6 +16,19 @@ export function textOf(fn: object): string {
   return Function.prototype.toString.call(fn);
 }
 
+export function dataDescriptor(value: unknown): PropertyDescriptor {
+  return { value, writable: true, enumerable: true, configurable: true };
+}
+
+export function isAsyncFunction(fn: object): boolean {
+  return Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction';
+}
+
+/** Async ones too. */
+export function isGeneratorFunction(fn: object): boolean {
+  return /Generator/.test(String(Reflect.get(fn, Symbol.toStringTag)));
+}
+
 /** What the package reflect-metadata adds, and frameworks keep routes and the like in. */
 interface Metadata {
   getOwnMetadataKeys?(target: object): unknown[];

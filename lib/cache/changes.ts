@@ -76,7 +76,7 @@ export function* overwrite(pool: Pool, write: Write, caller: Caller): Task<boole
 function* clearFor(pool: Pool, { address, ttl }: Write, caller: Caller): Task<Visit | undefined> {
   const turn = sequence.now + 1;
   yield* evictQuietly(pool, { keys: [address.key] }, caller);
-  const visit = yield* pool.visit(address, caller, { reads: false, fills: true, ttl });
+  const visit = yield* pool.reserve(address, caller, ttl);
   return pool.logs.begun.touches(address, turn) ? undefined : visit;
 }
 
@@ -87,7 +87,7 @@ function* takeOver(
   earlier: Visit,
   caller: Caller,
 ): Task<Visit | false> {
-  const visit = yield* pool.visit(address, caller, { reads: false, fills: true, ttl });
+  const visit = yield* pool.reserve(address, caller, ttl);
   if (earlier.tickets.includes(undefined) || !(yield* pool.isUntouched(earlier))) return false;
 
   const eviction = { keys: [address.key] };

@@ -1,4 +1,4 @@
-import { aFunction, aName, check, checkOptions } from '../checks.js';
+import { aClass, aFunction, aName, check, checkOptions } from '../checks.js';
 import { ClassyError } from '../errors.js';
 import { hasHiddenState } from '../prototypes.js';
 import type { Class } from '../types.js';
@@ -20,10 +20,7 @@ export function registerClass<Type extends Class, Data>(
   const refuse = (problem: string): never => {
     throw new ClassyError('CLASSY_INVALID_ARGUMENT', `registerClass: ${problem}`);
   };
-  check('registerClass: the first argument', type, [
-    'a class',
-    (value) => typeof value === 'function' && typeof value.prototype === 'object',
-  ]);
+  check('registerClass: the first argument', type, aClass);
   checkOptions('registerClass', options, { name: aName, encode: aFunction, decode: aFunction });
   const prototype = type.prototype as object;
   const name = options?.name ?? type.name;

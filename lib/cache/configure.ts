@@ -1,4 +1,4 @@
-import { aFunction, check, checkOptions, type Expectation, having } from '../checks.js';
+import { aFunction, aRecord, check, checkOptions, type Expectation, having } from '../checks.js';
 import { aKeyGenerator } from './expectations.js';
 import { replacePools } from './pools.js';
 import { aMode, DEFAULTS, modeInForce, settings } from './settings.js';
@@ -8,10 +8,6 @@ const INVALID = 'CLASSY_INVALID_CONFIG';
 const orNull = ([wanted, test]: Expectation): Expectation => [
   wanted,
   (value) => value === null || test(value),
-];
-const aRecord: Expectation = [
-  'an object',
-  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
 ];
 
 let chosenMode: CacheMode = DEFAULTS.mode;

@@ -7,7 +7,6 @@ export const aCount: Expectation = [
   'a whole number above 0',
   (value) => Number.isSafeInteger(value) && isPositive(value),
 ];
-export const aString: Expectation = ['a string', (value) => typeof value === 'string'];
 export const aKey: Expectation = [
   'a template or a function',
   (value) => aName[1](value) || typeof value === 'function',
@@ -16,13 +15,6 @@ export const aKeyGenerator: Expectation = [
   "'readable', 'hashed' or a function",
   (value) => value === 'readable' || value === 'hashed' || typeof value === 'function',
 ];
-
-export function oneOrMore([wanted, test]: Expectation, least = 1): Expectation {
-  return [
-    `${wanted}, or an array of them`,
-    (value) => [value].flat().length >= least && [value].flat().every(test),
-  ];
-}
 
 export function anArrayOf(wanted: string, test: (item: unknown) => boolean): Expectation {
   return [`an array of ${wanted}`, (value) => Array.isArray(value) && value.every(test)];

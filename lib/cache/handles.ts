@@ -1,15 +1,15 @@
-import { aName, check, checkOptions, isThenable } from '../checks.js';
+import { aName, check, checkOptions, isThenable, oneOrMore } from '../checks.js';
 import { ClassyError } from '../errors.js';
 import { inMilliseconds } from './aspects/common.js';
 import { evict, overwrite } from './changes.js';
 import { type Address, contentOf, type Eviction } from './entry.js';
 import { type Caller, publish } from './events.js';
-import { anArrayOf, aTtl, oneOrMore } from './expectations.js';
+import { anArrayOf, aTtl } from './expectations.js';
 import { asDeclared } from './keys/declarations.js';
 import type { Pool, Visit } from './pool.js';
 import { DEFAULT_POOL, poolNamed } from './pools.js';
 import { settings } from './settings.js';
-import { run, type Task } from './task.js';
+import { run, runAsync, type Task } from './task.js';
 import type { Awaitable, EntryHandle, Holding, PoolHandle } from './types.js';
 
 /** One entry of one pool. */
@@ -147,9 +147,7 @@ export function entryHandle<Value>(places: readonly Place[], caller: Caller): En
 
 /** A pool that may have to wait always gives a promise, whether or not it has waited. */
 function finish<Result>(pools: readonly Pool[], task: Task<Result>): Awaitable<Result> {
-  return pools.every((pool) => pool.isSynchronous)
-    ? run(task)
-    : new Promise<Result>((resolve) => resolve(run(task)));
+  return pools.every((pool) => pool.isSynchronous) ? run(task) : runAsync(task);
 }
 
 function checkLayer(name: string, pools: readonly Pool[]): void {

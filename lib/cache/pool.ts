@@ -102,6 +102,11 @@ export class Pool {
     return visit;
   }
 
+  /** A visit that reads nothing, for a value that will be written whatever is there. */
+  reserve(address: Address, caller: Caller, ttl: number | undefined): Task<Visit> {
+    return this.visit(address, caller, { reads: false, fills: true, ttl });
+  }
+
   /** Gives whether every layer took it. */
   *fill(visit: Visit, content: Content): Task<boolean> {
     const { jitter } = this.policy;

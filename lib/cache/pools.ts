@@ -9,7 +9,7 @@ import { MemoryLayer } from './layers/memory-layer.js';
 import { StoreLayer } from './layers/store-layer.js';
 import { Pool } from './pool.js';
 import { isMemoryStore, memoryStore } from './stores/memory.js';
-import { run } from './task.js';
+import { runAsync } from './task.js';
 import type { LayerOptions, PoolOptions } from './types.js';
 
 const INVALID = 'CLASSY_INVALID_CONFIG';
@@ -68,7 +68,7 @@ export function replacePools(options: Readonly<Record<string, PoolOptions | null
   registry.version++;
 }
 
-export function createPool(name: string, options: PoolOptions): Pool {
+function createPool(name: string, options: PoolOptions): Pool {
   const where = `configureCache: the pool '${name}'`;
   check(where, options, ['an object', (value) => value !== undefined], INVALID);
   checkOptions(where, options, POOL_OPTIONS, INVALID);
@@ -111,7 +111,5 @@ function layerOptions(where: string, given: unknown): LayerOptions {
 
 /** Nobody waits for another process's eviction. A failure has its error event, and is tried again. */
 function followEviction(pool: Pool, eviction: Eviction): void {
-  new Promise((resolve) => resolve(run(evictQuietly(pool, eviction, undefined)))).catch(
-    () => undefined,
-  );
+  runAsync(evictQuietly(pool, eviction, undefined)).catch(() => undefined);
 }

@@ -1,4 +1,4 @@
-import { classOf, isNative, prototypesFrom } from '../prototypes.js';
+import { classOf, dataDescriptor, isNative, prototypesFrom } from '../prototypes.js';
 import { classesByName, classesByPrototype, type KnownClass } from './classes.js';
 import type { Serializer } from './types.js';
 
@@ -36,12 +36,7 @@ function define(target: object, key: string | number, value: unknown): void {
   if (Array.isArray(target) || Reflect.getPrototypeOf(target) === Object.prototype) {
     (target as Record<string, unknown>)[key] = value;
   } else {
-    Object.defineProperty(target, key, {
-      value,
-      writable: true,
-      enumerable: true,
-      configurable: true,
-    });
+    Object.defineProperty(target, key, dataDescriptor(value));
   }
 }
 

@@ -20,6 +20,11 @@ export function run<Result>(task: Task<Result>): Awaitable<Result> {
   return follow(task.next());
 }
 
+/** As `run`, with a promise whether the task waits, returns or throws. */
+export function runAsync<Result>(task: Task<Result>): Promise<Result> {
+  return new Promise((resolve) => resolve(run(task)));
+}
+
 export function all<Value>(values: Awaitable<Value>[]): Awaitable<Value[]> {
   return values.some(isThenable) ? Promise.all(values) : (values as Value[]);
 }

@@ -1,8 +1,8 @@
-import fs = require('node:fs');
 import Module = require('node:module');
 import { currentConfig } from '../config.js';
 import { ClassyError } from '../errors.js';
 import { isExcluded } from '../file-patterns.js';
+import { readText } from '../files.js';
 import { fromRoot } from '../paths.js';
 import { isSandboxed } from '../realm.js';
 import { guessClasses } from '../rewrite/guess.js';
@@ -138,14 +138,6 @@ function namesIn(file: string, skip: Skip): ReadonlySet<string> {
     namesInSkippedFile.set(skip, names);
   }
   return names;
-}
-
-function readText(file: string): string {
-  try {
-    return fs.readFileSync(file, 'utf8');
-  } catch {
-    return '';
-  }
 }
 
 function isBuiltIn(value: NewableFunction, text: string): boolean {

@@ -2,6 +2,7 @@ import { isObject } from '../checks.js';
 import { debug } from '../debug.js';
 import { ClassyError } from '../errors.js';
 import { describeMember } from '../naming.js';
+import { dataDescriptor } from '../prototypes.js';
 import { type Callable, findMember, isAccessor, parentOf } from './members.js';
 import { type Access, doubleFor, hasMember } from './routing.js';
 import type { Registration } from './scopes.js';
@@ -115,10 +116,6 @@ export function runOriginalSetter(
   } finally {
     runningSetter = outer;
   }
-}
-
-export function dataDescriptor(value: unknown): PropertyDescriptor {
-  return { value, writable: true, enumerable: true, configurable: true };
 }
 
 export function defineData(target: object, key: Key, value: unknown): boolean {

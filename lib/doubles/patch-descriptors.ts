@@ -1,7 +1,7 @@
 import util = require('node:util');
+import { dataDescriptor } from '../prototypes.js';
 import {
   callDouble,
-  dataDescriptor,
   defineData,
   forwardWrite,
   readAccessor,

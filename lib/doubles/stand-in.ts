@@ -1,9 +1,9 @@
 import util = require('node:util');
 import { ClassyError } from '../errors.js';
 import { describeMember } from '../naming.js';
+import { dataDescriptor } from '../prototypes.js';
 import {
   callDouble,
-  dataDescriptor,
   defineData,
   missingMember,
   readDouble,

@@ -1,6 +1,7 @@
 import {
   aBoolean,
   aName,
+  aString,
   check,
   checkOptions,
   type Expectation,
@@ -52,11 +53,10 @@ export function configure(configuration: Configuration): void {
   const kinds = Object.keys(SHAPES) as Kind[];
   const anything: Expectation = ['anything', () => true];
   check('configure: the argument', configuration, ['an object', isObject], INVALID);
-  const eventPrefix: Expectation = ['a string', (value) => typeof value === 'string'];
   checkOptions(
     'configure',
     configuration,
-    { ...Object.fromEntries(kinds.map((kind) => [kind, anything])), eventPrefix },
+    { ...Object.fromEntries(kinds.map((kind) => [kind, anything])), eventPrefix: aString },
     INVALID,
   );
 

@@ -1,4 +1,4 @@
-import { check, isObject } from '../checks.js';
+import { anObject, check, isObject } from '../checks.js';
 import { bareOf, createForwarder, forwardings, methodOf, shapeOf } from '../forwarder.js';
 import { definitionOf } from './aspect.js';
 import { attach } from './attach.js';
@@ -27,10 +27,7 @@ export function createProxy<Target extends object>(
   target: Target,
   aspects: Aspects<Target>,
 ): Target {
-  check('createProxy: the target', target, [
-    'an object (for a class, use intercept)',
-    (value) => typeof value === 'object' && value !== null,
-  ]);
+  check('createProxy: the target', target, ['an object (for a class, use intercept)', anObject[1]]);
   return proxyFor(target, planOf('createProxy', aspects));
 }
 

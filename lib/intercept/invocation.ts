@@ -1,5 +1,5 @@
 import { ClassyError } from '../errors.js';
-import { describeMember } from '../naming.js';
+import { classNameOf, describeMember } from '../naming.js';
 import type { Call } from './types.js';
 
 /** A call on its way through a chain. Users see the part of it that is `Call`. */
@@ -28,10 +28,7 @@ export class Invocation implements Call {
   ) {}
 
   get className(): string {
-    const { instance } = this;
-    const type =
-      typeof instance === 'function' ? instance : (instance as object | undefined)?.constructor;
-    return type?.name || 'Object';
+    return classNameOf(this.instance);
   }
 
   get label(): string {

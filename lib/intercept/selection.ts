@@ -1,5 +1,5 @@
 import { ClassyError } from '../errors.js';
-import { describeMember } from '../naming.js';
+import { classNameOf, describeMember } from '../naming.js';
 import { isCallable, prototypesFrom } from '../prototypes.js';
 import { attachedAs, type StepsFor } from './wrap.js';
 
@@ -32,14 +32,13 @@ export function select(target: object, plan: Plan): Selected[] {
   return [...plan].flatMap(([name, aspects]) => {
     const found = methods.filter((method) => method.name === name);
     if (found.length > 0) return found.map((method) => given(method, aspects));
-    const className = (isClass ? target.name : target.constructor?.name) || 'Object';
     const known = methods.map((method) => String(method.name)).join(', ') || 'none';
     const hint = isClass
       ? ' A function field exists only on an instance, so intercept the instance or use a decorator.'
       : '';
     throw new ClassyError(
       'CLASSY_INVALID_ARGUMENT',
-      `${describeMember(className, name)} is no method. The methods are: ${known}.${hint}`,
+      `${describeMember(classNameOf(target), name)} is no method. The methods are: ${known}.${hint}`,
     );
   });
 }

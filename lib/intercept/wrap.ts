@@ -1,4 +1,4 @@
-import { lookLike, textOf } from '../prototypes.js';
+import { isAsyncFunction, lookLike, textOf } from '../prototypes.js';
 import { Chain, type Method, partsInForce, type Steps } from './chain.js';
 import { runnerFor } from './runner.js';
 import type { MethodInfo } from './types.js';
@@ -124,7 +124,7 @@ function standFor(current: Method, run: Method, link: Link): Method {
 }
 
 function isAsync(method: Method): boolean {
-  if (Reflect.get(method, Symbol.toStringTag) === 'AsyncFunction') return true;
+  if (isAsyncFunction(method)) return true;
   // Only up to the first inner function, which may be async when this one is not.
   const [ownText = ''] = textOf(method).split(/\bfunction\b(?<!^function)|=>/, 1);
   return LOWERED_ASYNC.test(ownText);

@@ -1,4 +1,4 @@
-import { check, isThenable } from '../checks.js';
+import { aClass, aFunction, check, isThenable } from '../checks.js';
 import { ClassyError } from '../errors.js';
 
 /** The part of a lazy object or a ghost that `initialize` and `isInitialized` use. */
@@ -10,13 +10,8 @@ export interface Deferred {
 export const deferreds = new WeakMap<object, Deferred>();
 
 export function checkArguments(caller: string, type: unknown, initialiser: unknown): void {
-  const isClass = (value: unknown): boolean =>
-    typeof value === 'function' && typeof value.prototype === 'object';
-  check(`${caller}: the first argument`, type, ['a class', isClass]);
-  check(`${caller}: the second argument`, initialiser, [
-    'a function',
-    (value) => typeof value === 'function',
-  ]);
+  check(`${caller}: the first argument`, type, aClass);
+  check(`${caller}: the second argument`, initialiser, aFunction);
 }
 
 export function initialiserFault(type: NewableFunction, problem: string): ClassyError {

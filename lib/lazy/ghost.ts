@@ -1,6 +1,6 @@
-import { checkOptions, isObject } from '../checks.js';
+import { anObject, checkOptions, isObject } from '../checks.js';
 import { ClassyError } from '../errors.js';
-import { hasHiddenState, prototypesFrom } from '../prototypes.js';
+import { dataDescriptor, hasHiddenState, prototypesFrom } from '../prototypes.js';
 import type { Class } from '../types.js';
 import { checkArguments, deferreds, initialiserFault, refusePromise } from './deferred.js';
 
@@ -26,9 +26,7 @@ export function ghost<Type extends Class>(
   options?: GhostOptions<Type['prototype']>,
 ): Type['prototype'] {
   checkArguments('ghost', type, load);
-  checkOptions('ghost', options, {
-    known: ['an object', (value) => typeof value === 'object' && value !== null],
-  });
+  checkOptions('ghost', options, { known: anObject });
   const prototype = type.prototype as object;
   refuseHiddenState(type, prototype);
 
@@ -37,13 +35,8 @@ export function ghost<Type extends Class>(
   // Assigned, so that a setter can put a known value where its getter looks for it.
   const reset = (): object => {
     for (const [key, value] of Object.entries(known)) {
-      const plain = {
-        value: value as unknown,
-        writable: true,
-        enumerable: true,
-        configurable: true,
-      };
-      if (!Reflect.set(target, key, value)) Reflect.defineProperty(target, key, plain);
+      if (!Reflect.set(target, key, value))
+        Reflect.defineProperty(target, key, dataDescriptor(value));
     }
     return target;
   };

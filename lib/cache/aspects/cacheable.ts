@@ -1,4 +1,4 @@
-import { aFunction, aName, check, type Expectation } from '../../checks.js';
+import { aFunction, aName, anObject, check, type Expectation } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
 import { shapeOf } from '../../forwarder.js';
 import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
@@ -7,6 +7,7 @@ import { proxyFor } from '../../intercept/intercept.js';
 import type { Aspect, MethodInfo } from '../../intercept/types.js';
 import type { Attachment, StepsFor } from '../../intercept/wrap.js';
 import { select } from '../../intercept/selection.js';
+import { isGeneratorFunction } from '../../prototypes.js';
 import { aKey, aKeyGenerator, anArrayOf, aTtl } from '../expectations.js';
 import { declare } from '../keys/declarations.js';
 import { identityOf, keptPositions, type Naming, ownerOf } from '../keys/generated.js';
@@ -62,10 +63,7 @@ export function cached<Target extends object>(
   target: Target,
   options?: CachedOptions<Target>,
 ): Target {
-  check('cached: the target', target, [
-    'an object',
-    (value) => typeof value === 'object' && value !== null,
-  ]);
+  check('cached: the target', target, anObject);
   const except = anArrayOf(
     'method names',
     (item) => typeof item === 'string' || typeof item === 'symbol',
@@ -152,7 +150,7 @@ function isCacheable(
   method: Method,
   isBlanket = false,
 ): boolean {
-  const isGenerator = /Generator/.test(String(Reflect.get(method, Symbol.toStringTag)));
+  const isGenerator = isGeneratorFunction(method);
   if (isBlanket)
     return (
       !isGenerator &&

@@ -1,9 +1,9 @@
-import { aBoolean, aFunction, aName, isThenable } from '../../checks.js';
+import { aBoolean, aFunction, aName, isThenable, oneOrMore } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
 import type { Steps } from '../../intercept/chain.js';
 import type { Invocation } from '../../intercept/invocation.js';
 import type { Address } from '../entry.js';
-import { aKey, oneOrMore } from '../expectations.js';
+import { aKey } from '../expectations.js';
 import { viewOf } from '../keys/given.js';
 import type { KeyedCall } from '../keys/template.js';
 import type { Pool } from '../pool.js';

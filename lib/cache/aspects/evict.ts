@@ -1,4 +1,4 @@
-import { aBoolean, aFunction, aName, check } from '../../checks.js';
+import { aBoolean, aFunction, aName, check, oneOrMore } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
 import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
 import { sideEffect } from '../../intercept/aspects/moments.js';
@@ -7,7 +7,7 @@ import type { Invocation } from '../../intercept/invocation.js';
 import { afterAll, openTransactions } from '../../intercept/transactions.js';
 import type { Aspect } from '../../intercept/types.js';
 import type { Eviction } from '../entry.js';
-import { aKey, oneOrMore } from '../expectations.js';
+import { aKey } from '../expectations.js';
 import {
   compile,
   type Given,

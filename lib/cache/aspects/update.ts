@@ -91,7 +91,8 @@ export function CacheUpdate<
       const visits = new Map<Pool, Visit>();
       for (const pool of pools) {
         yield* pool.prepare(call);
-        if (address) visits.set(pool, yield* reserve(pool, placeIn(pool, address), call));
+        const place = address && placeIn(pool, address);
+        if (place) visits.set(pool, yield* pool.reserve(place.address, call, place.ttl));
       }
       const running = new RunningUpdate(pools, address?.key);
       call.within = (rest) => running.enclose(rest);
@@ -185,14 +186,6 @@ export function CacheUpdate<
   });
 }
 
-function reserve(
-  pool: Pool,
-  { address, ttl }: Pick<Write, 'address' | 'ttl'>,
-  call: Invocation,
-): Task<Visit> {
-  return pool.visit(address, call, { reads: false, fills: true, ttl });
-}
-
 /** That eviction would spoil the writes that are to follow the commit, so they start afresh from it. */
 function* evictUntilCommit(change: Change, key: string, writes: Map<Pool, Write>): Task {
   for (const [pool, { earlier }] of writes) {
@@ -200,5 +193,8 @@ function* evictUntilCommit(change: Change, key: string, writes: Map<Pool, Write>
   }
   yield* evictNow(change, { keys: [key] });
   for (const [pool, write] of writes)
-    writes.set(pool, { ...write, earlier: yield* reserve(pool, write, change.call) });
+    writes.set(pool, {
+      ...write,
+      earlier: yield* pool.reserve(write.address, change.call, write.ttl),
+    });
 }

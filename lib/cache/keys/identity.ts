@@ -1,7 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
 import type { Core } from '../../core.js';
+import { readText } from '../../files.js';
 import { isNative, textOf } from '../../prototypes.js';
-import { countDeclarations, portablePath, readText } from './origin.js';
+import { countDeclarations, portablePath } from './origin.js';
 
 declare const __classy$: Core | undefined;
 

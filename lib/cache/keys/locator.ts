@@ -57,7 +57,7 @@ export function createLocator(
     record.configured = settings.keyGenerator;
     // Never for an instance of its own, which has to stay collectable.
     if (key || (owner !== instance && owner !== method))
-      [latest, latestClass] = [record, classOf(instance)];
+      [latest, latestClass] = [record, constructorOf(instance)];
     return record;
   }
 
@@ -76,14 +76,14 @@ export function createLocator(
 
   return (call) => {
     const isSame =
-      latest?.configured === settings.keyGenerator && latestClass === classOf(call.instance);
+      latest?.configured === settings.keyGenerator && latestClass === constructorOf(call.instance);
     const record = isSame ? (latest as PerOwner) : recordFor(call);
     const handle = handleOf(call.args);
     return record.addresses.get(handle) ?? locate(call, record, handle);
   };
 }
 
-function classOf(instance: unknown): unknown {
+function constructorOf(instance: unknown): unknown {
   return (instance as object | undefined)?.constructor;
 }
 

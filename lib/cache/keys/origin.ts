@@ -1,6 +1,6 @@
-import fs = require('node:fs');
 import path = require('node:path');
 import { fileURLToPath } from 'node:url';
+import { readText } from '../../files.js';
 
 /** The file that called `callee`. */
 export function callerOf(callee: CallableFunction): string | undefined {
@@ -51,12 +51,4 @@ export function portablePath(file: string): string {
     portablePaths.set(file, known);
   }
   return known;
-}
-
-export function readText(file: string): string {
-  try {
-    return fs.readFileSync(file, 'utf8');
-  } catch {
-    return '';
-  }
 }

@@ -5,7 +5,7 @@ import { classOf, hasHiddenState, hasPrivateMembers, prototypesFrom } from '../.
 import { classesByPrototype } from '../classes.js';
 import { classIdentity } from './identity.js';
 
-export function unkeyable(what: string, problem: string): ClassyError {
+function unkeyable(what: string, problem: string): ClassyError {
   return new ClassyError(
     'CLASSY_UNKEYABLE_ARGUMENT',
     `${what} ${problem}, so no cache key can be made of it. Give the option key, or list the parameter in ignoreParams.`,

@@ -1,4 +1,4 @@
-import { run, type Task } from '../task.js';
+import { runAsync, type Task } from '../task.js';
 import { setTimeout } from './breaker.js';
 
 const MAX_KEYS = 10_000;
@@ -37,8 +37,7 @@ export class Debts {
       this.#isRetryDue = false;
       if (this.#keys.size > 0) this.#retryLater();
     };
-    const attempt = (): void =>
-      void new Promise((resolve) => resolve(run(this.repay()))).then(again, again);
+    const attempt = (): void => void runAsync(this.repay()).then(again, again);
     if (!this.#isRetryDue) setTimeout(attempt, RETRY_MS).unref();
     this.#isRetryDue = true;
   }

@@ -5,7 +5,7 @@ import { type Address, type Entry, type Eviction, fromText, isLive } from '../en
 import { settings } from '../settings.js';
 import { all, run, type Task, wait } from '../task.js';
 import type { Awaitable, Store } from '../types.js';
-import { breakerOf } from './breaker.js';
+import { type Breaker, breakerOf } from './breaker.js';
 import { PoolBus, type Subscription } from './bus.js';
 import { Debts } from './debts.js';
 import { decode, encode, keysOf, type StoreKeys } from './format.js';
@@ -33,6 +33,7 @@ export interface Placement {
 export class StoreLayer implements Layer {
   readonly isSynchronous: boolean;
   readonly #keys: StoreKeys;
+  readonly #breaker: Breaker;
   readonly #bus: PoolBus | undefined;
   #subscription: Subscription | undefined;
   #preparing: Awaitable<unknown>;
@@ -48,6 +49,7 @@ export class StoreLayer implements Layer {
   ) {
     this.isSynchronous = store.isSynchronous === true;
     this.#keys = keysOf(placement.pool);
+    this.#breaker = breakerOf(store, placement.deadline);
     this.#bus = PoolBus.of(store, placement.pool);
     this.#debts = new Debts(this.#keys.pool, (names) => this.#makeUpFor(names));
     this.#unannounced = new Debts(this.#keys.pool, () => this.#announce({ allEntries: true }));
@@ -212,7 +214,7 @@ export class StoreLayer implements Layer {
   }
 
   #ask<Answer>(request: () => Awaitable<Answer>): Awaitable<Answer> {
-    return breakerOf(this.store, this.placement.deadline).ask(request);
+    return this.#breaker.ask(request);
   }
 
   #open<Part>(key: string, read: () => Part): Part {

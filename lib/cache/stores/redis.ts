@@ -1,5 +1,5 @@
-import { check, checkOptions, having } from '../../checks.js';
-import { aCount, aString } from '../expectations.js';
+import { aString, check, checkOptions, having } from '../../checks.js';
+import { aCount } from '../expectations.js';
 import { BUS, type Bus } from '../layers/bus.js';
 import type { ServerStoreOptions, Store } from '../types.js';
 import { adapt } from './redis-clients.js';

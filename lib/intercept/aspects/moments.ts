@@ -1,19 +1,13 @@
-import { type Expectation, isThenable, messageOf } from '../../checks.js';
+import { isThenable, messageOf, oneOrMore } from '../../checks.js';
 import { warn } from '../../warnings.js';
 import type { Step, Steps } from '../chain.js';
 import type { Invocation } from '../invocation.js';
 import type { Moment } from '../types.js';
 
-export const someMoments: Expectation = [
-  "'pre', 'post' or 'exception', or an array of them",
-  (value) => {
-    const given = [value].flat();
-    return (
-      given.length > 0 &&
-      given.every((moment) => ['pre', 'post', 'exception'].includes(moment as string))
-    );
-  },
-];
+export const someMoments = oneOrMore([
+  "'pre', 'post' or 'exception'",
+  (value) => ['pre', 'post', 'exception'].includes(value as string),
+]);
 
 /** The steps that call `run` at each of the chosen moments. */
 export function stepsAt(

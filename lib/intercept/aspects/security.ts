@@ -6,6 +6,7 @@ import {
   isObject,
   isThenable,
   messageOf,
+  oneOrMore,
 } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
@@ -14,10 +15,7 @@ import { handlerFor } from '../handlers.js';
 import type { Invocation } from '../invocation.js';
 import type { Aspect, SecurityOptions } from '../types.js';
 
-const someRoles: Expectation = [
-  'a role or an array of roles',
-  (value) => [value].flat().length > 0 && [value].flat().every(aName[1]),
-];
+const someRoles: Expectation = ['a role or an array of roles', oneOrMore(aName)[1]];
 
 /** Lets a call in only if the handler's `isGranted` gives `true`. */
 export function Security(...given: [options: SecurityOptions]): Aspect {

@@ -1,5 +1,6 @@
 import { aName, check, isThenable } from '../../checks.js';
 import { ClassyError } from '../../errors.js';
+import { isGeneratorFunction } from '../../prototypes.js';
 import { sequence } from '../../sequence.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
 import { PREFIX, type Steps, SUFFIX } from '../chain.js';
@@ -32,7 +33,7 @@ export function Transaction(...given: [options?: TransactionOptions]): Aspect {
   checkAspectOptions('Transaction', given, { handler: aName });
   const steps = stepsFor(options?.handler);
   return createAspect('Transaction', ({ name }, method) => {
-    if (!/Generator/.test(String(Reflect.get(method, Symbol.toStringTag)))) return steps;
+    if (!isGeneratorFunction(method)) return steps;
     throw new ClassyError(
       'CLASSY_INVALID_ARGUMENT',
       `Transaction is on ${String(name)}, a generator, whose body would run after the commit. Put it on the method that consumes the generator.`,
