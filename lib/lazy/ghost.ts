@@ -34,7 +34,8 @@ export function ghost<Type extends Class>(
   const target = Object.create(prototype) as object;
   // Assigned, so that a setter can put a known value where its getter looks for it.
   const reset = (): object => {
-    for (const [key, value] of Object.entries(known)) {
+    for (const key of Reflect.ownKeys(known)) {
+      const value: unknown = Reflect.get(known, key);
       if (!Reflect.set(target, key, value))
         Reflect.defineProperty(target, key, dataDescriptor(value));
     }

@@ -103,3 +103,8 @@ test('a load that only returns its data is an error, and a known value can stand
   );
   t.is(ghost(Customer, () => t.fail(), { known: { path: '/a' } }).link(), '</a>');
 });
+
+test('a known property can have a symbol for a key', (t) => {
+  const id = Symbol('id');
+  t.is(ghost(Customer, () => t.fail(), { known: { [id]: 7 } })[id], 7);
+});
