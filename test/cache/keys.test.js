@@ -1,7 +1,7 @@
 const { isDeepStrictEqual } = require('node:util');
 const { serial: test } = require('ava');
 const fc = require('fast-check');
-const { Cacheable, cacheEntry, configureCache, registerClass } = require('classy/cache');
+const { Cacheable, cacheEntry, cachePool, configureCache, registerClass } = require('classy/cache');
 const { createProxy, intercept } = require('classy/intercept');
 const { useCache } = require('../helpers/cache.js');
 const { fault } = require('../helpers/production.js');
@@ -253,4 +253,14 @@ test('a template uses constant defaults and the text of an id, and finds a numbe
   }
   t.throws(() => keyer({ key: '{user}' }, list)(), fault(UNKEYABLE, /default is no constant/));
   t.is(keyer({ key: '{product.id}' }, list)(0, {}, 0, { id: { toJSON: () => 'a:b' } }), 'a%3Ab');
+});
+
+test("an argument cannot give its entry another's tag", (t) => {
+  useCache(t);
+  const proxy = createProxy({ run() {} }, [Cacheable({ tags: 'user:{0}' })]);
+  proxy.run('1:admin');
+  cachePool().invalidateTags(['user:1', 'user:1:admin']);
+  t.true(cacheEntry(proxy, 'run', '1:admin').has());
+  cachePool().invalidateTags('user:1%3Aadmin');
+  t.false(cacheEntry(proxy, 'run', '1:admin').has());
 });

@@ -3,6 +3,7 @@ const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
 const ava = require('ava');
+const ts = require('typescript');
 const { Cacheable, cachePool, fileStore, memoryStore } = require('classy/cache');
 const { shopWith, useCache } = require('../helpers/cache.js');
 const { CLIENTS } = require('../helpers/clients.js');
@@ -78,6 +79,40 @@ test('two cached objects of one class never swap entries between processes', asy
       console.log([...process.argv[2]].map((name) => apis[name].get()).join(''));`,
   });
   for (const order of ['ab', 'ba']) t.is(output(t, await app.node(['main.js', order])), order);
+});
+
+const DECORATED = `
+  import { CacheEvict, CacheUpdate, Cacheable, Memoize, NoMemoize } from 'classy/cache';
+  let runs = 0;
+  class Catalogue {
+    @Cacheable({ pools: 'products', key: 'sku:{sku}', tags: ['product'], ttl: 300 })
+    async get(sku) { return 'run' + ++runs; }
+    @CacheUpdate({ pools: 'products', key: 'sku:{product.sku}' })
+    async save(product) { return 'saved'; }
+    @CacheEvict({ pools: 'products', key: 'sku:{product.sku}', tags: ['listing'] })
+    async remove(product) {}
+  }
+  @Memoize()
+  class Dice {
+    rolls = 0;
+    kept() { return ++this.rolls; }
+    @NoMemoize() fresh() { return ++this.rolls; }
+  }
+  (async () => {
+    const [shop, dice] = [new Catalogue(), new Dice()];
+    const seen = [await shop.get('a'), await shop.get('a')];
+    for (const change of ['save', 'remove']) seen.push(await shop[change]({ sku: 'a' }).then(() => shop.get('a')));
+    console.log(...seen, dice.kept(), dice.kept(), dice.fresh(), dice.fresh());
+  })();`;
+
+test('the aspects work as decorators of both kinds', async (t) => {
+  for (const experimentalDecorators of [false, true]) {
+    const compilerOptions = { experimentalDecorators, target: 'es2022', module: 'commonjs' };
+    const app = project(t, {
+      'main.js': ts.transpileModule(DECORATED, { compilerOptions }).outputText,
+    });
+    t.is(output(t, await app.node(['main.js'])), 'run1 run1 saved run2 1 1 2 3');
+  }
 });
 
 test('the environment turns caching, or only its reads, off', async (t) => {

@@ -33,7 +33,9 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
   ]) {
     test(`${name}: with the server ${fate}, calls fall back, stop waiting and recover`, async (t) => {
       const { server, open } = await serverFor(t, name);
-      const { errors } = useCache(t, { default: { layers: [await open()], deadline: undefined } });
+      const { errors, events } = useCache(t, {
+        default: { layers: [await open()], deadline: undefined },
+      });
       const products = shop();
       await until(isCached(products, 'a'));
 
@@ -43,6 +45,7 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
       t.true(errors().length > 0);
       if (fate === 'frozen') {
         t.is(errors().at(-1), 'CLASSY_STORE_UNAVAILABLE');
+        t.regex(events.findLast(({ error }) => error).error.message, /within 200 ms/);
         for (let round = 0; round < 5; round++) t.true(await isImmediate(products.get('a')));
       }
 

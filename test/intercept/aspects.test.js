@@ -4,6 +4,7 @@ const { Writable } = require('node:stream');
 const { setImmediate: tick } = require('node:timers/promises');
 const { serial: test } = require('ava');
 const pino = require('pino');
+const sinon = require('sinon');
 const winston = require('winston');
 const { Event, Log, Security, Transaction, configure, createProxy } = require('classy/intercept');
 const { fault, warningsFrom } = require('../helpers/production.js');
@@ -197,4 +198,11 @@ test('Log on winston and on console', async (t) => {
     Log({ handler: 'console', on: 'pre', message: 'to {who}', context: { who: '%o' } }),
   ).now();
   t.deepEqual(lines, [`to %o { who: '%o' }\n`]);
+});
+
+test('with no handler, Log writes to console', (t) => {
+  const warn = sinon.stub(console, 'warn');
+  t.teardown(() => warn.restore());
+  t.throws(() => wrapped(Log()).now('bad'));
+  t.deepEqual(warn.args, [['PlaceHTTPOrder.now failed: boom', { err: boom }]]);
 });
