@@ -1,7 +1,41 @@
+import fs from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+
+/** What each folder of lib/ may import, besides itself and common/. */
+const MAY_IMPORT = {
+  common: [],
+  config: [],
+  rewrite: [],
+  'rewrite-cache': ['rewrite'],
+  coverage: ['rewrite', 'config'],
+  runtime: ['rewrite'],
+  doubles: ['runtime', 'rewrite', 'config'],
+  hooks: ['runtime', 'rewrite-cache', 'rewrite', 'coverage', 'config'],
+  adapters: ['hooks', 'runtime', 'rewrite-cache', 'rewrite', 'coverage', 'config'],
+  cli: ['hooks', 'doubles', 'runtime', 'rewrite-cache', 'rewrite', 'config'],
+  'production/shared': [],
+  'production/intercept': ['shared'],
+  'production/lazy': ['shared'],
+  'production/method-cache': ['shared', 'intercept'],
+};
+
+const folders = ['lib', 'lib/production']
+  .flatMap((dir) => fs.readdirSync(new URL(dir, import.meta.url), { withFileTypes: true }))
+  .flatMap((entry) => (entry.isDirectory() ? entry.name : []));
+
+// Any string counts, since modules are also loaded by `require` and named in `typeof import()`.
+const importDirections = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
+  const others = folders.filter((name) => name !== 'common' && !allowed.includes(name));
+  const selector = `Literal[value=/^(\\.\\.\\u002F)+(${others.join('|')})\\u002F/]`;
+  const message = `lib/${folder} may import only: ${[...allowed, 'common'].join(', ')}.`;
+  return {
+    files: [`lib/${folder}/**/*.{ts,mts}`],
+    rules: { 'no-restricted-syntax': ['error', { selector, message }] },
+  };
+});
 
 export default defineConfig(
   { ignores: ['dist', 'coverage/', 'cache-dir', '**/node_modules'] },
@@ -23,4 +57,7 @@ export default defineConfig(
       '@typescript-eslint/no-require-imports': 'off',
     },
   },
+  importDirections,
+  // The core is the one handle that every copy of classy shares, so it puts the parts together.
+  { files: ['lib/runtime/core.ts'], rules: { 'no-restricted-syntax': 'off' } },
 );

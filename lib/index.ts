@@ -1,16 +1,16 @@
-import type { ClassyError as ErrorClass } from './errors.js';
-import { sharedCore } from './shared-core.js';
+import type { Class } from './common/class-type.js';
+import type { ClassyError as ErrorClass } from './common/errors.js';
+import type { InitOptions } from './config/config.js';
 import type {
-  Class,
-  ClassFilter,
   ClassLocator,
   ConstructorArguments,
-  InitOptions,
   ProxyOptions,
   StaticProxyOptions,
-} from './types.js';
+} from './doubles/types.js';
+import type { ClassFilter } from './runtime/filter.js';
+import { sharedCore } from './runtime/shared-core.js';
 
-export type { ClassyErrorCode } from './errors.js';
+export type { ClassyErrorCode } from './common/errors.js';
 export type { ClassFilter, ClassLocator, InitOptions, ProxyOptions, StaticProxyOptions };
 
 const api = sharedCore().api();

@@ -1,3 +1,3 @@
-import { sharedCore } from './shared-core.js';
+import { sharedCore } from './runtime/shared-core.js';
 
 sharedCore().init();

@@ -5,7 +5,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const vm = require('node:vm');
 const { switchSitesOn } = require('../dist/doubles/guards.js');
-const { createSlot } = require('../dist/doubles/slots.js');
+const { createSlot } = require('../dist/runtime/slots.js');
 const { planRewrite } = require('../dist/rewrite/plan-rewrite.js');
 const { applyInsertions, mayHoldClass } = require('../dist/rewrite/plan.js');
 

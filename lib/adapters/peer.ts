@@ -1,6 +1,6 @@
 import Module = require('node:module');
 import path = require('node:path');
-import { ClassyError } from '../errors.js';
+import { ClassyError } from '../common/errors.js';
 
 /** Loads a tool from the user's project: a linked classy would otherwise find a copy of its own. */
 export function requirePeer(name: string, root: string, via: readonly string[] = []): unknown {

@@ -1,20 +1,12 @@
-import type { Config } from '../config.js';
-import { debug } from '../debug.js';
-import type { Skip } from '../doubles/load-log.js';
-import { isExcluded } from '../file-patterns.js';
-import { isOwnCode } from '../paths.js';
-import { planRewrite } from '../rewrite/plan-rewrite.js';
-import {
-  exceedsLimit,
-  type Insertion,
-  isRewritten,
-  mayHoldClass,
-  type Syntax,
-  TOO_DEEP,
-  TOO_LARGE,
-} from '../rewrite/plan.js';
+import type { Config } from '../config/config.js';
+import { isExcluded } from '../config/file-patterns.js';
+import { isOwnCode } from '../config/paths.js';
 import { IGNORE_HINT } from '../rewrite/edits.js';
+import { type Insertion, isRewritten, mayHoldClass, type Syntax } from '../rewrite/plan.js';
 import { literal } from '../rewrite/syntax.js';
+import { tryPlan } from '../rewrite/try-plan.js';
+import { debug } from '../runtime/debug.js';
+import type { Skip } from '../runtime/load-log.js';
 
 export interface RunnerFile {
   readonly config: Config;
@@ -51,15 +43,8 @@ export function insertionsForRunner({
     return [[code.length, `\n;${prelude ? IGNORE_HINT + prelude : ''}${IGNORE_HINT}${note}`, []]];
   };
   if (isExcluded(config, file)) return skip({ cause: 'excluded' });
-  if (exceedsLimit(code)) return skip({ cause: 'unparsable', detail: TOO_LARGE });
-  try {
-    const { insertions } = planRewrite(code, file, syntax, { ignoreHints: true, prelude });
-    debug('rewritten %s', file);
-    return insertions;
-  } catch (error) {
-    return skip({
-      cause: 'unparsable',
-      detail: error instanceof RangeError ? TOO_DEEP : (error as Error).message,
-    });
-  }
+  const { plan, error } = tryPlan(code, file, syntax, { ignoreHints: true, prelude });
+  if (error !== undefined) return skip({ cause: 'unparsable', detail: error });
+  debug('rewritten %s', file);
+  return plan.insertions;
 }

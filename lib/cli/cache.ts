@@ -1,7 +1,7 @@
 import fs = require('node:fs');
 import path = require('node:path');
-import { currentConfig } from '../config.js';
-import { ENTRY_NAME, PARTIAL_NAME } from '../disk-cache/entry.js';
+import { currentConfig } from '../config/config.js';
+import { ENTRY_NAME, PARTIAL_NAME } from '../rewrite-cache/entry.js';
 
 /** The folder can be one that the user keeps other things in, so only classy's names count. */
 function ownFiles(dir: string): string[] {

@@ -1,8 +1,8 @@
 import fs = require('node:fs');
-import { currentConfig } from '../config.js';
+import { currentConfig } from '../config/config.js';
+import { isExcluded } from '../config/file-patterns.js';
+import { fromRoot } from '../config/paths.js';
 import { targetFor } from '../doubles/targets.js';
-import { isExcluded } from '../file-patterns.js';
-import { fromRoot } from '../paths.js';
 import { guessClasses } from '../rewrite/guess.js';
 import { planOf, sourcesUnder } from './sources.js';
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import util = require('node:util');
-import { ClassyError } from '../errors.js';
+import { ClassyError } from '../common/errors.js';
 import { clearCache, printStats } from './cache.js';
 import { list } from './list.js';
 import { show } from './show.js';

@@ -1,8 +1,8 @@
 import fs = require('node:fs');
 import { generate } from '@babel/generator';
-import { currentConfig } from '../config.js';
-import { ClassyError } from '../errors.js';
-import { isExcluded } from '../file-patterns.js';
+import { ClassyError } from '../common/errors.js';
+import { currentConfig } from '../config/config.js';
+import { isExcluded } from '../config/file-patterns.js';
 import { parseFile } from '../rewrite/parse.js';
 import { applyInsertions } from '../rewrite/plan.js';
 import { existingPath, planOf } from './sources.js';

@@ -1,9 +1,9 @@
 import fs = require('node:fs');
 import path = require('node:path');
-import { ClassyError } from '../errors.js';
-import { formatOf } from '../module-format.js';
-import { planRewrite } from '../rewrite/plan-rewrite.js';
-import { exceedsLimit, mayHoldClass, type Plan, TOO_DEEP, TOO_LARGE } from '../rewrite/plan.js';
+import { ClassyError } from '../common/errors.js';
+import { formatOf } from '../config/module-format.js';
+import { mayHoldClass, type Plan } from '../rewrite/plan.js';
+import { tryPlan } from '../rewrite/try-plan.js';
 
 const SOURCE_NAME = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
 
@@ -41,10 +41,11 @@ export function sourcesUnder(start: string, withDependencies: boolean): string[]
 /** A source's plan, or why it would load unchanged. */
 export function planOf(source: string, file: string): Plan | string {
   if (!mayHoldClass(source)) return { classes: [], insertions: [] };
-  if (exceedsLimit(source)) return TOO_LARGE;
-  try {
-    return planRewrite(source, file, formatOf(file) === 'module' ? 'module' : 'unknown');
-  } catch (error) {
-    return error instanceof RangeError ? TOO_DEEP : `unparsable: ${(error as Error).message}`;
-  }
+  const { plan, error, isLimit } = tryPlan(
+    source,
+    file,
+    formatOf(file) === 'module' ? 'module' : 'unknown',
+  );
+  if (error === undefined) return plan;
+  return isLimit ? error : `unparsable: ${error}`;
 }

@@ -1,8 +1,8 @@
 import fs = require('node:fs');
 import threads = require('node:worker_threads');
-import type { Config } from '../config.js';
+import type { Config } from '../config/config.js';
+import { formatOf } from '../config/module-format.js';
 import { createTransform } from '../hooks/transform.js';
-import { formatOf } from '../module-format.js';
 
 export interface WarmJob {
   readonly config: Config;

@@ -1,8 +1,6 @@
 import fs = require('node:fs');
 import path = require('node:path');
-import type { SourceMap } from '../hooks/source-maps.js';
-import type { Rewrite } from '../hooks/transform.js';
-import type { Insertion } from '../rewrite/plan.js';
+import type { Insertion, Rewrite, SourceMap } from '../rewrite/plan.js';
 
 /** The coverage of one thread. */
 export interface CoverageRun {
@@ -58,14 +56,12 @@ export function gapsOf(insertions: readonly Insertion[]): Gap[] {
   });
 }
 
-function noteOn({ file, source, insertions, trailer }: Rewrite): Note {
+function noteOn({ file, source, insertions, trailer, ownMap }: Rewrite): Note {
   const gaps = gapsOf(insertions);
   gaps.push({ offset: source.length, length: trailer.length });
   const rewrittenLength = gaps.reduce((sum, gap) => sum + gap.length, source.length);
 
-  const { readOwnMap } =
-    require('../hooks/source-maps.js') as typeof import('../hooks/source-maps.js');
-  const data = readOwnMap(source, file) ?? null;
+  const data = ownMap ?? null;
   if (!data && !trailer) return { file, rewrittenLength, gaps };
   const lineLengths = source.split(/[\n\u2028\u2029]/).map((line) => line.length);
   return { file, rewrittenLength, gaps, mapEntry: { lineLengths, data } };

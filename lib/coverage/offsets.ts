@@ -1,5 +1,5 @@
 import type { Profiler } from 'node:inspector';
-import { countPassing } from '../search.js';
+import { countPassing } from '../rewrite/search.js';
 import type { Gap } from './journal.js';
 
 const STATIC = '<static_initializer>';

@@ -1,7 +1,7 @@
 import fs = require('node:fs');
 import type { Profiler } from 'node:inspector';
 import path = require('node:path');
-import { fileOf } from '../hooks/esm-load.js';
+import { fileOf } from '../config/paths.js';
 import { type CoverageRun, journalOf, type Note } from './journal.js';
 import { restoreFunctions } from './offsets.js';
 

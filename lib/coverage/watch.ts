@@ -1,7 +1,7 @@
 import path = require('node:path');
 import v8 = require('node:v8');
 import threads = require('node:worker_threads');
-import type { Rewrite } from '../hooks/transform.js';
+import type { Rewrite } from '../rewrite/plan.js';
 import { type CoverageRun, recorder } from './journal.js';
 import { closeJournal, journalledThreads, restoreReports } from './reports.js';
 

@@ -1,7 +1,7 @@
-import { debug } from '../debug.js';
+import { debug } from '../runtime/debug.js';
+import { type ClassRecord, records } from '../runtime/slots.js';
 import { chainOf } from './members.js';
 import { registrationOf } from './routing.js';
-import { type ClassRecord, records } from './slots.js';
 import { StandIn } from './stand-in.js';
 
 /** The classes from an instance's own up to `home`. A class that classy did not rewrite is a gap. */

@@ -1,15 +1,15 @@
 import Module = require('node:module');
-import { currentConfig } from '../config.js';
-import { ClassyError } from '../errors.js';
-import { isExcluded } from '../file-patterns.js';
-import { readText } from '../files.js';
-import { fromRoot } from '../paths.js';
-import { isSandboxed } from '../realm.js';
+import { ClassyError } from '../common/errors.js';
+import { readText } from '../common/files.js';
+import { isClassSyntax, sourceOf } from '../common/function-text.js';
+import { currentConfig } from '../config/config.js';
+import { isExcluded } from '../config/file-patterns.js';
+import { fromRoot } from '../config/paths.js';
 import { guessClasses } from '../rewrite/guess.js';
-import { passesFilter } from './filter.js';
-import { loadLog, type Runner, type Skip } from './load-log.js';
-import { isClassSyntax } from './members.js';
-import { type Site, sitesByName, sourceOf } from './slots.js';
+import { passesFilter } from '../runtime/filter.js';
+import { loadLog, type Runner, type Skip } from '../runtime/load-log.js';
+import { isSandboxed } from '../runtime/realm.js';
+import { type Site, sitesByName } from '../runtime/slots.js';
 import { type NameTarget, targetFor } from './targets.js';
 
 const NO_HOOK =

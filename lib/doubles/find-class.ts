@@ -1,6 +1,6 @@
-import { ClassyError } from '../errors.js';
+import { ClassyError } from '../common/errors.js';
+import type { ClassValue } from '../runtime/slots.js';
 import { ambiguityError, explainName, nearestNames } from './diagnosis.js';
-import type { ClassValue } from './slots.js';
 import { parseTarget, sitesMeantBy } from './targets.js';
 
 /** The class that a target string means. Of several evaluations, the latest. */

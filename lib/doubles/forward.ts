@@ -1,12 +1,12 @@
-import { isObject } from '../checks.js';
-import { debug } from '../debug.js';
-import { ClassyError } from '../errors.js';
-import { describeMember } from '../naming.js';
-import { dataDescriptor } from '../prototypes.js';
+import { isObject } from '../common/checks.js';
+import { ClassyError } from '../common/errors.js';
+import { describeMember } from '../common/naming.js';
+import { dataDescriptor } from '../common/prototypes.js';
+import { debug } from '../runtime/debug.js';
+import { type Key, records } from '../runtime/slots.js';
 import { type Callable, findMember, isAccessor, parentOf } from './members.js';
 import { type Access, doubleFor, hasMember } from './routing.js';
 import type { Registration } from './scopes.js';
-import { type Key, records } from './slots.js';
 
 // How V8, Node and the compilers' helpers say that an object lacks a class's hidden state.
 const LACKS_STATE =

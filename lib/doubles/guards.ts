@@ -1,8 +1,5 @@
-import { isObject } from '../checks.js';
-import { construct, isReplaced } from './construction.js';
-import { callDouble, forwardWrite, readAccessor, readDouble } from './forward.js';
-import { type Callable, chainOf, guardsKey, holderOf, isClassSyntax } from './members.js';
-import { type Access, doubleFor, ITSELF, route } from './routing.js';
+import { isObject } from '../common/checks.js';
+import { isClassSyntax, sourceOf } from '../common/function-text.js';
 import {
   answer,
   claimPrototype,
@@ -14,8 +11,11 @@ import {
   type Side,
   type Site,
   type Slot,
-  sourceOf,
-} from './slots.js';
+} from '../runtime/slots.js';
+import { construct, isReplaced } from './construction.js';
+import { callDouble, forwardWrite, readAccessor, readDouble } from './forward.js';
+import { type Callable, chainOf, guardsKey, holderOf } from './members.js';
+import { type Access, doubleFor, ITSELF, route } from './routing.js';
 import { standIns } from './stand-in.js';
 
 /** Stands for a skipped default value. It can be destructured to any depth. */

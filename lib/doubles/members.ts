@@ -1,5 +1,6 @@
-import { rootPrototypes } from '../realm.js';
-import { type ClassRecord, type Key, records, type Side, type Site, sourceOf } from './slots.js';
+import { isClassSyntax, sourceOf } from '../common/function-text.js';
+import { rootPrototypes } from '../runtime/realm.js';
+import { type ClassRecord, type Key, records, type Side, type Site } from '../runtime/slots.js';
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -29,8 +30,8 @@ export interface Patch {
 }
 
 export const patches = new WeakMap<object, Map<Key, Patch>>();
-/** The real parent class behind each interposer. */
-export const interposed = new WeakMap<object, object>();
+/** The real parent class behind each proxy of one. */
+export const proxiedParents = new WeakMap<object, object>();
 
 /** The object that holds one side's members. */
 export function holderOf(record: ClassRecord, side: Side): object {
@@ -50,7 +51,7 @@ export function chainOf(start: object): object[] {
 
 export function parentOf(link: object): object | null {
   const parent = Reflect.getPrototypeOf(link);
-  return parent && (interposed.get(parent) ?? parent);
+  return parent && (proxiedParents.get(parent) ?? parent);
 }
 
 /** Finds a member as the program wrote it, looking past patches. */
@@ -104,10 +105,6 @@ export function guardsKey(fn: unknown, { id }: Site, key: Key): boolean {
   const found = new RegExp(question + /("(?:[^"\\]|\\.)*")?/.source).exec(text);
   // A computed key does not show in the text.
   return found !== null && (found[1] === undefined || JSON.parse(found[1]) === key);
-}
-
-export function isClassSyntax(value: unknown): boolean {
-  return /^class\b/.test(sourceOf(value)) && Object.hasOwn(value as object, 'prototype');
 }
 
 /** A class kept in a property, such as `Client.Error`, is data and not a method. */

@@ -1,5 +1,6 @@
 import util = require('node:util');
-import { dataDescriptor } from '../prototypes.js';
+import { dataDescriptor } from '../common/prototypes.js';
+import { records, type Side } from '../runtime/slots.js';
 import {
   callDouble,
   defineData,
@@ -19,7 +20,6 @@ import {
   patches,
 } from './members.js';
 import { type Access, doubleFor, hasMember } from './routing.js';
-import { records, type Side } from './slots.js';
 
 /** A member of a doubled class, seen from the class or prototype that is to get the patch. */
 export interface Place extends Omit<Member, 'descriptor'> {

@@ -1,11 +1,11 @@
-import { ClassyError } from '../errors.js';
-import { describeMember } from '../naming.js';
-import { loadLog } from './load-log.js';
+import { ClassyError } from '../common/errors.js';
+import { describeMember } from '../common/naming.js';
+import { loadLog } from '../runtime/load-log.js';
+import type { ClassRecord, Key } from '../runtime/slots.js';
 import { findMember, holderOf, livePatch, membersOf, type Patch, patches } from './members.js';
 import { hasGuard, isStaticFunctionField, patchFor, type Place } from './patch-descriptors.js';
 import { hasMember } from './routing.js';
 import type { Registration } from './scopes.js';
-import type { ClassRecord, Key } from './slots.js';
 
 const users = new WeakMap<object, number>();
 /** Classes that were doubled as they were defined, to which the code below them may still add. */

@@ -1,22 +1,28 @@
-import { ClassyError } from '../errors.js';
-import type { ProxyOptions } from '../types.js';
-import { warn } from '../warnings.js';
+import { ClassyError } from '../common/errors.js';
+import { warn } from '../common/warnings.js';
+import { passesFilter } from '../runtime/filter.js';
+import { loadLog } from '../runtime/load-log.js';
+import {
+  type ClassRecord,
+  observeClasses,
+  records,
+  type Side,
+  type Site,
+} from '../runtime/slots.js';
 import {
   ambiguityError,
-  nearestNames,
   explainClass,
   explainName,
   filteredError,
+  nearestNames,
 } from './diagnosis.js';
-import { passesFilter } from './filter.js';
 import { switchOn, switchSitesOn } from './guards.js';
-import { interpose } from './interposer.js';
-import { loadLog } from './load-log.js';
+import { proxyParent } from './parent-proxy.js';
 import { patchMembers } from './patches.js';
 import { currentScope, type Registration, type Scope } from './scopes.js';
-import { type ClassRecord, observeClasses, records, type Side, type Site } from './slots.js';
 import { standIns } from './stand-in.js';
 import { isMeant, type NameTarget, parseTarget, sitesMeantBy } from './targets.js';
+import type { ProxyOptions } from './types.js';
 
 /** A registration by name, which takes in each class that the name fits as it is defined. */
 interface Watch {
@@ -93,7 +99,7 @@ function recordOf(value: NewableFunction): ClassRecord {
 function engage(record: ClassRecord, registration: Registration, isFresh: boolean): void {
   registration.undo.push(switchOn(record));
   if (registration.side === 'instance')
-    registration.undo.push(interpose(record, registration.label));
+    registration.undo.push(proxyParent(record, registration.label));
   registration.undo.push(patchMembers(record, registration, isFresh));
 }
 

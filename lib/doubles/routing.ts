@@ -1,9 +1,9 @@
 import util = require('node:util');
-import { isObject } from '../checks.js';
-import { passesFilter } from './filter.js';
+import { isObject } from '../common/checks.js';
+import { passesFilter } from '../runtime/filter.js';
+import { type ClassRecord, type Key, records, type Side } from '../runtime/slots.js';
 import { chainOf, findMember } from './members.js';
 import { currentScope, type Registration, type Scope } from './scopes.js';
-import { type ClassRecord, type Key, records, type Side } from './slots.js';
 
 /** The receiver is the double itself, whose own code runs for real. */
 export const ITSELF = Symbol('the double itself');

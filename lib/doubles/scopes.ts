@@ -1,8 +1,8 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { isThenable } from '../checks.js';
-import type { ClassyError } from '../errors.js';
-import type { ProxyOptions } from '../types.js';
-import type { ClassRecord, Side, Site } from './slots.js';
+import { isThenable } from '../common/checks.js';
+import type { ClassyError } from '../common/errors.js';
+import type { ClassRecord, Side, Site } from '../runtime/slots.js';
+import type { ProxyOptions } from './types.js';
 
 export interface Registration {
   readonly side: Side;

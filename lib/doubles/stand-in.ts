@@ -1,7 +1,8 @@
 import util = require('node:util');
-import { ClassyError } from '../errors.js';
-import { describeMember } from '../naming.js';
-import { dataDescriptor } from '../prototypes.js';
+import { ClassyError } from '../common/errors.js';
+import { describeMember } from '../common/naming.js';
+import { dataDescriptor } from '../common/prototypes.js';
+import { type ClassRecord, type Key, records } from '../runtime/slots.js';
 import {
   callDouble,
   defineData,
@@ -13,7 +14,6 @@ import {
 import { type Callable, chainOf, findMember, isAccessor, isMethod } from './members.js';
 import { type Access, doubleFor, hasMember, IMPLICIT_KEYS, ITSELF, route } from './routing.js';
 import type { Registration } from './scopes.js';
-import { type ClassRecord, type Key, records } from './slots.js';
 
 export const standIns = new WeakMap<object, StandIn>();
 /** What real subclasses have added to a double, which is their state and not the double's answer. */

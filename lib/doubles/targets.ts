@@ -2,12 +2,12 @@ import fs = require('node:fs');
 import Module = require('node:module');
 import path = require('node:path');
 import url = require('node:url');
-import { aPath, check } from '../checks.js';
-import { currentConfig } from '../config.js';
-import { fromRoot, isDependency } from '../paths.js';
-import type { ClassLocator } from '../types.js';
-import { type Named, passesFilter } from './filter.js';
-import { type Site, sitesByName } from './slots.js';
+import { aPath, check } from '../common/checks.js';
+import { currentConfig } from '../config/config.js';
+import { fromRoot, isDependency } from '../config/paths.js';
+import { type Named, passesFilter } from '../runtime/filter.js';
+import { type Site, sitesByName } from '../runtime/slots.js';
+import type { ClassLocator } from './types.js';
 
 /** A target string, taken apart. */
 export interface NameTarget {

@@ -1,5 +1,5 @@
 import type { LoadFnOutput, LoadHookContext } from 'node:module';
-import url = require('node:url');
+import { fileOf } from '../config/paths.js';
 import type { EarlyTransform } from './require-hook.js';
 import type { Transform } from './transform.js';
 
@@ -32,8 +32,4 @@ export function transformRequired(
   if (!isScript || typeof source !== 'string' || ![...context.conditions].includes('require'))
     return undefined;
   return { ...loaded, source: early(source, fileOf(href)) };
-}
-
-export function fileOf(href: string): string {
-  return href.startsWith('file:') ? url.fileURLToPath(href) : href;
 }

@@ -1,10 +1,9 @@
 import Module = require('node:module');
-import { configure, currentConfig } from '../config.js';
-import { passesFilter } from '../doubles/filter.js';
-import { loadLog } from '../doubles/load-log.js';
-import { isSandboxed } from '../realm.js';
-import type { InitOptions } from '../types.js';
-import { warn } from '../warnings.js';
+import { warn } from '../common/warnings.js';
+import { configure, currentConfig, type InitOptions } from '../config/config.js';
+import { passesFilter } from '../runtime/filter.js';
+import { loadLog } from '../runtime/load-log.js';
+import { isSandboxed } from '../runtime/realm.js';
 import { installEsmHook } from './esm-hook.js';
 import { isLoaderThread } from './node-features.js';
 import { installRequireHook } from './require-hook.js';

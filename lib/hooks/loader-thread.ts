@@ -1,10 +1,10 @@
 import type { InitializeHook, LoadHook } from 'node:module';
 import threads = require('node:worker_threads');
-import type { Config } from '../config.js';
+import type { WarningCode } from '../common/warnings.js';
+import type { Config } from '../config/config.js';
+import { isDependency } from '../config/paths.js';
 import { type CoverageRun, recorder } from '../coverage/journal.js';
-import type { Skip } from '../doubles/load-log.js';
-import { isDependency } from '../paths.js';
-import type { WarningCode } from '../warnings.js';
+import type { Skip } from '../runtime/load-log.js';
 import { transformLoaded } from './esm-load.js';
 import { createTransform, type Transform } from './transform.js';
 

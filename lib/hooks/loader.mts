@@ -1,6 +1,6 @@
 // What `module.register` imports on Node's loader thread.
 import { fileURLToPath } from 'node:url';
-import { privateRequire } from '../private-require.js';
+import { privateRequire } from '../runtime/private-require.js';
 
 const thread = privateRequire('./loader-thread.js', fileURLToPath(import.meta.url));
 

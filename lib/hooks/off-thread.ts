@@ -2,9 +2,9 @@ import type Module = require('node:module');
 import path = require('node:path');
 import url = require('node:url');
 import threads = require('node:worker_threads');
-import { onConfigChange } from '../config.js';
+import { onConfigChange } from '../config/config.js';
 import type { CoverageRun } from '../coverage/journal.js';
-import { loadLog } from '../doubles/load-log.js';
+import { loadLog } from '../runtime/load-log.js';
 import type { LoaderData, Report } from './loader-thread.js';
 import type { Host } from './transform.js';
 

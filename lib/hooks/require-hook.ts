@@ -1,6 +1,6 @@
 import Module = require('node:module');
-import { loadLog } from '../doubles/load-log.js';
 import type { Syntax } from '../rewrite/plan.js';
+import { loadLog } from '../runtime/load-log.js';
 import type { Transform } from './transform.js';
 
 interface Compiler {

@@ -1,16 +1,7 @@
 import fs = require('node:fs');
 import path = require('node:path');
 import url = require('node:url');
-import type { Insertion } from '../rewrite/plan.js';
-
-export interface SourceMap {
-  readonly version: 3;
-  readonly sources: readonly string[];
-  readonly names: readonly string[];
-  readonly mappings: string;
-  readonly sourceRoot?: string;
-  readonly sections?: unknown;
-}
+import type { Insertion, SourceMap } from '../rewrite/plan.js';
 
 const { readFileSync } = fs;
 

@@ -1,24 +1,22 @@
 import path = require('node:path');
-import type { Config } from '../config.js';
-import { debug } from '../debug.js';
-import type { DiskCache, Shelf } from '../disk-cache/disk-cache.js';
-import type { Entry } from '../disk-cache/entry.js';
-import type { Named } from '../doubles/filter.js';
-import type { Skip } from '../doubles/load-log.js';
-import { isExcluded } from '../file-patterns.js';
-import { isOwnCode } from '../paths.js';
+import type { WarningCode } from '../common/warnings.js';
+import type { Config } from '../config/config.js';
+import { isExcluded } from '../config/file-patterns.js';
+import { isOwnCode } from '../config/paths.js';
+import type { Entry } from '../rewrite-cache/entry.js';
+import type { EntryFile, RewriteCache } from '../rewrite-cache/rewrite-cache.js';
 import {
   applyInsertions,
-  exceedsLimit,
   type Insertion,
   isRewritten,
   mayHoldClass,
   type Plan,
+  type Rewrite,
   type Syntax,
-  TOO_DEEP,
-  TOO_LARGE,
 } from '../rewrite/plan.js';
-import type { WarningCode } from '../warnings.js';
+import { debug } from '../runtime/debug.js';
+import type { Named } from '../runtime/filter.js';
+import type { Skip } from '../runtime/load-log.js';
 
 /** What the transform needs from the thread that it works for. */
 export interface Host {
@@ -31,59 +29,43 @@ export interface Host {
   readonly rewrote: ((rewrite: Rewrite) => void) | undefined;
 }
 
-export interface Rewrite {
-  readonly file: string;
-  readonly source: string;
-  readonly insertions: readonly Insertion[];
-  /** The comment with a source map that was added at the end, or nothing. */
-  readonly trailer: string;
-}
-
 export type Transform = (source: string, file: string, syntax: Syntax) => string;
 
-const NO_PLAN: Plan = { classes: [], insertions: [] };
+type Maps = typeof import('./source-maps.js');
+const maps = (): Maps => require('./source-maps.js') as Maps;
 
 /** The steps between a source as it is loaded and as it runs, which all hooks share. */
 export function createTransform(host: Host): Transform {
-  let cache: DiskCache | undefined;
+  let cache: RewriteCache | undefined;
 
-  function cacheIn(dir: string): DiskCache {
+  function cacheIn(dir: string): RewriteCache {
     if (cache?.dir !== dir) {
-      const { DiskCache } =
-        require('../disk-cache/disk-cache.js') as typeof import('../disk-cache/disk-cache.js');
-      cache = new DiskCache(dir, (message) => host.warn('CLASSY_CACHE_UNUSABLE', message));
+      const { RewriteCache } =
+        require('../rewrite-cache/rewrite-cache.js') as typeof import('../rewrite-cache/rewrite-cache.js');
+      cache = new RewriteCache(dir, (message) => host.warn('CLASSY_CACHE_UNUSABLE', message));
     }
     return cache;
   }
 
-  function giveUp(file: string, why: string): Entry {
-    host.warn(
-      'CLASSY_FILE_SKIPPED',
-      `${file} is ${why}, so it loads unchanged and its classes cannot be doubled. ` +
-        'Add it to "exclude" to silence this.',
-    );
-    return { plan: NO_PLAN, error: why };
-  }
-
-  function entryFor(source: string, file: string, syntax: Syntax, shelf?: Shelf): Entry {
-    const cached = shelf?.read();
+  function entryFor(source: string, file: string, syntax: Syntax, entryFile?: EntryFile): Entry {
+    const cached = entryFile?.read();
     if (cached && (cached.syntax ?? syntax) === syntax) {
       debug('cached %s', file);
       return cached;
     }
-    const { planRewrite } =
-      require('../rewrite/plan-rewrite.js') as typeof import('../rewrite/plan-rewrite.js');
-    let entry: Entry;
-    try {
-      entry = { plan: planRewrite(source, file, syntax) };
-      debug('rewritten %s', file);
-    } catch (error) {
-      // Not kept: with more stack to spare, another run may manage it.
-      if (error instanceof RangeError) return giveUp(file, TOO_DEEP);
-      entry = { plan: NO_PLAN, error: (error as Error).message, syntax };
-    }
-    shelf?.write(entry);
-    return entry;
+    const { tryPlan } =
+      require('../rewrite/try-plan.js') as typeof import('../rewrite/try-plan.js');
+    const outcome = tryPlan(source, file, syntax);
+    if (outcome.error === undefined) debug('rewritten %s', file);
+    // Not kept: with more stack to spare, another run may manage it.
+    if (outcome.isLimit) {
+      host.warn(
+        'CLASSY_FILE_SKIPPED',
+        `${file} is ${outcome.error}, so it loads unchanged and its classes cannot be doubled. ` +
+          'Add it to "exclude" to silence this.',
+      );
+    } else entryFile?.write(outcome.error === undefined ? outcome : { ...outcome, syntax });
+    return outcome;
   }
 
   function unfiltered(file: string, plan: Plan): readonly Insertion[] {
@@ -108,11 +90,8 @@ export function createTransform(host: Host): Transform {
       return source;
     }
 
-    const isTooLarge = exceedsLimit(source);
-    const shelf = isTooLarge
-      ? undefined
-      : cacheIn(config.cacheDir).shelfFor('rewrite', file, source);
-    const entry = isTooLarge ? giveUp(file, TOO_LARGE) : entryFor(source, file, syntax, shelf);
+    const entryFile = cacheIn(config.cacheDir).entryFileFor('rewrite', file, source);
+    const entry = entryFor(source, file, syntax, entryFile);
     if (entry.error !== undefined) {
       debug('skipped %s: %s', file, entry.error);
       host.skipped(file, { cause: 'unparsable', detail: entry.error });
@@ -121,26 +100,25 @@ export function createTransform(host: Host): Transform {
     const insertions = unfiltered(file, entry.plan);
     if (insertions.length === 0) return source;
     const isMapped = host.wantsSourceMap(file) && path.isAbsolute(file);
-    const trailer = isMapped ? mapComment({ file, source, insertions }, entry, shelf) : '';
-    host.rewrote?.({ file, source, insertions, trailer });
+    const trailer = isMapped ? mapComment({ file, source, insertions }, entry, entryFile) : '';
+    host.rewrote?.({ file, source, insertions, trailer, ownMap: maps().readOwnMap(source, file) });
     return applyInsertions(source, insertions) + trailer;
   };
 }
 
 function mapComment(
-  { file, source, insertions }: Omit<Rewrite, 'trailer'>,
+  { file, source, insertions }: Pick<Rewrite, 'file' | 'source' | 'insertions'>,
   entry: Entry,
-  shelf: Shelf | undefined,
+  entryFile: EntryFile | undefined,
 ): string {
-  const maps = require('./source-maps.js') as typeof import('./source-maps.js');
-  if (!maps.movesColumns(source, insertions)) return '';
+  if (!maps().movesColumns(source, insertions)) return '';
   // Not cached, since the map's file can change while the source does not.
-  const own = maps.readOwnMap(source, file);
-  if (own) return maps.commentFor(maps.shiftMap(own, source, insertions));
+  const own = maps().readOwnMap(source, file);
+  if (own) return maps().commentFor(maps().shiftMap(own, source, insertions));
 
   const isWholePlan = insertions === entry.plan.insertions;
   const cached = isWholePlan ? entry.mappings : undefined;
-  const mappings = cached ?? maps.mappingsToSource(source, insertions);
-  if (isWholePlan && cached === undefined) shelf?.write({ ...entry, mappings });
-  return maps.commentFor(maps.mapToFile(file, mappings));
+  const mappings = cached ?? maps().mappingsToSource(source, insertions);
+  if (isWholePlan && cached === undefined) entryFile?.write({ ...entry, mappings });
+  return maps().commentFor(maps().mapToFile(file, mappings));
 }

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { countPassing } from '../search.js';
+import { countPassing } from './search.js';
 import { endOf, forEachChild, startOf } from './syntax.js';
 
 /** A node, and the way to it from the top of the file. */

@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
+import { guardAssigned, guardLoweredFields } from './guard-assigned.js';
 import {
   constructorGuard,
   guardConstructor,
@@ -10,7 +11,6 @@ import {
   type Member,
   nameFor,
 } from './guard-functions.js';
-import { guardAssigned, guardLoweredFields } from './guard-assigned.js';
 import { guardValue } from './guard-parameters.js';
 import { functionIn } from './member-values.js';
 import type { AssignedMember } from './shapes.js';

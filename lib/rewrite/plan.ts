@@ -19,6 +19,33 @@ export interface Plan {
   readonly insertions: readonly Insertion[];
 }
 
+export interface Outcome {
+  readonly plan: Plan;
+  /** Why the plan is empty: the parser's complaint, or the limit that the source is past. */
+  readonly error?: string;
+  readonly isLimit?: true;
+}
+
+export interface SourceMap {
+  readonly version: 3;
+  readonly sources: readonly string[];
+  readonly names: readonly string[];
+  readonly mappings: string;
+  readonly sourceRoot?: string;
+  readonly sections?: unknown;
+}
+
+/** A rewrite as it ran. */
+export interface Rewrite {
+  readonly file: string;
+  readonly source: string;
+  readonly insertions: readonly Insertion[];
+  /** The comment with a source map that was added at the end, or nothing. */
+  readonly trailer: string;
+  /** The map that the source itself names. */
+  readonly ownMap: SourceMap | undefined;
+}
+
 const CLASS_HEAD =
   /\bclass\s*(?:[{<]|\/[*/]|\sextends\b|\s[^\s{</]+\s*(?:[{<]|\/[*/]|\s(?:extends|implements)\b))/;
 
@@ -31,14 +58,6 @@ export function mayHoldClass(source: string): boolean {
   if (CLASS_HEAD.test(source)) return true;
   if (!source.includes('function')) return false;
   return CONSTRUCTOR_HEAD.test(source) || PROTOTYPE_USE.test(source) || HELPER_CALL.test(source);
-}
-
-const MAX_BYTES = 32 * 1024 * 1024;
-export const TOO_LARGE = 'over 32 MB';
-export const TOO_DEEP = 'nested too deeply to parse';
-
-export function exceedsLimit(source: string): boolean {
-  return source.length > MAX_BYTES / 3 && Buffer.byteLength(source) > MAX_BYTES;
 }
 
 /** A module can pass two of Node's hooks, or an adapter and then a hook. */

@@ -1,6 +1,6 @@
 import { decode, encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
-import { countPassing } from '../search.js';
 import type { Insertion } from './plan.js';
+import { countPassing } from './search.js';
 
 type Lines = SourceMapSegment[][];
 

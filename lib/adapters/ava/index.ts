@@ -1,0 +1,84 @@
+import type { ExecutionContext, TestFn } from 'ava';
+import { sharedCore } from '../../runtime/shared-core.js';
+import { requirePeer } from '../peer.js';
+
+export type * from 'ava';
+
+type ScopeHandle = ReturnType<typeof api.startScope>;
+type Declare = (...args: unknown[]) => void;
+type Body = (t: ExecutionContext, ...args: unknown[]) => unknown;
+type Macro = { exec: Body; title?: (given: string | undefined, ...args: unknown[]) => unknown };
+
+const api = sharedCore().api();
+const ava = requirePeer('ava', process.cwd()) as TestFn;
+/** By test title, which ava keeps unique. `t.context` would not do, since a test can replace it. */
+const scopes = new Map<string, ScopeHandle>();
+let isCloserScheduled = false;
+
+/** Makes a link of ava's chain, and those below it, run their bodies in the test's scope. */
+function scoped(declare: Declare, role: 'test' | 'test hook' | 'file hook'): Declare {
+  const chain: Declare = (...args) => {
+    scheduleCloser();
+    const at = typeof args[0] === 'string' ? 1 : 0;
+    const macro = (typeof args[at] === 'function' ? { exec: args[at] } : args[at]) as
+      Macro | undefined;
+    // A body that is no function is for ava to complain about.
+    const isScoped = role !== 'file hook' && typeof macro?.exec === 'function';
+    declare(...(isScoped ? args.with(at, inScope(macro, role === 'test hook')) : args));
+  };
+  for (const [key, next] of Object.entries(declare) as [string, Declare][]) {
+    const kind =
+      key === 'before' || key === 'after' ? 'file hook' : key.endsWith('Each') ? 'test hook' : role;
+    Reflect.set(chain, key, key === 'macro' || key === 'meta' ? next : scoped(next, kind));
+  }
+  return chain;
+}
+
+function inScope(macro: Macro, isHook: boolean): Macro {
+  let ownTitle: unknown;
+  return {
+    title: (given, ...args) => (ownTitle = macro.title?.(given, ...args) ?? given),
+    exec(t, ...args) {
+      const title = isHook ? testTitleOf(t.title, ownTitle) : t.title;
+      const scope = scopes.get(title) ?? api.startScope();
+      scopes.set(title, scope);
+      const { teardown } = t;
+      Reflect.set(t, 'teardown', (fn: () => void) =>
+        teardown(typeof fn === 'function' ? () => scope.run(fn) : fn),
+      );
+      return scope.run(() => macro.exec.call(undefined, t, ...args));
+    },
+  };
+}
+
+/** ava calls a hook "<its own title> for <the test's>". */
+function testTitleOf(hookTitle: string, ownTitle: unknown): string {
+  if (typeof ownTitle !== 'string') return hookTitle.replace(/^\S+ hook for /, '');
+  return hookTitle.slice(`${ownTitle.trim().replace(/\s+/g, ' ')} for `.length);
+}
+
+/** The hook that ends a scope must be the last one. ava stops taking hooks on the next tick. */
+function scheduleCloser(): void {
+  if (isCloserScheduled) return;
+  isCloserScheduled = true;
+  process.nextTick(() => {
+    try {
+      ava.serial.afterEach.always(endScope);
+    } catch {
+      // The file used plain ava first, which has started. The scopes then end with the file.
+    }
+  });
+}
+
+function endScope(t: ExecutionContext): void {
+  const title = testTitleOf(t.title, undefined);
+  scopes.get(title)?.end();
+  scopes.delete(title);
+}
+
+/** ava's `test`, with one private scope for each test and its `beforeEach` and `afterEach` hooks. */
+const test = scoped(ava as Declare, 'test') as TestFn;
+export default test;
+
+// As with ava, `require` gives the function itself.
+module.exports = Object.defineProperty(test, 'default', { value: test });

@@ -1,9 +1,0 @@
-// vitest runs this before each test file. `require` keeps classy out of vitest's own module graph.
-import { createRequire } from 'node:module';
-
-const { sharedCore } = createRequire(import.meta.url)(
-  '../shared-core.js',
-) as typeof import('../shared-core.js');
-
-sharedCore().init();
-sharedCore().adapted('vitest');

@@ -1,0 +1,80 @@
+import path = require('node:path');
+import { checkOptions } from '../../common/checks.js';
+import { configAt } from '../../config/config.js';
+import { mappingsToSource } from '../../hooks/source-maps.js';
+import { applyInsertions } from '../../rewrite/plan.js';
+import { insertionsForRunner } from '../rewrite-for-runner.js';
+
+/** A Vite plugin, typed here so that classy needs no Vite to be installed. */
+interface Plugin {
+  name: string;
+  enforce: 'post';
+  apply: () => boolean;
+  config: (config: object) => void;
+  configResolved: (config: { root: string }) => void;
+  transform: {
+    order: 'post';
+    handler: (code: string, id: string) => { code: string; map: string } | undefined;
+  };
+}
+
+interface TestConfig {
+  setupFiles?: string | string[];
+  server?: { deps?: { external?: (string | RegExp)[] } };
+}
+
+/** Rewrites the files that vitest runs, and hooks the dependencies that it leaves to Node. */
+function classy(options?: Record<string, never>): Plugin {
+  checkOptions('classy/vite', options, {}, 'CLASSY_INVALID_CONFIG');
+  let root = process.cwd();
+  return {
+    name: 'classy',
+    enforce: 'post',
+    // A config that is shared with the app must not put guards into its build.
+    apply: () => Boolean(process.env.VITEST),
+
+    // Changed in place, since Vite would merge a returned set-up file in after the user's own.
+    config(config) {
+      const test = ((config as { test?: TestConfig }).test ??= {});
+      test.setupFiles = [path.join(__dirname, 'setup.mjs'), test.setupFiles ?? []].flat();
+      const deps = ((test.server ??= {}).deps ??= {});
+      const ownFolder = path
+        .join(__dirname, '..', '..')
+        .replaceAll(path.sep, '/')
+        .replace(/\W/g, '\\$&');
+      deps.external = [
+        ...(deps.external ?? []),
+        new RegExp(`${ownFolder}/(?!adapters/vite/setup)`),
+      ];
+    },
+
+    configResolved(config) {
+      root = config.root;
+    },
+
+    transform: {
+      // After every compiler, and after the plugin that adds istanbul's counters.
+      order: 'post',
+      handler(code, id) {
+        const file = path.normalize(id.replace(/\?.*$/s, ''));
+        if (!path.isAbsolute(file)) return undefined;
+        const insertions = insertionsForRunner({
+          config: configAt(root),
+          file,
+          code,
+          syntax: 'unknown',
+        });
+        if (insertions.length === 0) return undefined;
+        const mappings = mappingsToSource(code, insertions);
+        return {
+          code: applyInsertions(code, insertions),
+          map: JSON.stringify({ version: 3, sources: [file], names: [], mappings }),
+        };
+      },
+    },
+  };
+}
+
+// For compilers that read `default` from a CommonJS module.
+classy.default = classy;
+export = classy;

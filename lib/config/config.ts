@@ -1,0 +1,97 @@
+import fs = require('node:fs');
+import path = require('node:path');
+import { aPath, checkOptions, type Expectation } from '../common/checks.js';
+import { ClassyError } from '../common/errors.js';
+
+export interface InitOptions {
+  /** Globs, from the project root. When given, only matching files are rewritten. */
+  include?: string | readonly string[];
+  /** Globs, from the project root, of files that are never parsed. */
+  exclude?: string | readonly string[];
+  /** Where the rewrite cache is kept. */
+  cacheDir?: string;
+}
+
+/** Plain data, so that it can be sent to the loader thread. */
+export interface Config {
+  readonly root: string;
+  readonly cacheDir: string;
+  readonly include: readonly string[] | undefined;
+  readonly exclude: readonly string[];
+}
+
+const globs: Expectation = [
+  'a glob or an array of globs',
+  (value) => [value].flat().every(aPath[1]),
+];
+const OPTIONS = { include: globs, exclude: globs, cacheDir: aPath };
+
+const byFolder = new Map<string, Config>();
+let config: Config | undefined;
+let listener: ((changed: Config) => void) | undefined;
+
+export function currentConfig(): Config {
+  return (config ??= configAt(process.cwd()));
+}
+
+/** The config of the project that holds `dir`, before any call to `init`. */
+export function configAt(dir: string): Config {
+  const found = byFolder.get(dir) ?? readConfig(dir);
+  byFolder.set(dir, found);
+  return found;
+}
+
+export function configure(options: InitOptions | undefined): void {
+  checkOptions('init', options, OPTIONS);
+  config = merge(currentConfig(), options, process.cwd());
+  listener?.(config);
+}
+
+export function onConfigChange(notify: (changed: Config) => void): void {
+  listener = notify;
+}
+
+function readConfig(dir: string): Config {
+  const root = findRoot(dir);
+  const defaults: Config = {
+    root,
+    cacheDir: path.join(root, 'node_modules', '.cache', 'classy'),
+    include: undefined,
+    exclude: [],
+  };
+  const fromPackage = merge(defaults, readPackageOptions(path.join(root, 'package.json')), root);
+  return merge(fromPackage, { cacheDir: process.env.CLASSY_CACHE_DIR }, process.cwd());
+}
+
+function merge(base: Config, options: InitOptions | undefined, relativeTo: string): Config {
+  return {
+    root: base.root,
+    cacheDir: options?.cacheDir ? path.resolve(relativeTo, options.cacheDir) : base.cacheDir,
+    include: options?.include ? [options.include].flat() : base.include,
+    exclude: options?.exclude ? [options.exclude].flat() : base.exclude,
+  };
+}
+
+export function findRoot(start: string): string {
+  for (let dir = start; ; dir = path.dirname(dir)) {
+    if (fs.existsSync(path.join(dir, 'package.json'))) return dir;
+    if (dir === path.dirname(dir)) return start;
+  }
+}
+
+function readPackageOptions(file: string): InitOptions | undefined {
+  if (!fs.existsSync(file)) return undefined;
+  let options: InitOptions | undefined;
+  try {
+    const text = fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+    options = (JSON.parse(text) as { classy?: InitOptions }).classy;
+  } catch (cause) {
+    throw new ClassyError(
+      'CLASSY_INVALID_CONFIG',
+      `Cannot read ${file}: ${(cause as Error).message}. It must be valid JSON, saved as UTF-8.`,
+      { cause },
+    );
+  }
+  checkOptions(`"classy" in ${file}`, options, OPTIONS, 'CLASSY_INVALID_CONFIG');
+  return options;
+}

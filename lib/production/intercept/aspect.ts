@@ -1,0 +1,126 @@
+import { aFunction, checkOptions, type Expectation, show } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { attach } from './attach.js';
+import type { Method } from './chain.js';
+import type { Aspect, Interceptor } from './types.js';
+import { type StepsFor, wrap } from './wrap.js';
+
+const definitions = new WeakMap<object, StepsFor>();
+
+export function createAspect(label: string, stepsFor: StepsFor): Aspect {
+  const aspect = (...args: unknown[]): unknown => decorate(label, stepsFor, args);
+  definitions.set(aspect, stepsFor);
+  return aspect as Aspect;
+}
+
+export function definitionOf(where: string, aspect: unknown): StepsFor {
+  const stepsFor = definitions.get(aspect as object);
+  if (stepsFor) return stepsFor;
+  throw new ClassyError(
+    'CLASSY_INVALID_ARGUMENT',
+    `${where}: ${show(aspect)} is no aspect. Call a built-in one, as in Log(), or pass your own steps to defineInterceptor().`,
+  );
+}
+
+/** `@Log` in place of `@Log()` would otherwise attach nothing, in silence. */
+export function checkAspectOptions(
+  label: string,
+  [options, ...others]: readonly unknown[],
+  expected: Readonly<Record<string, Expectation>>,
+): void {
+  if (others.length > 0 || typeof options === 'function') {
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `${label} takes one object of options. As a decorator it needs parentheses: @${label}().`,
+    );
+  }
+  checkOptions(label, options, expected);
+}
+
+const aNumber: Expectation = ['a finite number', Number.isFinite];
+
+/** Makes an aspect of your own steps. */
+export function defineInterceptor(interceptor: Interceptor): Aspect {
+  const expected = {
+    prefix: aFunction,
+    suffix: aFunction,
+    appliesTo: aFunction,
+    prefixPriority: aNumber,
+    suffixPriority: aNumber,
+  };
+  // An instance of a class has fields of its own, which are not ours to judge.
+  const isLiteral = interceptor?.constructor?.name === 'Object' || typeof interceptor !== 'object';
+  const known = Object.keys(expected).map((key) => [
+    key,
+    Reflect.get(Object(interceptor) as object, key) as unknown,
+  ]);
+  checkOptions('defineInterceptor', isLiteral ? interceptor : Object.fromEntries(known), expected);
+  if (!interceptor?.prefix && !interceptor?.suffix) {
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      'defineInterceptor: give it a prefix step, a suffix step or both.',
+    );
+  }
+  const { prefixPriority = 0, suffixPriority = 0 } = interceptor;
+  const steps = {
+    prefix: interceptor.prefix
+      ? [{ priority: prefixPriority, run: interceptor.prefix.bind(interceptor) }]
+      : [],
+    suffix: interceptor.suffix
+      ? [{ priority: suffixPriority, run: interceptor.suffix.bind(interceptor) }]
+      : [],
+  };
+  return createAspect('An interceptor', (info) =>
+    !interceptor.appliesTo || interceptor.appliesTo(info) ? steps : undefined,
+  );
+}
+
+function decorate(label: string, stepsFor: StepsFor, [subject, second, third]: unknown[]): unknown {
+  const misplaced = (name: unknown): ClassyError =>
+    new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `${label} is on ${String(name)}, which is no method. Put it on a method or a class.`,
+    );
+  if (subject === undefined && second === undefined) {
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `${label} is ready as it is. Use it without calling it again.`,
+    );
+  }
+  const context = typeof second === 'object' ? (second as DecoratorContext) : undefined;
+
+  if (context ? context.kind === 'class' : second === undefined && typeof subject === 'function') {
+    const type = subject as object;
+    const earlier = new Set(Reflect.ownKeys(type));
+    attach(type, [stepsFor]);
+    // In the standard form, static fields get their values after the decorators have run.
+    context?.addInitializer(() => {
+      const isNewField = (name: string): boolean =>
+        !earlier.has(name) && Object.keys(type).includes(name);
+      attach(type, [
+        (info, ...rest) =>
+          info.isStatic && isNewField(info.name as string) ? stepsFor(info, ...rest) : undefined,
+      ]);
+    });
+    return subject;
+  }
+  if (context && context.kind !== 'class') {
+    const wrapValue = (value: unknown, instance?: object): Method => {
+      if (typeof value !== 'function') throw misplaced(context.name);
+      return wrap(value as Method, { name: context.name, isStatic: context.static, instance }, [
+        stepsFor,
+      ]);
+    };
+    if (context.kind === 'field') {
+      return function (this: object, value: unknown): Method {
+        return wrapValue(value, this);
+      };
+    }
+    return wrapValue(context.kind === 'method' ? subject : undefined);
+  }
+
+  const descriptor = third as TypedPropertyDescriptor<Method> | undefined;
+  if (typeof descriptor?.value !== 'function') throw misplaced(second);
+  const where = { name: second as string | symbol, isStatic: typeof subject === 'function' };
+  return { ...descriptor, value: wrap(descriptor.value, where, [stepsFor]) };
+}

@@ -1,0 +1,68 @@
+import { anObject, check, isObject } from '../../common/checks.js';
+import { bareOf, createForwarder, forwardings, methodOf, shapeOf } from '../shared/forwarder.js';
+import { definitionOf } from './aspect.js';
+import { attach } from './attach.js';
+import type { Method } from './chain.js';
+import { type Plan, select } from './selection.js';
+import type { Aspects } from './types.js';
+import { attachedAs, followingWrapper, type StepsFor } from './wrap.js';
+
+/** Wraps methods of a class, or of one object, in place. Returns the undo. */
+export function intercept<Target extends object>(
+  target: Target,
+  aspects: Aspects<Target>,
+): () => void {
+  check('intercept: the target', target, ['a class or an object', isObject]);
+  const plan = planOf('intercept', aspects);
+  const bare = bareOf(target);
+  check('intercept: the target', target, [
+    'the original (to add to a proxy, pass it to createProxy)',
+    () => !forwardings.has(bare),
+  ]);
+  return attach(bare, plan);
+}
+
+/** An object that acts as `target` does, with aspects on its methods. `target` is untouched. */
+export function createProxy<Target extends object>(
+  target: Target,
+  aspects: Aspects<Target>,
+): Target {
+  check('createProxy: the target', target, ['an object (for a class, use intercept)', anObject[1]]);
+  return proxyFor(target, planOf('createProxy', aspects));
+}
+
+/** A proxy of a proxy takes the inner one's place, so that all their aspects form one chain. */
+export function proxyFor<Target extends object>(target: Target, plan: Plan): Target {
+  const inner = forwardings.get(target) ?? {
+    prototype: Reflect.getPrototypeOf(target),
+    peek: () => target,
+    resolve: () => target,
+    replacement: () => undefined,
+  };
+  const wrappers = new Map<string | symbol, Method>();
+  for (const selected of select(shapeOf(target), plan)) {
+    const current = (): Method => methodOf(target, selected.name) as Method;
+    const aspects = attachedAs({ proxy: () => proxy }, selected.aspects);
+    wrappers.set(selected.name, followingWrapper(current, selected, aspects));
+  }
+  const replacement = (key: string | symbol): Method | undefined =>
+    wrappers.get(key) ?? inner.replacement(key);
+  const proxy: object = createForwarder({ ...inner, replacement, bare: () => proxy });
+  return proxy as Target;
+}
+
+function planOf(where: string, aspects: unknown): Plan {
+  const listOf = (given: unknown): StepsFor[] =>
+    [given].flat().map((aspect) => definitionOf(where, aspect));
+  if (Array.isArray(aspects)) return listOf(aspects);
+  check(`${where}: the aspects`, aspects, [
+    'an array, or an object with arrays by method name',
+    (value) => typeof value === 'object' && value !== null && !(Symbol.iterator in value),
+  ]);
+  return new Map(
+    Reflect.ownKeys(aspects as object).map((name) => [
+      name,
+      listOf(Reflect.get(aspects as object, name)),
+    ]),
+  );
+}

@@ -1,0 +1,15 @@
+export { ClassyError, type ClassyErrorCode } from '../../common/errors.js';
+export { Cacheable, cached } from './aspects/cacheable.js';
+export { CacheEvict } from './aspects/evict.js';
+export { Memoize, NoMemoize } from './aspects/memoize.js';
+export { CacheUpdate } from './aspects/update.js';
+export { registerClass } from './values/registered-classes.js';
+export { configureCache } from './configure.js';
+export { collectEvents, collectStats } from './event-collectors.js';
+export { cachePool } from './pools/handles.js';
+export { cachedMethods, cacheEntry } from './aspects/cached-methods.js';
+export { fileStore } from './stores/file.js';
+export { type MemcachedClient, memcachedStore } from './stores/memcached.js';
+export { memoryStore } from './stores/memory.js';
+export { type RedisClient, redisStore } from './stores/redis.js';
+export type * from './types.js';

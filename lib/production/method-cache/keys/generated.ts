@@ -1,0 +1,117 @@
+// Stored keys are made here, so what it gives for a call must not change.
+import { createHash } from 'node:crypto';
+import { aName, check } from '../../../common/checks.js';
+import { ClassyError } from '../../../common/errors.js';
+import { sourceOf } from '../../../common/function-text.js';
+import { classOf, prototypesFrom } from '../../../common/prototypes.js';
+import type { Method } from '../../intercept/chain.js';
+import type { MethodInfo } from '../../intercept/types.js';
+import { wrappingOf } from '../../intercept/wrap.js';
+import type { KeyGenerator } from '../types.js';
+import { classIdentity, objectIdentity } from './identity.js';
+import { parameterNamed } from './parameters.js';
+import { portablePath } from './source-file.js';
+import { structureOf } from './structure.js';
+import type { KeyedCall } from './template.js';
+
+const MAX_READABLE = 200;
+
+export interface Naming {
+  readonly namespace?: string;
+  /** The file that made the aspect. */
+  readonly attachedIn?: string;
+  /** Whether two instances of one class are kept apart. */
+  readonly isPerObject?: boolean;
+}
+
+/** What the keys of one method on one class start with. */
+export interface Stem {
+  readonly namespace: string;
+  readonly method: string;
+  readonly text: string;
+}
+
+/** What the stem of a call depends on: the receiver's class, or the object where it has none. */
+export function ownerOf(instance: unknown, method: Method, isPerObject = false): object {
+  if (typeof instance === 'function') return instance;
+  if (typeof instance !== 'object' || instance === null) return method;
+  const type: unknown = instance.constructor;
+  const isClass = typeof type === 'function' && type.name !== 'Object' && instance instanceof type;
+  return isClass && !isPerObject ? (type.prototype as object) : instance;
+}
+
+export function stemOf(owner: object, info: MethodInfo, method: Method, naming: Naming): Stem {
+  const namespace = naming.namespace ?? identityOf(owner, method, naming);
+  // An override and the `super` call in it are two methods of one name.
+  const holders = prototypesFrom(owner).flatMap((link) => {
+    const value: unknown = Reflect.getOwnPropertyDescriptor(link, info.name)?.value;
+    return typeof value === 'function' ? wrappingOf(value as Method).method : [];
+  });
+  const depth = Math.max(0, [...new Set(holders)].indexOf(method));
+  const name = typeof info.name === 'symbol' ? `[${info.name.description}]` : quoted(info.name);
+  const member = `${info.isStatic ? 'static.' : ''}${'super.'.repeat(depth)}${name}`;
+  // No value in a template can start with these two characters.
+  return { namespace, method: member, text: `%:${quoted(namespace)}.${member}` };
+}
+
+export function identityOf(owner: object, method: Method, { attachedIn }: Naming): string {
+  const type = typeof owner === 'function' ? owner : classOf(owner);
+  if (type && owner !== method && (type === owner || type.prototype === owner)) {
+    return classIdentity(type, attachedIn);
+  }
+  const own = prototypesFrom(owner).map(classOf).find(Boolean);
+  const marks = [
+    attachedIn ? portablePath(attachedIn) : '',
+    own ? classIdentity(own, attachedIn) : sourceOf(method).replaceAll('\r\n', '\n'),
+  ];
+  return objectIdentity(owner, own?.name ?? 'Object', marks);
+}
+
+function quoted(name: string): string {
+  return /^[\w$@-]*$/.test(name) && name !== 'static' && name !== 'super'
+    ? name
+    : JSON.stringify(name);
+}
+
+export function generateKey(
+  stem: Stem,
+  generator: KeyGenerator,
+  call: KeyedCall,
+  isKept?: (index: number) => boolean,
+): string {
+  if (typeof generator === 'function') {
+    const args = call.args.filter((_, index) => isKept?.(index) ?? true);
+    const key = generator({ namespace: stem.namespace, method: stem.method, args });
+    check(`What keyGenerator returned for ${call.label}`, key, aName);
+    return key;
+  }
+  let text = '';
+  for (let index = 0; index < call.args.length; index++) {
+    if (isKept && !isKept(index)) continue;
+    const part = structureOf(call.args[index], () => `Argument ${index + 1} of ${call.label}`);
+    text = text ? `${text},${part}` : part;
+  }
+  if (generator === 'readable' && text.length <= MAX_READABLE) return `${stem.text}(${text})`;
+  return `${stem.text}#${createHash('sha256').update(text).digest('base64url')}`;
+}
+
+/** The test of a position that `ignoreParams` stands for. On a whole class, a name need not fit each method. */
+export function keptPositions(
+  ignored: readonly (string | number)[],
+  method: Method,
+  where: string,
+  isBlanket = false,
+): (index: number) => boolean {
+  const ranges = ignored.flatMap((name) => {
+    if (typeof name === 'number') return { from: name, to: name };
+    const { path = [], isRest } = parameterNamed(method, name) ?? {};
+    if (path.length === 1)
+      return { from: Number(path[0]), to: isRest ? Infinity : Number(path[0]) };
+    if (isBlanket) return [];
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `${where}: ignoreParams names ${name}, which is no whole parameter. Correct it, or give its position.`,
+    );
+  });
+  return (index) => !ranges.some(({ from, to }) => index >= from && index <= to);
+}

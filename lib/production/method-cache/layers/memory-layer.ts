@@ -1,0 +1,79 @@
+import { LRUCache } from 'lru-cache';
+import {
+  type Address,
+  type Entry,
+  type Eviction,
+  fromText,
+  isLive,
+  textOf,
+} from '../pools/entry.js';
+import type { MemoryStore } from '../types.js';
+import type { Layer, Version } from './layer.js';
+
+const NO_TOKENS: Version = [];
+
+/** Needs no version tokens: all its evictions pass through the pool, whose log catches slow fills. */
+export class MemoryLayer implements Layer {
+  readonly isSynchronous = true;
+  readonly sharesValues: boolean;
+  readonly #entries: LRUCache<string, Entry>;
+  readonly #keysByTag = new Map<string, Set<string>>();
+
+  constructor(
+    readonly name: string,
+    readonly ttl: number,
+    { max, serialize }: MemoryStore,
+  ) {
+    this.sharesValues = !serialize;
+    this.#entries = new LRUCache({
+      // `max` would allocate all the room at once, for every instance of a memoised class.
+      maxSize: max,
+      sizeCalculation: () => 1,
+      dispose: ({ tags }, key) => {
+        for (const tag of tags) {
+          const keys = this.#keysByTag.get(tag);
+          if (keys?.delete(key) && keys.size === 0) this.#keysByTag.delete(tag);
+        }
+      },
+    });
+  }
+
+  read({ key }: Address): Entry | undefined {
+    const entry = this.#entries.get(key);
+    if (!entry) return undefined;
+    if (!isLive(entry)) return void this.#entries.delete(key);
+    return this.sharesValues
+      ? entry
+      : { ...entry, content: fromText(textOf(entry.content), entry.content) };
+  }
+
+  reserve(): Version {
+    return NO_TOKENS;
+  }
+
+  honours(): boolean {
+    return true;
+  }
+
+  supersede(key: string): Version {
+    this.#entries.delete(key);
+    return NO_TOKENS;
+  }
+
+  write(key: string, { content, tags, expires, horizon }: Entry): void {
+    const { value, cost, isPromise } = content;
+    const kept = this.sharesValues
+      ? { value, text: undefined, cost, isPromise }
+      : { value: undefined, text: textOf(content), cost, isPromise };
+    this.#entries.set(key, { content: kept, tags, expires, horizon });
+    for (const tag of tags) {
+      this.#keysByTag.set(tag, (this.#keysByTag.get(tag) ?? new Set<string>()).add(key));
+    }
+  }
+
+  evict({ keys = [], tags = [], allEntries }: Eviction): void {
+    if (allEntries) return this.#entries.clear();
+    const tagged = tags.flatMap((tag) => [...(this.#keysByTag.get(tag) ?? [])]);
+    for (const key of [...keys, ...tagged]) this.#entries.delete(key);
+  }
+}

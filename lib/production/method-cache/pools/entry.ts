@@ -1,0 +1,67 @@
+import { messageOf } from '../../../common/checks.js';
+import { ClassyError } from '../../../common/errors.js';
+import { settings } from '../settings.js';
+
+export interface Address {
+  readonly key: string;
+  readonly tags: readonly string[];
+}
+
+export interface Eviction {
+  readonly keys?: readonly string[];
+  readonly tags?: readonly string[];
+  readonly allEntries?: boolean;
+}
+
+/** A method's result, as every layer shares it. */
+export interface Content {
+  readonly value: unknown;
+  /** The serialised value, once some layer has needed it. */
+  text?: string;
+  /** How long the method took, in milliseconds. */
+  readonly cost: number;
+  /** Whether a method that is not `async` gave it in a promise. Unknown for a value from elsewhere. */
+  readonly isPromise: boolean | undefined;
+}
+
+export interface Entry {
+  readonly content: Content;
+  readonly tags: readonly string[];
+  /** When this layer's copy ends, and when the last layer's does. Both can be `Infinity`. */
+  readonly expires: number;
+  readonly horizon: number;
+}
+
+export function contentOf(value: unknown, cost = 0, isPromise?: boolean): Content {
+  return { value, text: undefined, cost, isPromise };
+}
+
+export function textOf(content: Content): string {
+  try {
+    const text: unknown = (content.text ??= settings.serializer.serialize(content.value));
+    if (typeof text !== 'string') throw new TypeError('the serializer gave no string');
+    return text;
+  } catch (cause) {
+    content.text = undefined;
+    const { path } = Object(cause) as { path?: string };
+    throw new ClassyError(
+      'CLASSY_UNCACHEABLE_VALUE',
+      `The value${path ?? ''} cannot be serialised, and is not cached: ${messageOf(cause)}`,
+      { cause },
+    );
+  }
+}
+
+/** Content with a value of its own, which no other caller has. */
+export function fromText(text: string, { cost, isPromise }: Omit<Content, 'value'>): Content {
+  return { value: settings.serializer.deserialize(text), text, cost, isPromise };
+}
+
+/** An entry that lacks one of the reader's tags would outlive that tag's eviction. */
+export function hasTags(entry: Entry, tags: readonly string[]): boolean {
+  return entry.tags === tags || tags.every((tag) => entry.tags.includes(tag));
+}
+
+export function isLive(entry: Pick<Entry, 'expires'>): boolean {
+  return entry.expires === Infinity || entry.expires > settings.clock();
+}

@@ -1,0 +1,206 @@
+import { isThenable } from '../../../common/checks.js';
+import { sequence } from '../../intercept/sequence.js';
+import { EvictionLog } from '../consistency/eviction-log.js';
+import { type Caller, publish } from '../events.js';
+import { isSameList, type Layer, type Version } from '../layers/layer.js';
+import { MemoryLayer } from '../layers/memory-layer.js';
+import { settings } from '../settings.js';
+import { type Task, wait } from '../sync-or-async.js';
+import type { Awaitable } from '../types.js';
+import { type Address, type Content, type Entry, hasTags } from './entry.js';
+
+export interface Policy {
+  /** In milliseconds. */
+  readonly ttl: number;
+  readonly jitter: number;
+  readonly earlyRefresh: number;
+}
+
+/** A search through the layers, and the right to write into those that came before any hit. */
+export interface Lookup {
+  readonly pool: Pool;
+  readonly address: Address;
+  readonly caller: Caller;
+  readonly ttl: number;
+  readonly since: number;
+  readonly versions: (Version | undefined)[];
+  hit?: { readonly entry: Entry; readonly layer: string };
+}
+
+export interface Purpose {
+  readonly reads: boolean;
+  /** Whether a value will be written if none is found. */
+  readonly fills: boolean;
+  /** In milliseconds, where the pool's is not meant. */
+  readonly ttl?: number;
+  /** From when evictions count, if the value may be older than the lookup. */
+  readonly since?: number;
+}
+
+/** Layers under one name. It reads and fills them, and a layer's fault is only an error event. */
+export class Pool {
+  readonly isSynchronous: boolean;
+  /** The top layer, where a read from it is a plain lookup that cannot fail. */
+  readonly front: MemoryLayer | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly layers: readonly Layer[],
+    readonly policy: Policy,
+    /** `begun` orders this process's own changes. `ended` spoils fills that were under way. */
+    readonly logs = { begun: new EvictionLog(), ended: new EvictionLog() },
+  ) {
+    const [top] = layers;
+    this.isSynchronous = layers.every((layer) => layer.isSynchronous);
+    this.front = top instanceof MemoryLayer && top.sharesValues ? top : undefined;
+  }
+
+  only(layer: string): Pool {
+    return new Pool(
+      this.name,
+      this.layers.filter(({ name }) => name === layer),
+      this.policy,
+      this.logs,
+    );
+  }
+
+  *prepare(caller: Caller): Task {
+    for (const layer of this.layers) {
+      if (layer.prepare) yield* this.attempt(layer, undefined, caller, () => layer.prepare?.());
+    }
+  }
+
+  /** A hit is copied into the layers above it, for the time that it has left. */
+  *lookUp(
+    address: Address,
+    caller: Caller,
+    { reads, fills, since, ttl = this.policy.ttl }: Purpose,
+  ): Task<Lookup> {
+    const { key } = address;
+    yield* this.prepare(caller);
+    const lookup: Lookup = {
+      pool: this,
+      address,
+      caller,
+      ttl,
+      since: since ?? sequence.now,
+      versions: [],
+    };
+    for (const layer of this.layers) {
+      const entry = reads && (yield* this.attempt(layer, key, caller, () => layer.read(address)));
+      if (entry && hasTags(entry, address.tags)) {
+        lookup.hit = { entry, layer: layer.name };
+        yield* this.copy(lookup, entry);
+        break;
+      }
+      if (!fills && layer === this.layers.at(-1)) break;
+      // Before the next layer is read, so that an eviction in between spoils the version.
+      lookup.versions.push(
+        yield* this.attempt(layer, key, caller, () => layer.reserve(address, ttl)),
+      );
+    }
+    return lookup;
+  }
+
+  /** A lookup that reads nothing, for a value that will be written whatever is there. */
+  reserve(address: Address, caller: Caller, ttl: number | undefined): Task<Lookup> {
+    return this.lookUp(address, caller, { reads: false, fills: true, ttl });
+  }
+
+  /** Gives whether every layer took it. */
+  *fill(lookup: Lookup, content: Content): Task<boolean> {
+    const { jitter } = this.policy;
+    const now = settings.clock();
+    const share = jitter > 0 ? 1 - jitter * settings.random() : 1;
+    const endIn = (layer: Layer): number => now + Math.min(lookup.ttl, layer.ttl) * share;
+    const horizon = Math.max(...this.layers.map(endIn));
+    const { tags } = lookup.address;
+    return yield* this.#write(lookup, tags, (layer) => ({
+      content,
+      tags,
+      expires: endIn(layer),
+      horizon,
+    }));
+  }
+
+  *copy(lookup: Lookup, entry: Entry): Task<boolean> {
+    if (lookup.versions.length === 0) return true;
+    const now = settings.clock();
+    return yield* this.#write(lookup, entry.tags, (layer) => ({
+      ...entry,
+      expires: Math.min(entry.expires, now + Math.min(lookup.ttl, layer.ttl)),
+    }));
+  }
+
+  *#write(
+    lookup: Lookup,
+    tags: readonly string[],
+    entryFor: (layer: Layer) => Entry,
+  ): Task<boolean> {
+    const { address, caller, versions } = lookup;
+    const { key } = address;
+    // A stale entry would replace a newer one, and memory has no tokens to show another process's eviction.
+    if (!(yield* this.isUntouched(lookup))) return false;
+    let isEverywhere = true;
+    for (let index = versions.length - 1; index >= 0; index--) {
+      const [layer, version] = [this.layers[index] as Layer, versions[index]];
+      if (this.logs.ended.touches({ key, tags }, lookup.since)) return false;
+      // An entry from a lower layer can have tags that the version has no tokens for.
+      const fits = layer instanceof MemoryLayer || isSameList(tags, address.tags);
+      if (!version || !fits) {
+        isEverywhere = false;
+        continue;
+      }
+      const isWritten = yield* this.attempt(layer, key, caller, () =>
+        succeeded(layer.write(key, entryFor(layer), version)),
+      );
+      isEverywhere &&= isWritten === true;
+    }
+    return isEverywhere;
+  }
+
+  *#honours({ address, caller, versions }: Lookup, index: number): Task<boolean> {
+    const [layer, version] = [this.layers[index] as Layer, versions[index]];
+    return (
+      !version ||
+      (yield* this.attempt(layer, address.key, caller, () => layer.honours(address, version))) !==
+        false
+    );
+  }
+
+  /** Whether nothing in this process has evicted the entry since the lookup. */
+  isCurrent({ address, since }: Lookup): boolean {
+    return !this.logs.ended.touches(address, since);
+  }
+
+  /** The same, for any process. */
+  *isUntouched(lookup: Lookup): Task<boolean> {
+    for (const index of lookup.versions.keys())
+      if (!(yield* this.#honours(lookup, index))) return false;
+    return this.isCurrent(lookup);
+  }
+
+  *attempt<Result>(
+    layer: Layer,
+    key: string | undefined,
+    caller: Caller,
+    work: () => Awaitable<Result>,
+  ): Task<Result | undefined> {
+    try {
+      return yield* wait(work());
+    } catch (error) {
+      publish(caller, {
+        type: 'error',
+        pool: this.name,
+        layer: layer.name,
+        key,
+        error: error as Error,
+      });
+      return undefined;
+    }
+  }
+}
+
+function succeeded(outcome: Awaitable<void>): Awaitable<true> {
+  return isThenable(outcome) ? Promise.resolve(outcome).then(() => true) : true;
+}

@@ -1,0 +1,38 @@
+import { isClassSyntax } from '../../common/function-text.js';
+
+export function isAsyncFunction(fn: object): boolean {
+  return Reflect.get(fn, Symbol.toStringTag) === 'AsyncFunction';
+}
+
+/** Async ones too. */
+export function isGeneratorFunction(fn: object): boolean {
+  return /Generator/.test(String(Reflect.get(fn, Symbol.toStringTag)));
+}
+
+/** What the package reflect-metadata adds, and frameworks keep routes and the like in. */
+interface Metadata {
+  getOwnMetadataKeys?(target: object): unknown[];
+  getOwnMetadata(key: unknown, target: object): unknown;
+  defineMetadata(key: unknown, value: unknown, target: object): void;
+}
+
+/** Gives a wrapper the name, length, properties and metadata of the function that it wraps. */
+export function lookLike<Wrapper extends object>(
+  wrapper: Wrapper,
+  original: CallableFunction,
+): Wrapper {
+  const metadata = Reflect as unknown as Metadata;
+  for (const key of metadata.getOwnMetadataKeys?.(original) ?? []) {
+    metadata.defineMetadata(key, metadata.getOwnMetadata(key, original), wrapper);
+  }
+  const { name, length, ...properties } = original;
+  return Object.defineProperties(Object.assign(wrapper, properties), {
+    name: { value: name },
+    length: { value: length },
+  });
+}
+
+/** A class that is kept in a property is no method. */
+export function isCallable(value: unknown): value is (...args: unknown[]) => unknown {
+  return typeof value === 'function' && !isClassSyntax(value);
+}

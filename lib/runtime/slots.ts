@@ -1,0 +1,154 @@
+import { sourceOf } from '../common/function-text.js';
+import type { SiteFacts } from '../rewrite/slot-declarations.js';
+
+export type Key = string | symbol;
+export type Side = 'instance' | 'static';
+export interface ClassValue extends NewableFunction {
+  prototype: object;
+}
+
+/** A place in the source where a class is written. */
+export interface Site extends SiteFacts {
+  /** The name of the slot variable, which every guarded function's text contains. */
+  readonly id: string;
+  /** The prototype of the site's slots. Its own prototype says whether guards are switched on. */
+  readonly gate: object;
+  evaluations: WeakRef<ClassRecord>[];
+  evaluationCount: number;
+  /** Keeps a top-level class findable, even if nothing in its module refers to it. */
+  latest?: ClassRecord;
+}
+
+/** One evaluation of a site. */
+export interface ClassRecord {
+  readonly site: Site;
+  readonly slot: Slot;
+  readonly value: ClassValue;
+  /** False while the static initialisers run. */
+  complete: boolean;
+}
+
+/** What the guards of one class consult. */
+export interface Slot {
+  readonly site: Site;
+  record: ClassRecord | undefined;
+  /** Computed member keys. */
+  keys: Record<number, Key> | undefined;
+  /** Whether several classes use this slot, as one written in a loop's head does. */
+  shared: boolean;
+}
+
+// A WeakRef keeps its target until the current job ends, so a loop must not make one per class.
+const MAX_TRACKED_EVALUATIONS = 1000;
+
+export const records: Record<Side, WeakMap<object, ClassRecord>> = {
+  instance: new WeakMap(),
+  static: new WeakMap(),
+};
+export const sitesByName = new Map<string, Site[]>();
+const sitesByFile = new Map<string, Map<string, Site>>();
+
+let observer: ((record: ClassRecord, side: Side) => void) | undefined;
+let result: unknown;
+
+export function observeClasses(observe: typeof observer): void {
+  observer = observe;
+}
+
+/** Leaves a value for the guard that asked, which takes it at once from `slot.result`. */
+export function answer(value: unknown): true {
+  result = value;
+  return true;
+}
+
+/**
+ * What a slot can do while no double concerns it. It lacks `active`, so V8 folds each guard
+ * away. Nothing here iterates: programs replace the array iterator.
+ */
+export const idle = {
+  __proto__: null,
+
+  get result(): unknown {
+    const taken = result;
+    result = undefined;
+    return taken;
+  },
+
+  begin(this: Slot, value: ClassValue): ClassRecord {
+    const record: ClassRecord = { site: this.site, slot: this, value, complete: false };
+    if (this.record) this.shared = true;
+    else this.record = record;
+    records.static.set(value, record);
+    claimPrototype(record);
+    track(record);
+    observer?.(record, 'instance');
+    return record;
+  },
+
+  define(this: Slot, value: ClassValue): void {
+    const record = records.static.get(value) ?? idle.begin.call(this, value);
+    record.complete = true;
+    observer?.(record, 'static');
+  },
+
+  /** As `define`, for a constructor function, whose variable may hold something else by now. */
+  adopt(this: Slot, value: unknown): void {
+    const isOurs =
+      typeof value === 'function' && sourceOf(value).includes(`${this.site.id}.enter(`);
+    if (isOurs && Object(value.prototype) === value.prototype) idle.define.call(this, value);
+  },
+
+  /**
+   * The key is converted once, so that an object's `toString` runs no more often than as written,
+   * and by the class's own code, so that a failure is an error of its own realm.
+   */
+  keep(this: Slot, id: number, toObject: (key: unknown) => object): (key: unknown) => Key {
+    return (key) => ((this.keys ??= {})[id] = Reflect.ownKeys(toObject(key))[0] as Key);
+  },
+
+  relay(this: Slot, receiver: object, key: Key, isStatic: boolean): (fn: object) => object {
+    // The handler inherits an `apply` trap only while the slot is switched on.
+    return (fn) => new Proxy(fn, { __proto__: this, receiver, key, isStatic } as object);
+  },
+};
+
+/** A function's prototype can be replaced, or shared with another function that it really belongs to. */
+export function claimPrototype(record: ClassRecord): void {
+  const { prototype } = record.value;
+  if (Object(prototype) !== prototype) return;
+  const holder = records.instance.get(prototype);
+  if (!holder || (holder !== record && prototype.constructor === record.value)) {
+    records.instance.set(prototype, record);
+  }
+}
+
+export function createSlot(id: string, facts: SiteFacts): Slot {
+  const site = sitesByFile.get(facts.file)?.get(id) ?? addSite(id, facts);
+  const slot = Object.create(site.gate) as Slot;
+  slot.record = undefined;
+  slot.keys = undefined;
+  slot.shared = false;
+  return slot;
+}
+
+function addSite(id: string, facts: SiteFacts): Site {
+  const gate = Object.create(idle) as { site: Site };
+  const site: Site = { ...facts, id, gate, evaluations: [], evaluationCount: 0 };
+  gate.site = site;
+  sitesByFile.set(site.file, (sitesByFile.get(site.file) ?? new Map<string, Site>()).set(id, site));
+  site.names.forEach((name) => {
+    const namesakes = sitesByName.get(name);
+    if (namesakes) namesakes.push(site);
+    else sitesByName.set(name, [site]);
+  });
+  return site;
+}
+
+function track(record: ClassRecord): void {
+  const { site } = record;
+  if (site.topLevel) site.latest = record;
+  if (++site.evaluationCount % MAX_TRACKED_EVALUATIONS === 0) {
+    site.evaluations = site.evaluations.filter((evaluation) => evaluation.deref());
+  }
+  if (site.evaluations.length < MAX_TRACKED_EVALUATIONS) site.evaluations.push(new WeakRef(record));
+}

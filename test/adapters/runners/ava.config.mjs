@@ -1,0 +1,1 @@
+export default { files: ['test/adapters/runners/*.test.js'], timeout: '4m' };

@@ -1,0 +1,120 @@
+const test = require('ava');
+const { COVERED, coverageOf, example } = require('../../helpers/example.js');
+const { inFormat } = require('../../helpers/project.js');
+
+const JEST = 'jest --cacheDirectory .jest-cache';
+
+test('jest, on a cold and a warm cache, and after an edit or a change of globs', async (t) => {
+  const app = example(t, 'jest');
+  const debug = { env: { NODE_DEBUG: 'classy' } };
+  t.regex(await app.run(JEST, debug), /rewritten .*signup\.js[^]*2 passed/);
+  t.notRegex(await app.run(JEST, debug), /rewritten .*signup\.js/);
+  app.write('signup.js', app.read('signup.js').replace('would send mail', 'was edited'));
+  t.regex(await app.run(JEST, { code: 1 }), /This was edited[^]*signup\.js:10:11/);
+  app.patchJson('package.json', { classy: { exclude: 'signup.js' } });
+  t.regex(await app.run(JEST, { code: 1 }), /2 failed/);
+});
+
+test("doubles live in jest's sandbox, and each test file has its own", async (t) => {
+  const file = `
+    const { EventEmitter } = require('node:events');
+    const { ClassyError, registerProxy, registerStaticProxy, scope, setClassFilter } = require('classy');
+    jest.mock('fs');
+    class Bus extends EventEmitter {}
+    test('works', async () => {
+      const older = new Bus();
+      registerProxy(Bus, { emit: () => 'double', id: 1 });
+      registerStaticProxy(Bus, {});
+      expect([older.emit('a'), older.hasOwnProperty('_events'), typeof Bus.bind(null)]).toEqual(['double', true, 'function']);
+      expect({ ...new Bus() }).toStrictEqual({ id: 1 });
+      expect(() => older.on('a')).toThrow(ClassyError);
+      expect(() => older.on('a')).toThrow(Error);
+      jest.resetModules();
+      require('classy').clear();
+      expect(older.emit('a')).toBe(false);
+      await scope(async () => (registerProxy(Bus, { id: 2 }), await null, expect(new Bus().id).toBe(2)));
+      expect(() => registerProxy(require('rxjs').Subject, {})).toThrow(/transformIgnorePatterns/);
+      setClassFilter(() => false);
+    });`;
+  const app = example(t, 'jest', { 'a.test.js': file, 'b.test.js': file });
+  t.regex(await app.run(`${JEST} --runInBand`), /4 passed/);
+});
+
+test('function fields are doubled under coverage, and automock does no harm', async (t) => {
+  const app = example(t, 'jest', {
+    'door.js': `exports.Door = class Door { open = () => 'real'; };\nvar Old = function () { this.open = () => 'real'; };\nexports.Old = Old;`,
+    'door.test.js': `
+      test.each(Object.values(require('./door.js')))('doubles %#', (Class) => {
+        const older = new Class();
+        require('classy').registerProxy(Class, { open: () => 'double' });
+        expect(older.open()).toBe('double');
+      });`,
+    'auto.test.js': `class Local {}\ntest('runs', () => expect(new Local()).toBeDefined());`,
+  });
+  t.regex(await app.run(`${JEST} --coverage -- door`), /2 passed/);
+  t.regex(await app.run(`${JEST} --automock -- auto`), /1 passed/);
+});
+
+test('jest with ES modules', async (t) => {
+  const app = example(t, 'jest', {
+    'esm/package.json': '{ "type": "module" }',
+    'esm/door.js': `export class Door { open() { return 'real'; } }`,
+    'esm/door.test.js': `
+      import { Door } from './door.js';
+      import { registerProxy } from 'classy';
+      test('doubles', () => (registerProxy(Door, { open: () => 'double' }), expect(new Door().open()).toBe('double')));`,
+  });
+  t.regex(
+    await app.run(`${JEST} esm`, { env: { NODE_OPTIONS: '--experimental-vm-modules' } }),
+    /1 passed/,
+  );
+});
+
+test('ts-jest', async (t) => {
+  const app = example(t, 'ts-jest');
+  t.regex(await app.run(JEST), /1 passed/);
+  app.write(
+    'prices.test.ts',
+    app.read('prices.test.ts').replace('registerProxy(Rates, { of: () => 2 });', ''),
+  );
+  t.regex(await app.run(JEST, { code: 1 }), /prices\.ts:5:11/);
+});
+
+test('without the adapter, the error gives the line of config', async (t) => {
+  const app = example(t, 'jest');
+  app.patchJson('package.json', { jest: {} });
+  for (const env of [{}, { NODE_OPTIONS: '--require classy/register' }]) {
+    t.true(
+      (await app.run(JEST, { code: 1, env })).includes(`transform: { '\\\\.js$': 'classy/jest' }`),
+    );
+  }
+  app.patchJson('package.json', {
+    jest: { transform: { '\\.js$': ['classy/jest', { transformer: 'missing-jest' }] } },
+  });
+  t.regex(await app.run(JEST, { code: 1 }), /Cannot find missing-jest/);
+});
+
+for (const [name, extension, transformer] of [
+  ['jest', 'js', 'babel-jest'],
+  ['ts-jest', 'ts', 'ts-jest'],
+]) {
+  for (const provider of ['babel', 'v8']) {
+    test(`coverage is the same under ${transformer} with the ${provider} provider`, async (t) => {
+      const app = example(t, name, {
+        [`covered.${extension}`]: extension === 'js' ? inFormat('commonjs', COVERED) : COVERED,
+        [`covered.test.${extension}`]: `test('runs', () => expect(require('./covered').exercise()).toBe(3));`,
+      });
+      const report = async () => {
+        await app.run(
+          `${JEST} --coverage --coverageProvider ${provider} --coverageReporters json -- covered`,
+        );
+        return coverageOf(app, `covered.${extension}`);
+      };
+      const [cold, warm] = [await report(), await report()];
+      app.patchJson('package.json', { jest: { transform: { [`\\.${extension}$`]: transformer } } });
+      const plain = await report();
+      t.true(plain.functions.includes('3: 0'));
+      t.deepEqual([cold, warm], [plain, plain]);
+    });
+  }
+}

@@ -1,0 +1,88 @@
+const test = require('ava');
+const { COVERED, coverageOf, example } = require('../../helpers/example.js');
+
+test('mocha, also in parallel', async (t) => {
+  const app = example(t, 'mocha');
+  for (const script of ['test', 'test:parallel'])
+    t.regex(await app.run(app.script(script)), /2 passing/);
+});
+
+test('node:test, with concurrent tests in scopes', async (t) => {
+  const app = example(t, 'node-test');
+  t.regex(await app.run(app.script()), /pass 3/);
+});
+
+test('ava keeps concurrent tests apart, which plain ava does not', async (t) => {
+  const app = example(t, 'ava');
+  t.regex(await app.run(app.script()), /3 tests passed/);
+  app.write('forecast.test.js', app.read('forecast.test.js').replace('classy/ava', 'ava'));
+  t.regex(await app.run(app.script(), { code: 1 }), /tests? failed/);
+});
+
+const AVA_API = `
+  import { registerProxy } from 'classy';
+  import test from 'classy/ava';
+  import { forecast, Station } from './forecast.js';
+  const seen = [];
+  test.before(() => registerProxy(Station, { degrees: () => 'shared' }));
+  test.beforeEach('set  up for all', (t) => {
+    if (t.title.endsWith('own')) registerProxy(Station, { degrees: () => t.title });
+    t.context = 1;
+  });
+  test.afterEach(async (t) => seen.push([t.passed, await forecast()]));
+  test.serial.afterEach.always('last', async () => seen.push(await forecast()));
+  test.serial('serial for its own', async (t) => {
+    t.teardown(async () => seen.push(await forecast()));
+    const attempt = await t.try(async (tt) => tt.is(await forecast(), 'set up for all for serial for its own'));
+    attempt.commit();
+  });
+  test('sees what test.before registered', async (t) => {
+    t.is(await forecast(), 'shared');
+  });
+  test.failing('fails as expected', (t) => {
+    registerProxy('Stattion', {});
+    t.fail();
+  });
+  test.skip('skipped', (t) => t.fail());
+  test.todo('to do');
+  test.after.always(async (t) => {
+    t.is(await forecast(), 'shared');
+    t.regex(test.meta.file, /api\\.test\\.js$/);
+    console.log(JSON.stringify(seen.slice(0, 3)));
+  });`;
+
+test("the rest of ava's API is unchanged", async (t) => {
+  const app = example(t, 'ava', {
+    'api.test.js': AVA_API,
+    'only.test.cjs': `const test = require('classy/ava');\ntest.only('chosen', (t) => t.is(test.default, test));\ntest('other', (t) => t.fail());`,
+    'typed.ts': `
+      import anyTest, { type TestFn } from 'classy/ava';
+      const test = anyTest as TestFn<{ degrees: number }>;
+      test('typed', (t) => void t.context.degrees.toFixed());
+      // @ts-expect-error The context has no such key.
+      test.serial('typed too', (t) => void t.context.other);`,
+  });
+  const printed = await app.run('ava api.test.js');
+  const own = 'set up for all for serial for its own';
+  t.true(printed.includes(JSON.stringify([own, [true, own], own])), printed);
+  t.regex(printed, /2 tests passed\s+1 known failure\s+1 test skipped\s+1 test todo/);
+  t.regex(printed, /CLASSY_UNMATCHED_NAME.*Stattion/);
+  t.regex(await app.run('ava only.test.cjs'), /1 test passed/);
+  t.regex(await app.run('ava api.test.js:20'), /✔ sees what[^]*1 test passed/);
+  await app.run('tsc --noEmit --strict --skipLibCheck --module node20 typed.ts');
+});
+
+test('c8 reports the same for ava with the hook', async (t) => {
+  const app = example(t, 'ava', {
+    'covered.js': COVERED,
+    'covered.test.js': `import test from 'ava';\nimport { exercise } from './covered.js';\ntest('runs', (t) => t.is(exercise(), 3));`,
+  });
+  const report = async () => (
+    await app.run('c8 -r json ava covered.test.js'),
+    coverageOf(app, 'covered.js')
+  );
+  const hooked = await report();
+  app.patchJson('package.json', { ava: {} });
+  t.deepEqual(hooked, await report());
+  t.true(hooked.functions.includes('3: 0'));
+});

@@ -1,0 +1,74 @@
+const test = require('ava');
+const { COVERED, coverageOf, example } = require('../../helpers/example.js');
+
+const NO_PLUGIN = 'export default {};';
+
+test('vitest, in processes and in threads', async (t) => {
+  const app = example(t, 'vitest');
+  for (const pool of ['forks', 'threads'])
+    t.regex(await app.run(`${app.script()} --pool ${pool}`), /2 passed/);
+  app.write(
+    'orders.test.ts',
+    app.read('orders.test.ts').replace('registerProxy(Warehouse, { stock: () => 3 });', ''),
+  );
+  t.regex(await app.run(app.script(), { code: 1 }), /orders\.ts:7:11/);
+});
+
+test("classy is in place before the user's set-up files, and says why a file is left out", async (t) => {
+  const app = example(t, 'vitest', {
+    'vitest.config.js': `import classy from 'classy/vite';\nexport default { plugins: [classy()], test: { setupFiles: './setup.js' } };`,
+    'setup.js': `import { registerProxy } from 'classy';\nglobalThis.Early = class Early {};\nregisterProxy(Early, { id: 1 });`,
+    'orders.test.ts': `
+      import { registerProxy } from 'classy';
+      import { expect, test } from 'vitest';
+      import { Warehouse } from './orders';
+      test('works', () => {
+        expect(new Early().id).toBe(1);
+        expect(() => registerProxy(Warehouse, {})).toThrow(/orders\\.ts is excluded/);
+      });`,
+  });
+  app.patchJson('package.json', { classy: { exclude: 'orders.ts' } });
+  t.regex(await app.run(app.script()), /1 passed/);
+});
+
+test('without the plugin, the error gives the line of config', async (t) => {
+  const app = example(t, 'vitest', { 'vitest.config.js': NO_PLUGIN });
+  for (const env of [{}, { NODE_OPTIONS: '--require classy/register' }]) {
+    t.regex(await app.run(app.script(), { code: 1, env }), /plugins: \[classy\(\)\]/);
+  }
+});
+
+test("the plugin stays out of an app's build", async (t) => {
+  const app = example(t, 'vitest');
+  await app.run('vite build --config vitest.config.js --ssr orders.ts');
+  t.regex(app.read('dist/orders.js'), /Warehouse/);
+  t.notRegex(app.read('dist/orders.js'), /classy/);
+});
+
+for (const provider of ['v8', 'istanbul']) {
+  test(`coverage is the same with the ${provider} provider`, async (t) => {
+    const app = example(t, 'vitest', {
+      'covered.js': COVERED,
+      'covered.test.js': `
+        import { expect, test } from 'vitest';
+        import { exercise } from './covered.js';
+        test('runs', () => {
+          expect(exercise()).toBe(3);
+          console.log('rewritten:', typeof __classy$);
+        });`,
+    });
+    const report = async (expected) => {
+      t.regex(
+        await app.run(
+          `vitest run covered --silent=false --reporter=default --coverage --coverage.provider ${provider} --coverage.reporter json`,
+        ),
+        expected,
+      );
+      return coverageOf(app, 'covered.js');
+    };
+    const hooked = await report(/rewritten: object/);
+    app.write('vitest.config.js', NO_PLUGIN);
+    t.deepEqual(hooked, await report(/rewritten: undefined/));
+    t.true(hooked.functions.includes('3: 0'));
+  });
+}

@@ -1,0 +1,192 @@
+const { once } = require('node:events');
+const net = require('node:net');
+const { CacheEvict, Cacheable, cachePool, configureCache, memoryStore } = require('classy/cache');
+const { shopWith, useCache } = require('../../helpers/cache.js');
+const { CLIENTS } = require('../../helpers/clients.js');
+const { fault, warningsFrom } = require('../../helpers/production.js');
+const { HOST, serverFor, testOn, until } = require('../../helpers/servers.js');
+
+const shop = () =>
+  shopWith({
+    get: [Cacheable({ key: '{sku}', tags: ['product', 'of:{sku}'], ttl: 60 })],
+    save: [CacheEvict({ key: '{product.sku}', onFailure: 'throw' })],
+    remove: [CacheEvict({ key: '{product.sku}' })],
+  });
+
+/** Whether a call is done without any timer or socket having had its turn. */
+const isImmediate = (call) =>
+  Promise.race([call.then(() => true), new Promise((resolve) => setImmediate(resolve, false))]);
+
+const isCached = (products, sku) => async () => {
+  await products.get(sku);
+  const { runs } = products;
+  await products.get(sku);
+  return products.runs === runs;
+};
+
+for (const [name, { kind }] of Object.entries(CLIENTS)) {
+  const test = testOn(kind);
+
+  for (const [fate, breakIt, mend] of [
+    ['frozen', 'freeze', 'thaw'],
+    ['killed', 'kill', 'start'],
+  ]) {
+    test(`${name}: with the server ${fate}, calls fall back, stop waiting and recover`, async (t) => {
+      const { server, open } = await serverFor(t, name);
+      const { errors, events } = useCache(t, {
+        default: { layers: [await open()], deadline: undefined },
+      });
+      const products = shop();
+      await until(isCached(products, 'a'));
+
+      await server[breakIt]();
+      products.prices.a = 1;
+      t.is(await products.get('a'), 1);
+      t.true(errors().length > 0);
+      if (fate === 'frozen') {
+        t.is(errors().at(-1), 'CLASSY_STORE_UNAVAILABLE');
+        t.regex(events.findLast(({ error }) => error).error.message, /within 200 ms/);
+        for (let round = 0; round < 5; round++) t.true(await isImmediate(products.get('a')));
+      }
+
+      await t.throwsAsync(cachePool().delete('b'), fault('CLASSY_EVICTION_FAILED'));
+      await t.throwsAsync(
+        products.save({ sku: 'b' }),
+        fault('CLASSY_EVICTION_FAILED', /layer \w+ of the pool default/),
+      );
+      const [warning] = await warningsFrom(() => products.remove({ sku: 'a' }));
+      t.like(warning, { code: 'CLASSY_EVICTION_FAILED' });
+      t.is(errors().filter((code) => code === 'CLASSY_EVICTION_FAILED').length, 3);
+
+      // The eviction that failed is made up for before anything is read.
+      products.prices.a = 2;
+      await server[mend]();
+      await until(isCached(products, 'c'));
+      t.is(await products.get('a'), 2);
+    });
+  }
+
+  test(`${name}: an entry that is too large or corrupt is a miss with an error event`, async (t) => {
+    const { open } = await serverFor(t, name);
+    const store = await open(kind === 'redis' ? { maxValueBytes: 1e6 } : {});
+    const { errors } = useCache(t, { default: { layers: [store] } });
+    const products = shop();
+    products.prices.a = 'x'.repeat(1.1e6);
+    t.is(await products.get('a'), products.prices.a);
+    products.prices.a = 'x'.repeat(0.9e6);
+    t.true(await isCached(products, 'a')());
+    await store.set('{default}:entry:a', 'nonsense');
+    t.is(await products.get('a'), products.prices.a);
+    t.deepEqual([errors(), products.runs], [['CLASSY_VALUE_TOO_LARGE', 'CLASSY_CORRUPT_ENTRY'], 3]);
+  });
+
+  test(`${name}: prefixes keep applications apart, and a lost token revives nothing`, async (t) => {
+    const { open } = await serverFor(t, name);
+    const [a, b] = [await open({ prefix: 'a:' }), await open({ prefix: 'b:' })];
+    useCache(t, {
+      default: {
+        layers: [
+          { name: 'a', store: a },
+          { name: 'b', store: b },
+        ],
+      },
+    });
+    await cachePool().set('key', 1, { tags: ['tag'] });
+    await cachePool().layer('a').invalidateTags('tag');
+    await cachePool().set('other', 1, { tags: ['tag'] });
+    await a.delete(['{default}:tag:tag']);
+    t.deepEqual(
+      [await cachePool().layer('a').has('key'), await cachePool().layer('b').has('key')],
+      [false, true],
+    );
+  });
+
+  if (kind !== 'redis') continue;
+
+  test(`${name}: a hit with tags is one round trip, and only the pool's token stays for good`, async (t) => {
+    const { server, open } = await serverFor(t, name);
+    const requests = [];
+    const relay = net.createServer((near) => {
+      const far = net.connect(server.port, HOST);
+      near.on('data', (data) => requests.push(String(data)));
+      for (const [from, to] of [
+        [near, far],
+        [far, near],
+      ])
+        from.on('error', () => to.destroy()).pipe(to);
+    });
+    await once(relay.listen(0, HOST).unref(), 'listening');
+    const store = await open({}, relay.address().port);
+    useCache(t, { default: { layers: [store] } });
+    const products = shop();
+    await products.get('a');
+    requests.length = 0;
+    await products.get('a');
+    t.is(products.runs, 1);
+    t.deepEqual(
+      requests.map((request) => request.match(/^\*\d+\r\n.*\r\n\w+/gm)),
+      [['*7\r\n$4\r\nmget']],
+    );
+
+    const keys = (await store.client.keys('*')).sort();
+    const minutes = await Promise.all(
+      keys.map(async (key) => Math.round((await store.client.ttl(key)) / 60) || 0),
+    );
+    t.deepEqual(
+      keys.map((key, index) => `${key.slice('classy:{default}:'.length)} ${minutes[index]}`),
+      ['entry:a 1', 'key:a 6', 'pool 0', 'tag:of:a 6', 'tag:product 6'],
+    );
+  });
+
+  test(`${name}: memory is emptied when evictions may have been missed`, async (t) => {
+    const { server, open } = await serverFor(t, name);
+    const store = await open();
+    useCache(t, { default: { layers: [memoryStore(), store] } });
+    const memory = cachePool().layer('memory');
+    const send = (...args) =>
+      name === 'ioredis' ? store.client.call(...args) : store.client.sendCommand(args);
+    for (const interrupt of [
+      () => send('client', 'kill', 'type', 'pubsub'),
+      () => server.kill().then(server.start),
+    ]) {
+      await cachePool().set('a', 1);
+      t.true(memory.has('a'));
+      await interrupt();
+      await until(() => !memory.has('a'));
+    }
+    configureCache({ pools: { default: null } });
+    await until(async () => (await send('pubsub', 'channels')).length === 0);
+  });
+}
+
+testOn('redis')('a failed eviction reaches the server later, with no further call', async (t) => {
+  const { server, open } = await serverFor(t, 'ioredis');
+  const store = await open();
+  useCache(t, { default: { layers: [store], deadline: 200 } });
+  await until(() =>
+    cachePool()
+      .set('a', 1)
+      .catch(() => false),
+  );
+  await server.freeze();
+  await cachePool().get('a');
+  await t.throwsAsync(cachePool().delete('a'));
+  server.thaw();
+  t.is(await store.client.exists('classy:{default}:entry:a'), 1);
+  await until(async () => (await store.client.exists('classy:{default}:entry:a')) === 0);
+});
+
+testOn('redis')('a user with no access to the channel still caches, and is told', async (t) => {
+  const store = await (await serverFor(t, 'ioredis')).open();
+  await store.client.call('acl', 'setuser', 'default', 'resetchannels');
+  const { errors } = useCache(t, {
+    default: { layers: [store] },
+    near: { layers: [memoryStore(), store] },
+  });
+  await t.throwsAsync(cachePool().delete('a'), fault('CLASSY_EVICTION_FAILED', /NOPERM/));
+  t.true(await isCached(shop(), 'a')());
+  await cachePool('near').get('a');
+  t.regex(errors().at(-1), /NOPERM/);
+  cachePool('near').layer('memory').set('a', 1);
+  await until(() => !cachePool('near').layer('memory').has('a'));
+});
