@@ -1,10 +1,13 @@
 export type * from './index.js';
 export {
+  autoDouble,
+  callOriginal,
   ClassyError,
   clear,
   findClass,
   init,
   registerProxy,
+  registerProxyFactory,
   registerStaticProxy,
   scope,
   setCacheDir,

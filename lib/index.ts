@@ -2,38 +2,66 @@ import type { Class } from './common/class-type.js';
 import type { ClassyError as ErrorClass } from './common/errors.js';
 import type { InitOptions } from './config/config.js';
 import type {
+  AutoDoubleOf,
   ClassLocator,
   ConstructorArguments,
+  Given,
+  InstanceDouble,
   ProxyOptions,
+  StaticDouble,
   StaticProxyOptions,
+  StubOf,
 } from './doubles/types.js';
 import type { ClassFilter } from './runtime/filter.js';
 import { sharedCore } from './runtime/shared-core.js';
 
 export type { ClassyErrorCode } from './common/errors.js';
+export type { AutoDouble, PartialDouble } from './doubles/types.js';
 export type { ClassFilter, ClassLocator, InitOptions, ProxyOptions, StaticProxyOptions };
 
 const api = sharedCore().api();
 
 /** Sends the construction, instance calls and property writes of a class to `double`. */
-export const registerProxy = api.registerProxy as {
-  <Double extends object>(target: string, double: Double, options?: ProxyOptions): Double;
-  <Target extends Class, Double extends Partial<Target['prototype']>>(
-    target: Target,
-    double: Double,
-    options?: ProxyOptions<ConstructorArguments<Target>>,
-  ): Double;
-};
+export const registerProxy = api.registerProxy as <
+  Target extends object = object,
+  Double extends InstanceDouble<Target> = Given<Target, InstanceDouble<Target>>,
+>(
+  target: string | (Target & Class),
+  double: Double,
+  options?: ProxyOptions<ConstructorArguments<Target>>,
+) => Double;
+
+/** Makes a double for each `new`. Returns the array of them, which grows. */
+export const registerProxyFactory = api.registerProxyFactory as <
+  Target extends object,
+  Double extends InstanceDouble<Target>,
+>(
+  target: string | (Target & Class),
+  make: { call(...args: ConstructorArguments<Target>): Double }['call'],
+  options?: ProxyOptions<ConstructorArguments<Target>>,
+) => Double[];
 
 /** Sends the static calls, reads and writes of a class to `double`. */
-export const registerStaticProxy = api.registerStaticProxy as {
-  <Double extends object>(target: string, double: Double, options?: StaticProxyOptions): Double;
-  <Target extends Class, Double extends Partial<Omit<Target, 'prototype'>>>(
-    target: Target,
-    double: Double,
-    options?: StaticProxyOptions,
-  ): Double;
-};
+export const registerStaticProxy = api.registerStaticProxy as <
+  Target extends object = object,
+  Double extends StaticDouble<Target> = Given<Target, StaticDouble<Target>>,
+>(
+  target: string | (Target & Class),
+  double: Double,
+  options?: StaticProxyOptions,
+) => Double;
+
+/** A double with a stub from `makeStub` for each method, inherited and nested ones too. */
+export const autoDouble = api.autoDouble as <
+  Target extends object | string,
+  MakeStub extends () => unknown,
+>(
+  target: Target,
+  makeStub: MakeStub,
+) => AutoDoubleOf<Target, StubOf<MakeStub>>;
+
+/** Inside a double, runs the real member: with these arguments or, given none, with the call's own. */
+export const callOriginal = api.callOriginal as <Result = unknown>(...args: unknown[]) => Result;
 
 /** The loaded class that a target string means, such as one that is not exported. */
 export const findClass = api.findClass as <Instance extends object = Record<string, unknown>>(

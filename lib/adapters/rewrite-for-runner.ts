@@ -1,9 +1,16 @@
 import type { Config } from '../config/config.js';
 import { isExcluded } from '../config/file-patterns.js';
 import { isOwnCode } from '../config/paths.js';
-import { IGNORE_HINT } from '../rewrite/edits.js';
-import { type Insertion, isRewritten, mayHoldClass, type Syntax } from '../rewrite/plan.js';
-import { literal } from '../rewrite/syntax.js';
+import {
+  callResultsNote,
+  IGNORE_HINT,
+  type Insertion,
+  isRewritten,
+  literal,
+  mayHoldClass,
+  ranNote,
+  type Syntax,
+} from '../rewrite/plan.js';
 import { tryPlan } from '../rewrite/try-plan.js';
 import { debug } from '../runtime/debug.js';
 import type { Skip } from '../runtime/load-log.js';
@@ -16,6 +23,8 @@ export interface RunnerFile {
   readonly syntax: Syntax;
   /** A statement that loads classy's core, where the runner has not seen to that. */
   readonly prelude?: string;
+  /** Whether it runs as CommonJS, in a registry of the runner's that classy cannot read. */
+  readonly isRequired?: boolean;
 }
 
 /**
@@ -28,13 +37,17 @@ export function insertionsForRunner({
   code,
   syntax,
   prelude,
+  isRequired,
 }: RunnerFile): readonly Insertion[] {
   if (isOwnCode(file) || isRewritten(code)) return [];
+  const notes = isRequired
+    ? [ranNote(code, file, 'module', IGNORE_HINT)]
+    : callResultsNote(code, file, IGNORE_HINT);
   const hasClass = mayHoldClass(code);
   // A test that registers a name before it loads any class has to find the adapter in place.
   if (!hasClass && !(prelude && code.includes('classy'))) {
     debug('skipped %s: no class', file);
-    return [];
+    return notes;
   }
 
   const skip = (why: Skip): Insertion[] => {
@@ -46,5 +59,5 @@ export function insertionsForRunner({
   const { plan, error } = tryPlan(code, file, syntax, { ignoreHints: true, prelude });
   if (error !== undefined) return skip({ cause: 'unparsable', detail: error });
   debug('rewritten %s', file);
-  return plan.insertions;
+  return [...plan.insertions, ...notes];
 }

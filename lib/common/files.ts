@@ -1,9 +1,20 @@
 import fs = require('node:fs');
 
+// Taken now, so that a test which stubs `fs` neither sees nor breaks a later read.
+const { readFileSync, statSync } = fs;
+
+export function isFile(file: string): boolean {
+  try {
+    return statSync(file, { throwIfNoEntry: false })?.isFile() === true;
+  } catch {
+    return false;
+  }
+}
+
 /** The text of a file, or none where it cannot be read. */
 export function readText(file: string): string {
   try {
-    return fs.readFileSync(file, 'utf8');
+    return readFileSync(file, 'utf8');
   } catch {
     return '';
   }

@@ -1,6 +1,6 @@
 import fs = require('node:fs');
 import path = require('node:path');
-import { aPath, checkOptions, type Expectation } from '../common/checks.js';
+import { aBoolean, aPath, checkOptions, type Expectation } from '../common/checks.js';
 import { ClassyError } from '../common/errors.js';
 
 export interface InitOptions {
@@ -10,6 +10,8 @@ export interface InitOptions {
   exclude?: string | readonly string[];
   /** Where the rewrite cache is kept. */
   cacheDir?: string;
+  /** Makes `clear()` throw for a double that came to nothing, instead of warning. */
+  strict?: boolean;
 }
 
 /** Plain data, so that it can be sent to the loader thread. */
@@ -18,13 +20,14 @@ export interface Config {
   readonly cacheDir: string;
   readonly include: readonly string[] | undefined;
   readonly exclude: readonly string[];
+  readonly strict: boolean;
 }
 
 const globs: Expectation = [
   'a glob or an array of globs',
   (value) => [value].flat().every(aPath[1]),
 ];
-const OPTIONS = { include: globs, exclude: globs, cacheDir: aPath };
+const OPTIONS = { include: globs, exclude: globs, cacheDir: aPath, strict: aBoolean };
 
 const byFolder = new Map<string, Config>();
 let config: Config | undefined;
@@ -58,6 +61,7 @@ function readConfig(dir: string): Config {
     cacheDir: path.join(root, 'node_modules', '.cache', 'classy'),
     include: undefined,
     exclude: [],
+    strict: false,
   };
   const fromPackage = merge(defaults, readPackageOptions(path.join(root, 'package.json')), root);
   return merge(fromPackage, { cacheDir: process.env.CLASSY_CACHE_DIR }, process.cwd());
@@ -69,6 +73,7 @@ function merge(base: Config, options: InitOptions | undefined, relativeTo: strin
     cacheDir: options?.cacheDir ? path.resolve(relativeTo, options.cacheDir) : base.cacheDir,
     include: options?.include ? [options.include].flat() : base.include,
     exclude: options?.exclude ? [options.exclude].flat() : base.exclude,
+    strict: options?.strict ?? base.strict,
   };
 }
 

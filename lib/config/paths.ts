@@ -15,7 +15,7 @@ export function isDependency(root: string, file: string): boolean {
   return /(^|\/)node_modules\//.test(fromRoot(root, file));
 }
 
-const OWN_FOLDER = path.dirname(__dirname) + path.sep;
+export const OWN_FOLDER = path.dirname(__dirname) + path.sep;
 
 /** classy's own modules, which lie outside node_modules when it is linked into a project. */
 export function isOwnCode(file: string): boolean {

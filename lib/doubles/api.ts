@@ -3,29 +3,74 @@ import { ClassyError } from '../common/errors.js';
 import { isClassSyntax } from '../common/function-text.js';
 import { configure } from '../config/config.js';
 import { type ClassFilter, setFilter } from '../runtime/filter.js';
-import { findLoadedClass } from './find-class.js';
-import { clearScope, register } from './registry.js';
-import { currentScope, openScope, runToEnd, type ScopeHandle } from './scopes.js';
-import { setLocator } from './targets.js';
+import type { ClassValue } from '../runtime/slots.js';
+import { autoDoubleOfClass, autoDoubleOfObject } from './auto-double.js';
+import { registerClass } from './class-doubles.js';
+import { Factory } from './factory.js';
+import { isMethod } from './members.js';
+import { clearScope, runInNewScope } from './registry.js';
+import { currentScope } from './scopes.js';
+import { classBehind } from './targets/by-value.js';
+import { findLoadedClass } from './targets/find-class.js';
+import { setLocator } from './targets/target-string.js';
 import type { ClassLocator, ProxyOptions, StaticProxyOptions } from './types.js';
 
 export { ClassyError };
+export { callOriginal } from './original.js';
+// For adapters, and not an export of `classy`.
+export { startScope } from './registry.js';
+
+const OPTIONS = { partial: aBoolean, onConstruct: aFunction, setters: aBoolean };
 
 export function registerProxy(target: unknown, double: object, options?: ProxyOptions): object {
-  checkTargetAndDouble('registerProxy', target, double);
+  checkTarget('registerProxy', target);
+  checkDouble('registerProxy', double);
   if (isClassSyntax(double)) {
     throw new ClassyError(
       'CLASSY_INVALID_ARGUMENT',
       'registerProxy: the double is a class. Pass an instance of it, or use registerStaticProxy.',
     );
   }
-  checkOptions('registerProxy', options, {
-    partial: aBoolean,
-    onConstruct: aFunction,
-    setters: aBoolean,
-  });
-  register('instance', target, double, { ...options });
+  checkOptions('registerProxy', options, OPTIONS);
+  registerClass(target, { side: 'instance', double, options: { ...options } });
   return double;
+}
+
+export function registerProxyFactory(
+  target: unknown,
+  make: (...args: unknown[]) => unknown,
+  options?: ProxyOptions,
+): object[] {
+  checkTarget('registerProxyFactory', target);
+  check('registerProxyFactory: the factory', make, [
+    'a function that returns a double',
+    (value) => typeof value === 'function' && !isClassSyntax(value),
+  ]);
+  checkOptions('registerProxyFactory', options, OPTIONS);
+  const factory = new Factory(make);
+  registerClass(target, {
+    side: 'instance',
+    double: Object.freeze({}),
+    options: { ...options },
+    factory,
+  });
+  return factory.made;
+}
+
+export function autoDouble(target: unknown, makeStub: () => unknown): object {
+  check('autoDouble: the target', target, [
+    "a class, 'Name', 'file#Name' or an object",
+    (value) => isObject(value) || isTargetString(value),
+  ]);
+  check('autoDouble: makeStub', makeStub, [
+    'a function such as sinon.stub, vi.fn or jest.fn',
+    aFunction[1],
+  ]);
+  const subject = typeof target === 'string' ? findLoadedClass(target).value : (target as object);
+  const isClass = typeof subject === 'function' && (!isMethod(subject) || !!classBehind(subject));
+  return isClass
+    ? autoDoubleOfClass(subject as ClassValue, makeStub)
+    : autoDoubleOfObject(subject, makeStub);
 }
 
 export function registerStaticProxy(
@@ -33,15 +78,16 @@ export function registerStaticProxy(
   double: object,
   options?: StaticProxyOptions,
 ): object {
-  checkTargetAndDouble('registerStaticProxy', target, double);
+  checkTarget('registerStaticProxy', target);
+  checkDouble('registerStaticProxy', double);
   checkOptions('registerStaticProxy', options, { partial: aBoolean });
-  register('static', target, double, { ...options });
+  registerClass(target, { side: 'static', double, options: { ...options } });
   return double;
 }
 
 export function findClass(target: string): unknown {
   check('findClass: the target', target, ["'Name' or 'file#Name'", isTargetString]);
-  return findLoadedClass(target);
+  return findLoadedClass(target).value;
 }
 
 export function clear(): void {
@@ -50,12 +96,7 @@ export function clear(): void {
 
 export function scope<Result>(fn: () => Result): Result {
   check('scope: the argument', fn, aFunction);
-  return runToEnd(startScope(), fn);
-}
-
-/** For adapters, and not an export of `classy`. */
-export function startScope(): ScopeHandle {
-  return openScope(clearScope);
+  return runInNewScope(fn);
 }
 
 export function setClassFilter(filter: ClassFilter | undefined): void {
@@ -73,11 +114,7 @@ export function setCacheDir(dir: string): void {
   configure({ cacheDir: dir });
 }
 
-function checkTargetAndDouble(
-  caller: string,
-  target: unknown,
-  double: unknown,
-): asserts target is string | NewableFunction {
+function checkTarget(caller: string, target: unknown): asserts target is string | NewableFunction {
   if (target === undefined) {
     throw new ClassyError(
       'CLASSY_INVALID_ARGUMENT',
@@ -89,6 +126,9 @@ function checkTargetAndDouble(
     "a class, 'Name' or 'file#Name'",
     (value) => typeof value === 'function' || isTargetString(value),
   ]);
+}
+
+function checkDouble(caller: string, double: unknown): void {
   check(`${caller}: the double`, double, ['an object', isObject]);
 }
 

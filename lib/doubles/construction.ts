@@ -1,7 +1,9 @@
 import { debug } from '../runtime/debug.js';
 import { type ClassRecord, records } from '../runtime/slots.js';
 import { chainOf } from './members.js';
-import { registrationOf } from './routing.js';
+import { outsideDoubles } from './original.js';
+import type { Registration } from './registration.js';
+import { noteMiss, registrationOf } from './routing.js';
 import { StandIn } from './stand-in.js';
 
 /** The classes from an instance's own up to `home`. A class that classy did not rewrite is a gap. */
@@ -15,7 +17,7 @@ function lineage(start: object, home: ClassRecord): (ClassRecord | undefined)[] 
 export function isReplaced(start: object, home: ClassRecord): boolean {
   return lineage(start, home).some((record) => {
     const registration = record && registrationOf(record, 'instance');
-    return registration !== undefined && !registration.options.partial;
+    return !!registration && !registration.options.partial && !registration.factory?.isMaking;
   });
 }
 
@@ -27,6 +29,7 @@ export function construct(
   home: ClassRecord,
   prototype: object,
   args: ArrayLike<unknown>,
+  receiver?: object,
 ): StandIn | undefined {
   const classes = lineage(prototype, home);
   const firstServed =
@@ -37,16 +40,29 @@ export function construct(
 
   for (const [index, record] of classes.entries()) {
     const registration = record && registrationOf(record, 'instance');
-    if (!registration) continue;
-    const { partial, onConstruct } = registration.options;
+    if (!registration || registration.factory?.isMaking) continue;
+    const { factory, options, usage } = registration;
+    const { partial, onConstruct } = options;
     if (partial && index < firstServed) continue;
-    if (onConstruct) Reflect.apply(onConstruct, undefined, args);
+    if (onConstruct) outsideDoubles(() => Reflect.apply(onConstruct, undefined, args));
+    const own = factory?.create(registration, args);
+    if (own || onConstruct || !partial) usage.answered.add('constructor');
+    if (partial && own) factory?.expect(prototype, own);
     if (partial) continue;
     debug('forwarded new %s', registration.label);
     const fieldsToCome = classes
       .slice(Math.max(index, firstServed))
       .reduce((sum, served) => sum + (served?.site.unguardedFields ?? 0), 0);
-    return new StandIn(record, prototype, fieldsToCome);
+    const standIn = new StandIn(record, prototype, fieldsToCome, args, !!factory);
+    // A subclass that calls `Base.call(this)` keeps its own object.
+    if (own) for (const instance of [standIn.proxy, receiver ?? {}]) factory?.assign(instance, own);
+    return standIn;
   }
+  const isFull = (found: Registration | undefined): boolean => !!found && !found.options.partial;
+  noteMiss(
+    (scope) =>
+      classes.map((record) => record && registrationOf(record, 'instance', scope)).find(isFull),
+    (label) => `new ${label}()`,
+  );
   return undefined;
 }

@@ -1,12 +1,16 @@
 import { isObject } from '../common/checks.js';
-import { ClassyError } from '../common/errors.js';
 import { describeMember } from '../common/naming.js';
 import { dataDescriptor } from '../common/prototypes.js';
 import { debug } from '../runtime/debug.js';
 import { type Key, records } from '../runtime/slots.js';
-import { type Callable, findMember, isAccessor, parentOf } from './members.js';
+import { isGenerated } from './auto-double.js';
+import { missingMember } from './diagnosis/missing-member.js';
+import { isHousekeeping } from './housekeeping.js';
+import { type Callable, findMember, guardsKey, isAccessor, parentOf } from './members.js';
+import { answering, callOriginal, hasPass } from './original.js';
+import type { Registration } from './registration.js';
 import { type Access, doubleFor, hasMember } from './routing.js';
-import type { Registration } from './scopes.js';
+import { standIns } from './stand-in.js';
 
 // How V8, Node and the compilers' helpers say that an object lacks a class's hidden state.
 const LACKS_STATE =
@@ -14,24 +18,33 @@ const LACKS_STATE =
 
 let runningSetter: { readonly receiver: object; readonly key: Key } | undefined;
 
-export function missingMember({ label, side }: Registration, key: Key): ClassyError {
-  return new ClassyError(
-    'CLASSY_MISSING_MEMBER',
-    `${describeMember(label, key)} was used, but the ${side === 'static' ? 'static ' : ''}double ` +
-      `for ${label} has no ${String(key)} to answer it. Add one to the double, or register it ` +
-      'with { partial: true } to keep the real one.',
-  );
-}
-
 export function callDouble(
   registration: Registration,
-  key: Key,
+  access: Access,
   args: ArrayLike<unknown>,
-  member = readDouble(registration, key),
+  real?: Callable,
 ): unknown {
+  const { double, label, usage } = registration;
+  const { key, holder, side } = access;
+  const member = readDouble(registration, key);
+  usage.answered.add(key);
   if (typeof member !== 'function') throw missingMember(registration, key);
-  debug('forwarded %s', describeMember(registration.label, key));
-  return Reflect.apply(member, registration.double, args);
+  debug('forwarded %s', describeMember(label, key));
+  const site = records[side].get(holder)?.site;
+  const call = { label, access, args, real };
+  const result = answering(call, !!site && guardsKey(member, site, key), () =>
+    Reflect.apply(member, double, args),
+  );
+  return result === undefined && needsRealAnswer(registration, access)
+    ? answering(call, false, callOriginal)
+    : result;
+}
+
+/** A stub for every method is no answer to a library's housekeeping, which would crash on `undefined`. */
+function needsRealAnswer(registration: Registration, access: Access): boolean {
+  const { double, classes } = registration;
+  if (!isGenerated(double) || standIns.has(access.receiver as object)) return false;
+  return [...classes].every(({ site }) => !site.lines) && isHousekeeping(registration, access);
 }
 
 /** For a wrapper around a method, which would otherwise run before the method's guard. */
@@ -44,8 +57,9 @@ export function offerCall(
   const side = typeof receiver === 'function' ? 'static' : 'instance';
   const start = side === 'static' ? receiver : parentOf(receiver);
   const holder = start && (findMember(start, key)?.holder ?? start);
-  const found = holder && doubleFor({ side, receiver, holder, key });
-  return found ? { result: callDouble(found, key, args) } : undefined;
+  const access: Access | null = holder && { side, receiver, holder, key };
+  const found = access && !hasPass(access) && doubleFor(access);
+  return found ? { result: callDouble(found, access, args) } : undefined;
 }
 
 export function readDouble({ double }: Registration, key: Key): unknown {
@@ -62,24 +76,30 @@ export function readDouble({ double }: Registration, key: Key): unknown {
   }
 }
 
-export function readAccessor(registration: Registration, key: Key): unknown {
+export function readAccessor(registration: Registration, access: Access, real?: Callable): unknown {
+  const { key } = access;
+  registration.usage.answered.add(key);
   const isMissing = registration.side === 'static' && !hasMember(registration.double, key);
   if (isMissing) throw missingMember(registration, key);
-  return readDouble(registration, key);
+  const call = { label: registration.label, access, args: [], real };
+  return answering(call, false, () => readDouble(registration, key));
 }
 
 /** `runSetter` says whether a double that inherits the class's setter should have it run. */
 export function writeDouble(
   registration: Registration,
-  { holder, key }: Access,
+  access: Access,
   value: unknown,
   runSetter: boolean,
 ): void {
-  const { double } = registration;
-  debug('forwarded a write to %s', describeMember(registration.label, key));
+  const { double, label, usage } = registration;
+  const { holder, key } = access;
+  usage.answered.add(key);
+  debug('forwarded a write to %s', describeMember(label, key));
   const member = findMember(double, key);
   if (member?.holder !== holder || !isAccessor(member.descriptor)) {
-    Reflect.set(double, key, value);
+    const call = { label, access: { ...access, half: 'set' as const }, args: [value] };
+    answering(call, false, () => Reflect.set(double, key, value));
     return;
   }
   const { set } = member.descriptor;
@@ -127,6 +147,6 @@ function isTypeError(error: unknown): error is TypeError {
   return (Object(error) as Partial<Error>).name === 'TypeError';
 }
 
-function lacksState(error: unknown): boolean {
+export function lacksState(error: unknown): boolean {
   return isTypeError(error) && LACKS_STATE.test(error.message);
 }

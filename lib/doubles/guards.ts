@@ -7,14 +7,17 @@ import {
   type ClassValue,
   idle,
   type Key,
+  recording,
   records,
   type Side,
   type Site,
   type Slot,
 } from '../runtime/slots.js';
 import { construct, isReplaced } from './construction.js';
-import { callDouble, forwardWrite, readAccessor, readDouble } from './forward.js';
-import { type Callable, chainOf, guardsKey, holderOf } from './members.js';
+import { callDouble, forwardWrite, readAccessor } from './forward.js';
+import { type Callable, chainOf, holderOf } from './members.js';
+import { hasPass, takePass } from './original.js';
+import { patchNewInstance } from './patches/instance-members.js';
 import { type Access, doubleFor, ITSELF, route } from './routing.js';
 import { standIns } from './stand-in.js';
 
@@ -25,16 +28,6 @@ const blank: object = new Proxy(
     get: (_, key) => (key === Symbol.iterator ? () => Array(64).fill(blank).values() : blank),
   },
 );
-
-/**
- * A call on its way into a member of the double that has the very same guard. An arrow ignores
- * `this`, so if the double holds the real one, only this tells its guard not to forward again.
- */
-let entering: Access | undefined;
-
-function isEntering({ receiver, holder, key }: Access): boolean {
-  return entering?.key === key && entering.holder === holder && entering.receiver === receiver;
-}
 
 /** The class whose guard is asking. */
 function homeOf(slot: Slot, side: Side, receiver: unknown): ClassRecord | undefined {
@@ -52,20 +45,10 @@ function accessOf(slot: Slot, side: Side, receiver: unknown, key: Key): Access {
 function questionsFor(side: Side, suffix: string): object {
   function call(this: Slot, receiver: unknown, key: Key, args: ArrayLike<unknown>): boolean {
     const access = accessOf(this, side, receiver, key);
-    const isDoublesOwn = isEntering(access);
-    entering = undefined;
-    if (isDoublesOwn) return false;
+    if (takePass(access)) return false;
     const found = route(access);
     if (found === ITSELF) return false;
-    if (found) {
-      const member = readDouble(found, key);
-      entering = guardsKey(member, this.site, key) ? access : undefined;
-      try {
-        return answer(callDouble(found, key, args, member));
-      } finally {
-        entering = undefined;
-      }
-    }
+    if (found) return answer(callDouble(found, access, args));
     standIns.get(receiver as object)?.refuse(access);
     return false;
   }
@@ -84,8 +67,9 @@ function questionsFor(side: Side, suffix: string): object {
   }
 
   function read(this: Slot, receiver: unknown, key: Key): boolean {
-    const found = doubleFor(accessOf(this, side, receiver, key));
-    return found !== undefined && answer(readAccessor(found, key));
+    const access: Access = { ...accessOf(this, side, receiver, key), half: 'get' };
+    const found = !takePass(access) && doubleFor(access);
+    return !!found && answer(readAccessor(found, access));
   }
 
   function write(
@@ -97,12 +81,13 @@ function questionsFor(side: Side, suffix: string): object {
   ): boolean {
     // An implicit constructor stamps private fields on a stand-in, but leaves them empty.
     const isUsable = hasState && !standIns.has(receiver as object);
-    return forwardWrite(accessOf(this, side, receiver, key), value, isUsable);
+    const access: Access = { ...accessOf(this, side, receiver, key), half: 'set' };
+    return !takePass(access) && forwardWrite(access, value, isUsable);
   }
 
   function skipsCall(this: Slot, _: unknown, receiver: unknown, key: Key): object | undefined {
     const access = accessOf(this, side, receiver, key);
-    return !isEntering(access) && doubleFor(access) ? blank : undefined;
+    return !hasPass(access) && doubleFor(access) ? blank : undefined;
   }
 
   const questions = Object.entries({ call, callArrow, read, write, skipsCall });
@@ -117,15 +102,23 @@ interface Relay extends Slot {
 
 /** What a slot can do while a double concerns its class or a subclass. */
 const active = {
-  __proto__: idle,
+  __proto__: recording,
   ...questionsFor('instance', ''),
   ...questionsFor('static', 'Static'),
   active: true,
 
-  build(this: Slot, newTarget: ClassValue, args: ArrayLike<unknown>): boolean {
+  build(this: Slot, newTarget: ClassValue, args: ArrayLike<unknown>, instance?: object): boolean {
     const home = homeOf(this, 'instance', newTarget.prototype);
     const standIn = home && build(home, newTarget.prototype, args);
-    return standIn !== undefined && answer(standIn);
+    return standIn ? answer(standIn) : active.saw.call(this, instance);
+  },
+
+  saw(this: Slot, instance: unknown): false {
+    if (isObject(instance) && !standIns.has(instance)) {
+      recording.saw.call(this, instance);
+      patchNewInstance(instance);
+    }
+    return false;
   },
 
   skipsBuild(this: Slot, _: unknown, newTarget: ClassValue): object | undefined {
@@ -139,8 +132,13 @@ const active = {
     const prototype = prototypeBuilt(home, receiver);
     // Called as a factory, it goes on to use `new`, which is when a partial double hears of it.
     if (!prototype && !isReplaced(home.value.prototype, home)) return false;
-    const standIn = build(home, prototype ?? home.value.prototype, args);
-    return standIn !== undefined && answer(standIn);
+    const standIn = build(
+      home,
+      prototype ?? home.value.prototype,
+      args,
+      prototype && (receiver as object),
+    );
+    return standIn ? answer(standIn) : active.saw.call(this, receiver);
   },
 
   skipsEntry(this: Slot, _: unknown, receiver: unknown): object | undefined {
@@ -154,8 +152,9 @@ const active = {
 
   apply(this: Relay, arrow: Callable, _: unknown, args: unknown[]): unknown {
     const side = this.isStatic ? 'static' : 'instance';
-    const found = doubleFor(accessOf(this, side, this.receiver, this.key));
-    return found ? callDouble(found, this.key, args) : arrow(...args);
+    const access = accessOf(this, side, this.receiver, this.key);
+    const found = !takePass(access) && doubleFor(access);
+    return found ? callDouble(found, access, args, arrow) : arrow(...args);
   },
 };
 
@@ -189,7 +188,7 @@ function addUsers(site: Site, change: number): void {
   if (count > 0) users.set(site, count);
   else users.delete(site);
   // A new prototype, not a flag: V8 folds a guard away again afterwards, as it would not for a flag.
-  Object.setPrototypeOf(site.gate, count > 0 ? active : idle);
+  Object.setPrototypeOf(site.gate, count > 0 ? active : site.room < 0 ? idle : recording);
 }
 
 /** Gives the stand-in that a `new` is to return, if any. */
@@ -197,8 +196,9 @@ export function build(
   home: ClassRecord,
   prototype: object,
   args: ArrayLike<unknown>,
+  receiver?: object,
 ): object | undefined {
-  const standIn = construct(home, prototype, args);
+  const standIn = construct(home, prototype, args, receiver);
   // `super.send()` goes past the proxy, so only a guard can stop it once the double is gone.
   if (standIn?.realPrototypes.some(usesSuper)) {
     afterCollection.register(standIn.proxy, switchOn(standIn.owner));

@@ -1,3 +1,5 @@
+import util = require('node:util');
+import { isObject } from '../common/checks.js';
 import { isClassSyntax, sourceOf } from '../common/function-text.js';
 import { rootPrototypes } from '../runtime/realm.js';
 import { type ClassRecord, type Key, records, type Side, type Site } from '../runtime/slots.js';
@@ -30,6 +32,8 @@ export interface Patch {
 }
 
 export const patches = new WeakMap<object, Map<Key, Patch>>();
+/** The objects that `autoDouble` has made. */
+export const generated = new WeakSet<object>();
 /** The real parent class behind each proxy of one. */
 export const proxiedParents = new WeakMap<object, object>();
 
@@ -47,6 +51,11 @@ export function chainOf(start: object): object[] {
     link = parentOf(link);
   }
   return chain;
+}
+
+/** The rewritten classes that `start` is an instance or the prototype of, its own first. */
+export function classesOf(start: object): ClassRecord[] {
+  return chainOf(start).flatMap((link) => records.instance.get(link) ?? []);
 }
 
 export function parentOf(link: object): object | null {
@@ -81,16 +90,35 @@ function isPlumbing(holder: object, key: Key): boolean {
 
 function originalDescriptor(holder: object, key: Key): Descriptor | undefined {
   const patch = livePatch(holder, key);
-  return patch ? patch.original : Reflect.getOwnPropertyDescriptor(holder, key);
+  return patch
+    ? patch.original
+    : inspecting(holder, () => Reflect.getOwnPropertyDescriptor(holder, key));
+}
+
+export const inspection = { depth: 0 };
+
+/** A library's proxy can run its code to answer a mere look, and no double is to get those calls. */
+export function inspecting<Result>(object: object, look: () => Result): Result {
+  if (!util.types.isProxy(object)) return look();
+  inspection.depth++;
+  try {
+    return look();
+  } finally {
+    inspection.depth--;
+  }
 }
 
 /** The patch on a property, unless the program has since replaced or deleted it. */
 export function livePatch(holder: object, key: Key): Patch | undefined {
   const patch = patches.get(holder)?.get(key);
-  const now = patch && Reflect.getOwnPropertyDescriptor(holder, key);
-  if (!now) return undefined;
-  const { value, get, set } = patch.installed;
-  return now.value === value && now.get === get && now.set === set ? patch : undefined;
+  return patch && isInPlace(holder, key, patch) ? patch : undefined;
+}
+
+export function isInPlace(holder: object, key: Key, { installed }: Patch): boolean {
+  const now = Reflect.getOwnPropertyDescriptor(holder, key);
+  return (
+    !!now && now.value === installed.value && now.get === installed.get && now.set === installed.set
+  );
 }
 
 export function isAccessor(descriptor: Descriptor): boolean {
@@ -113,4 +141,22 @@ export function isMethod(value: unknown): value is Callable {
   const prototype: unknown = Reflect.getOwnPropertyDescriptor(value, 'prototype')?.value;
   if (typeof prototype !== 'object' || prototype === null) return true;
   return Reflect.ownKeys(prototype).length <= 1 && !isClassSyntax(value);
+}
+
+const DATA_TAG =
+  /^\[object (?:\w*Array\w*|Map|Set|Weak\w+|Date|RegExp|Promise|Error|URL\w*|DataView)\]$/;
+
+/** Whether a value is there to be called, or has members that are, as a nested client does. */
+export function hasBehaviour(value: unknown, depth = 4): value is object {
+  if (typeof value === 'function') return isMethod(value);
+  if (!isObject(value) || depth === 0) return false;
+  if (generated.has(value)) return true;
+  if (util.types.isProxy(value)) return !Array.isArray(value);
+  if (classesOf(value).length > 0) return !(value instanceof Error);
+  if (DATA_TAG.test(Object.prototype.toString.call(value))) return false;
+  // An instance of one of Node's classes, such as a socket or a timer, is the library's own business.
+  return (
+    chainOf(value).length === 1 &&
+    membersOf(value).some(({ descriptor }) => hasBehaviour(descriptor.value, depth - 1))
+  );
 }

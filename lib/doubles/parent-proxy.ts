@@ -1,7 +1,9 @@
 import { ClassyError } from '../common/errors.js';
+import { isClassSyntax } from '../common/function-text.js';
 import { type ClassRecord, type ClassValue, records } from '../runtime/slots.js';
 import { build } from './guards.js';
 import { parentOf, proxiedParents } from './members.js';
+import { patchNewInstance } from './patches/instance-members.js';
 
 const users = new WeakMap<ClassRecord, number>();
 
@@ -16,9 +18,12 @@ export function proxyParent(doubled: ClassRecord, label: string): () => void {
 
   if (!users.get(top)) {
     const parentProxy = new Proxy(parent, {
-      construct: (_, args, newTarget: ClassValue) =>
-        build(top, newTarget.prototype, args) ??
-        (Reflect.construct(parent, args, newTarget) as object),
+      construct(_, args, newTarget: ClassValue) {
+        const standIn = build(top, newTarget.prototype, args);
+        const instance = standIn ?? (Reflect.construct(parent, args, newTarget) as object);
+        if (!standIn) patchNewInstance(instance);
+        return instance;
+      },
     });
     proxiedParents.set(parentProxy, parent);
     if (!Reflect.setPrototypeOf(top.value, parentProxy)) {
@@ -38,7 +43,7 @@ export function proxyParent(doubled: ClassRecord, label: string): () => void {
 }
 
 function lastWithoutConstructor(record: ClassRecord): ClassRecord | undefined {
-  if (record.site.unguardedFields === undefined) return undefined;
+  if (record.site.unguardedFields === undefined || !isClassSyntax(record.value)) return undefined;
   const parent = records.static.get(parentOf(record.value) as object);
   return parent ? lastWithoutConstructor(parent) : record;
 }

@@ -1,9 +1,14 @@
 import util = require('node:util');
 import { isObject } from '../common/checks.js';
+import { describeMember } from '../common/naming.js';
 import { passesFilter } from '../runtime/filter.js';
 import { type ClassRecord, type Key, records, type Side } from '../runtime/slots.js';
-import { chainOf, findMember } from './members.js';
-import { currentScope, type Registration, type Scope } from './scopes.js';
+import { isBuiltBy } from './class-text.js';
+import { isHousekeeping } from './housekeeping.js';
+import { chainOf, findMember, inspection, isAccessor } from './members.js';
+import type { Registration } from './registration.js';
+import { currentScope, isInside, openScopes, type Scope } from './scopes.js';
+import { standIns } from './stand-in.js';
 
 /** The receiver is the double itself, whose own code runs for real. */
 export const ITSELF = Symbol('the double itself');
@@ -17,6 +22,10 @@ export interface Access {
   readonly key: Key;
   /** What stands for a receiver that does not inherit from `holder`, as in a detached call. */
   readonly detachedFrom?: object;
+  /** For an accessor, the half that is used. */
+  readonly half?: 'get' | 'set';
+  /** Set for a member that an instance holds, which is its class's to double. */
+  readonly isOwn?: boolean;
 }
 
 /** The language and Node use these unasked, so a double that lacks them is no mistake. */
@@ -30,6 +39,9 @@ export const IMPLICIT_KEYS: ReadonlySet<Key> = new Set([
   util.inspect.custom,
 ]);
 
+/** Objects that have doubles of their own, with the ways to find the current one. */
+export const objectDoubles = new WeakMap<object, Set<(scope: Scope) => Registration | undefined>>();
+
 export function hasMember(double: object, key: Key): boolean {
   // The second test is for the proxies that automatic mocks are made of.
   return (
@@ -40,32 +52,48 @@ export function hasMember(double: object, key: Key): boolean {
   );
 }
 
-function covers(registration: Registration, key: Key): boolean {
-  const onlyWhatItHas = registration.options.partial || IMPLICIT_KEYS.has(key);
-  return !onlyWhatItHas || hasMember(registration.double, key);
+type Accepts = (registration: Registration, access: Access) => boolean;
+
+/** Whether a use is the double's to answer, or else to refuse. */
+export function covers(registration: Registration, access: Access): boolean {
+  const { double, options } = registration;
+  const { key, half, isOwn, receiver } = access;
+  if (hasMember(double, key)) {
+    const descriptor = half && options.partial && findMember(double, key)?.descriptor;
+    return !descriptor || !isAccessor(descriptor) || descriptor[half] !== undefined;
+  }
+  if (options.partial || IMPLICIT_KEYS.has(key)) return false;
+  if (isOwn && !isBuiltBy(registration, access.holder, key)) return false;
+  return standIns.has(receiver as object) || !isHousekeeping(registration, access);
 }
 
-/** The registration that a class itself has, as seen from the current scope. */
-export function registrationOf(record: ClassRecord, side: Side): Registration | undefined {
+/** The registration that a class itself has, as seen from a scope. */
+export function registrationOf(
+  record: ClassRecord,
+  side: Side,
+  from = currentScope(),
+): Registration | undefined {
   if (side === 'static' && !record.complete) return undefined;
-  for (let scope: Scope | undefined = currentScope(); scope; scope = scope.parent) {
-    const byClass = scope.doubles[side].get(record);
-    const byName = scope.doubles[side].get(record.site);
+  for (let scope: Scope | undefined = from; scope; scope = scope.parent) {
+    const byClass = scope.doubles[side].get(record)?.at(-1);
+    const byName = scope.doubles[side].get(record.site)?.at(-1);
     const latest = byClass && (!byName || byClass.order > byName.order) ? byClass : byName;
     if (!latest) continue;
     if (!passesFilter(record.site)) return undefined;
-    if (latest.problem?.code === 'CLASSY_AMBIGUOUS_NAME') throw latest.problem;
+    if (latest.ambiguity) throw latest.ambiguity;
     return latest;
   }
   return undefined;
 }
 
-/** Picks the nearest double between the receiver's class and the class that has the member. */
-export function route(
+/** Picks the nearest double between the receiver and the class that has the member. */
+export function routeIn(
+  scope: Scope,
   access: Access,
-  accepts: (registration: Registration, key: Key) => boolean = covers,
+  accepts: Accepts = covers,
 ): Registration | typeof ITSELF | undefined {
-  const { side, receiver, holder, key } = access;
+  if (inspection.depth > 0) return undefined;
+  const { side, receiver, holder } = access;
   let chain = isObject(receiver) ? chainOf(receiver) : [];
   if (!chain.includes(holder)) chain = chainOf(access.detachedFrom ?? holder);
 
@@ -73,18 +101,48 @@ export function route(
   let pastHolder = false;
   for (const link of chain) {
     const record = records[side].get(link);
-    const registration = record && registrationOf(record, side);
-    if (registration) {
-      if (registration.double === receiver) return ITSELF;
-      if (!nearest && !pastHolder && accepts(registration, key)) nearest = registration;
+    const finders = objectDoubles.get(link);
+    const candidates = finders ? [...finders].map((find) => find(scope)) : [];
+    if (record) candidates.push(registrationOf(record, side, scope));
+    for (const found of candidates) {
+      if (!found) continue;
+      if (found.double === receiver || found.factory?.doubles.has(receiver as object))
+        return ITSELF;
+      if (nearest || (pastHolder && !access.isOwn)) continue;
+      const registration = found.factory ? found.factory.registrationFor(found, chain) : found;
+      if (accepts(registration, access)) nearest = registration;
     }
     pastHolder ||= link === holder;
   }
   return nearest;
 }
 
+export function route(access: Access, accepts?: Accepts): Registration | typeof ITSELF | undefined {
+  const found = routeIn(currentScope(), access, accepts);
+  if (!found)
+    noteMiss(
+      (scope) => routeIn(scope, access, accepts),
+      (label) => describeMember(label, access.key),
+    );
+  return found;
+}
+
 /** As `route`, for callers that run the real code whenever no double answers. */
 export function doubleFor(...args: Parameters<typeof route>): Registration | undefined {
   const found = route(...args);
   return found === ITSELF ? undefined : found;
+}
+
+/**
+ * Real code is about to run. Tells each double that would have answered, had its scope reached
+ * here. A scope beside the current one is another test's, and has no claim.
+ */
+export function noteMiss(
+  find: (scope: Scope) => Registration | typeof ITSELF | undefined,
+  describe: (label: string) => string,
+): void {
+  for (const scope of openScopes) {
+    const found = isInside(scope, currentScope()) && find(scope);
+    if (found && found !== ITSELF) found.usage.missed ??= describe(found.label);
+  }
 }

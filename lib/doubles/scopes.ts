@@ -1,81 +1,65 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { isThenable } from '../common/checks.js';
 import type { ClassyError } from '../common/errors.js';
 import type { ClassRecord, Side, Site } from '../runtime/slots.js';
-import type { ProxyOptions } from './types.js';
-
-export interface Registration {
-  readonly side: Side;
-  readonly double: object;
-  readonly options: ProxyOptions;
-  /** The class's name, for messages. */
-  readonly label: string;
-  /** Rises with each registration, so that the later of two for one class wins. */
-  readonly order: number;
-  /** The CommonJS files that were part-way through loading when it was made. */
-  readonly wasLoading: readonly string[];
-  /** The steps that take it back. */
-  readonly undo: (() => void)[];
-  /** What went wrong after the call returned, when a class that the name fits was loaded. */
-  problem?: ClassyError;
-  /** Warns if it came to nothing. */
-  review?: () => void;
-}
+import type { Registration } from './registration.js';
 
 export interface Scope {
   readonly parent: Scope | undefined;
   open: boolean;
-  /** Registrations by the class or the string that was passed, and by each site a string fits. */
-  readonly doubles: Record<Side, Map<ClassRecord | Site | string, Registration>>;
+  /** By what was passed as the target, for each kind of double. */
+  readonly registrations: Record<Side, Map<unknown, Registration>>;
+  /** Those that have taken in each class, or every class of a site, the latest last. */
+  readonly doubles: Record<Side, Map<ClassRecord | Site, Registration[]>>;
+  /** Of doubles that others have replaced. */
+  readonly problems: ClassyError[];
 }
 
-const root = createScope(undefined);
+export const rootScope = createScope(undefined);
+export const openScopes = new Set<Scope>();
 let storage: AsyncLocalStorage<Scope> | undefined;
-let openScopes = 0;
+let stopFollowing: (() => void) | undefined;
 
 /** Work can outlive its scope, as a runner's next test does after `done()`. It then gets the outer one. */
 export function currentScope(): Scope {
   let scope = storage?.getStore();
   while (scope && !scope.open) scope = scope.parent;
-  return scope ?? root;
+  return scope ?? rootScope;
 }
 
-/** A scope that its owner enters as often as needed, and ends. */
-export interface ScopeHandle {
-  run<Result>(fn: () => Result): Result;
-  end(): void;
-}
-
-export function openScope(onEnd: (scope: Scope) => void): ScopeHandle {
+export function runIn<Result>(scope: Scope, fn: () => Result): Result {
   const hooks = require('node:async_hooks') as typeof import('node:async_hooks');
-  const context = (storage ??= new hooks.AsyncLocalStorage());
-  const scope = createScope(currentScope());
-  openScopes++;
-  return {
-    run: (fn) => context.run(scope, fn),
-    end() {
-      scope.open = false;
-      // Tracking slows every promise on older Node versions.
-      if (--openScopes === 0) context.disable();
-      onEnd(scope);
-    },
-  };
+  return (storage ??= new hooks.AsyncLocalStorage()).run(scope, fn);
 }
 
-export function runToEnd<Result>(scope: ScopeHandle, fn: () => Result): Result {
-  return scope.run(() => {
-    let settlesLater = false;
-    try {
-      const result = fn();
-      settlesLater = isThenable(result);
-      // A new promise, since a handler on the old one would hide an unhandled rejection.
-      return settlesLater ? (Promise.resolve(result).finally(() => scope.end()) as Result) : result;
-    } finally {
-      if (!settlesLater) scope.end();
-    }
-  });
+export function openScope(): Scope {
+  const scope = createScope(currentScope());
+  openScopes.add(scope);
+  stopFollowing ??= (
+    require('./http-scopes.js') as typeof import('./http-scopes.js')
+  ).followRequests();
+  return scope;
+}
+
+export function closeScope(scope: Scope): void {
+  scope.open = false;
+  openScopes.delete(scope);
+  if (openScopes.size > 0) return;
+  // Tracking slows every promise on older Node versions.
+  storage?.disable();
+  stopFollowing?.();
+  stopFollowing = undefined;
+}
+
+export function isInside(scope: Scope, outer: Scope): boolean {
+  return scope.parent !== undefined && (scope.parent === outer || isInside(scope.parent, outer));
 }
 
 function createScope(parent: Scope | undefined): Scope {
-  return { parent, open: true, doubles: { instance: new Map(), static: new Map() } };
+  return {
+    parent,
+    open: true,
+    registrations: { instance: new Map(), static: new Map() },
+    doubles: { instance: new Map(), static: new Map() },
+    problems: [],
+  };
 }

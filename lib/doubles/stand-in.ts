@@ -1,19 +1,23 @@
 import util = require('node:util');
 import { ClassyError } from '../common/errors.js';
 import { describeMember } from '../common/naming.js';
-import { dataDescriptor } from '../common/prototypes.js';
+import { classOf, dataDescriptor } from '../common/prototypes.js';
+import { OWN_FOLDER } from '../config/paths.js';
 import { type ClassRecord, type Key, records } from '../runtime/slots.js';
+import { isCalledByTool } from './callers.js';
+import { missingMember } from './diagnosis/missing-member.js';
 import {
   callDouble,
   defineData,
-  missingMember,
+  readAccessor,
   readDouble,
   runOriginalSetter,
   writeDouble,
 } from './forward.js';
 import { type Callable, chainOf, findMember, isAccessor, isMethod } from './members.js';
+import { isMadeByLibraryOf } from './patches/instance-members.js';
+import type { Registration } from './registration.js';
 import { type Access, doubleFor, hasMember, IMPLICIT_KEYS, ITSELF, route } from './routing.js';
-import type { Registration } from './scopes.js';
 
 export const standIns = new WeakMap<object, StandIn>();
 /** What real subclasses have added to a double, which is their state and not the double's answer. */
@@ -32,16 +36,33 @@ export class StandIn implements ProxyHandler<object> {
   readonly realPrototypes: readonly object[];
   readonly #forwarders = new Map<Key, Callable>();
   readonly #functionsRead = new Set<Key>();
+  /** What an error has from its constructor, until the double or the program says otherwise. */
+  readonly #defaults = new Set<Key>();
+  /** Kept under a factory, so that the next one can make a double for it too. */
+  readonly constructorArguments: ArrayLike<unknown> | undefined;
+  readonly #isError: boolean;
   #fieldsToIgnore: number;
 
   /** `fieldsToIgnore` counts the fields that implicit constructors are about to define on it. */
-  constructor(owner: ClassRecord, prototype: object, fieldsToIgnore: number) {
+  constructor(
+    owner: ClassRecord,
+    prototype: object,
+    fieldsToIgnore: number,
+    args: ArrayLike<unknown>,
+    keepsArguments: boolean,
+  ) {
     const chain = chainOf(prototype);
     this.owner = owner;
     this.#prototype = prototype;
-    this.realPrototypes = chain.slice(0, Math.max(0, chain.indexOf(owner.value.prototype)));
+    this.realPrototypes = chain
+      .slice(0, Math.max(0, chain.indexOf(owner.value.prototype)))
+      .filter((link) => !isMadeByLibraryOf(owner, link));
+    this.constructorArguments = keepsArguments ? args : undefined;
     this.#fieldsToIgnore = fieldsToIgnore;
-    this.proxy = new Proxy(Object.create(printable(prototype)) as object, this);
+    this.#isError = chain.some((link) => classOf(link)?.name === 'Error');
+    const target = this.#isError ? errorFor(prototype, args) : {};
+    for (const key of Reflect.ownKeys(target)) this.#defaults.add(key);
+    this.proxy = new Proxy(Object.setPrototypeOf(target, printable(prototype)) as object, this);
     standIns.set(this.proxy, this);
   }
 
@@ -60,6 +81,13 @@ export class StandIn implements ProxyHandler<object> {
   }
 
   get(target: object, key: Key, receiver: unknown): unknown {
+    if (this.#defaults.has(key)) {
+      const found = doubleFor(
+        this.#access(key),
+        ({ double }) => Object.hasOwn(double, key) || !!findMember(double, key)?.descriptor.get,
+      );
+      if (found && Object.isExtensible(target)) return readDouble(found, key);
+    }
     if (Object.hasOwn(target, key)) return Reflect.get(target, key, receiver);
     const member = findMember(this.#prototype, key);
     const methodHolder = member
@@ -72,7 +100,10 @@ export class StandIn implements ProxyHandler<object> {
     const isPrototype = !found && receiver !== this.proxy;
     if (found === ITSELF || isPrototype) return Reflect.get(this.#prototype, key, receiver);
 
-    const value = found && !this.#isEcho(found, key) ? readDouble(found, key) : undefined;
+    const value =
+      found && !this.#isEcho(found, key)
+        ? readAccessor(found, { ...access, half: 'get' })
+        : undefined;
     if (found && typeof value === 'function') {
       this.#functionsRead.add(key);
       const isMethodOfFake = !member && !Object.hasOwn(found.double, key) && isMethod(value);
@@ -83,7 +114,11 @@ export class StandIn implements ProxyHandler<object> {
     if (key !== 'then' && !IMPLICIT_KEYS.has(key)) {
       if (methodHolder || (!found && this.#functionsRead.has(key))) return this.#forwarder(access);
     }
-    return Reflect.get(Object.prototype, key, receiver);
+    return Reflect.get(
+      this.#isError && key === 'toString' ? Error.prototype : Object.prototype,
+      key,
+      receiver,
+    );
   }
 
   set(target: object, key: Key, value: unknown, receiver: unknown): boolean {
@@ -97,6 +132,7 @@ export class StandIn implements ProxyHandler<object> {
     ) {
       return Reflect.set(target, key, value, receiver);
     }
+    this.#defaults.delete(key);
     const own = Reflect.getOwnPropertyDescriptor(target, key);
     if (own ? !own.writable : !Object.isExtensible(target)) {
       return Reflect.set(target, key, value, receiver);
@@ -164,7 +200,14 @@ export class StandIn implements ProxyHandler<object> {
   }
 
   #access(key: Key, holder: object = this.owner.value.prototype): Access {
-    return { side: 'instance', receiver: this.proxy, holder, key };
+    // What the library's own subclass adds counts as the doubled class's.
+    const isBelow = !this.realPrototypes.includes(holder) && isMadeByLibraryOf(this.owner, holder);
+    return {
+      side: 'instance',
+      receiver: this.proxy,
+      holder: isBelow ? this.owner.value.prototype : holder,
+      key,
+    };
   }
 
   #isEcho(found: Registration, key: Key): boolean {
@@ -199,24 +242,36 @@ export class StandIn implements ProxyHandler<object> {
     const known = this.#forwarders.get(key);
     if (known) return known;
 
+    const real = findMember(this.#prototype, key)?.descriptor.value;
     const call = (...args: unknown[]): unknown => {
       const found = doubleFor(access);
-      // JSON.stringify passes a key, which tells its call from the program's.
-      const isSerialising = key === 'toJSON' && args.length === 1 && typeof args[0] === 'string';
-      if (isSerialising && !(found && hasMember(found.double, key))) return this.proxy;
+      if (!(found && hasMember(found.double, key))) {
+        // JSON.stringify passes a key, which tells its call from the program's.
+        const isStringifying = args.length === 1 && typeof args[0] === 'string';
+        if (key === 'toJSON' && isStringifying) return this.proxy;
+        // A copy, as a printer would take the stand-in itself for a cycle.
+        if (key === 'toJSON' && isCalledByTool()) {
+          return Object.setPrototypeOf(
+            { ...this.proxy },
+            { constructor: this.#prototype.constructor },
+          );
+        }
+        if (key === Symbol.iterator && isCalledByTool()) return [].values();
+      }
       if (!found) this.refuse(access);
-      return found && callDouble(found, key, args);
+      return found && callDouble(found, access, args, isMethod(real) ? real : undefined);
     };
-    const real = findMember(this.#prototype, key)?.descriptor.value;
     Object.defineProperty(call, 'name', { value: isMethod(real) ? real.name : String(key) });
     if (isMethod(real)) Object.defineProperty(call, 'length', { value: real.length });
 
     // Other reads reach the stub, so that assertions such as `mailer.send.calledOnce` work.
+    const stub = (property: Key): object => {
+      const found = property in call ? undefined : doubleFor(access);
+      return found ? (Object(readDouble(found, key)) as object) : call;
+    };
     const forwarder = new Proxy(call, {
-      get: (_, property): unknown => {
-        const found = property in call ? undefined : doubleFor(access);
-        return Reflect.get(found ? (Object(readDouble(found, key)) as object) : call, property);
-      },
+      get: (_, property): unknown => Reflect.get(stub(property), property),
+      has: (_, property) => property in stub(property),
     });
     this.#forwarders.set(key, forwarder);
     return forwarder;
@@ -234,4 +289,23 @@ function printable(prototype: object): object {
     printablePrototypes.set(prototype, shield);
   }
   return shield;
+}
+
+/** An error that reporters can print, with the first text among the arguments for its message. */
+function errorFor(prototype: object, args: ArrayLike<unknown>): object {
+  const inherited = findMember(prototype, 'name')?.descriptor.value;
+  const name =
+    typeof inherited === 'string' && inherited !== 'Error'
+      ? inherited
+      : classOf(prototype)?.name || 'Error';
+  const message = Array.from(args).find((arg) => typeof arg === 'string') ?? '';
+  const error = new Error(message);
+  const frames = (error.stack ?? '')
+    .split('\n')
+    .filter((line) => /^\s+at /.test(line) && !line.includes(OWN_FOLDER));
+  const stack = [message ? `${name}: ${message}` : name, ...frames].join('\n');
+  for (const [key, value] of Object.entries({ name, message, stack })) {
+    Object.defineProperty(error, key, { value, writable: true, configurable: true });
+  }
+  return error;
 }

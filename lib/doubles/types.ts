@@ -1,3 +1,5 @@
+import type { Class } from '../common/class-type.js';
+
 /** The arguments of a class's constructor, where TypeScript can see them. */
 export type ConstructorArguments<Target> = Target extends abstract new (
   ...args: infer Arguments
@@ -19,3 +21,106 @@ export interface ProxyOptions<Arguments extends unknown[] = unknown[]> extends S
 
 /** Returns the file in which a bare class name is meant: absolute, or from the project root. */
 export type ClassLocator = (name: string) => string | undefined;
+
+type AnyFunction = (...args: never) => unknown;
+
+/** What any of a function's last four overloads returns. */
+type ResultOf<Fn> = Fn extends {
+  (...args: never): infer A;
+  (...args: never): infer B;
+  (...args: never): infer C;
+  (...args: never): infer D;
+}
+  ? A | B | C | D
+  : never;
+
+/** A value with any of its parts left out, at any depth. */
+export type PartialValue<Value> = unknown extends Value
+  ? Value
+  : Value extends abstract new (...args: never) => unknown
+    ? Value
+    : Value extends AnyFunction
+      ? PartialFunction<Value> | ([keyof Value] extends [never] ? never : PartialDouble<Value>)
+      : Value extends PromiseLike<infer Resolved>
+        ? | PromiseLike<PartialValue<Resolved>>
+          | (keyof Value extends keyof Promise<unknown>
+              ? never
+              : PartialDouble<Omit<Value, 'then'>>)
+        : Value extends readonly (infer Item)[]
+          ? readonly PartialValue<Item>[]
+          : Value extends object
+            ? PartialDouble<Value>
+            : Value;
+
+/** A double for `Real`: any of its members, nested ones too, with results that may be partial. */
+export type PartialDouble<Real> = { [Key in keyof Real]?: PartialValue<Real[Key]> };
+
+/** Written as a method, whose parameters TypeScript lets a double narrow. */
+export type PartialFunction<Fn> = Fn extends (...args: infer Args) => unknown
+  ? | {
+        call(...args: Args): void extends ResultOf<Fn> ? unknown : PartialResult<ResultOf<Fn>>;
+      }['call']
+    | UntypedStub
+  : never;
+
+/** An object that nobody reads can be left out altogether. */
+type PartialResult<Result> =
+  | PartialValue<Result>
+  | (Result extends PromiseLike<infer Resolved>
+      ? Resolved extends object
+        ? PromiseLike<void>
+        : never
+      : Result extends object
+        ? void
+        : never);
+
+/** A bare `jest.fn()` or `mock.fn()` claims to return `unknown` or `undefined`. */
+type UntypedStub = { readonly _isMockFunction: true } | { readonly mock: { callCount(): number } };
+
+/** For a target string, `Target` is no class and any object will do. */
+export type InstanceDouble<Target> = Target extends Class
+  ? PartialDouble<Target['prototype']> | Generated<Target['prototype']>
+  : object;
+export type StaticDouble<Target> = Target extends Class
+  ? PartialDouble<Omit<Target, 'prototype'>>
+  : object;
+
+/** With a target string, a single type argument is that of the double. */
+export type Given<Target, Double> = Double & (Target extends Class ? unknown : Target);
+
+/** `Real` with each method a `Stub`, in nested clients too. */
+export type AutoDouble<Real, Stub> = Stubbed<Real, Stub> & Real & Generated<Real>;
+
+declare const generatedFor: unique symbol;
+
+/** Exists in types only. It spares TypeScript from comparing every nested member. */
+interface Generated<Real> {
+  readonly [generatedFor]: Real;
+}
+
+type Stubbed<Real, Stub> = {
+  [Key in keyof Real]: NonNullable<Real[Key]> extends AnyFunction
+    ? Stub & Stubbed<Real[Key], Stub>
+    : Real[Key] extends readonly unknown[]
+      ? unknown
+      : Stubbed<Real[Key], Stub>;
+};
+
+/** What the first overload returns, which for `sinon.stub` is the one with no arguments. */
+export type StubOf<MakeStub> = MakeStub extends {
+  (...args: never): infer First;
+  (...args: never): unknown;
+  (...args: never): unknown;
+  (...args: never): unknown;
+}
+  ? First
+  : never;
+
+/** What `autoDouble` gives for a target string, whose members TypeScript cannot see. */
+export type AutoDoubleOf<Target, Stub> = Target extends string
+  ? Record<string, Stub>
+  : Target extends abstract new (...args: never) => infer Instance
+    ? AutoDouble<Instance, Stub>
+    : Target extends AnyFunction
+      ? AutoDouble<Target, Stub>
+      : AutoDouble<Target extends Class ? Target['prototype'] : Target, Stub>;

@@ -1,6 +1,6 @@
 import Module = require('node:module');
 import type { Syntax } from '../rewrite/plan.js';
-import { loadLog } from '../runtime/load-log.js';
+import { loadLog, moduleRan } from '../runtime/load-log.js';
 import type { Transform } from './transform.js';
 
 interface Compiler {
@@ -31,7 +31,7 @@ export function installRequireHook(transform: Transform): EarlyTransform {
       return compile.call(this, rewritten, file, ...rest);
     } finally {
       loadLog.running.pop();
-      loadLog.moduleRan?.(file);
+      moduleRan(file);
     }
   };
   const hook = prototype._compile;

@@ -7,6 +7,7 @@ import type { Entry } from '../rewrite-cache/entry.js';
 import type { EntryFile, RewriteCache } from '../rewrite-cache/rewrite-cache.js';
 import {
   applyInsertions,
+  callResultsNote,
   type Insertion,
   isRewritten,
   mayHoldClass,
@@ -30,6 +31,8 @@ export interface Host {
 }
 
 export type Transform = (source: string, file: string, syntax: Syntax) => string;
+
+const NO_CLASSES: Entry = { plan: { classes: [], insertions: [] } };
 
 type Maps = typeof import('./source-maps.js');
 const maps = (): Maps => require('./source-maps.js') as Maps;
@@ -78,7 +81,9 @@ export function createTransform(host: Host): Transform {
   }
 
   return (source, file, syntax) => {
-    if (!mayHoldClass(source)) {
+    const hasClass = mayHoldClass(source);
+    const notes = syntax === 'module' ? callResultsNote(source, file) : [];
+    if (!hasClass && notes.length === 0) {
       debug('skipped %s: no class', file);
       return source;
     }
@@ -90,17 +95,23 @@ export function createTransform(host: Host): Transform {
       return source;
     }
 
-    const entryFile = cacheIn(config.cacheDir).entryFileFor('rewrite', file, source);
-    const entry = entryFor(source, file, syntax, entryFile);
+    const entryFile = hasClass
+      ? cacheIn(config.cacheDir).entryFileFor('rewrite', file, source)
+      : undefined;
+    const entry = hasClass ? entryFor(source, file, syntax, entryFile) : NO_CLASSES;
     if (entry.error !== undefined) {
       debug('skipped %s: %s', file, entry.error);
       host.skipped(file, { cause: 'unparsable', detail: entry.error });
     }
 
-    const insertions = unfiltered(file, entry.plan);
+    const guards = unfiltered(file, entry.plan);
+    const insertions =
+      notes.length > 0 && entry.error === undefined ? [...guards, ...notes] : guards;
     if (insertions.length === 0) return source;
     const isMapped = host.wantsSourceMap(file) && path.isAbsolute(file);
-    const trailer = isMapped ? mapComment({ file, source, insertions }, entry, entryFile) : '';
+    const trailer = isMapped
+      ? mapComment({ file, source, insertions: guards }, entry, entryFile)
+      : '';
     host.rewrote?.({ file, source, insertions, trailer, ownMap: maps().readOwnMap(source, file) });
     return applyInsertions(source, insertions) + trailer;
   };

@@ -5,9 +5,6 @@ import { endOf, outerStartOf } from './syntax.js';
 /** Where several texts start at one offset, the lower layer goes first. */
 export const Layer = { blockStart: 0, declaration: 1, blockReturn: 2, guard: 3 } as const;
 
-/** Tells coverage tools that go by the syntax tree to pass over the next node. */
-export const IGNORE_HINT = '/*istanbul ignore next*/';
-
 interface Edit {
   readonly insertion: Insertion;
   readonly order: number;
@@ -93,6 +90,16 @@ export class ClassEdits {
   /** False unless a double concerns the class. V8 folds `in` earlier than a read of a flag. */
   get isActive(): string {
     return `${this.hasSlot}&&"active"in ${this.slot}`;
+  }
+
+  /** True while the class's instances are wanted: for its first few, and while a double concerns it. */
+  get isWatching(): string {
+    return `${this.hasSlot}&&"new"in ${this.slot}`;
+  }
+
+  /** An expression that shows a new instance to the slot. */
+  shows(instance: string): string {
+    return `${this.isWatching}&&${this.slot}.saw(${instance})`;
   }
 
   asks(question: string, ...args: string[]): string {

@@ -1,10 +1,12 @@
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
-import { guardGetter, guardSetter, guardFunctionValue } from './guard-functions.js';
+import type { Path } from './find.js';
+import { guardFunctionValue, guardGetter, guardSetter } from './guard-functions.js';
 import { type AssignedFunction, MemberValues } from './member-values.js';
+import { literal } from './plan.js';
 import type { AssignedMember } from './shapes.js';
-import { bindingOf, calleeName, stepsOf } from './steps.js';
-import { fixedKey, literal } from './syntax.js';
+import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
+import { endOf, fixedKey } from './syntax.js';
 
 /** Guards the functions that statements beside a class assign to it. */
 export function guardAssigned(out: ClassEdits, members: readonly AssignedMember[]): void {
@@ -17,8 +19,15 @@ export function guardAssigned(out: ClassEdits, members: readonly AssignedMember[
  * Guards the functions that a constructor assigns to the instance, which is what compilers make of
  * function fields. Returns their keys.
  */
-export function guardLoweredFields(out: ClassEdits, body: t.BlockStatement): string[] {
-  const { self, functions } = readConstructor(out.source, body);
+export function guardLoweredFields(
+  out: ClassEdits,
+  body: t.BlockStatement,
+  afterSuper = true,
+): string[] {
+  const { self, functions, superCall, lastDefinition } = readConstructor(out.source, body);
+  // A setter on the prototype tells of an assignment, but not of a definition.
+  const last = lastDefinition ?? (afterSuper ? superCall : undefined);
+  if (last) out.insert(endOf(last), `;${out.hint}${out.shows(self ?? 'this')};`);
   // What was an arrow reaches its instance through `_this`, however it is called.
   const receiverOf = ({ fn }: AssignedFunction): string =>
     fn.type === 'ArrowFunctionExpression' ? 'this' : (self ?? 'this');
@@ -32,6 +41,9 @@ interface ConstructorFacts {
   self?: string;
   readonly functions: AssignedFunction[];
   writesToInstance: boolean;
+  /** The statement that gets the instance from the parent, and the last that defines a property on it. */
+  superCall?: t.Node;
+  lastDefinition?: t.Node;
 }
 
 export function readConstructor(source: string, body: t.BlockStatement): ConstructorFacts {
@@ -58,7 +70,12 @@ export function readConstructor(source: string, body: t.BlockStatement): Constru
         facts.functions.push(...values.ofValue(fixedKey(target.property, target.computed), node));
       }
     }
-    if (node.type === 'CallExpression' && isInstance(node.arguments[0])) {
+    if (node.type !== 'CallExpression') continue;
+    const statement = statementOf(step);
+    const isLoweredSuper = facts.self !== undefined && referenceOf(targets[0]) === facts.self;
+    if (node.callee.type === 'Super' || isLoweredSuper) facts.superCall = statement;
+    if (isInstance(node.arguments[0])) {
+      if (/definePropert|publicField/.test(calleeName(node))) facts.lastDefinition = statement;
       facts.writesToInstance ||= /^Object\.(assign|definePropert)|classCallCheck\d*$/.test(
         calleeName(node),
       );
@@ -66,6 +83,11 @@ export function readConstructor(source: string, body: t.BlockStatement): Constru
     }
   }
   return facts;
+}
+
+function statementOf({ node, parent, list }: Path): t.Node | undefined {
+  if (!list) return parent && statementOf(parent);
+  return node.type === 'ReturnStatement' ? undefined : node;
 }
 
 function hasOwnThis({ fn }: AssignedFunction): boolean {

@@ -13,6 +13,7 @@ import {
 } from './guard-functions.js';
 import { guardValue } from './guard-parameters.js';
 import { functionIn } from './member-values.js';
+import { literal } from './plan.js';
 import type { AssignedMember } from './shapes.js';
 import type { MemberFacts } from './slot-declarations.js';
 import {
@@ -21,7 +22,6 @@ import {
   forEachChild,
   isAnonymous,
   isInert,
-  literal,
   startOf,
   withoutTypes,
 } from './syntax.js';
@@ -33,6 +33,7 @@ export function guardClass(
   out: ClassEdits,
   node: t.Class,
   assigned: readonly AssignedMember[],
+  hasBaseInFile: boolean,
 ): MemberFacts {
   const members = node.body.body;
   const methods = members.filter((member) => member.type === 'ClassMethod');
@@ -54,13 +55,40 @@ export function guardClass(
   const functionFields = publicFields
     .filter((field) => functionIn(field.value))
     .map((field) => fixedKey(field.key, field.computed) ?? startOf(field.key));
-  if (constructor) functionFields.push(...guardLoweredFields(out, constructor.body));
+  const built = publicFields.filter(
+    ({ value }) => value && !functionIn(value) && mayHoldCode(value),
+  );
+  if (constructor) {
+    // The guard of a base class shows the instance, though not yet with this class's fields.
+    const afterSuper = !hasBaseInFile || built.length > 0;
+    functionFields.push(...guardLoweredFields(out, constructor.body, afterSuper));
+  }
+  const isImplicit = !constructor && node.superClass;
+  const repeated = isImplicit && showAfterField(out, built.at(-1)) ? 1 : 0;
   return {
     functionFields: functionFields.length > 0 ? functionFields : undefined,
     // Such a class gets no constructor: V8 leaves the implicit one out of stack traces, and
     // dependency injectors look past it to the parent's.
-    unguardedFields: !constructor && node.superClass ? publicFields.length : undefined,
+    unguardedFields: isImplicit ? publicFields.length + repeated : undefined,
   };
+}
+
+function mayHoldCode(value: t.Node): boolean {
+  const node = withoutTypes(value);
+  if (node.type === 'ObjectExpression') return node.properties.length > 0;
+  return node.type === 'Identifier' || (node.type !== 'ArrayExpression' && !isInert(node));
+}
+
+/** With no constructor, only another field runs after a field. One of the same key adds no property. */
+function showAfterField(out: ClassEdits, field: t.ClassProperty | undefined): boolean {
+  const key = field && fixedKey(field.key, field.computed);
+  if (!field || key === undefined) return false;
+  const end = endOf(field) - (out.source[endOf(field) - 1] === ';' ? 1 : 0);
+  const name = literal(key);
+  // A name that the next line could continue needs its semicolon.
+  const close = end === endOf(field) ? ';' : '';
+  out.insert(end, `;${out.hint}${name}=(${out.shows('this')},this[${name}])${close}`);
+  return true;
 }
 
 function isField(member: t.Node): member is Field {
@@ -84,7 +112,7 @@ function announce(
 
   if (addConstructor) {
     // The quotes hide it from tools that look for `constructor(` to read parameter names.
-    const text = `${out.hint}"constructor"(){${constructorGuard(out)}}`;
+    const text = `${out.hint}"constructor"(){${constructorGuard(out, true)}}`;
     const headEnd = node.typeParameters ?? node.id;
     if (hasFields && headEnd && !node.implements && lineOf(headEnd) !== lineOf(node.body)) {
       // A throwing field shows the constructor in its stack, on the line of `class`. So the body
@@ -110,7 +138,7 @@ function lineOf(node: t.Node): number | undefined {
 }
 
 function guardClassMethod(out: ClassEdits, method: t.ClassMethod, owner: t.Class): void {
-  if (method.kind === 'constructor') return guardConstructor(out, method);
+  if (method.kind === 'constructor') return guardConstructor(out, method, !owner.superClass);
   const member = memberOf(out, method);
   if (method.kind === 'method') return guardMethod(out, method, member);
   if (method.kind === 'get') return guardGetter(out, method, member);

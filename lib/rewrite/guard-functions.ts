@@ -22,19 +22,25 @@ export interface FunctionParts {
 
 const REST = '$classyRest';
 
-export function constructorGuard(out: ClassEdits): string {
-  return returnIf(out, out.asks('build', 'new.target', 'arguments'));
+/** Only the constructor of a base class has its instance from the start. */
+export function constructorGuard(out: ClassEdits, isBase: boolean): string {
+  const withInstance = `${out.isWatching}&&${out.slot}.build(new.target,arguments,this)`;
+  return returnIf(out, isBase ? withInstance : out.asks('build', 'new.target', 'arguments'));
 }
 
-export function guardConstructor(out: ClassEdits, node: FunctionParts): void {
+export function guardConstructor(out: ClassEdits, node: FunctionParts, isBase: boolean): void {
   guardDefaults(out, node.params, 'skipsBuild`${new.target}`');
-  startBodyWith(out, node.body, constructorGuard(out));
+  startBodyWith(out, node.body, constructorGuard(out, isBase));
 }
 
 /** A function can also be called without `new`: by a subclass, on its instance, or as a factory. */
 export function guardFunctionConstructor(out: ClassEdits, node: FunctionParts): void {
   guardDefaults(out, node.params, 'skipsEntry`${this}`');
-  startBodyWith(out, node.body, returnIf(out, out.asks('enter', 'this', 'arguments')));
+  startBodyWith(
+    out,
+    node.body,
+    returnIf(out, `${out.isWatching}&&${out.slot}.enter(this,arguments)`),
+  );
 }
 
 export function guardMethod(out: ClassEdits, node: FunctionParts, member: Member): void {

@@ -1,14 +1,7 @@
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
-import {
-  endOf,
-  isAnonymous,
-  isInert,
-  literal,
-  outerStartOf,
-  startOf,
-  withoutTypes,
-} from './syntax.js';
+import { literal } from './plan.js';
+import { endOf, isAnonymous, isInert, outerStartOf, startOf, withoutTypes } from './syntax.js';
 
 /** Default values run before a function's body, so each needs a guard of its own. */
 export function guardDefaults(out: ClassEdits, parameters: t.Node[], question: string): void {

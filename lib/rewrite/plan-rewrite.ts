@@ -1,6 +1,6 @@
 import zlib = require('node:zlib');
 import type * as t from '@babel/types';
-import { ClassEdits, Edits, IGNORE_HINT, Layer } from './edits.js';
+import { ClassEdits, Edits, Layer } from './edits.js';
 import { isTopLevel, type Path, visitAround } from './find.js';
 import {
   announceAfter,
@@ -13,7 +13,7 @@ import { guardAssigned } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
 import { namesOf } from './names.js';
 import { parseFile } from './parse.js';
-import type { FoundClass, Plan, Syntax } from './plan.js';
+import { type FoundClass, IGNORE_HINT, type Plan, type Syntax } from './plan.js';
 import { inlineClassIn, type Shape, shapesIn } from './shapes.js';
 import {
   type MemberFacts,
@@ -21,6 +21,7 @@ import {
   startOfList,
   statementsOf,
 } from './slot-declarations.js';
+import { referenceOf } from './steps.js';
 
 export interface PlanOptions {
   /** Marks inserted code for coverage tools that go by the syntax tree and come after classy. */
@@ -45,12 +46,25 @@ export function planRewrite(
   const edits = new Edits(source, options.ignoreHints ? IGNORE_HINT : '');
   const declarations = new SlotDeclarations(program.sourceType === 'module');
   const classes: FoundClass[] = [];
+  const bases = new Set<string | undefined>();
   const shapesOfClasses = new Map<t.Node, Shape>();
 
-  function addClass(path: Path, names: string[], guard: (out: ClassEdits) => MemberFacts): void {
+  function addClass(
+    path: Path,
+    names: string[],
+    guard: (out: ClassEdits) => MemberFacts,
+    shape?: Shape,
+  ): void {
     const out = new ClassEdits(edits, classes.length, prefix + classes.length);
     classes.push({ names, line: path.node.loc?.start.line ?? 1 });
-    declarations.declare(out, path, { file, names, topLevel: isTopLevel(path), ...guard(out) });
+    const lines = /node_modules/.test(file) ? undefined : linesOf(path, shape);
+    declarations.declare(out, path, {
+      file,
+      names,
+      topLevel: isTopLevel(path),
+      lines,
+      ...guard(out),
+    });
   }
 
   function visitList(path: Path, list: t.Node[]): void {
@@ -66,11 +80,16 @@ export function planRewrite(
       const wrapper = wrapperOf(shape);
       const outer = wrapper && shapesOfClasses.get(wrapper.node);
       const place = wrapper ?? shape.path;
-      addClass(place, namesOf(place, node.id?.name, (outer ?? shape).references), (out) => {
-        announceAfter(out, shape);
-        guardAssigned(out, [...shape.members, ...(outer?.members ?? [])]);
-        return guardFunctionClass(out, node);
-      });
+      addClass(
+        place,
+        namesOf(place, node.id?.name, (outer ?? shape).references),
+        (out) => {
+          announceAfter(out, shape);
+          guardAssigned(out, [...shape.members, ...(outer?.members ?? [])]);
+          return guardFunctionClass(out, node);
+        },
+        shape,
+      );
     }
   }
 
@@ -88,7 +107,14 @@ export function planRewrite(
     } else if (node.type === 'ClassExpression' || node.type === 'ClassDeclaration') {
       const shape = shapesOfClasses.get(node);
       const names = namesOf(path, node.id?.name, shape?.references);
-      addClass(path, names, (out) => guardClass(out, node, shape?.members ?? []));
+      const hasBaseInFile = bases.has(referenceOf(node.superClass));
+      addClass(
+        path,
+        names,
+        (out) => guardClass(out, node, shape?.members ?? [], hasBaseInFile),
+        shape,
+      );
+      if (node.id && !node.superClass) bases.add(node.id.name);
     }
   });
 
@@ -97,4 +123,9 @@ export function planRewrite(
     edits.insert([offset, `${lead}${edits.hint}${options.prelude}`, []], Layer.blockStart);
   }
   return { classes, insertions: edits.sorted() };
+}
+
+function linesOf({ node }: Path, shape: Shape | undefined): number[] {
+  const parts = [node, ...(shape?.members ?? []).map(({ fn }) => fn)];
+  return parts.flatMap(({ loc }) => [loc?.start.line ?? 0, loc?.end.line ?? 0]);
 }

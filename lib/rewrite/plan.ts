@@ -46,6 +46,9 @@ export interface Rewrite {
   readonly ownMap: SourceMap | undefined;
 }
 
+/** Tells coverage tools that go by the syntax tree to pass over the next node. */
+export const IGNORE_HINT = '/*istanbul ignore next*/';
+
 const CLASS_HEAD =
   /\bclass\s*(?:[{<]|\/[*/]|\sextends\b|\s[^\s{</]+\s*(?:[{<]|\/[*/]|\s(?:extends|implements)\b))/;
 
@@ -60,9 +63,35 @@ export function mayHoldClass(source: string): boolean {
   return CONSTRUCTOR_HEAD.test(source) || PROTOTYPE_USE.test(source) || HELPER_CALL.test(source);
 }
 
+const CALL_RESULT =
+  /^[ \t]*(?:export\s+)?(?:const|let|var)\s+([A-Z][A-Za-z\d]*)\s*=\s*(?:\/\*.*?\*\/\s*)?[\w$.]+\(/gm;
+
+/**
+ * A last statement for an ES module, which tells of the classes that it may have got from calls, as
+ * in `const Client = Core.plugin(retry)`. Only a run shows what those are, and no parse is needed.
+ */
+export function callResultsNote(source: string, file: string, hint = ''): Insertion[] {
+  const names = Array.from(source.matchAll(CALL_RESULT), ([, name]) => name);
+  const values = [...new Set(names)].map((name) => `${name}:typeof ${name}=="function"&&${name}`);
+  return values.length > 0 ? [ranNote(source, file, `{${values.join()}}`, hint)] : [];
+}
+
+export function ranNote(source: string, file: string, values: string, hint: string): Insertion {
+  const note = `typeof __classy$=="object"&&__classy$.ran(${literal(file)},${values});`;
+  return [source.length, `\n;${hint}${note}`, []];
+}
+
 /** A module can pass two of Node's hooks, or an adapter and then a hook. */
 export function isRewritten(source: string): boolean {
-  return source.includes('__classy$.slot(');
+  return /__classy\$\.(?:slot|ran)\(/.test(source);
+}
+
+/** Users' text as a literal that stays text and stays on one line. */
+export function literal(value: unknown): string {
+  return JSON.stringify(value).replace(
+    /[\u2028\u2029]|(?<=\/[*/])[#@]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 export function applyInsertions(source: string, insertions: readonly Insertion[]): string {

@@ -1,7 +1,8 @@
 import type * as t from '@babel/types';
 import { type ClassEdits, Layer } from './edits.js';
 import type { Path } from './find.js';
-import { endOf, literal, startOf } from './syntax.js';
+import { literal } from './plan.js';
+import { endOf, startOf } from './syntax.js';
 
 /** What the source tells about a class, and the running class does not. */
 export interface SiteFacts {
@@ -9,6 +10,8 @@ export interface SiteFacts {
   readonly names: readonly string[];
   /** Whether the class is outside every function, and so is made while its module loads. */
   readonly topLevel: boolean;
+  /** The first and last line of each stretch of its code. Left out where a whole package counts as that. */
+  readonly lines?: readonly number[];
   /** Keys of the instance fields that hold a function. A number is an index into the slot's keys. */
   readonly functionFields?: readonly (string | number)[];
   /** Set for a subclass with no constructor of its own: how many public instance fields it has. */

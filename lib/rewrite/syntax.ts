@@ -8,14 +8,6 @@ export function outerStartOf(node: t.Node): number {
   return (node.extra?.parenStart as number | undefined) ?? startOf(node);
 }
 
-/** Users' text as a literal that stays text and stays on one line. */
-export function literal(value: unknown): string {
-  return JSON.stringify(value).replace(
-    /[\u2028\u2029]|(?<=\/[*/])[#@]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
-
 /** The offset of the next token. */
 export function skipTrivia(source: string, offset: number): number {
   const trivia = /(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/y;

@@ -1,6 +1,6 @@
 import type { CoreForAspects } from '../common/core-for-aspects.js';
 import { init } from '../hooks/install.js';
-import { loadLog, type Runner, type Skip } from './load-log.js';
+import { loadLog, moduleRan, type Runner, type Skip } from './load-log.js';
 import { declareGlobal } from './realm.js';
 import { createSlot, records } from './slots.js';
 
@@ -11,6 +11,8 @@ export interface Core extends CoreForAspects {
   api(): typeof import('../doubles/api.js') & { init: typeof init };
   /** An adapter says that it rewrites what a runner loads by itself. */
   adapted(runner: Runner): void;
+  /** A module has run. `values` are some of its variables, or its `module` object. */
+  ran(file: string, values: object): void;
   /** An adapter says that it left a file as it was. */
   skipped(file: string, skip: Skip): void;
 }
@@ -28,6 +30,7 @@ export function publishCore(): Core {
     },
     siteOf: (value) => records.static.get(value)?.site,
     adapted: (runner) => void (loadLog.adapter = runner),
+    ran: moduleRan,
     skipped: (file, skip) => void loadLog.skips.set(file, skip),
   };
   return Object.assign(declareGlobal('__classy$'), core);

@@ -15,6 +15,13 @@ export const loadLog = {
   collect: (): void => undefined,
   /** The CommonJS files that have started to run and not finished. */
   running: [] as string[],
-  /** Called when a CommonJS module has finished running. */
-  moduleRan: undefined as ((file: string) => void) | undefined,
+  /** What modules have shown of themselves as they ended, where Node's `require.cache` has nothing. */
+  shown: new Map<string, object>(),
+  /** Each is called when a module has finished running. */
+  listeners: new Set<(file: string) => void>(),
 };
+
+export function moduleRan(file: string, values?: object): void {
+  if (values) loadLog.shown.set(file, values);
+  loadLog.listeners.forEach((listener) => listener(file));
+}

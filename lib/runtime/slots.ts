@@ -15,6 +15,10 @@ export interface Site extends SiteFacts {
   readonly gate: object;
   evaluations: WeakRef<ClassRecord>[];
   evaluationCount: number;
+  /** The instances that its constructor has shown, for a double that has to reach their own members. */
+  instances: WeakRef<object>[];
+  /** How many more are recorded. Below 0, some have gone unrecorded. */
+  room: number;
   /** Keeps a top-level class findable, even if nothing in its module refers to it. */
   latest?: ClassRecord;
 }
@@ -24,6 +28,8 @@ export interface ClassRecord {
   readonly site: Site;
   readonly slot: Slot;
   readonly value: ClassValue;
+  /** How many evaluations of the site came before. */
+  readonly ordinal: number;
   /** False while the static initialisers run. */
   complete: boolean;
 }
@@ -40,13 +46,15 @@ export interface Slot {
 
 // A WeakRef keeps its target until the current job ends, so a loop must not make one per class.
 const MAX_TRACKED_EVALUATIONS = 1000;
+// A client is built a few times. A class that is built more often gets its speed back after these.
+const RECORDED_INSTANCES = 16;
 
 export const records: Record<Side, WeakMap<object, ClassRecord>> = {
   instance: new WeakMap(),
   static: new WeakMap(),
 };
 export const sitesByName = new Map<string, Site[]>();
-const sitesByFile = new Map<string, Map<string, Site>>();
+export const sitesByFile = new Map<string, Map<string, Site>>();
 
 let observer: ((record: ClassRecord, side: Side) => void) | undefined;
 let result: unknown;
@@ -75,7 +83,13 @@ export const idle = {
   },
 
   begin(this: Slot, value: ClassValue): ClassRecord {
-    const record: ClassRecord = { site: this.site, slot: this, value, complete: false };
+    const record: ClassRecord = {
+      site: this.site,
+      slot: this,
+      value,
+      ordinal: this.site.evaluationCount,
+      complete: false,
+    };
     if (this.record) this.shared = true;
     else this.record = record;
     records.static.set(value, record);
@@ -112,6 +126,29 @@ export const idle = {
   },
 };
 
+/** As `idle`, while the constructor's guard is to show each instance. Other guards stay folded. */
+export const recording = {
+  __proto__: idle,
+  new: true,
+
+  saw(this: Slot, instance: unknown): false {
+    const { site } = this;
+    if (site.room < 0 || typeof instance !== 'object' || instance === null) return false;
+    if (site.instances[site.instances.length - 1]?.deref() === instance) return false;
+    if (--site.room >= 0) site.instances[site.instances.length] = new WeakRef(instance);
+    else if (!('active' in site.gate)) Object.setPrototypeOf(site.gate, idle);
+    return false;
+  },
+
+  build(this: Slot, _: unknown, __: unknown, instance: unknown): boolean {
+    return recording.saw.call(this, instance);
+  },
+
+  enter(this: Slot, receiver: unknown): boolean {
+    return recording.saw.call(this, receiver);
+  },
+};
+
 /** A function's prototype can be replaced, or shared with another function that it really belongs to. */
 export function claimPrototype(record: ClassRecord): void {
   const { prototype } = record.value;
@@ -132,8 +169,16 @@ export function createSlot(id: string, facts: SiteFacts): Slot {
 }
 
 function addSite(id: string, facts: SiteFacts): Site {
-  const gate = Object.create(idle) as { site: Site };
-  const site: Site = { ...facts, id, gate, evaluations: [], evaluationCount: 0 };
+  const gate = Object.create(recording) as { site: Site };
+  const site: Site = {
+    ...facts,
+    id,
+    gate,
+    evaluations: [],
+    evaluationCount: 0,
+    instances: [],
+    room: RECORDED_INSTANCES,
+  };
   gate.site = site;
   sitesByFile.set(site.file, (sitesByFile.get(site.file) ?? new Map<string, Site>()).set(id, site));
   site.names.forEach((name) => {

@@ -52,6 +52,28 @@ test('list gives each class a target that works, and the reason where it has non
   t.is(output(t, await app.classy('list', 'nothing')), 'No class or file matches "nothing".');
 });
 
+test("list gives a dependency's classes under the names that it exports", async (t) => {
+  const app = appFor(t);
+  app.write('node_modules/base/index.js', 'module.exports = class Socket {};');
+  app.write('node_modules/db/a/row.js', 'module.exports = class Row {};');
+  app.write('node_modules/db/b/row.js', 'module.exports = class Row {};');
+  app.write(
+    'node_modules/db/index.js',
+    `require('fs').writeFileSync('ran', '');
+    const bind = () => class BoundPool {};
+    function Db() { this.Pool = bind(); this.Link = require('base'); }
+    module.exports = new Db();
+    globalThis.all = [module.exports.Link, module.exports.Pool, require('./a/row.js'), require('./b/row.js'), Db];`,
+  );
+  const targets = JSON.parse(output(t, await app.classy('list', 'db', '--json'))).map(
+    (row) => row.target,
+  );
+  t.deepEqual(targets, ['db#Link', 'db#Pool', 'db/a/row.js#Row', 'db/b/row.js#Row', 'db#Db']);
+  t.false(fs.existsSync(app.file('ran')));
+  const check = `require('db'); ${JSON.stringify(targets)}.map((target) => all.indexOf(require('classy').findClass(target))).join()`;
+  t.is(output(t, await app.hooked(['--print', check])), '0,1,2,3,4');
+});
+
 test('show prints the rewrite in readable form', async (t) => {
   const app = appFor(t);
   t.regex(

@@ -15,7 +15,10 @@ function example(t, name, files = {}) {
   };
   const patchJson = (relative, change) =>
     write(relative, JSON.stringify({ ...JSON.parse(read(relative)), ...change }));
-  fs.cpSync(path.join(repo, 'examples', name), dir, { recursive: true });
+  fs.cpSync(path.join(repo, 'examples', name), dir, {
+    recursive: true,
+    filter: (from) => path.basename(from) !== 'node_modules',
+  });
   fs.symlinkSync(modules, file('node_modules'), 'junction');
   for (const [relative, text] of Object.entries(files)) write(relative, text);
 

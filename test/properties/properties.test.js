@@ -9,6 +9,8 @@ for (const type of FORMATS) {
   test(`generated programs match the unrewritten program and the model (${type})`, async (t) => {
     const app = project(t, {}, { type, config: { include: 'hooked-*' } });
     const result = await app.hooked([
+      // A random double often has members that its class lacks.
+      '--disable-warning=CLASSY_UNKNOWN_MEMBER',
       path.join(__dirname, 'check.js'),
       type,
       CLASSY_SEED,

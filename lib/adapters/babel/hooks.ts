@@ -6,7 +6,7 @@ import { currentConfig } from '../../config/config.js';
 import { formatOf } from '../../config/module-format.js';
 import { canHookInThread, isLoaderThread } from '../../hooks/node-features.js';
 import { compile, COMPILED_EXTENSIONS, isBabelsToCompile } from './compile.js';
-import { loadForImport, redirect, sourceFor } from './modules.js';
+import { loadForImport, redirect, compiledSourceFor } from './modules.js';
 
 type Loader = (
   module: { _compile(source: string, file: string, format: string): void },
@@ -60,7 +60,7 @@ function hookRequire(internals: Internals): void {
       const found =
         request.startsWith('.') &&
         parent?.filename &&
-        sourceFor(path.resolve(parent.filename, '..', request));
+        compiledSourceFor(path.resolve(parent.filename, '..', request));
       if (!found) throw error;
       return resolve.call(this, found, parent, ...rest);
     }

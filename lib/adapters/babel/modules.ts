@@ -2,22 +2,16 @@ import fs = require('node:fs');
 import path = require('node:path');
 import url = require('node:url');
 import type { LoadFnOutput } from 'node:module';
+import { isFile } from '../../common/files.js';
 import type { Config } from '../../config/config.js';
 import { formatOf } from '../../config/module-format.js';
-import { literal } from '../../rewrite/syntax.js';
+import { sourceFor } from '../../config/resolve.js';
+import { literal } from '../../rewrite/plan.js';
 import { compile, COMPILED_EXTENSIONS, isBabelsToCompile } from './compile.js';
 
-/** TypeScript imports `./a.ts` as `./a.js` or as `./a`. Gives the file for a path that is missing. */
-export function sourceFor(missing: string): string | undefined {
-  const bases = [missing, path.join(missing, 'index')];
-  const candidates = [
-    missing.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'),
-    missing.replace(/\.js$/, '.tsx'),
-    ...bases.flatMap((base) =>
-      [...COMPILED_EXTENSIONS, '.js'].map((extension) => base + extension),
-    ),
-  ];
-  return candidates.find((file) => fs.existsSync(file) && fs.statSync(file).isFile());
+/** The file for a path that is missing. */
+export function compiledSourceFor(missing: string): string | undefined {
+  return sourceFor(missing, [...COMPILED_EXTENSIONS, '.js']);
 }
 
 /** The specifier to resolve in place of a relative one that names no file. */
@@ -29,8 +23,7 @@ export function redirect(specifier: string, parentUrl: string | undefined): stri
   )
     return specifier;
   const wanted = url.fileURLToPath(new URL(specifier, parentUrl));
-  const found =
-    fs.existsSync(wanted) && fs.statSync(wanted).isFile() ? undefined : sourceFor(wanted);
+  const found = isFile(wanted) ? undefined : compiledSourceFor(wanted);
   return found ? url.pathToFileURL(found).href : specifier;
 }
 

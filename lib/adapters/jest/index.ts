@@ -11,8 +11,7 @@ import {
   shiftMap,
 } from '../../hooks/source-maps.js';
 import { BUILD } from '../../rewrite-cache/rewrite-cache.js';
-import { applyInsertions, type Insertion, type SourceMap } from '../../rewrite/plan.js';
-import { literal } from '../../rewrite/syntax.js';
+import { applyInsertions, type Insertion, literal, type SourceMap } from '../../rewrite/plan.js';
 import { requirePeer } from '../peer.js';
 import { insertionsForRunner } from '../rewrite-for-runner.js';
 import { filterV8Coverage, hideFromV8Coverage } from './v8-coverage.js';
@@ -134,6 +133,7 @@ function insertionsFor(code: string, file: string, given: TransformOptions): rea
     file,
     code,
     syntax: isModule ? 'module' : 'unknown',
+    isRequired: !isModule && !file.endsWith('.json'),
     prelude: isModule ? `import ${RUNTIME};` : `require(${RUNTIME});`,
   });
 }

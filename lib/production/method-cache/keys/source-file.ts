@@ -1,24 +1,12 @@
 import path = require('node:path');
 import { fileURLToPath } from 'node:url';
+import { callSitesBelow } from '../../../common/call-sites.js';
 import { readText } from '../../../common/files.js';
 
 /** The file that called `callee`. */
 export function callerOf(callee: CallableFunction): string | undefined {
-  // eslint-disable-next-line @typescript-eslint/unbound-method
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder: { stack?: string } = {};
-  try {
-    Error.stackTraceLimit = 1;
-    Error.prepareStackTrace = (_, [site]) => site?.getFileName();
-    Error.captureStackTrace(holder, callee);
-    const file = holder.stack;
-    return file?.startsWith('file:') ? fileURLToPath(file) : file;
-  } catch {
-    return undefined;
-  } finally {
-    Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
-    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-  }
+  const file = callSitesBelow(callee, 1)[0]?.getFileName() ?? undefined;
+  return file?.startsWith('file:') ? fileURLToPath(file) : file;
 }
 
 const DECLARATION =

@@ -1,13 +1,13 @@
-import { ClassyError } from '../common/errors.js';
-import { describeMember } from '../common/naming.js';
-import { loadLog } from '../runtime/load-log.js';
-import type { ClassRecord, Key } from '../runtime/slots.js';
-import { findMember, holderOf, livePatch, membersOf, type Patch, patches } from './members.js';
-import { hasGuard, isStaticFunctionField, patchFor, type Place } from './patch-descriptors.js';
-import { hasMember } from './routing.js';
-import type { Registration } from './scopes.js';
+import { ClassyError } from '../../common/errors.js';
+import { describeMember } from '../../common/naming.js';
+import { loadLog } from '../../runtime/load-log.js';
+import type { ClassRecord } from '../../runtime/slots.js';
+import { findMember, holderOf, livePatch, membersOf, patches } from '../members.js';
+import type { Registration } from '../registration.js';
+import { hasMember } from '../routing.js';
+import { hasGuard, isStaticFunctionField, patchFor, type Place } from './descriptors.js';
+import { holdPatches, installPatch } from './properties.js';
 
-const users = new WeakMap<object, number>();
 /** Classes that were doubled as they were defined, to which the code below them may still add. */
 const fresh = new Map<ClassRecord, Set<Registration>>();
 
@@ -21,13 +21,11 @@ export function patchMembers(
   isFresh: boolean,
 ): () => void {
   const owner = holderOf(record, registration.side);
+  const letGo = holdPatches(owner);
   const undo = (): void => {
     fresh.get(record)?.delete(registration);
-    const count = (users.get(owner) ?? 1) - 1;
-    users.set(owner, count);
-    if (count === 0) restore(owner);
+    letGo();
   };
-  users.set(owner, (users.get(owner) ?? 0) + 1);
   if (isFresh) watch(record, registration);
   try {
     addPatches(record, registration, true);
@@ -41,7 +39,7 @@ export function patchMembers(
 function watch(record: ClassRecord, registration: Registration): void {
   if (fresh.size === 0) void Promise.resolve().then(() => settle());
   fresh.set(record, (fresh.get(record) ?? new Set<Registration>()).add(registration));
-  loadLog.moduleRan = settle;
+  loadLog.listeners.add(settle);
 }
 
 function settle(file?: string): void {
@@ -55,23 +53,16 @@ function settle(file?: string): void {
 function addPatches(record: ClassRecord, registration: Registration, mustTake: boolean): void {
   const { side, double, label, options } = registration;
   const owner = holderOf(record, side);
-  const installed = patches.get(owner) ?? new Map<Key, Patch>();
-  patches.set(owner, installed);
 
   for (const place of placesOf(record, registration)) {
     const { key, descriptor } = place;
-    const isPatched = installed.get(key)?.undoesWrites || livePatch(owner, key);
+    const isPatched = patches.get(owner)?.get(key)?.undoesWrites || livePatch(owner, key);
     const patch = isPatched ? undefined : patchFor(place);
     if (!patch) continue;
     const original = place.holder === owner ? descriptor : undefined;
-    const flags = { enumerable: original?.enumerable ?? false, configurable: true };
-    if (Reflect.defineProperty(owner, key, { ...patch, ...flags })) {
-      installed.set(key, {
-        original,
-        installed: patch,
-        undoesWrites: isStaticFunctionField(place),
-      });
-    } else if (mustTake && (side === 'static' || options.partial) && isIgnored(place, double)) {
+    const undoesWrites = isStaticFunctionField(place);
+    if (installPatch(owner, key, { original, installed: patch, undoesWrites })) continue;
+    if (mustTake && (side === 'static' || options.partial) && isIgnored(place, double)) {
       throw new ClassyError(
         'CLASSY_NOT_INTERCEPTED',
         `Cannot double ${describeMember(label, key)}: the class is frozen, or the property is not configurable. ` +
@@ -110,13 +101,4 @@ function placesOf(record: ClassRecord, { side, double, wasLoading }: Registratio
     places.push({ key, holder: owner, descriptor: undefined, side, owner, isDefining: isNew });
   }
   return places;
-}
-
-function restore(owner: object): void {
-  for (const [key, { original, undoesWrites }] of patches.get(owner) ?? []) {
-    if (!undoesWrites && !livePatch(owner, key)) continue;
-    if (original) Reflect.defineProperty(owner, key, original);
-    else Reflect.deleteProperty(owner, key);
-  }
-  patches.delete(owner);
 }

@@ -1,16 +1,16 @@
 import Module = require('node:module');
-import { ClassyError } from '../common/errors.js';
-import { readText } from '../common/files.js';
-import { isClassSyntax, sourceOf } from '../common/function-text.js';
-import { currentConfig } from '../config/config.js';
-import { isExcluded } from '../config/file-patterns.js';
-import { fromRoot } from '../config/paths.js';
-import { guessClasses } from '../rewrite/guess.js';
-import { passesFilter } from '../runtime/filter.js';
-import { loadLog, type Runner, type Skip } from '../runtime/load-log.js';
-import { isSandboxed } from '../runtime/realm.js';
-import { type Site, sitesByName } from '../runtime/slots.js';
-import { type NameTarget, targetFor } from './targets.js';
+import { ClassyError } from '../../common/errors.js';
+import { readText } from '../../common/files.js';
+import { isClassSyntax, sourceOf } from '../../common/function-text.js';
+import { currentConfig } from '../../config/config.js';
+import { isExcluded } from '../../config/file-patterns.js';
+import { fromRoot } from '../../config/paths.js';
+import { guessClasses } from '../../rewrite/guess.js';
+import { passesFilter } from '../../runtime/filter.js';
+import { loadLog, type Runner, type Skip } from '../../runtime/load-log.js';
+import { isSandboxed } from '../../runtime/realm.js';
+import { type Site, sitesByName } from '../../runtime/slots.js';
+import { type NameTarget, targetFor } from '../targets/target-string.js';
 
 const NO_HOOK =
   'no hook is installed. Run node with --require classy/register, or call init() before the class loads';
@@ -27,6 +27,7 @@ const MISSING_ADAPTER: Record<Runner, string> = {
     "vitest bypasses Node's hooks. Add this to the vitest config: import classy from 'classy/vite', and plugins: [classy()]. Each of `test.projects` needs the plugin too, or `extends: true`",
 };
 
+const MAX_CHOICES = 4;
 const namesInSkippedFile = new WeakMap<Skip, ReadonlySet<string>>();
 
 function missingSetUp(): string | undefined {
@@ -97,16 +98,25 @@ export function explainName(target: NameTarget): ClassyError | undefined {
     if (target.fits(skipped) && namesIn(skipped, skip).has(name))
       return skipError(name, skipped, skip);
   }
+  for (const origin of target.exported?.origins ?? []) {
+    const skip = loadLog.skips.get(origin.file);
+    if (skip && namesIn(origin.file, skip).has(origin.name))
+      return skipError(name, origin.file, skip);
+  }
   if (file === undefined) return undefined;
   if (isExcluded(currentConfig(), file)) return skipError(name, file, { cause: 'excluded' });
   return passesFilter({ file, names: [name] }) ? undefined : filteredError(name, file);
 }
 
 export function ambiguityError({ name }: NameTarget, sites: Iterable<Site>): ClassyError {
-  const choices = new Set([...sites].map((site) => `'${targetFor(site, name)}'`));
+  const choices = [...new Set([...sites].map((site) => `'${targetFor(site, name)}'`))];
+  const more =
+    choices.length > MAX_CHOICES
+      ? ` and ${choices.length - MAX_CHOICES} more that \`classy list\` shows`
+      : '';
   return new ClassyError(
     'CLASSY_AMBIGUOUS_NAME',
-    `The name ${name} fits classes in several files. Use one of ${[...choices].join(', ')}, ` +
+    `The name ${name} fits classes in several files. Use one of ${choices.slice(0, MAX_CHOICES).join(', ')}${more}, ` +
       'or settle it with setClassLocator.',
   );
 }

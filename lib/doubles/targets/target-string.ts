@@ -1,13 +1,16 @@
 import fs = require('node:fs');
-import Module = require('node:module');
 import path = require('node:path');
 import url = require('node:url');
-import { aPath, check } from '../common/checks.js';
-import { currentConfig } from '../config/config.js';
-import { fromRoot, isDependency } from '../config/paths.js';
-import { type Named, passesFilter } from '../runtime/filter.js';
-import { type Site, sitesByName } from '../runtime/slots.js';
-import type { ClassLocator } from './types.js';
+import { aPath, check } from '../../common/checks.js';
+import { isFile } from '../../common/files.js';
+import { currentConfig } from '../../config/config.js';
+import { installedFolder, splitSpecifier } from '../../config/packages.js';
+import { fromRoot, isDependency } from '../../config/paths.js';
+import { isPath, resolveModule } from '../../config/resolve.js';
+import { type Named, passesFilter } from '../../runtime/filter.js';
+import { type Site, sitesByName } from '../../runtime/slots.js';
+import type { ClassLocator } from '../types.js';
+import type { Trace } from './exports.js';
 
 /** A target string, taken apart. */
 export interface NameTarget {
@@ -19,6 +22,10 @@ export interface NameTarget {
   /** The file meant, where the target names one that exists. */
   readonly file?: string;
   readonly fits: (file: string) => boolean;
+  /** The modules whose exports it may mean: for a package, one for each format. */
+  readonly entries: () => string[];
+  /** Where that export comes from, once it has been asked for. */
+  exported?: Trace;
 }
 
 let locator: ClassLocator | undefined;
@@ -33,17 +40,50 @@ export function parseTarget(text: string): NameTarget {
   const name = text.slice(split + 1);
   const where = split < 0 ? locate(name) : text.slice(0, split);
   if (where === undefined) {
-    return { text, name, isBare: true, fits: (file) => !isDependency(root, file) };
+    return {
+      text,
+      name,
+      isBare: true,
+      fits: (file) => !isDependency(root, file),
+      entries: () => [],
+    };
   }
 
   const spelled = where.startsWith('file:') ? url.fileURLToPath(where) : where;
   const local = path.resolve(root, spelled);
-  const isPath = /^\.\.?([/\\]|$)/.test(spelled) || path.isAbsolute(spelled);
-  if (!isPath && !isFile(local)) {
-    return { text, name, isBare: false, isPackage: true, fits: inPackage(root, spelled) };
+  const resolved = (specifier: string) => (): string[] => {
+    const parent = path.join(root, 'package.json');
+    return [
+      ...new Set(
+        (['require', 'import'] as const).flatMap(
+          (how) => resolveModule(specifier, parent, how) ?? [],
+        ),
+      ),
+    ];
+  };
+  if (!isPath(spelled) && !isFile(local)) {
+    return {
+      text,
+      name,
+      isBare: false,
+      isPackage: true,
+      fits: inPackage(root, spelled),
+      entries: resolved(spelled),
+    };
   }
   const file = isFile(local) ? realPath(local) : undefined;
-  return { text, name, isBare: false, file, fits: isModule(realPath(local)) };
+  return {
+    text,
+    name,
+    isBare: false,
+    file,
+    fits: isModule(realPath(local)),
+    entries: resolved(local),
+  };
+}
+
+export function labelOf({ name, text }: NameTarget): string {
+  return name === 'default' ? text : name;
 }
 
 export function isMeant(target: NameTarget, site: Site): boolean {
@@ -74,13 +114,9 @@ function isModule(wanted: string): (file: string) => boolean {
 }
 
 function inPackage(root: string, specifier: string): (file: string) => boolean {
-  const [, name = '', subpath] = /^((?:@[^/]+\/)?[^/]+)(?:\/(.+))?$/s.exec(specifier) ?? [];
-  // A linked or workspace package really lives outside node_modules.
-  const installed = Module.createRequire(path.join(root, 'package.json'))
-    .resolve.paths(`${name}/`)
-    ?.map((dir) => path.join(dir, name))
-    .find((dir) => fs.existsSync(dir));
-  const home = installed && realPath(installed) + path.sep;
+  const { name, subpath } = splitSpecifier(specifier);
+  const installed = installedFolder(name, root);
+  const home = installed && installed + path.sep;
   const marker = path.join(path.sep, 'node_modules', name, path.sep);
 
   return (file) => {
@@ -89,10 +125,6 @@ function inPackage(root: string, specifier: string): (file: string) => boolean {
     if (!dir || !file.startsWith(dir) || isDependency(dir, file)) return false;
     return subpath === undefined || isModule(path.join(dir, subpath))(file);
   };
-}
-
-function isFile(file: string): boolean {
-  return fs.existsSync(file) && fs.statSync(file).isFile();
 }
 
 function realPath(file: string): string {

@@ -1,6 +1,6 @@
 import util = require('node:util');
-import { dataDescriptor } from '../common/prototypes.js';
-import { records, type Side } from '../runtime/slots.js';
+import { dataDescriptor } from '../../common/prototypes.js';
+import { records, type Side } from '../../runtime/slots.js';
 import {
   callDouble,
   defineData,
@@ -8,7 +8,7 @@ import {
   readAccessor,
   readDouble,
   writeDouble,
-} from './forward.js';
+} from '../forward.js';
 import {
   type Callable,
   type Descriptor,
@@ -18,8 +18,8 @@ import {
   type Member,
   parentOf,
   patches,
-} from './members.js';
-import { type Access, doubleFor, hasMember } from './routing.js';
+} from '../members.js';
+import { type Access, doubleFor, hasMember } from '../routing.js';
 
 /** A member of a doubled class, seen from the class or prototype that is to get the patch. */
 export interface Place extends Omit<Member, 'descriptor'> {
@@ -27,6 +27,7 @@ export interface Place extends Omit<Member, 'descriptor'> {
   readonly owner: object;
   /** Missing for a static that only the double has. */
   readonly descriptor: Descriptor | undefined;
+  readonly isOwn?: boolean;
   /** Whether a write now is part of the class's definition, and so must outlast the double. */
   readonly isDefining: () => boolean;
 }
@@ -69,12 +70,12 @@ export function hasGuard({ side, holder, key }: Place, fn: unknown): boolean {
 }
 
 /** A generator's guard waits for the first `next()`, which is too late for a call. */
-function isGuarded(place: Place, fn: Callable): boolean {
+export function isGuarded(place: Place, fn: Callable): boolean {
   return hasGuard(place, fn) && !util.types.isGeneratorFunction(fn);
 }
 
-function accessOf({ side, holder, key, owner }: Place, receiver: unknown): Access {
-  return { side, receiver, holder, key, detachedFrom: owner };
+function accessOf({ side, holder, key, owner, isOwn }: Place, receiver: unknown): Access {
+  return { side, receiver, holder, key, detachedFrom: owner, isOwn };
 }
 
 function forwarder(place: Place, real: Callable): Callable {
@@ -84,27 +85,29 @@ function forwarder(place: Place, real: Callable): Callable {
     !util.types.isGeneratorFunction(real);
   return new Proxy(real, {
     apply(_, receiver, args: unknown[]): unknown {
-      const found = doubleFor(accessOf(place, receiver));
+      const access = accessOf(place, receiver);
+      const found = doubleFor(access);
       if (!found) return Reflect.apply(real, receiver, args);
-      const answer = (): unknown => callDouble(found, place.key, args);
+      const answer = (): unknown => callDouble(found, access, args, real);
       // As a guard would, had something not wrapped the class's own method.
       return isAsync ? new Promise((resolve) => resolve(answer())) : answer();
     },
   });
 }
 
-function accessor(place: Place, { get, set }: Descriptor): Descriptor {
+export function accessor(place: Place, { get, set }: Descriptor): Descriptor {
   return {
     get:
       get &&
       function () {
-        const found = doubleFor(accessOf(place, this));
-        return found ? readAccessor(found, place.key) : get.call(this);
+        const access: Access = { ...accessOf(place, this), half: 'get' };
+        const found = doubleFor(access);
+        return found ? readAccessor(found, access, get) : get.call(this);
       },
     set:
       set &&
       function (value) {
-        if (!forwardWrite(accessOf(place, this), value)) set.call(this, value);
+        if (!forwardWrite({ ...accessOf(place, this), half: 'set' }, value)) set.call(this, value);
       },
   };
 }
@@ -121,7 +124,7 @@ function staticData(place: Place): Descriptor {
     const real: unknown = own ? own.value : Reflect.get(parentOf(owner) ?? {}, key, this);
     if (!isStaticMethod(place, real)) {
       const found = doubleFor(access, ({ double }) => hasMember(double, key));
-      return found ? readDouble(found, key) : real;
+      return found ? readAccessor(found, access) : real;
     }
     const found = doubleFor(access);
     if (!found) return real;

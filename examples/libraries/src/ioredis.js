@@ -1,0 +1,5 @@
+import Redis from 'ioredis';
+
+const redis = new Redis({ lazyConnect: true });
+
+export const visit = (page) => redis.incr(`visits:${page}`);

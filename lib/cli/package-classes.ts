@@ -1,0 +1,71 @@
+import { readText } from '../common/files.js';
+import { currentConfig } from '../config/config.js';
+import { formatOf } from '../config/module-format.js';
+import { installedFolder, splitSpecifier } from '../config/packages.js';
+import { fromRoot } from '../config/paths.js';
+import { isPath, resolveModule } from '../config/resolve.js';
+import { type Origin, traceExport } from '../doubles/targets/exports.js';
+import { type NameTarget, parseTarget } from '../doubles/targets/target-string.js';
+import { placeIn } from '../doubles/targets/twins.js';
+import { classesIn, type Found, type Row, rowOf } from './project-classes.js';
+import { sourcesUnder } from './sources.js';
+
+/** A dependency's classes: first those that it exports, under those names, and then the rest. */
+export function classesOfPackage(specifier: string): Row[] {
+  const { name: packageName, subpath } = splitSpecifier(specifier);
+  const dir = isPath(specifier) ? undefined : installedFolder(packageName, currentConfig().root);
+  if (!dir) return [];
+  const target = (name: string): NameTarget => parseTarget(`${specifier}#${name}`);
+  const own = sourcesUnder(dir, false)
+    .filter((file) => file.endsWith('js'))
+    .flatMap(classesIn);
+  const byFile = new Map<string, Found[]>();
+  for (const found of own) byFile.set(found.file, [...(byFile.get(found.file) ?? []), found]);
+  const classAt = ({ file, name }: Origin): Found[] => {
+    if (!byFile.has(file)) byFile.set(file, classesIn(file));
+    return byFile.get(file)?.filter(({ names }) => names.includes(name)) ?? [];
+  };
+  // The builds of one class count as one, since a double covers them all.
+  const idOf = ({ file, names }: Found): string =>
+    `${placeIn({ dir, name: packageName }, file)}#${names[0]}`;
+  const { entries, fits } = target('default');
+  const declaredAs = (name: string): Found[] =>
+    own.filter(({ names, file }) => names.includes(name) && fits(file));
+
+  const rows = new Map<string, Row>();
+  const listed = new Set<string>();
+  for (const name of [...capitalisedWordsOf(entries()), 'default']) {
+    const { origins, guesses } = traceExport(entries(), name);
+    const exported = [...origins, ...guesses].flatMap(classAt);
+    const declared = name === 'default' ? [] : declaredAs(name);
+    // The string means a class that is written under the name, where there is one.
+    const [found] = exported.filter((each) => declared.length === 0 || declared.includes(each));
+    if (!found) continue;
+    rows.set(name, rowOf(found, name, target(name).text));
+    if (name !== 'default') for (const each of exported) listed.add(idOf(each));
+  }
+  for (const found of subpath && rows.size > 0 ? [] : own.filter(({ file }) => fits(file))) {
+    const [name] = found.names;
+    if (name === undefined || listed.has(idOf(found))) continue;
+    listed.add(idOf(found));
+    const isEnough = name !== 'default' && new Set(declaredAs(name).map(idOf)).size === 1;
+    const inFile = `${packageName}/${fromRoot(dir, found.file)}#${name}`;
+    rows.set(idOf(found), rowOf(found, name, isEnough ? target(name).text : inFile));
+  }
+  return [...rows.values()];
+}
+
+/** The names that may be exports. Tracing each tells which are. */
+function capitalisedWordsOf(entries: readonly string[]): Set<string> {
+  const files = new Set(entries);
+  for (const file of files) {
+    const passedOn =
+      /(?:export\s*\*\s*from|(?:exportStar\(|reExport\(\w+,|module\.exports\s*=)\s*require\()\s*['"]([^'"]+)/g;
+    for (const [, specifier = ''] of readText(file).matchAll(passedOn)) {
+      files.add(
+        resolveModule(specifier, file, formatOf(file) === 'module' ? 'import' : 'require') ?? file,
+      );
+    }
+  }
+  return new Set([...files].flatMap((file) => readText(file).match(/\b[A-Z][\w$]*/g) ?? []).sort());
+}

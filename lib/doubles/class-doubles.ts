@@ -1,0 +1,129 @@
+import { ClassyError } from '../common/errors.js';
+import { warn } from '../common/warnings.js';
+import { currentConfig } from '../config/config.js';
+import { passesFilter } from '../runtime/filter.js';
+import { type ClassRecord, observeClasses, type Side, type Site } from '../runtime/slots.js';
+import { watchMembers } from './diagnosis/unknown-members.js';
+import { switchOn, switchSitesOn } from './guards.js';
+import { proxyParent } from './parent-proxy.js';
+import { patchMembers } from './patches/class-members.js';
+import { patchInstances } from './patches/instance-members.js';
+import { createRegistration, noteProblem, notThrowing, type Registration } from './registration.js';
+import { register } from './registry.js';
+import type { Scope } from './scopes.js';
+import { standIns } from './stand-in.js';
+import { watchName } from './targets/by-name.js';
+import { evaluationsOf, nameOf, recordOf } from './targets/by-value.js';
+import { labelOf, parseTarget } from './targets/target-string.js';
+import { isTwin, namesakesOf } from './targets/twins.js';
+
+type Observer = (record: ClassRecord, side: Side) => void;
+
+const observers = new Set<Observer>();
+observeClasses((record, side) => observers.forEach((observer) => observer(record, side)));
+
+export function registerClass(
+  target: string | NewableFunction,
+  given: Pick<Registration, 'side' | 'double' | 'options' | 'factory'>,
+): void {
+  const subject = typeof target === 'string' ? parseTarget(target) : recordOf(target);
+  const isName = 'text' in subject;
+  const registration = createRegistration({
+    ...given,
+    label: isName ? labelOf(subject) : nameOf(subject),
+  });
+
+  register(registration, isName ? subject.text : subject, (scope) => {
+    const classes = new DoubledClasses(registration, scope);
+    registration.undo.push(() => classes.drop());
+    const onDefined = isName ? watchName(subject, classes) : undefined;
+    if (!isName) classes.add(subject);
+    const observer: Observer = (record, side) => {
+      if (side !== registration.side) return;
+      // Nothing is thrown: that would break the module that is loading, for every later test too.
+      notThrowing(registration, () => {
+        onDefined?.(record);
+        classes.offer(record);
+      });
+    };
+    observers.add(observer);
+    registration.undo.push(() => observers.delete(observer));
+  });
+
+  if (standIns.get(given.double)?.realPrototypes.length) {
+    const message =
+      `The double for ${registration.label} was built while its parent class was doubled, so the ` +
+      "parent's constructor and fields have not run. Build it before the earlier double is registered.";
+    if (currentConfig().strict)
+      noteProblem(registration, new ClassyError('CLASSY_UNBUILT_DOUBLE', message));
+    else warn('CLASSY_UNBUILT_DOUBLE', message);
+  }
+  watchMembers(registration);
+}
+
+/** The classes that one double stands for: single ones, all those of a site, and the twins of either. */
+export class DoubledClasses {
+  readonly meant = new Set<ClassRecord | Site>();
+  readonly #engaged = new Set<ClassRecord>();
+  readonly #undo: (() => void)[] = [];
+
+  constructor(
+    readonly registration: Registration,
+    readonly scope: Scope,
+  ) {}
+
+  /** `fresh` is a class that is being defined right now. */
+  add(meant: ClassRecord | Site, fresh?: ClassRecord): void {
+    if (this.meant.has(meant)) return;
+    this.meant.add(meant);
+    this.#enter(meant);
+    const site = 'site' in meant ? meant.site : meant;
+    if (site === meant) this.#undo.push(switchSitesOn([site]));
+    for (const record of 'site' in meant ? [meant] : evaluationsOf(site))
+      this.#engage(record, record === fresh);
+    for (const record of namesakesOf(site)) this.#addTwin(record, false);
+  }
+
+  /** Takes in a class that has just been defined, if it is one of them. */
+  offer(record: ClassRecord): void {
+    if (this.meant.has(record.site)) this.#engage(record, true);
+    else this.#addTwin(record, true);
+  }
+
+  drop(): void {
+    for (const undo of this.#undo.splice(0).reverse()) undo();
+    this.meant.clear();
+  }
+
+  #addTwin(record: ClassRecord, isFresh: boolean): void {
+    if (this.meant.has(record) || !passesFilter(record.site)) return;
+    if (![...this.meant].some((meant) => isTwin(record, meant))) return;
+    this.#enter(record);
+    this.#engage(record, isFresh);
+  }
+
+  #enter(key: ClassRecord | Site): void {
+    const { registration } = this;
+    const doubles = this.scope.doubles[registration.side];
+    doubles.set(
+      key,
+      [...(doubles.get(key) ?? []), registration].sort((a, b) => a.order - b.order),
+    );
+    this.#undo.push(() => {
+      const others = doubles.get(key)?.filter((each) => each !== registration) ?? [];
+      if (others.length > 0) doubles.set(key, others);
+      else doubles.delete(key);
+    });
+  }
+
+  #engage(record: ClassRecord, isFresh: boolean): void {
+    const { registration } = this;
+    if (this.#engaged.has(record)) return;
+    this.#engaged.add(record);
+    registration.classes.add(record);
+    this.#undo.push(() => this.#engaged.delete(record), switchOn(record));
+    if (registration.side === 'instance') this.#undo.push(proxyParent(record, registration.label));
+    this.#undo.push(patchMembers(record, registration, isFresh));
+    if (registration.side === 'instance') patchInstances(record, registration, isFresh);
+  }
+}

@@ -1,0 +1,47 @@
+import { ClassyError } from '../../common/errors.js';
+import { describeMember } from '../../common/naming.js';
+import type { Key } from '../../runtime/slots.js';
+import { callers } from '../callers.js';
+import type { Registration } from '../registration.js';
+
+export function missingMember(registration: Registration, key: Key): ClassyError {
+  const { label, side, factory } = registration;
+  const name = String(key);
+  const fault = factory
+    ? 'the instance was built before the factory was registered, and has no double. Register the factory earlier, or use registerProxy.'
+    : `the ${side === 'static' ? 'static ' : ''}double for ${label} has no ${name} to answer it. ${adviceFor(registration, name)}`;
+  return new ClassyError(
+    'CLASSY_MISSING_MEMBER',
+    `${describeMember(label, key)} was used, but ${fault}`,
+  );
+}
+
+/** What a library's real code does is unknown here, and is often a request, so it is never advised. */
+function adviceFor({ classes, double, depth }: Registration, name: string): string {
+  const misspelt = nearestTo(name, Object.keys(double));
+  if (misspelt) return `It has ${misspelt}: is that misspelt?`;
+  if (!depth && classes.size > 0 && [...classes].every(({ site }) => site.lines)) {
+    return `Add one to the double. With { partial: true } the real ${name} would run, side effects and all.`;
+  }
+  const { library } = callers()[0] ?? {};
+  return library
+    ? `The call came from ${library}. Double what your code calls there, or add ${name}.`
+    : 'Add one to the double.';
+}
+
+/** The one of `names` that a slip of the fingers would turn into `name`. */
+export function nearestTo(name: string, names: readonly string[]): string | undefined {
+  const { distance } = require('fastest-levenshtein') as typeof import('fastest-levenshtein');
+  const letters = (text: string): string => [...text].sort().join('');
+  return names.find((other) => {
+    const [a, b] = [name.toLowerCase(), other.toLowerCase()];
+    const gap = distance(a, b);
+    const allowed = Math.min(a.length, b.length) >= 8 || letters(a) === letters(b) ? 2 : 1;
+    // `get` and `set` are two words.
+    return (
+      other !== name &&
+      gap <= allowed &&
+      (a.length > 3 || b.length > 3 || letters(a) === letters(b))
+    );
+  });
+}

@@ -1,0 +1,169 @@
+// Finds the members of a double that nothing will ever call, and tells them from a fake's own helpers.
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { sourceOf } from '../../common/function-text.js';
+import { warn } from '../../common/warnings.js';
+import { currentConfig } from '../../config/config.js';
+import type { Key } from '../../runtime/slots.js';
+import { isGenerated } from '../auto-double.js';
+import { assignmentsOf, escaped } from '../class-text.js';
+import { recordedInstances } from '../instances.js';
+import {
+  classesOf,
+  findMember,
+  hasBehaviour,
+  holderOf,
+  isAccessor,
+  isMethod,
+  membersOf,
+} from '../members.js';
+import { nestedIn, type Registration } from '../registration.js';
+import { hasMember, IMPLICIT_KEYS } from '../routing.js';
+import { nearestTo } from './missing-member.js';
+
+/** What a class or an object is known to have. */
+interface Shape {
+  /** Its prototype and its instances, or the object itself. */
+  readonly holders: readonly object[];
+  /** Keys that only its text tells of. */
+  readonly assigned: readonly Key[];
+  /** The other side of a class. */
+  readonly opposite?: object;
+}
+
+/** Warns now of what is plain already, and at the end of what only the run could have shown. */
+export function watchMembers(registration: Registration): void {
+  const told = new Set<string>();
+  const untold = (isFinal: boolean): ClassyError[] =>
+    unknownMembers(registration, isFinal).filter(
+      ({ message }) => told.size < told.add(message).size,
+    );
+  if (!currentConfig().strict) for (const { code, message } of untold(false)) warn(code, message);
+  registration.reviews.push(() => untold(true));
+}
+
+function unknownMembers(registration: Registration, isFinal: boolean): ClassyError[] {
+  const { classes, side, factory, double } = registration;
+  const [first] = classes;
+  if (!first) return [];
+  const lineage = [...classes].flatMap(({ value }) => classesOf(value.prototype));
+  const shape: Shape = {
+    holders: [...classes].flatMap((record) => [
+      holderOf(record, side),
+      ...(side === 'instance' ? recordedInstances(record) : []),
+    ]),
+    assigned:
+      side === 'instance' ? lineage.flatMap(({ value }) => [...assignmentsOf(value).keys()]) : [],
+    opposite: holderOf(first, side === 'static' ? 'instance' : 'static'),
+  };
+  const doubles = factory ? factory.made.slice(0, 1) : [double];
+  return doubles.flatMap((each) => compare({ ...registration, double: each }, shape, isFinal, 0));
+}
+
+function compare(
+  registration: Registration,
+  shape: Shape,
+  isFinal: boolean,
+  depth: number,
+): ClassyError[] {
+  const { double, label, side, options } = registration;
+  if (util.types.isProxy(double) || isGenerated(double) || depth > 4) return [];
+  const members = membersOf(double).filter(({ key }) => typeof key === 'string');
+  const has = (key: Key): boolean =>
+    IMPLICIT_KEYS.has(key) ||
+    shape.assigned.includes(key) ||
+    shape.holders.some(
+      (holder) => key in holder && (util.types.isProxy(holder) || !!findMember(holder, key)),
+    );
+  const [known, unknown] = [
+    members.filter(({ key }) => has(key)),
+    members.filter(({ key }) => !has(key)),
+  ];
+  const nested = known.flatMap(({ key, descriptor: { value } }) => {
+    if (typeof value === 'function' || !hasBehaviour(value)) return [];
+    const holders = shape.holders
+      .map((holder) => findMember(holder, key)?.descriptor.value)
+      .filter(isObject);
+    const inner = {
+      holders,
+      assigned: holders
+        .flatMap(classesOf)
+        .flatMap((record) => [...assignmentsOf(record.value).keys()]),
+    };
+    return holders.length > 0
+      ? compare(nestedIn(registration, key), inner, isFinal, depth + 1)
+      : [];
+  });
+  if (unknown.length === 0) return nested;
+
+  const lacking = shape.holders
+    .flatMap((holder) => membersOf(holder))
+    .filter(({ key }) => typeof key === 'string' && !hasMember(double, key));
+  const ownCode = members
+    .flatMap(({ descriptor }) => Object.values(descriptor))
+    .filter((part) => !isStub(part))
+    .map(sourceOf)
+    .join('\n');
+
+  const faults = unknown.flatMap(({ key, descriptor }) => {
+    const name = key as string;
+    const isCode = isAccessor(descriptor) || hasBehaviour(descriptor.value);
+    if (wasCalled(descriptor.value) || new RegExp(`\\.${escaped(name)}\\b`).test(ownCode))
+      return [];
+    const opposite = shape.opposite && findMember(shape.opposite, key)?.descriptor;
+    if (typeof descriptor.value === 'function' && isMethod(opposite?.value)) {
+      const [kind, fix] =
+        side === 'static'
+          ? ['an instance method', 'registerProxy']
+          : ['static', 'registerStaticProxy'];
+      return [[name, `that is ${kind}. Pass it to ${fix}`]];
+    }
+    // A full double refuses the real name when that is called, so nothing runs in silence.
+    if (!options.partial && (isCode || side === 'instance')) return [];
+    const alike = lacking.filter(
+      (member) => isCode === hasBehaviour(member.descriptor.value) || isAccessor(member.descriptor),
+    );
+    const replaceable =
+      isCode || side === 'static' ? alike : alike.filter((member) => isAccessor(member.descriptor));
+    const meant = nearestTo(
+      name,
+      replaceable.map((member) => member.key as string),
+    );
+    if (meant) return [[name, `${label} has none, so ${meant} stays real. Did you mean ${meant}?`]];
+    const isIdle =
+      isFinal &&
+      isCode &&
+      (known.length === 0 || isStub(descriptor.value)) &&
+      !registration.usage.answered.has(key);
+    return isIdle
+      ? [[name, `${label} has none, so it replaces nothing. Correct its name, or remove it`]]
+      : [];
+  });
+  return [
+    ...nested,
+    ...faults.map(
+      ([name, why = '']) =>
+        new ClassyError(
+          'CLASSY_UNKNOWN_MEMBER',
+          `The double for ${label} has ${name}, but ${why}${why.endsWith('?') ? '' : '.'}`,
+        ),
+    ),
+  ];
+}
+
+interface Stub {
+  readonly isSinonProxy?: boolean;
+  readonly callCount?: number;
+  readonly mock?: { readonly calls?: readonly unknown[] };
+}
+
+function isStub(value: unknown): value is Stub {
+  return (
+    typeof value === 'function' && !!((value as Stub).isSinonProxy ?? (value as Stub).mock?.calls)
+  );
+}
+
+function wasCalled(value: unknown): boolean {
+  return isStub(value) && (value.callCount ?? value.mock?.calls?.length ?? 0) > 0;
+}

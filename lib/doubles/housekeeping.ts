@@ -1,0 +1,66 @@
+// Tells work that a live object's library does by itself, from timers and sockets, from the program's calls.
+import { readText } from '../common/files.js';
+import { installedFolder, manifestIn, type Package, packageOf } from '../config/packages.js';
+import { records, type Site } from '../runtime/slots.js';
+import { type Caller, callers, isCalledByTool } from './callers.js';
+import { escaped } from './class-text.js';
+import { classesOf } from './members.js';
+import type { Registration } from './registration.js';
+import type { Access } from './routing.js';
+
+const families = new Map<string, Set<string>>();
+
+export function isHousekeeping({ classes }: Registration, { key, holder, side }: Access): boolean {
+  if (key === 'toJSON' && isCalledByTool()) return true;
+  const sites = [
+    ...new Set(
+      [...classes].flatMap(({ value }) => classesOf(value.prototype).map(({ site }) => site)),
+    ),
+  ];
+  const frames = callers();
+  // What a fake clock runs is a timer's work, whoever made it tick.
+  const clock = frames.findIndex(({ library }) =>
+    /^(@sinonjs\/fake-timers|vitest)$/.test(library ?? ''),
+  );
+  const mocked = frames.findIndex(({ file }) =>
+    file.startsWith('node:internal/test_runner/mock/mock_timers'),
+  );
+  const end = [clock, mocked].find((index) => index > 0);
+  const own = frames.slice(0, end).filter(({ isNode }) => !isNode);
+  if (own.length > 0) return own.every((caller) => sites.some((site) => isPartOf(site, caller)));
+
+  // Node calls it directly. That is housekeeping if the class, or a built-in parent, handed it over.
+  if (typeof key === 'symbol' || key.startsWith('_') || !records[side].has(holder)) return true;
+  const handedOver = new RegExp(
+    `\\b(?:this|self|_this\\d*)\\.${escaped(key)}(?:\\.bind\\b|\\s*[,)])`,
+  );
+  return sites.some(({ file }) => handedOver.test(readText(file)));
+}
+
+/** A dependency's class has its package and all that this depends on. Any other has its own lines. */
+function isPartOf({ file, lines }: Site, caller: Caller): boolean {
+  if (!lines) {
+    const home = packageOf(file);
+    return !!home && caller.library !== undefined && familyOf(home).has(caller.library);
+  }
+  const isWithin = (first: number, index: number): boolean =>
+    index % 2 === 0 && first <= caller.line && caller.line <= (lines[index + 1] as number);
+  return caller.file === file && lines.some(isWithin);
+}
+
+function familyOf(home: Package): Set<string> {
+  let family = families.get(home.dir);
+  if (!family) {
+    family = new Set([home.name]);
+    const folders = new Set([home.dir]);
+    for (const dir of folders) {
+      const { dependencies, optionalDependencies } = manifestIn(dir);
+      for (const name of Object.keys({ ...dependencies, ...optionalDependencies })) {
+        if (!family.has(name)) folders.add(installedFolder(name, dir) ?? dir);
+        family.add(name);
+      }
+    }
+    families.set(home.dir, family);
+  }
+  return family;
+}

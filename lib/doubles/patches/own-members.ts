@@ -1,0 +1,162 @@
+// Patches on one object, which send its members to whichever double is current.
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { describeMember } from '../../common/naming.js';
+import { dataDescriptor } from '../../common/prototypes.js';
+import { type Key, records } from '../../runtime/slots.js';
+import { isBuiltBy, sourceOfMember } from '../class-text.js';
+import { defineData } from '../forward.js';
+import { switchOn } from '../guards.js';
+import {
+  chainOf,
+  classesOf,
+  type Descriptor,
+  findMember,
+  generated,
+  guardsKey,
+  hasBehaviour,
+  isAccessor,
+  isMethod,
+  livePatch,
+  type Member,
+  membersOf,
+  type Patch,
+} from '../members.js';
+import { nestedIn, notThrowing, type Registration } from '../registration.js';
+import { type Access, doubleFor, hasMember, ITSELF, objectDoubles, routeIn } from '../routing.js';
+import type { Scope } from '../scopes.js';
+import { accessor } from './descriptors.js';
+import { holdPatches, installPatch } from './properties.js';
+import { type Finder, viewOf } from './view.js';
+
+// A double and its object can both hold a cycle.
+const MAX_DEPTH = 8;
+/** The registrations that have patched each member, and so have to reach whatever is assigned to it. */
+const patchers = new WeakMap<object, Map<Key, Set<Registration>>>();
+
+/** The keys under which a double has something to call. */
+export function namedKeys(double: object): Key[] {
+  return membersOf(double)
+    .filter(
+      ({ descriptor: { value } }) => generated.has(double) || hasBehaviour(value) || isFake(value),
+    )
+    .map(({ key }) => key);
+}
+
+/** An instance of a class that classy has not rewritten, such as an EventEmitter. */
+function isFake(value: unknown): boolean {
+  return (
+    isObject(value) &&
+    Object.prototype.toString.call(value) === '[object Object]' &&
+    chainOf(value).length > 1
+  );
+}
+
+export function patchOwnMember(owner: object, key: Key, registration: Registration): void {
+  const byKey = patchers.get(owner) ?? new Map<Key, Set<Registration>>();
+  const active = byKey.get(key) ?? new Set<Registration>();
+  if (active.has(registration) && livePatch(owner, key)) return;
+  patchers.set(owner, byKey.set(key, active.add(registration)));
+  registration.undo.push(holdPatches(owner), () => active.delete(registration));
+
+  const member = findMember(owner, key);
+  const access: Access = { side: 'instance', receiver: owner, holder: owner, key, isOwn: true };
+  const isReached = reachInPlace(access, member?.descriptor.value, registration);
+  if (livePatch(owner, key)) return;
+
+  const patch = {
+    original: member?.holder === owner ? member.descriptor : undefined,
+    installed: {},
+    undoesWrites: false,
+  };
+  patch.installed = descriptorFor(access, member, patch, active);
+  if (installPatch(owner, key, patch) || isReached || !hasMember(registration.double, key)) return;
+  throw new ClassyError(
+    'CLASSY_NOT_INTERCEPTED',
+    `Cannot double ${describeMember(registration.label, key)}: the object is frozen, or the property ` +
+      'is not configurable. Double what that member calls instead.',
+  );
+}
+
+function descriptorFor(
+  access: Access,
+  member: Member | undefined,
+  patch: Patch,
+  active: ReadonlySet<Registration>,
+): Descriptor {
+  const { holder: owner, key } = access;
+  const descriptor = member?.descriptor ?? dataDescriptor(undefined);
+  const find: Finder = () => doubleFor(access);
+  if (isAccessor(descriptor)) {
+    return accessor({ ...access, owner, descriptor, isDefining: () => false }, descriptor);
+  }
+  let real = descriptor.value;
+  // A plain property, so that mocking libraries can stub it. Each instance of a prototype is its own receiver.
+  if (isMethod(real)) {
+    const findFor: Finder = (receiver) =>
+      doubleFor({ ...access, receiver: receiver ?? owner, detachedFrom: owner });
+    return { value: viewOf(real, access, findFor), writable: descriptor.writable };
+  }
+
+  let view: object | undefined;
+  return {
+    get() {
+      if (!isObject(real) || objectDoubles.get(real)?.size || !find()) return real;
+      return (view ??= viewOf(real, access, find));
+    },
+    set(value) {
+      if (this !== owner) return void defineData(this as object, key, value);
+      [real, view] = [value === view ? real : value, undefined];
+      patch.original = { ...dataDescriptor(real), ...patch.original, value: real };
+      for (const each of active) notThrowing(each, () => reachInPlace(access, real, each));
+    },
+  };
+}
+
+/**
+ * A nested object that its owner built is patched itself, so that it keeps its identity and earlier
+ * references to it are reached. One that came from elsewhere may be shared, and is left alone.
+ */
+function reachInPlace(access: Access, nested: unknown, registration: Registration): boolean {
+  const { holder: owner, key } = access;
+  const own = nestedIn(registration, key);
+  if (typeof nested !== 'object' || nested === null || own.double === nested) return false;
+  if (!namedKeys(registration.double).includes(key) || !Object.isExtensible(nested)) return false;
+  if (sourceOfMember(owner, key) !== 'built' || (own.depth ?? 0) > MAX_DEPTH) return false;
+
+  patchObject(nested, own, (scope) => {
+    const found = routeIn(scope, access);
+    return found && found !== ITSELF ? nestedIn(found, key) : undefined;
+  });
+  return true;
+}
+
+/** Sends an object's members to the double that `find` gives. `registration` says which need it. */
+export function patchObject(
+  object: object,
+  registration: Registration,
+  find: (scope: Scope) => Registration | undefined,
+): void {
+  const { double, options, undo } = registration;
+  const finders = objectDoubles.get(object) ?? new Set();
+  objectDoubles.set(object, finders.add(find));
+  const [record] = classesOf(object);
+  undo.push(() => finders.delete(find), ...(record ? [switchOn(record)] : []));
+
+  const named = namedKeys(double);
+  const others = options.partial
+    ? []
+    : membersOf(object).filter(({ descriptor }) => hasBehaviour(descriptor.value));
+  for (const key of new Set([...named, ...others.map((member) => member.key)])) {
+    const member = findMember(object, key);
+    const site = member && records.instance.get(member.holder)?.site;
+    const value = member?.descriptor.value;
+    const isGuarded = site && guardsKey(value, site, key) && !util.types.isGeneratorFunction(value);
+    // What the double has is patched all the same, so that assertions on the member reach its stub.
+    if (isGuarded && !named.includes(key)) continue;
+    const isWanted =
+      named.includes(key) || member?.holder !== object || isBuiltBy(registration, object, key);
+    if (member && isWanted) patchOwnMember(object, key, registration);
+  }
+}

@@ -1,0 +1,64 @@
+import { isObject } from '../../common/checks.js';
+import { isClassSyntax, sourceOf } from '../../common/function-text.js';
+import { passesFilter } from '../../runtime/filter.js';
+import {
+  type ClassRecord,
+  type ClassValue,
+  createSlot,
+  idle,
+  records,
+  type Site,
+} from '../../runtime/slots.js';
+import { explainClass, filteredError } from '../diagnosis/not-intercepted.js';
+import { classesOf, parentOf } from '../members.js';
+
+let adopted = 0;
+
+export function recordOf(value: NewableFunction): ClassRecord {
+  const record = classBehind(value);
+  if (!record) throw explainClass(value);
+  if (!passesFilter(record.site)) throw filteredError(nameOf(record), record.site.file);
+  return record;
+}
+
+export function nameOf({ site, value }: ClassRecord): string {
+  return site.names[0] ?? (value.name || 'an anonymous class');
+}
+
+export function evaluationsOf(site: Site): ClassRecord[] {
+  return site.evaluations.flatMap((evaluation) => evaluation.deref() ?? []);
+}
+
+/** The class that `new value()` builds, if classy can reach it. */
+export function classBehind(value: unknown): ClassRecord | undefined {
+  if (typeof value !== 'function') return undefined;
+  // The prototype finds the class behind a Proxy or a wrapper function.
+  const own = records.static.get(value) ?? records.instance.get(value.prototype as object);
+  if (isClassSyntax(value)) return own;
+  return delegateOf(value) ?? own ?? adopt(value);
+}
+
+/** Packages export `function () { return new Client(); }` so that `new` can be left out. */
+function delegateOf(value: NewableFunction): ClassRecord | undefined {
+  const text = sourceOf(value);
+  const built = /\breturn new (?:[\w$]+\.)*([\w$]+)\([^;]*[;\s]*\}$/.exec(text)?.[1];
+  if (built === undefined || /\bthis\./.test(text)) return undefined;
+  const candidates: unknown[] = [Reflect.get(value, built), parentOf(value)];
+  const record = candidates.map((each) => records.static.get(each as object)).find(Boolean);
+  return record?.value !== value && record?.site.names.concat('default').includes(built)
+    ? record
+    : undefined;
+}
+
+/**
+ * A subclass that a library makes from a bare function, as mongoose does a model, has no guards.
+ * Its members can be patched, and the guard of its parent's constructor serves it.
+ */
+function adopt(value: NewableFunction): ClassRecord | undefined {
+  const prototype: unknown = value.prototype;
+  const parent = isObject(prototype) && classesOf(prototype)[0];
+  if (!parent) return undefined;
+  const facts = { file: parent.site.file, names: [], topLevel: false, unguardedFields: 0 };
+  idle.define.call(createSlot(`$adopted${adopted++}`, facts), value as ClassValue);
+  return records.static.get(value);
+}

@@ -1,0 +1,28 @@
+import { ClassyError } from '../../common/errors.js';
+import type { ClassRecord, Site } from '../../runtime/slots.js';
+import { ambiguityError, explainName, nearestNames } from '../diagnosis/not-intercepted.js';
+import { meaningOf } from './by-name.js';
+import { evaluationsOf } from './by-value.js';
+import { parseTarget } from './target-string.js';
+import { isTwin } from './twins.js';
+
+/** The class that a target string means. Of several evaluations, the latest. */
+export function findLoadedClass(text: string): ClassRecord {
+  const target = parseTarget(text);
+  const meant = meaningOf(target);
+  const sites = meant.filter((each): each is Site => !('site' in each));
+  const found = meant.flatMap((each) => ('site' in each ? each : evaluationsOf(each)));
+  const [record] = found.slice(-1);
+  const isOne = ({ site }: ClassRecord): boolean =>
+    site.file === record?.site.file || (!!record && isTwin(record, site));
+  if (!found.every(isOne)) throw ambiguityError(target, sites);
+  if (record) return record;
+  throw (
+    (meant.length === 0 ? explainName(target) : undefined) ??
+    new ClassyError(
+      'CLASSY_UNMATCHED_NAME',
+      `No class '${text}' has been loaded. Check the spelling, and load its module first.` +
+        nearestNames(target),
+    )
+  );
+}
