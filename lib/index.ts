@@ -2,11 +2,17 @@ import type { Class } from './common/class-type.js';
 import type { ClassyError as ErrorClass } from './common/errors.js';
 import type { InitOptions } from './config/config.js';
 import type {
+  AnyFunction,
   AutoDoubleOf,
   ClassLocator,
   ConstructorArguments,
   Given,
   InstanceDouble,
+  ModuleDouble,
+  ModuleProxyOptions,
+  OrGenerated,
+  PartialDouble,
+  PartialFunction,
   ProxyOptions,
   StaticDouble,
   StaticProxyOptions,
@@ -16,7 +22,7 @@ import type { ClassFilter } from './runtime/filter.js';
 import { sharedCore } from './runtime/shared-core.js';
 
 export type { ClassyErrorCode } from './common/errors.js';
-export type { AutoDouble, PartialDouble } from './doubles/types.js';
+export type { AutoDouble, ModuleProxyOptions, PartialDouble } from './doubles/types.js';
 export type { ClassFilter, ClassLocator, InitOptions, ProxyOptions, StaticProxyOptions };
 
 const api = sharedCore().api();
@@ -49,6 +55,34 @@ export const registerStaticProxy = api.registerStaticProxy as <
   target: string | (Target & Class),
   double: Double,
   options?: StaticProxyOptions,
+) => Double;
+
+/** Sends every call of a function to `double`, with the call's `this` and arguments. */
+export const registerFunctionProxy = api.registerFunctionProxy as <
+  Target extends AnyFunction = (...args: never[]) => unknown,
+  Double extends PartialFunction<Target> = PartialFunction<Target>,
+>(
+  target: Target | string,
+  double: Double,
+) => Double;
+
+/** Replaces the members that `double` has, nested ones too, on one object. */
+export const registerObjectProxy = api.registerObjectProxy as <
+  Target extends object = object,
+  Double extends OrGenerated<Target, PartialDouble<Target>> = PartialDouble<Target>,
+>(
+  target: Target | string,
+  double: Double,
+) => Double;
+
+/** Doubles a module's exported functions, classes and objects. For checks, give `typeof import(...)`. */
+export const registerModuleProxy = api.registerModuleProxy as <
+  Exports extends object = object,
+  Double extends OrGenerated<Exports, ModuleDouble<Exports>> = ModuleDouble<Exports>,
+>(
+  module: Exports | string,
+  double: Double,
+  options?: ModuleProxyOptions,
 ) => Double;
 
 /** A double with a stub from `makeStub` for each method, inherited and nested ones too. */

@@ -1,6 +1,7 @@
 import type { Config } from '../config/config.js';
 import { isExcluded } from '../config/file-patterns.js';
-import { isOwnCode } from '../config/paths.js';
+import { isOwnCode, isProjectFile } from '../config/paths.js';
+import { canCopyFor } from '../hooks/copyable-imports.js';
 import {
   callResultsNote,
   IGNORE_HINT,
@@ -43,9 +44,10 @@ export function insertionsForRunner({
   const notes = isRequired
     ? [ranNote(code, file, 'module', IGNORE_HINT)]
     : callResultsNote(code, file, IGNORE_HINT);
-  const hasClass = mayHoldClass(code);
+  const isProject = isProjectFile(config.root, file) && /\.(?:[cm]?[jt]s|[jt]sx)$/.test(file);
+  const needsPlan = isProject || mayHoldClass(code);
   // A test that registers a name before it loads any class has to find the adapter in place.
-  if (!hasClass && !(prelude && code.includes('classy'))) {
+  if (!needsPlan && !(prelude && code.includes('classy'))) {
     debug('skipped %s: no class', file);
     return notes;
   }
@@ -56,7 +58,11 @@ export function insertionsForRunner({
     return [[code.length, `\n;${prelude ? IGNORE_HINT + prelude : ''}${IGNORE_HINT}${note}`, []]];
   };
   if (isExcluded(config, file)) return skip({ cause: 'excluded' });
-  const { plan, error } = tryPlan(code, file, syntax, { ignoreHints: true, prelude });
+  const { plan, error } = tryPlan(code, file, syntax, {
+    ignoreHints: true,
+    prelude,
+    canCopy: isProject ? canCopyFor(file, config.root) : undefined,
+  });
   if (error !== undefined) return skip({ cause: 'unparsable', detail: error });
   debug('rewritten %s', file);
   return [...plan.insertions, ...notes];

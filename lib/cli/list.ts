@@ -9,9 +9,7 @@ export function list(text: string | undefined, json: boolean): void {
   if (json) return console.log(JSON.stringify(rows, null, 2));
   if (rows.length === 0)
     return console.log(
-      text
-        ? `No class, file or installed package matches ${JSON.stringify(text)}.`
-        : 'No classes found.',
+      text ? `No class or file matches ${JSON.stringify(text)}.` : 'No classes found.',
     );
 
   const targets = rows.map((row) => row.target ?? '(no name: pass the class)');

@@ -19,8 +19,8 @@ export function show(given: string): void {
   if (typeof plan === 'string')
     throw new ClassyError('CLASSY_NOT_INTERCEPTED', `${name} loads unchanged, as it is ${plan}.`);
 
-  if (plan.classes.length === 0) {
-    console.error(`classy: ${name} has no class, and loads unchanged.`);
+  if (plan.insertions.length === 0) {
+    console.error(`classy: ${name} has no class or function, and loads unchanged.`);
     return void process.stdout.write(source);
   }
   const rewritten = applyInsertions(source, plan.insertions);

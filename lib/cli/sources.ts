@@ -1,7 +1,10 @@
 import fs = require('node:fs');
 import path = require('node:path');
 import { ClassyError } from '../common/errors.js';
+import { currentConfig } from '../config/config.js';
 import { formatOf } from '../config/module-format.js';
+import { isProjectFile } from '../config/paths.js';
+import { canCopyFor } from '../hooks/copyable-imports.js';
 import { mayHoldClass, type Plan } from '../rewrite/plan.js';
 import { tryPlan } from '../rewrite/try-plan.js';
 
@@ -40,11 +43,14 @@ export function sourcesUnder(start: string, withDependencies: boolean): string[]
 
 /** A source's plan, or why it would load unchanged. */
 export function planOf(source: string, file: string): Plan | string {
-  if (!mayHoldClass(source)) return { classes: [], insertions: [] };
+  const { root } = currentConfig();
+  const canCopy = isProjectFile(root, file) ? canCopyFor(file, root) : undefined;
+  if (!canCopy && !mayHoldClass(source)) return { classes: [], insertions: [] };
   const { plan, error, isLimit } = tryPlan(
     source,
     file,
     formatOf(file) === 'module' ? 'module' : 'unknown',
+    { canCopy },
   );
   if (error === undefined) return plan;
   return isLimit ? error : `unparsable: ${error}`;

@@ -1,4 +1,6 @@
 export function describeMember(className: string, key: string | symbol): string {
+  // The double of a function has one member, which has no name.
+  if (key === '()') return className;
   return typeof key === 'symbol' ? `${className}[${key.description}]` : `${className}.${key}`;
 }
 
@@ -6,4 +8,9 @@ export function describeMember(className: string, key: string | symbol): string 
 export function classNameOf(value: unknown): string {
   const type = typeof value === 'function' ? value : (value as object | undefined)?.constructor;
   return type?.name || 'Object';
+}
+
+/** Text as part of a regular expression. */
+export function escaped(text: string): string {
+  return text.replace(/\W/g, '\\$&');
 }

@@ -21,6 +21,8 @@ export interface Config {
   readonly include: readonly string[] | undefined;
   readonly exclude: readonly string[];
   readonly strict: boolean;
+  /** The modules that are not to be run, with the names that each exports. */
+  readonly notLoaded: Readonly<Record<string, readonly string[] | undefined>>;
 }
 
 const globs: Expectation = [
@@ -50,6 +52,11 @@ export function configure(options: InitOptions | undefined): void {
   listener?.(config);
 }
 
+export function setNotLoaded(file: string, names: readonly string[] | undefined): void {
+  config = { ...currentConfig(), notLoaded: { ...currentConfig().notLoaded, [file]: names } };
+  listener?.(config);
+}
+
 export function onConfigChange(notify: (changed: Config) => void): void {
   listener = notify;
 }
@@ -62,6 +69,7 @@ function readConfig(dir: string): Config {
     include: undefined,
     exclude: [],
     strict: false,
+    notLoaded: {},
   };
   const fromPackage = merge(defaults, readPackageOptions(path.join(root, 'package.json')), root);
   return merge(fromPackage, { cacheDir: process.env.CLASSY_CACHE_DIR }, process.cwd());
@@ -69,7 +77,7 @@ function readConfig(dir: string): Config {
 
 function merge(base: Config, options: InitOptions | undefined, relativeTo: string): Config {
   return {
-    root: base.root,
+    ...base,
     cacheDir: options?.cacheDir ? path.resolve(relativeTo, options.cacheDir) : base.cacheDir,
     include: options?.include ? [options.include].flat() : base.include,
     exclude: options?.exclude ? [options.exclude].flat() : base.exclude,

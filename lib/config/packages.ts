@@ -61,3 +61,23 @@ export function installedFolder(name: string, dir: string): string | undefined {
     .find((folder) => fs.existsSync(folder));
   return found && fs.realpathSync(found);
 }
+
+const families = new Map<string, Set<string>>();
+
+/** The names of a package and of all that it depends on. */
+export function familyOf(home: Package): Set<string> {
+  let family = families.get(home.dir);
+  if (!family) {
+    family = new Set([home.name]);
+    const folders = new Set([home.dir]);
+    for (const dir of folders) {
+      const { dependencies, optionalDependencies } = manifestIn(dir);
+      for (const name of Object.keys({ ...dependencies, ...optionalDependencies })) {
+        if (!family.has(name)) folders.add(installedFolder(name, dir) ?? dir);
+        family.add(name);
+      }
+    }
+    families.set(home.dir, family);
+  }
+  return family;
+}

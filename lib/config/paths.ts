@@ -15,6 +15,13 @@ export function isDependency(root: string, file: string): boolean {
   return /(^|\/)node_modules\//.test(fromRoot(root, file));
 }
 
+/** As `isDependency`, with no cost for the many files that plainly lie in the project's node_modules. */
+export function isProjectFile(root: string, file: string): boolean {
+  const isBelowModules =
+    file.includes('node_modules') && (!root.includes('node_modules') || isDependency(root, file));
+  return !isBelowModules && path.isAbsolute(file);
+}
+
 export const OWN_FOLDER = path.dirname(__dirname) + path.sep;
 
 /** classy's own modules, which lie outside node_modules when it is linked into a project. */

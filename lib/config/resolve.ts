@@ -3,6 +3,7 @@ import Module = require('node:module');
 import path = require('node:path');
 import { isFile } from '../common/files.js';
 import { installedFolder, manifestIn, packageOf, splitSpecifier } from './packages.js';
+import { fileOf } from './paths.js';
 
 export type Condition = 'import' | 'require';
 
@@ -23,6 +24,15 @@ export function resolveModule(
     ? sourceFor(path.resolve(dir, specifier))
     : inPackage(specifier, parent, how);
   return found && fs.realpathSync(found);
+}
+
+/** As `resolveModule`, also for Vite, which turns a specifier into a path from the root or from `/@fs`. */
+export function resolveImport(specifier: string, parent: string, root: string): string | undefined {
+  const plain = fileOf(specifier)
+    .replace(/\?.*$/s, '')
+    .replace(/^\/@fs(?=\/)|^\/@id\//, '');
+  const spellings = plain.startsWith('/') ? [plain, path.join(root, plain)] : [plain];
+  return spellings.map((each) => resolveModule(each, parent, 'import')).find(Boolean);
 }
 
 export function isPath(specifier: string): boolean {

@@ -3,17 +3,23 @@ import { ClassyError } from '../common/errors.js';
 import { isClassSyntax } from '../common/function-text.js';
 import { configure } from '../config/config.js';
 import { type ClassFilter, setFilter } from '../runtime/filter.js';
-import type { ClassValue } from '../runtime/slots.js';
-import { autoDoubleOfClass, autoDoubleOfObject } from './auto-double.js';
+import { autoDoubleOf } from './auto-double.js';
 import { registerClass } from './class-doubles.js';
 import { Factory } from './factory.js';
-import { isMethod } from './members.js';
+import { registerFunction } from './functions/function-doubles.js';
+import { type Callable, unrouted } from './members.js';
+import { registerModule } from './modules/module-doubles.js';
+import { registerObject } from './object-doubles.js';
 import { clearScope, runInNewScope } from './registry.js';
 import { currentScope } from './scopes.js';
-import { classBehind } from './targets/by-value.js';
 import { findLoadedClass } from './targets/find-class.js';
 import { setLocator } from './targets/target-string.js';
-import type { ClassLocator, ProxyOptions, StaticProxyOptions } from './types.js';
+import type {
+  ClassLocator,
+  ModuleProxyOptions,
+  ProxyOptions,
+  StaticProxyOptions,
+} from './types.js';
 
 export { ClassyError };
 export { callOriginal } from './original.js';
@@ -57,6 +63,48 @@ export function registerProxyFactory(
   return factory.made;
 }
 
+export function registerFunctionProxy(target: unknown, double: unknown): unknown {
+  check('registerFunctionProxy: the target', target, [
+    "a function, 'name' or 'module#name'",
+    (value) => typeof value === 'function' || isTargetString(value),
+  ]);
+  check('registerFunctionProxy: the double', double, aFunction);
+  unrouted(() => registerFunction(target as string | Callable, double as Callable));
+  return double;
+}
+
+export function registerObjectProxy(target: unknown, double: object): object {
+  check('registerObjectProxy: the target', target, [
+    "an object or 'module#name'",
+    (value) => isObject(value) || (isTargetString(value) && String(value).includes('#')),
+  ]);
+  checkDouble('registerObjectProxy', double);
+  const [, specifier, name = ''] =
+    (typeof target === 'string' && /^(.*)#(.*)$/s.exec(target)) || [];
+  unrouted(() => {
+    if (specifier) registerModule(specifier, { [name]: double }, { partial: true }, target);
+    else if (Reflect.get(target as object, Symbol.toStringTag) === 'Module')
+      registerModule(target as object, double, { partial: true });
+    else registerObject(target as object, double);
+  });
+  return double;
+}
+
+export function registerModuleProxy(
+  target: unknown,
+  double: object,
+  options?: ModuleProxyOptions,
+): object {
+  check('registerModuleProxy: the module', target, [
+    'a specifier, a path from the project root, or a namespace',
+    (value) => isObject(value) || aPath[1](value),
+  ]);
+  checkDouble('registerModuleProxy', double);
+  checkOptions('registerModuleProxy', options, { partial: aBoolean, load: aBoolean });
+  unrouted(() => registerModule(target as string | object, double, { ...options }));
+  return double;
+}
+
 export function autoDouble(target: unknown, makeStub: () => unknown): object {
   check('autoDouble: the target', target, [
     "a class, 'Name', 'file#Name' or an object",
@@ -66,11 +114,12 @@ export function autoDouble(target: unknown, makeStub: () => unknown): object {
     'a function such as sinon.stub, vi.fn or jest.fn',
     aFunction[1],
   ]);
-  const subject = typeof target === 'string' ? findLoadedClass(target).value : (target as object);
-  const isClass = typeof subject === 'function' && (!isMethod(subject) || !!classBehind(subject));
-  return isClass
-    ? autoDoubleOfClass(subject as ClassValue, makeStub)
-    : autoDoubleOfObject(subject, makeStub);
+  return unrouted(() =>
+    autoDoubleOf(
+      typeof target === 'string' ? findLoadedClass(target).value : (target as object),
+      makeStub,
+    ),
+  );
 }
 
 export function registerStaticProxy(

@@ -12,8 +12,20 @@ import {
 } from '../runtime/slots.js';
 import { assignmentsOf, sourceOfMember } from './class-text.js';
 import { defineData } from './forward.js';
+import { guardOf } from './functions/guards.js';
+import { peek } from './functions/holders.js';
+import { realOf } from './functions/swaps.js';
 import { recordedInstances } from './instances.js';
-import { classesOf, findMember, generated, hasBehaviour, membersOf, parentOf } from './members.js';
+import {
+  chainOf,
+  classesOf,
+  findMember,
+  generated,
+  hasBehaviour,
+  isMethod,
+  membersOf,
+  parentOf,
+} from './members.js';
 import { isMadeByLibraryOf } from './patches/instance-members.js';
 import { IMPLICIT_KEYS } from './routing.js';
 import { classBehind, evaluationsOf } from './targets/by-value.js';
@@ -38,7 +50,7 @@ export function isGenerated(double: object): boolean {
   );
 }
 
-export function autoDoubleOfClass(type: ClassValue, makeStub: MakeStub): object {
+function autoDoubleOfClass(type: ClassValue, makeStub: MakeStub): object {
   const record = classBehind(type);
   const related = record
     ? [record, ...namesakesOf(record.site).filter((other) => isTwin(other, record))]
@@ -54,8 +66,20 @@ export function autoDoubleOfClass(type: ClassValue, makeStub: MakeStub): object 
   return subclass ? Object.assign(double, builder.fromObject(subclass, []), { ...double }) : double;
 }
 
-export function autoDoubleOfObject(object: object, makeStub: MakeStub): object {
-  return new Builder(makeStub).fromObject(object, []);
+export function autoDoubleOf(given: object, makeStub: MakeStub): object {
+  const subject = realOf(given) as object;
+  if (isClass(subject)) return autoDoubleOfClass(subject, makeStub);
+  return new Builder(makeStub).fromObject(
+    subject,
+    [],
+    typeof subject === 'function' ? (makeStub() as object) : {},
+  );
+}
+
+function isClass(value: unknown): value is ClassValue {
+  return (
+    typeof value === 'function' && !guardOf(value) && (!isMethod(value) || !!classBehind(value))
+  );
 }
 
 /** Stands for a stub that has yet to be made. */
@@ -80,7 +104,24 @@ class Builder {
         (typeof double === 'function' && key in double)
       )
         continue;
-      const { value, get } = descriptor;
+      const exported =
+        descriptor.get && holder === object && !classOf(object) ? peek(object, key) : undefined;
+      const [value, get] = exported
+        ? [realOf(exported)]
+        : [realOf(descriptor.value), descriptor.get];
+      if (
+        above.length === 0 &&
+        isClass(value) &&
+        typeof object === 'object' &&
+        chainOf(object).length === 1 &&
+        !classOf(object)
+      ) {
+        // A module's class has one double for both its sides.
+        const statics = new Builder(this.makeStub).fromObject(value, []);
+        const instance = autoDoubleOfClass(value, this.makeStub);
+        defineData(double, key, Object.assign(instance, { ...statics, ...instance }));
+        continue;
+      }
       const isPart =
         above.length === 0 ||
         holder !== object ||

@@ -1,44 +1,98 @@
+import path = require('node:path');
 import { callSitesBelow } from '../common/call-sites.js';
 import { currentConfig } from '../config/config.js';
-import { packageOf } from '../config/packages.js';
-import { fileOf, isDependency, isOwnCode } from '../config/paths.js';
+import { familyOf, packageOf } from '../config/packages.js';
+import { fileOf, isOwnCode, isProjectFile } from '../config/paths.js';
+import { isToolPackage } from '../config/tools.js';
+import { unrouted } from './members.js';
 
 /** A place on the stack. */
 export interface Caller {
   readonly file: string;
   readonly line: number;
+  readonly name: string | null;
   /** The name of its package, for a dependency. */
   readonly library?: string;
   readonly isNode: boolean;
+  readonly isOwn: boolean;
 }
 
 const MAX_FRAMES = 100;
-// What runs, compiles, measures and prints tests, as against what they test.
-const TOOLS =
-  /^(?:@?(?:jest|vitest|babel|istanbuljs|swc|swc-node|tapjs|cspotcode)\b|(?:mocha|ava|tap|jasmine|vite|vite-node|tinypool|workerpool|expect|chai|pretty-format|concordance|tsx|esbuild|ts-node|ts-jest|typescript|pirates|source-map-support|c8|nyc|istanbul-lib-\w+)$)/;
+// Where Node calls a function that it was handed.
+const PASSES_ON =
+  /^node:(?:events|assert|timers|async_hooks|domain|diagnostics_channel|internal\/(?:util|timers|event_target|process\/task_queues|async_\w+.*|test_runner\/mock\/.*))$/;
+const MOCKING = /^(?:sinon|@sinonjs\/.*|tinyspy|@vitest\/spy|jest-mock|testdouble)$/;
+// Where a call from outside enters classy.
+const ENTRIES = ['view.js', 'descriptors.js'].map((name) => path.join(__dirname, 'patches', name));
 
-/** The code that led to this point, innermost first, less classy's own. */
-export function callers(): Caller[] {
-  const { root } = currentConfig();
-  return callSitesBelow(callers, MAX_FRAMES).flatMap((site) => {
-    // Under jest, classy's modules are named by a comment.
-    const name = site.getFileName() ?? decodeURIComponent(site.getScriptNameOrSourceURL() ?? '');
-    const file = fileOf(name);
-    if (!file || isOwnCode(file)) return [];
-    const isNode = file.startsWith('node:');
-    const library = !isNode && isDependency(root, file) ? packageOf(file)?.name : undefined;
-    return { file, line: site.getLineNumber() ?? 0, library, isNode };
+function frames(): Caller[] {
+  return unrouted(() => {
+    const { root } = currentConfig();
+    return callSitesBelow(frames, MAX_FRAMES).flatMap((site) => {
+      // Under jest, classy's modules are named by a comment.
+      const file = fileOf(
+        site.getFileName() ?? decodeURIComponent(site.getScriptNameOrSourceURL() ?? ''),
+      );
+      if (!file) return [];
+      const [isNode, isOwn] = [file.startsWith('node:'), isOwnCode(file)];
+      const library = !isNode && !isProjectFile(root, file) ? packageOf(file)?.name : undefined;
+      return {
+        file,
+        line: site.getLineNumber() ?? 0,
+        name: site.getFunctionName(),
+        library,
+        isNode,
+        isOwn,
+      };
+    });
   });
 }
 
-export function isTool({ library }: Caller): boolean {
-  return library !== undefined && TOOLS.test(library);
+/** The code that made the current call, innermost first, less classy's own. */
+export function callers(): Caller[] {
+  const all = frames();
+  const start = all.findIndex(({ isOwn }) => !isOwn);
+  // A guard asks from inside the function that was called.
+  const isGuard =
+    path.basename(all[start - 1]?.file ?? '') === 'guards.js' && all[start - 1]?.name !== 'apply';
+  return all.slice(start + Number(isGuard)).filter(({ isOwn }) => !isOwn);
 }
 
 /** Whether a runner or an assertion library is the direct caller, as when it prints or compares. */
 export function isCalledByTool(): boolean {
   const [caller] = callers();
   return (
-    caller !== undefined && (isTool(caller) || caller.file.startsWith('node:internal/test_runner'))
+    isToolPackage(caller?.library) || caller?.file.startsWith('node:internal/test_runner') === true
   );
+}
+
+/** Whether a built-in is being called by the program or a library of its, and not by Node, classy or a tool. */
+export function isForTheProgram(): boolean {
+  const all = frames();
+  const start = all.findIndex(({ isOwn }) => !isOwn);
+  if (!ENTRIES.includes(all.at(start < 0 ? -1 : start - 1)?.file ?? '')) return false;
+  const outside = all.filter(
+    ({ file, isOwn, library }) => !isOwn && !PASSES_ON.test(file) && !MOCKING.test(library ?? ''),
+  );
+  const [direct] = outside;
+  if (direct?.isNode) return false;
+  for (const { file, library, isNode } of outside) {
+    if (!isNode && library === undefined) return true;
+    // A library that reads its own files as it loads is to load all the same.
+    if (file.startsWith('node:internal/modules/') || library === 'jest-runtime') return false;
+    const tool = isToolPackage(library) && packageOf(file);
+    if (tool && unrouted(() => familyOf(tool)).has(direct?.library ?? '')) return false;
+  }
+  return true;
+}
+
+/** How many functions lie between this call and the double that is running, less those of mocking libraries. */
+export function framesSinceDouble(): number {
+  const all = frames();
+  const outside = all.slice(all.findIndex(({ isOwn }) => !isOwn));
+  const between = outside.slice(
+    0,
+    outside.findIndex(({ isOwn }) => isOwn),
+  );
+  return between.filter(({ isNode, library }) => !isNode && !MOCKING.test(library ?? '')).length;
 }

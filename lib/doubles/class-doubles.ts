@@ -4,16 +4,23 @@ import { currentConfig } from '../config/config.js';
 import { passesFilter } from '../runtime/filter.js';
 import { type ClassRecord, observeClasses, type Side, type Site } from '../runtime/slots.js';
 import { watchMembers } from './diagnosis/unknown-members.js';
+import { swapClass } from './functions/swaps.js';
 import { switchOn, switchSitesOn } from './guards.js';
 import { proxyParent } from './parent-proxy.js';
 import { patchMembers } from './patches/class-members.js';
 import { patchInstances } from './patches/instance-members.js';
 import { createRegistration, noteProblem, notThrowing, type Registration } from './registration.js';
 import { register } from './registry.js';
-import type { Scope } from './scopes.js';
+import { enter, type Scope } from './scopes.js';
 import { standIns } from './stand-in.js';
 import { watchName } from './targets/by-name.js';
-import { evaluationsOf, nameOf, recordOf } from './targets/by-value.js';
+import {
+  builtInNamed,
+  evaluationsOf,
+  isBuiltInRecord,
+  nameOf,
+  recordOf,
+} from './targets/by-value.js';
 import { labelOf, parseTarget } from './targets/target-string.js';
 import { isTwin, namesakesOf } from './targets/twins.js';
 
@@ -26,28 +33,19 @@ export function registerClass(
   target: string | NewableFunction,
   given: Pick<Registration, 'side' | 'double' | 'options' | 'factory'>,
 ): void {
-  const subject = typeof target === 'string' ? parseTarget(target) : recordOf(target);
+  const named = typeof target === 'string' ? (builtInNamed(target, given.side) ?? target) : target;
+  const subject = typeof named === 'string' ? parseTarget(named) : recordOf(named, given.side);
   const isName = 'text' in subject;
   const registration = createRegistration({
     ...given,
+    isShared: !isName && isBuiltInRecord(subject),
     label: isName ? labelOf(subject) : nameOf(subject),
   });
 
-  register(registration, isName ? subject.text : subject, (scope) => {
+  register(registration, given.side, isName ? subject.text : subject, (scope) => {
     const classes = new DoubledClasses(registration, scope);
-    registration.undo.push(() => classes.drop());
-    const onDefined = isName ? watchName(subject, classes) : undefined;
-    if (!isName) classes.add(subject);
-    const observer: Observer = (record, side) => {
-      if (side !== registration.side) return;
-      // Nothing is thrown: that would break the module that is loading, for every later test too.
-      notThrowing(registration, () => {
-        onDefined?.(record);
-        classes.offer(record);
-      });
-    };
-    observers.add(observer);
-    registration.undo.push(() => observers.delete(observer));
+    if (isName) classes.onDefined = watchName(subject, classes);
+    else classes.add(subject);
   });
 
   if (standIns.get(given.double)?.realPrototypes.length) {
@@ -64,13 +62,28 @@ export function registerClass(
 /** The classes that one double stands for: single ones, all those of a site, and the twins of either. */
 export class DoubledClasses {
   readonly meant = new Set<ClassRecord | Site>();
+  onDefined: ((record: ClassRecord) => void) | undefined;
   readonly #engaged = new Set<ClassRecord>();
   readonly #undo: (() => void)[] = [];
 
   constructor(
     readonly registration: Registration,
     readonly scope: Scope,
-  ) {}
+  ) {
+    const observer: Observer = (record, side) => {
+      if (side !== registration.side) return;
+      // Nothing is thrown: that would break the module that is loading, for every later test too.
+      notThrowing(registration, () => {
+        this.onDefined?.(record);
+        this.#offer(record);
+      });
+    };
+    observers.add(observer);
+    registration.undo.push(
+      () => observers.delete(observer),
+      () => this.drop(),
+    );
+  }
 
   /** `fresh` is a class that is being defined right now. */
   add(meant: ClassRecord | Site, fresh?: ClassRecord): void {
@@ -85,7 +98,7 @@ export class DoubledClasses {
   }
 
   /** Takes in a class that has just been defined, if it is one of them. */
-  offer(record: ClassRecord): void {
+  #offer(record: ClassRecord): void {
     if (this.meant.has(record.site)) this.#engage(record, true);
     else this.#addTwin(record, true);
   }
@@ -104,16 +117,7 @@ export class DoubledClasses {
 
   #enter(key: ClassRecord | Site): void {
     const { registration } = this;
-    const doubles = this.scope.doubles[registration.side];
-    doubles.set(
-      key,
-      [...(doubles.get(key) ?? []), registration].sort((a, b) => a.order - b.order),
-    );
-    this.#undo.push(() => {
-      const others = doubles.get(key)?.filter((each) => each !== registration) ?? [];
-      if (others.length > 0) doubles.set(key, others);
-      else doubles.delete(key);
-    });
+    this.#undo.push(enter(this.scope, registration.side, key, registration));
   }
 
   #engage(record: ClassRecord, isFresh: boolean): void {
@@ -124,6 +128,7 @@ export class DoubledClasses {
     this.#undo.push(() => this.#engaged.delete(record), switchOn(record));
     if (registration.side === 'instance') this.#undo.push(proxyParent(record, registration.label));
     this.#undo.push(patchMembers(record, registration, isFresh));
-    if (registration.side === 'instance') patchInstances(record, registration, isFresh);
+    if (isBuiltInRecord(record)) swapClass(record, registration);
+    else if (registration.side === 'instance') patchInstances(record, registration, isFresh);
   }
 }

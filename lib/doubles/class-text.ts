@@ -36,7 +36,7 @@ export function assignmentsOf(type: object): ReadonlyMap<Key, string> {
       : Object.values(Object.getOwnPropertyDescriptors(prototype));
     const text = [type, ...methods.map(({ value }): unknown => value)].map(sourceOf).join('\n');
     for (const match of text.replaceAll(IGNORE_HINT, '').matchAll(ASSIGNMENT)) {
-      const key = match.groups?.plain ?? (match.groups?.quoted as string);
+      const key = match.groups?.plain ?? match.groups?.quoted ?? '';
       const start = match.index + match[0].length;
       const value = match.input.slice(start, start + 400).replace(INSERTED, '');
       if (!found.get(key)) found.set(key, EMPTY.test(value) ? '' : value);
@@ -54,6 +54,10 @@ export function sourceOfMember(instance: object, key: Key): Source {
     .map((type) => assignmentsOf(type).get(key))
     .find(Boolean);
   if (value === undefined) {
+    const isMixedIn = (type: object): boolean =>
+      /Object\.assign\(this,\s*[\w$.]+\(|this\[[^\]]+\]\s*=\s*new\b/.test(sourceOf(type));
+    if (typesOf(instance).some(isMixedIn) && classesOf(instance).some(({ site }) => site.lines))
+      return 'returned';
     // A library that builds its parts in a loop names none of them. A project's class is more often handed them.
     return classesOf(instance).some(({ site }) => site.lines) ? 'given' : 'built';
   }
@@ -72,8 +76,4 @@ export function isBuiltBy({ classes, depth }: Registration, instance: object, ke
       return false;
   }
   return sourceOfMember(instance, key) !== 'given';
-}
-
-export function escaped(text: string): string {
-  return text.replace(/\W/g, '\\$&');
 }

@@ -8,7 +8,8 @@ import { missingMember } from './diagnosis/missing-member.js';
 import { isHousekeeping } from './housekeeping.js';
 import { type Callable, findMember, guardsKey, isAccessor, parentOf } from './members.js';
 import { answering, callOriginal, hasPass } from './original.js';
-import type { Registration } from './registration.js';
+import { isNestedClient, merged } from './patches/getters.js';
+import { nestedIn, type Registration } from './registration.js';
 import { type Access, doubleFor, hasMember } from './routing.js';
 import { standIns } from './stand-in.js';
 
@@ -33,7 +34,7 @@ export function callDouble(
   const site = records[side].get(holder)?.site;
   const call = { label, access, args, real };
   const result = answering(call, !!site && guardsKey(member, site, key), () =>
-    Reflect.apply(member, double, args),
+    Reflect.apply(member, registration.member === undefined ? double : access.receiver, args),
   );
   return result === undefined && needsRealAnswer(registration, access)
     ? answering(call, false, callOriginal)
@@ -44,7 +45,11 @@ export function callDouble(
 function needsRealAnswer(registration: Registration, access: Access): boolean {
   const { double, classes } = registration;
   if (!isGenerated(double) || standIns.has(access.receiver as object)) return false;
-  return [...classes].every(({ site }) => !site.lines) && isHousekeeping(registration, access);
+  return (
+    classes.size > 0 &&
+    [...classes].every(({ site }) => !site.lines) &&
+    isHousekeeping(registration, access)
+  );
 }
 
 /** For a wrapper around a method, which would otherwise run before the method's guard. */
@@ -82,7 +87,10 @@ export function readAccessor(registration: Registration, access: Access, real?: 
   const isMissing = registration.side === 'static' && !hasMember(registration.double, key);
   if (isMissing) throw missingMember(registration, key);
   const call = { label: registration.label, access, args: [], real };
-  return answering(call, false, () => readDouble(registration, key));
+  const value = answering(call, false, () => readDouble(registration, key));
+  return isNestedClient(access, value)
+    ? merged(nestedIn(registration, key), () => answering(call, false, callOriginal))
+    : value;
 }
 
 /** `runSetter` says whether a double that inherits the class's setter should have it run. */

@@ -22,12 +22,19 @@ import { type Access, doubleFor, ITSELF, route } from './routing.js';
 import { standIns } from './stand-in.js';
 
 /** Stands for a skipped default value. It can be destructured to any depth. */
-const blank: object = new Proxy(
+export const blank: object = new Proxy(
   {},
   {
     get: (_, key) => (key === Symbol.iterator ? () => Array(64).fill(blank).values() : blank),
   },
 );
+
+export function argumentsOfArrow(named: unknown[], rest: unknown[]): unknown[] {
+  const args = [...named.map((arg) => (arg === blank ? undefined : arg)), ...rest];
+  // A parameter left out cannot be told from one given as undefined, and is by far the commoner.
+  while (rest.length === 0 && args.length > 0 && args.at(-1) === undefined) args.pop();
+  return args;
+}
 
 /** The class whose guard is asking. */
 function homeOf(slot: Slot, side: Side, receiver: unknown): ClassRecord | undefined {
@@ -60,10 +67,7 @@ function questionsFor(side: Side, suffix: string): object {
     rest: unknown[],
     ...named: unknown[]
   ): boolean {
-    const args = [...named.map((arg) => (arg === blank ? undefined : arg)), ...rest];
-    // A parameter left out cannot be told from one given as undefined, and is by far the commoner.
-    while (rest.length === 0 && args.length > 0 && args.at(-1) === undefined) args.pop();
-    return call.call(this, receiver, key, args);
+    return call.call(this, receiver, key, argumentsOfArrow(named, rest));
   }
 
   function read(this: Slot, receiver: unknown, key: Key): boolean {

@@ -1,14 +1,13 @@
 // Tells work that a live object's library does by itself, from timers and sockets, from the program's calls.
 import { readText } from '../common/files.js';
-import { installedFolder, manifestIn, type Package, packageOf } from '../config/packages.js';
+import { escaped } from '../common/naming.js';
+import { classOf } from '../common/prototypes.js';
+import { familyOf, packageOf } from '../config/packages.js';
 import { records, type Site } from '../runtime/slots.js';
 import { type Caller, callers, isCalledByTool } from './callers.js';
-import { escaped } from './class-text.js';
-import { classesOf } from './members.js';
+import { classesOf, findMember } from './members.js';
 import type { Registration } from './registration.js';
 import type { Access } from './routing.js';
-
-const families = new Map<string, Set<string>>();
 
 export function isHousekeeping({ classes }: Registration, { key, holder, side }: Access): boolean {
   if (key === 'toJSON' && isCalledByTool()) return true;
@@ -17,6 +16,7 @@ export function isHousekeeping({ classes }: Registration, { key, holder, side }:
       [...classes].flatMap(({ value }) => classesOf(value.prototype).map(({ site }) => site)),
     ),
   ];
+  if (sites.length === 0) return false;
   const frames = callers();
   // What a fake clock runs is a timer's work, whoever made it tick.
   const clock = frames.findIndex(({ library }) =>
@@ -30,7 +30,9 @@ export function isHousekeeping({ classes }: Registration, { key, holder, side }:
   if (own.length > 0) return own.every((caller) => sites.some((site) => isPartOf(site, caller)));
 
   // Node calls it directly. That is housekeeping if the class, or a built-in parent, handed it over.
-  if (typeof key === 'symbol' || key.startsWith('_') || !records[side].has(holder)) return true;
+  const declarer = findMember(holder, key)?.holder ?? holder;
+  const isOfBuiltIn = !!classOf(declarer) && !records[side].has(declarer);
+  if (typeof key === 'symbol' || key.startsWith('_') || isOfBuiltIn) return true;
   const handedOver = new RegExp(
     `\\b(?:this|self|_this\\d*)\\.${escaped(key)}(?:\\.bind\\b|\\s*[,)])`,
   );
@@ -46,21 +48,4 @@ function isPartOf({ file, lines }: Site, caller: Caller): boolean {
   const isWithin = (first: number, index: number): boolean =>
     index % 2 === 0 && first <= caller.line && caller.line <= (lines[index + 1] as number);
   return caller.file === file && lines.some(isWithin);
-}
-
-function familyOf(home: Package): Set<string> {
-  let family = families.get(home.dir);
-  if (!family) {
-    family = new Set([home.name]);
-    const folders = new Set([home.dir]);
-    for (const dir of folders) {
-      const { dependencies, optionalDependencies } = manifestIn(dir);
-      for (const name of Object.keys({ ...dependencies, ...optionalDependencies })) {
-        if (!family.has(name)) folders.add(installedFolder(name, dir) ?? dir);
-        family.add(name);
-      }
-    }
-    families.set(home.dir, family);
-  }
-  return family;
 }

@@ -99,7 +99,11 @@ export const inspection = { depth: 0 };
 
 /** A library's proxy can run its code to answer a mere look, and no double is to get those calls. */
 export function inspecting<Result>(object: object, look: () => Result): Result {
-  if (!util.types.isProxy(object)) return look();
+  return util.types.isProxy(object) ? unrouted(look) : look();
+}
+
+/** For classy's own work, during which no double answers. */
+export function unrouted<Result>(look: () => Result): Result {
   inspection.depth++;
   try {
     return look();
@@ -156,7 +160,9 @@ export function hasBehaviour(value: unknown, depth = 4): value is object {
   if (DATA_TAG.test(Object.prototype.toString.call(value))) return false;
   // An instance of one of Node's classes, such as a socket or a timer, is the library's own business.
   return (
-    chainOf(value).length === 1 &&
+    chainOf(value)
+      .slice(1)
+      .every((link) => Reflect.ownKeys(link).length <= 1) &&
     membersOf(value).some(({ descriptor }) => hasBehaviour(descriptor.value, depth - 1))
   );
 }

@@ -21,6 +21,7 @@ interface Context {
   readonly call?: Call;
   /** A guard that is to let one call through, as that is on its way into the real code. */
   pass?: Access;
+  readonly isOriginal?: true;
 }
 
 const contexts = new hooks.AsyncLocalStorage<Context>();
@@ -44,9 +45,14 @@ export function outsideDoubles(fn: () => unknown): unknown {
   return contexts.run({}, fn);
 }
 
-export function hasPass({ receiver, holder, key }: Access): boolean {
+export function isInOriginal(): boolean {
+  return contexts.getStore()?.isOriginal === true;
+}
+
+export function hasPass({ receiver, holder, key, findReal }: Access): boolean {
   const pass = contexts.getStore()?.pass;
   // An arrow or a detached call has another `this` than the caller gave.
+  if (findReal) return pass?.holder === holder;
   return pass?.key === key && (pass.receiver === receiver || pass.holder === holder);
 }
 
@@ -67,7 +73,7 @@ export function callOriginal(...given: unknown[]): unknown {
   }
   const { label, access } = call;
   const { receiver, key, half } = access;
-  const real = call.real ?? realMember(access);
+  const real = call.real ?? access.findReal?.() ?? realMember(access);
   const isStandIn = standIns.has(receiver as object);
   const unbuilt = (cause?: unknown): ClassyError =>
     new ClassyError(
@@ -84,7 +90,10 @@ export function callOriginal(...given: unknown[]): unknown {
   if (typeof real !== 'function') throw unbuilt();
   const args = given.length > 0 || half === 'get' ? given : call.args;
   try {
-    const result = runWith({ pass: access }, () => Reflect.apply(real, receiver, args) as unknown);
+    const result = runWith(
+      { pass: access, isOriginal: true },
+      () => Reflect.apply(real, receiver, args) as unknown,
+    );
     return isStandIn && util.types.isPromise(result) ? result.catch(explain) : result;
   } catch (error) {
     return explain(error);

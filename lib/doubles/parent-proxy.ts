@@ -4,6 +4,7 @@ import { type ClassRecord, type ClassValue, records } from '../runtime/slots.js'
 import { build } from './guards.js';
 import { parentOf, proxiedParents } from './members.js';
 import { patchNewInstance } from './patches/instance-members.js';
+import { isBuiltInRecord } from './targets/by-value.js';
 
 const users = new WeakMap<ClassRecord, number>();
 
@@ -43,7 +44,12 @@ export function proxyParent(doubled: ClassRecord, label: string): () => void {
 }
 
 function lastWithoutConstructor(record: ClassRecord): ClassRecord | undefined {
-  if (record.site.unguardedFields === undefined || !isClassSyntax(record.value)) return undefined;
+  if (
+    record.site.unguardedFields === undefined ||
+    !isClassSyntax(record.value) ||
+    isBuiltInRecord(record)
+  )
+    return undefined;
   const parent = records.static.get(parentOf(record.value) as object);
-  return parent ? lastWithoutConstructor(parent) : record;
+  return parent && !isBuiltInRecord(parent) ? lastWithoutConstructor(parent) : record;
 }

@@ -28,6 +28,12 @@ export interface Registration {
   readonly factory?: Factory;
   /** How far below the doubled class or object a nested member is. */
   readonly depth?: number;
+  /** For what Node and the runner use too. Only the program's calls are then the double's. */
+  readonly isShared?: boolean;
+  /** For one object, whose data is replaced as well. */
+  readonly replacesData?: boolean;
+  /** For a function: the member of `double` that answers, with the call's own `this`. */
+  readonly member?: Key;
   /** Set when a second class fits its name, after the call has returned. */
   ambiguity?: ClassyError;
 }
@@ -44,7 +50,10 @@ export interface Usage {
 let count = 0;
 
 export function createRegistration(
-  given: Pick<Registration, 'side' | 'double' | 'options' | 'label' | 'factory'>,
+  given: Pick<
+    Registration,
+    'side' | 'double' | 'options' | 'label' | 'factory' | 'isShared' | 'replacesData' | 'member'
+  >,
 ): Registration {
   return {
     ...given,
@@ -86,5 +95,6 @@ export function nestedIn(registration: Registration, key: Key): Registration {
     label: describeMember(label, key),
     depth: depth + 1,
     factory: undefined,
+    member: undefined,
   };
 }

@@ -10,6 +10,7 @@ import { closeScope, currentScope, openScope, rootScope, runIn, type Scope } fro
 /** Puts a double in force in the current scope, in place of the one for the same `target`. */
 export function register(
   registration: Registration,
+  kind: keyof Scope['registrations'],
   target: unknown,
   engage: (scope: Scope) => void,
 ): void {
@@ -21,7 +22,7 @@ export function register(
     release(registration);
     throw error;
   }
-  const registrations = scope.registrations[registration.side];
+  const registrations = scope.registrations[kind];
   const replaced = registrations.get(target);
   registrations.set(target, registration);
   if (replaced) scope.problems.push(...end([replaced]));

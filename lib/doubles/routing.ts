@@ -3,6 +3,7 @@ import { isObject } from '../common/checks.js';
 import { describeMember } from '../common/naming.js';
 import { passesFilter } from '../runtime/filter.js';
 import { type ClassRecord, type Key, records, type Side } from '../runtime/slots.js';
+import { isForTheProgram } from './callers.js';
 import { isBuiltBy } from './class-text.js';
 import { isHousekeeping } from './housekeeping.js';
 import { chainOf, findMember, inspection, isAccessor } from './members.js';
@@ -26,6 +27,8 @@ export interface Access {
   readonly half?: 'get' | 'set';
   /** Set for a member that an instance holds, which is its class's to double. */
   readonly isOwn?: boolean;
+  /** For a function, which is no member of `holder`. */
+  readonly findReal?: () => unknown;
 }
 
 /** The language and Node use these unasked, so a double that lacks them is no mistake. */
@@ -58,6 +61,8 @@ type Accepts = (registration: Registration, access: Access) => boolean;
 export function covers(registration: Registration, access: Access): boolean {
   const { double, options } = registration;
   const { key, half, isOwn, receiver } = access;
+  if (registration.isShared && !standIns.has(receiver as object) && !isForTheProgram())
+    return false;
   if (hasMember(double, key)) {
     const descriptor = half && options.partial && findMember(double, key)?.descriptor;
     return !descriptor || !isAccessor(descriptor) || descriptor[half] !== undefined;

@@ -22,7 +22,12 @@ export interface ProxyOptions<Arguments extends unknown[] = unknown[]> extends S
 /** Returns the file in which a bare class name is meant: absolute, or from the project root. */
 export type ClassLocator = (name: string) => string | undefined;
 
-type AnyFunction = (...args: never) => unknown;
+export interface ModuleProxyOptions extends StaticProxyOptions {
+  /** `false` keeps a module that has not loaded yet from ever running. */
+  load?: boolean;
+}
+
+export type AnyFunction = (...args: never) => unknown;
 
 /** What any of a function's last four overloads returns. */
 type ResultOf<Fn> = Fn extends {
@@ -84,6 +89,19 @@ export type InstanceDouble<Target> = Target extends Class
 export type StaticDouble<Target> = Target extends Class
   ? PartialDouble<Omit<Target, 'prototype'>>
   : object;
+
+/** A class may be doubled by another class, or by one object for its instances and statics. */
+export type ModuleDouble<Exports> = {
+  [Name in keyof Exports]?: Exports[Name] extends abstract new (
+    ...args: infer Args
+  ) => infer Instance
+    ? | (new (...args: Args) => PartialDouble<Instance>)
+      | PartialDouble<Instance & Omit<Exports[Name], 'prototype'>>
+      | UntypedStub
+    : PartialValue<Exports[Name]>;
+};
+
+export type OrGenerated<Real, Double> = Double | Generated<Real>;
 
 /** With a target string, a single type argument is that of the double. */
 export type Given<Target, Double> = Double & (Target extends Class ? unknown : Target);

@@ -2,7 +2,7 @@ import path = require('node:path');
 import type { WarningCode } from '../common/warnings.js';
 import type { Config } from '../config/config.js';
 import { isExcluded } from '../config/file-patterns.js';
-import { isOwnCode } from '../config/paths.js';
+import { isOwnCode, isProjectFile } from '../config/paths.js';
 import type { Entry } from '../rewrite-cache/entry.js';
 import type { EntryFile, RewriteCache } from '../rewrite-cache/rewrite-cache.js';
 import {
@@ -10,7 +10,9 @@ import {
   callResultsNote,
   type Insertion,
   isRewritten,
+  literal,
   mayHoldClass,
+  MODULE,
   type Plan,
   type Rewrite,
   type Syntax,
@@ -50,7 +52,13 @@ export function createTransform(host: Host): Transform {
     return cache;
   }
 
-  function entryFor(source: string, file: string, syntax: Syntax, entryFile?: EntryFile): Entry {
+  function entryFor(
+    source: string,
+    file: string,
+    syntax: Syntax,
+    isProject: boolean,
+    entryFile?: EntryFile,
+  ): Entry {
     const cached = entryFile?.read();
     if (cached && (cached.syntax ?? syntax) === syntax) {
       debug('cached %s', file);
@@ -58,7 +66,14 @@ export function createTransform(host: Host): Transform {
     }
     const { tryPlan } =
       require('../rewrite/try-plan.js') as typeof import('../rewrite/try-plan.js');
-    const outcome = tryPlan(source, file, syntax);
+    const outcome = tryPlan(source, file, syntax, {
+      canCopy: isProject
+        ? (require('./copyable-imports.js') as typeof import('./copyable-imports.js')).canCopyFor(
+            file,
+            host.config().root,
+          )
+        : undefined,
+    });
     if (outcome.error === undefined) debug('rewritten %s', file);
     // Not kept: with more stack to spare, another run may manage it.
     if (outcome.isLimit) {
@@ -77,28 +92,34 @@ export function createTransform(host: Host): Transform {
     const names = plan.classes.flatMap((own, index) => (kept[index] ? [] : [...own.names, '']));
     debug('skipped in %s: filtered %s', file, names.join(' '));
     host.skipped(file, { cause: 'filtered', names });
-    return plan.insertions.filter(([, , owners]) => owners.some((owner) => kept[owner]));
+    return plan.insertions.filter(([, , owners]) =>
+      owners.some((owner) => owner === MODULE || kept[owner]),
+    );
   }
 
   return (source, file, syntax) => {
-    const hasClass = mayHoldClass(source);
+    const config = host.config();
+    const exported = syntax === 'module' ? config.notLoaded[file] : undefined;
+    if (exported) return standInSource(file, exported);
+    // Dependencies are most of what a program loads, and only their classes are guarded.
+    const isProject = isProjectFile(config.root, file);
+    const needsPlan = isProject || mayHoldClass(source);
     const notes = syntax === 'module' ? callResultsNote(source, file) : [];
-    if (!hasClass && notes.length === 0) {
+    if (!needsPlan && notes.length === 0) {
       debug('skipped %s: no class', file);
       return source;
     }
     if (isOwnCode(file) || isRewritten(source)) return source;
-    const config = host.config();
     if (isExcluded(config, file)) {
       debug('skipped %s: excluded', file);
       host.skipped(file, { cause: 'excluded' });
       return source;
     }
 
-    const entryFile = hasClass
-      ? cacheIn(config.cacheDir).entryFileFor('rewrite', file, source)
+    const entryFile = needsPlan
+      ? cacheIn(config.cacheDir).entryFileFor('rewrite', file, source, String(isProject))
       : undefined;
-    const entry = hasClass ? entryFor(source, file, syntax, entryFile) : NO_CLASSES;
+    const entry = needsPlan ? entryFor(source, file, syntax, isProject, entryFile) : NO_CLASSES;
     if (entry.error !== undefined) {
       debug('skipped %s: %s', file, entry.error);
       host.skipped(file, { cause: 'unparsable', detail: entry.error });
@@ -115,6 +136,14 @@ export function createTransform(host: Host): Transform {
     host.rewrote?.({ file, source, insertions, trailer, ownMap: maps().readOwnMap(source, file) });
     return applyInsertions(source, insertions) + trailer;
   };
+}
+
+/** An ES module that has the names of another, and none of its code. */
+function standInSource(file: string, names: readonly string[]): string {
+  const exports = names.map(
+    (name, index) => `const _${index}=all[${literal(name)}];export{_${index} as ${literal(name)}};`,
+  );
+  return `const all=__classy$.standInFor(${literal(file)});${exports.join('')}`;
 }
 
 function mapComment(

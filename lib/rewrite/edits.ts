@@ -3,7 +3,7 @@ import type { Insertion } from './plan.js';
 import { endOf, outerStartOf } from './syntax.js';
 
 /** Where several texts start at one offset, the lower layer goes first. */
-export const Layer = { blockStart: 0, declaration: 1, blockReturn: 2, guard: 3 } as const;
+export const Layer = { blockStart: 0, declaration: 1, blockReturn: 2, guard: 3, end: 4 } as const;
 
 interface Edit {
   readonly insertion: Insertion;

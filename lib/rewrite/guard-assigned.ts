@@ -27,7 +27,7 @@ export function guardLoweredFields(
   const { self, functions, superCall, lastDefinition } = readConstructor(out.source, body);
   // A setter on the prototype tells of an assignment, but not of a definition.
   const last = lastDefinition ?? (afterSuper ? superCall : undefined);
-  if (last) out.insert(endOf(last), `;${out.hint}${out.shows(self ?? 'this')};`);
+  if (last) out.insert(last.end, `;${out.hint}${out.shows(last.instance)};`);
   // What was an arrow reaches its instance through `_this`, however it is called.
   const receiverOf = ({ fn }: AssignedFunction): string =>
     fn.type === 'ArrowFunctionExpression' ? 'this' : (self ?? 'this');
@@ -36,14 +36,20 @@ export function guardLoweredFields(
   return methods.map(({ key }) => key);
 }
 
+/** The end of a statement, and how the instance can be named there. */
+interface Moment {
+  readonly end: number;
+  readonly instance: string;
+}
+
 interface ConstructorFacts {
   /** The variable in which it keeps `this`. */
   self?: string;
   readonly functions: AssignedFunction[];
   writesToInstance: boolean;
   /** The statement that gets the instance from the parent, and the last that defines a property on it. */
-  superCall?: t.Node;
-  lastDefinition?: t.Node;
+  superCall?: Moment;
+  lastDefinition?: Moment;
 }
 
 export function readConstructor(source: string, body: t.BlockStatement): ConstructorFacts {
@@ -72,10 +78,16 @@ export function readConstructor(source: string, body: t.BlockStatement): Constru
     }
     if (node.type !== 'CallExpression') continue;
     const statement = statementOf(step);
+    const moment = (instance: string): Moment | undefined =>
+      statement && { end: endOf(statement), instance };
     const isLoweredSuper = facts.self !== undefined && referenceOf(targets[0]) === facts.self;
-    if (node.callee.type === 'Super' || isLoweredSuper) facts.superCall = statement;
+    if (node.callee.type === 'Super') facts.superCall = moment('this');
+    else if (isLoweredSuper) facts.superCall = moment(facts.self as string);
     if (isInstance(node.arguments[0])) {
-      if (/definePropert|publicField/.test(calleeName(node))) facts.lastDefinition = statement;
+      if (/definePropert|publicField/.test(calleeName(node)))
+        facts.lastDefinition = moment(
+          node.arguments[0]?.type === 'ThisExpression' ? 'this' : (facts.self ?? 'this'),
+        );
       facts.writesToInstance ||= /^Object\.(assign|definePropert)|classCallCheck\d*$/.test(
         calleeName(node),
       );

@@ -71,11 +71,7 @@ export function guardSetter(
  */
 function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, member: Member): void {
   const names = node.params.map(parameterName);
-  const hasDirective = node.body.type === 'BlockStatement' && node.body.directives.length > 0;
-  // A rest parameter beside "use strict" is a syntax error.
-  if (names.includes(undefined) || hasDirective) {
-    return relay(out, node, member);
-  }
+  if (hidesArguments(node)) return relay(out, node, member);
 
   for (const parameter of node.params) {
     // Even a constant default would reach the double as an argument that nobody passed.
@@ -83,10 +79,25 @@ function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, member: Me
   }
   const rest = node.params.at(-1)?.type === 'RestElement' ? names.pop() : addRest(out, node);
   const args = [rest, ...names] as string[];
-  const guard = returnIf(
+  guardArrowBody(
     out,
+    node,
     out.asks(sided('callArrow', member), member.receiver, member.key, ...args),
   );
+}
+
+export function hidesArguments({ params, body }: t.ArrowFunctionExpression): boolean {
+  // A rest parameter beside "use strict" is a syntax error.
+  const hasDirective = body.type === 'BlockStatement' && body.directives.length > 0;
+  return hasDirective || params.map(parameterName).includes(undefined);
+}
+
+export function guardArrowBody(
+  out: ClassEdits,
+  node: t.ArrowFunctionExpression,
+  test: string,
+): void {
+  const guard = returnIf(out, test);
   if (node.body.type === 'BlockStatement') startBodyWith(out, node.body, guard);
   else out.edits.insertBeforeBody(node, guard, out.owner);
 }

@@ -11,8 +11,10 @@ import {
 } from './function-classes.js';
 import { guardAssigned } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
+import type { CanCopy } from './module-variables.js';
 import { namesOf } from './names.js';
 import { parseFile } from './parse.js';
+import { planModule } from './plan-module.js';
 import { type FoundClass, IGNORE_HINT, type Plan, type Syntax } from './plan.js';
 import { inlineClassIn, type Shape, shapesIn } from './shapes.js';
 import {
@@ -28,6 +30,8 @@ export interface PlanOptions {
   readonly ignoreHints?: boolean;
   /** A statement to put ahead of all that the file runs. */
   readonly prelude?: string;
+  /** Given for a module of the project, whose functions are guarded as well. */
+  readonly canCopy?: CanCopy;
 }
 
 const CLUES =
@@ -118,11 +122,16 @@ export function planRewrite(
     }
   });
 
+  const { canCopy } = options;
+  const functions =
+    canCopy && program.body.length > 0
+      ? planModule(edits, `${prefix}m`, program, file, canCopy)
+      : undefined;
   if (options.prelude && program.body.length > 0) {
     const { offset, lead } = startOfList(program, program.body, source);
     edits.insert([offset, `${lead}${edits.hint}${options.prelude}`, []], Layer.blockStart);
   }
-  return { classes, insertions: edits.sorted() };
+  return { classes, functions, insertions: edits.sorted() };
 }
 
 function linesOf({ node }: Path, shape: Shape | undefined): number[] {

@@ -1,3 +1,5 @@
+import type { FoundFunction } from './module-functions.js';
+
 export type Syntax = 'commonjs' | 'module' | 'unknown';
 
 /**
@@ -5,6 +7,9 @@ export type Syntax = 'commonjs' | 'module' | 'unknown';
  * offset that a stack frame inside the text should report, where that is not `offset`.
  */
 export type Insertion = readonly [offset: number, text: string, owners: number[], origin?: number];
+
+/** The owner of what is inserted for a module's functions and variables. */
+export const MODULE = -1;
 
 export interface FoundClass {
   /** The main one first. */
@@ -15,6 +20,8 @@ export interface FoundClass {
 /** A file's rewrite, as data: it only ever adds text, and never a line break. */
 export interface Plan {
   readonly classes: readonly FoundClass[];
+  /** For a module of the project. */
+  readonly functions?: readonly FoundFunction[];
   /** In source order. */
   readonly insertions: readonly Insertion[];
 }
@@ -83,7 +90,7 @@ export function ranNote(source: string, file: string, values: string, hint: stri
 
 /** A module can pass two of Node's hooks, or an adapter and then a hook. */
 export function isRewritten(source: string): boolean {
-  return /__classy\$\.(?:slot|ran)\(/.test(source);
+  return /__classy\$\.(?:slot|ran|module)\(/.test(source);
 }
 
 /** Users' text as a literal that stays text and stays on one line. */

@@ -1,16 +1,20 @@
 import type { CoreForAspects } from '../common/core-for-aspects.js';
 import { init } from '../hooks/install.js';
-import { loadLog, moduleRan, type Runner, type Skip } from './load-log.js';
+import { loadLog, moduleRan, type Runner, type RunnerRegistry, type Skip } from './load-log.js';
+import { createModuleSlot } from './modules.js';
 import { declareGlobal } from './realm.js';
 import { createSlot, records } from './slots.js';
 
 /** Rewritten code and other installed copies rely on this shape, so members are only ever added. */
 export interface Core extends CoreForAspects {
   slot: typeof createSlot;
+  module: typeof createModuleSlot;
+  /** The exports of a module that is doubled in place of being run. */
+  standInFor(file: string): object | undefined;
   init: typeof init;
   api(): typeof import('../doubles/api.js') & { init: typeof init };
   /** An adapter says that it rewrites what a runner loads by itself. */
-  adapted(runner: Runner): void;
+  adapted(runner: Runner, registry?: RunnerRegistry): void;
   /** A module has run. `values` are some of its variables, or its `module` object. */
   ran(file: string, values: object): void;
   /** An adapter says that it left a file as it was. */
@@ -21,6 +25,8 @@ export interface Core extends CoreForAspects {
 export function publishCore(): Core {
   const core: Core = {
     slot: createSlot,
+    module: createModuleSlot,
+    standInFor: (file) => loadLog.standIns.get(file),
     init,
     api() {
       this.callDouble = (
@@ -29,7 +35,7 @@ export function publishCore(): Core {
       return { ...(require('../doubles/api.js') as typeof import('../doubles/api.js')), init };
     },
     siteOf: (value) => records.static.get(value)?.site,
-    adapted: (runner) => void (loadLog.adapter = runner),
+    adapted: (runner, registry) => void Object.assign(loadLog, { adapter: runner, registry }),
     ran: moduleRan,
     skipped: (file, skip) => void loadLog.skips.set(file, skip),
   };

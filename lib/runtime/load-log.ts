@@ -6,10 +6,21 @@ export type Skip =
 
 export type Runner = 'jest' | 'vitest';
 
+/** The way into the registry of a runner that loads modules by itself. */
+export interface RunnerRegistry {
+  /** Has the runner give `exports` for a file, until the step that it returns is taken. */
+  replace(file: string, exports: object, required: unknown): () => void;
+  /** Loads a dependency that no transformer sees. */
+  load?(specifier: string, root: string): unknown;
+}
+
 /** What the hooks tell the registry: mostly, what it needs to say why a double cannot take. */
 export const loadLog = {
   hooked: false,
   adapter: undefined as Runner | undefined,
+  registry: undefined as RunnerRegistry | undefined,
+  /** The exports of modules that were doubled in place of being run. */
+  standIns: new Map<string, Record<string, unknown>>(),
   skips: new Map<string, Skip>(),
   /** Brings in what the loader thread has reported. */
   collect: (): void => undefined,

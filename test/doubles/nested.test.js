@@ -21,6 +21,7 @@ const files = {
       Field: class { admin = new Admin(); },
       Literal: class { admin = { orders: { list: () => 'real', count: () => 'real' } }; },
       Derived: class extends EventEmitter { constructor() { super(); this.admin = new Admin(); } },
+      Aliased: class extends EventEmitter { constructor() { super(); const self = this; self.admin = new Admin(); } },
       DerivedField: class extends Root { admin = new Admin(); constructor() { super(); } },
       Implicit: class extends EventEmitter { admin = new Admin() },
       Defined: class {
@@ -167,7 +168,8 @@ scenario(
       return shops.map((shop) => new WeakRef(shop));
     };
     const references = [...round(), ...round()];
-    await collect();
+    // V8's compiler can hold one for a moment.
+    for (let round = 0; round < 5; round++) await collect();
     assert.equal(references.filter((reference) => reference.deref()).length, 0);
   },
 );
@@ -253,7 +255,7 @@ scenario(
       [registerStaticProxy, Lamp, 'mode'],
     ]) {
       const written = [];
-      register(Lamp, Object.defineProperty({}, key, { set: (value) => written.push(value) }), {
+      register(Lamp, Object.defineProperty({}, key, { set: (value) => void written.push(value) }), {
         partial: true,
       });
       object[key] = 2;
@@ -264,5 +266,73 @@ scenario(
       clear();
       assert.equal(object[key], 3);
     }
+  },
+);
+
+scenario(
+  'rule 26: a client behind a getter keeps what the double lacks',
+  ({ assert, callOriginal, fails, registerProxy }) => {
+    let built = 0;
+    class Messages {
+      #answer = `real ${++built}`;
+      create() {
+        return this.#answer;
+      }
+      list() {
+        return this.#answer;
+      }
+    }
+    class Phone {
+      #messages;
+      get messages() {
+        return (this.#messages ??= new Messages());
+      }
+    }
+    const phone = new Phone();
+    registerProxy(Phone, { messages: { create: () => 'double' } }, { partial: true });
+    assert.deepEqual(
+      [phone.messages.create(), built, phone.messages.list()],
+      ['double', 0, 'real 1'],
+    );
+    registerProxy(Phone, { messages: { create: () => `<${callOriginal()}>` } });
+    assert.equal(phone.messages.create(), '<real 1>');
+    fails(() => phone.messages.list(), 'CLASSY_MISSING_MEMBER', /Phone\.messages\.list/);
+  },
+);
+
+scenario(
+  'rule 26: members that are mixed in, served by a Proxy or taken out earlier',
+  {
+    files: {
+      'db.js': `
+      const table = () => ({ find: () => 'real' });
+      export class Mixed { constructor() { Object.assign(this, tables()); } }
+      const tables = () => ({ users: table(), posts: table() });
+      export class Served {
+        constructor() { const users = table(); return new Proxy(this, { get: (_, key) => (key === 'users' ? users : undefined) }); }
+      }
+      export const mixed = new Mixed();
+      export const served = new Served();
+      class Bound { find = Math.abs.bind(Math); }
+      export const bound = new Bound();
+      const { find } = bound;
+      export const findTaken = () => find(-1);`,
+    },
+  },
+  async ({ assert, clear, fails, load, registerProxy, warningsFrom }) => {
+    const { Mixed, Served, bound, findTaken, mixed, served } = await load('./db.js');
+    const find = () => 'double';
+    for (const Class of [Mixed, Served]) registerProxy(Class, { users: { find } });
+    registerProxy(bound.constructor, { find });
+    assert.deepEqual(
+      [mixed.users.find(), served.users.find(), findTaken()],
+      ['double', 'double', 'double'],
+    );
+    fails(() => mixed.posts.find(), 'CLASSY_MISSING_MEMBER');
+    clear();
+    assert.equal(findTaken(), 1);
+    registerProxy(Served, { users: { find } }, { partial: true });
+    new Served().users.find();
+    assert.match((await warningsFrom(clear))[0].message, /returns a Proxy/);
   },
 );

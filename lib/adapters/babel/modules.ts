@@ -1,5 +1,4 @@
 import fs = require('node:fs');
-import path = require('node:path');
 import url = require('node:url');
 import type { LoadFnOutput } from 'node:module';
 import { isFile } from '../../common/files.js';

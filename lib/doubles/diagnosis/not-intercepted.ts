@@ -1,16 +1,18 @@
-import Module = require('node:module');
 import { ClassyError } from '../../common/errors.js';
 import { readText } from '../../common/files.js';
 import { isClassSyntax, sourceOf } from '../../common/function-text.js';
 import { currentConfig } from '../../config/config.js';
 import { isExcluded } from '../../config/file-patterns.js';
-import { fromRoot } from '../../config/paths.js';
+import { fromRoot, isProjectFile } from '../../config/paths.js';
 import { guessClasses } from '../../rewrite/guess.js';
 import { passesFilter } from '../../runtime/filter.js';
 import { loadLog, type Runner, type Skip } from '../../runtime/load-log.js';
 import { isSandboxed } from '../../runtime/realm.js';
-import { type Site, sitesByName } from '../../runtime/slots.js';
+import { type Key, type Site, sitesByName } from '../../runtime/slots.js';
+import { builtInPlacesOf } from '../functions/holders.js';
 import { type NameTarget, targetFor } from '../targets/target-string.js';
+import { exportsOf } from '../targets/values.js';
+import { nearestTo } from './missing-member.js';
 
 const NO_HOOK =
   'no hook is installed. Run node with --require classy/register, or call init() before the class loads';
@@ -30,14 +32,14 @@ const MISSING_ADAPTER: Record<Runner, string> = {
 const MAX_CHOICES = 4;
 const namesInSkippedFile = new WeakMap<Skip, ReadonlySet<string>>();
 
-function missingSetUp(): string | undefined {
+export function missingSetUp(): string | undefined {
   if (loadLog.adapter) return undefined;
   if ('__vitest_worker__' in globalThis) return MISSING_ADAPTER.vitest;
   if (isSandboxed && process.env.JEST_WORKER_ID) return MISSING_ADAPTER.jest;
   return loadLog.hooked ? undefined : NO_HOOK;
 }
 
-function notIntercepted(label: string, cause: string): ClassyError {
+export function notIntercepted(label: string, cause: string): ClassyError {
   return new ClassyError('CLASSY_NOT_INTERCEPTED', `Cannot double ${label}: ${cause}.`);
 }
 
@@ -51,7 +53,7 @@ function skipError(label: string, file: string, skip: Skip): ClassyError {
     early: `${where} was loaded before the hook. Preload classy with --require classy/register, ahead of whatever loads that file`,
     excluded: `${where} is excluded by the include or exclude globs. Change them under "classy" in package.json, or in init()`,
     filtered: `it is filtered out, in ${where}. Have the function given to setClassFilter return true for it, from before the file loads`,
-    unparsable: `${where} is unparsable and was loaded unchanged (${'detail' in skip ? skip.detail : ''}). Move the class to a file without that problem`,
+    unparsable: `${where} is unparsable and was loaded unchanged (${'detail' in skip ? skip.detail : ''}). Move it to a file without that problem`,
   };
   return notIntercepted(label, causes[skip.cause]);
 }
@@ -60,10 +62,10 @@ function skipError(label: string, file: string, skip: Skip): ClassyError {
 export function explainClass(value: NewableFunction): ClassyError {
   const label = value.name || 'an anonymous class';
   const text = sourceOf(value);
-  if (isBuiltIn(value, text)) {
+  if (/\{\s*\[native code\]\s*\}$/.test(text) || isBuiltIn(value)) {
     return notIntercepted(
       label,
-      'it is built in (or a bound function), so classy has no source to rewrite. Double a class that wraps or extends it',
+      'it is built in (or a bound function), so classy has no source to rewrite. Double a class that wraps or extends it, or give a function such as Date.now to registerFunctionProxy',
     );
   }
   const missing = missingSetUp();
@@ -80,7 +82,7 @@ export function explainClass(value: NewableFunction): ClassyError {
     return notIntercepted(label, unseen);
   return notIntercepted(
     label,
-    `it is a plain function, or a constructor in a form that classy does not recognise (see docs/function-classes.md). If it is neither, ${unseen}`,
+    `it is a plain function, which is for registerFunctionProxy, or a constructor in a form that classy does not recognise (see docs/function-classes.md). If it is neither, ${unseen}`,
   );
 }
 
@@ -108,7 +110,10 @@ export function explainName(target: NameTarget): ClassyError | undefined {
   return passesFilter({ file, names: [name] }) ? undefined : filteredError(name, file);
 }
 
-export function ambiguityError({ name }: NameTarget, sites: Iterable<Site>): ClassyError {
+export function ambiguityError(
+  { name }: NameTarget,
+  sites: Iterable<Pick<Site, 'file'>>,
+): ClassyError {
   const choices = [...new Set([...sites].map((site) => `'${targetFor(site, name)}'`))];
   const more =
     choices.length > MAX_CHOICES
@@ -116,7 +121,7 @@ export function ambiguityError({ name }: NameTarget, sites: Iterable<Site>): Cla
       : '';
   return new ClassyError(
     'CLASSY_AMBIGUOUS_NAME',
-    `The name ${name} fits classes in several files. Use one of ${choices.slice(0, MAX_CHOICES).join(', ')}${more}, ` +
+    `The name ${name} is declared in several files. Use one of ${choices.slice(0, MAX_CHOICES).join(', ')}${more}, ` +
       'or settle it with setClassLocator.',
   );
 }
@@ -132,6 +137,15 @@ export function nearestNames(target: NameTarget): string {
       return worthNaming.map((site) => ({ text: targetFor(site, name), gap }));
     })
     .sort((a, b) => a.gap - b.gap);
+  const exported = nearestTo(
+    target.name,
+    target
+      .entries()
+      .flatMap(exportsOf)
+      .flatMap((each) => Object.keys(each as object)),
+  );
+  if (exported)
+    nearest.unshift({ text: target.text.slice(0, -target.name.length) + exported, gap: 0 });
   const names = [...new Set(nearest.map(({ text }) => `'${text}'`))].slice(0, 3);
   const untransformed =
     target.isPackage && loadLog.adapter === 'jest' ? ` It may be that ${UNTRANSFORMED}.` : '';
@@ -150,16 +164,22 @@ function namesIn(file: string, skip: Skip): ReadonlySet<string> {
   return names;
 }
 
-function isBuiltIn(value: NewableFunction, text: string): boolean {
-  if (/\{\s*\[native code\]\s*\}$/.test(text)) return true;
-  // Only modules that are loaded already: loading some of the others prints a warning.
-  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
-  const holders = moduleLoadList
-    .map((entry) => entry.replace('NativeModule ', 'node:'))
-    .filter((id) => id.startsWith('node:') && Module.isBuiltin(id))
-    .map((id) => require(id) as Record<string, unknown>);
-  const isGlobal =
-    Reflect.get(globalThis, value.name) === value &&
-    !Object.prototype.propertyIsEnumerable.call(globalThis, value.name);
-  return isGlobal || holders.some((holder) => holder[value.name] === value);
+export function isBuiltIn(value: NewableFunction): boolean {
+  // The program can put a class of its own on the global object, which is then enumerable.
+  const isOwnGlobal = ([owner, key]: [object, Key]): boolean =>
+    owner === globalThis && Object.keys(globalThis).includes(key as string);
+  return builtInPlacesOf(value).some((place) => !isOwnGlobal(place));
+}
+
+/** Says why a file has no guards, where that is known. */
+export function explainFile(label: string, file: string): ClassyError | undefined {
+  const missing = missingSetUp();
+  if (missing) return notIntercepted(label, missing);
+  loadLog.collect();
+  const skip = isExcluded(currentConfig(), file)
+    ? ({ cause: 'excluded' } as const)
+    : loadLog.skips.get(file);
+  return skip && skip.cause !== 'filtered' && isProjectFile(currentConfig().root, file)
+    ? skipError(label, file, skip)
+    : undefined;
 }

@@ -3,13 +3,15 @@ import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { sourceOf } from '../../common/function-text.js';
+import { escaped } from '../../common/naming.js';
 import { warn } from '../../common/warnings.js';
 import { currentConfig } from '../../config/config.js';
 import type { Key } from '../../runtime/slots.js';
 import { isGenerated } from '../auto-double.js';
-import { assignmentsOf, escaped } from '../class-text.js';
+import { assignmentsOf } from '../class-text.js';
 import { recordedInstances } from '../instances.js';
 import {
+  chainOf,
   classesOf,
   findMember,
   hasBehaviour,
@@ -20,6 +22,7 @@ import {
 } from '../members.js';
 import { nestedIn, type Registration } from '../registration.js';
 import { hasMember, IMPLICIT_KEYS } from '../routing.js';
+import { isStub, wasCalled } from '../stubs.js';
 import { nearestTo } from './missing-member.js';
 
 /** What a class or an object is known to have. */
@@ -33,12 +36,13 @@ interface Shape {
 }
 
 /** Warns now of what is plain already, and at the end of what only the run could have shown. */
-export function watchMembers(registration: Registration): void {
+export function watchMembers(registration: Registration, object?: object): void {
   const told = new Set<string>();
   const untold = (isFinal: boolean): ClassyError[] =>
-    unknownMembers(registration, isFinal).filter(
-      ({ message }) => told.size < told.add(message).size,
-    );
+    (object
+      ? compare(registration, { holders: [object], assigned: [] }, isFinal, 0)
+      : unknownMembers(registration, isFinal)
+    ).filter(({ message }) => told.size < told.add(message).size);
   if (!currentConfig().strict) for (const { code, message } of untold(false)) warn(code, message);
   registration.reviews.push(() => untold(true));
 }
@@ -101,7 +105,7 @@ function compare(
     .flatMap((holder) => membersOf(holder))
     .filter(({ key }) => typeof key === 'string' && !hasMember(double, key));
   const ownCode = members
-    .flatMap(({ descriptor }) => Object.values(descriptor))
+    .flatMap(({ descriptor }) => [descriptor.value, descriptor.get, descriptor.set])
     .filter((part) => !isStub(part))
     .map(sourceOf)
     .join('\n');
@@ -130,7 +134,16 @@ function compare(
       name,
       replaceable.map((member) => member.key as string),
     );
-    if (meant) return [[name, `${label} has none, so ${meant} stays real. Did you mean ${meant}?`]];
+    // Beside members that fit, another word is more likely a helper: `preset` beside `reset`.
+    const isSlip =
+      known.length === 0 ||
+      isStub(descriptor.value) ||
+      (chainOf(double).length === 1
+        ? name[0]?.toLowerCase() === meant?.[0]?.toLowerCase()
+        : name.length !== meant?.length ||
+          [...name.toLowerCase()].sort().join() === [...meant.toLowerCase()].sort().join());
+    if (meant && isSlip)
+      return [[name, `${label} has none, so ${meant} stays real. Did you mean ${meant}?`]];
     const isIdle =
       isFinal &&
       isCode &&
@@ -150,20 +163,4 @@ function compare(
         ),
     ),
   ];
-}
-
-interface Stub {
-  readonly isSinonProxy?: boolean;
-  readonly callCount?: number;
-  readonly mock?: { readonly calls?: readonly unknown[] };
-}
-
-function isStub(value: unknown): value is Stub {
-  return (
-    typeof value === 'function' && !!((value as Stub).isSinonProxy ?? (value as Stub).mock?.calls)
-  );
-}
-
-function wasCalled(value: unknown): boolean {
-  return isStub(value) && (value.callCount ?? value.mock?.calls?.length ?? 0) > 0;
 }

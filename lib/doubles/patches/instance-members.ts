@@ -1,10 +1,13 @@
 // Reaches what an instance holds itself and no guard covers: nested clients, and functions that a helper made.
 import { ClassyError } from '../../common/errors.js';
+import { sourceOf } from '../../common/function-text.js';
 import { describeMember } from '../../common/naming.js';
 import { packageOf } from '../../config/packages.js';
 import { type ClassRecord, type Key, records } from '../../runtime/slots.js';
 import { assignmentsOf, isBuiltBy } from '../class-text.js';
+import { notIntercepted } from '../diagnosis/not-intercepted.js';
 import { defineData } from '../forward.js';
+import { moduleSlots, readVariable } from '../functions/holders.js';
 import { hasUnrecordedInstances, recordedInstances, searchInstances } from '../instances.js';
 import {
   chainOf,
@@ -24,6 +27,7 @@ import { currentScope, openScopes } from '../scopes.js';
 import { standIns } from '../stand-in.js';
 import { namedKeys, patchOwnMember } from './own-members.js';
 import { holdPatches, installPatch } from './properties.js';
+import util = require('node:util');
 
 export function patchInstances(
   record: ClassRecord,
@@ -36,6 +40,7 @@ export function patchInstances(
     : namedKeys(registration.double).filter((key) => !isDeclared(record, key));
   if (registration.options.partial && named.length === 0) return;
   for (const key of named) trapAssignments(prototype, key, registration);
+  if (named.length > 0 && returnsProxy(record)) patchProxies(record, registration, named);
   if (isFresh) return;
 
   let instances = recordedInstances(record);
@@ -53,6 +58,36 @@ export function patchInstances(
     }
   }
   for (const instance of instances) patchInstance(instance, record, registration);
+}
+
+function returnsProxy({ value }: ClassRecord): boolean {
+  return classesOf(value.prototype).some((record) =>
+    /\breturn new Proxy\(/.test(sourceOf(record.value)),
+  );
+}
+
+/** What such a constructor returns passes no guard, so it is found only in the project's variables. */
+function patchProxies(record: ClassRecord, registration: Registration, keys: readonly Key[]): void {
+  const values = moduleSlots().flatMap(({ variables }) =>
+    Object.keys(variables).map((name) => readVariable(variables, name)),
+  );
+  for (const value of new Set(values)) {
+    const isInstance =
+      util.types.isProxy(value) &&
+      !standIns.has(value as object) &&
+      chainOf(value as object).includes(record.value.prototype);
+    if (isInstance) for (const key of keys) patchOwnMember(value as object, key, registration);
+  }
+  registration.reviews.push(() => {
+    const missed = keys.find(
+      (key) =>
+        !registration.usage.answered.size && !recordedInstances(record).some((each) => key in each),
+    );
+    const why = `its constructor returns a Proxy, whose ${String(missed)} may have stayed real. Register a full double before the instance is built`;
+    return missed !== undefined && recordedInstances(record).length > 0
+      ? [notIntercepted(registration.label, why)]
+      : [];
+  });
 }
 
 /** For an instance that is being built for real. Any open scope may come to use it. */
@@ -104,9 +139,9 @@ function keysToPatch(owner: object, registration: Registration): Key[] {
 /** A function field has a guard, and a bound copy of a method reaches that of the method. */
 function hasOwnGuard({ holder, key, descriptor: { value } }: Member): boolean {
   if (typeof value !== 'function') return false;
-  const isBoundMethod =
-    value.name === `bound ${String(key)}` && !!findMember(parentOf(holder) ?? {}, key);
-  return isBoundMethod || classesOf(holder).some(({ site }) => guardsKey(value, site, key));
+  const method = findMember(parentOf(holder) ?? {}, key)?.descriptor.value;
+  const guarded = value.name === `bound ${String(key)}` ? method : value;
+  return classesOf(holder).some(({ site }) => guardsKey(guarded, site, key));
 }
 
 /** Whether the prototype or a guarded field has the member, so that instances need no patch. */

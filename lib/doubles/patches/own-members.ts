@@ -6,7 +6,10 @@ import { describeMember } from '../../common/naming.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { type Key, records } from '../../runtime/slots.js';
 import { isBuiltBy, sourceOfMember } from '../class-text.js';
-import { defineData } from '../forward.js';
+import { notIntercepted } from '../diagnosis/not-intercepted.js';
+import { defineData, readAccessor, writeDouble } from '../forward.js';
+import { guardOf } from '../functions/guards.js';
+import { moduleSlots, readVariable } from '../functions/holders.js';
 import { switchOn } from '../guards.js';
 import {
   chainOf,
@@ -16,6 +19,7 @@ import {
   generated,
   guardsKey,
   hasBehaviour,
+  inspecting,
   isAccessor,
   isMethod,
   livePatch,
@@ -27,7 +31,7 @@ import { nestedIn, notThrowing, type Registration } from '../registration.js';
 import { type Access, doubleFor, hasMember, ITSELF, objectDoubles, routeIn } from '../routing.js';
 import type { Scope } from '../scopes.js';
 import { accessor } from './descriptors.js';
-import { holdPatches, installPatch } from './properties.js';
+import { holdPatches, installPatch, onRestore } from './properties.js';
 import { type Finder, viewOf } from './view.js';
 
 // A double and its object can both hold a cycle.
@@ -62,7 +66,18 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
 
   const member = findMember(owner, key);
   const access: Access = { side: 'instance', receiver: owner, holder: owner, key, isOwn: true };
-  const isReached = reachInPlace(access, member?.descriptor.value, registration);
+  // A proxy can serve a member that no property holds. Only one that it keeps can be patched.
+  const serve = (): unknown => inspecting(owner, () => Reflect.get(owner, key) as unknown);
+  const served = member || !util.types.isProxy(owner) ? member?.descriptor.value : serve();
+  const isKept = !!member || served === serve();
+  const isReached = isKept && reachInPlace(access, served, registration, !member);
+  if (!member && isObject(served)) {
+    if (isReached) return;
+    throw notIntercepted(
+      describeMember(registration.label, key),
+      'a Proxy makes it anew on each read. Register a full double before the instance is built',
+    );
+  }
   if (livePatch(owner, key)) return;
 
   const patch = {
@@ -71,12 +86,32 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
     undoesWrites: false,
   };
   patch.installed = descriptorFor(access, member, patch, active);
-  if (installPatch(owner, key, patch) || isReached || !hasMember(registration.double, key)) return;
+  const isPatched = installPatch(owner, key, patch);
+  const real = member?.descriptor.value;
+  if (
+    isPatched &&
+    patch.original &&
+    isMethod(real) &&
+    !guardOf(real) &&
+    hasMember(registration.double, key)
+  )
+    replaceTaken(owner, real, Reflect.get(owner, key));
+  if (isPatched || isReached || !hasMember(registration.double, key)) return;
   throw new ClassyError(
     'CLASSY_NOT_INTERCEPTED',
     `Cannot double ${describeMember(registration.label, key)}: the object is frozen, or the property ` +
       'is not configurable. Double what that member calls instead.',
   );
+}
+
+/** For the project's variables that took a member out of its object, as `const { get } = http` does. */
+function replaceTaken(owner: object, real: unknown, view: unknown): void {
+  for (const { variables } of moduleSlots()) {
+    for (const name of Object.keys(variables)) {
+      if (readVariable(variables, name) !== real || !Reflect.set(variables, name, view)) continue;
+      onRestore(owner, () => variables[name] === view && Reflect.set(variables, name, real));
+    }
+  }
 }
 
 function descriptorFor(
@@ -86,13 +121,33 @@ function descriptorFor(
   active: ReadonlySet<Registration>,
 ): Descriptor {
   const { holder: owner, key } = access;
-  const descriptor = member?.descriptor ?? dataDescriptor(undefined);
+  const descriptor: Descriptor = member?.descriptor ?? dataDescriptor(undefined);
   const find: Finder = () => doubleFor(access);
   if (isAccessor(descriptor)) {
+    const { get } = descriptor;
+    // One object's getter for a nested client, which has to keep what the double lacks.
+    if (
+      get &&
+      [...active].some(
+        ({ double, replacesData }) => replacesData && namedKeys(double).includes(key),
+      )
+    ) {
+      return {
+        ...descriptor,
+        get: () =>
+          ((value) => (find() && isObject(value) ? viewOf(value, access, find) : value))(
+            get.call(owner),
+          ),
+      };
+    }
     return accessor({ ...access, owner, descriptor, isDefining: () => false }, descriptor);
   }
-  let real = descriptor.value;
+  let real: unknown = descriptor.value;
   // A plain property, so that mocking libraries can stub it. Each instance of a prototype is its own receiver.
+  const isData = (found: Registration): boolean =>
+    !!found.replacesData &&
+    hasMember(found.double, key) &&
+    (!isObject(real) || !namedKeys(found.double).includes(key));
   if (isMethod(real)) {
     const findFor: Finder = (receiver) =>
       doubleFor({ ...access, receiver: receiver ?? owner, detachedFrom: owner });
@@ -102,11 +157,16 @@ function descriptorFor(
   let view: object | undefined;
   return {
     get() {
-      if (!isObject(real) || objectDoubles.get(real)?.size || !find()) return real;
+      const found = find();
+      if (found && isData(found))
+        return readAccessor(found, { ...access, half: 'get' }, () => real);
+      if (!found || !isObject(real) || objectDoubles.get(real)?.size) return real;
       return (view ??= viewOf(real, access, find));
     },
     set(value) {
       if (this !== owner) return void defineData(this as object, key, value);
+      const found = find();
+      if (found && isData(found)) return writeDouble(found, access, value, false);
       [real, view] = [value === view ? real : value, undefined];
       patch.original = { ...dataDescriptor(real), ...patch.original, value: real };
       for (const each of active) notThrowing(each, () => reachInPlace(access, real, each));
@@ -118,12 +178,18 @@ function descriptorFor(
  * A nested object that its owner built is patched itself, so that it keeps its identity and earlier
  * references to it are reached. One that came from elsewhere may be shared, and is left alone.
  */
-function reachInPlace(access: Access, nested: unknown, registration: Registration): boolean {
+function reachInPlace(
+  access: Access,
+  nested: unknown,
+  registration: Registration,
+  isOwned = false,
+): boolean {
   const { holder: owner, key } = access;
   const own = nestedIn(registration, key);
   if (typeof nested !== 'object' || nested === null || own.double === nested) return false;
   if (!namedKeys(registration.double).includes(key) || !Object.isExtensible(nested)) return false;
-  if (sourceOfMember(owner, key) !== 'built' || (own.depth ?? 0) > MAX_DEPTH) return false;
+  if ((!isOwned && sourceOfMember(owner, key) !== 'built') || (own.depth ?? 0) > MAX_DEPTH)
+    return false;
 
   patchObject(nested, own, (scope) => {
     const found = routeIn(scope, access);
@@ -138,13 +204,13 @@ export function patchObject(
   registration: Registration,
   find: (scope: Scope) => Registration | undefined,
 ): void {
-  const { double, options, undo } = registration;
+  const { double, options, replacesData, undo } = registration;
   const finders = objectDoubles.get(object) ?? new Set();
   objectDoubles.set(object, finders.add(find));
   const [record] = classesOf(object);
   undo.push(() => finders.delete(find), ...(record ? [switchOn(record)] : []));
 
-  const named = namedKeys(double);
+  const named = replacesData ? membersOf(double).map(({ key }) => key) : namedKeys(double);
   const others = options.partial
     ? []
     : membersOf(object).filter(({ descriptor }) => hasBehaviour(descriptor.value));
@@ -157,6 +223,7 @@ export function patchObject(
     if (isGuarded && !named.includes(key)) continue;
     const isWanted =
       named.includes(key) || member?.holder !== object || isBuiltBy(registration, object, key);
-    if (member && isWanted) patchOwnMember(object, key, registration);
+    if ((member || replacesData || util.types.isProxy(object)) && isWanted)
+      patchOwnMember(object, key, registration);
   }
 }

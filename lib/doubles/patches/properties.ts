@@ -3,6 +3,7 @@ import type { Key } from '../../runtime/slots.js';
 import { isInPlace, livePatch, type Patch, patches } from '../members.js';
 
 const users = new WeakMap<object, number>();
+const followers = new WeakMap<object, (() => unknown)[]>();
 /** Patches that something lay over as they ended. A stub will put such a one back when it is restored. */
 const buried = new Set<{ readonly owner: object; readonly key: Key; readonly patch: Patch }>();
 const { clearTimeout, setTimeout } = timers;
@@ -25,16 +26,40 @@ export function holdPatches(owner: object): () => void {
 /** False if the property cannot be changed. `original` is what the object has itself. */
 export function installPatch(owner: object, key: Key, patch: Patch): boolean {
   const flags = { enumerable: patch.original?.enumerable ?? false, configurable: true };
-  const isDone = Reflect.defineProperty(owner, key, { ...patch.installed, ...flags });
-  if (isDone) patches.get(owner)?.set(key, patch);
-  return isDone;
+  // The properties of a sealed object can still be given another value.
+  const isFixed = Reflect.getOwnPropertyDescriptor(owner, key)?.configurable === false;
+  try {
+    defineProperty(
+      owner,
+      key,
+      isFixed && 'value' in patch.installed
+        ? { value: patch.installed.value }
+        : { ...patch.installed, ...flags },
+    );
+  } catch {
+    return false;
+  }
+  patches.get(owner)?.set(key, patch);
+  return true;
+}
+
+export function removePatch(owner: object, key: Key): void {
+  const patch = patches.get(owner)?.get(key);
+  if (!patch) return;
+  if (patch.undoesWrites || livePatch(owner, key)) putBack(owner, key, patch);
+  else if (Object.hasOwn(owner, key)) bury(owner, key, patch);
+  patches.get(owner)?.delete(key);
+}
+
+/** Takes a step once no double needs an object's patches. */
+export function onRestore(owner: object, step: () => unknown): void {
+  followers.set(owner, [...(followers.get(owner) ?? []), step]);
 }
 
 function restore(owner: object): void {
-  for (const [key, patch] of patches.get(owner) ?? []) {
-    if (patch.undoesWrites || livePatch(owner, key)) putBack(owner, key, patch);
-    else if (Object.hasOwn(owner, key)) bury(owner, key, patch);
-  }
+  for (const step of followers.get(owner) ?? []) step();
+  followers.delete(owner);
+  for (const key of patches.get(owner)?.keys() ?? []) removePatch(owner, key);
   patches.delete(owner);
 }
 

@@ -2,6 +2,7 @@ import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import type { Key } from '../../runtime/slots.js';
 import { callDouble, readDouble } from '../forward.js';
+import { callFunctionDouble } from '../functions/guards.js';
 import { type Callable, findMember, hasBehaviour, inspecting } from '../members.js';
 import { nestedIn, type Registration } from '../registration.js';
 import { type Access, covers } from '../routing.js';
@@ -9,24 +10,31 @@ import { type Access, covers } from '../routing.js';
 /** Gives the current double of the object that holds a member, if that member is its to answer. */
 export type Finder = (receiver?: unknown) => Registration | undefined;
 
-const realBehind = new WeakMap<object, object>();
+/** The key of a view that stands for a function itself, rather than for a member. */
+export const FUNCTION = Symbol('function');
+export const realBehind = new WeakMap<object, object>();
 
 /**
  * A proxy for a function or a nested object that leaves it unchanged. Calls on it, at any depth, go
  * to the double, and data is the real object's. With no double it passes everything on.
  */
-export function viewOf(real: object, access: Access, find: Finder): object {
+export function viewOf(
+  real: object,
+  access: Access,
+  find: Finder,
+  construct?: ProxyHandler<NewableFunction>['construct'],
+): object {
   const views = new Map<Key, { readonly of: unknown; readonly view: unknown }>();
 
   function call(self: unknown, args: unknown[]): unknown {
     const receiver = realBehind.get(self as object) ?? self;
     const found = find(receiver);
-    const isLeftReal =
-      found?.options.partial && typeof readDouble(found, access.key) !== 'function';
+    const key = found?.member ?? access.key;
+    const isLeftReal = found?.options.partial && typeof readDouble(found, key) !== 'function';
     if (!found || isLeftReal) return Reflect.apply(real as Callable, receiver, args);
-    return callDouble(
+    return (found.member === undefined ? callDouble : callFunctionDouble)(
       found,
-      { ...access, receiver: receiver ?? access.receiver },
+      { ...access, key, receiver: receiver ?? access.receiver },
       args,
       real as Callable,
     );
@@ -37,7 +45,7 @@ export function viewOf(real: object, access: Access, find: Finder): object {
     const inner: Access = { side: 'instance', receiver: real, holder: real, key };
     const findInner: Finder = () => {
       const found = find();
-      const nested = found && nestedIn(found, access.key);
+      const nested = found && found.member === undefined ? nestedIn(found, access.key) : undefined;
       return nested && covers(nested, inner) ? nested : undefined;
     };
     if (
@@ -51,6 +59,8 @@ export function viewOf(real: object, access: Access, find: Finder): object {
     const isAccessorOfDouble = (): boolean =>
       !!findMember(real, key)?.descriptor.get && doublesOwn(key) !== undefined;
     if (!isObject(value)) return isAccessorOfDouble() ? doublesOwn(key) : value;
+    // The properties of a doubled function are its own.
+    if (access.key === FUNCTION && key !== util.promisify.custom) return value;
     if (!hasBehaviour(value) && !hasBehaviour(doublesOwn(key))) return value;
 
     if (views.get(key)?.of !== value) {
@@ -65,7 +75,7 @@ export function viewOf(real: object, access: Access, find: Finder): object {
 
   function doublesOwn(key: Key): unknown {
     const found = find();
-    return found && readDouble(nestedIn(found, access.key), key);
+    return found && readDouble(nestedIn(found, found.member ?? access.key), key);
   }
 
   /** `promisify` takes this in place of the function, and would otherwise go past the double. */
@@ -79,6 +89,7 @@ export function viewOf(real: object, access: Access, find: Finder): object {
 
   const view: object = new Proxy(openCopy(real), {
     apply: (_, self, args: unknown[]) => call(self, args),
+    construct: construct as ProxyHandler<object>['construct'],
     get: (target, key): unknown => (isFixed(target, key) ? Reflect.get(target, key) : read(key)),
     has: (_, key) => key in real || doublesOwn(key) !== undefined,
     set: (_, key, value) => Reflect.set(real, key, value),

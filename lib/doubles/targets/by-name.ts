@@ -1,14 +1,14 @@
 import { ClassyError } from '../../common/errors.js';
 import { passesFilter } from '../../runtime/filter.js';
-import { loadLog } from '../../runtime/load-log.js';
 import { type ClassRecord, type Site, sitesByName } from '../../runtime/slots.js';
 import type { DoubledClasses } from '../class-doubles.js';
 import { ambiguityError, explainName, nearestNames } from '../diagnosis/not-intercepted.js';
 import { chainOf } from '../members.js';
 import { notThrowing, type Registration } from '../registration.js';
 import { classBehind, evaluationsOf, nameOf } from './by-value.js';
-import { traceExport, valueAt } from './exports.js';
+import { traceExport } from './exports.js';
 import { isMeant, type NameTarget, sitesMeantBy, targetFor } from './target-string.js';
+import { valuesAt, watchFiles } from './values.js';
 
 /**
  * Keeps `classes` at what a target string means, as modules load. Returns the step to take for each
@@ -36,12 +36,9 @@ export function watchName(
     for (const meant of now) notThrowing(registration, () => classes.add(meant, fresh));
   }
 
-  const onModule = (file: string): void => {
-    if (target.exported?.probes.some((probe) => probe.file === file))
-      notThrowing(registration, update);
-  };
-  loadLog.listeners.add(onModule);
-  registration.undo.push(() => loadLog.listeners.delete(onModule));
+  const isProbed = (file: string): boolean =>
+    target.exported?.probes.some((probe) => probe.file === file) === true;
+  if (target.exported) watchFiles(registration, isProbed, update);
   registration.reviews.push(() => review(target, registration));
   return (record) => {
     const { site } = record;
@@ -67,7 +64,7 @@ function exportedClasses(target: NameTarget): (ClassRecord | Site)[] {
   const sites = origins.flatMap(
     ({ file, name }) => sitesByName.get(name)?.filter((site) => site.file === file) ?? [],
   );
-  const made = probes.flatMap((probe) => classBehind(valueAt(probe)) ?? []);
+  const made = [...new Set(probes.flatMap(valuesAt).flatMap((value) => classBehind(value) ?? []))];
   return [
     ...sites.filter(passesFilter),
     ...made.filter(({ site }) => !sites.includes(site) && passesFilter(site)),

@@ -3,20 +3,30 @@ import { isClassSyntax, sourceOf } from '../../common/function-text.js';
 import { passesFilter } from '../../runtime/filter.js';
 import {
   type ClassRecord,
-  type ClassValue,
   createSlot,
   idle,
   records,
+  type Side,
   type Site,
 } from '../../runtime/slots.js';
-import { explainClass, filteredError } from '../diagnosis/not-intercepted.js';
+import {
+  explainClass,
+  filteredError,
+  isBuiltIn,
+  missingSetUp,
+} from '../diagnosis/not-intercepted.js';
+import { builtInAt } from '../functions/holders.js';
+import { realOf } from '../functions/swaps.js';
 import { classesOf, parentOf } from '../members.js';
 
 let adopted = 0;
 
-export function recordOf(value: NewableFunction): ClassRecord {
-  const record = classBehind(value);
-  if (!record) throw explainClass(value);
+export function recordOf(given: NewableFunction, side: Side): ClassRecord {
+  const value = realOf(given) as NewableFunction;
+  const record =
+    classBehind(value) ??
+    (side === 'instance' && !missingSetUp() ? adoptBuiltIn(value) : undefined);
+  if (!record || (side === 'static' && isBuiltInRecord(record))) throw explainClass(value);
   if (!passesFilter(record.site)) throw filteredError(nameOf(record), record.site.file);
   return record;
 }
@@ -34,7 +44,7 @@ export function classBehind(value: unknown): ClassRecord | undefined {
   if (typeof value !== 'function') return undefined;
   // The prototype finds the class behind a Proxy or a wrapper function.
   const own = records.static.get(value) ?? records.instance.get(value.prototype as object);
-  if (isClassSyntax(value)) return own;
+  if (isClassSyntax(value) || (own && isBuiltInRecord(own))) return own;
   return delegateOf(value) ?? own ?? adopt(value);
 }
 
@@ -57,8 +67,32 @@ function delegateOf(value: NewableFunction): ClassRecord | undefined {
 function adopt(value: NewableFunction): ClassRecord | undefined {
   const prototype: unknown = value.prototype;
   const parent = isObject(prototype) && classesOf(prototype)[0];
-  if (!parent) return undefined;
-  const facts = { file: parent.site.file, names: [], topLevel: false, unguardedFields: 0 };
-  idle.define.call(createSlot(`$adopted${adopted++}`, facts), value as ClassValue);
+  return parent && !isBuiltInRecord(parent) ? recordFor(value, parent.site.file) : undefined;
+}
+
+const BUILT_IN = 'node:';
+
+export function isBuiltInRecord({ site }: ClassRecord): boolean {
+  return site.file === BUILT_IN;
+}
+
+/** Node's classes and `Date`. The language's others, such as `Map`, are what classy itself is made of. */
+function adoptBuiltIn(value: NewableFunction): ClassRecord | undefined {
+  const vm = require('node:vm') as typeof import('node:vm');
+  const isLanguage = value.name !== 'Date' && value.name in (vm.runInNewContext('this') as object);
+  return isObject(value.prototype) && !isLanguage && isBuiltIn(value)
+    ? recordFor(value, BUILT_IN)
+    : undefined;
+}
+
+/** The built-in class that a string such as `'node:worker_threads#Worker'` means. */
+export function builtInNamed(text: string, side: Side): NewableFunction | undefined {
+  const found = text.includes('#') && side === 'instance' ? builtInAt(text) : undefined;
+  return typeof found === 'function' ? found : undefined;
+}
+
+function recordFor(value: NewableFunction, file: string): ClassRecord | undefined {
+  const facts = { file, names: [], topLevel: false, unguardedFields: 0 };
+  idle.define.call(createSlot(`$adopted${adopted++}`, facts), value);
   return records.static.get(value);
 }

@@ -1,7 +1,5 @@
 // Follows a name through a module's exports, renames and re-exports, without running anything.
-import Module = require('node:module');
 import type * as t from '@babel/types';
-import { isObject } from '../../common/checks.js';
 import { readText } from '../../common/files.js';
 import { type Condition, resolveModule } from '../../config/resolve.js';
 import { propertiesOf } from '../../rewrite/member-values.js';
@@ -14,8 +12,6 @@ import {
 } from '../../rewrite/module-table.js';
 import { calleeName, referenceOf } from '../../rewrite/steps.js';
 import { fixedKey, withoutTypes } from '../../rewrite/syntax.js';
-import { loadLog } from '../../runtime/load-log.js';
-import { isSandboxed } from '../../runtime/realm.js';
 
 /** Where a class or function is written, and its name there. */
 export interface Origin {
@@ -197,21 +193,24 @@ class Tracer {
   }
 }
 
-/** What a probe's place holds, if its module has run. */
-export function valueAt({ file, path }: Probe): unknown {
-  const { _cache: modules } = Module as unknown as { _cache: Record<string, object | undefined> };
-  const holders = [
-    loadLog.shown.get(file),
-    isSandboxed || loadLog.running.includes(file) ? undefined : modules[file],
-  ];
-  const holder = holders.find((each) => each && (path[0] as string) in each);
-  try {
-    return path.reduce<unknown>(
-      (value, key) => (isObject(value) ? Reflect.get(value, key) : undefined),
-      holder,
-    );
-  } catch {
-    // A getter that loads an optional dependency, or a variable in an import cycle.
-    return undefined;
-  }
+/** The names that a module's text exports. */
+export function exportNamesOf(file: string, seen = new Set<string>()): string[] {
+  if (seen.has(file)) return [];
+  seen.add(file);
+  const { values, stars } = tableFor(file);
+  const whole = values.get('exports');
+  const listed =
+    whole?.type === 'ObjectExpression'
+      ? propertiesOf(whole).flatMap(([name]) => name ?? [])
+      : whole
+        ? ['default']
+        : [];
+  const passedOn = stars.flatMap((star) => {
+    const next = star.type === 'Imported' && resolveModule(star.specifier, file, 'import');
+    return next ? exportNamesOf(next, seen).filter((name) => name !== 'default') : [];
+  });
+  const assigned = [...values.keys()].flatMap((key) => /^exports\.([^.]+)$/.exec(key)?.[1] ?? []);
+  return [...new Set([...assigned, ...listed, ...passedOn])].filter(
+    (name) => name !== '__esModule',
+  );
 }

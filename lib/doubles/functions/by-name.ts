@@ -1,0 +1,124 @@
+import { ClassyError } from '../../common/errors.js';
+import { isClassSyntax } from '../../common/function-text.js';
+import { currentConfig } from '../../config/config.js';
+import { isPath } from '../../config/resolve.js';
+import { loadLog } from '../../runtime/load-log.js';
+import { modules, type ModuleSite } from '../../runtime/modules.js';
+import { nearestTo } from '../diagnosis/missing-member.js';
+import { ambiguityError, explainFile } from '../diagnosis/not-intercepted.js';
+import type { Callable } from '../members.js';
+import { exportNamesOf, type Trace, traceExport } from '../targets/exports.js';
+import { parseTarget } from '../targets/target-string.js';
+import { valuesAt, watchFiles } from '../targets/values.js';
+import { CALL, checkFunction, DoubledFunctions } from './function-doubles.js';
+import { type GuardedFunction, guardedIn } from './guards.js';
+import { commonJsModulesAt } from './holders.js';
+
+export function watchFunctionName(text: string, functions: DoubledFunctions): void {
+  const { registration } = functions;
+  const target = parseTarget(text);
+  const { name, isBare } = target;
+  const entries = target.entries();
+  if (!isBare && entries.length === 0) throw noSuchModule(text.slice(0, text.lastIndexOf('#')));
+  for (const problem of entries.map((file) => explainFile(text, file))) if (problem) throw problem;
+  if (target.isPackage) loadUnderRunner(text.slice(0, text.lastIndexOf('#')), entries);
+
+  let trace: Trace | undefined;
+  const update = (): void => {
+    const declared = [...modules.values()].flatMap(
+      (site) => (target.fits(site.file) && declaredIn(site, name)) || [],
+    );
+    const files = new Set(declared.map(({ site }) => site.file));
+    if (isBare && files.size > 1)
+      throw ambiguityError(
+        target,
+        declared.map(({ site }) => site),
+      );
+    if (declared.length === 0 && !isBare) trace ??= traceName(entries, name);
+    const values = (
+      declared.length > 0
+        ? declared.map(({ site, key }) => ({ file: site.file, path: [key] }))
+        : (trace?.probes ?? [])
+    ).flatMap(valuesAt);
+    for (const each of declared.length > 0 ? declared : guardedAt(trace)) functions.add(each, CALL);
+    for (const value of values.filter((each) => typeof each === 'function')) {
+      if (isClassSyntax(value)) checkFunction(text, value);
+      functions.add(value as Callable, CALL);
+    }
+    functions.finish();
+    functions.verify();
+  };
+  update();
+  const unmatched = (): ClassyError => {
+    const known = [...modules.values()]
+      .filter((site) => target.fits(site.file))
+      .flatMap((site) => site.functions.map(({ key }) => key.replace('exports.', '')));
+    const meant = nearestTo(name, [...known, ...entries.flatMap((file) => exportNamesOf(file))]);
+    const advice = meant
+      ? `Did you mean ${meant}?`
+      : 'Check the spelling, that it is at the top level of its file, and that the project loads that.';
+    return new ClassyError(
+      'CLASSY_UNMATCHED_NAME',
+      `The double for '${text}' matched no function. ${advice}`,
+    );
+  };
+  const hasRun = (file: string): boolean =>
+    !loadLog.running.includes(file) &&
+    (commonJsModulesAt(file).length > 0 ||
+      [...modules.values()].some((site) => site.file === file));
+  if (
+    functions.subjects.size === 0 &&
+    !trace?.origins.length &&
+    entries.length > 0 &&
+    entries.every(hasRun)
+  )
+    throw unmatched();
+  watchFiles(
+    registration,
+    (file) =>
+      target.fits(file) ||
+      functions.subjects.size > 0 ||
+      trace?.probes.some((probe) => probe.file === file) === true,
+    update,
+  );
+  registration.reviews.push(() =>
+    functions.subjects.size > 0
+      ? []
+      : [entries.map((file) => explainFile(text, file)).find(Boolean) ?? unmatched()],
+  );
+}
+
+function declaredIn(site: ModuleSite, name: string): GuardedFunction | undefined {
+  const key = [`exports.${name}`, name].find((wanted) =>
+    site.functions.some((each) => each.key === wanted),
+  );
+  return key === undefined ? undefined : guardedIn(site, key);
+}
+
+/** An export, or else a variable of the module. */
+function traceName(entries: readonly string[], name: string): Trace {
+  const trace = traceExport(entries, name);
+  const isExported = entries.some((file) => exportNamesOf(file).includes(name));
+  if (!isExported) trace.probes.push(...entries.map((file) => ({ file, path: [name] })));
+  return trace;
+}
+
+export function guardedAt(trace: Trace | undefined): GuardedFunction[] {
+  return (trace?.origins ?? []).flatMap(({ file, name }) =>
+    [...modules.values()].flatMap((site) => (site.file === file && declaredIn(site, name)) || []),
+  );
+}
+
+export function noSuchModule(specifier: string): ClassyError {
+  const where = isPath(specifier)
+    ? `Paths start at the project root, ${currentConfig().root}`
+    : 'Install it, or start a path with ./';
+  return new ClassyError('CLASSY_UNMATCHED_NAME', `There is no module '${specifier}'. ${where}.`);
+}
+
+/** jest shows classy no dependency as it loads, so one that is named has to be loaded now. */
+export function loadUnderRunner(specifier: string, [entry]: readonly string[]): void {
+  if (!entry || !loadLog.registry?.load || loadLog.shown.has(entry)) return;
+  const exports = loadLog.registry.load(specifier, currentConfig().root);
+  if (!loadLog.shown.has(entry)) loadLog.shown.set(entry, { exports });
+}

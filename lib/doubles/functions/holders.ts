@@ -1,0 +1,119 @@
+// The places that can hold a function: the project's variables, modules' exports, built-ins and globals.
+import Module = require('node:module');
+import { isObject } from '../../common/checks.js';
+import { sourceOf } from '../../common/function-text.js';
+import { loadLog } from '../../runtime/load-log.js';
+import { modules, type ModuleSlot } from '../../runtime/modules.js';
+import { isSandboxed } from '../../runtime/realm.js';
+import type { Key } from '../../runtime/slots.js';
+import type { Descriptor } from '../members.js';
+import { realOf } from './swaps.js';
+
+// Others, such as `Object` and `Reflect`, are what classy itself is made of.
+const GLOBAL_OBJECTS = [
+  'Date',
+  'Math',
+  'JSON',
+  'console',
+  'process',
+  'performance',
+  'crypto',
+  'AbortSignal',
+  'Intl',
+];
+// How compilers export a variable. Any other getter may load a module, or warn.
+const PLAIN_GETTER =
+  /^(?:\(\)\s*=>\s*[\w$.[\]]+|(?:function|get)[\s\w$]*\(\)\s*\{\s*return [\w$.[\]]+;?\s*\})$/;
+
+export function moduleSlots(): ModuleSlot[] {
+  return [...modules.values()].flatMap(({ runs }) => runs.flatMap((run) => run.deref() ?? []));
+}
+
+/** Gives nothing for a variable that has yet to be initialised. */
+export function readVariable(variables: object, name: Key): unknown {
+  try {
+    return Object.hasOwn(variables, name) ? Reflect.get(variables, name) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The value of an object's own property, if reading that runs no code of consequence. */
+export function peek(object: object, key: Key): unknown {
+  try {
+    const { value, get } = (Reflect.getOwnPropertyDescriptor(object, key) ?? {}) as Descriptor;
+    return get && PLAIN_GETTER.test(sourceOf(get)) ? get.call(object) : value;
+  } catch {
+    // An export that has yet to be initialised.
+    return undefined;
+  }
+}
+
+/** The `module` objects of CommonJS, by file. Under jest, those that it has shown. */
+export function commonJsModules(): [file: string, module: object][] {
+  const { _cache: cache } = Module as unknown as { _cache: Record<string, object> };
+  return [...loadLog.shown, ...(isSandboxed ? [] : Object.entries(cache))];
+}
+
+export function commonJsModulesAt(file: string): object[] {
+  const { _cache: cache } = Module as unknown as { _cache: Record<string, object | undefined> };
+  return [loadLog.shown.get(file), isSandboxed ? undefined : cache[file]].filter(isObject);
+}
+
+/** Only modules that are loaded already: loading some of the others prints a warning. */
+export function builtInModules(): object[] {
+  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
+  const loaded = moduleLoadList.map((entry) => entry.replace('NativeModule ', 'node:'));
+  // `fs.promises` loads its module under an internal name.
+  return [...loaded, 'node:fs/promises']
+    .filter((id) => id.startsWith('node:') && Module.isBuiltin(id))
+    .map((id) => process.getBuiltinModule(id) as object);
+}
+
+export function globalObjects(): object[] {
+  return [
+    globalThis,
+    ...GLOBAL_OBJECTS.map((name): unknown => Reflect.get(globalThis, name)).filter(isObject),
+  ];
+}
+
+/** The properties of built-in modules and global objects that hold a function. */
+export function builtInPlacesOf(fn: object): [owner: object, key: Key][] {
+  const name = String(Reflect.get(fn, 'name')).replace(/^bound /, '');
+  return [...new Set([...builtInModules(), ...globalObjects()])].flatMap((owner) => {
+    const holds = (key: Key): boolean => realOf(peek(owner, key)) === fn;
+    // Many are behind getters that load them, or inherited. Only the one of its name is read.
+    const isNamed = name in owner && realOf(readMember(owner, name)) === fn;
+    const keys = Reflect.ownKeys(owner).filter(
+      (key) => owner !== globalThis || typeof key === 'string',
+    );
+    return [
+      ...new Set([
+        ...keys.filter((key) => !Reflect.getOwnPropertyDescriptor(owner, key)?.get && holds(key)),
+        ...(isNamed ? [name] : []),
+      ]),
+    ].map((key): [object, Key] => [owner, key]);
+  });
+}
+
+function readMember(owner: object, key: string): unknown {
+  try {
+    return key === 'constructor' ? undefined : Reflect.get(owner, key);
+  } catch {
+    return undefined;
+  }
+}
+
+/** What a string such as `'node:fs#readFileSync'` or `'Date.now'` means, if it is built in. */
+export function builtInAt(text: string): unknown {
+  const split = text.lastIndexOf('#');
+  const [where, path] = [text.slice(0, Math.max(split, 0)), text.slice(split + 1).split('.')];
+  const start = split < 0 || where === 'globalThis' ? globalThis : process.getBuiltinModule(where);
+  const keys = start !== globalThis && path[0] === 'default' ? path.slice(1) : path;
+  return realOf(
+    keys.reduce<unknown>(
+      (value, key) => (isObject(value) ? readMember(value, key) : undefined),
+      start,
+    ),
+  );
+}

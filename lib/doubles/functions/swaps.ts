@@ -1,0 +1,284 @@
+// Reaches a function that has no guard by putting a proxy of it wherever it is held.
+import Module = require('node:module');
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import { isClassSyntax } from '../../common/function-text.js';
+import { currentConfig } from '../../config/config.js';
+import { fromRoot } from '../../config/paths.js';
+import { loadLog } from '../../runtime/load-log.js';
+import { moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
+import { type ClassRecord, type Key, records, sitesByFile } from '../../runtime/slots.js';
+import { isForTheProgram } from '../callers.js';
+import { missingMember } from '../diagnosis/missing-member.js';
+import { readDouble } from '../forward.js';
+import { build } from '../guards.js';
+import { type Callable, chainOf, inspection, proxiedParents, unrouted } from '../members.js';
+import { holdPatches, installPatch, removePatch } from '../patches/properties.js';
+import { realBehind, viewOf } from '../patches/view.js';
+import type { Registration } from '../registration.js';
+import { isStub } from '../stubs.js';
+import { evaluationsOf, isBuiltInRecord } from '../targets/by-value.js';
+import { accessTo, functionDoubleFor, guardOf, switchModuleOn } from './guards.js';
+import {
+  builtInPlacesOf,
+  commonJsModules,
+  commonJsModulesAt,
+  moduleSlots,
+  peek,
+  readVariable,
+} from './holders.js';
+
+/** The proxy of each function that is swapped now. */
+export const swapped = new Map<object, object>();
+const swaps = new Map<object, Swap>();
+const proxies = new WeakMap<object, object>();
+const exportViews = new WeakMap<object, object>();
+
+// How far into a variable's arrays and plain objects, and how large a one.
+const MAX_DEPTH = 3;
+const MAX_KEYS = 2000;
+
+export function realOf(value: unknown): unknown {
+  return realBehind.get(value as object) ?? value;
+}
+
+/** One for good, so that a reference taken under one double follows the next. */
+export function proxyOf(real: Callable): object {
+  let proxy = proxies.get(real);
+  if (!proxy) {
+    const subject = guardOf(real) ?? real;
+    const access = accessTo(subject, undefined, () => real);
+    proxy = viewOf(
+      real,
+      access,
+      () => functionDoubleFor(subject),
+      (_, args, newTarget) => {
+        const type = newTarget === proxy ? real : newTarget;
+        const found = functionDoubleFor(subject);
+        const built = found ? constructDouble(found, args) : constructBuiltIn(real, type, args);
+        return built ?? (Reflect.construct(real, args, type) as object);
+      },
+    );
+    proxies.set(real, proxy);
+  }
+  return proxy;
+}
+
+/** What `new` gives where a class or a function stands in for a constructor. */
+export function constructDouble(registration: Registration, args: unknown[]): object {
+  const key = registration.member as Key;
+  const double = readDouble(registration, key);
+  registration.usage.answered.add(key);
+  if (!isObject(double)) throw missingMember(registration, key);
+  if (typeof double !== 'function') return double;
+  return Object(
+    Object.hasOwn(double, 'prototype')
+      ? Reflect.construct(double, args)
+      : (double as Callable)(...args),
+  ) as object;
+}
+
+function constructBuiltIn(
+  real: object,
+  type: NewableFunction,
+  args: unknown[],
+): object | undefined {
+  const record = records.static.get(real);
+  return record && isBuiltInRecord(record) && inspection.depth === 0 && isForTheProgram()
+    ? build(record, type.prototype as object, args)
+    : undefined;
+}
+
+/** Swaps functions until the end of a registration. Returns those that nothing was found to hold. */
+export function swapAll(functions: readonly Callable[], registration: Registration): Callable[] {
+  const mine = functions.map((real) => {
+    const swap = swaps.get(real) ?? new Swap(real);
+    swap.users.add(registration);
+    registration.undo.push(() => swap.leave(registration));
+    return swap;
+  });
+  if (registration.isShared && unrouted(() => mine.filter((swap) => swap.swapBuiltIn())).length > 0)
+    Module.syncBuiltinESMExports();
+  if (mine.length > 0) sweep();
+  return mine.filter(({ isHeld }) => !isHeld).map(({ real }) => real);
+}
+
+function sweep(): void {
+  unrouted(() => {
+    for (const [, module] of commonJsModules()) visitMember(module, 'exports', 1, new Set());
+    for (const slot of moduleSlots()) visitModule(slot);
+  });
+}
+
+class Swap {
+  readonly users = new Set<Registration>();
+  readonly undo: (() => unknown)[] = [];
+  isHeld = false;
+  #isBuiltIn = false;
+  #hasViews = false;
+
+  constructor(readonly real: Callable) {
+    swaps.set(real, this);
+    swapped.set(real, proxyOf(real));
+    moduleObservers.add(onModuleStep);
+    loadLog.listeners.add(onModuleRan);
+  }
+
+  swapBuiltIn(): boolean {
+    if (this.#isBuiltIn || guardOf(this.real)) return false;
+    for (const [owner, key] of builtInPlacesOf(this.real)) {
+      this.#isBuiltIn = this.replace(owner, key, proxyOf(this.real)) || this.#isBuiltIn;
+    }
+    return this.#isBuiltIn;
+  }
+
+  replace(owner: object, key: Key, value: unknown): boolean {
+    const original = Reflect.getOwnPropertyDescriptor(owner, key);
+    this.undo.push(holdPatches(owner));
+    const patch = { original, installed: { value, writable: true }, undoesWrites: false };
+    const isDone = !util.types.isModuleNamespaceObject(owner) && installPatch(owner, key, patch);
+    if (isDone) this.took(value, () => removePatch(owner, key));
+    return isDone;
+  }
+
+  leave(registration: Registration): void {
+    if (!this.users.delete(registration) || this.users.size > 0) return;
+    swaps.delete(this.real);
+    swapped.delete(this.real);
+    for (const undo of this.undo.reverse()) undo();
+    if (this.#isBuiltIn) Module.syncBuiltinESMExports();
+    // A view of exports that this one put in place may have served others too.
+    if (this.#hasViews && swaps.size > 0) sweep();
+  }
+
+  /** Notes that a place now holds `value` on this swap's account. */
+  took(value: unknown, undo: () => unknown): void {
+    this.isHeld = true;
+    this.#hasViews ||= value !== swapped.get(this.real);
+    this.undo.push(undo);
+  }
+}
+
+function onModuleStep(slot: ModuleSlot): void {
+  if (swaps.size > 0) unrouted(() => visitModule(slot));
+}
+
+function onModuleRan(file: string): void {
+  if (swaps.size === 0) return;
+  for (const module of commonJsModulesAt(file))
+    unrouted(() => visitMember(module, 'exports', 1, new Set()));
+}
+
+function visitModule({ site, variables, wrappers }: ModuleSlot): void {
+  const seen = new Set<object>();
+  for (const { inner } of wrappers) swaps.get(inner as object)?.undo.push(switchModuleOn(site));
+  for (const name of Object.keys(variables)) {
+    const value = readVariable(variables, name);
+    const change = changeFor(value, MAX_DEPTH, seen);
+    if (!change) continue;
+    const [swap, replacement] = change;
+    // It is put back unless the program has since given it another value.
+    const undo = (): unknown =>
+      variables[name] === replacement && Reflect.set(variables, name, value);
+    if (Reflect.set(variables, name, replacement)) swap.took(replacement, undo);
+  }
+}
+
+/** Returns the swap that an object needs, where it cannot be changed itself. */
+function visitMember(owner: object, key: Key, depth: number, seen: Set<object>): Swap | undefined {
+  const change = changeFor(peek(owner, key), depth, seen);
+  return change && !change[0].replace(owner, key, change[1]) ? change[0] : undefined;
+}
+
+/** What a value is to be replaced with. Its own members are replaced in place, where they can be. */
+function changeFor(value: unknown, depth: number, seen: Set<object>): [Swap, object] | undefined {
+  if (!isObject(value)) return undefined;
+  const own = swaps.get(value);
+  if (own) return [own, proxyOf(own.real)];
+  const known = swaps.get(realOf(value) as object);
+  if (known) known.isHeld = true;
+  if (depth === 0 || !isContainer(value) || seen.has(value)) return undefined;
+  seen.add(value);
+  const keys = Object.getOwnPropertyNames(value);
+  const stuck =
+    keys.length > MAX_KEYS
+      ? []
+      : keys.flatMap((key) => visitMember(value, key, depth - 1, seen) ?? []);
+  // Another variable may hold the same object, and needs the view too.
+  if (stuck.length > 0) seen.delete(value);
+  for (const swap of stuck) swap.isHeld = true;
+  return stuck[0] && [stuck[0], viewOfExports(value)];
+}
+
+function isContainer(value: object): boolean {
+  if (realBehind.has(value) || value === globalThis) return false;
+  if (typeof value === 'function')
+    return !util.types.isProxy(value) && !isClassSyntax(value) && !isStub(value);
+  if (util.types.isProxy(value)) return Reflect.get(value, Symbol.toStringTag) === 'Module';
+  return chainOf(value).length <= 1 || (Array.isArray(value) && value.length <= MAX_KEYS);
+}
+
+/** For a namespace, a frozen object or a compiler's getters: the same members, with the swapped ones swapped. */
+export function viewOfExports(real: object): object {
+  let view = exportViews.get(real);
+  if (!view) {
+    const read = (key: Key): unknown =>
+      ((value) =>
+        swapped.get(value as object) ??
+        (isObject(value) && exportViews.has(value) && swapped.size > 0
+          ? exportViews.get(value)
+          : value))(Reflect.get(real, key) as unknown);
+    // The target is a blank, since a proxy has to report the constants of its target as they are.
+    view = new Proxy(
+      typeof real === 'function'
+        ? (real.bind(undefined) as object)
+        : Array.isArray(real)
+          ? [...(real as unknown[])]
+          : {},
+      {
+        get: (_, key) => read(key),
+        set: (_, key, value) => Reflect.set(real, key, value),
+        has: (_, key) => key in real,
+        ownKeys: () => Reflect.ownKeys(real),
+        getPrototypeOf: () => Reflect.getPrototypeOf(real),
+        apply: (_, self, args) => Reflect.apply(real as Callable, self, args) as unknown,
+        getOwnPropertyDescriptor(target, key) {
+          const { enumerable } = Reflect.getOwnPropertyDescriptor(real, key) ?? {};
+          if (Array.isArray(target) && key === 'length')
+            return Reflect.getOwnPropertyDescriptor(target, key);
+          return enumerable === undefined
+            ? undefined
+            : { get: () => read(key), enumerable, configurable: true };
+        },
+      },
+    );
+    exportViews.set(real, view);
+    realBehind.set(view, real);
+  }
+  return view;
+}
+
+/** The project's variables that still hold a function itself, as `file#name`. */
+export function unreachedHolders(real: object): string[] {
+  return moduleSlots().flatMap(({ site, variables }) =>
+    Object.keys(variables)
+      .filter((name) => readVariable(variables, name) === real)
+      .map((name) => `${name} in ${fromRoot(currentConfig().root, site.file)}`),
+  );
+}
+
+/** A built-in class has no guard, so `new` has to meet a proxy, also by way of a subclass. */
+export function swapClass({ value }: ClassRecord, registration: Registration): void {
+  const real = value as unknown as Callable;
+  swapAll([real], registration);
+  const proxy = proxyOf(real);
+  proxiedParents.set(proxy, real);
+  const sites = [...sitesByFile.values()]
+    .flatMap((byId) => [...byId.values()])
+    .filter((site) => site.lines);
+  for (const { value: subclass } of sites.flatMap(evaluationsOf)) {
+    if (Reflect.getPrototypeOf(subclass) !== real) continue;
+    Reflect.setPrototypeOf(subclass, proxy);
+    swaps.get(real)?.undo.push(() => Reflect.setPrototypeOf(subclass, real));
+  }
+}

@@ -1,0 +1,223 @@
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { isClassSyntax } from '../../common/function-text.js';
+import { classOf } from '../../common/prototypes.js';
+import { passesFilter } from '../../runtime/filter.js';
+import type { ClassRecord } from '../../runtime/slots.js';
+import { DoubledClasses } from '../class-doubles.js';
+import { nearestTo } from '../diagnosis/missing-member.js';
+import { Factory } from '../factory.js';
+import { readDouble } from '../forward.js';
+import { guardedAt } from '../functions/by-name.js';
+import { DoubledFunctions } from '../functions/function-doubles.js';
+import { type GuardedFunction, guardOf } from '../functions/guards.js';
+import { builtInModules, peek } from '../functions/holders.js';
+import { constructDouble, realOf } from '../functions/swaps.js';
+import {
+  type Callable,
+  chainOf,
+  findMember,
+  generated,
+  hasBehaviour,
+  isMethod,
+  membersOf,
+} from '../members.js';
+import { doubleObject } from '../object-doubles.js';
+import { nestedIn, type Registration } from '../registration.js';
+import { hasMember } from '../routing.js';
+import type { Scope } from '../scopes.js';
+import { isStub } from '../stubs.js';
+import { classBehind, isBuiltInRecord, recordOf } from '../targets/by-value.js';
+import type { Probe, Trace } from '../targets/exports.js';
+import { memberOf, valuesAt } from '../targets/values.js';
+import { replaceConstant } from './constants.js';
+import { isStandInExport } from './not-loaded.js';
+
+/** Gives each export of a module the kind of double that it needs. */
+export class DoubledExports {
+  readonly names = new Set<string>();
+  readonly #functions: DoubledFunctions;
+  readonly #done = new Set<unknown>();
+
+  constructor(
+    readonly registration: Registration,
+    readonly scope: Scope,
+  ) {
+    this.#functions = new DoubledFunctions(registration, scope);
+  }
+
+  update(holders: readonly unknown[], traces: readonly (Trace & { name: string })[]): void {
+    const found: Export[] = [
+      ...holders.filter(isObject).flatMap((holder) => this.#exportsOf(holder)),
+      ...traces.flatMap(({ name, ...trace }) => [
+        ...guardedAt(trace).map((guarded) => ({ name, value: undefined, guarded })),
+        ...trace.probes.flatMap(valuesAt).map((value) => ({ name, value, probes: trace.probes })),
+      ]),
+    ];
+    for (const { name } of found) this.names.add(name);
+    // A function with two names answers to the one that the double has.
+    const given = found.filter(({ name }) => this.#doubleOf(name).isGiven);
+    const { partial } = this.registration.options;
+    for (const each of [
+      ...given,
+      ...(partial ? [] : found.filter((other) => !given.includes(other))),
+    ])
+      this.#add(each);
+    this.#functions.finish();
+    this.#functions.verify();
+  }
+
+  unknownNames(known: readonly string[]): ClassyError[] {
+    const { double, label } = this.registration;
+    const names = generated.has(double) ? [] : Object.keys(double);
+    return names
+      .filter((name) => !known.includes(name) && name !== '__esModule' && name !== 'default')
+      .map((name) => {
+        const meant = nearestTo(name, known);
+        const advice = meant
+          ? `Did you mean ${meant}?`
+          : 'Remove it, or give a function that is not exported to registerFunctionProxy.';
+        return new ClassyError(
+          'CLASSY_UNKNOWN_MEMBER',
+          `The double for ${label} has ${name}, but the module exports no such thing. ${advice}`,
+        );
+      });
+  }
+
+  #exportsOf(holder: object): Export[] {
+    const { isShared } = this.registration;
+    // Only what the double names is worth the risk of a getter that loads or warns.
+    const read = (name: string): unknown =>
+      realOf(
+        this.#doubleOf(name).isGiven || !findMember(holder, name)?.descriptor.get
+          ? memberOf(holder, name)
+          : isShared
+            ? undefined
+            : peek(holder, name),
+      );
+    const isEsModule =
+      util.types.isModuleNamespaceObject(holder) ||
+      '__esModule' in holder ||
+      Symbol.toStringTag in holder;
+    const isInstance =
+      typeof holder === 'function'
+        ? !!classBehind(holder)
+        : !isShared && chainOf(holder).length > 1;
+    const named =
+      isInstance && typeof holder === 'object'
+        ? membersOf(holder).map(({ key }) => ({ name: String(key), value: undefined }))
+        : Object.keys(holder).map((name) => ({ name, value: read(name), holder }));
+    const isWhole = !isEsModule && (typeof holder === 'function' || isInstance);
+    return isWhole ? [{ name: 'default', value: holder }, ...named] : named;
+  }
+
+  /** What an import gets as the default export of CommonJS has the named ones on it, and so can a double. */
+  #doubleOf(name: string): { holder: object; isGiven: boolean } {
+    const { double } = this.registration;
+    const whole = hasMember(double, 'default')
+      ? readDouble(this.registration, 'default')
+      : undefined;
+    const holder =
+      !hasMember(double, name) &&
+      isObject(whole) &&
+      hasMember(whole, name) &&
+      (!isStub(whole) || generated.has(whole))
+        ? whole
+        : double;
+    return { holder, isGiven: hasMember(holder, name) };
+  }
+
+  #add(found: Export): void {
+    const { name, value, guarded } = found;
+    const { holder, isGiven } = this.#doubleOf(name);
+    const own: Registration = { ...this.registration, double: holder };
+    const double = readDouble(own, name);
+    const record =
+      typeof value === 'function' && !guardOf(value)
+        ? classOfExport(value, double, own)
+        : undefined;
+    const isCalled = typeof double === 'function' || !isGiven || isStandInExport(value);
+    if (
+      guarded ||
+      (typeof value === 'function' && !record && isCalled && (isGiven || isMethod(value)))
+    ) {
+      this.#functions.add(guarded ?? (value as Callable), name, own);
+    }
+    if (value === undefined || this.#done.has(isObject(value) ? value : name) || double === value)
+      return;
+    this.#done.add(isObject(value) ? value : name);
+
+    const nested = {
+      ...nestedIn(own, name),
+      label: name === 'default' ? own.label : name,
+      depth: 0,
+    };
+    if (record) return this.#addClass(record, nested, own, name, isGiven);
+    if (
+      typeof value === 'function'
+        ? isGiven && typeof double === 'object'
+        : hasBehaviour(value) || (isRecord(value) && isRecord(double))
+    ) {
+      if (!isGiven && (own.isShared || builtInModules().includes(value as object))) return;
+      // `export default { send, close }` is the module once more.
+      const members = isGiven || name !== 'default' ? nested.double : this.registration.double;
+      const inner = { ...nested, double: members, replacesData: isGiven };
+      if (util.types.isModuleNamespaceObject(value))
+        new DoubledExports(inner, this.scope).update([value], []);
+      else doubleObject(value as object, inner, this.scope);
+    } else if (isGiven && typeof value !== 'function') {
+      replaceConstant(found, double, this.registration, this.scope);
+    }
+  }
+
+  #addClass(
+    record: ClassRecord,
+    nested: Registration,
+    own: Registration,
+    name: string,
+    isGiven: boolean,
+  ): void {
+    // An error is data, and the program still has to throw and catch it.
+    if (!isGiven && chainOf(record.value.prototype).some((link) => classOf(link)?.name === 'Error'))
+      return;
+    const isConstructor = typeof nested.double === 'function';
+    const factory = isConstructor
+      ? new Factory((...args) => constructDouble({ ...own, member: name }, args))
+      : undefined;
+    const options = { partial: isConstructor ? false : own.options.partial };
+    const base = { ...nested, options, classes: new Set<ClassRecord>() };
+    new DoubledClasses(
+      { ...base, double: isConstructor ? {} : nested.double, factory },
+      this.scope,
+    ).add(record);
+    if (isBuiltInRecord(record)) return;
+    new DoubledClasses({ ...base, options: own.options, side: 'static' }, this.scope).add(record);
+  }
+}
+
+export interface Export {
+  readonly name: string;
+  readonly value: unknown;
+  readonly guarded?: GuardedFunction;
+  /** Where the value is kept. */
+  readonly holder?: object;
+  readonly probes?: readonly Probe[];
+}
+
+function classOfExport(
+  value: NewableFunction,
+  double: unknown,
+  { isShared }: Registration,
+): ClassRecord | undefined {
+  if (isShared)
+    return isObject(double) && /^[A-Z]/.test(value.name) ? recordOf(value, 'instance') : undefined;
+  // A library's factory can look like a constructor, and a function for its double says which is meant.
+  const isFactory = !isClassSyntax(value) && typeof double === 'function' && !isClassSyntax(double);
+  const record = isFactory ? undefined : classBehind(value);
+  return record && passesFilter(record.site) ? record : undefined;
+}
+
+function isRecord(value: unknown): value is object {
+  return typeof value === 'object' && value !== null && chainOf(value).length <= 1;
+}

@@ -1,0 +1,115 @@
+// What modules hold once they have run. classy loads none in order to find out.
+
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import { currentConfig } from '../../config/config.js';
+import { resolveImport } from '../../config/resolve.js';
+import { loadLog } from '../../runtime/load-log.js';
+import { idleModule, moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
+import { commonJsModulesAt, moduleSlots, readVariable } from '../functions/holders.js';
+import { realOf, swapped, viewOfExports } from '../functions/swaps.js';
+import { findMember, unrouted } from '../members.js';
+import { notThrowing, type Registration } from '../registration.js';
+import type { Probe } from './exports.js';
+
+const resolved = new Map<string, string | undefined>();
+/** The namespaces that `import()` has given while a double was registered. */
+export const namespaces = new Map<string, object>();
+
+export function fileImportedBy(file: string, specifier: string): string | undefined {
+  const id = `${file}\0${specifier}`;
+  if (!resolved.has(id)) resolved.set(id, resolveImport(specifier, file, currentConfig().root));
+  return resolved.get(id);
+}
+
+/** Node keeps no list of ES modules, so their exports are known from what the project imports of them. */
+function importsOf(file: string): unknown[] {
+  return moduleSlots().flatMap(({ site, variables }) =>
+    Object.entries(site.imports).flatMap(([local, [specifier, name]]) => {
+      if (fileImportedBy(site.file, specifier) !== file) return [];
+      const value = readVariable(variables, local);
+      return name === '*' ? [value] : { [name]: value };
+    }),
+  );
+}
+
+/** The objects that have a module's exports, or some of them. */
+export function exportsOf(file: string): unknown[] {
+  const required = loadLog.running.includes(file)
+    ? []
+    : commonJsModulesAt(file).map((module) => findMember(module, 'exports')?.descriptor.value);
+  const imported = required.some(isObject) ? [] : [namespaces.get(file), ...importsOf(file)];
+  return [loadLog.standIns.get(file), ...required, ...imported].filter(isObject).map(realOf);
+}
+
+/** What a probe's place holds, in each run of its module. */
+export function valuesAt({ file, path: [first = '', ...path] }: Probe): unknown[] {
+  const scopes = [
+    loadLog.shown.get(file),
+    ...moduleSlots().flatMap(({ site, variables }) => (site.file === file ? variables : [])),
+  ];
+  const starts =
+    first === 'exports'
+      ? exportsOf(file)
+      : scopes.filter(isObject).map((each) => readVariable(each, first));
+  return starts
+    .map((start) => realOf(path.reduce(memberOf, start)))
+    .filter((value) => value !== undefined && value !== false);
+}
+
+export function memberOf(holder: unknown, key: string): unknown {
+  try {
+    if (!isObject(holder)) return undefined;
+    const descriptor = findMember(holder, key)?.descriptor;
+    return descriptor?.get
+      ? descriptor.get.call(holder)
+      : (descriptor?.value ?? (util.types.isProxy(holder) ? Reflect.get(holder, key) : undefined));
+  } catch {
+    // A getter that loads an optional dependency, or a variable in an import cycle.
+    return undefined;
+  }
+}
+
+const watchers = new Set<(file: string) => void>();
+
+/** Calls `update` whenever one of `files` may hold something new, until the end of a registration. */
+export function watchFiles(
+  registration: Registration,
+  concerns: (file: string) => boolean,
+  update: () => void,
+): void {
+  const onFile = (file: string): void =>
+    void (concerns(file) && notThrowing(registration, () => unrouted(update)));
+  const onStep = ({ site }: ModuleSlot): void => {
+    const imported = Object.values(site.imports).flatMap(
+      ([specifier]) => fileImportedBy(site.file, specifier) ?? [],
+    );
+    const file = [site.file, ...imported].find(concerns);
+    if (file) onFile(file);
+  };
+  watchers.add(onFile);
+  loadLog.listeners.add(onFile);
+  moduleObservers.add(onStep);
+  Object.assign(idleModule, { imported });
+  registration.undo.push(() => {
+    watchers.delete(onFile);
+    loadLog.listeners.delete(onFile);
+    moduleObservers.delete(onStep);
+    if (watchers.size === 0) Reflect.deleteProperty(idleModule, 'imported');
+  });
+}
+
+/** What a module's `import()` passes its result through, while a double may have to reach that. */
+function imported(this: ModuleSlot, specifier?: string): (namespace: object) => object {
+  return (namespace) => {
+    const file = specifier && unrouted(() => fileImportedBy(this.site.file, specifier));
+    if (file) {
+      namespaces.set(file, namespace);
+      for (const watcher of watchers) watcher(file);
+    }
+    const isStale = Object.getOwnPropertyNames(namespace).some((key) =>
+      swapped.has(memberOf(namespace, key) as object),
+    );
+    return isStale ? viewOfExports(namespace) : namespace;
+  };
+}

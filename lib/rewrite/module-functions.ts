@@ -1,0 +1,117 @@
+// Guards the functions at the top level of a project's module.
+import type * as t from '@babel/types';
+import { ClassEdits } from './edits.js';
+import {
+  guardArrowBody,
+  guardFunctionValue,
+  hidesArguments,
+  type Member,
+} from './guard-functions.js';
+import { functionIn, propertiesOf } from './member-values.js';
+import { placeOf } from './module-table.js';
+import { literal } from './plan.js';
+import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
+import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
+
+export interface FoundFunction {
+  /** Its variable, or `exports.<name>` where it is given straight to an export. */
+  readonly key: string;
+  readonly line: number;
+  /** Its guard sees a call late, as a generator's does, or not as it was made. */
+  readonly isInexact?: true;
+}
+
+// What compilers and coverage tools add.
+const GENERATED = /^(?:cov_\w+|_interop\w+|_getJestObj|__[a-z]\w*[^_])$/;
+// Helpers that return a new function, which nothing else can have a reference to yet.
+const WRAPPER =
+  /(?:^|\.)_?(?:p|lodash_?)?(?:promisify|callbackify|memoize(?:One)?|debounce|throttle|once|curry|bind)(?:_\d)?$/i;
+
+export function guardModuleFunctions(out: ClassEdits, program: t.Program): FoundFunction[] {
+  const found: FoundFunction[] = [];
+  const guard = (key: string, value: t.Node): void => {
+    const fn =
+      value.type === 'FunctionDeclaration' ? value : (functionIn(value) ?? wrapperCall(value));
+    if (!fn || GENERATED.test(key) || !out.edits.claim(fn)) return;
+    const isArrow = fn.type === 'ArrowFunctionExpression';
+    const member = { key: literal(key), isStatic: false, receiver: isArrow ? 'void 0' : 'this' };
+    const isDestructuring = isArrow && hidesArguments(fn);
+    if (fn.type === 'CallExpression') relayCall(out, fn, key);
+    else if (isDestructuring) guardRebuilding(out, fn, member);
+    else guardFunctionValue(out, fn, member);
+    const isInexact = isDestructuring || ('generator' in fn && fn.generator);
+    found.push({ key, line: value.loc?.start.line ?? 1, ...(isInexact && { isInexact }) });
+  };
+
+  for (const step of stepsOf({ node: program, parent: undefined, list: undefined }, program.body)) {
+    const {
+      targets,
+      value: { node },
+    } = bindingOf(step);
+    const places = targets.flatMap((target) => placeOf(target) ?? []);
+    if (node.type === 'FunctionDeclaration' && node.id) places.push(node.id.name);
+    if (step.parent?.node.type === 'ExportDefaultDeclaration') places.push('exports.default');
+    const place =
+      places.find((each) => !/^exports$|\./.test(each)) ??
+      places.find((each) => /^exports(\.[^.]+)?$/.test(each));
+    if (place) guard(place === 'exports' ? 'exports.default' : place, node);
+    for (const [name, value] of places.includes('exports') ? propertiesOf(node) : []) {
+      if (name && (value.type !== 'ObjectMethod' || value.kind === 'method'))
+        guard(`exports.${name}`, value);
+    }
+  }
+  return found;
+}
+
+function wrapperCall(value: t.Node): t.CallExpression | undefined {
+  const node = withoutTypes(value);
+  return node.type === 'CallExpression' && WRAPPER.test(calleeName(node)) ? node : undefined;
+}
+
+/**
+ * Puts what a helper made behind a proxy. For `promisify(exec)` and `log.bind(console)` it also says
+ * how to make it again, so that a double for the inner function is reached.
+ */
+function relayCall(out: ClassEdits, call: t.CallExpression, key: string): void {
+  const callee = calleeName(call);
+  const args = call.arguments.map(referenceOf);
+  const [inner, remake] = callee.endsWith('.bind')
+    ? [callee.slice(0, -'.bind'.length), `$f.bind(${args.join()})`]
+    : [/promisify$/.test(callee) && args.length === 1 && args[0], `${callee}($f)`];
+  const recipe =
+    inner && !args.includes(undefined) ? `,${out.hint}()=>${inner},${out.hint}$f=>${remake}` : '';
+  const wrap = `${out.slot}.wrap(${literal(key)}${recipe})`;
+  out.wrap(startOf(call), endOf(call), `(${out.hint}${out.hasSlot}?${wrap}:f=>f)(`, ')');
+}
+
+/** The text of such an arrow has to stay usable, so it gets no proxy. Its patterns are put together again. */
+function guardRebuilding(out: ClassEdits, node: t.ArrowFunctionExpression, member: Member): void {
+  const test = out.asks(
+    'call',
+    member.receiver,
+    member.key,
+    `[${node.params.map(rebuilt).join()}]`,
+  );
+  guardArrowBody(out, node, test);
+}
+
+function rebuilt(node: t.Node | null): string {
+  switch (node?.type) {
+    case 'Identifier':
+      return node.name;
+    case 'AssignmentPattern':
+      return rebuilt(node.left);
+    case 'RestElement':
+      return `...${rebuilt(node.argument)}`;
+    case 'ArrayPattern':
+      return `[${node.elements.map(rebuilt).join()}]`;
+    case 'ObjectPattern':
+      return `{${node.properties.map(rebuilt).filter(Boolean).join()}}`;
+    case 'ObjectProperty': {
+      const key = fixedKey(node.key, node.computed);
+      return key === undefined ? '' : `[${literal(key)}]:${rebuilt(node.value)}`;
+    }
+    default:
+      return 'void 0';
+  }
+}

@@ -1,0 +1,68 @@
+import type * as t from '@babel/types';
+import { ClassEdits, Edits, Layer } from './edits.js';
+import { type FoundFunction, guardModuleFunctions } from './module-functions.js';
+import {
+  type CanCopy,
+  IMPORT_PREFIX,
+  mayBeInCycle,
+  openVariables,
+  progress,
+  type Variables,
+} from './module-variables.js';
+import { literal, MODULE } from './plan.js';
+import { startOfList } from './slot-declarations.js';
+
+/** What the source tells about a module of the project. */
+export interface ModuleFacts {
+  readonly file: string;
+  readonly functions: readonly FoundFunction[];
+  readonly imports: Variables['imports'];
+}
+
+/** Guards a module's functions, and gives its slot an object with an accessor for each variable. */
+export function planModule(
+  edits: Edits,
+  slot: string,
+  program: t.Program,
+  file: string,
+  canCopy: CanCopy,
+): FoundFunction[] {
+  // An import cycle can call a hoisted function before any statement of its module has run.
+  const canRunEarly = mayBeInCycle(program, canCopy) && program.body.some(declaresFunction);
+  const out = canRunEarly
+    ? new EarlyEdits(edits, MODULE, slot)
+    : new ClassEdits(edits, MODULE, slot);
+  const functions = guardModuleFunctions(out, program);
+  const { names, imports, copies } = openVariables(out, program, functions, canCopy);
+  if (names.size === 0 && functions.length === 0 && !out.source.includes('import')) return [];
+
+  const { hint } = out;
+  const accessors = [...names].flatMap(([name, canAssign]) => [
+    `${hint}get ${name}(){return ${name}}`,
+    ...(canAssign ? [`${hint}set ${name}($classy){${name}=$classy}`] : []),
+  ]);
+  const facts: ModuleFacts = { file, functions, imports };
+  const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(facts)},{${accessors.join()}}):void 0`;
+  const copying = copies.map((name) => `${name}=${IMPORT_PREFIX}${name}`);
+  const declared = copies.length > 0 ? `${hint}var ${copying.join()};` : '';
+  const start = canRunEarly
+    ? `${hint}function ${slot}$(){${copying.map((copy) => `try{${copy}}catch{}`).join('')}return ${slot}=${create}}` +
+      `${declared}${hint}var ${slot}=${slot}??${slot}$()${progress(out)}`
+    : `${declared}${hint}const ${slot}=${create};`;
+  const { offset, lead } = startOfList(program, program.body, out.source);
+  edits.insert([offset, lead + start, [MODULE]], Layer.declaration);
+  edits.insert([out.source.length, `\n${progress(out)}`, [MODULE]], Layer.end);
+  return functions;
+}
+
+function declaresFunction(node: t.Node): boolean {
+  return (('declaration' in node && node.declaration) || node).type === 'FunctionDeclaration';
+}
+
+/** Its guards make the slot if need be, through a function that is hoisted too. */
+class EarlyEdits extends ClassEdits {
+  override get isActive(): string {
+    const { hasSlot, slot } = this;
+    return `(${hasSlot}||typeof ${slot}$=="function"&&${slot}$\`\`)&&"active"in ${slot}`;
+  }
+}

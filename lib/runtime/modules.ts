@@ -1,0 +1,71 @@
+import type { ModuleFacts } from '../rewrite/plan-module.js';
+import { idle } from './slots.js';
+
+/** A module of the project, however often it is run. */
+export interface ModuleSite extends ModuleFacts {
+  readonly id: string;
+  /** As a class's: its prototype says whether the guards of the module's functions are switched on. */
+  readonly gate: object;
+  /** Each run of it, the latest last. Only that one is kept alive. */
+  runs: WeakRef<ModuleSlot>[];
+  latest?: ModuleSlot;
+}
+
+export interface ModuleSlot {
+  readonly site: ModuleSite;
+  /** An accessor for each variable at the top level. */
+  readonly variables: Record<string, unknown>;
+  readonly wrappers: Wrapper[];
+}
+
+/** A function that a helper made, and the handler of the proxy that it is behind. */
+export interface Wrapper extends ModuleSlot {
+  readonly key: string;
+  /** The function that the helper was given, and the way to make it anew from another. */
+  readonly inner?: unknown;
+  readonly remake?: (inner: unknown) => unknown;
+}
+
+export const modules = new Map<string, ModuleSite>();
+export const wrappers = new WeakMap<object, Wrapper>();
+/** Each is called as a module starts, and whenever it may have given its variables new functions. */
+export const moduleObservers = new Set<(slot: ModuleSlot) => void>();
+
+export const idleModule = {
+  __proto__: idle,
+
+  step(this: ModuleSlot): void {
+    moduleObservers.forEach((observer) => observer(this));
+  },
+
+  wrap(
+    this: ModuleSlot,
+    key: string,
+    inner?: () => unknown,
+    remake?: unknown,
+  ): (made: unknown) => unknown {
+    return (made) => {
+      if (typeof made !== 'function') return made;
+      // The handler inherits an `apply` trap only while the slot is switched on.
+      const handler = { __proto__: this, key, inner: inner?.(), remake } as unknown as Wrapper;
+      const proxy = new Proxy(made, handler as object);
+      wrappers.set(proxy, handler);
+      this.wrappers.push(handler);
+      return proxy;
+    };
+  },
+};
+
+export function createModuleSlot(id: string, facts: ModuleFacts, variables: object): ModuleSlot {
+  let site = modules.get(id);
+  if (!site) {
+    const gate = Object.create(idleModule) as { site: ModuleSite };
+    site = gate.site = { ...facts, id, gate, runs: [] };
+    modules.set(id, site);
+  }
+  const slot = { __proto__: site.gate, variables, wrappers: [] } as unknown as ModuleSlot;
+  site.runs = site.runs.filter((run) => run.deref()).concat(new WeakRef(slot));
+  site.latest = slot;
+  idleModule.step.call(slot);
+  return slot;
+}
