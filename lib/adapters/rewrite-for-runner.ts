@@ -9,6 +9,7 @@ import {
   isRewritten,
   literal,
   mayHoldClass,
+  mayHoldFunction,
   ranNote,
   type Syntax,
 } from '../rewrite/plan.js';
@@ -45,7 +46,7 @@ export function insertionsForRunner({
     ? [ranNote(code, file, 'module', IGNORE_HINT)]
     : callResultsNote(code, file, IGNORE_HINT);
   const isProject = isProjectFile(config.root, file) && /\.(?:[cm]?[jt]s|[jt]sx)$/.test(file);
-  const needsPlan = isProject || mayHoldClass(code);
+  const needsPlan = (isProject && mayHoldFunction(code)) || mayHoldClass(code);
   // A test that registers a name before it loads any class has to find the adapter in place.
   if (!needsPlan && !(prelude && code.includes('classy'))) {
     debug('skipped %s: no class', file);

@@ -9,14 +9,14 @@ export function list(text: string | undefined, json: boolean): void {
   if (json) return console.log(JSON.stringify(rows, null, 2));
   if (rows.length === 0)
     return console.log(
-      text ? `No class or file matches ${JSON.stringify(text)}.` : 'No classes found.',
+      text ? `No class or file matches ${JSON.stringify(text)}.` : 'No classes or functions found.',
     );
 
   const targets = rows.map((row) => row.target ?? '(no name: pass the class)');
   const width = targets.reduce((widest, target) => Math.max(widest, target.length), 0);
-  for (const [index, { file, line, reason }] of rows.entries()) {
+  for (const [index, { file, line, reason, kind }] of rows.entries()) {
     console.log(
-      `${targets[index]?.padEnd(width)}  ${file}:${line}${reason ? `  not intercepted: ${reason}` : ''}`,
+      `${targets[index]?.padEnd(width)}  ${file}:${line}${kind ? `  ${kind}` : ''}${reason ? `  not intercepted: ${reason}` : ''}`,
     );
   }
 }

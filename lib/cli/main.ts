@@ -8,8 +8,9 @@ import { warm } from './warm.js';
 
 const HELP = `Usage: classy <command>
 
-  list [text] [--json]   The project's classes, with the target string for each,
-                         and why any is not intercepted. Text narrows the list.
+  list [text] [--json]   The project's classes, functions and exported objects, with
+                         the target string for each, and why any is not intercepted.
+                         Text narrows the list.
   list <package>         The same for a dependency.
   show <file>            A file as classy rewrites it.
   cache warm [path ...]  Fill the rewrite cache for the project and its dependencies,

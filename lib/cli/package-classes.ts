@@ -4,9 +4,16 @@ import { formatOf } from '../config/module-format.js';
 import { installedFolder, splitSpecifier } from '../config/packages.js';
 import { fromRoot } from '../config/paths.js';
 import { isPath, resolveModule } from '../config/resolve.js';
-import { type Origin, traceExport } from '../doubles/targets/exports.js';
+import {
+  exportNamesOf,
+  type Origin,
+  tableFor,
+  type Trace,
+  traceExport,
+} from '../doubles/targets/exports.js';
 import { type NameTarget, parseTarget } from '../doubles/targets/target-string.js';
 import { placeIn } from '../doubles/targets/twins.js';
+import { functionIn } from '../rewrite/member-values.js';
 import { classesIn, type Found, type Row, rowOf } from './project-classes.js';
 import { sourcesUnder } from './sources.js';
 
@@ -52,7 +59,28 @@ export function classesOfPackage(specifier: string): Row[] {
     const inFile = `${packageName}/${fromRoot(dir, found.file)}#${name}`;
     rows.set(idOf(found), rowOf(found, name, isEnough ? target(name).text : inFile));
   }
+  for (const name of new Set(entries().flatMap((file) => exportNamesOf(file)))) {
+    const found = rows.has(name) ? undefined : exportAt(traceExport(entries(), name));
+    if (found)
+      rows.set(name, rowOf({ ...found, names: [name], reason: null }, name, target(name).text));
+  }
   return [...rows.values()];
+}
+
+/** An export that is no class. What a call makes is taken for an object. */
+function exportAt({ origins: [origin] }: Trace): Pick<Found, 'file' | 'line' | 'kind'> | undefined {
+  const { values } = origin ? tableFor(origin.file) : { values: undefined };
+  const value = [origin?.name, `exports.${origin?.name}`, 'exports']
+    .map((key) => values?.get(key ?? ''))
+    .find(Boolean);
+  if (!origin || !value || value.type === 'Imported' || value.type === 'Part') return undefined;
+  const kind =
+    value.type === 'FunctionDeclaration' || functionIn(value)
+      ? 'function'
+      : /^(Object|Call)Expression$/.test(value.type)
+        ? 'object'
+        : undefined;
+  return kind && { file: origin.file, line: value.loc?.start.line ?? 1, kind };
 }
 
 /** The names that may be exports. Tracing each tells which are. */

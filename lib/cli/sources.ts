@@ -5,7 +5,7 @@ import { currentConfig } from '../config/config.js';
 import { formatOf } from '../config/module-format.js';
 import { isProjectFile } from '../config/paths.js';
 import { canCopyFor } from '../hooks/copyable-imports.js';
-import { mayHoldClass, type Plan } from '../rewrite/plan.js';
+import { mayHoldClass, mayHoldFunction, type Plan } from '../rewrite/plan.js';
 import { tryPlan } from '../rewrite/try-plan.js';
 
 const SOURCE_NAME = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
@@ -45,7 +45,8 @@ export function sourcesUnder(start: string, withDependencies: boolean): string[]
 export function planOf(source: string, file: string): Plan | string {
   const { root } = currentConfig();
   const canCopy = isProjectFile(root, file) ? canCopyFor(file, root) : undefined;
-  if (!canCopy && !mayHoldClass(source)) return { classes: [], insertions: [] };
+  if (!(canCopy && mayHoldFunction(source)) && !mayHoldClass(source))
+    return { classes: [], insertions: [] };
   const { plan, error, isLimit } = tryPlan(
     source,
     file,

@@ -101,7 +101,7 @@ class Builder {
       if (
         key === 'then' ||
         IMPLICIT_KEYS.has(key) ||
-        (typeof double === 'function' && key in double)
+        (typeof double === 'function' && (key in Function.prototype || key === 'mock'))
       )
         continue;
       const exported =

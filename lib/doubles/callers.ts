@@ -23,7 +23,13 @@ const PASSES_ON =
   /^node:(?:events|assert|timers|async_hooks|domain|diagnostics_channel|internal\/(?:util|timers|event_target|process\/task_queues|async_\w+.*|test_runner\/mock\/.*))$/;
 const MOCKING = /^(?:sinon|@sinonjs\/.*|tinyspy|@vitest\/spy|jest-mock|testdouble)$/;
 // Where a call from outside enters classy.
-const ENTRIES = ['view.js', 'descriptors.js'].map((name) => path.join(__dirname, 'patches', name));
+const ENTRIES = [
+  'patches/view',
+  'patches/descriptors',
+  'patches/own-members',
+  'functions/swaps',
+  'functions/guards',
+].map((name) => path.join(__dirname, `${name}.js`));
 
 function frames(): Caller[] {
   return unrouted(() => {

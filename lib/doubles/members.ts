@@ -3,6 +3,7 @@ import { isObject } from '../common/checks.js';
 import { isClassSyntax, sourceOf } from '../common/function-text.js';
 import { rootPrototypes } from '../runtime/realm.js';
 import { type ClassRecord, type Key, records, type Side, type Site } from '../runtime/slots.js';
+import { isPartOfStub } from './stubs.js';
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -85,6 +86,7 @@ export function membersOf(start: object): Member[] {
 
 function isPlumbing(holder: object, key: Key): boolean {
   if (typeof holder !== 'function') return key === 'constructor';
+  if (isPartOfStub(holder, key)) return true;
   return ['name', 'length', 'prototype', 'arguments', 'caller'].includes(key as string);
 }
 

@@ -15,6 +15,9 @@ export function register(
   engage: (scope: Scope) => void,
 ): void {
   const scope = currentScope();
+  // A constant has one value at a time, so the old double of a module goes first.
+  const old = kind === 'module' ? scope.registrations.module.get(target) : undefined;
+  if (old) release(old);
   registration.undo.push(trackCalls());
   try {
     engage(scope);

@@ -10,6 +10,7 @@ import { chainOf, findMember, inspection, isAccessor } from './members.js';
 import type { Registration } from './registration.js';
 import { currentScope, isInside, openScopes, type Scope } from './scopes.js';
 import { standIns } from './stand-in.js';
+import { isPartOfStub } from './stubs.js';
 
 /** The receiver is the double itself, whose own code runs for real. */
 export const ITSELF = Symbol('the double itself');
@@ -46,6 +47,7 @@ export const IMPLICIT_KEYS: ReadonlySet<Key> = new Set([
 export const objectDoubles = new WeakMap<object, Set<(scope: Scope) => Registration | undefined>>();
 
 export function hasMember(double: object, key: Key): boolean {
+  if (typeof double === 'function' && isPartOfStub(double, key)) return false;
   // The second test is for the proxies that automatic mocks are made of.
   return (
     findMember(double, key) !== undefined ||

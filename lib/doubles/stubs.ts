@@ -14,3 +14,10 @@ export function isStub(value: unknown): value is Stub {
 export function wasCalled(value: unknown): boolean {
   return isStub(value) && (value.callCount ?? value.mock?.calls?.length ?? 0) > 0;
 }
+
+/** Whether a property of a stub is its library's, as `returns` and `mockReset` are, and so no member of a double. */
+export function isPartOfStub(value: object, key: string | symbol): boolean {
+  if (!isStub(value)) return false;
+  const isListed = Object.prototype.propertyIsEnumerable.call(value, key);
+  return !isListed || /^(?:mock|_|getMock|withImplementation)/.test(String(key));
+}

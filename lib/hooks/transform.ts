@@ -12,6 +12,7 @@ import {
   isRewritten,
   literal,
   mayHoldClass,
+  mayHoldFunction,
   MODULE,
   type Plan,
   type Rewrite,
@@ -103,7 +104,7 @@ export function createTransform(host: Host): Transform {
     if (exported) return standInSource(file, exported);
     // Dependencies are most of what a program loads, and only their classes are guarded.
     const isProject = isProjectFile(config.root, file);
-    const needsPlan = isProject || mayHoldClass(source);
+    const needsPlan = (isProject && mayHoldFunction(source)) || mayHoldClass(source);
     const notes = syntax === 'module' ? callResultsNote(source, file) : [];
     if (!needsPlan && notes.length === 0) {
       debug('skipped %s: no class', file);

@@ -12,6 +12,7 @@ import { placeOf } from './module-table.js';
 import { literal } from './plan.js';
 import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
 import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
+import type { ModuleBody } from './variables.js';
 
 export interface FoundFunction {
   /** Its variable, or `exports.<name>` where it is given straight to an export. */
@@ -27,7 +28,7 @@ const GENERATED = /^(?:cov_\w+|_interop\w+|_getJestObj|__[a-z]\w*[^_])$/;
 const WRAPPER =
   /(?:^|\.)_?(?:p|lodash_?)?(?:promisify|callbackify|memoize(?:One)?|debounce|throttle|once|curry|bind)(?:_\d)?$/i;
 
-export function guardModuleFunctions(out: ClassEdits, program: t.Program): FoundFunction[] {
+export function guardModuleFunctions(out: ClassEdits, program: ModuleBody): FoundFunction[] {
   const found: FoundFunction[] = [];
   const guard = (key: string, value: t.Node): void => {
     const fn =

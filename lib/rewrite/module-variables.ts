@@ -5,7 +5,7 @@ import { functionIn } from './member-values.js';
 import type { FoundFunction } from './module-functions.js';
 import { literal } from './plan.js';
 import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
-import { namesIn, surveyOf } from './variables.js';
+import { type ModuleBody, namesIn, surveyOf } from './variables.js';
 
 /** Whether an import can be copied into a variable unseen. `name` is `*` for a namespace. */
 export type CanCopy = (specifier: string, name: string) => boolean;
@@ -23,7 +23,7 @@ export const IMPORT_PREFIX = '$classy_';
 
 export function openVariables(
   out: ClassEdits,
-  program: t.Program,
+  program: ModuleBody,
   functions: readonly FoundFunction[],
   canCopy: CanCopy,
 ): Variables {
@@ -74,7 +74,7 @@ export function progress(out: ClassEdits): string {
 }
 
 /** Only another module of the project can import this one back, and use it before it has run. */
-export function mayBeInCycle(program: t.Program, canCopy: CanCopy): boolean {
+export function mayBeInCycle(program: ModuleBody, canCopy: CanCopy): boolean {
   return program.body.some((node) => {
     const specifier = 'source' in node ? node.source?.value : undefined;
     return specifier !== undefined && !specifier.startsWith('node:') && !canCopy(specifier, '*');
@@ -141,7 +141,7 @@ function copyExports(
   if (node.exportKind === 'type' || plain.length < node.specifiers.length || !plain.every(isCopied))
     return;
   replaceKeyword(out, node, 'export', 'import');
-  const exports = plain.map(({ local, exported }) => {
+  const clauses = plain.map(({ local, exported }) => {
     const name = fixedKey(exported, false) as string;
     const copy = `$export_${name}`;
     if (startOf(local) === startOf(exported))
@@ -152,11 +152,11 @@ function copyExports(
     variables.copies.push(copy);
     return `${copy} as ${name}`;
   });
-  out.insert(endOf(node), `;export{${exports.join()}};`);
+  out.insert(endOf(node), `;export{${clauses.join()}};`);
 }
 
 /** A copy is empty until its module starts, which is too late for another in the same cycle. */
-function exportOriginals(out: ClassEdits, program: t.Program, copies: readonly string[]): void {
+function exportOriginals(out: ClassEdits, program: ModuleBody, copies: readonly string[]): void {
   for (const node of program.body) {
     for (const each of node.type === 'ExportNamedDeclaration' && !node.source
       ? node.specifiers

@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import { ClassEdits, Edits, Layer } from './edits.js';
 import { type FoundFunction, guardModuleFunctions } from './module-functions.js';
+import { placeOf } from './module-table.js';
 import {
   type CanCopy,
   IMPORT_PREFIX,
@@ -11,6 +12,9 @@ import {
 } from './module-variables.js';
 import { literal, MODULE } from './plan.js';
 import { startOfList } from './slot-declarations.js';
+import { bindingOf } from './steps.js';
+import { isFunction } from './syntax.js';
+import type { ModuleBody } from './variables.js';
 
 /** What the source tells about a module of the project. */
 export interface ModuleFacts {
@@ -23,10 +27,11 @@ export interface ModuleFacts {
 export function planModule(
   edits: Edits,
   slot: string,
-  program: t.Program,
+  whole: t.Program,
   file: string,
   canCopy: CanCopy,
 ): FoundFunction[] {
+  const program = bodyOf(whole);
   // An import cycle can call a hoisted function before any statement of its module has run.
   const canRunEarly = mayBeInCycle(program, canCopy) && program.body.some(declaresFunction);
   const out = canRunEarly
@@ -53,6 +58,28 @@ export function planModule(
   edits.insert([offset, lead + start, [MODULE]], Layer.declaration);
   edits.insert([out.source.length, `\n${progress(out)}`, [MODULE]], Layer.end);
   return functions;
+}
+
+/** tsx and CoffeeScript put all of a module into a function that they call on the spot. */
+function bodyOf(program: t.Program): ModuleBody {
+  const last = program.body.at(-1);
+  const call = last?.type === 'ExpressionStatement' ? last.expression : undefined;
+  const callee = call?.type === 'CallExpression' ? call.callee : undefined;
+  const fn = callee?.type === 'MemberExpression' ? callee.object : callee;
+  const isAlone =
+    program.body.every((node) => node.type === 'ExpressionStatement') && program.body.length <= 2;
+  const isWrapper = isAlone && fn && isFunction(fn) && !fn.async && fn.params.length === 0;
+  const hasExport = program.body.some(
+    (node) =>
+      node !== last &&
+      node.type === 'ExpressionStatement' &&
+      bindingOf({ node: node.expression, parent: undefined, list: undefined }).targets.some(
+        (each) => placeOf(each)?.startsWith('exports'),
+      ),
+  );
+  return isWrapper && !hasExport && fn.body.type === 'BlockStatement' && fn.body.body.length > 0
+    ? fn.body
+    : program;
 }
 
 function declaresFunction(node: t.Node): boolean {

@@ -70,6 +70,11 @@ export function mayHoldClass(source: string): boolean {
   return CONSTRUCTOR_HEAD.test(source) || PROTOTYPE_USE.test(source) || HELPER_CALL.test(source);
 }
 
+/** False only for a module of plain data, in which no variable can hold a function. */
+export function mayHoldFunction(source: string): boolean {
+  return /[(]|=>|=\s*[\p{IDS}_$]|\b(?:import|export)\b/u.test(source);
+}
+
 const CALL_RESULT =
   /^[ \t]*(?:export\s+)?(?:const|let|var)\s+([A-Z][A-Za-z\d]*)\s*=\s*(?:\/\*.*?\*\/\s*)?[\w$.]+\(/gm;
 

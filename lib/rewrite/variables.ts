@@ -1,6 +1,9 @@
 import type * as t from '@babel/types';
 import { forEachChild, isTypeCast } from './syntax.js';
 
+/** The statements that make up a module. */
+export type ModuleBody = t.Program | t.BlockStatement;
+
 /** The variables that a pattern declares or assigns. */
 export function namesIn(node: t.Node | null | undefined): string[] {
   switch (node?.type) {
@@ -22,13 +25,13 @@ export function namesIn(node: t.Node | null | undefined): string[] {
 }
 
 /** The module's variables that any of its code may assign, and its `import()` calls. */
-export function surveyOf(program: t.Program): {
+export function surveyOf(program: ModuleBody): {
   assigned: Set<string>;
   imports: t.CallExpression[];
 } {
   const [assigned, imports] = [new Set<string>(), [] as t.CallExpression[]];
   const visit = (node: t.Node, outer: readonly string[]): void => {
-    const own = declaredIn(node);
+    const own = node === program ? [] : declaredIn(node);
     const hidden = own.length > 0 ? [...outer, ...own] : outer;
     for (const name of namesIn(targetOf(node))) if (!hidden.includes(name)) assigned.add(name);
     if (node.type === 'CallExpression' && node.callee.type === 'Import') imports.push(node);

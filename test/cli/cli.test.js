@@ -74,6 +74,25 @@ test("list gives a dependency's classes under the names that it exports", async 
   t.is(output(t, await app.hooked(['--print', check])), '0,1,2,3,4');
 });
 
+test('list has functions and exported objects, of the project and of a package', async (t) => {
+  const app = appFor(t);
+  app.write(
+    'shop/price.mjs',
+    'function rate() {}\nexport default () => 1;\nexport const http = create();\nexport const MAX = 1;',
+  );
+  app.write('node_modules/ids/index.js', 'function next() {}\nmodule.exports = { v4: next };');
+  const listed = async (text) =>
+    JSON.parse(output(t, await app.classy('list', text, '--json'))).map(
+      ({ target, kind, line }) => `${target} ${kind} ${line}`,
+    );
+  t.deepEqual(await listed('price'), [
+    'rate function 1',
+    './shop/price.mjs#default function 2',
+    './shop/price.mjs#http object 3',
+  ]);
+  t.deepEqual(await listed('ids'), ['ids#v4 function 1']);
+});
+
 test('show prints the rewrite in readable form', async (t) => {
   const app = appFor(t);
   t.regex(

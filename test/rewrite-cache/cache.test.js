@@ -26,7 +26,8 @@ function appFor(t, type = 'commonjs', extra = {}) {
   const app = project(
     t,
     allInFormat(type, { 'thing.js': thing('real'), 'main.js': main, ...extra }),
-    { type },
+    // So that thing.js has the only entry.
+    { type, config: { exclude: 'main.js' } },
   );
   /** Runs it, asserts the answers, and says where the rewrite came from. */
   const run = async (expected = 'real double', flags = []) => {
@@ -76,6 +77,7 @@ for (const type of FORMATS) {
       'thing.js': `${thing('real')}\nimport './odd.js';`,
       'odd.js': 'class Odd { a = %IsSmi(1); }',
     });
+    app.write('package.json', JSON.stringify({ type }));
     const run = () => app.run('real double', ['--allow-natives-syntax']);
     copyClassy(app);
     await run();

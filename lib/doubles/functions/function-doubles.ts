@@ -1,12 +1,14 @@
 import { isObject, show } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
 import { readText } from '../../common/files.js';
 import { isClassSyntax, sourceOf } from '../../common/function-text.js';
 import { currentConfig } from '../../config/config.js';
 import { packageOf } from '../../config/packages.js';
-import { isProjectFile } from '../../config/paths.js';
+import { fromRoot, isProjectFile } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules } from '../../runtime/modules.js';
 import type { Key } from '../../runtime/slots.js';
+import { nearestTo } from '../diagnosis/missing-member.js';
 import { explainFile, missingSetUp, notIntercepted } from '../diagnosis/not-intercepted.js';
 import type { Callable } from '../members.js';
 import { createRegistration, type Registration } from '../registration.js';
@@ -15,16 +17,15 @@ import { enter, type Scope } from '../scopes.js';
 import { parseTarget } from '../targets/target-string.js';
 import { fileImportedBy, watchFiles } from '../targets/values.js';
 import { watchFunctionName } from './by-name.js';
-import { functionOf, type GuardedFunction, guardOf, switchModuleOn } from './guards.js';
 import {
-  builtInAt,
-  builtInPlacesOf,
-  commonJsModules,
-  moduleSlots,
-  peek,
-  readVariable,
-} from './holders.js';
-import { realOf, swapAll, unreachedHolders } from './swaps.js';
+  functionOf,
+  type GuardedFunction,
+  guardOf,
+  hasGuardText,
+  switchModuleOn,
+} from './guards.js';
+import { allVariables, builtInAt, builtInPlacesOf, commonJsModules, peek } from './holders.js';
+import { realOf, swapAll, sweepVariables } from './swaps.js';
 
 /** The key under which a registration keeps a function's double. */
 export const CALL = '()';
@@ -43,6 +44,8 @@ export class DoubledFunctions {
   /** `member` is the key of the double's function for it. Takes effect at `finish`. */
   add(target: GuardedFunction | Callable, member: Key, registration = this.registration): void {
     const guarded = typeof target === 'function' ? guardOf(target) : target;
+    // In an import cycle, a function can show before its module has started.
+    if (!guarded && hasGuardText(target)) return;
     const subject = guarded ?? target;
     if (guarded && typeof target === 'function') guarded.value = new WeakRef(target);
     const real = !guarded ? target : guarded.isInexact ? functionOf(guarded) : undefined;
@@ -64,9 +67,13 @@ export class DoubledFunctions {
 
   /** Throws if some variable of the project still leads to a real function. */
   verify(): void {
+    if (this.#swapped.size === 0) return;
+    sweepVariables();
+    const variables = allVariables();
     for (const real of this.#swapped) {
-      const [holder] = guardOf(real) ? [] : unreachedHolders(real);
-      if (holder === undefined) continue;
+      const stuck = !guardOf(real) && variables.find(({ value }) => value === real);
+      if (!stuck) continue;
+      const holder = `${stuck.name} in ${fromRoot(currentConfig().root, stuck.site.file)}`;
       throw notIntercepted(
         this.registration.label,
         `${holder} would stay real, as classy cannot assign it. Import the function straight from ` +
@@ -79,6 +86,16 @@ export class DoubledFunctions {
 export function registerFunction(target: string | Callable, double: Callable): void {
   const builtIn =
     typeof target === 'string' && !isProjectName(target) ? builtInAt(target) : undefined;
+  const [, specifier = '', name = ''] =
+    (typeof target === 'string' && /^(.*)#(.*)$/s.exec(target)) || [];
+  const module = process.getBuiltinModule(specifier);
+  if (module && builtIn === undefined) {
+    const meant = nearestTo(name, Object.keys(module));
+    throw new ClassyError(
+      'CLASSY_UNMATCHED_NAME',
+      `${specifier} has no ${name}. ${meant ? `Did you mean ${meant}?` : 'Check the spelling.'}`,
+    );
+  }
   const subject = (builtIn ?? realOf(target)) as string | Callable;
   const label =
     typeof target === 'string' ? target : (subject as Callable).name || 'an anonymous function';
@@ -151,13 +168,11 @@ function isProjectName(text: string): boolean {
 /** The string for a dependency's function, which also means it in the package's other module format. */
 function exportNameOf(fn: Callable): string | undefined {
   const { root } = currentConfig();
-  const imported = moduleSlots().flatMap(({ site, variables }) =>
-    Object.entries(site.imports).flatMap(([local, [specifier, name]]) =>
-      realOf(readVariable(variables, local)) === fn
-        ? { file: fileImportedBy(site.file, specifier), name }
-        : [],
-    ),
-  );
+  const imported = allVariables().flatMap(({ site, name: local, value }) => {
+    const [specifier, name] =
+      (realOf(value) === fn && Object.hasOwn(site.imports, local) && site.imports[local]) || [];
+    return specifier ? { file: fileImportedBy(site.file, specifier), name } : [];
+  });
   const required = commonJsModules().flatMap(([file, module]) => {
     const exports = peek(module, 'exports');
     const name =

@@ -20,7 +20,7 @@ import { type Access, noteMiss } from '../routing.js';
 import { currentScope, doubleIn, type Scope } from '../scopes.js';
 import { isStub } from '../stubs.js';
 import { valuesAt } from '../targets/values.js';
-import { readVariable } from './holders.js';
+import { allVariables, readVariable } from './holders.js';
 import { realOf, swapped } from './swaps.js';
 
 /** A guarded function, in every run of its module. */
@@ -32,6 +32,7 @@ export interface GuardedFunction {
   value?: WeakRef<Callable>;
 }
 
+const GUARD = /(\$c[a-z\d]+_m)\.call(?:Arrow)?\((?:this|void 0),("(?:[^"\\]|\\.)*")/;
 const guarded = new Map<string, GuardedFunction>();
 const users = new Map<ModuleSite, number>();
 /** The doubles that are running right now. */
@@ -44,13 +45,15 @@ export function guardedIn(site: ModuleSite, key: string): GuardedFunction {
   return guarded.get(id) as GuardedFunction;
 }
 
+export function hasGuardText(value: unknown): boolean {
+  return GUARD.test(sourceOf(value));
+}
+
 /** Which guarded function a value is, as its text tells. */
 export function guardOf(value: unknown): GuardedFunction | undefined {
   const wrapper = wrappers.get(value as object);
   if (wrapper) return guardedIn(wrapper.site, wrapper.key);
-  const [, id = '', key] =
-    /(\$c[a-z\d]+_m)\.call(?:Arrow)?\((?:this|void 0),("(?:[^"\\]|\\.)*")/.exec(sourceOf(value)) ??
-    [];
+  const [, id = '', key] = GUARD.exec(sourceOf(value)) ?? [];
   const site = modules.get(id);
   return site && key ? guardedIn(site, JSON.parse(key) as string) : undefined;
 }
@@ -116,7 +119,14 @@ export function functionOf(subject: GuardedFunction, slot = subject.site.latest)
     subject.value?.deref(),
     ...paths.flatMap((path) => valuesAt({ file, path })),
   ];
-  return candidates.map(realOf).find((each) => guardOf(each) === subject);
+  const isIt = (each: unknown): boolean => guardOf(each) === subject;
+  // An anonymous default export has a name only where it is imported.
+  return (
+    candidates.map(realOf).find(isIt) ??
+    allVariables()
+      .map(({ value }) => realOf(value))
+      .find(isIt)
+  );
 }
 
 const active = {

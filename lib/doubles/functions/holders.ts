@@ -3,7 +3,7 @@ import Module = require('node:module');
 import { isObject } from '../../common/checks.js';
 import { sourceOf } from '../../common/function-text.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { modules, type ModuleSlot } from '../../runtime/modules.js';
+import { modules, type ModuleSite, type ModuleSlot } from '../../runtime/modules.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import type { Key } from '../../runtime/slots.js';
 import type { Descriptor } from '../members.js';
@@ -27,6 +27,34 @@ const PLAIN_GETTER =
 
 export function moduleSlots(): ModuleSlot[] {
   return [...modules.values()].flatMap(({ runs }) => runs.flatMap((run) => run.deref() ?? []));
+}
+
+export interface Variable {
+  readonly site: ModuleSite;
+  readonly variables: Record<string, unknown>;
+  readonly name: string;
+  readonly value: unknown;
+}
+
+/** Every top-level variable of the project. */
+export function allVariables(): Variable[] {
+  return moduleSlots().flatMap(({ site, variables }) =>
+    Object.keys(variables).map((name) => ({
+      site,
+      variables,
+      name,
+      value: readVariable(variables, name),
+    })),
+  );
+}
+
+/** Returns the undo, which leaves a value that the program has given since. Nothing if it cannot be assigned. */
+export function assign(
+  { variables, name, value }: Omit<Variable, 'site'>,
+  replacement: unknown,
+): (() => unknown) | undefined {
+  if (!Reflect.set(variables, name, replacement)) return undefined;
+  return () => Object.is(variables[name], replacement) && Reflect.set(variables, name, value);
 }
 
 /** Gives nothing for a variable that has yet to be initialised. */

@@ -3,8 +3,6 @@ import Module = require('node:module');
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { isClassSyntax } from '../../common/function-text.js';
-import { currentConfig } from '../../config/config.js';
-import { fromRoot } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
 import { type ClassRecord, type Key, records, sitesByFile } from '../../runtime/slots.js';
@@ -20,6 +18,7 @@ import { isStub } from '../stubs.js';
 import { evaluationsOf, isBuiltInRecord } from '../targets/by-value.js';
 import { accessTo, functionDoubleFor, guardOf, switchModuleOn } from './guards.js';
 import {
+  assign,
   builtInPlacesOf,
   commonJsModules,
   commonJsModulesAt,
@@ -106,8 +105,12 @@ export function swapAll(functions: readonly Callable[], registration: Registrati
 function sweep(): void {
   unrouted(() => {
     for (const [, module] of commonJsModules()) visitMember(module, 'exports', 1, new Set());
-    for (const slot of moduleSlots()) visitModule(slot);
   });
+  sweepVariables();
+}
+
+export function sweepVariables(): void {
+  moduleSlots().forEach(onModuleStep);
 }
 
 class Swap {
@@ -177,10 +180,8 @@ function visitModule({ site, variables, wrappers }: ModuleSlot): void {
     const change = changeFor(value, MAX_DEPTH, seen);
     if (!change) continue;
     const [swap, replacement] = change;
-    // It is put back unless the program has since given it another value.
-    const undo = (): unknown =>
-      variables[name] === replacement && Reflect.set(variables, name, value);
-    if (Reflect.set(variables, name, replacement)) swap.took(replacement, undo);
+    const undo = assign({ variables, name, value }, replacement);
+    if (undo) swap.took(replacement, undo);
   }
 }
 
@@ -256,15 +257,6 @@ export function viewOfExports(real: object): object {
     realBehind.set(view, real);
   }
   return view;
-}
-
-/** The project's variables that still hold a function itself, as `file#name`. */
-export function unreachedHolders(real: object): string[] {
-  return moduleSlots().flatMap(({ site, variables }) =>
-    Object.keys(variables)
-      .filter((name) => readVariable(variables, name) === real)
-      .map((name) => `${name} in ${fromRoot(currentConfig().root, site.file)}`),
-  );
 }
 
 /** A built-in class has no guard, so `new` has to meet a proxy, also by way of a subclass. */

@@ -7,6 +7,7 @@ import { passesFilter } from '../../runtime/filter.js';
 import type { ClassRecord } from '../../runtime/slots.js';
 import { DoubledClasses } from '../class-doubles.js';
 import { nearestTo } from '../diagnosis/missing-member.js';
+import { notIntercepted } from '../diagnosis/not-intercepted.js';
 import { Factory } from '../factory.js';
 import { readDouble } from '../forward.js';
 import { guardedAt } from '../functions/by-name.js';
@@ -26,8 +27,7 @@ import {
 import { doubleObject } from '../object-doubles.js';
 import { nestedIn, type Registration } from '../registration.js';
 import { hasMember } from '../routing.js';
-import type { Scope } from '../scopes.js';
-import { isStub } from '../stubs.js';
+import { rootScope, type Scope } from '../scopes.js';
 import { classBehind, isBuiltInRecord, recordOf } from '../targets/by-value.js';
 import type { Probe, Trace } from '../targets/exports.js';
 import { memberOf, valuesAt } from '../targets/values.js';
@@ -38,6 +38,8 @@ import { isStandInExport } from './not-loaded.js';
 export class DoubledExports {
   readonly names = new Set<string>();
   readonly #functions: DoubledFunctions;
+  readonly #replaced = new Set<string>();
+  readonly #stuck = new Set<string>();
   readonly #done = new Set<unknown>();
 
   constructor(
@@ -66,6 +68,12 @@ export class DoubledExports {
       this.#add(each);
     this.#functions.finish();
     this.#functions.verify();
+    const [stuck] = [...this.#stuck].filter((name) => !this.#replaced.has(name));
+    if (stuck === undefined) return;
+    throw notIntercepted(
+      `${stuck} of ${this.registration.label}`,
+      'it is a constant that classy cannot assign. Double the function that reads it',
+    );
   }
 
   unknownNames(known: readonly string[]): ClassyError[] {
@@ -119,12 +127,7 @@ export class DoubledExports {
       ? readDouble(this.registration, 'default')
       : undefined;
     const holder =
-      !hasMember(double, name) &&
-      isObject(whole) &&
-      hasMember(whole, name) &&
-      (!isStub(whole) || generated.has(whole))
-        ? whole
-        : double;
+      !hasMember(double, name) && isObject(whole) && hasMember(whole, name) ? whole : double;
     return { holder, isGiven: hasMember(holder, name) };
   }
 
@@ -144,9 +147,8 @@ export class DoubledExports {
     ) {
       this.#functions.add(guarded ?? (value as Callable), name, own);
     }
-    if (value === undefined || this.#done.has(isObject(value) ? value : name) || double === value)
-      return;
-    this.#done.add(isObject(value) ? value : name);
+    if (value === undefined || this.#done.has(value) || double === value) return;
+    if (isObject(value)) this.#done.add(value);
 
     const nested = {
       ...nestedIn(own, name),
@@ -167,8 +169,20 @@ export class DoubledExports {
         new DoubledExports(inner, this.scope).update([value], []);
       else doubleObject(value as object, inner, this.scope);
     } else if (isGiven && typeof value !== 'function') {
-      replaceConstant(found, double, this.registration, this.scope);
+      this.#addConstant(found, double);
     }
+  }
+
+  #addConstant(found: Export, double: unknown): void {
+    const label = `${found.name} of ${this.registration.label}`;
+    if (this.scope !== rootScope) {
+      throw notIntercepted(
+        label,
+        'it is a constant, which cannot differ between scopes. Register it outside any scope',
+      );
+    }
+    if (replaceConstant(found, double, this.registration)) this.#replaced.add(found.name);
+    else this.#stuck.add(found.name);
   }
 
   #addClass(

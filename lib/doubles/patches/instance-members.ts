@@ -7,7 +7,7 @@ import { type ClassRecord, type Key, records } from '../../runtime/slots.js';
 import { assignmentsOf, isBuiltBy } from '../class-text.js';
 import { notIntercepted } from '../diagnosis/not-intercepted.js';
 import { defineData } from '../forward.js';
-import { moduleSlots, readVariable } from '../functions/holders.js';
+import { allVariables } from '../functions/holders.js';
 import { hasUnrecordedInstances, recordedInstances, searchInstances } from '../instances.js';
 import {
   chainOf,
@@ -68,9 +68,7 @@ function returnsProxy({ value }: ClassRecord): boolean {
 
 /** What such a constructor returns passes no guard, so it is found only in the project's variables. */
 function patchProxies(record: ClassRecord, registration: Registration, keys: readonly Key[]): void {
-  const values = moduleSlots().flatMap(({ variables }) =>
-    Object.keys(variables).map((name) => readVariable(variables, name)),
-  );
+  const values = allVariables().map(({ value }) => value);
   for (const value of new Set(values)) {
     const isInstance =
       util.types.isProxy(value) &&

@@ -9,7 +9,7 @@ import { isBuiltBy, sourceOfMember } from '../class-text.js';
 import { notIntercepted } from '../diagnosis/not-intercepted.js';
 import { defineData, readAccessor, writeDouble } from '../forward.js';
 import { guardOf } from '../functions/guards.js';
-import { moduleSlots, readVariable } from '../functions/holders.js';
+import { allVariables, assign } from '../functions/holders.js';
 import { switchOn } from '../guards.js';
 import {
   chainOf,
@@ -106,11 +106,9 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
 
 /** For the project's variables that took a member out of its object, as `const { get } = http` does. */
 function replaceTaken(owner: object, real: unknown, view: unknown): void {
-  for (const { variables } of moduleSlots()) {
-    for (const name of Object.keys(variables)) {
-      if (readVariable(variables, name) !== real || !Reflect.set(variables, name, view)) continue;
-      onRestore(owner, () => variables[name] === view && Reflect.set(variables, name, real));
-    }
+  for (const variable of allVariables()) {
+    const undo = variable.value === real && assign(variable, view);
+    if (undo) onRestore(owner, undo);
   }
 }
 

@@ -6,6 +6,7 @@ import { callFunctionDouble } from '../functions/guards.js';
 import { type Callable, findMember, hasBehaviour, inspecting } from '../members.js';
 import { nestedIn, type Registration } from '../registration.js';
 import { type Access, covers } from '../routing.js';
+import { isStub } from '../stubs.js';
 
 /** Gives the current double of the object that holds a member, if that member is its to answer. */
 export type Finder = (receiver?: unknown) => Registration | undefined;
@@ -75,7 +76,13 @@ export function viewOf(
 
   function doublesOwn(key: Key): unknown {
     const found = find();
-    return found && readDouble(nestedIn(found, found.member ?? access.key), key);
+    const nested = found && nestedIn(found, found.member ?? access.key);
+    return (
+      nested &&
+      (isStub(nested.double) && !(key in real)
+        ? Reflect.get(nested.double, key)
+        : readDouble(nested, key))
+    );
   }
 
   /** `promisify` takes this in place of the function, and would otherwise go past the double. */
@@ -107,6 +114,13 @@ function isFixed(target: object, key: Key): boolean {
 }
 
 function openCopy(real: object): object {
+  if (typeof real === 'function' && isFixed(real, util.promisify.custom)) {
+    const { name, length } = real;
+    return Object.defineProperties(() => undefined, {
+      name: { value: name },
+      length: { value: length },
+    });
+  }
   if (Object.isExtensible(real) || typeof real === 'function') return real;
   return Object.setPrototypeOf({ ...real }, Reflect.getPrototypeOf(real)) as object;
 }

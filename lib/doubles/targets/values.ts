@@ -2,7 +2,9 @@
 
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
+import { readText } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
+import { isProjectFile } from '../../config/paths.js';
 import { resolveImport } from '../../config/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { idleModule, moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
@@ -22,11 +24,27 @@ export function fileImportedBy(file: string, specifier: string): string | undefi
   return resolved.get(id);
 }
 
+const stars = new Map<string, string[]>();
+
+/** Whether an import of `from` gets the exports of `file`, as it does by way of the project's `export *`. */
+function leadsTo(from: string | undefined, file: string, hops = 4): boolean {
+  if (from === undefined || from === file || hops === 0) return from === file;
+  if (!stars.has(from)) {
+    const text = isProjectFile(currentConfig().root, from) ? readText(from) : '';
+    const specifiers = [...text.matchAll(/\bexport\s*\*\s*from\s*['"]([^'"]+)/g)];
+    stars.set(
+      from,
+      specifiers.flatMap(([, specifier = '']) => fileImportedBy(from, specifier) ?? []),
+    );
+  }
+  return stars.get(from)?.some((next) => leadsTo(next, file, hops - 1)) === true;
+}
+
 /** Node keeps no list of ES modules, so their exports are known from what the project imports of them. */
 function importsOf(file: string): unknown[] {
   return moduleSlots().flatMap(({ site, variables }) =>
     Object.entries(site.imports).flatMap(([local, [specifier, name]]) => {
-      if (fileImportedBy(site.file, specifier) !== file) return [];
+      if (!leadsTo(fileImportedBy(site.file, specifier), file)) return [];
       const value = readVariable(variables, local);
       return name === '*' ? [value] : { [name]: value };
     }),

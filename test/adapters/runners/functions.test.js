@@ -1,0 +1,128 @@
+const test = require('ava');
+const { example } = require('../../helpers/example.js');
+
+const SOURCES = {
+  'exits.ts': `process.exit(9);\nexport const connect = (): string => 'real';`,
+  'server.ts': `import { connect } from './exits.ts';\nexport const start = (): string => connect();`,
+  'git.ts': `export const branch = (): string => 'real';\nexport async function push(): Promise<string> { return 'real'; }`,
+  'shop.ts': `
+    import { readFileSync } from 'node:fs';
+    import { promisify } from 'node:util';
+    import { Worker } from 'node:worker_threads';
+    import { escape } from 'mysql';
+    import * as rxjs from 'rxjs';
+    import { branch, push } from './git.ts';
+    function rate(): number { return 1; }
+    const read = promisify((done: (error: null, text: string) => void) => done(null, 'real'));
+    export const logger = { info: (): string => 'real' };
+    export const uses = {
+      rate: () => rate(),
+      read: () => read(),
+      file: () => readFileSync('none', 'utf8'),
+      now: () => Date.now(),
+      escape: () => escape('a'),
+      of: () => rxjs.of(1),
+      branch: () => branch(),
+      push: () => push().catch((error) => error.code),
+      info: () => logger.info(),
+      worker: () => new Worker('./none.js').postMessage(1),
+    };`,
+};
+
+const BODY = `
+  import assert from 'node:assert/strict';
+  import * as classy from 'classy';
+  import { logger, uses } from './shop.ts';
+
+  async function check() {
+    const targets = ['./shop.ts#rate', './shop.ts#read', 'node:fs#readFileSync', 'Date.now', 'mysql#escape', 'rxjs#of'];
+    for (const target of targets) classy.registerFunctionProxy(target, () => 'double');
+    classy.registerModuleProxy('./git.ts', { branch: () => 'double ' + classy.callOriginal() });
+    classy.registerObjectProxy(logger, { info: () => 'double' });
+    classy.registerProxy('node:worker_threads#Worker', { postMessage: () => 'double' });
+    classy.registerModuleProxy('./exits.ts', { connect: () => 'not loaded' }, { load: false });
+    const answers = await Promise.all(Object.values(uses).map((use) => use()));
+    assert.equal(answers.join(), 'double,'.repeat(6) + 'double real,CLASSY_MISSING_MEMBER,double,double');
+    assert.equal((typeof module === 'object' && !process.env.VITEST ? require('./server.ts') : await import('./server.ts')).start(), 'not loaded');
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    classy.clear();
+    assert.deepEqual([uses.rate(), uses.branch(), uses.escape()], [1, 'real', "'a'"]);
+    console.log('all doubled');
+  }`;
+
+const PRESETS = [
+  ['@babel/preset-env', { targets: { node: 'current' } }],
+  '@babel/preset-typescript',
+];
+const HOOK = '--require classy/register';
+const BABEL = `require('@babel/register')({ extensions: ['.ts'], cache: false });`;
+
+const SET_UPS = {
+  'node --test and tsx, as ESM': {
+    type: 'module',
+    head: `import test from 'node:test';`,
+    command: `node ${HOOK} --import tsx --test a.test.ts`,
+  },
+  'mocha and tsx, as CommonJS': {
+    head: 'const test = it;',
+    command: `mocha ${HOOK} --require tsx/cjs a.test.ts`,
+  },
+  'mocha and ts-node': {
+    head: 'const test = it;',
+    command: `mocha ${HOOK} --require ts-node/register/transpile-only a.test.ts`,
+  },
+  'mocha and @babel/register': {
+    head: 'const test = it;',
+    command: `mocha ${HOOK} --require ./babel.cjs a.test.ts`,
+  },
+  'ava and classy/babel': {
+    type: 'module',
+    head: `import ava from 'classy/ava';\nconst test = (title, fn) => ava(title, (t) => t.notThrowsAsync(fn));`,
+    config: { ava: { require: ['classy/babel'], extensions: { ts: 'module' } } },
+    command: 'ava a.test.ts',
+  },
+  jest: { config: { jest: { transform: { '\\.ts$': 'classy/jest' } } }, command: 'jest a.test.ts' },
+  'ts-jest': {
+    config: {
+      jest: {
+        transform: {
+          '\\.ts$': ['classy/jest', { transformer: ['ts-jest', { diagnostics: false }] }],
+        },
+      },
+    },
+    command: 'jest a.test.ts',
+  },
+  vitest: {
+    type: 'module',
+    head: `import { test } from 'vitest';`,
+    command: 'vitest run a.test.ts',
+  },
+  ...(process.features.typescript && {
+    'type stripping': {
+      type: 'module',
+      head: `import test from 'node:test';`,
+      command: `node ${HOOK} a.test.ts`,
+    },
+  }),
+};
+
+for (const [name, { type = 'commonjs', head = '', config, command }] of Object.entries(SET_UPS)) {
+  test(`functions, objects and modules under ${name}`, async (t) => {
+    const app = example(t, 'vitest', {
+      ...SOURCES,
+      'a.test.ts': `${head}${BODY}\ntest('doubles', check);`,
+      'babel.cjs': BABEL,
+      'tsconfig.json': JSON.stringify({
+        compilerOptions: {
+          module: 'commonjs',
+          target: 'es2022',
+          esModuleInterop: true,
+          rootDir: '.',
+        },
+      }),
+      ...(type === 'commonjs' && { '.babelrc': JSON.stringify({ presets: PRESETS }) }),
+    });
+    app.patchJson('package.json', { type, classy: { strict: true }, ...config });
+    t.regex(await app.run(command), /all doubled/);
+  });
+}

@@ -1,0 +1,86 @@
+const { scenario } = require('../../helpers/scenario.js');
+
+const files = {
+  'node_modules/ids/package.json':
+    '{ "name": "ids", "exports": { "import": "./index.mjs", "require": "./index.cjs" } }',
+  'node_modules/ids/next.mjs': `function next() { return 'real'; }\nexport default next;`,
+  'node_modules/ids/index.mjs': `export { default as next } from './next.mjs';\nexport const other = () => 'real';\nexport let impl = () => 1;\nexport const upgrade = () => { impl = () => 2; };`,
+  'node_modules/ids/index.cjs': `
+    const inner = { next: function next() { return 'real'; } };
+    Object.defineProperty(exports, '__esModule', { value: true });
+    Object.defineProperty(exports, 'next', { enumerable: true, get: function () { return inner.next; } });
+    exports.other = () => 'real';`,
+  'node_modules/ms/index.js': `module.exports = () => 'real';`,
+  'barrel.mjs': `export { next, next as again } from 'ids';`,
+  'esm.mjs': `
+    import { next, next as renamed } from 'ids';
+    import * as ids from 'ids';
+    import ms from 'ms';
+    import { again } from './barrel.mjs';
+    const kept = { list: [next] };
+    export const atLoad = next();
+    export const calls = [() => next(), () => [0].map(renamed)[0], () => ids.next(), () => again(), () => kept.list[0](), async () => (await import('ids')).next()];
+    export const callMs = () => ms();`,
+  'cjs.cjs': `
+    const { next } = require('ids');
+    const ids = require('ids');
+    const ms = require('ms');
+    exports.atLoad = next();
+    exports.calls = [() => next(), () => ids.next(), () => (0, ids.next)(), () => require('ids').next()];
+    exports.callMs = () => ms() + require('ms')();`,
+};
+
+for (const target of ['a name before loading', 'a name', 'the function']) {
+  scenario(
+    `a dependency's function is doubled by ${target}, however it was imported`,
+    { files, env: { TARGET: target } },
+    async ({ assert, callOriginal, clear, load, registerFunctionProxy }) => {
+      const { TARGET } = process.env;
+      const loadAll = async () => [await import('./esm.mjs'), (await import('./cjs.cjs')).default];
+      if (!TARGET.includes('before')) await loadAll();
+      const ms = TARGET === 'the function' && (await load('ms'));
+      registerFunctionProxy(
+        ms ? (await load('ids')).next : 'ids#next',
+        () => `double ${callOriginal()}`,
+      );
+      registerFunctionProxy(ms ? (ms.default ?? ms) : 'ms#default', () => 'ms');
+      const [esm, cjs] = await loadAll();
+      const answers = () => Promise.all([...esm.calls, ...cjs.calls].map((call) => call()));
+      assert.deepEqual(await answers(), Array(10).fill('double real'));
+      assert.deepEqual([esm.callMs(), cjs.callMs()], ['ms', 'msms']);
+      assert.deepEqual(
+        [esm.atLoad, cjs.atLoad],
+        Array(2).fill(TARGET.includes('before') ? 'double real' : 'real'),
+      );
+      clear();
+      assert.deepEqual(await answers(), Array(10).fill('real'));
+    },
+  );
+}
+
+scenario(
+  'an import that cannot be copied stays live, and a double for it is refused',
+  {
+    formats: ['module'],
+    files: {
+      ...files,
+      'live.mjs': `import { impl, upgrade } from 'ids';\nexport const run = () => [impl(), upgrade(), impl()];`,
+      'star.mjs': `export * from 'ids';`,
+      'far.mjs': `import { other } from './star.mjs';\nexport const run = () => other();`,
+    },
+  },
+  async ({ assert, fails, registerFunctionProxy }) => {
+    assert.deepEqual((await import('./live.mjs')).run(), [1, undefined, 2]);
+    fails(
+      () => registerFunctionProxy('ids#impl', () => {}),
+      'CLASSY_NOT_INTERCEPTED',
+      /impl in live\.mjs would stay real/,
+    );
+    await import('./far.mjs');
+    fails(
+      () => registerFunctionProxy('ids#other', () => {}),
+      'CLASSY_NOT_INTERCEPTED',
+      /other in far\.mjs/,
+    );
+  },
+);
