@@ -59,7 +59,7 @@ export const registerStaticProxy = api.registerStaticProxy as <
 
 /** Sends every call of a function to `double`, with the call's `this` and arguments. */
 export const registerFunctionProxy = api.registerFunctionProxy as <
-  Target extends AnyFunction = (...args: never[]) => unknown,
+  Target extends AnyFunction = (...args: unknown[]) => unknown,
   Double extends PartialFunction<Target> = PartialFunction<Target>,
 >(
   target: Target | string,

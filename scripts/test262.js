@@ -1,19 +1,30 @@
 // Usage: npm run test262 -- <path of a test262 checkout>
-// Runs each class, super and new.target test as written and as rewritten, in a fresh context each
-// time. The rewritten text runs twice: with its guards off, and with them on but no double to find.
+// Runs the tests of classes, functions and modules as written and as rewritten, in a fresh context
+// each time. The rewritten text runs twice: with its guards off, and with them on but no double to find.
 const fs = require('node:fs');
 const path = require('node:path');
 const vm = require('node:vm');
 const { switchSitesOn } = require('../dist/doubles/guards.js');
 const { createSlot } = require('../dist/runtime/slots.js');
 const { planRewrite } = require('../dist/rewrite/plan-rewrite.js');
-const { applyInsertions, mayHoldClass } = require('../dist/rewrite/plan.js');
+const { applyInsertions } = require('../dist/rewrite/plan.js');
+
+const { switchModuleOn } = require('../dist/doubles/functions/guards.js');
+const { createModuleSlot } = require('../dist/runtime/modules.js');
 
 const FOLDERS = [
   'statements/class',
   'expressions/class',
   'expressions/super',
   'expressions/new.target',
+  ...['function', 'generators', 'async-function', 'async-generator'].flatMap((kind) => [
+    `statements/${kind}`,
+    `expressions/${kind}`,
+  ]),
+  'expressions/arrow-function',
+  'expressions/async-arrow-function',
+  'statements/const',
+  'module-code',
 ];
 const checkout = process.argv[2];
 if (!checkout || !fs.existsSync(path.join(checkout, 'harness', 'assert.js'))) {
@@ -46,18 +57,28 @@ function newRealm(globals) {
   return { context, $262 };
 }
 
-async function passes(source, { flags, includes, throws }, slot) {
+/** `core` is given for a run of the rewritten text, which goes for the modules that a test imports too. */
+async function passes(source, file, { flags, includes, throws }, core) {
   let printed;
   const { context } = newRealm({ print: (text) => (printed = text) });
-  if (slot) vm.runInContext('const __classy$ = {}; __classy$', context).slot = slot;
+  if (core) Object.assign(vm.runInContext('const __classy$ = {}; __classy$', context), core);
+  const modules = new Map();
+  const moduleAt = (identifier, text) => {
+    if (!modules.has(identifier)) {
+      const own = text ?? fs.readFileSync(identifier, 'utf8');
+      const code = core && !text ? rewrite(own, identifier, { flags }) : own;
+      modules.set(identifier, new vm.SourceTextModule(code, { context, identifier }));
+    }
+    return modules.get(identifier);
+  };
   try {
     const async = flags.includes('async') ? ['doneprintHandle.js'] : [];
     for (const name of ['assert.js', 'sta.js', ...async, ...includes]) {
       harnessScript(name).runInContext(context);
     }
     if (flags.includes('module')) {
-      const module = new vm.SourceTextModule(source, { context });
-      await module.link(() => module);
+      const module = moduleAt(file, source);
+      await module.link((specifier) => moduleAt(path.resolve(file, '..', specifier)));
       await module.evaluate();
     } else {
       vm.runInContext(source, context);
@@ -71,9 +92,10 @@ async function passes(source, { flags, includes, throws }, slot) {
 }
 
 function rewrite(source, file, { flags }) {
-  if (!mayHoldClass(source)) return source;
   try {
-    const plan = planRewrite(source, file, flags.includes('module') ? 'module' : 'unknown');
+    const plan = planRewrite(source, file, flags.includes('module') ? 'module' : 'unknown', {
+      canCopy: () => false,
+    });
     return applyInsertions(source, plan.insertions);
   } catch (error) {
     if (error instanceof SyntaxError) return source;
@@ -81,11 +103,21 @@ function rewrite(source, file, { flags }) {
   }
 }
 
-function switchedOnSlot(...args) {
-  const slot = createSlot(...args);
-  switchSitesOn([slot.site]);
-  return slot;
-}
+const switchedOn =
+  (create, switchOn) =>
+  (...args) => {
+    const slot = create(...args);
+    switchOn(slot.site);
+    return slot;
+  };
+
+const CORES = {
+  off: { slot: createSlot, module: createModuleSlot },
+  on: {
+    slot: switchedOn(createSlot, (site) => switchSitesOn([site])),
+    module: switchedOn(createModuleSlot, switchModuleOn),
+  },
+};
 
 async function main() {
   const files = FOLDERS.map((folder) => path.join(checkout, 'test', 'language', folder)).flatMap(
@@ -97,13 +129,13 @@ async function main() {
     const test = describe(text);
     const source = test.flags.includes('onlyStrict') ? `'use strict';${text}` : text;
     totals.tests++;
-    if (!(await passes(source, test))) continue;
+    if (!(await passes(source, file, test))) continue;
     totals['pass as written']++;
     const rewritten = rewrite(source, file, test);
     if (rewritten === source) continue;
     totals['of those, rewritten']++;
-    for (const [guards, slot] of Object.entries({ off: createSlot, on: switchedOnSlot })) {
-      if (await passes(rewritten, test, slot)) continue;
+    for (const [guards, core] of Object.entries(CORES)) {
+      if (await passes(rewritten, file, test, core)) continue;
       console.log(`broken with guards ${guards}: ${path.relative(checkout, file)}`);
       totals.broken++;
       break;

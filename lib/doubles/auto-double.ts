@@ -14,7 +14,7 @@ import { assignmentsOf, sourceOfMember } from './class-text.js';
 import { defineData } from './forward.js';
 import { guardOf } from './functions/guards.js';
 import { peek } from './functions/holders.js';
-import { realOf } from './functions/swaps.js';
+import { realOf } from './functions/proxies.js';
 import { recordedInstances } from './instances.js';
 import {
   chainOf,

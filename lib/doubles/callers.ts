@@ -27,7 +27,7 @@ const ENTRIES = [
   'patches/view',
   'patches/descriptors',
   'patches/own-members',
-  'functions/swaps',
+  'functions/proxies',
   'functions/guards',
 ].map((name) => path.join(__dirname, `${name}.js`));
 

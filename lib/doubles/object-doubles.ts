@@ -3,7 +3,7 @@ import { classNameOf } from '../common/naming.js';
 import { watchMembers } from './diagnosis/unknown-members.js';
 import { CALL, DoubledFunctions } from './functions/function-doubles.js';
 import { builtInModules, globalObjects } from './functions/holders.js';
-import { realOf } from './functions/swaps.js';
+import { realOf } from './functions/proxies.js';
 import { type Callable, chainOf, unrouted } from './members.js';
 import { patchObject } from './patches/own-members.js';
 import { createRegistration, type Registration } from './registration.js';

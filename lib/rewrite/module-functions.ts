@@ -7,12 +7,12 @@ import {
   hidesArguments,
   type Member,
 } from './guard-functions.js';
-import { functionIn, propertiesOf } from './member-values.js';
+import { functionIn, type Guardable, propertiesOf } from './member-values.js';
 import { placeOf } from './module-table.js';
 import { literal } from './plan.js';
 import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
 import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
-import type { ModuleBody } from './variables.js';
+import { type ModuleBody, namesIn } from './variables.js';
 
 export interface FoundFunction {
   /** Its variable, or `exports.<name>` where it is given straight to an export. */
@@ -32,8 +32,8 @@ export function guardModuleFunctions(out: ClassEdits, program: ModuleBody): Foun
   const found: FoundFunction[] = [];
   const guard = (key: string, value: t.Node): void => {
     const fn =
-      value.type === 'FunctionDeclaration' ? value : (functionIn(value) ?? wrapperCall(value));
-    if (!fn || GENERATED.test(key) || !out.edits.claim(fn)) return;
+      value.type === 'FunctionDeclaration' ? value : (wrapperCall(value) ?? functionIn(value));
+    if (!fn || GENERATED.test(key) || hidesOwnArguments(fn) || !out.edits.claim(fn)) return;
     const isArrow = fn.type === 'ArrowFunctionExpression';
     const member = { key: literal(key), isStatic: false, receiver: isArrow ? 'void 0' : 'this' };
     const isDestructuring = isArrow && hidesArguments(fn);
@@ -64,9 +64,25 @@ export function guardModuleFunctions(out: ClassEdits, program: ModuleBody): Foun
   return found;
 }
 
+/** Sloppy code can declare a variable of that name. Such a function is reached as one with no body is. */
+function hidesOwnArguments(fn: Guardable): boolean {
+  const body =
+    fn.type !== 'CallExpression' && fn.body.type === 'BlockStatement' ? fn.body.body : [];
+  const declared = [...('params' in fn ? fn.params : []), ...body].flatMap((node) =>
+    namesIn(node.type === 'FunctionDeclaration' ? node.id : node),
+  );
+  return declared.includes('arguments');
+}
+
 function wrapperCall(value: t.Node): t.CallExpression | undefined {
   const node = withoutTypes(value);
-  return node.type === 'CallExpression' && WRAPPER.test(calleeName(node)) ? node : undefined;
+  if (node.type !== 'CallExpression') return undefined;
+  const { callee } = node;
+  const name =
+    callee.type === 'MemberExpression' && !calleeName(node)
+      ? fixedKey(callee.property, callee.computed)
+      : calleeName(node);
+  return WRAPPER.test(name ?? '') ? node : undefined;
 }
 
 /**
@@ -103,7 +119,7 @@ function rebuilt(node: t.Node | null): string {
     case 'AssignmentPattern':
       return rebuilt(node.left);
     case 'RestElement':
-      return `...${rebuilt(node.argument)}`;
+      return node.argument.type === 'ObjectPattern' ? '' : `...${rebuilt(node.argument)}`;
     case 'ArrayPattern':
       return `[${node.elements.map(rebuilt).join()}]`;
     case 'ObjectPattern':

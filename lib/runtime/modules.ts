@@ -48,7 +48,13 @@ export const idleModule = {
       if (typeof made !== 'function') return made;
       // The handler inherits an `apply` trap only while the slot is switched on.
       const handler = { __proto__: this, key, inner: inner?.(), remake } as unknown as Wrapper;
-      const proxy = new Proxy(made, handler as object);
+      // A bound class needs itself for `new.target`, and not its proxy.
+      const construct = (
+        type: NewableFunction,
+        args: unknown[],
+        newTarget: NewableFunction,
+      ): unknown => Reflect.construct(type, args, newTarget === proxy ? type : newTarget);
+      const proxy: object = new Proxy(made, Object.assign(handler, { construct }) as object);
       wrappers.set(proxy, handler);
       this.wrappers.push(handler);
       return proxy;

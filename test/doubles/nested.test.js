@@ -255,9 +255,17 @@ scenario(
       [registerStaticProxy, Lamp, 'mode'],
     ]) {
       const written = [];
-      register(Lamp, Object.defineProperty({}, key, { set: (value) => void written.push(value) }), {
-        partial: true,
-      });
+      register(
+        Lamp,
+        Object.defineProperty({}, key, {
+          set: (value) => {
+            written.push(value);
+          },
+        }),
+        {
+          partial: true,
+        },
+      );
       object[key] = 2;
       assert.deepEqual([object[key], written], [1, [2]]);
       register(Lamp, Object.defineProperty({}, key, { get: () => 9 }), { partial: true });

@@ -87,7 +87,14 @@ Old.prototype.run = function () {
   return 1;
 };
 const mixin = (Parent) => class extends Parent {};
+const never = (item = Math.abs(1)) => item || 0;
+const pick = ({ id }) => (id ? 1 : 0);
+const bound = pick.bind(null), spare = [never];
+function* unusedToo() {
+  yield import('node:os');
+}
 export function exercise() {
+  bound(spare);
   const cart = new Cart(1);
   [{}, {}].forEach(cart.drop);
   return new (mixin(Cart))().add() + new Old().run();

@@ -23,3 +23,17 @@ for (const type of FORMATS) {
     }
   });
 }
+
+for (const type of FORMATS) {
+  test(`generated functions match the unrewritten program and the model (${type})`, async (t) => {
+    const app = project(t, {}, { type, config: { include: 'hooked-*' } });
+    const result = await app.hooked([
+      path.join(__dirname, 'check-functions.js'),
+      type,
+      CLASSY_SEED,
+      CLASSY_RUNS,
+    ]);
+    const outcomes = JSON.parse(output(t, result));
+    for (const kind of ['real', 'double', 'original']) t.true(outcomes[kind] > 10, kind);
+  });
+}

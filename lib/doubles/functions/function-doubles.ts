@@ -25,7 +25,8 @@ import {
   switchModuleOn,
 } from './guards.js';
 import { allVariables, builtInAt, builtInPlacesOf, commonJsModules, peek } from './holders.js';
-import { realOf, swapAll, sweepVariables } from './swaps.js';
+import { realOf } from './proxies.js';
+import { swapAll, sweepVariables } from './swaps.js';
 
 /** The key under which a registration keeps a function's double. */
 export const CALL = '()';
@@ -149,6 +150,8 @@ export function checkFunction(label: string, value: unknown): void {
       'it is a member of a class. Use registerProxy or registerStaticProxy, or registerObjectProxy for one object',
     );
   }
+  // The text of a helper's anonymous wrapper can be in any file.
+  if (!value.name) return;
   loadLog.collect();
   // The calls in its own file would stay real.
   const { root } = currentConfig();

@@ -21,7 +21,8 @@ import { currentScope, doubleIn, type Scope } from '../scopes.js';
 import { isStub } from '../stubs.js';
 import { valuesAt } from '../targets/values.js';
 import { allVariables, readVariable } from './holders.js';
-import { realOf, swapped } from './swaps.js';
+import { realOf } from './proxies.js';
+import { swapped } from './swaps.js';
 
 /** A guarded function, in every run of its module. */
 export interface GuardedFunction {

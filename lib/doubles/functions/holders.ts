@@ -7,7 +7,7 @@ import { modules, type ModuleSite, type ModuleSlot } from '../../runtime/modules
 import { isSandboxed } from '../../runtime/realm.js';
 import type { Key } from '../../runtime/slots.js';
 import type { Descriptor } from '../members.js';
-import { realOf } from './swaps.js';
+import { realOf } from './proxies.js';
 
 // Others, such as `Object` and `Reflect`, are what classy itself is made of.
 const GLOBAL_OBJECTS = [

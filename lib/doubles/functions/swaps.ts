@@ -5,18 +5,15 @@ import { isObject } from '../../common/checks.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
-import { type ClassRecord, type Key, records, sitesByFile } from '../../runtime/slots.js';
-import { isForTheProgram } from '../callers.js';
-import { missingMember } from '../diagnosis/missing-member.js';
-import { readDouble } from '../forward.js';
-import { build } from '../guards.js';
-import { type Callable, chainOf, inspection, proxiedParents, unrouted } from '../members.js';
+import { type ClassRecord, type Key, sitesByFile } from '../../runtime/slots.js';
+import { type Callable, chainOf, proxiedParents, unrouted } from '../members.js';
 import { holdPatches, installPatch, removePatch } from '../patches/properties.js';
-import { realBehind, viewOf } from '../patches/view.js';
+import { realBehind } from '../patches/view.js';
 import type { Registration } from '../registration.js';
 import { isStub } from '../stubs.js';
-import { evaluationsOf, isBuiltInRecord } from '../targets/by-value.js';
-import { accessTo, functionDoubleFor, guardOf, switchModuleOn } from './guards.js';
+import { evaluationsOf } from '../targets/by-value.js';
+import { viewOfExports } from './exports-view.js';
+import { guardOf, switchModuleOn } from './guards.js';
 import {
   assign,
   builtInPlacesOf,
@@ -26,67 +23,15 @@ import {
   peek,
   readVariable,
 } from './holders.js';
+import { proxyOf, realOf } from './proxies.js';
 
 /** The proxy of each function that is swapped now. */
 export const swapped = new Map<object, object>();
 const swaps = new Map<object, Swap>();
-const proxies = new WeakMap<object, object>();
-const exportViews = new WeakMap<object, object>();
 
 // How far into a variable's arrays and plain objects, and how large a one.
 const MAX_DEPTH = 3;
 const MAX_KEYS = 2000;
-
-export function realOf(value: unknown): unknown {
-  return realBehind.get(value as object) ?? value;
-}
-
-/** One for good, so that a reference taken under one double follows the next. */
-export function proxyOf(real: Callable): object {
-  let proxy = proxies.get(real);
-  if (!proxy) {
-    const subject = guardOf(real) ?? real;
-    const access = accessTo(subject, undefined, () => real);
-    proxy = viewOf(
-      real,
-      access,
-      () => functionDoubleFor(subject),
-      (_, args, newTarget) => {
-        const type = newTarget === proxy ? real : newTarget;
-        const found = functionDoubleFor(subject);
-        const built = found ? constructDouble(found, args) : constructBuiltIn(real, type, args);
-        return built ?? (Reflect.construct(real, args, type) as object);
-      },
-    );
-    proxies.set(real, proxy);
-  }
-  return proxy;
-}
-
-/** What `new` gives where a class or a function stands in for a constructor. */
-export function constructDouble(registration: Registration, args: unknown[]): object {
-  const key = registration.member as Key;
-  const double = readDouble(registration, key);
-  registration.usage.answered.add(key);
-  if (!isObject(double)) throw missingMember(registration, key);
-  if (typeof double !== 'function') return double;
-  return Object(
-    Object.hasOwn(double, 'prototype')
-      ? Reflect.construct(double, args)
-      : (double as Callable)(...args),
-  ) as object;
-}
-
-function constructBuiltIn(
-  real: object,
-  type: NewableFunction,
-  args: unknown[],
-): object | undefined {
-  const record = records.static.get(real);
-  return record && isBuiltInRecord(record) && inspection.depth === 0 && isForTheProgram()
-    ? build(record, type.prototype as object, args)
-    : undefined;
-}
 
 /** Swaps functions until the end of a registration. Returns those that nothing was found to hold. */
 export function swapAll(functions: readonly Callable[], registration: Registration): Callable[] {
@@ -217,46 +162,6 @@ function isContainer(value: object): boolean {
     return !util.types.isProxy(value) && !isClassSyntax(value) && !isStub(value);
   if (util.types.isProxy(value)) return Reflect.get(value, Symbol.toStringTag) === 'Module';
   return chainOf(value).length <= 1 || (Array.isArray(value) && value.length <= MAX_KEYS);
-}
-
-/** For a namespace, a frozen object or a compiler's getters: the same members, with the swapped ones swapped. */
-export function viewOfExports(real: object): object {
-  let view = exportViews.get(real);
-  if (!view) {
-    const read = (key: Key): unknown =>
-      ((value) =>
-        swapped.get(value as object) ??
-        (isObject(value) && exportViews.has(value) && swapped.size > 0
-          ? exportViews.get(value)
-          : value))(Reflect.get(real, key) as unknown);
-    // The target is a blank, since a proxy has to report the constants of its target as they are.
-    view = new Proxy(
-      typeof real === 'function'
-        ? (real.bind(undefined) as object)
-        : Array.isArray(real)
-          ? [...(real as unknown[])]
-          : {},
-      {
-        get: (_, key) => read(key),
-        set: (_, key, value) => Reflect.set(real, key, value),
-        has: (_, key) => key in real,
-        ownKeys: () => Reflect.ownKeys(real),
-        getPrototypeOf: () => Reflect.getPrototypeOf(real),
-        apply: (_, self, args) => Reflect.apply(real as Callable, self, args) as unknown,
-        getOwnPropertyDescriptor(target, key) {
-          const { enumerable } = Reflect.getOwnPropertyDescriptor(real, key) ?? {};
-          if (Array.isArray(target) && key === 'length')
-            return Reflect.getOwnPropertyDescriptor(target, key);
-          return enumerable === undefined
-            ? undefined
-            : { get: () => read(key), enumerable, configurable: true };
-        },
-      },
-    );
-    exportViews.set(real, view);
-    realBehind.set(view, real);
-  }
-  return view;
 }
 
 /** A built-in class has no guard, so `new` has to meet a proxy, also by way of a subclass. */

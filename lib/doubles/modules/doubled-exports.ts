@@ -14,7 +14,7 @@ import { guardedAt } from '../functions/by-name.js';
 import { DoubledFunctions } from '../functions/function-doubles.js';
 import { type GuardedFunction, guardOf } from '../functions/guards.js';
 import { builtInModules, peek } from '../functions/holders.js';
-import { constructDouble, realOf } from '../functions/swaps.js';
+import { constructDouble, realOf } from '../functions/proxies.js';
 import {
   type Callable,
   chainOf,

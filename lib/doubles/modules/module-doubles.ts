@@ -6,7 +6,7 @@ import { modules } from '../../runtime/modules.js';
 import { explainFile, missingSetUp, notIntercepted } from '../diagnosis/not-intercepted.js';
 import { loadUnderRunner, noSuchModule } from '../functions/by-name.js';
 import { builtInModules } from '../functions/holders.js';
-import { realOf } from '../functions/swaps.js';
+import { realOf } from '../functions/proxies.js';
 import { createRegistration } from '../registration.js';
 import { register } from '../registry.js';
 import { exportNamesOf, traceExport } from '../targets/exports.js';

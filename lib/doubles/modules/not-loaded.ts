@@ -9,7 +9,7 @@ import { fromRoot } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { defineData } from '../forward.js';
-import { proxyOf, realOf } from '../functions/swaps.js';
+import { proxyOf, realOf } from '../functions/proxies.js';
 import { hasBehaviour } from '../members.js';
 import { namedKeys } from '../patches/own-members.js';
 import { exportNamesOf, tableFor } from '../targets/exports.js';

@@ -19,13 +19,13 @@ import {
   generated,
   guardsKey,
   hasBehaviour,
-  inspecting,
   isAccessor,
   isMethod,
   livePatch,
   type Member,
   membersOf,
   type Patch,
+  unrouted,
 } from '../members.js';
 import { nestedIn, notThrowing, type Registration } from '../registration.js';
 import { type Access, doubleFor, hasMember, ITSELF, objectDoubles, routeIn } from '../routing.js';
@@ -66,11 +66,16 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
 
   const member = findMember(owner, key);
   const access: Access = { side: 'instance', receiver: owner, holder: owner, key, isOwn: true };
-  // A proxy can serve a member that no property holds. Only one that it keeps can be patched.
-  const serve = (): unknown => inspecting(owner, () => Reflect.get(owner, key) as unknown);
-  const served = member || !util.types.isProxy(owner) ? member?.descriptor.value : serve();
-  const isKept = !!member || served === serve();
-  const isReached = isKept && reachInPlace(access, served, registration, !member);
+  // A getter or a proxy can serve a member that no property holds. Only one that it keeps can be patched.
+  const serve = (): unknown => Reflect.get(owner, key);
+  const isComputed = member
+    ? !!member.descriptor.get &&
+      !!registration.replacesData &&
+      namedKeys(registration.double).includes(key)
+    : util.types.isProxy(owner);
+  const served = isComputed ? unrouted(serve) : member?.descriptor.value;
+  const isKept = !isComputed || served === unrouted(serve);
+  const isReached = isKept && reachInPlace(access, served, registration, isComputed);
   if (!member && isObject(served)) {
     if (isReached) return;
     throw notIntercepted(
@@ -130,13 +135,13 @@ function descriptorFor(
         ({ double, replacesData }) => replacesData && namedKeys(double).includes(key),
       )
     ) {
-      return {
-        ...descriptor,
-        get: () =>
-          ((value) => (find() && isObject(value) ? viewOf(value, access, find) : value))(
-            get.call(owner),
-          ),
+      const read = (): unknown => {
+        const value = get.call(owner);
+        return isObject(value) && !objectDoubles.get(value)?.size && find()
+          ? viewOf(value, access, find)
+          : value;
       };
+      return { get: read, set: descriptor.set };
     }
     return accessor({ ...access, owner, descriptor, isDefining: () => false }, descriptor);
   }

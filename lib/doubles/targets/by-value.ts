@@ -16,7 +16,7 @@ import {
   missingSetUp,
 } from '../diagnosis/not-intercepted.js';
 import { builtInAt } from '../functions/holders.js';
-import { realOf } from '../functions/swaps.js';
+import { realOf } from '../functions/proxies.js';
 import { classesOf, parentOf } from '../members.js';
 
 let adopted = 0;

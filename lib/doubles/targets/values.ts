@@ -8,8 +8,10 @@ import { isProjectFile } from '../../config/paths.js';
 import { resolveImport } from '../../config/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { idleModule, moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
+import { viewOfExports } from '../functions/exports-view.js';
 import { commonJsModulesAt, moduleSlots, readVariable } from '../functions/holders.js';
-import { realOf, swapped, viewOfExports } from '../functions/swaps.js';
+import { realOf } from '../functions/proxies.js';
+import { swapped } from '../functions/swaps.js';
 import { findMember, unrouted } from '../members.js';
 import { notThrowing, type Registration } from '../registration.js';
 import type { Probe } from './exports.js';
@@ -46,7 +48,9 @@ function importsOf(file: string): unknown[] {
     Object.entries(site.imports).flatMap(([local, [specifier, name]]) => {
       if (!leadsTo(fileImportedBy(site.file, specifier), file)) return [];
       const value = readVariable(variables, local);
-      return name === '*' ? [value] : { [name]: value };
+      // A package's default export often has the named ones on it, as `nodemailer.createTransport`.
+      const isWhole = name === 'default' && !isProjectFile(currentConfig().root, file);
+      return name === '*' ? [value] : [{ [name]: value }, ...(isWhole ? [value] : [])];
     }),
   );
 }

@@ -43,7 +43,7 @@ const BODY = `
     classy.registerModuleProxy('./exits.ts', { connect: () => 'not loaded' }, { load: false });
     const answers = await Promise.all(Object.values(uses).map((use) => use()));
     assert.equal(answers.join(), 'double,'.repeat(6) + 'double real,CLASSY_MISSING_MEMBER,double,double');
-    assert.equal((typeof module === 'object' && !process.env.VITEST ? require('./server.ts') : await import('./server.ts')).start(), 'not loaded');
+    assert.equal((await LOAD('./server.ts')).start(), 'not loaded');
     await new Promise((resolve) => setTimeout(resolve, 20));
     classy.clear();
     assert.deepEqual([uses.rate(), uses.branch(), uses.escape()], [1, 'real', "'a'"]);
@@ -110,7 +110,7 @@ for (const [name, { type = 'commonjs', head = '', config, command }] of Object.e
   test(`functions, objects and modules under ${name}`, async (t) => {
     const app = example(t, 'vitest', {
       ...SOURCES,
-      'a.test.ts': `${head}${BODY}\ntest('doubles', check);`,
+      'a.test.ts': `${head}${BODY.replace('LOAD', type === 'module' ? 'import' : 'require')}\ntest('doubles', check);`,
       'babel.cjs': BABEL,
       'tsconfig.json': JSON.stringify({
         compilerOptions: {
