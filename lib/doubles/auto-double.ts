@@ -1,5 +1,5 @@
 import util = require('node:util');
-import { aFunction, check } from '../common/checks.js';
+import { aFunction, check, isObject } from '../common/checks.js';
 import { sourceOf } from '../common/function-text.js';
 import { classOf } from '../common/prototypes.js';
 import {
@@ -22,6 +22,7 @@ import {
   findMember,
   generated,
   hasBehaviour,
+  isInstance,
   isMethod,
   membersOf,
   parentOf,
@@ -155,7 +156,15 @@ class Builder {
   }
 
   #fromValue(value: unknown, path: readonly object[]): unknown {
-    if (!hasBehaviour(value) || path.includes(value) || path.length > MAX_DEPTH) return undefined;
+    const isExport =
+      path.length === 1 && chainOf(path[0] as object).length === 1 && isInstance(value);
+    if (
+      !isObject(value) ||
+      !(hasBehaviour(value) || isExport) ||
+      path.includes(value) ||
+      path.length > MAX_DEPTH
+    )
+      return undefined;
     if (typeof value === 'function' && Object.keys(value).length === 0) return STUB;
     return (
       this.#doubles.get(value) ??

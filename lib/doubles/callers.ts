@@ -4,6 +4,7 @@ import { currentConfig } from '../config/config.js';
 import { familyOf, packageOf } from '../config/packages.js';
 import { fileOf, isOwnCode, isProjectFile } from '../config/paths.js';
 import { isToolPackage } from '../config/tools.js';
+import { loadLog } from '../runtime/load-log.js';
 import { unrouted } from './members.js';
 
 /** A place on the stack. */
@@ -74,7 +75,11 @@ export function isCalledByTool(): boolean {
 
 /** Whether a built-in is being called by the program or a library of its, and not by Node, classy or a tool. */
 export function isForTheProgram(): boolean {
-  const all = frames();
+  // Under jest, built-ins outlive the test file that doubled them.
+  return !loadLog.registry?.hasEnded?.() && unrouted(() => isCallOfProgram(frames()));
+}
+
+function isCallOfProgram(all: readonly Caller[]): boolean {
   const start = all.findIndex(({ isOwn }) => !isOwn);
   if (!ENTRIES.includes(all.at(start < 0 ? -1 : start - 1)?.file ?? '')) return false;
   const outside = all.filter(
@@ -87,7 +92,7 @@ export function isForTheProgram(): boolean {
     // A library that reads its own files as it loads is to load all the same.
     if (file.startsWith('node:internal/modules/') || library === 'jest-runtime') return false;
     const tool = isToolPackage(library) && packageOf(file);
-    if (tool && unrouted(() => familyOf(tool)).has(direct?.library ?? '')) return false;
+    if (tool && familyOf(tool).has(direct?.library ?? '')) return false;
   }
   return true;
 }

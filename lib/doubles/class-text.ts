@@ -20,8 +20,8 @@ const ASSIGNMENT = new RegExp(
 );
 // What a field's guard and a coverage counter put ahead of its value.
 const INSERTED =
-  /^(?:(?:\{v:\S*?)?typeof \$c.*?skipsField\(this\)\?(?:void 0:|0:void 0\}\.v\?\?=)|\(cov_\w+\(\)\.s\[\d+\]\+\+,\s*)*/;
-const EMPTY = /^(?:void 0|undefined|null)\b|^\(\S*typeof \$c\S*&&"new"in/;
+  /^(?:(?:\{\s*v:\s*)?typeof \$c[^]*?skipsField\(this\)\s*\?\s*(?:void 0\s*:|0\s*:\s*void 0\s*\}\.v\s*\?\?=)\s*|\(cov_\w+\(\)\.s\[\d+\]\+\+,\s*)*/;
+const EMPTY = /^(?:void 0|undefined|null)\b|^\(\s*typeof \$c\w+\s*==\s*"object"\s*&&\s*"new"/;
 
 const assignments = new WeakMap<object, Map<Key, string>>();
 

@@ -22,7 +22,7 @@ export function recordedInstances({ value: { prototype } }: ClassRecord): object
 function recorderOf({ value }: ClassRecord): ClassRecord | undefined {
   return classesOf(value.prototype).find(({ site, value }) =>
     [`${site.id}.saw(`, `${site.id}.enter(`, `${site.id}.build(new.target,arguments,this)`].some(
-      (call) => sourceOf(value).includes(call),
+      (call) => sourceOf(value).replaceAll(', ', ',').includes(call),
     ),
   );
 }

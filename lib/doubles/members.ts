@@ -153,7 +153,7 @@ const DATA_TAG =
   /^\[object (?:\w*Array\w*|Map|Set|Weak\w+|Date|RegExp|Promise|Error|URL\w*|DataView)\]$/;
 
 /** Whether a value is there to be called, or has members that are, as a nested client does. */
-export function hasBehaviour(value: unknown, depth = 4): value is object {
+export function hasBehaviour(value: unknown, depth = 4): boolean {
   if (typeof value === 'function') return isMethod(value);
   if (!isObject(value) || depth === 0) return false;
   if (generated.has(value)) return true;
@@ -166,5 +166,14 @@ export function hasBehaviour(value: unknown, depth = 4): value is object {
       .slice(1)
       .every((link) => Reflect.ownKeys(link).length <= 1) &&
     membersOf(value).some(({ descriptor }) => hasBehaviour(descriptor.value, depth - 1))
+  );
+}
+
+/** An instance of any class, rewritten or not, that is no container of data as a `Map` is. */
+export function isInstance(value: unknown): boolean {
+  return (
+    isObject(value) &&
+    Object.prototype.toString.call(value) === '[object Object]' &&
+    chainOf(value).length > 1
   );
 }

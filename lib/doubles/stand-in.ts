@@ -1,8 +1,6 @@
-import util = require('node:util');
 import { ClassyError } from '../common/errors.js';
 import { describeMember } from '../common/naming.js';
 import { classOf, dataDescriptor } from '../common/prototypes.js';
-import { OWN_FOLDER } from '../config/paths.js';
 import { type ClassRecord, type Key, records } from '../runtime/slots.js';
 import { isCalledByTool } from './callers.js';
 import { missingMember } from './diagnosis/missing-member.js';
@@ -18,11 +16,11 @@ import { type Callable, chainOf, findMember, isAccessor, isMethod } from './memb
 import { isMadeByLibraryOf } from './patches/instance-members.js';
 import type { Registration } from './registration.js';
 import { type Access, doubleFor, hasMember, IMPLICIT_KEYS, ITSELF, route } from './routing.js';
+import { errorFor, printable } from './stand-in-printing.js';
 
 export const standIns = new WeakMap<object, StandIn>();
 /** What real subclasses have added to a double, which is their state and not the double's answer. */
 const echoes = new WeakMap<Registration, Map<Key, unknown>>();
-const printablePrototypes = new WeakMap<object, object>();
 
 /**
  * The handler of the proxy that `new` gives for a doubled class. It holds no double: each use
@@ -276,36 +274,4 @@ export class StandIn implements ProxyHandler<object> {
     this.#forwarders.set(key, forwarder);
     return forwarder;
   }
-}
-
-/** `util.inspect` looks at a proxy's target, where it must not meet the class's own printing code. */
-function printable(prototype: object): object {
-  let shield = printablePrototypes.get(prototype);
-  if (!shield) {
-    shield = Object.create(prototype, {
-      [util.inspect.custom]: { value: undefined, writable: true },
-      [Symbol.toStringTag]: { value: undefined, writable: true },
-    }) as object;
-    printablePrototypes.set(prototype, shield);
-  }
-  return shield;
-}
-
-/** An error that reporters can print, with the first text among the arguments for its message. */
-function errorFor(prototype: object, args: ArrayLike<unknown>): object {
-  const inherited = findMember(prototype, 'name')?.descriptor.value;
-  const name =
-    typeof inherited === 'string' && inherited !== 'Error'
-      ? inherited
-      : classOf(prototype)?.name || 'Error';
-  const message = Array.from(args).find((arg) => typeof arg === 'string') ?? '';
-  const error = new Error(message);
-  const frames = (error.stack ?? '')
-    .split('\n')
-    .filter((line) => /^\s+at /.test(line) && !line.includes(OWN_FOLDER));
-  const stack = [message ? `${name}: ${message}` : name, ...frames].join('\n');
-  for (const [key, value] of Object.entries({ name, message, stack })) {
-    Object.defineProperty(error, key, { value, writable: true, configurable: true });
-  }
-  return error;
 }

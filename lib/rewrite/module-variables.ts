@@ -29,7 +29,7 @@ export function openVariables(
 ): Variables {
   const { assigned, imports: calls } = surveyOf(program);
   const variables: Variables = { names: new Map(), imports: {}, copies: [] };
-  const mayAssign = (name: string): boolean => assigned.has(name) || /\beval\b/.test(out.source);
+  const mayAssign = (name: string): boolean => assigned.has(name) || assigned.has('eval');
   const needsNoSetter = (name: string): boolean =>
     functions.some(({ key, isInexact }) => key === name && !isInexact);
   const isInCycle = mayBeInCycle(program, canCopy);

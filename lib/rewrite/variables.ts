@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { referenceOf } from './steps.js';
 import { forEachChild, isTypeCast } from './syntax.js';
 
 /** The statements that make up a module. */
@@ -24,7 +25,7 @@ export function namesIn(node: t.Node | null | undefined): string[] {
   }
 }
 
-/** The module's variables that any of its code may assign, and its `import()` calls. */
+/** The module's variables that any of its code may assign, with `eval` if it calls that, and its `import()` calls. */
 export function surveyOf(program: ModuleBody): {
   assigned: Set<string>;
   imports: t.CallExpression[];
@@ -35,6 +36,7 @@ export function surveyOf(program: ModuleBody): {
     const hidden = own.length > 0 ? [...outer, ...own] : outer;
     for (const name of namesIn(targetOf(node))) if (!hidden.includes(name)) assigned.add(name);
     if (node.type === 'CallExpression' && node.callee.type === 'Import') imports.push(node);
+    if (node.type === 'CallExpression' && referenceOf(node.callee) === 'eval') assigned.add('eval');
     forEachChild(node, (child) => visit(child, hidden));
   };
   visit(program, []);

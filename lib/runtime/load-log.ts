@@ -10,6 +10,8 @@ export type Runner = 'jest' | 'vitest';
 export interface RunnerRegistry {
   /** Has the runner give `exports` for a file, until the step that it returns is taken. */
   replace(file: string, exports: object, required: unknown): () => void;
+  /** Whether the test file is over. */
+  hasEnded?(): boolean;
   /** Loads a dependency that no transformer sees. */
   load?(specifier: string, root: string): unknown;
 }

@@ -1,14 +1,11 @@
 // Runs under the hook, in a project where only files named hooked-* are rewritten.
 const assert = require('node:assert/strict');
-const fs = require('node:fs');
-const path = require('node:path');
-const { pathToFileURL } = require('node:url');
 const { callOriginal, clear, registerFunctionProxy } = require('classy');
 const fc = require('fast-check');
+const { load } = require('./load.js');
 
 const [type, seed, runs] = process.argv.slice(2);
 const outcomes = { real: 0, double: 0, original: 0 };
-let fileCount = 0;
 
 const FORMS = [
   (name, list, body) => `function ${name}(${list}) { return ${body}; }`,
@@ -57,15 +54,6 @@ function sourceOf(shapes) {
     const memoize = (fn) => (...args) => fn(...args), logged = memoize(memoize);
     ${functions.join('\n')}
     ${type === 'module' ? 'export default' : 'module.exports ='} ${exported};`;
-}
-
-async function load(prefix, source) {
-  const file = path.resolve(`${prefix}-${fileCount++}.js`);
-  fs.writeFileSync(file, source);
-  return {
-    file,
-    ...(type === 'module' ? (await import(pathToFileURL(file))).default : require(file)),
-  };
 }
 
 function observe(shapes, { get, assign }) {

@@ -1,25 +1,13 @@
 // Runs under the hook, in a project where only files named hooked-* are rewritten.
 const assert = require('node:assert/strict');
-const fs = require('node:fs');
-const path = require('node:path');
-const { pathToFileURL } = require('node:url');
 const { clear, registerProxy, registerStaticProxy } = require('classy');
 const fc = require('fast-check');
+const { load } = require('./load.js');
 const { Model } = require('./model.js');
 const { chainOf, hierarchy, sourceOf, steps } = require('./programs.js');
 
 const [type, seed, runs] = process.argv.slice(2);
 const outcomes = {};
-let fileCount = 0;
-
-async function load(prefix, source) {
-  const file = path.resolve(`${prefix}-${fileCount++}.js`);
-  fs.writeFileSync(file, source);
-  return {
-    file,
-    ...(type === 'module' ? (await import(pathToFileURL(file))).default : require(file)),
-  };
-}
 
 function attempt(fn) {
   try {

@@ -84,8 +84,9 @@ async function createTransformer(options?: Options): Promise<Transformer> {
   ): string => {
     // jest asks for the key of every file, even one that it has cached.
     hideFromV8Coverage(file, () => {
-      const { code } = compileNow(source, file, given);
-      return { code, insertions: insertionsFor(code, file, given) };
+      const compiled = compileNow(source, file, given);
+      const { length } = rewrite(compiled, file, given).code;
+      return { length, insertions: insertionsFor(compiled.code, file, given) };
     });
     const { include, exclude } = configAt(given.config.rootDir);
     const { instrument, supportsStaticESM, configString } = given;

@@ -5,6 +5,7 @@ declare const jest: {
   deepUnmock(name: string): void;
   doMock(file: string, factory: () => unknown): void;
   dontMock(file: string): void;
+  isEnvironmentTornDown?(): boolean;
   requireActual(file: string): unknown;
   unstable_mockModule(file: string, factory: () => unknown): void;
   unstable_unmockModule?(file: string): void;
@@ -19,6 +20,7 @@ const registry: RunnerRegistry = {
       jest.unstable_unmockModule?.(file);
     };
   },
+  hasEnded: () => jest.isEnvironmentTornDown?.() ?? false,
   load: (specifier, root) => jest.requireActual(require.resolve(specifier, { paths: [root] })),
 };
 

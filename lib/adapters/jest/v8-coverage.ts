@@ -4,13 +4,15 @@ import { gapsOf } from '../../coverage/journal.js';
 import { withoutGaps } from '../../coverage/offsets.js';
 import type { Insertion } from '../../rewrite/plan.js';
 
-type Rewrite = () => { code: string; insertions: readonly Insertion[] };
+type Rewrite = () => { length: number; insertions: readonly Insertion[] };
 type Callback = (
   error: Error | null,
   reply?: inspector.Profiler.TakePreciseCoverageReturnType,
 ) => void;
 
 const rewrites = new Map<string, Rewrite>();
+
+const WRAPPER_END = '\n}});';
 
 let isFiltering = false;
 
@@ -37,9 +39,18 @@ export function filterV8Coverage(): void {
     }
     const filtered: Callback = (error, reply) => {
       for (const script of reply?.result ?? []) {
-        const insertions = rewrites.get(fileOf(script.url))?.().insertions ?? [];
-        if (insertions.length > 0)
-          script.functions = withoutGaps(script.functions, gapsOf(insertions));
+        const { insertions = [], length = 0 } = rewrites.get(fileOf(script.url))?.() ?? {};
+        if (insertions.length === 0) continue;
+        // jest 29 runs the text inside a wrapper, which moves every offset.
+        const total = script.functions[0]?.ranges[0]?.endOffset ?? 0;
+        const lead = Math.max(0, total - length - WRAPPER_END.length);
+        const moved = insertions.map(([offset, text, owners, origin]): Insertion => [
+          offset + lead,
+          text,
+          owners,
+          origin && origin + lead,
+        ]);
+        script.functions = withoutGaps(script.functions, gapsOf(moved));
       }
       callback(error, reply);
     };

@@ -9,10 +9,11 @@ import { ambiguityError, explainFile } from '../diagnosis/not-intercepted.js';
 import type { Callable } from '../members.js';
 import { exportNamesOf, type Trace, traceExport } from '../targets/exports.js';
 import { parseTarget } from '../targets/target-string.js';
-import { valuesAt, watchFiles } from '../targets/values.js';
+import { exportsOf, valuesAt, watchFiles } from '../targets/values.js';
 import { CALL, checkFunction, DoubledFunctions } from './function-doubles.js';
 import { type GuardedFunction, guardedIn } from './guards.js';
 import { commonJsModulesAt } from './holders.js';
+import { realOf } from './proxies.js';
 
 export function watchFunctionName(text: string, functions: DoubledFunctions): void {
   const { registration } = functions;
@@ -21,10 +22,10 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
   const entries = target.entries();
   if (!isBare && entries.length === 0) throw noSuchModule(text.slice(0, text.lastIndexOf('#')));
   for (const problem of entries.map((file) => explainFile(text, file))) if (problem) throw problem;
-  if (target.isPackage) loadUnderRunner(text.slice(0, text.lastIndexOf('#')), entries);
 
   let trace: Trace | undefined;
   const update = (): void => {
+    if (target.isPackage) loadUnderRunner(text.slice(0, text.lastIndexOf('#')), entries);
     const declared = [...modules.values()].flatMap(
       (site) => (target.fits(site.file) && declaredIn(site, name)) || [],
     );
@@ -118,7 +119,8 @@ export function noSuchModule(specifier: string): ClassyError {
 
 /** jest shows classy no dependency as it loads, so one that is named has to be loaded now. */
 export function loadUnderRunner(specifier: string, [entry]: readonly string[]): void {
-  if (!entry || !loadLog.registry?.load || loadLog.shown.has(entry)) return;
-  const exports = loadLog.registry.load(specifier, currentConfig().root);
-  if (!loadLog.shown.has(entry)) loadLog.shown.set(entry, { exports });
+  if (!entry || !loadLog.registry?.load) return;
+  const loaded = loadLog.registry.load(specifier, currentConfig().root);
+  // After `jest.resetModules()` it is another object.
+  if (!exportsOf(entry).includes(realOf(loaded))) loadLog.shown.set(entry, { exports: loaded });
 }

@@ -26,7 +26,7 @@ export function viewOfExports(real: object): object {
         has: (_, key) => key in real,
         ownKeys: () => Reflect.ownKeys(real),
         getPrototypeOf: () => Reflect.getPrototypeOf(real),
-        apply: (_, self, args) => Reflect.apply(real as Callable, self, args) as unknown,
+        apply: (_, self, args: unknown[]) => (real as Callable).apply(self, args),
         getOwnPropertyDescriptor(target, key) {
           const { enumerable } = Reflect.getOwnPropertyDescriptor(real, key) ?? {};
           if (Array.isArray(target) && key === 'length')

@@ -26,7 +26,7 @@ import {
 } from './guards.js';
 import { allVariables, builtInAt, builtInPlacesOf, commonJsModules, peek } from './holders.js';
 import { realOf } from './proxies.js';
-import { swapAll, sweepVariables } from './swaps.js';
+import { stuckVariable, swapAll } from './swaps.js';
 
 /** The key under which a registration keeps a function's double. */
 export const CALL = '()';
@@ -68,19 +68,14 @@ export class DoubledFunctions {
 
   /** Throws if some variable of the project still leads to a real function. */
   verify(): void {
-    if (this.#swapped.size === 0) return;
-    sweepVariables();
-    const variables = allVariables();
-    for (const real of this.#swapped) {
-      const stuck = !guardOf(real) && variables.find(({ value }) => value === real);
-      if (!stuck) continue;
-      const holder = `${stuck.name} in ${fromRoot(currentConfig().root, stuck.site.file)}`;
-      throw notIntercepted(
-        this.registration.label,
-        `${holder} would stay real, as classy cannot assign it. Import the function straight from ` +
-          'its package, and not through `export *` or a file that imports others. A `const` must not be assigned anywhere',
-      );
-    }
+    const stuck = this.#swapped.size > 0 && stuckVariable(this.#swapped);
+    if (!stuck) return;
+    const holder = `${stuck.name} in ${fromRoot(currentConfig().root, stuck.site.file)}`;
+    throw notIntercepted(
+      this.registration.label,
+      `${holder} would stay real, as classy cannot assign it. Import the function straight from ` +
+        'its package, and not through `export *` or a file that imports others. A `const` must not be assigned anywhere',
+    );
   }
 }
 
@@ -143,7 +138,9 @@ export function checkFunction(label: string, value: unknown): void {
   const text = sourceOf(value);
   if (guardOf(value)) return;
   if (
-    /^[^{]*\{(?:[^{]*;)?(?:\/\*.*?\*\/)?if\(typeof \$c[a-z\d]+_\d+=="object"&&"active"/.test(text)
+    /^[^{]*\{\s*(?:\/\*.*?\*\/\s*)?if\s*\(typeof \$c[a-z\d]+_\d+\s*==\s*"object"\s*&&\s*"active"/.test(
+      text,
+    )
   ) {
     throw notIntercepted(
       label,

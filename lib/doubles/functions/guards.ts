@@ -33,7 +33,8 @@ export interface GuardedFunction {
   value?: WeakRef<Callable>;
 }
 
-const GUARD = /(\$c[a-z\d]+_m)\.call(?:Arrow)?\((?:this|void 0),("(?:[^"\\]|\\.)*")/;
+// Under coverage, jest prints the code anew, with spaces.
+const GUARD = /(\$c[a-z\d]+_m)\.call(?:Arrow)?\((?:this|void 0),\s*("(?:[^"\\]|\\.)*")/;
 const guarded = new Map<string, GuardedFunction>();
 const users = new Map<ModuleSite, number>();
 /** The doubles that are running right now. */

@@ -15,6 +15,7 @@ import { evaluationsOf } from '../targets/by-value.js';
 import { viewOfExports } from './exports-view.js';
 import { guardOf, switchModuleOn } from './guards.js';
 import {
+  allVariables,
   assign,
   builtInPlacesOf,
   commonJsModules,
@@ -22,6 +23,7 @@ import {
   moduleSlots,
   peek,
   readVariable,
+  type Variable,
 } from './holders.js';
 import { proxyOf, realOf } from './proxies.js';
 
@@ -54,8 +56,17 @@ function sweep(): void {
   sweepVariables();
 }
 
-export function sweepVariables(): void {
+function sweepVariables(): void {
   moduleSlots().forEach(onModuleStep);
+}
+
+/** A variable that still leads to one of these functions, after all that can be swapped has been. */
+export function stuckVariable(functions: ReadonlySet<object>): Variable | undefined {
+  sweepVariables();
+  return allVariables().find(({ value }) => {
+    const real = unrouted(() => changeFor(value, MAX_DEPTH, new Set()))?.[0].real;
+    return !!real && functions.has(real) && !guardOf(real);
+  });
 }
 
 class Swap {
@@ -140,7 +151,12 @@ function visitMember(owner: object, key: Key, depth: number, seen: Set<object>):
 function changeFor(value: unknown, depth: number, seen: Set<object>): [Swap, object] | undefined {
   if (!isObject(value)) return undefined;
   const own = swaps.get(value);
-  if (own) return [own, proxyOf(own.real)];
+  if (own) {
+    // Its properties can be swapped functions too.
+    if (depth > 0 && isContainer(value))
+      for (const key of Object.keys(value)) visitMember(value, key, 0, seen);
+    return [own, proxyOf(own.real)];
+  }
   const known = swaps.get(realOf(value) as object);
   if (known) known.isHeld = true;
   if (depth === 0 || !isContainer(value) || seen.has(value)) return undefined;

@@ -21,6 +21,7 @@ import {
   findMember,
   generated,
   hasBehaviour,
+  isInstance,
   isMethod,
   membersOf,
 } from '../members.js';
@@ -108,15 +109,15 @@ export class DoubledExports {
       util.types.isModuleNamespaceObject(holder) ||
       '__esModule' in holder ||
       Symbol.toStringTag in holder;
-    const isInstance =
+    const isOneThing =
       typeof holder === 'function'
         ? !!classBehind(holder)
         : !isShared && chainOf(holder).length > 1;
     const named =
-      isInstance && typeof holder === 'object'
+      isOneThing && typeof holder === 'object'
         ? membersOf(holder).map(({ key }) => ({ name: String(key), value: undefined }))
         : Object.keys(holder).map((name) => ({ name, value: read(name), holder }));
-    const isWhole = !isEsModule && (typeof holder === 'function' || isInstance);
+    const isWhole = !isEsModule && (typeof holder === 'function' || isOneThing);
     return isWhole ? [{ name: 'default', value: holder }, ...named] : named;
   }
 
@@ -136,18 +137,20 @@ export class DoubledExports {
     const { holder, isGiven } = this.#doubleOf(name);
     const own: Registration = { ...this.registration, double: holder };
     const double = readDouble(own, name);
-    const record =
-      typeof value === 'function' && !guardOf(value)
-        ? classOfExport(value, double, own)
-        : undefined;
-    const isCalled = typeof double === 'function' || !isGiven || isStandInExport(value);
-    if (
-      guarded ||
-      (typeof value === 'function' && !record && isCalled && (isGiven || isMethod(value)))
-    ) {
+    if (double === value && !guarded) return;
+    const isFunction = typeof value === 'function';
+    // An error is data, and the program still has to throw and catch it.
+    if (!isGiven && isFunction && (isErrorClass(value) || (own.isShared && !isMethod(value))))
+      return;
+
+    const record = isFunction && !guardOf(value) ? classOfExport(value, double, own) : undefined;
+    // An object as the double of a function is for its properties, unless it is to be what `new` gives.
+    const isForProperties =
+      isMethod(value) && isGiven && typeof double === 'object' && !isStandInExport(value);
+    if (guarded || (isFunction && !record && !(isForProperties && own.options.partial))) {
       this.#functions.add(guarded ?? (value as Callable), name, own);
     }
-    if (value === undefined || this.#done.has(value) || double === value) return;
+    if (value === undefined || this.#done.has(value)) return;
     if (isObject(value)) this.#done.add(value);
 
     const nested = {
@@ -155,22 +158,31 @@ export class DoubledExports {
       label: name === 'default' ? own.label : name,
       depth: 0,
     };
-    if (record) return this.#addClass(record, nested, own, name, isGiven);
-    if (
-      typeof value === 'function'
-        ? isGiven && typeof double === 'object'
-        : hasBehaviour(value) || (isRecord(value) && isRecord(double))
-    ) {
-      if (!isGiven && (own.isShared || builtInModules().includes(value as object))) return;
-      // `export default { send, close }` is the module once more.
-      const members = isGiven || name !== 'default' ? nested.double : this.registration.double;
-      const inner = { ...nested, double: members, replacesData: isGiven };
-      if (util.types.isModuleNamespaceObject(value))
-        new DoubledExports(inner, this.scope).update([value], []);
-      else doubleObject(value as object, inner, this.scope);
-    } else if (isGiven && typeof value !== 'function') {
-      this.#addConstant(found, double);
-    }
+    const hasMembers = isFunction
+      ? isGiven && typeof double === 'object'
+      : hasBehaviour(value) || isInstance(value) || (isRecord(value) && isRecord(double));
+    if (record) this.#addClass(record, nested, own, name);
+    else if (hasMembers) this.#addObject(value as object, nested, own, name);
+    else if (isGiven && !isFunction) this.#addConstant(found, double);
+  }
+
+  #addObject(object: object, nested: Registration, own: Registration, name: string): void {
+    const isGiven = hasMember(own.double, name);
+    if (!isGiven && (own.isShared || builtInModules().includes(object))) return;
+    // `export default { send, close }` is the module once more.
+    const isWhole = !isGiven && name === 'default';
+    if (isWhole) for (const { key } of membersOf(object)) this.names.add(String(key));
+    const inner: Registration = {
+      ...nested,
+      replacesData: isGiven,
+      // A test can give the double another object later.
+      get double() {
+        return isWhole ? own.double : nestedIn(own, name).double;
+      },
+    };
+    if (util.types.isModuleNamespaceObject(object))
+      new DoubledExports(inner, this.scope).update([object], []);
+    else doubleObject(object, inner, this.scope);
   }
 
   #addConstant(found: Export, double: unknown): void {
@@ -185,16 +197,7 @@ export class DoubledExports {
     else this.#stuck.add(found.name);
   }
 
-  #addClass(
-    record: ClassRecord,
-    nested: Registration,
-    own: Registration,
-    name: string,
-    isGiven: boolean,
-  ): void {
-    // An error is data, and the program still has to throw and catch it.
-    if (!isGiven && chainOf(record.value.prototype).some((link) => classOf(link)?.name === 'Error'))
-      return;
+  #addClass(record: ClassRecord, nested: Registration, own: Registration, name: string): void {
     const isConstructor = typeof nested.double === 'function';
     const factory = isConstructor
       ? new Factory((...args) => constructDouble({ ...own, member: name }, args))
@@ -230,6 +233,10 @@ function classOfExport(
   const isFactory = !isClassSyntax(value) && typeof double === 'function' && !isClassSyntax(double);
   const record = isFactory ? undefined : classBehind(value);
   return record && passesFilter(record.site) ? record : undefined;
+}
+
+function isErrorClass({ prototype }: NewableFunction): boolean {
+  return isObject(prototype) && chainOf(prototype).some((link) => classOf(link)?.name === 'Error');
 }
 
 function isRecord(value: unknown): value is object {

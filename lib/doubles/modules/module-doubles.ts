@@ -63,13 +63,15 @@ export function registerModule(
       for (const problem of entries.map((file) => explainFile(label, file)))
         if (problem) throw problem;
     const own = isSkipped ? [] : entries.filter((file) => isProjectFile(root, file));
-    if (!isSkipped && own.length === 0) loadUnderRunner(target as string, entries);
 
     // A dependency has no guards, so only its values matter, and its text need not be read.
     const traces = own
       .flatMap((file) => exportNamesOf(file))
       .map((name) => ({ name, ...traceExport(own, name) }));
-    const update = (): void => exports.update(entries.flatMap(exportsOf), traces);
+    const update = (): void => {
+      if (!isSkipped && own.length === 0) loadUnderRunner(target as string, entries);
+      exports.update(entries.flatMap(exportsOf), traces);
+    };
     update();
     const isProbed = (file: string): boolean =>
       entries.includes(file) ||

@@ -18,7 +18,7 @@ export function isNestedClient({ receiver, holder, key, half }: Access, value: u
 }
 
 function isLiteral(value: unknown): value is object {
-  return typeof value === 'object' && hasBehaviour(value) && chainOf(value).length === 1;
+  return typeof value === 'object' && !!value && hasBehaviour(value) && chainOf(value).length === 1;
 }
 
 /** The double's members over the real client's, which is not built until one of its own is needed. */

@@ -12,7 +12,6 @@ import { guardOf } from '../functions/guards.js';
 import { allVariables, assign } from '../functions/holders.js';
 import { switchOn } from '../guards.js';
 import {
-  chainOf,
   classesOf,
   type Descriptor,
   findMember,
@@ -20,6 +19,7 @@ import {
   guardsKey,
   hasBehaviour,
   isAccessor,
+  isInstance,
   isMethod,
   livePatch,
   type Member,
@@ -43,18 +43,10 @@ const patchers = new WeakMap<object, Map<Key, Set<Registration>>>();
 export function namedKeys(double: object): Key[] {
   return membersOf(double)
     .filter(
-      ({ descriptor: { value } }) => generated.has(double) || hasBehaviour(value) || isFake(value),
+      ({ descriptor: { value } }) =>
+        generated.has(double) || hasBehaviour(value) || isInstance(value),
     )
     .map(({ key }) => key);
-}
-
-/** An instance of a class that classy has not rewritten, such as an EventEmitter. */
-function isFake(value: unknown): boolean {
-  return (
-    isObject(value) &&
-    Object.prototype.toString.call(value) === '[object Object]' &&
-    chainOf(value).length > 1
-  );
 }
 
 export function patchOwnMember(owner: object, key: Key, registration: Registration): void {
@@ -146,11 +138,11 @@ function descriptorFor(
     return accessor({ ...access, owner, descriptor, isDefining: () => false }, descriptor);
   }
   let real: unknown = descriptor.value;
-  // A plain property, so that mocking libraries can stub it. Each instance of a prototype is its own receiver.
   const isData = (found: Registration): boolean =>
     !!found.replacesData &&
     hasMember(found.double, key) &&
     (!isObject(real) || !namedKeys(found.double).includes(key));
+  // A plain property, so that mocking libraries can stub it. Each instance of a prototype is its own receiver.
   if (isMethod(real)) {
     const findFor: Finder = (receiver) =>
       doubleFor({ ...access, receiver: receiver ?? owner, detachedFrom: owner });

@@ -90,7 +90,7 @@ export function viewOf(
     return function (...args) {
       const own = doublesOwn(util.promisify.custom) as Callable | undefined;
       const generic = util.promisify((...given: unknown[]) => call(this, given));
-      return Reflect.apply(find() ? (own ?? generic) : custom, this, args) as unknown;
+      return (find() ? (own ?? generic) : custom).apply(this, args);
     };
   }
 

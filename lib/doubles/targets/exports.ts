@@ -1,4 +1,5 @@
 // Follows a name through a module's exports, renames and re-exports, without running anything.
+import Module = require('node:module');
 import type * as t from '@babel/types';
 import { readText } from '../../common/files.js';
 import { type Condition, resolveModule } from '../../config/resolve.js';
@@ -12,6 +13,7 @@ import {
 } from '../../rewrite/module-table.js';
 import { calleeName, referenceOf } from '../../rewrite/steps.js';
 import { fixedKey, withoutTypes } from '../../rewrite/syntax.js';
+import { isSandboxed } from '../../runtime/realm.js';
 
 /** Where a class or function is written, and its name there. */
 export interface Origin {
@@ -50,15 +52,12 @@ const tables = new Map<string, ModuleTable>();
 export function tableFor(file: string): ModuleTable {
   let table = tables.get(file);
   if (!table) {
-    const { parseFile } =
-      require('../../rewrite/parse.js') as typeof import('../../rewrite/parse.js');
-    try {
-      const { program } = parseFile(readText(file), file, 'unknown');
-      table = tableOf(program, program.body);
-    } catch {
-      // Its exports can still be read once it has run.
-      table = { values: new Map(), stars: [] };
-    }
+    // jest would have each test file compile the parser again, and Node's own `require` keeps it.
+    const load = isSandboxed ? Module.createRequire(__filename) : require;
+    const { parseTable } = load(
+      '../../rewrite/parse-table.js',
+    ) as typeof import('../../rewrite/parse-table.js');
+    table = parseTable(readText(file), file);
     tables.set(file, table);
   }
   return table;

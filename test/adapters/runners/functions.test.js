@@ -82,6 +82,10 @@ const SET_UPS = {
     command: 'ava a.test.ts',
   },
   jest: { config: { jest: { transform: { '\\.ts$': 'classy/jest' } } }, command: 'jest a.test.ts' },
+  'jest with coverage': {
+    config: { jest: { transform: { '\\.ts$': 'classy/jest' } } },
+    command: 'jest --coverage a.test.ts',
+  },
   'ts-jest': {
     config: {
       jest: {
@@ -126,3 +130,20 @@ for (const [name, { type = 'commonjs', head = '', config, command }] of Object.e
     t.regex(await app.run(command), /all doubled/);
   });
 }
+
+test("under jest, a package's double outlasts resetModules, and a built-in's ends with its file", async (t) => {
+  const app = example(t, 'jest', {
+    'quote.js': `const { escape } = require('mysql');\nexports.quote = () => escape('a');`,
+    'x1.test.js': `
+      const { registerModuleProxy } = require('classy');
+      test('never clears', () => {
+        registerModuleProxy('node:path', {});
+        registerModuleProxy('mysql', { escape: () => 'double' });
+        jest.resetModules();
+        expect(require('./quote.js').quote()).toBe('double');
+        expect(() => require('node:path').join('a')).toThrow(/has no join/);
+      });`,
+    'x2.test.js': `test('comes later', () => expect(require('node:path').join('a')).toBe('a'));`,
+  });
+  t.regex(await app.run('jest --runInBand --no-cache x1 x2'), /x1[^]*x2[^]*2 passed, 2 total/);
+});

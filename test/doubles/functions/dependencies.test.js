@@ -22,7 +22,7 @@ const files = {
     export const calls = [() => next(), () => [0].map(renamed)[0], () => ids.next(), () => again(), () => kept.list[0](), async () => (await import('ids')).next()];
     export const callMs = () => ms();`,
   'cjs.cjs': `
-    const { next } = require('ids');
+    const { next } = require('ids'); // No eval here.
     const ids = require('ids');
     const ms = require('ms');
     exports.atLoad = next();
