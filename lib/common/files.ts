@@ -19,3 +19,11 @@ export function readText(file: string): string {
     return '';
   }
 }
+
+export function modifiedAt(file: string): number | undefined {
+  try {
+    return statSync(file).mtimeMs;
+  } catch {
+    return undefined;
+  }
+}

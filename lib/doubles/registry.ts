@@ -2,6 +2,7 @@ import { isThenable } from '../common/checks.js';
 import { ClassyError } from '../common/errors.js';
 import { warn } from '../common/warnings.js';
 import { currentConfig } from '../config/config.js';
+import { unrouted } from './members.js';
 import { trackCalls } from './original.js';
 import { repairRestored } from './patches/properties.js';
 import { type Registration, release } from './registration.js';
@@ -28,7 +29,9 @@ export function register(
   const registrations = scope.registrations[kind];
   const replaced = registrations.get(target);
   registrations.set(target, registration);
-  if (replaced) scope.problems.push(...end([replaced]));
+  // A name that has fitted nothing yet is now its successor's to report.
+  const problems = replaced ? end([replaced]) : [];
+  scope.problems.push(...problems.filter(({ code }) => code !== 'CLASSY_UNMATCHED_NAME'));
   if (scope === rootScope && !process.listeners('beforeExit').includes(reviewAtExit)) {
     process.once('beforeExit', reviewAtExit);
   }
@@ -47,14 +50,17 @@ export function clearScope(scope: Scope, hasFailed = false): void {
 }
 
 function end(registrations: readonly Registration[]): ClassyError[] {
-  for (const registration of registrations.toReversed()) release(registration);
-  return registrations.flatMap(problemsOf);
+  try {
+    return unrouted(() => registrations.flatMap(problemsOf));
+  } finally {
+    for (const registration of registrations.toReversed()) release(registration);
+  }
 }
 
 /** A program that never calls `clear()` is told as well. */
 function reviewAtExit(): void {
   const all = Object.values(rootScope.registrations).flatMap((each) => [...each.values()]);
-  report([...rootScope.problems.splice(0), ...all.flatMap(problemsOf)], false);
+  report([...rootScope.problems.splice(0), ...unrouted(() => all.flatMap(problemsOf))], false);
 }
 
 function problemsOf({ label, reviews, usage }: Registration): ClassyError[] {

@@ -6,20 +6,53 @@ import { isDependency, isOwnCode } from '../config/paths.js';
 import { resolveImport, resolveModule } from '../config/resolve.js';
 import { isToolPackage } from '../config/tools.js';
 import type { CanCopy } from '../rewrite/module-variables.js';
+import Module = require('node:module');
 
 const ES_SYNTAX = /^\s*(?:import\s*[\w{*'"]|export\b)|\bexport\s*\{/m;
 const MAX_HOPS = 4;
 
-/** `root` is for Vite, which has turned specifiers into paths from there. */
-export function canCopyFor(file: string, root: string): CanCopy {
+const FROM = /\b(?:import|export)\s*(\*|[^;'"]*?)\s*(?:from\s*)?['"]([^'"]+)/g;
+
+/** `root` is for Vite's specifiers. `inputs` gets the project's other files that a yes depends on. */
+export function canCopyFor(
+  file: string,
+  root: string,
+  inputs: string[] = [],
+  hops = MAX_HOPS,
+): CanCopy {
   return (specifier, name) => {
     const target = resolveImport(specifier, file, root);
-    if (!target || !/\.[cm]?js$/.test(target) || isOwnCode(target)) return false;
-    if (isToolPackage(packageOf(target)?.name) && isDependency(root, target)) return false;
-    // What Node imports from CommonJS is a copy already.
-    if (!ES_SYNTAX.test(readText(target))) return true;
-    return isDependency(root, target) && (name === '*' || !isReassigned(target, name, MAX_HOPS));
+    if (!target || isOwnCode(target) || !/\.[cm]?[jt]sx?$/.test(target)) return false;
+    const text = readText(target);
+    if (isDependency(root, target)) {
+      if (isToolPackage(packageOf(target)?.name)) return false;
+      // What Node imports from CommonJS is a copy already.
+      return !ES_SYNTAX.test(text) || name === '*' || !isReassigned(target, name, MAX_HOPS);
+    }
+    const isSafe = ES_SYNTAX.test(text)
+      ? hops > 0 && passesOn(target, name, canCopyFor(target, root, inputs, hops - 1))
+      : target.endsWith('js');
+    if (isSafe) inputs.push(target);
+    return isSafe;
   };
+}
+
+/** Whether a file of the project only hands on a dependency's export, and can be in no import cycle. */
+function passesOn(file: string, name: string, canCopy: CanCopy): boolean {
+  const text = readText(file);
+  const own =
+    name === 'default'
+      ? /\bexport\s+default\b(?!\s+[\w$]+\s*;?\s*$)/m
+      : new RegExp(`\\b(?:let|var|const|function\\*?|class)\\s+${escaped(name)}(?![\\w$])`);
+  if (name !== '*' && own.test(text)) return false;
+  const sources = [...text.matchAll(FROM)].flatMap(([, , specifier = '']) =>
+    Module.isBuiltin(specifier) ? [] : specifier,
+  );
+  return (
+    sources.length > 0 &&
+    sources.every((specifier) => canCopy(specifier, '*')) &&
+    (name === '*' || !isReassigned(file, name, MAX_HOPS))
+  );
 }
 
 /** Whether an export may change after its module has run. Told from the text, as a parse would cost too much. */
@@ -40,9 +73,13 @@ function isReassigned(file: string, name: string, hops: number): boolean {
     `\\b(?:let|var|function\\*?)\\s+${word(local)}|,\\s*${word(local)}\\s*[=;]`,
   ).test(text);
   if (isConstant) return false;
-  if (isDeclared) return writes.length > Number(isInitialised);
+  // Whoever writes `let` means to assign, and a pattern can do that unseen.
+  const mayChange = new RegExp(
+    `\\blet\\s+${word(local)}|[[{,:]\\s*${word(local)}[^;=(\\n]*[\\]}]\\s*=(?![=>])`,
+  ).test(text);
+  if (isDeclared) return mayChange || writes.length > Number(isInitialised);
 
-  const clauses = [...text.matchAll(/\b(?:import|export)\s*(\*|[^;'"]*?)\s*from\s*['"]([^'"]+)/g)];
+  const clauses = [...text.matchAll(FROM)];
   const named = clauses.filter(([, names = '']) => new RegExp(word(name)).test(names));
   return (named.length > 0 ? named : clauses.filter(([, names]) => names === '*')).some(
     ([, , specifier = '']) => {

@@ -1,4 +1,5 @@
 import path = require('node:path');
+import { modifiedAt } from '../common/files.js';
 import type { WarningCode } from '../common/warnings.js';
 import type { Config } from '../config/config.js';
 import { isExcluded } from '../config/file-patterns.js';
@@ -61,20 +62,26 @@ export function createTransform(host: Host): Transform {
     entryFile?: EntryFile,
   ): Entry {
     const cached = entryFile?.read();
-    if (cached && (cached.syntax ?? syntax) === syntax) {
+    const isCurrent =
+      cached?.inputs?.every(([input, mtime]) => modifiedAt(input) === mtime) ?? true;
+    if (cached && isCurrent && (cached.syntax ?? syntax) === syntax) {
       debug('cached %s', file);
       return cached;
     }
     const { tryPlan } =
       require('../rewrite/try-plan.js') as typeof import('../rewrite/try-plan.js');
-    const outcome = tryPlan(source, file, syntax, {
+    const read: string[] = [];
+    const planned = tryPlan(source, file, syntax, {
       canCopy: isProject
         ? (require('./copyable-imports.js') as typeof import('./copyable-imports.js')).canCopyFor(
             file,
             host.config().root,
+            read,
           )
         : undefined,
     });
+    const inputs = [...new Set(read)].map((input) => [input, modifiedAt(input)] as const);
+    const outcome: Entry = inputs.length > 0 ? { ...planned, inputs } : planned;
     if (outcome.error === undefined) debug('rewritten %s', file);
     // Not kept: with more stack to spare, another run may manage it.
     if (outcome.isLimit) {

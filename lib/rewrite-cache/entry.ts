@@ -3,6 +3,8 @@ import type { Outcome, Syntax } from '../rewrite/plan.js';
 
 /** What is known of one version of a source. */
 export interface Entry extends Outcome {
+  /** The project's other files whose text went into the plan, with their mtimes. */
+  readonly inputs?: readonly (readonly [file: string, mtime: number | undefined])[];
   /** How it was parsed. A plan holds for any syntax, and a complaint does not. */
   readonly syntax?: Syntax;
   /** The `mappings` of the source map for the whole plan, once some run has needed them. */

@@ -1,4 +1,5 @@
 import path = require('node:path');
+import { modifiedAt } from '../common/files.js';
 import { decode, encode, type Entry, entryName, keyFor } from './entry.js';
 import { fs, isPrivate, readPrivate, writeAtomically } from './files.js';
 import { prune } from './prune.js';
@@ -82,13 +83,5 @@ export class RewriteCache {
       `The rewrite cache at ${this.dir} cannot be used (${(error as Error).message}), so files ` +
         'are rewritten on every run. Fix the folder, or choose another with CLASSY_CACHE_DIR.',
     );
-  }
-}
-
-function modifiedAt(file: string): number | undefined {
-  try {
-    return fs.statSync(file).mtimeMs;
-  } catch {
-    return undefined;
   }
 }

@@ -27,12 +27,11 @@ export function openVariables(
   functions: readonly FoundFunction[],
   canCopy: CanCopy,
 ): Variables {
-  const { assigned, imports: calls } = surveyOf(program);
+  const { assigned, imports: calls, hoisted } = surveyOf(program);
   const variables: Variables = { names: new Map(), imports: {}, copies: [] };
   const mayAssign = (name: string): boolean => assigned.has(name) || assigned.has('eval');
   const needsNoSetter = (name: string): boolean =>
     functions.some(({ key, isInexact }) => key === name && !isInexact);
-  const isInCycle = mayBeInCycle(program, canCopy);
 
   for (const statement of program.body) {
     const node = ('declaration' in statement && statement.declaration) || statement;
@@ -41,7 +40,7 @@ export function openVariables(
       const names = namesIn(node);
       const isOpened =
         node.kind === 'const' && !names.some(mayAssign) && !names.every(needsNoSetter);
-      if (isOpened) replaceKeyword(out, node, 'const', 'let');
+      if (isOpened) out.wrap(startOf(node), startOf(node) + 'const'.length, '/*', '*/let');
       for (const name of names)
         variables.names.set(name, isOpened || node.kind === 'let' || node.kind === 'var');
       // The next statement may already call what this one has made.
@@ -60,11 +59,11 @@ export function openVariables(
         variables,
         (name, local) => !mayAssign(local) && canCopy(node.source.value, name),
       );
-    } else if (node.type === 'ExportNamedDeclaration' && node.source && !isInCycle) {
-      copyExports(out, node, node.source.value, variables, canCopy);
     }
   }
-  if (isInCycle) exportOriginals(out, program, variables.copies);
+  // A `var` in a block is the module's too.
+  for (const name of hoisted) if (!variables.names.has(name)) variables.names.set(name, true);
+  exportOriginals(out, program, variables.copies);
   for (const call of calls) watchImport(out, call);
   return variables;
 }
@@ -89,11 +88,6 @@ function isMadeByCall(init: t.Node | null | undefined): boolean {
     node?.type === 'AwaitExpression' ||
     (node?.type === 'CallExpression' && !functionIn(node))
   );
-}
-
-function replaceKeyword(out: ClassEdits, node: t.Node, old: string, keyword: string): void {
-  out.insert(startOf(node), '/*');
-  out.insert(startOf(node) + old.length, `*/${keyword}`);
 }
 
 function copyImports(
@@ -124,38 +118,7 @@ function copyImports(
   }
 }
 
-/** `export { a } from 'x'` becomes an import, and an export of its copy. */
-function copyExports(
-  out: ClassEdits,
-  node: t.ExportNamedDeclaration,
-  specifier: string,
-  variables: Variables,
-  canCopy: CanCopy,
-): void {
-  const plain = node.specifiers.filter(
-    (each): each is t.ExportSpecifier =>
-      each.type === 'ExportSpecifier' && each.exportKind !== 'type',
-  );
-  const isCopied = ({ local, exported }: t.ExportSpecifier): boolean =>
-    local.type === 'Identifier' && exported.type === 'Identifier' && canCopy(specifier, local.name);
-  if (node.exportKind === 'type' || plain.length < node.specifiers.length || !plain.every(isCopied))
-    return;
-  replaceKeyword(out, node, 'export', 'import');
-  const clauses = plain.map(({ local, exported }) => {
-    const name = fixedKey(exported, false) as string;
-    const copy = `$export_${name}`;
-    if (startOf(local) === startOf(exported))
-      out.insert(endOf(local), ` as ${IMPORT_PREFIX}${copy}`);
-    else out.insert(startOf(exported), `${IMPORT_PREFIX}$export_`);
-    variables.imports[copy] = [specifier, local.name];
-    variables.names.set(copy, true);
-    variables.copies.push(copy);
-    return `${copy} as ${name}`;
-  });
-  out.insert(endOf(node), `;export{${clauses.join()}};`);
-}
-
-/** A copy is empty until its module starts, which is too late for another in the same cycle. */
+/** An export of the copy would be empty early in a cycle, and would clash with the same one under `export *`. */
 function exportOriginals(out: ClassEdits, program: ModuleBody, copies: readonly string[]): void {
   for (const node of program.body) {
     for (const each of node.type === 'ExportNamedDeclaration' && !node.source
@@ -176,6 +139,13 @@ function watchImport(out: ClassEdits, call: t.CallExpression): void {
   const [first] = call.arguments;
   const specifier = first?.type === 'StringLiteral' ? literal(first.value) : '';
   const isWatched = `${out.hint}${out.hasSlot}&&"imported"in ${out.slot}`;
+  if (first && !specifier)
+    out.wrap(
+      startOf(first),
+      endOf(first),
+      `(${isWatched}?${out.slot}.imports:${out.hint}s=>s)((`,
+      '))',
+    );
   const text = `[${isWatched}?"then":"valueOf"](${isWatched}&&${out.slot}.imported(${specifier}))`;
   out.edits.close(startOf(call), [endOf(call), text, [out.owner]]);
 }

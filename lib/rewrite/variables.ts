@@ -25,22 +25,31 @@ export function namesIn(node: t.Node | null | undefined): string[] {
   }
 }
 
-/** The module's variables that any of its code may assign, with `eval` if it calls that, and its `import()` calls. */
-export function surveyOf(program: ModuleBody): {
-  assigned: Set<string>;
-  imports: t.CallExpression[];
-} {
-  const [assigned, imports] = [new Set<string>(), [] as t.CallExpression[]];
-  const visit = (node: t.Node, outer: readonly string[]): void => {
+interface Survey {
+  /** The module's variables that any of its code may assign, with `eval` if it calls that. */
+  readonly assigned: Set<string>;
+  readonly imports: t.CallExpression[];
+  /** Those that `var` declares. */
+  readonly hoisted: string[];
+}
+
+export function surveyOf(program: ModuleBody): Survey {
+  const survey: Survey = { assigned: new Set(), imports: [], hoisted: [] };
+  const visit = (node: t.Node, outer: readonly string[], isTopLevel: boolean): void => {
     const own = node === program ? [] : declaredIn(node);
     const hidden = own.length > 0 ? [...outer, ...own] : outer;
-    for (const name of namesIn(targetOf(node))) if (!hidden.includes(name)) assigned.add(name);
-    if (node.type === 'CallExpression' && node.callee.type === 'Import') imports.push(node);
-    if (node.type === 'CallExpression' && referenceOf(node.callee) === 'eval') assigned.add('eval');
-    forEachChild(node, (child) => visit(child, hidden));
+    for (const name of namesIn(targetOf(node)))
+      if (!hidden.includes(name)) survey.assigned.add(name);
+    if (node.type === 'CallExpression' && node.callee.type === 'Import') survey.imports.push(node);
+    if (node.type === 'CallExpression' && referenceOf(node.callee) === 'eval')
+      survey.assigned.add('eval');
+    if (isTopLevel && node.type === 'VariableDeclaration' && node.kind === 'var' && !node.declare)
+      survey.hoisted.push(...namesIn(node));
+    const hasOwnScope = 'params' in node || /^(StaticBlock|TSModuleBlock)$/.test(node.type);
+    forEachChild(node, (child) => visit(child, hidden, isTopLevel && !hasOwnScope));
   };
-  visit(program, []);
-  return { assigned, imports };
+  visit(program, [], true);
+  return survey;
 }
 
 /** Missing one only keeps a `const` as it is. */

@@ -47,6 +47,9 @@ function worksWithOneWarning(t, { code, stdout, stderr }, pattern) {
 
 /** Installs a real copy, which a test can change. */
 function copyClassy(app) {
+  // The copy has no glob library.
+  const { type } = JSON.parse(fs.readFileSync(app.file('package.json'), 'utf8'));
+  app.write('package.json', JSON.stringify({ type }));
   fs.unlinkSync(app.file('node_modules/classy'));
   for (const name of ['dist', 'register.js', 'package.json']) {
     fs.cpSync(path.join(repo, name), app.file(`node_modules/classy/${name}`), { recursive: true });
@@ -77,7 +80,6 @@ for (const type of FORMATS) {
       'thing.js': `${thing('real')}\nimport './odd.js';`,
       'odd.js': 'class Odd { a = %IsSmi(1); }',
     });
-    app.write('package.json', JSON.stringify({ type }));
     const run = () => app.run('real double', ['--allow-natives-syntax']);
     copyClassy(app);
     await run();
@@ -283,3 +285,14 @@ scenario(
     assert.ok(references.filter((reference) => reference.deref()).length <= 2);
   },
 );
+
+test('an entry is rebuilt when a file that it imports a dependency through changes', async (t) => {
+  const app = project(t, {
+    'node_modules/ids/index.js': 'exports.count = 0;',
+    'barrel.mjs': `export { count } from 'ids';\nexport const add = () => {};`,
+    'main.mjs': `import { add, count } from './barrel.mjs';\nadd();\nconsole.log(count);`,
+  });
+  t.is(output(t, await app.hooked(['main.mjs'])), '0');
+  app.write('barrel.mjs', 'export let count = 0;\nexport const add = () => count++;');
+  t.is(output(t, await app.hooked(['main.mjs'])), '1');
+});

@@ -1,6 +1,7 @@
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { currentConfig } from '../../config/config.js';
+import { isProjectFile } from '../../config/paths.js';
 import { isPath } from '../../config/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules, type ModuleSite } from '../../runtime/modules.js';
@@ -47,9 +48,9 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
       functions.add(value as Callable, CALL);
     }
     functions.finish();
-    functions.verify();
   };
   update();
+  functions.verify();
   const unmatched = (): ClassyError => {
     const known = [...modules.values()]
       .filter((site) => target.fits(site.file))
@@ -78,7 +79,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
     registration,
     (file) =>
       target.fits(file) ||
-      functions.subjects.size > 0 ||
+      (target.isPackage && mayReload(file)) ||
       trace?.probes.some((probe) => probe.file === file) === true,
     update,
   );
@@ -115,6 +116,11 @@ export function noSuchModule(specifier: string): ClassyError {
     ? `Paths start at the project root, ${currentConfig().root}`
     : 'Install it, or start a path with ./';
   return new ClassyError('CLASSY_UNMATCHED_NAME', `There is no module '${specifier}'. ${where}.`);
+}
+
+/** Under jest, any module of the project may be the first since `resetModules()`. */
+export function mayReload(file: string): boolean {
+  return !!loadLog.registry?.load && isProjectFile(currentConfig().root, file);
 }
 
 /** jest shows classy no dependency as it loads, so one that is named has to be loaded now. */

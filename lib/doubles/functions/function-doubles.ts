@@ -15,7 +15,7 @@ import { createRegistration, type Registration } from '../registration.js';
 import { register } from '../registry.js';
 import { enter, type Scope } from '../scopes.js';
 import { parseTarget } from '../targets/target-string.js';
-import { fileImportedBy, watchFiles } from '../targets/values.js';
+import { fileImportedBy, watchImports } from '../targets/values.js';
 import { watchFunctionName } from './by-name.js';
 import {
   functionOf,
@@ -40,7 +40,10 @@ export class DoubledFunctions {
   constructor(
     readonly registration: Registration,
     readonly scope: Scope,
-  ) {}
+  ) {
+    // For the modules that have loaded since.
+    registration.reviews.push(() => this.#unreached());
+  }
 
   /** `member` is the key of the double's function for it. Takes effect at `finish`. */
   add(target: GuardedFunction | Callable, member: Key, registration = this.registration): void {
@@ -68,14 +71,15 @@ export class DoubledFunctions {
 
   /** Throws if some variable of the project still leads to a real function. */
   verify(): void {
+    for (const problem of this.#unreached()) throw problem;
+  }
+
+  #unreached(): ClassyError[] {
     const stuck = this.#swapped.size > 0 && stuckVariable(this.#swapped);
-    if (!stuck) return;
+    if (!stuck) return [];
     const holder = `${stuck.name} in ${fromRoot(currentConfig().root, stuck.site.file)}`;
-    throw notIntercepted(
-      this.registration.label,
-      `${holder} would stay real, as classy cannot assign it. Import the function straight from ` +
-        'its package, and not through `export *` or a file that imports others. A `const` must not be assigned anywhere',
-    );
+    const cause = `${holder} would stay real, as classy cannot assign it. Import the function straight from its package, and keep it in a variable that nothing assigns`;
+    return [notIntercepted(this.registration.label, cause)];
   }
 }
 
@@ -122,12 +126,7 @@ export function registerFunction(target: string | Callable, double: Callable): v
     }
     functions.verify();
     if (twin) watchFunctionName(twin, functions);
-    else
-      watchFiles(
-        registration,
-        () => true,
-        () => functions.verify(),
-      );
+    else watchImports(registration);
   });
 }
 

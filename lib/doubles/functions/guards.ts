@@ -13,7 +13,7 @@ import { framesSinceDouble, isForTheProgram } from '../callers.js';
 import { callDouble, readDouble } from '../forward.js';
 import { argumentsOfArrow, blank } from '../guards.js';
 import { type Callable, inspection, unrouted } from '../members.js';
-import { hasPass, takePass } from '../original.js';
+import { hasPass, isInOriginal, takePass } from '../original.js';
 import { FUNCTION } from '../patches/view.js';
 import type { Registration } from '../registration.js';
 import { type Access, noteMiss } from '../routing.js';
@@ -74,7 +74,9 @@ export function functionDoubleFor(subject: object, isGuard = false): Registratio
   // A spy or a wrapper around the real function calls that, and must not be sent back to itself.
   const member = readDouble(found, found.member as Key);
   const ownFrames = Number(isGuard) + Number(!isStub(member));
-  return running.has(found) && framesSinceDouble() <= ownFrames ? undefined : found;
+  return running.has(found) && !isInOriginal() && framesSinceDouble() <= ownFrames
+    ? undefined
+    : found;
 }
 
 export function callFunctionDouble(

@@ -2,7 +2,6 @@
 import Module = require('node:module');
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
-import { isClassSyntax } from '../../common/function-text.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
 import { type ClassRecord, type Key, sitesByFile } from '../../runtime/slots.js';
@@ -174,8 +173,7 @@ function changeFor(value: unknown, depth: number, seen: Set<object>): [Swap, obj
 
 function isContainer(value: object): boolean {
   if (realBehind.has(value) || value === globalThis) return false;
-  if (typeof value === 'function')
-    return !util.types.isProxy(value) && !isClassSyntax(value) && !isStub(value);
+  if (typeof value === 'function') return !util.types.isProxy(value) && !isStub(value);
   if (util.types.isProxy(value)) return Reflect.get(value, Symbol.toStringTag) === 'Module';
   return chainOf(value).length <= 1 || (Array.isArray(value) && value.length <= MAX_KEYS);
 }

@@ -59,6 +59,7 @@ export class DoubledExports {
       ]),
     ];
     for (const { name } of found) this.names.add(name);
+    if (this.registration.isShared) this.#addPromises(holders);
     // A function with two names answers to the one that the double has.
     const given = found.filter(({ name }) => this.#doubleOf(name).isGiven);
     const { partial } = this.registration.options;
@@ -68,6 +69,10 @@ export class DoubledExports {
     ])
       this.#add(each);
     this.#functions.finish();
+  }
+
+  /** Throws if something that the double replaces would stay real. */
+  verify(): void {
     this.#functions.verify();
     const [stuck] = [...this.#stuck].filter((name) => !this.#replaced.has(name));
     if (stuck === undefined) return;
@@ -183,6 +188,19 @@ export class DoubledExports {
     if (util.types.isModuleNamespaceObject(object))
       new DoubledExports(inner, this.scope).update([object], []);
     else doubleObject(object, inner, this.scope);
+  }
+
+  /** `fs.promises` is a module of its own, so a double for that comes before this one's refusals. */
+  #addPromises([module]: readonly unknown[]): void {
+    const promises = memberOf(module, 'promises');
+    if (!isObject(promises) || this.#done.has(promises)) return;
+    this.#done.add(promises);
+    const { holder, isGiven } = this.#doubleOf('promises');
+    const nested = nestedIn({ ...this.registration, double: holder }, 'promises');
+    new DoubledExports({ ...nested, order: isGiven ? nested.order : 0 }, this.scope).update(
+      [promises],
+      [],
+    );
   }
 
   #addConstant(found: Export, double: unknown): void {

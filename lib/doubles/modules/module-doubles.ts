@@ -4,14 +4,14 @@ import { isProjectFile } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules } from '../../runtime/modules.js';
 import { explainFile, missingSetUp, notIntercepted } from '../diagnosis/not-intercepted.js';
-import { loadUnderRunner, noSuchModule } from '../functions/by-name.js';
+import { loadUnderRunner, mayReload, noSuchModule } from '../functions/by-name.js';
 import { builtInModules } from '../functions/holders.js';
 import { realOf } from '../functions/proxies.js';
 import { createRegistration } from '../registration.js';
 import { register } from '../registry.js';
 import { exportNamesOf, traceExport } from '../targets/exports.js';
 import { parseTarget } from '../targets/target-string.js';
-import { exportsOf, memberOf, watchFiles } from '../targets/values.js';
+import { exportsOf, memberOf, watchFiles, watchImports } from '../targets/values.js';
 import type { ModuleProxyOptions } from '../types.js';
 import { DoubledExports } from './doubled-exports.js';
 import { isStandInModule, preventLoading } from './not-loaded.js';
@@ -49,11 +49,8 @@ export function registerModule(
     const exports = new DoubledExports(registration, scope);
     if (known) {
       exports.update([known], []);
-      watchFiles(
-        registration,
-        () => false,
-        () => undefined,
-      );
+      exports.verify();
+      watchImports(registration);
       return void registration.reviews.push(() => exports.unknownNames([...exports.names]));
     }
     const { root } = currentConfig();
@@ -73,10 +70,15 @@ export function registerModule(
       exports.update(entries.flatMap(exportsOf), traces);
     };
     update();
+    exports.verify();
     const isProbed = (file: string): boolean =>
       entries.includes(file) ||
       traces.some(({ probes }) => probes.some((probe) => probe.file === file));
-    watchFiles(registration, (file) => isProbed(file) || isProjectFile(root, file), update);
+    watchFiles(
+      registration,
+      (file) => isProbed(file) || (own.length === 0 && mayReload(file)),
+      update,
+    );
     registration.reviews.push(() => {
       const isSeen = entries.some((file) => isLoaded(file) || loadLog.standIns.has(file));
       if (isSeen)

@@ -93,6 +93,8 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
     hasMember(registration.double, key)
   )
     replaceTaken(owner, real, Reflect.get(owner, key));
+  // Nobody chose the stubs for what a built-in keeps constant, such as `util.types`.
+  if (registration.isShared && generated.has(registration.double)) return;
   if (isPatched || isReached || !hasMember(registration.double, key)) return;
   throw new ClassyError(
     'CLASSY_NOT_INTERCEPTED',

@@ -92,6 +92,14 @@ export function memberOf(holder: unknown, key: string): unknown {
   }
 }
 
+let computed: string | undefined;
+
+/** Sees the argument of an `import()` that is no literal, just before `imported` is asked. */
+function imports(specifier: unknown): unknown {
+  computed = typeof specifier === 'string' ? specifier : undefined;
+  return specifier;
+}
+
 const watchers = new Set<(file: string) => void>();
 
 /** Calls `update` whenever one of `files` may hold something new, until the end of a registration. */
@@ -112,7 +120,7 @@ export function watchFiles(
   watchers.add(onFile);
   loadLog.listeners.add(onFile);
   moduleObservers.add(onStep);
-  Object.assign(idleModule, { imported });
+  Object.assign(idleModule, { imported, imports });
   registration.undo.push(() => {
     watchers.delete(onFile);
     loadLog.listeners.delete(onFile);
@@ -121,8 +129,18 @@ export function watchFiles(
   });
 }
 
+/** Lets `import()` give a swapped function, for a double that has no files to watch. */
+export function watchImports(registration: Registration): void {
+  watchFiles(
+    registration,
+    () => false,
+    () => undefined,
+  );
+}
+
 /** What a module's `import()` passes its result through, while a double may have to reach that. */
-function imported(this: ModuleSlot, specifier?: string): (namespace: object) => object {
+function imported(this: ModuleSlot, literal?: string): (namespace: object) => object {
+  const specifier = literal ?? computed;
   return (namespace) => {
     const file = specifier && unrouted(() => fileImportedBy(this.site.file, specifier));
     if (file) {

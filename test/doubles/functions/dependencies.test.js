@@ -4,7 +4,7 @@ const files = {
   'node_modules/ids/package.json':
     '{ "name": "ids", "exports": { "import": "./index.mjs", "require": "./index.cjs" } }',
   'node_modules/ids/next.mjs': `function next() { return 'real'; }\nexport default next;`,
-  'node_modules/ids/index.mjs': `export { default as next } from './next.mjs';\nexport const other = () => 'real';\nexport let impl = () => 1;\nexport const upgrade = () => { impl = () => 2; };`,
+  'node_modules/ids/index.mjs': `export { default as next } from './next.mjs';\nexport const other = () => 'real';\nexport let impl = () => 1;\nexport const upgrade = () => { ({ impl } = { impl: () => 2 }); };`,
   'node_modules/ids/index.cjs': `
     const inner = { next: function next() { return 'real'; } };
     Object.defineProperty(exports, '__esModule', { value: true });
@@ -12,21 +12,27 @@ const files = {
     exports.other = () => 'real';`,
   'node_modules/ms/index.js': `module.exports = () => 'real';`,
   'barrel.mjs': `export { next, next as again } from 'ids';`,
+  'twin.mjs': `import { next } from 'ids';\nexport { next };\nexport * as all from 'ids';`,
+  'stars.mjs': `export * from './barrel.mjs';\nexport * from './twin.mjs';`,
   'esm.mjs': `
     import { next, next as renamed } from 'ids';
     import * as ids from 'ids';
     import ms from 'ms';
     import { again } from './barrel.mjs';
+    import { next as starred, all } from './stars.mjs';
+    class Holder { static next = next; }
+    const name = 'ids';
     const kept = { list: [next] };
     export const atLoad = next();
-    export const calls = [() => next(), () => [0].map(renamed)[0], () => ids.next(), () => again(), () => kept.list[0](), async () => (await import('ids')).next()];
+    export const calls = [() => next(), () => [0].map(renamed)[0], () => ids.next(), () => again(), () => starred(), () => all.next(), () => Holder.next(), async () => (await import(name)).next(), () => kept.list[0](), async () => (await import('ids')).next()];
     export const callMs = () => ms();`,
   'cjs.cjs': `
     const { next } = require('ids'); // No eval here.
     const ids = require('ids');
     const ms = require('ms');
+    try { var optional = require('ids').next; } catch {}
     exports.atLoad = next();
-    exports.calls = [() => next(), () => ids.next(), () => (0, ids.next)(), () => require('ids').next()];
+    exports.calls = [() => optional(), () => next(), () => ids.next(), () => (0, ids.next)(), () => require('ids').next()];
     exports.callMs = () => ms() + require('ms')();`,
 };
 
@@ -46,14 +52,14 @@ for (const target of ['a name before loading', 'a name', 'the function']) {
       registerFunctionProxy(ms ? (ms.default ?? ms) : 'ms#default', () => 'ms');
       const [esm, cjs] = await loadAll();
       const answers = () => Promise.all([...esm.calls, ...cjs.calls].map((call) => call()));
-      assert.deepEqual(await answers(), Array(10).fill('double real'));
+      assert.deepEqual(await answers(), Array(15).fill('double real'));
       assert.deepEqual([esm.callMs(), cjs.callMs()], ['ms', 'msms']);
       assert.deepEqual(
         [esm.atLoad, cjs.atLoad],
         Array(2).fill(TARGET.includes('before') ? 'double real' : 'real'),
       );
       clear();
-      assert.deepEqual(await answers(), Array(10).fill('real'));
+      assert.deepEqual(await answers(), Array(15).fill('real'));
     },
   );
 }
@@ -65,7 +71,7 @@ scenario(
     files: {
       ...files,
       'live.mjs': `import { impl, upgrade } from 'ids';\nexport const run = () => [impl(), upgrade(), impl()];`,
-      'star.mjs': `export * from 'ids';`,
+      'star.mjs': `export * from 'ids';\nimport './far.mjs';`,
       'far.mjs': `import { other } from './star.mjs';\nexport const run = () => other();`,
     },
   },

@@ -167,6 +167,8 @@ scenario(
       registerFunctionProxy(fact, double);
       assert.deepEqual([fact(3), double.args], [6, [[3], [2], [1]]]);
     }
+    registerFunctionProxy(fact, (n) => (n === 2 ? 1000 : callOriginal()));
+    assert.equal(fact(3), 3000);
     registerFunctionProxy(fact, (n) => -fact(n));
     assert.equal(fact(1), -1);
     registerFunctionProxy(retry, (task) => `double ${task()}`);

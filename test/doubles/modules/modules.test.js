@@ -147,3 +147,16 @@ scenario(
     );
   },
 );
+
+scenario(
+  'a full double for fs covers fs.promises, unless that has its own',
+  async ({ assert, fails, load, registerFunctionProxy, registerModuleProxy }) => {
+    const fs = await load('node:fs');
+    registerFunctionProxy('fs/promises#stat', () => 'own');
+    registerModuleProxy('fs', {});
+    fails(() => fs.promises.readFile('none'), 'CLASSY_MISSING_MEMBER');
+    assert.equal(fs.promises.stat(), 'own');
+    registerModuleProxy('fs', { promises: { readFile: () => 'double' } });
+    assert.equal(fs.promises.readFile('none'), 'double');
+  },
+);
