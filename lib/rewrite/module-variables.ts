@@ -43,6 +43,7 @@ export function openVariables(
       if (isOpened) out.wrap(startOf(node), startOf(node) + 'const'.length, '/*', '*/let');
       for (const name of names)
         variables.names.set(name, isOpened || node.kind === 'let' || node.kind === 'var');
+      for (const declarator of node.declarations) noteAwaitedImport(declarator, variables);
       // The next statement may already call what this one has made.
       if (node.declarations.some(({ init }) => isMadeByCall(init)))
         out.insert(endOf(statement), progress(out));
@@ -78,6 +79,19 @@ export function mayBeInCycle(program: ModuleBody, canCopy: CanCopy): boolean {
     const specifier = 'source' in node ? node.source?.value : undefined;
     return specifier !== undefined && !specifier.startsWith('node:') && !canCopy(specifier, '*');
   });
+}
+
+/** `const { v4 } = await import('uuid')` tells of a module's exports as a static import does. */
+function noteAwaitedImport({ id, init }: t.VariableDeclarator, { imports }: Variables): void {
+  const call = init?.type === 'AwaitExpression' ? init.argument : undefined;
+  const [source] =
+    call?.type === 'CallExpression' && call.callee.type === 'Import' ? call.arguments : [];
+  if (source?.type !== 'StringLiteral') return;
+  if (id.type === 'Identifier') imports[id.name] = [source.value, '*'];
+  for (const each of id.type === 'ObjectPattern' ? id.properties : []) {
+    const name = each.type === 'ObjectProperty' && fixedKey(each.key, each.computed);
+    if (name && each.value.type === 'Identifier') imports[each.value.name] = [source.value, name];
+  }
 }
 
 function isMadeByCall(init: t.Node | null | undefined): boolean {

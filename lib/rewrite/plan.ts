@@ -95,7 +95,7 @@ export function ranNote(source: string, file: string, values: string, hint: stri
 
 /** A module can pass two of Node's hooks, or an adapter and then a hook. */
 export function isRewritten(source: string): boolean {
-  return /__classy\$\.(?:slot|ran|module)\(/.test(source);
+  return source.includes('__classy$.') && /__classy\$\.(?:slot|ran|module)\(/.test(source);
 }
 
 /** Users' text as a literal that stays text and stays on one line. */

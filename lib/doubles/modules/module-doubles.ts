@@ -86,7 +86,7 @@ export function registerModule(
           ...exports.names,
           ...entries.flatMap((file) => exportNamesOf(file)),
         ]);
-      const message = `The double for ${label} matched nothing: the project did not load that module before clear().`;
+      const message = `The double for ${label} matched nothing: classy did not see the project load that module. Import it at the top level of a file, or after registering.`;
       return [new ClassyError('CLASSY_UNMATCHED_NAME', message)];
     });
   });

@@ -90,3 +90,19 @@ scenario(
     );
   },
 );
+
+scenario(
+  'a package that a top-level await has imported',
+  {
+    formats: ['module'],
+    files: {
+      ...files,
+      'lazy.mjs': `const ids = await import('ids');\nconst { other: renamed } = await import('ids');\nexport const run = () => [ids.next(), renamed()];`,
+    },
+  },
+  async ({ assert, registerModuleProxy }) => {
+    const { run } = await import('./lazy.mjs');
+    registerModuleProxy('ids', { next: () => 'a', other: () => 'b' });
+    assert.deepEqual(run(), ['a', 'b']);
+  },
+);

@@ -131,7 +131,7 @@ scenario(
       (await warningsFrom(() => (registerModuleProxy('./store.js', double), clear())))
         .map(({ message }) => message)
         .join();
-    assert.match(await told({}), /did not load that module/);
+    assert.match(await told({}), /did not see the project load that module/);
     await load('./store.js');
     assert.match(await told({ svae() {} }), /exports no such thing\. Did you mean save/);
     fails(() => registerModuleProxy('./stor.js', {}), 'CLASSY_UNMATCHED_NAME', /no module/);
