@@ -18,6 +18,7 @@ import {
   holderOf,
   isAccessor,
   isMethod,
+  type Member,
   membersOf,
 } from '../members.js';
 import { nestedIn, type Registration } from '../registration.js';
@@ -51,6 +52,10 @@ function unknownMembers(registration: Registration, isFinal: boolean): ClassyErr
   const { classes, side, factory, double } = registration;
   const [first] = classes;
   if (!first) return [];
+  // The usual double has only methods that its class declares.
+  const isPlain = ({ key, descriptor }: Member): boolean =>
+    typeof descriptor.value === 'function' && !!findMember(holderOf(first, side), key);
+  if (!factory && membersOf(double).every(isPlain)) return [];
   const lineage = [...classes].flatMap(({ value }) => classesOf(value.prototype));
   const shape: Shape = {
     holders: [...classes].flatMap((record) => [
