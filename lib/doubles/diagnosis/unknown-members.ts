@@ -21,6 +21,7 @@ import {
   type Member,
   membersOf,
 } from '../members.js';
+import { returnsProxy } from '../patches/instance-members.js';
 import { nestedIn, type Registration } from '../registration.js';
 import { hasMember, IMPLICIT_KEYS } from '../routing.js';
 import { isStub, wasCalled } from '../stubs.js';
@@ -51,7 +52,8 @@ export function watchMembers(registration: Registration, object?: object): void 
 function unknownMembers(registration: Registration, isFinal: boolean): ClassyError[] {
   const { classes, side, factory, double } = registration;
   const [first] = classes;
-  if (!first) return [];
+  // A Proxy can have members that nothing shows.
+  if (!first || returnsProxy(first)) return [];
   // The usual double has only methods that its class declares.
   const isPlain = ({ key, descriptor }: Member): boolean =>
     typeof descriptor.value === 'function' && !!findMember(holderOf(first, side), key);

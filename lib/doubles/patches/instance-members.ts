@@ -60,7 +60,7 @@ export function patchInstances(
   for (const instance of instances) patchInstance(instance, record, registration);
 }
 
-function returnsProxy({ value }: ClassRecord): boolean {
+export function returnsProxy({ value }: ClassRecord): boolean {
   return classesOf(value.prototype).some((record) =>
     /\breturn new Proxy\(/.test(sourceOf(record.value)),
   );
@@ -79,7 +79,8 @@ function patchProxies(record: ClassRecord, registration: Registration, keys: rea
   registration.reviews.push(() => {
     const missed = keys.find(
       (key) =>
-        !registration.usage.answered.size && !recordedInstances(record).some((each) => key in each),
+        !registration.usage.answered.size &&
+        !recordedInstances(record).some((each) => findMember(each, key)),
     );
     const why = `its constructor returns a Proxy, whose ${String(missed)} may have stayed real. Register a full double before the instance is built`;
     return missed !== undefined && recordedInstances(record).length > 0
