@@ -13,7 +13,7 @@ import { registerObject } from './object-doubles.js';
 import { clearScope, runInNewScope } from './registry.js';
 import { currentScope } from './scopes.js';
 import { findLoadedClass } from './targets/find-class.js';
-import { setLocator } from './targets/target-string.js';
+import { setLocator, splitTarget } from './targets/target-string.js';
 import type {
   ClassLocator,
   ModuleProxyOptions,
@@ -79,8 +79,7 @@ export function registerObjectProxy(target: unknown, double: object): object {
     (value) => isObject(value) || (isTargetString(value) && String(value).includes('#')),
   ]);
   checkDouble('registerObjectProxy', double);
-  const [, specifier, name = ''] =
-    (typeof target === 'string' && /^(.*)#(.*)$/s.exec(target)) || [];
+  const [specifier, name] = splitTarget(typeof target === 'string' ? target : '');
   unrouted(() => {
     if (specifier) registerModule(specifier, { [name]: double }, { partial: true }, target);
     else if (Reflect.get(target as object, Symbol.toStringTag) === 'Module')

@@ -1,6 +1,7 @@
 import util = require('node:util');
 import { isObject } from '../common/checks.js';
 import { isClassSyntax, sourceOf } from '../common/function-text.js';
+import { classOf } from '../common/prototypes.js';
 import { rootPrototypes } from '../runtime/realm.js';
 import { type ClassRecord, type Key, records, type Side, type Site } from '../runtime/slots.js';
 import { isPartOfStub } from './stubs.js';
@@ -176,4 +177,9 @@ export function isInstance(value: unknown): boolean {
     Object.prototype.toString.call(value) === '[object Object]' &&
     chainOf(value).length > 1
   );
+}
+
+/** By name, since under jest Node's errors come from another realm. */
+export function isErrorPrototype(prototype: unknown): boolean {
+  return isObject(prototype) && chainOf(prototype).some((link) => classOf(link)?.name === 'Error');
 }

@@ -1,6 +1,6 @@
 import { ClassyError } from '../common/errors.js';
 import { describeMember } from '../common/naming.js';
-import { classOf, dataDescriptor } from '../common/prototypes.js';
+import { dataDescriptor } from '../common/prototypes.js';
 import { type ClassRecord, type Key, records } from '../runtime/slots.js';
 import { isCalledByTool } from './callers.js';
 import { missingMember } from './diagnosis/missing-member.js';
@@ -12,7 +12,14 @@ import {
   runOriginalSetter,
   writeDouble,
 } from './forward.js';
-import { type Callable, chainOf, findMember, isAccessor, isMethod } from './members.js';
+import {
+  type Callable,
+  chainOf,
+  findMember,
+  isAccessor,
+  isErrorPrototype,
+  isMethod,
+} from './members.js';
 import { isMadeByLibraryOf } from './patches/instance-members.js';
 import type { Registration } from './registration.js';
 import { type Access, doubleFor, hasMember, IMPLICIT_KEYS, ITSELF, route } from './routing.js';
@@ -57,7 +64,7 @@ export class StandIn implements ProxyHandler<object> {
       .filter((link) => !isMadeByLibraryOf(owner, link));
     this.constructorArguments = keepsArguments ? args : undefined;
     this.#fieldsToIgnore = fieldsToIgnore;
-    this.#isError = chain.some((link) => classOf(link)?.name === 'Error');
+    this.#isError = isErrorPrototype(prototype);
     const target = this.#isError ? errorFor(prototype, args) : {};
     for (const key of Reflect.ownKeys(target)) this.#defaults.add(key);
     this.proxy = new Proxy(Object.setPrototypeOf(target, printable(prototype)) as object, this);

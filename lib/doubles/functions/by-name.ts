@@ -9,7 +9,7 @@ import { nearestTo } from '../diagnosis/missing-member.js';
 import { ambiguityError, explainFile } from '../diagnosis/not-intercepted.js';
 import type { Callable } from '../members.js';
 import { exportNamesOf, type Trace, traceExport } from '../targets/exports.js';
-import { parseTarget } from '../targets/target-string.js';
+import { parseTarget, splitTarget } from '../targets/target-string.js';
 import { exportsOf, valuesAt, watchFiles } from '../targets/values.js';
 import { CALL, checkFunction, DoubledFunctions } from './function-doubles.js';
 import { type GuardedFunction, guardedIn } from './guards.js';
@@ -19,14 +19,15 @@ import { realOf } from './proxies.js';
 export function watchFunctionName(text: string, functions: DoubledFunctions): void {
   const { registration } = functions;
   const target = parseTarget(text);
+  const [specifier] = splitTarget(text);
   const { name, isBare } = target;
   const entries = target.entries();
-  if (!isBare && entries.length === 0) throw noSuchModule(text.slice(0, text.lastIndexOf('#')));
+  if (!isBare && entries.length === 0) throw noSuchModule(specifier);
   for (const problem of entries.map((file) => explainFile(text, file))) if (problem) throw problem;
 
   let trace: Trace | undefined;
   const update = (): void => {
-    if (target.isPackage) loadUnderRunner(text.slice(0, text.lastIndexOf('#')), entries);
+    if (target.isPackage) loadUnderRunner(specifier, entries);
     const declared = [...modules.values()].flatMap(
       (site) => (target.fits(site.file) && declaredIn(site, name)) || [],
     );

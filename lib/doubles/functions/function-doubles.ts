@@ -14,7 +14,7 @@ import type { Callable } from '../members.js';
 import { createRegistration, type Registration } from '../registration.js';
 import { register } from '../registry.js';
 import { enter, type Scope } from '../scopes.js';
-import { parseTarget } from '../targets/target-string.js';
+import { parseTarget, splitTarget } from '../targets/target-string.js';
 import { fileImportedBy, watchImports } from '../targets/values.js';
 import { watchFunctionName } from './by-name.js';
 import {
@@ -86,8 +86,7 @@ export class DoubledFunctions {
 export function registerFunction(target: string | Callable, double: Callable): void {
   const builtIn =
     typeof target === 'string' && !isProjectName(target) ? builtInAt(target) : undefined;
-  const [, specifier = '', name = ''] =
-    (typeof target === 'string' && /^(.*)#(.*)$/s.exec(target)) || [];
+  const [specifier, name] = splitTarget(typeof target === 'string' ? target : '');
   const module = process.getBuiltinModule(specifier);
   if (module && builtIn === undefined) {
     const meant = nearestTo(name, Object.keys(module));

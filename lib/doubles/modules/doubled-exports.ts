@@ -2,7 +2,6 @@ import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
-import { classOf } from '../../common/prototypes.js';
 import { passesFilter } from '../../runtime/filter.js';
 import type { ClassRecord } from '../../runtime/slots.js';
 import { DoubledClasses } from '../class-doubles.js';
@@ -21,6 +20,7 @@ import {
   findMember,
   generated,
   hasBehaviour,
+  isErrorPrototype,
   isInstance,
   isMethod,
   membersOf,
@@ -145,7 +145,11 @@ export class DoubledExports {
     if (double === value && !guarded) return;
     const isFunction = typeof value === 'function';
     // An error is data, and the program still has to throw and catch it.
-    if (!isGiven && isFunction && (isErrorClass(value) || (own.isShared && !isMethod(value))))
+    if (
+      !isGiven &&
+      isFunction &&
+      (isErrorPrototype(value.prototype) || (own.isShared && !isMethod(value)))
+    )
       return;
 
     const record = isFunction && !guardOf(value) ? classOfExport(value, double, own) : undefined;
@@ -251,10 +255,6 @@ function classOfExport(
   const isFactory = !isClassSyntax(value) && typeof double === 'function' && !isClassSyntax(double);
   const record = isFactory ? undefined : classBehind(value);
   return record && passesFilter(record.site) ? record : undefined;
-}
-
-function isErrorClass({ prototype }: NewableFunction): boolean {
-  return isObject(prototype) && chainOf(prototype).some((link) => classOf(link)?.name === 'Error');
 }
 
 function isRecord(value: unknown): value is object {

@@ -34,11 +34,16 @@ export function setLocator(next: ClassLocator | undefined): void {
   locator = next;
 }
 
+/** The module that a target string names, which is empty for a bare name, and the name. */
+export function splitTarget(text: string): [specifier: string, name: string] {
+  const split = text.lastIndexOf('#');
+  return [text.slice(0, Math.max(split, 0)), text.slice(split + 1)];
+}
+
 export function parseTarget(text: string): NameTarget {
   const { root } = currentConfig();
-  const split = text.lastIndexOf('#');
-  const name = text.slice(split + 1);
-  const where = split < 0 ? locate(name) : text.slice(0, split);
+  const [specifier, name] = splitTarget(text);
+  const where = specifier || locate(name);
   if (where === undefined) {
     return {
       text,
