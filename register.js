@@ -1,2 +1,6 @@
 'use strict';
-require('./dist/register.js');
+try {
+  require('./dist/register.js');
+} catch (error) {
+  require('./entries/start-up.js').stop(error);
+}

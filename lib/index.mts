@@ -1,19 +1,2 @@
-export type * from './index.js';
-export {
-  autoDouble,
-  callOriginal,
-  ClassyError,
-  clear,
-  findClass,
-  init,
-  registerFunctionProxy,
-  registerModuleProxy,
-  registerObjectProxy,
-  registerProxy,
-  registerProxyFactory,
-  registerStaticProxy,
-  scope,
-  setCacheDir,
-  setClassFilter,
-  setClassLocator,
-} from './index.js';
+// The types for `import`. Its values are in entries/.
+export * from './index.js';

@@ -1,3 +1,4 @@
 import { sharedCore } from './runtime/shared-core.js';
 
-sharedCore().init();
+const core = sharedCore();
+(core.register ?? core.init)();

@@ -1,8 +1,8 @@
 const fs = require('node:fs');
 const path = require('node:path');
-const { pathToFileURL } = require('node:url');
 const test = require('ava');
 const { exec, output, repo, temporaryFolder } = require('./helpers/project.js');
+const { writeReadmeExample } = require('./helpers/readme.js');
 
 async function succeed(t, cwd, command, ...args) {
   const result = await exec(command, args, { cwd });
@@ -26,13 +26,8 @@ async function install(t, ...packages) {
   return dir;
 }
 
-/** Writes the README's files, which name themselves in their first line, and runs its command. */
 async function runReadme(t, dir) {
-  const readme = fs.readFileSync(path.join(repo, 'README.md'), 'utf8');
-  for (const [, code, name] of readme.matchAll(/```js\n(\/\/ ([\w.]+)\n[^]*?)```/g)) {
-    fs.writeFileSync(path.join(dir, name), code);
-  }
-  const args = /^node (--require classy\/register .*)$/m.exec(readme)[1].split(' ');
+  const args = writeReadmeExample(dir).split(' ').slice(1);
   t.regex(output(t, await exec(process.execPath, args, { cwd: dir })), /pass 1\n. fail 0/);
   t.true(fs.readdirSync(path.join(dir, 'node_modules/.cache/classy')).length > 0);
 }
@@ -87,28 +82,21 @@ test('the packed tarball runs the README, and has the promised API and types', a
   await succeed(t, dir, process.execPath, tsc, ...flags, '--experimentalDecorators', typed.at(-1));
 });
 
-test('an install from a git URL builds itself and runs the README', async (t) => {
-  // A repository of the working tree, so that uncommitted work is what gets tested.
-  const clone = temporaryFolder(t);
-  const listed = await succeed(
-    t,
-    repo,
-    'git',
-    'ls-files',
-    '-z',
-    '--cached',
-    '--others',
-    '--exclude-standard',
+test('a package that was not built says so at each entry', async (t) => {
+  const dir = temporaryFolder(t);
+  for (const name of ['package.json', 'register.js', 'entries'])
+    fs.cpSync(path.join(repo, name), path.join(dir, 'node_modules/classy', name), {
+      recursive: true,
+    });
+  const failure = async (...args) => (await exec(process.execPath, args, { cwd: dir })).stderr;
+  const oneLine = /^classy: .*without being built.*scripts\/pack\.js.*\n$/;
+  t.regex(await failure('--require', 'classy/register', '-e', '0'), oneLine);
+  t.regex(await failure('node_modules/classy/entries/cli.js', 'doctor'), oneLine);
+  const entries = Object.keys(require('../package.json').exports).filter(
+    (key) => !key.endsWith('.json'),
   );
-  for (const name of listed
-    .split('\0')
-    .filter((name) => name && fs.existsSync(path.join(repo, name)))) {
-    fs.cpSync(path.join(repo, name), path.join(clone, name));
+  for (const entry of entries) {
+    const script = `import '${entry.replace('.', 'classy')}';`;
+    t.regex(await failure('--input-type=module', '-e', script), /without being built/, entry);
   }
-  const git = (...args) =>
-    succeed(t, clone, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args);
-  await git('init');
-  await git('add', '.');
-  await git('commit', '--message', 'Test');
-  await runReadme(t, await install(t, `git+${pathToFileURL(clone)}`, 'sinon'));
 });

@@ -1,25 +1,41 @@
+// Tools come from the user's project: a linked classy would otherwise find a copy of its own.
 import Module = require('node:module');
 import path = require('node:path');
 import { ClassyError } from '../common/errors.js';
 
-/** Loads a tool from the user's project: a linked classy would otherwise find a copy of its own. */
-export function requirePeer(name: string, root: string, via: readonly string[] = []): unknown {
-  const fromRoot = Module.createRequire(path.join(root, 'package.json'));
-  // With pnpm, a dependency of a dependency is found only by way of those in between.
-  const fromVia = (): NodeJS.Require =>
-    via.reduce((from, next) => Module.createRequire(from.resolve(next)), fromRoot);
-  for (const from of [(): NodeJS.Require => fromRoot, fromVia]) {
-    let file: string;
+/** With pnpm, a dependency of a dependency is found only by way of those in between, `via`. */
+export function resolvePeer(
+  name: string,
+  root: string,
+  via: readonly string[] = [],
+): string | undefined {
+  for (const steps of [[name], [...via, name]]) {
     try {
-      file = from().resolve(name);
+      return steps.reduce(
+        (from, next) => Module.createRequire(from).resolve(next),
+        path.join(root, 'package.json'),
+      );
     } catch {
       continue;
     }
-    const loaded = fromRoot(file) as { default?: unknown };
-    return typeof loaded === 'function' ? loaded : (loaded.default ?? loaded);
   }
-  throw new ClassyError(
+  return undefined;
+}
+
+export function requireDefault(file: string): unknown {
+  const loaded = Module.createRequire(file)(file) as { default?: unknown };
+  return typeof loaded === 'function' ? loaded : (loaded.default ?? loaded);
+}
+
+export function missingPeer(name: string, root: string): ClassyError {
+  return new ClassyError(
     'CLASSY_INVALID_CONFIG',
-    `Cannot find ${name} from ${root}. Install it with: npm install --save-dev ${name}`,
+    `Cannot find ${name} from ${root}. Add it to the devDependencies there.`,
   );
+}
+
+export function requirePeer(name: string, root: string): unknown {
+  const file = resolvePeer(name, root);
+  if (!file) throw missingPeer(name, root);
+  return requireDefault(file);
 }

@@ -1,7 +1,8 @@
 import type { Config } from '../config/config.js';
 import { isExcluded } from '../config/file-patterns.js';
-import { isOwnCode, isProjectFile } from '../config/paths.js';
+import { isOwnCode, isProjectFile, realPath } from '../config/paths.js';
 import { canCopyFor } from '../hooks/copyable-imports.js';
+import { BUILD } from '../rewrite-cache/rewrite-cache.js';
 import {
   callResultsNote,
   IGNORE_HINT,
@@ -29,18 +30,24 @@ export interface RunnerFile {
   readonly isRequired?: boolean;
 }
 
+/** What a runner's cache has to be keyed by, besides the file. */
+export function rewriteKeyOf({ root, include, exclude }: Config): unknown[] {
+  return [BUILD, root, include, exclude];
+}
+
 /**
  * The insertions for a runner that loads and caches files by itself. It runs them elsewhere, so the
  * reason for leaving a file alone travels in the file.
  */
 export function insertionsForRunner({
   config,
-  file,
+  file: loadedAs,
   code,
   syntax,
   prelude,
   isRequired,
 }: RunnerFile): readonly Insertion[] {
+  const file = realPath(loadedAs);
   if (isOwnCode(file) || isRewritten(code)) return [];
   const notes = isRequired
     ? [ranNote(code, file, 'module', IGNORE_HINT)]

@@ -1,13 +1,15 @@
-#!/usr/bin/env node
 import util = require('node:util');
 import { ClassyError } from '../common/errors.js';
 import { clearCache, printStats } from './cache.js';
+import { doctor } from './doctor/doctor.js';
 import { list } from './list.js';
 import { show } from './show.js';
 import { warm } from './warm.js';
 
 const HELP = `Usage: classy <command>
 
+  doctor [script]        Whether doubles take when the tests are run by that script of
+                         package.json ("test"), and if not, the lines to add.
   list [text] [--json]   The project's classes, functions and exported objects, with
                          the target string for each, and why any is not intercepted.
                          Text narrows the list.
@@ -31,6 +33,7 @@ interface Command {
 }
 
 const COMMANDS = new Map<string, Command>([
+  ['doctor', { least: 0, most: 1, run: ([script]) => doctor(script) }],
   ['list', { least: 0, most: 1, hasJson: true, run: ([text], json) => list(text, json) }],
   ['show', { least: 1, most: 1, run: ([file]) => show(file as string) }],
   ['cache warm', { least: 0, most: Infinity, run: warm }],

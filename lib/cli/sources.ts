@@ -3,7 +3,7 @@ import path = require('node:path');
 import { ClassyError } from '../common/errors.js';
 import { currentConfig } from '../config/config.js';
 import { formatOf } from '../config/module-format.js';
-import { isProjectFile } from '../config/paths.js';
+import { isProjectFile, realPath } from '../config/paths.js';
 import { canCopyFor } from '../hooks/copyable-imports.js';
 import { mayHoldClass, mayHoldFunction, type Plan } from '../rewrite/plan.js';
 import { tryPlan } from '../rewrite/try-plan.js';
@@ -11,7 +11,7 @@ import { tryPlan } from '../rewrite/try-plan.js';
 const SOURCE_NAME = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
 
 export function existingPath(given: string): string {
-  if (fs.existsSync(given)) return fs.realpathSync(given);
+  if (fs.existsSync(given)) return realPath(path.resolve(given));
   throw new ClassyError(
     'CLASSY_INVALID_ARGUMENT',
     `There is no file or folder ${JSON.stringify(given)}.`,

@@ -11,6 +11,11 @@ export function isFile(file: string): boolean {
   }
 }
 
+/** As the others here, it takes what `--permission` denies for missing. */
+export function exists(place: string): boolean {
+  return modifiedAt(place) !== undefined;
+}
+
 /** The text of a file, or none where it cannot be read. */
 export function readText(file: string): string {
   try {
@@ -22,7 +27,7 @@ export function readText(file: string): string {
 
 export function modifiedAt(file: string): number | undefined {
   try {
-    return statSync(file).mtimeMs;
+    return statSync(file, { throwIfNoEntry: false })?.mtimeMs;
   } catch {
     return undefined;
   }

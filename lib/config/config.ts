@@ -2,6 +2,8 @@ import fs = require('node:fs');
 import path = require('node:path');
 import { aBoolean, aPath, checkOptions, type Expectation } from '../common/checks.js';
 import { ClassyError } from '../common/errors.js';
+import { isFile } from '../common/files.js';
+import { realPath } from './paths.js';
 
 export interface InitOptions {
   /** Globs, from the project root. When given, only matching files are rewritten. */
@@ -62,7 +64,7 @@ export function onConfigChange(notify: (changed: Config) => void): void {
 }
 
 function readConfig(dir: string): Config {
-  const root = findRoot(dir);
+  const root = findRoot(realPath(dir));
   const defaults: Config = {
     root,
     cacheDir: path.join(root, 'node_modules', '.cache', 'classy'),
@@ -87,13 +89,13 @@ function merge(base: Config, options: InitOptions | undefined, relativeTo: strin
 
 export function findRoot(start: string): string {
   for (let dir = start; ; dir = path.dirname(dir)) {
-    if (fs.existsSync(path.join(dir, 'package.json'))) return dir;
+    if (isFile(path.join(dir, 'package.json'))) return dir;
     if (dir === path.dirname(dir)) return start;
   }
 }
 
 function readPackageOptions(file: string): InitOptions | undefined {
-  if (!fs.existsSync(file)) return undefined;
+  if (!isFile(file)) return undefined;
   let options: InitOptions | undefined;
   try {
     const text = fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, '');

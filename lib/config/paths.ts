@@ -1,18 +1,54 @@
+// A file has many spellings: through links, through Yarn's virtual folders, with either drive letter.
+// classy knows it by its real path, and each spelling is turned into that here.
+import fs = require('node:fs');
+import Module = require('node:module');
 import path = require('node:path');
 import url = require('node:url');
+import { pathSyntax } from './path-syntax.js';
+
+export const { normalize, fromRoot, isDependency, toGlob, ignoresCase } = pathSyntax(path);
+
+const { realpathSync } = fs;
+
+export const nodeFlags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
+const keepsLinks =
+  /--preserve[-_]symlinks/.test(nodeFlags) || process.env.NODE_PRESERVE_SYMLINKS === '1';
+
+interface PlugAndPlay {
+  resolveVirtual?(file: string): string | null;
+  resolveToUnqualified(name: string, issuer: string): string | null;
+}
+
+/** The API of Yarn's Plug'n'Play, where that governs `place`. */
+export function plugAndPlayAt(place: string): PlugAndPlay | undefined {
+  const { findPnpApi } = Module as { findPnpApi?: (place: string) => PlugAndPlay | null };
+  return findPnpApi?.(place) ?? undefined;
+}
 
 export function fileOf(href: string): string {
   return href.startsWith('file:') ? url.fileURLToPath(href) : href;
 }
 
-/** The path from `root` to `file`, with forward slashes on every system. */
-export function fromRoot(root: string, file: string): string {
-  return path.isAbsolute(file) ? path.relative(root, file).replaceAll(path.sep, '/') : file;
+/** Also for a file that does not exist, as far as its folders do. */
+export function realPath(file: string): string {
+  const physical = (isVirtual(file) && plugAndPlayAt(file)?.resolveVirtual?.(file)) || file;
+  try {
+    return normalize(realpathSync(physical));
+  } catch {
+    const dir = path.dirname(physical);
+    return dir === physical ? normalize(dir) : path.join(realPath(dir), path.basename(physical));
+  }
 }
 
-/** Judged from the root, since a project can itself lie below some `node_modules`. */
-export function isDependency(root: string, file: string): boolean {
-  return /(^|\/)node_modules\//.test(fromRoot(root, file));
+/** As `realPath`, for a file that Node has loaded. Node has mostly followed the links already. */
+export function realPathOfLoaded(file: string): string {
+  return (keepsLinks || isVirtual(file)) && path.isAbsolute(file)
+    ? realPath(file)
+    : normalize(file);
+}
+
+function isVirtual(file: string): boolean {
+  return file.includes('__virtual__');
 }
 
 /** As `isDependency`, with no cost for the many files that plainly lie in the project's node_modules. */
@@ -22,9 +58,13 @@ export function isProjectFile(root: string, file: string): boolean {
   return !isBelowModules && path.isAbsolute(file);
 }
 
+/** As stack traces spell it. */
 export const OWN_FOLDER = path.dirname(__dirname) + path.sep;
+const OWN_CODE = ['dist', 'entries', 'register.js'].map((name) =>
+  path.join(realPathOfLoaded(path.join(__dirname, '..', '..')), name),
+);
 
-/** classy's own modules, which lie outside node_modules when it is linked into a project. */
+/** Whether a real path is one of classy's modules, which lie outside node_modules when it is linked. */
 export function isOwnCode(file: string): boolean {
-  return file.startsWith(OWN_FOLDER);
+  return OWN_CODE.some((own) => file.startsWith(own));
 }

@@ -3,7 +3,7 @@ import Module = require('node:module');
 import path = require('node:path');
 import { isFile } from '../common/files.js';
 import { installedFolder, manifestIn, packageOf, splitSpecifier } from './packages.js';
-import { fileOf } from './paths.js';
+import { fileOf, realPath } from './paths.js';
 
 export type Condition = 'import' | 'require';
 
@@ -23,7 +23,7 @@ export function resolveModule(
   const found = isPath(specifier)
     ? sourceFor(path.resolve(dir, specifier))
     : inPackage(specifier, parent, how);
-  return found && fs.realpathSync(found);
+  return found && realPath(found);
 }
 
 /** As `resolveModule`, also for Vite, which turns a specifier into a path from the root or from `/@fs`. */
@@ -32,7 +32,10 @@ export function resolveImport(specifier: string, parent: string, root: string): 
     .replace(/\?.*$/s, '')
     .replace(/^\/@fs(?=\/)|^\/@id\//, '');
   const spellings = plain.startsWith('/') ? [plain, path.join(root, plain)] : [plain];
-  return spellings.map((each) => resolveModule(each, parent, 'import')).find(Boolean);
+  const found = spellings.map((each) => resolveModule(each, parent, 'import')).find(Boolean);
+  // A linked package gets its peers from the project, which its real folder does not show.
+  const mayBePeer = !found && !isPath(plain) && !plain.startsWith('#');
+  return mayBePeer ? resolveModule(plain, path.join(root, 'package.json'), 'import') : found;
 }
 
 export function isPath(specifier: string): boolean {

@@ -2,7 +2,7 @@ import path = require('node:path');
 import { callSitesBelow } from '../common/call-sites.js';
 import { currentConfig } from '../config/config.js';
 import { familyOf, packageOf } from '../config/packages.js';
-import { fileOf, isOwnCode, isProjectFile } from '../config/paths.js';
+import { fileOf, isOwnCode, isProjectFile, realPathOfLoaded } from '../config/paths.js';
 import { isToolPackage } from '../config/tools.js';
 import { loadLog } from '../runtime/load-log.js';
 import { unrouted } from './members.js';
@@ -30,15 +30,15 @@ const ENTRIES = [
   'patches/own-members',
   'functions/proxies',
   'functions/guards',
-].map((name) => path.join(__dirname, `${name}.js`));
+].map((name) => realPathOfLoaded(path.join(__dirname, `${name}.js`)));
 
 function frames(): Caller[] {
   return unrouted(() => {
     const { root } = currentConfig();
     return callSitesBelow(frames, MAX_FRAMES).flatMap((site) => {
       // Under jest, classy's modules are named by a comment.
-      const file = fileOf(
-        site.getFileName() ?? decodeURIComponent(site.getScriptNameOrSourceURL() ?? ''),
+      const file = realPathOfLoaded(
+        fileOf(site.getFileName() ?? decodeURIComponent(site.getScriptNameOrSourceURL() ?? '')),
       );
       if (!file) return [];
       const [isNode, isOwn] = [file.startsWith('node:'), isOwnCode(file)];

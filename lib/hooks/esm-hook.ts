@@ -1,7 +1,13 @@
 import Module = require('node:module');
 import type { CoverageRun } from '../coverage/journal.js';
-import { transformLoaded, transformRequired } from './esm-load.js';
-import { canHookInThread, nodeFeatures } from './node-features.js';
+import {
+  compiledByLoader,
+  isRequired,
+  noteResolved,
+  transformLoaded,
+  transformRequired,
+} from './esm-load.js';
+import { canHookInThread, compilesGivenSource, nodeFeatures } from './node-features.js';
 import type { EarlyTransform } from './require-hook.js';
 import type { Host, Transform } from './transform.js';
 
@@ -17,6 +23,7 @@ export function installEsmHook(
 ): void {
   const { register, registerHooks } = Module;
   let inThread: Module.ModuleHooks | undefined;
+  let resolving: Module.ModuleHooks | undefined;
   let registerOffThread: (() => void) | undefined;
 
   const hookInThread = (): void => {
@@ -24,15 +31,27 @@ export function installEsmHook(
     inThread = registerHooks({
       load(href, context, nextLoad) {
         const loaded = nextLoad(href, context);
-        return (
-          transformRequired(early, href, context, loaded) ??
-          transformLoaded(transform, href, loaded)
-        );
+        if (isRequired(context) && !loaded.format?.startsWith('module'))
+          return transformRequired(early, href, loaded);
+        const result = transformLoaded(transform, href, loaded, () => compilesGivenSource(loaded));
+        if (compiledByLoader.size > 0) followRequires();
+        return result;
+      },
+    });
+  };
+  // Only once it is needed, since a resolve hook slows every `require`.
+  const followRequires = (): void => {
+    resolving ??= registerHooks({
+      resolve(specifier, context, nextResolve) {
+        const resolved = nextResolve(specifier, context);
+        noteResolved(specifier, context.parentURL, resolved.url);
+        return resolved;
       },
     });
   };
   const hookOffThread = (): void => {
     inThread?.deregister();
+    resolving?.deregister();
     inThread = undefined;
     const { connectLoader } = require('./off-thread.js') as typeof import('./off-thread.js');
     registerOffThread ??= connectLoader(register, host, coverage);
@@ -46,6 +65,11 @@ export function installEsmHook(
     Module.registerHooks = function (hooks) {
       const registered = registerHooks(hooks);
       if (inThread && hooks.load) hookInThread();
+      if (inThread && resolving && hooks.resolve) {
+        resolving.deregister();
+        resolving = undefined;
+        followRequires();
+      }
       return registered;
     };
   }

@@ -1,12 +1,16 @@
-import Module = require('node:module');
+import { ClassyError } from '../common/errors.js';
 import { warn } from '../common/warnings.js';
 import { configure, currentConfig, type InitOptions } from '../config/config.js';
+import { realPathOfLoaded } from '../config/paths.js';
 import { passesFilter } from '../runtime/filter.js';
 import { loadLog } from '../runtime/load-log.js';
+import { NEEDS_NODE, otherRuntime } from '../runtime/other-runtime.js';
 import { isSandboxed } from '../runtime/realm.js';
+import { requireCache } from '../runtime/require-cache.js';
 import { installEsmHook } from './esm-hook.js';
 import { isLoaderThread } from './node-features.js';
 import { installRequireHook } from './require-hook.js';
+import { keepColumns } from './stack-columns.js';
 import { createTransform, type Host } from './transform.js';
 
 const warned = new Set<string>();
@@ -22,6 +26,7 @@ const baseHost: Omit<Host, 'rewrote'> = {
     warned.add(problem);
   },
   wantsSourceMap: () => process.sourceMapsEnabled,
+  moved: keepColumns,
 };
 
 export function init(options?: InitOptions): void {
@@ -29,10 +34,11 @@ export function init(options?: InitOptions): void {
   if (loadLog.hooked || isLoaderThread()) return;
   // jest's modules pass no hook of Node's. Its adapter rewrites them instead.
   if (isSandboxed) return;
+  if (otherRuntime) throw new ClassyError('CLASSY_UNSUPPORTED_RUNTIME', `${NEEDS_NODE}.`);
 
   loadLog.hooked = true;
-  for (const file of Object.keys(Module.createRequire(__filename).cache)) {
-    loadLog.skips.set(file, { cause: 'early' });
+  for (const file of Object.keys(requireCache())) {
+    loadLog.skips.set(realPathOfLoaded(file), { cause: 'early' });
   }
   const coverageDir = process.env.NODE_V8_COVERAGE;
   const coverage = coverageDir

@@ -1,11 +1,11 @@
-import type { InitializeHook, LoadHook } from 'node:module';
+import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
 import threads = require('node:worker_threads');
 import type { WarningCode } from '../common/warnings.js';
 import type { Config } from '../config/config.js';
 import { isDependency } from '../config/paths.js';
 import { type CoverageRun, recorder } from '../coverage/journal.js';
 import type { Skip } from '../runtime/load-log.js';
-import { transformLoaded } from './esm-load.js';
+import { noteResolved, transformLoaded } from './esm-load.js';
 import { createTransform, type Transform } from './transform.js';
 
 export interface LoaderData {
@@ -25,14 +25,21 @@ let latestLink = 0;
 /** One link in Node's chain of hooks. All but the latest let the text pass. */
 export function createLink(): {
   initialize: InitializeHook<LoaderData | undefined>;
+  resolve: ResolveHook;
   load: LoadHook;
 } {
   const link = ++latestLink;
   return {
     initialize: (data) => data && start(data),
+    async resolve(specifier, context, nextResolve) {
+      const { parentURL } = context;
+      const resolved = await nextResolve(specifier, context);
+      if (link === latestLink) noteResolved(specifier, parentURL, resolved.url);
+      return resolved;
+    },
     async load(href, context, nextLoad) {
       const loaded = await nextLoad(href, context);
-      return link === latestLink ? transformLoaded(transform, href, loaded) : loaded;
+      return link === latestLink ? transformLoaded(transform, href, loaded, () => true) : loaded;
     },
   };
 }

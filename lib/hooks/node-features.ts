@@ -1,3 +1,5 @@
+import { nodeFlags } from '../config/paths.js';
+
 const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(Number);
 const version = major * 1e6 + minor * 1e3 + patch;
 const since = (line: number, first: number): boolean => major === line && version >= first;
@@ -11,16 +13,26 @@ export const nodeFeatures = {
   inThreadHooks: version >= 25_001_000 || since(24, 24_011_001) || since(22, 22_022_003),
   /** On 22, those hooks beside another tool's `module.register` can crash a `require` of ESM. */
   mixedHooks: major > 22,
+  /** Imported CommonJS passes `_compile`, unless its source came from the loader thread. */
+  compilesImportsAsRequired: version >= 26_002_000 || since(24, 24_018_000),
 };
+
+function hasLoaderThread(): boolean {
+  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
+  return moduleLoadList.includes('NativeModule internal/modules/esm/hooks');
+}
+
+/** Whether the ESM loader will itself compile the CommonJS that a hook on this thread hands it. */
+export function compilesGivenSource(loaded: object): boolean {
+  if (nodeFeatures.compilesImportsAsRequired) return hasLoaderThread();
+  return !(loaded as { shouldBeReloadedByCJSLoader?: boolean }).shouldBeReloadedByCJSLoader;
+}
 
 /** Whether to hook ES modules on this thread, given the hooks that other tools have installed. */
 export function canHookInThread(): boolean {
   if (!nodeFeatures.inThreadHooks) return false;
   if (nodeFeatures.mixedHooks) return true;
-  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
-  const flags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
-  const hasLoaderThread = moduleLoadList.includes('NativeModule internal/modules/esm/hooks');
-  return !hasLoaderThread && !/--(experimental-)?loader\b/.test(flags);
+  return !hasLoaderThread() && !/--(experimental-)?loader\b/.test(nodeFlags);
 }
 
 /** Preloads run on the loader thread too. Unlike a worker, such as ava's, it has no parent port. */

@@ -2,6 +2,7 @@ import type Module = require('node:module');
 import path = require('node:path');
 import url = require('node:url');
 import threads = require('node:worker_threads');
+import { ClassyError } from '../common/errors.js';
 import { onConfigChange } from '../config/config.js';
 import type { CoverageRun } from '../coverage/journal.js';
 import { loadLog } from '../runtime/load-log.js';
@@ -14,6 +15,12 @@ export function connectLoader(
   host: Host,
   coverage: CoverageRun | undefined,
 ): () => void {
+  if ((process as { permission?: NodeJS.ProcessPermission }).permission?.has('worker') === false) {
+    throw new ClassyError(
+      'CLASSY_UNSUPPORTED_RUNTIME',
+      `On Node ${process.versions.node} the hook for ES modules needs a thread, which the permission model denies. Add --allow-worker.`,
+    );
+  }
   const { port1: near, port2: far } = new threads.MessageChannel();
   const take = (report: Report): void => {
     if ('skip' in report) host.skipped(report.file, report.skip);

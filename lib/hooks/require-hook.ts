@@ -1,10 +1,13 @@
 import Module = require('node:module');
+import { currentConfig } from '../config/config.js';
+import { realPathOfLoaded } from '../config/paths.js';
 import type { Syntax } from '../rewrite/plan.js';
 import { loadLog, moduleRan } from '../runtime/load-log.js';
+import { type CachedModule, cacheKeys, requireCache } from '../runtime/require-cache.js';
 import type { Transform } from './transform.js';
 
 interface Compiler {
-  _compile: (this: unknown, source: string, file: string, ...rest: unknown[]) => unknown;
+  _compile: (this: CachedModule, source: string, file: string, ...rest: unknown[]) => unknown;
 }
 
 /** Gives the text that a module which is being required is to be compiled from. */
@@ -17,31 +20,37 @@ export type EarlyTransform = (source: string, file: string) => string;
 export function installRequireHook(transform: Transform): EarlyTransform {
   const prototype = Module.prototype as unknown as Compiler;
   const compile = prototype._compile;
-  let early: { readonly file: string; readonly text: string } | undefined;
+  let early: { readonly key: string; readonly text: string } | undefined;
 
-  prototype._compile = function (source, file, ...rest) {
-    if (typeof source !== 'string' || typeof file !== 'string') {
-      return compile.call(this, source, file, ...rest);
+  prototype._compile = function (source, key, ...rest) {
+    if (typeof source !== 'string' || typeof key !== 'string') {
+      return compile.call(this, source, key, ...rest);
     }
-    const isDone = early?.file === file && early.text === source;
+    const file = realPathOfLoaded(key);
+    if (requireCache()[key] === this) cacheKeys.set(file, key);
+    // A stand-in waits under the real path, where a `require` through a kept link does not look.
+    const standIn = file !== key && currentConfig().notLoaded[file] && requireCache()[file];
+    if (standIn) return void (this.exports = standIn.exports);
+
+    const isDone = early?.key === key && early.text === source;
     early = undefined;
-    const rewritten = isDone ? source : transform(source, file, syntaxOf(rest[0]));
+    const rewritten = isDone ? source : transform(source, key, syntaxOf(rest[0]));
     loadLog.running.push(file);
     try {
-      return compile.call(this, rewritten, file, ...rest);
+      return compile.call(this, rewritten, key, ...rest);
     } finally {
       loadLog.running.pop();
       moduleRan(file);
     }
   };
   const hook = prototype._compile;
+  loadLog.replacedCompile = () => (prototype._compile === hook ? undefined : prototype._compile);
 
   // Node keeps what a load hook gives for as long as the module lives. Where no other tool will see
   // the text, rewriting it there saves a second copy of every source.
-  return (source, file) => {
-    const { _cache: modules } = Module as unknown as { _cache: Record<string, Compiler> };
-    if (modules[file]?._compile !== hook) return source;
-    early = { file, text: transform(source, file, 'unknown') };
+  return (source, key) => {
+    if (requireCache()[key]?._compile !== hook) return source;
+    early = { key, text: transform(source, key, 'unknown') };
     return early.text;
   };
 }

@@ -3,7 +3,7 @@ import { modifiedAt } from '../common/files.js';
 import type { WarningCode } from '../common/warnings.js';
 import type { Config } from '../config/config.js';
 import { isExcluded } from '../config/file-patterns.js';
-import { isOwnCode, isProjectFile } from '../config/paths.js';
+import { isOwnCode, isProjectFile, realPathOfLoaded } from '../config/paths.js';
 import type { Entry } from '../rewrite-cache/entry.js';
 import type { EntryFile, RewriteCache } from '../rewrite-cache/rewrite-cache.js';
 import {
@@ -16,6 +16,7 @@ import {
   mayHoldFunction,
   MODULE,
   type Plan,
+  ranNote,
   type Rewrite,
   type Syntax,
 } from '../rewrite/plan.js';
@@ -32,8 +33,11 @@ export interface Host {
   wantsSourceMap(file: string): boolean;
   /** Learns of each rewrite, where coverage offsets will have to be moved back. */
   readonly rewrote: ((rewrite: Rewrite) => void) | undefined;
+  /** Learns of each rewrite, where another tool formats the stack traces. */
+  moved?(file: string, source: string, insertions: readonly Insertion[], isProject: boolean): void;
 }
 
+/** `file` is as Node spells it. With `'commonjs'`, no `_compile` will tell when the module has run. */
 export type Transform = (source: string, file: string, syntax: Syntax) => string;
 
 const NO_CLASSES: Entry = { plan: { classes: [], insertions: [] } };
@@ -105,29 +109,33 @@ export function createTransform(host: Host): Transform {
     );
   }
 
-  return (source, file, syntax) => {
+  return (source, loadedAs, syntax) => {
     const config = host.config();
+    const file = realPathOfLoaded(loadedAs);
     const exported = syntax === 'module' ? config.notLoaded[file] : undefined;
     if (exported) return standInSource(file, exported);
     // Dependencies are most of what a program loads, and only their classes are guarded.
     const isProject = isProjectFile(config.root, file);
     const needsPlan = (isProject && mayHoldFunction(source)) || mayHoldClass(source);
-    const notes = syntax === 'module' ? callResultsNote(source, file) : [];
+    const ran = syntax === 'commonjs' ? [ranNote(source, file, 'module', '')] : [];
+    const notes = syntax === 'module' ? callResultsNote(source, file) : ran;
     if (!needsPlan && notes.length === 0) {
       debug('skipped %s: no class', file);
       return source;
     }
     if (isOwnCode(file) || isRewritten(source)) return source;
-    if (isExcluded(config, file)) {
+    const isLeftOut = isExcluded(config, file);
+    if (isLeftOut) {
       debug('skipped %s: excluded', file);
       host.skipped(file, { cause: 'excluded' });
-      return source;
+      if (ran.length === 0) return source;
     }
 
-    const entryFile = needsPlan
+    const isPlanned = needsPlan && !isLeftOut;
+    const entryFile = isPlanned
       ? cacheIn(config.cacheDir).entryFileFor('rewrite', file, source, String(isProject))
       : undefined;
-    const entry = needsPlan ? entryFor(source, file, syntax, isProject, entryFile) : NO_CLASSES;
+    const entry = isPlanned ? entryFor(source, file, syntax, isProject, entryFile) : NO_CLASSES;
     if (entry.error !== undefined) {
       debug('skipped %s: %s', file, entry.error);
       host.skipped(file, { cause: 'unparsable', detail: entry.error });
@@ -139,9 +147,16 @@ export function createTransform(host: Host): Transform {
     if (insertions.length === 0) return source;
     const isMapped = host.wantsSourceMap(file) && path.isAbsolute(file);
     const trailer = isMapped
-      ? mapComment({ file, source, insertions: guards }, entry, entryFile)
+      ? mapComment({ file: loadedAs, source, insertions: guards }, entry, entryFile)
       : '';
-    host.rewrote?.({ file, source, insertions, trailer, ownMap: maps().readOwnMap(source, file) });
+    host.rewrote?.({
+      file: loadedAs,
+      source,
+      insertions,
+      trailer,
+      ownMap: maps().readOwnMap(source, loadedAs),
+    });
+    host.moved?.(loadedAs, source, guards, isProject);
     return applyInsertions(source, insertions) + trailer;
   };
 }

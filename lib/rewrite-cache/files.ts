@@ -52,10 +52,28 @@ export function writeAtomically(file: string, text: string): void {
     } finally {
       fs.closeSync(descriptor);
     }
-    fs.renameSync(partial, file);
+    rename(partial, file);
   } catch (error) {
     remove(partial);
     throw error;
+  }
+}
+
+const RETRY_MS = [1, 4, 16];
+
+/** Windows refuses to replace a file while a reader or a virus scanner has it open. */
+function rename(partial: string, file: string): void {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return fs.renameSync(partial, file);
+    } catch (error) {
+      if (!/^E(?:PERM|ACCES|BUSY)$/.test((error as NodeJS.ErrnoException).code ?? '')) throw error;
+      const pause = RETRY_MS[attempt];
+      if (pause !== undefined) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+      // That one entry is in use, which says nothing against the folder. A later run writes it.
+      else if (fs.existsSync(file)) return remove(partial);
+      else throw error;
+    }
   }
 }
 

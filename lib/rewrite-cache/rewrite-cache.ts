@@ -39,7 +39,7 @@ export class RewriteCache {
 
   /** Gives nothing for a source that is not on disk. Each `step` on a source has an entry of its own. */
   entryFileFor<Content = Entry>(
-    step: 'rewrite' | 'babel',
+    step: string,
     file: string,
     source: string,
     options = '',

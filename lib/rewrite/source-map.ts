@@ -29,10 +29,32 @@ export function shiftMappings(
   return encode(shift(decode(mappings), source, insertions));
 }
 
+/** Where a place in the rewritten text is in `source`. Lines and columns count from 0. */
+export function columnInSource(
+  source: string,
+  insertions: readonly Insertion[],
+  line: number,
+  column: number,
+): number {
+  const [start = 0, end = Infinity] = lineStarts(source).slice(line);
+  let width = 0;
+  for (const [offset, text, , origin = offset] of insertions) {
+    if (offset < start) continue;
+    if (offset >= end || column < offset - start + width) break;
+    width += text.length;
+    if (column < offset - start + width) return Math.max(origin - start, 0);
+  }
+  return column - width;
+}
+
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
+function lineStarts(source: string): number[] {
+  return [0, ...Array.from(source.matchAll(LINE_BREAK), (m) => m.index + m[0].length)];
+}
+
 function shift(lines: Lines, source: string, insertions: readonly Insertion[]): Lines {
-  const starts = [0, ...Array.from(source.matchAll(LINE_BREAK), (m) => m.index + m[0].length)];
+  const starts = lineStarts(source);
   const shifted: Lines = [];
   let next = 0;
 

@@ -12,6 +12,8 @@ export interface Core extends CoreForAspects {
   /** The exports of a module that is doubled in place of being run. */
   standInFor(file: string): object | undefined;
   init: typeof init;
+  /** As `init`, for `classy/register`. Missing in older copies. */
+  register?(this: void): void;
   api(): typeof import('../doubles/api.js') & { init: typeof init };
   /** An adapter says that it rewrites what a runner loads by itself. */
   adapted(runner: Runner, registry?: RunnerRegistry): void;
@@ -28,6 +30,10 @@ export function publishCore(): Core {
     module: createModuleSlot,
     standInFor: (file) => loadLog.standIns.get(file),
     init,
+    register() {
+      loadLog.registered = true;
+      init();
+    },
     api() {
       this.callDouble = (
         require('../doubles/forward.js') as typeof import('../doubles/forward.js')

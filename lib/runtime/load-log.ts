@@ -19,6 +19,10 @@ export interface RunnerRegistry {
 /** What the hooks tell the registry: mostly, what it needs to say why a double cannot take. */
 export const loadLog = {
   hooked: false,
+  /** Whether `classy/register` installed the hooks, and not a call to `init`. */
+  registered: false,
+  /** The function that another tool has put in the place of the require hook. */
+  replacedCompile: (): unknown => undefined,
   adapter: undefined as Runner | undefined,
   registry: undefined as RunnerRegistry | undefined,
   /** The exports of modules that were doubled in place of being run. */

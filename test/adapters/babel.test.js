@@ -58,3 +58,51 @@ for (const type of FORMATS) {
     );
   });
 }
+
+const DOUBLING = `
+  import { registerFunctionProxy, registerProxy } from 'classy';
+  import Named, { rate, Thing } from './index.EXT';
+  registerProxy(Thing, { who: () => 'double' });
+  registerFunctionProxy(rate, () => 'double');
+  console.log(new Thing().who(), rate(), Named);`;
+
+for (const [extension, babelrc] of [['js'], ['js', '{}'], ['ts']]) {
+  test(`classy/babel runs ES syntax in .${extension} files of a package with no type${babelrc ? ' and a config' : ''}`, async (t) => {
+    const app = project(
+      t,
+      {
+        ...(babelrc && { '.babelrc': babelrc }),
+        [`thing.${extension}`]: `export class Thing { who() { return 'real'; } }\nexport const rate = () => 'real';`,
+        [`index.${extension}`]: `export * from './thing.${extension}';\nexport default 'default';`,
+        [`main.${extension}`]: DOUBLING.replace('EXT', extension),
+        [`meta.${extension}`]: `${DOUBLING.replace('EXT', extension)}\nawait import.meta.url;`,
+        'main.mjs': DOUBLING.replace('EXT', extension),
+      },
+      { type: null },
+    );
+    for (const file of [`main.${extension}`, `meta.${extension}`, 'main.mjs']) {
+      const printed = await app.node(['--no-warnings', '--require', 'classy/babel', file]);
+      t.is(output(t, printed), 'double double default', file);
+    }
+  });
+}
+
+test('an ES module imports by name what CommonJS under classy/babel passes on', async (t) => {
+  const app = project(t, {
+    'index.ts': `export * from './a';\nexport * from 'node:os';\nexport * from 'dual';`,
+    'a.ts': `export * from './index';\nexport * from './b.cjs';\nexport const a: string = 'a';`,
+    'b.cjs': `const b = 'b';\nmodule.exports = { b };`,
+    'node_modules/dual/index.js': `exports.c = 'c';`,
+    'main.mjs': `import { a, b, c, EOL } from './index.ts';\nconsole.log(a, b, c, EOL.length > 0);`,
+  });
+  t.is(output(t, await app.node(['--require', 'classy/babel', 'main.mjs'])), 'a b c true');
+});
+
+test('classy/babel keeps the format of a required file that has no ES syntax', async (t) => {
+  const app = project(
+    t,
+    { 'bare.js': `console.log(typeof require);`, 'main.cjs': `require('./bare.js');` },
+    { type: 'module' },
+  );
+  t.is(output(t, await app.node(['--require', 'classy/babel', 'main.cjs'])), 'undefined');
+});

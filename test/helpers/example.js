@@ -2,11 +2,17 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { exec, repo, temporaryFolder } = require('./project.js');
 
-const modules = path.join(repo, 'examples', 'node_modules');
+const shared = path.join(repo, 'examples', 'node_modules');
 
-/** A copy of an example project that a test can change. */
-function example(t, name, files = {}) {
-  const dir = temporaryFolder(t);
+/**
+ * A copy of an example project that a test can change. `tools` names a folder of
+ * test/toolchains/tools, whose packages then come before those of the examples.
+ */
+function example(t, name, files = {}, tools = process.env.CLASSY_TOOLS) {
+  const outer = temporaryFolder(t);
+  const dir = path.join(outer, 'app');
+  const modules = tools ? path.join(repo, 'test/toolchains/tools', tools, 'node_modules') : shared;
+  fs.symlinkSync(shared, path.join(outer, 'node_modules'), 'junction');
   const file = (relative) => path.join(dir, relative);
   const read = (relative) => fs.readFileSync(file(relative), 'utf8');
   const write = (relative, text) => {
@@ -23,10 +29,11 @@ function example(t, name, files = {}) {
   for (const [relative, text] of Object.entries(files)) write(relative, text);
 
   /** Runs a shell command, and gives all that it printed. `code` is the exit code to expect. */
-  async function run(command, { code = 0, env } = {}) {
+  async function run(command, { code = 0, env, node = process.execPath } = {}) {
     const PATH = [
-      path.dirname(process.execPath),
+      path.dirname(node),
       path.join(modules, '.bin'),
+      path.join(shared, '.bin'),
       process.env.PATH,
     ].join(path.delimiter);
     const settings = {

@@ -51,7 +51,7 @@ function copyClassy(app) {
   const { type } = JSON.parse(fs.readFileSync(app.file('package.json'), 'utf8'));
   app.write('package.json', JSON.stringify({ type }));
   fs.unlinkSync(app.file('node_modules/classy'));
-  for (const name of ['dist', 'register.js', 'package.json']) {
+  for (const name of ['dist', 'entries', 'register.js', 'package.json']) {
     fs.cpSync(path.join(repo, name), app.file(`node_modules/classy/${name}`), { recursive: true });
   }
   fs.cpSync(path.join(repo, 'node_modules/@babel/parser'), app.file('node_modules/@babel/parser'), {
@@ -295,4 +295,26 @@ test('an entry is rebuilt when a file that it imports a dependency through chang
   t.is(output(t, await app.hooked(['main.mjs'])), '0');
   app.write('barrel.mjs', 'export let count = 0;\nexport const add = () => count++;');
   t.is(output(t, await app.hooked(['main.mjs'])), '1');
+});
+
+test('a rename that is refused, as on Windows, is tried again and costs one entry at most', async (t) => {
+  const app = appFor(t, 'commonjs', {
+    'refuse.js': `
+      const fs = require('node:fs');
+      const { renameSync } = fs;
+      let refusals = Number(process.env.REFUSALS);
+      fs.renameSync = (from, to) => {
+        if (refusals-- > 0) throw Object.assign(new Error('EPERM'), { code: 'EPERM' });
+        renameSync(from, to);
+      };`,
+  });
+  const run = (REFUSALS) =>
+    app.node(['--require', './refuse.js', ...HOOK, 'main.js'], { REFUSALS });
+  worksWithOneWarning(t, await run('99'), /EPERM/);
+  t.is(output(t, await run('2')), 'real double');
+  t.is(await app.run(), 'cached');
+  app.write('thing.js', inFormat('commonjs', thing('edited')));
+  t.is(output(t, await run('99')), 'edited double');
+  t.is(app.entries().length, 1);
+  t.is(await app.run('edited double'), 'rewritten');
 });

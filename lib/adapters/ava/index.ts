@@ -17,21 +17,33 @@ let isCloserScheduled = false;
 
 /** Makes a link of ava's chain, and those below it, run their bodies in the test's scope. */
 function scoped(declare: Declare, role: 'test' | 'test hook' | 'file hook'): Declare {
-  const chain: Declare = (...args) => {
-    scheduleCloser();
-    const at = typeof args[0] === 'string' ? 1 : 0;
-    const macro = (typeof args[at] === 'function' ? { exec: args[at] } : args[at]) as
-      Macro | undefined;
-    // A body that is no function is for ava to complain about.
-    const isScoped = role !== 'file hook' && typeof macro?.exec === 'function';
-    declare(...(isScoped ? args.with(at, inScope(macro, role === 'test hook')) : args));
-  };
-  for (const [key, next] of Object.entries(declare) as [string, Declare][]) {
-    const kind =
-      key === 'before' || key === 'after' ? 'file hook' : key.endsWith('Each') ? 'test hook' : role;
-    Reflect.set(chain, key, key === 'macro' || key === 'meta' ? next : scoped(next, kind));
-  }
-  return chain;
+  // The target is a blank, since a Proxy could not differ from ava's fixed `default`.
+  return new Proxy(
+    Object.assign(() => undefined, declare),
+    {
+      apply(_, __, args: unknown[]) {
+        scheduleCloser();
+        const at = typeof args[0] === 'string' ? 1 : 0;
+        const macro = (typeof args[at] === 'function' ? { exec: args[at] } : args[at]) as
+          Macro | undefined;
+        // A body that is no function is for ava to complain about.
+        const isScoped = role !== 'file hook' && typeof macro?.exec === 'function';
+        declare(...(isScoped ? args.with(at, inScope(macro, role === 'test hook')) : args));
+      },
+      get(_, key, receiver) {
+        // As with ava, `require` gives the function itself.
+        if (key === 'default' && declare === ava) return receiver as Declare;
+        const next: unknown = Reflect.get(declare, key);
+        if (typeof next !== 'function' || key === 'macro' || key in Function.prototype) return next;
+        if (key === 'skipIf' || key === 'runIf')
+          return (condition: unknown) =>
+            scoped((next as (when: unknown) => Declare)(condition), role);
+        const isFileHook = key === 'before' || key === 'after';
+        const isTestHook = key === 'beforeEach' || key === 'afterEach';
+        return scoped(next as Declare, isFileHook ? 'file hook' : isTestHook ? 'test hook' : role);
+      },
+    },
+  );
 }
 
 function inScope(macro: Macro, isHook: boolean): Macro {
@@ -79,6 +91,4 @@ function endScope(t: ExecutionContext): void {
 /** ava's `test`, with one private scope for each test and its `beforeEach` and `afterEach` hooks. */
 const test = scoped(ava as Declare, 'test') as TestFn;
 export default test;
-
-// As with ava, `require` gives the function itself.
-module.exports = Object.defineProperty(test, 'default', { value: test });
+module.exports = test;

@@ -1,15 +1,19 @@
-import Module = require('node:module');
-import type * as Babel from '@babel/core';
 import type { Config } from '../../config/config.js';
-import type { Format } from '../../config/module-format.js';
-import { isDependency, isOwnCode } from '../../config/paths.js';
+import { type Format, statedFormatOf } from '../../config/module-format.js';
+import { isDependency, isOwnCode, realPathOfLoaded } from '../../config/paths.js';
+import type { Condition } from '../../config/resolve.js';
 import { RewriteCache } from '../../rewrite-cache/rewrite-cache.js';
 import { debug } from '../../runtime/debug.js';
-import { babelOptionsFor, configFingerprint, fingerprintOf } from './config.js';
+import { configFingerprint, fingerprintOf } from './fingerprint.js';
 
-interface Compiled {
+export interface Compiled {
   /** Missing where the file is to run as it is. */
   readonly code?: string;
+  /** Missing where Node is to tell it from the syntax. */
+  readonly format?: Format;
+}
+
+interface Stored extends Compiled {
   /** The config and plugin files that went into it, with their checksums. */
   readonly inputs: Record<string, string>;
 }
@@ -19,46 +23,42 @@ export const COMPILED_EXTENSIONS = ['.ts', '.tsx', '.jsx', '.cts', '.mts'];
 const caches = new Map<string, RewriteCache>();
 let isCompiling = false;
 
-export function isBabelsToCompile(config: Config, file: string): boolean {
+export function isBabelsToCompile(config: Config, loadedAs: string): boolean {
+  const file = realPathOfLoaded(loadedAs);
   return (
     /\.([cm]?[jt]s|[jt]sx)$/.test(file) && !isDependency(config.root, file) && !isOwnCode(file)
   );
 }
 
 /** Compiles a project file, or takes it from the cache, in which case no Babel is loaded. */
-export function compile(config: Config, source: string, file: string, format: Format): string {
+export function compile(config: Config, source: string, file: string, how: Condition): Compiled {
+  const stated = statedFormatOf(file);
   // Babel's own config and plugin files load as they are.
-  if (isCompiling) return source;
+  if (isCompiling) return { format: stated };
+  // Where no type is stated, an imported .js file keeps the format that it is written in.
+  const wanted = stated ?? (how === 'import' && file.endsWith('.js') ? 'as written' : 'either');
   // The rewrite uses the same folder next, and warns if it is unusable.
   const cache = caches.get(config.cacheDir) ?? new RewriteCache(config.cacheDir, () => undefined);
   caches.set(config.cacheDir, cache);
-  const entryFile = cache.entryFileFor<Compiled>(
-    'babel',
+  const entryFile = cache.entryFileFor<Stored>(
+    `babel ${wanted}`,
     file,
     source,
-    `${format} ${configFingerprint(config.root, file)}`,
+    configFingerprint(config.root, file),
   );
 
-  let compiled = entryFile?.read();
-  if (
-    !compiled ||
-    Object.entries(compiled.inputs).some(([input, sum]) => fingerprintOf(input) !== sum)
-  ) {
-    isCompiling = true;
-    try {
-      compiled = runBabel(config, source, file, format);
-    } finally {
-      isCompiling = false;
-    }
+  const cached = entryFile?.read();
+  if (cached && Object.entries(cached.inputs).every(([input, sum]) => fingerprintOf(input) === sum))
+    return cached;
+  isCompiling = true;
+  try {
+    const { runBabel } = require('./run.js') as typeof import('./run.js');
+    const { inputs, ...compiled } = runBabel(config.root, source, file, wanted);
     debug('compiled %s', file);
-    entryFile?.write(compiled);
+    const sums = Object.fromEntries(inputs.map((input) => [input, fingerprintOf(input)]));
+    entryFile?.write({ ...compiled, inputs: sums });
+    return compiled;
+  } finally {
+    isCompiling = false;
   }
-  return compiled.code ?? source;
-}
-
-function runBabel({ root }: Config, source: string, file: string, format: Format): Compiled {
-  const babel = Module.createRequire(__filename)('@babel/core') as typeof Babel;
-  const { options, inputs } = babelOptionsFor(babel, root, source, file, format);
-  const code = (options && babel.transformSync(source, options)?.code) ?? undefined;
-  return { code, inputs: Object.fromEntries(inputs.map((input) => [input, fingerprintOf(input)])) };
 }

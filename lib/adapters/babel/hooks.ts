@@ -1,28 +1,26 @@
-import fs = require('node:fs');
 import Module = require('node:module');
 import path = require('node:path');
 import url = require('node:url');
+import { addHook } from 'pirates';
 import { currentConfig } from '../../config/config.js';
-import { formatOf } from '../../config/module-format.js';
+import { isRequired } from '../../hooks/esm-load.js';
 import { canHookInThread, isLoaderThread } from '../../hooks/node-features.js';
-import { compile, COMPILED_EXTENSIONS, isBabelsToCompile } from './compile.js';
+import { requireCache } from '../../runtime/require-cache.js';
+import { compile, type Compiled, COMPILED_EXTENSIONS, isBabelsToCompile } from './compile.js';
 import { loadForImport, redirect, compiledSourceFor } from './modules.js';
 
-type Loader = (
-  module: { _compile(source: string, file: string, format: string): void },
-  file: string,
-) => void;
-
-interface Internals {
-  _extensions: Record<string, Loader> & { '.js': Loader };
+interface Resolver {
   _resolveFilename: (request: string, parent?: { filename?: string }, ...rest: unknown[]) => string;
 }
+
+type Compile = (code: string, file: string, format?: string) => unknown;
 
 /** Compiles as any other tool would, so classy's own hooks see the result. */
 export function installBabelHooks(): void {
   if (isLoaderThread()) return;
   process.setSourceMapsEnabled(true);
-  hookRequire(Module as unknown as Internals);
+  compileRequired();
+  resolveRequired(Module as unknown as Resolver);
   if (!canHookInThread()) {
     Module.register(url.pathToFileURL(path.join(__dirname, 'loader.mjs')), {
       data: currentConfig(),
@@ -30,30 +28,41 @@ export function installBabelHooks(): void {
     return;
   }
   // These hooks see `require` as well, which has its own above.
-  const isImport = ({ conditions }: { conditions?: Iterable<string> }): boolean =>
-    [...(conditions ?? [])].includes('import');
   Module.registerHooks({
     resolve: (specifier, context, next) =>
-      next(isImport(context) ? redirect(specifier, context.parentURL) : specifier, context),
+      next(isRequired(context) ? specifier : redirect(specifier, context.parentURL), context),
     load: (href, context, next) =>
-      (isImport(context) && loadForImport(currentConfig(), href)) || next(href, context),
+      (!isRequired(context) && loadForImport(currentConfig(), href)) || next(href, context),
   });
 }
 
-function hookRequire(internals: Internals): void {
-  const { _extensions: loaders, _resolveFilename: resolve } = internals;
-  const loadJavaScript = loaders['.js'];
-  for (const extension of ['.js', ...COMPILED_EXTENSIONS]) {
-    const fallback = loaders[extension] ?? loadJavaScript;
-    loaders[extension] = (module, file) => {
-      const config = currentConfig();
-      if (!isBabelsToCompile(config, file)) return fallback(module, file);
-      const format = formatOf(file);
-      module._compile(compile(config, fs.readFileSync(file, 'utf8'), file, format), file, format);
-    };
-  }
+function compileRequired(): void {
+  const formats = new Map<string, Compiled['format']>();
+  addHook(
+    (source, file) => {
+      const { code = source, format } = compile(currentConfig(), source, file, 'require');
+      formats.set(file, format);
+      return code;
+    },
+    {
+      exts: ['.js', ...COMPILED_EXTENSIONS, '.cjs', '.mjs'],
+      ignoreNodeModules: false,
+      matcher(file) {
+        if (!isBabelsToCompile(currentConfig(), file)) return false;
+        // pirates goes on to the `_compile` that the module has now, and leaves out the format.
+        const module = requireCache()[file];
+        const next = module?._compile as Compile;
+        const withFormat: Compile = (code) => next.call(module, code, file, formats.get(file));
+        if (module) module._compile = withFormat;
+        return true;
+      },
+    },
+  );
+}
 
-  internals._resolveFilename = function (request, parent, ...rest) {
+function resolveRequired(resolver: Resolver): void {
+  const resolve = resolver._resolveFilename;
+  resolver._resolveFilename = function (request, parent, ...rest) {
     try {
       return resolve.call(this, request, parent, ...rest);
     } catch (error) {

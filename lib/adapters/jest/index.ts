@@ -10,10 +10,9 @@ import {
   readOwnMap,
   shiftMap,
 } from '../../hooks/source-maps.js';
-import { BUILD } from '../../rewrite-cache/rewrite-cache.js';
 import { applyInsertions, type Insertion, literal, type SourceMap } from '../../rewrite/plan.js';
-import { requirePeer } from '../peer.js';
-import { insertionsForRunner } from '../rewrite-for-runner.js';
+import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
+import { innerTransformer } from './inner.js';
 import { filterV8Coverage, hideFromV8Coverage } from './v8-coverage.js';
 
 export interface Options {
@@ -45,10 +44,6 @@ export interface Transformer {
   processAsync?: Step<Promise<Transformed>>;
 }
 
-interface Factory extends Transformer {
-  createTransformer?(options: unknown): Transformer | Promise<Transformer>;
-}
-
 const RUNTIME = literal(path.join(__dirname, 'runtime.js'));
 
 /** Called by jest, for `transform: { '\\.js$': 'classy/jest' }`. */
@@ -66,13 +61,14 @@ async function createTransformer(options?: Options): Promise<Transformer> {
     unknown?,
   ];
   filterV8Coverage();
-  const inner = await loadTransformer(name, transformerConfig);
-  const { process: compile, processAsync, getCacheKey, getCacheKeyAsync } = inner;
-  const keyLater: Step<string | Promise<string>> | undefined = getCacheKeyAsync ?? getCacheKey;
+  const innerAt = await innerTransformer(name, transformerConfig);
+  let latest: Transformer | undefined;
+  const inner = (given: TransformOptions): Transformer => (latest = innerAt(given.config.rootDir));
   const own = (given: TransformOptions): TransformOptions => ({ ...given, transformerConfig });
 
   const compileNow: Step<Transformed> = (source, file, given) => {
-    if (compile) return compile.call(inner, source, file, own(given));
+    const compiled = inner(given).process?.(source, file, own(given));
+    if (compiled) return compiled;
     throw new ClassyError(
       'CLASSY_INVALID_CONFIG',
       `${name} has no synchronous process(), so it cannot compile ${file} for require().`,
@@ -88,31 +84,37 @@ async function createTransformer(options?: Options): Promise<Transformer> {
       const { length } = rewrite(compiled, file, given).code;
       return { length, insertions: insertionsFor(compiled.code, file, given) };
     });
-    const { include, exclude } = configAt(given.config.rootDir);
     const { instrument, supportsStaticESM, configString } = given;
     const parts = [
       innerKey ?? [source, configString],
       file,
       instrument,
       supportsStaticESM,
-      BUILD,
       RUNTIME,
-      include,
-      exclude,
+      rewriteKeyOf(configAt(given.config.rootDir)),
     ];
     return crypto.createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
   };
 
   return {
-    canInstrument: inner.canInstrument,
+    // jest reads this after it has asked for a file's key.
+    get canInstrument() {
+      return latest?.canInstrument;
+    },
     getCacheKey: (source, file, given) =>
-      key(getCacheKey?.call(inner, source, file, own(given)), source, file, given),
+      key(inner(given).getCacheKey?.(source, file, own(given)), source, file, given),
     getCacheKeyAsync: async (source, file, given) =>
-      key(await keyLater?.call(inner, source, file, own(given)), source, file, given),
+      key(
+        await (inner(given).getCacheKeyAsync?.(source, file, own(given)) ??
+          inner(given).getCacheKey?.(source, file, own(given))),
+        source,
+        file,
+        given,
+      ),
     process: (source, file, given) => rewrite(compileNow(source, file, given), file, given),
     processAsync: async (source, file, given) =>
       rewrite(
-        await (processAsync?.call(inner, source, file, own(given)) ??
+        await (inner(given).processAsync?.(source, file, own(given)) ??
           compileNow(source, file, given)),
         file,
         given,
@@ -121,11 +123,6 @@ async function createTransformer(options?: Options): Promise<Transformer> {
 }
 
 export default { createTransformer };
-
-async function loadTransformer(name: string, options: unknown): Promise<Transformer> {
-  const loaded = requirePeer(name, process.cwd(), ['jest', 'jest-cli', 'jest-config']) as Factory;
-  return (await loaded.createTransformer?.(options)) ?? loaded;
-}
 
 function insertionsFor(code: string, file: string, given: TransformOptions): readonly Insertion[] {
   const isModule = given.supportsStaticESM;

@@ -1,9 +1,11 @@
 import path = require('node:path');
 import { checkOptions } from '../../common/checks.js';
+import { escaped } from '../../common/naming.js';
 import { configAt } from '../../config/config.js';
+import { realPath } from '../../config/paths.js';
 import { mappingsToSource } from '../../hooks/source-maps.js';
 import { applyInsertions } from '../../rewrite/plan.js';
-import { insertionsForRunner } from '../rewrite-for-runner.js';
+import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
 
 /** A Vite plugin, typed here so that classy needs no Vite to be installed. */
 interface Plugin {
@@ -12,6 +14,7 @@ interface Plugin {
   apply: () => boolean;
   config: (config: object) => void;
   configResolved: (config: { root: string }) => void;
+  configureVitest: (context: object) => void;
   transform: {
     order: 'post';
     handler: (code: string, id: string) => { code: string; map: string } | undefined;
@@ -22,6 +25,18 @@ interface TestConfig {
   setupFiles?: string | string[];
   server?: { deps?: { external?: (string | RegExp)[] } };
 }
+
+type DefineKey = (generator: () => string) => void;
+
+/** What vitest 3.1 and later give a plugin for each project. */
+interface ProjectContext {
+  project: { config: { setupFiles: string[] } };
+  defineCacheKeyGenerator?: DefineKey;
+  experimental_defineCacheKeyGenerator?: DefineKey;
+}
+
+// vitest keeps paths with forward slashes.
+const SETUP = path.join(__dirname, 'setup.mjs').replaceAll(path.sep, '/');
 
 /** Rewrites the files that vitest runs, and hooks the dependencies that it leaves to Node. */
 function classy(options?: Record<string, never>): Plugin {
@@ -36,20 +51,26 @@ function classy(options?: Record<string, never>): Plugin {
     // Changed in place, since Vite would merge a returned set-up file in after the user's own.
     config(config) {
       const test = ((config as { test?: TestConfig }).test ??= {});
-      test.setupFiles = [path.join(__dirname, 'setup.mjs'), test.setupFiles ?? []].flat();
+      test.setupFiles = [SETUP, test.setupFiles ?? []].flat();
       const deps = ((test.server ??= {}).deps ??= {});
-      const ownFolder = path
-        .join(__dirname, '..', '..')
-        .replaceAll(path.sep, '/')
-        .replace(/\W/g, '\\$&');
+      const home = escaped(path.join(__dirname, '..', '..', '..').replaceAll(path.sep, '/'));
       deps.external = [
         ...(deps.external ?? []),
-        new RegExp(`${ownFolder}/(?!adapters/vite/setup)`),
+        new RegExp(`${home}/(?:entries|dist)/(?!adapters/vite/setup)`),
       ];
     },
 
     configResolved(config) {
       root = config.root;
+    },
+
+    configureVitest(context) {
+      const { project, ...rest } = context as ProjectContext;
+      // A project that shares its parent's server has a config that no plugin has seen.
+      const others = project.config.setupFiles.filter((file) => realPath(file) !== realPath(SETUP));
+      project.config.setupFiles = [SETUP, ...others];
+      const defineKey = rest.defineCacheKeyGenerator ?? rest.experimental_defineCacheKeyGenerator;
+      defineKey?.(() => JSON.stringify(rewriteKeyOf(configAt(root))));
     },
 
     transform: {

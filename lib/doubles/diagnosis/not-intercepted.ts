@@ -6,38 +6,16 @@ import { isExcluded } from '../../config/file-patterns.js';
 import { fromRoot, isProjectFile } from '../../config/paths.js';
 import { guessClasses } from '../../rewrite/guess.js';
 import { passesFilter } from '../../runtime/filter.js';
-import { loadLog, type Runner, type Skip } from '../../runtime/load-log.js';
-import { isSandboxed } from '../../runtime/realm.js';
+import { loadLog, type Skip } from '../../runtime/load-log.js';
 import { type Key, type Site, sitesByName } from '../../runtime/slots.js';
 import { builtInPlacesOf } from '../functions/holders.js';
 import { type NameTarget, targetFor } from '../targets/target-string.js';
 import { exportsOf } from '../targets/values.js';
 import { nearestTo } from './missing-member.js';
-
-const NO_HOOK =
-  'no hook is installed. Run node with --require classy/register, or call init() before the class loads';
-const UNSEEN =
-  'it was loaded before the hook or past it. Preload classy with --require classy/register. ' +
-  'No hook sees a class made by eval or vm, nor, on Node 20, the static imports of an ES module ' +
-  'that is loaded through require(): load that module with import()';
-
-const UNTRANSFORMED =
-  'jest did not pass its file to classy/jest. Check that the file matches the pattern under `transform`, and that `transformIgnorePatterns`, which covers node_modules by default, lets it through';
-const MISSING_ADAPTER: Record<Runner, string> = {
-  jest: "jest bypasses Node's hooks. Add this to the jest config: transform: { '\\\\.js$': 'classy/jest' }, or for ts-jest: transform: { '\\\\.ts$': ['classy/jest', { transformer: 'ts-jest' }] }",
-  vitest:
-    "vitest bypasses Node's hooks. Add this to the vitest config: import classy from 'classy/vite', and plugins: [classy()]. Each of `test.projects` needs the plugin too, or `extends: true`",
-};
+import { bypassNote, earlyAdvice, missingSetUp, unseenCause, UNTRANSFORMED } from './set-up.js';
 
 const MAX_CHOICES = 4;
 const namesInSkippedFile = new WeakMap<Skip, ReadonlySet<string>>();
-
-export function missingSetUp(): string | undefined {
-  if (loadLog.adapter) return undefined;
-  if ('__vitest_worker__' in globalThis) return MISSING_ADAPTER.vitest;
-  if (isSandboxed && process.env.JEST_WORKER_ID) return MISSING_ADAPTER.jest;
-  return loadLog.hooked ? undefined : NO_HOOK;
-}
 
 export function notIntercepted(label: string, cause: string): ClassyError {
   return new ClassyError('CLASSY_NOT_INTERCEPTED', `Cannot double ${label}: ${cause}.`);
@@ -50,7 +28,7 @@ export function filteredError(label: string, file: string): ClassyError {
 function skipError(label: string, file: string, skip: Skip): ClassyError {
   const where = fromRoot(currentConfig().root, file);
   const causes = {
-    early: `${where} was loaded before the hook. Preload classy with --require classy/register, ahead of whatever loads that file`,
+    early: `${where} was loaded before the hook. ${earlyAdvice()}`,
     excluded: `${where} is excluded by the include or exclude globs. Change them under "classy" in package.json, or in init()`,
     filtered: `it is filtered out, in ${where}. Have the function given to setClassFilter return true for it, from before the file loads`,
     unparsable: `${where} is unparsable and was loaded unchanged (${'detail' in skip ? skip.detail : ''}). Move it to a file without that problem`,
@@ -76,7 +54,7 @@ export function explainClass(value: NewableFunction): ClassyError {
   // Another hook may have changed the text, in which case the name has to do.
   const found = skips.find(([file]) => readText(file).includes(text)) ?? skips[0];
   if (found) return skipError(label, ...found);
-  const unseen = loadLog.adapter === 'jest' ? UNTRANSFORMED : UNSEEN;
+  const unseen = unseenCause();
   const looksLikeClass = Reflect.ownKeys(Object(value.prototype) as object).length > 1;
   if (isClassSyntax(value) || (looksLikeClass && loadLog.adapter === 'jest'))
     return notIntercepted(label, unseen);
@@ -149,7 +127,11 @@ export function nearestNames(target: NameTarget): string {
   const names = [...new Set(nearest.map(({ text }) => `'${text}'`))].slice(0, 3);
   const untransformed =
     target.isPackage && loadLog.adapter === 'jest' ? ` It may be that ${UNTRANSFORMED}.` : '';
-  return untransformed + (names.length > 0 ? ` The nearest known names: ${names.join(', ')}.` : '');
+  return (
+    untransformed +
+    bypassNote() +
+    (names.length > 0 ? ` The nearest known names: ${names.join(', ')}.` : '')
+  );
 }
 
 function namesIn(file: string, skip: Skip): ReadonlySet<string> {

@@ -7,9 +7,10 @@ import { loadLog } from '../../runtime/load-log.js';
 import { modules, type ModuleSite } from '../../runtime/modules.js';
 import { nearestTo } from '../diagnosis/missing-member.js';
 import { ambiguityError, explainFile } from '../diagnosis/not-intercepted.js';
+import { bypassNote } from '../diagnosis/set-up.js';
 import type { Callable } from '../members.js';
 import { exportNamesOf, type Trace, traceExport } from '../targets/exports.js';
-import { parseTarget, splitTarget } from '../targets/target-string.js';
+import { areInSeveralFiles, parseTarget, splitTarget } from '../targets/target-string.js';
 import { exportsOf, valuesAt, watchFiles } from '../targets/values.js';
 import { CALL, checkFunction, DoubledFunctions } from './function-doubles.js';
 import { type GuardedFunction, guardedIn } from './guards.js';
@@ -31,12 +32,8 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
     const declared = [...modules.values()].flatMap(
       (site) => (target.fits(site.file) && declaredIn(site, name)) || [],
     );
-    const files = new Set(declared.map(({ site }) => site.file));
-    if (isBare && files.size > 1)
-      throw ambiguityError(
-        target,
-        declared.map(({ site }) => site),
-      );
+    const sites = declared.map(({ site }) => site);
+    if (isBare && areInSeveralFiles(sites)) throw ambiguityError(target, sites);
     if (declared.length === 0 && !isBare) trace ??= traceName(entries, name);
     const values = (
       declared.length > 0
@@ -62,7 +59,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
       : 'Check the spelling, that it is at the top level of its file, and that the project loads that.';
     return new ClassyError(
       'CLASSY_UNMATCHED_NAME',
-      `The double for '${text}' matched no function. ${advice}`,
+      `The double for '${text}' matched no function. ${advice}${bypassNote()}`,
     );
   };
   const hasRun = (file: string): boolean =>

@@ -2,9 +2,11 @@
 import Module = require('node:module');
 import { isObject } from '../../common/checks.js';
 import { sourceOf } from '../../common/function-text.js';
+import { realPathOfLoaded } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules, type ModuleSite, type ModuleSlot } from '../../runtime/modules.js';
 import { isSandboxed } from '../../runtime/realm.js';
+import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
 import type { Key } from '../../runtime/slots.js';
 import type { Descriptor } from '../members.js';
 import { realOf } from './proxies.js';
@@ -79,13 +81,16 @@ export function peek(object: object, key: Key): unknown {
 
 /** The `module` objects of CommonJS, by file. Under jest, those that it has shown. */
 export function commonJsModules(): [file: string, module: object][] {
-  const { _cache: cache } = Module as unknown as { _cache: Record<string, object> };
-  return [...loadLog.shown, ...(isSandboxed ? [] : Object.entries(cache))];
+  const cached = Object.entries(isSandboxed ? {} : requireCache());
+  return [
+    ...loadLog.shown,
+    ...cached.map(([key, module = {}]): [string, object] => [realPathOfLoaded(key), module]),
+  ];
 }
 
 export function commonJsModulesAt(file: string): object[] {
-  const { _cache: cache } = Module as unknown as { _cache: Record<string, object | undefined> };
-  return [loadLog.shown.get(file), isSandboxed ? undefined : cache[file]].filter(isObject);
+  const cached = isSandboxed ? undefined : requireCache()[cacheKeys.get(file) ?? file];
+  return [...new Set([loadLog.shown.get(file), cached])].filter(isObject);
 }
 
 /** Only modules that are loaded already: loading some of the others prints a warning. */

@@ -8,6 +8,7 @@ import { formatOf } from '../../config/module-format.js';
 import { fromRoot } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { isSandboxed } from '../../runtime/realm.js';
+import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
 import { defineData } from '../forward.js';
 import { proxyOf, realOf } from '../functions/proxies.js';
 import { hasBehaviour } from '../members.js';
@@ -94,7 +95,7 @@ function replace(file: string, exports: Record<string, unknown>): () => void {
   const undoInRunner = loadLog.registry?.replace(file, { default: required, ...exports }, required);
   if (isSandboxed) return () => undoInRunner?.();
 
-  const { _cache: cache } = Module as unknown as { _cache: Record<string, object | undefined> };
+  const cache = requireCache();
   const module = Object.assign(new Module(file), {
     filename: file,
     loaded: true,
@@ -104,7 +105,8 @@ function replace(file: string, exports: Record<string, unknown>): () => void {
   setNotLoaded(file, Object.keys(exports));
   return () => {
     undoInRunner?.();
-    if (cache[file] === module) delete cache[file];
+    for (const key of [file, cacheKeys.get(file) ?? file])
+      if (cache[key]?.exports === required) delete cache[key];
     setNotLoaded(file, undefined);
   };
 }

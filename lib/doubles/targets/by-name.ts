@@ -7,7 +7,13 @@ import { chainOf } from '../members.js';
 import { notThrowing, type Registration } from '../registration.js';
 import { classBehind, evaluationsOf, nameOf } from './by-value.js';
 import { traceExport } from './exports.js';
-import { isMeant, type NameTarget, sitesMeantBy, targetFor } from './target-string.js';
+import {
+  areInSeveralFiles,
+  isMeant,
+  type NameTarget,
+  sitesMeantBy,
+  targetFor,
+} from './target-string.js';
 import { valuesAt, watchFiles } from './values.js';
 
 /**
@@ -72,7 +78,7 @@ function exportedClasses(target: NameTarget): (ClassRecord | Site)[] {
 }
 
 function isAmbiguous(target: NameTarget, meant: readonly (ClassRecord | Site)[]): boolean {
-  return target.isBare && new Set(meant.map((site) => (site as Site).file)).size > 1;
+  return target.isBare && areInSeveralFiles(meant as Site[]);
 }
 
 function review(target: NameTarget, { ambiguity, classes, usage }: Registration): ClassyError[] {

@@ -9,12 +9,8 @@ import {
   type Side,
   type Site,
 } from '../../runtime/slots.js';
-import {
-  explainClass,
-  filteredError,
-  isBuiltIn,
-  missingSetUp,
-} from '../diagnosis/not-intercepted.js';
+import { explainClass, filteredError, isBuiltIn } from '../diagnosis/not-intercepted.js';
+import { missingSetUp } from '../diagnosis/set-up.js';
 import { builtInAt } from '../functions/holders.js';
 import { realOf } from '../functions/proxies.js';
 import { classesOf, parentOf } from '../members.js';

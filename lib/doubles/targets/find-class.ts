@@ -1,4 +1,5 @@
 import { ClassyError } from '../../common/errors.js';
+import { isDropped } from '../../runtime/require-cache.js';
 import type { ClassRecord, Site } from '../../runtime/slots.js';
 import { ambiguityError, explainName, nearestNames } from '../diagnosis/not-intercepted.js';
 import { meaningOf } from './by-name.js';
@@ -11,7 +12,9 @@ export function findLoadedClass(text: string): ClassRecord {
   const target = parseTarget(text);
   const meant = meaningOf(target);
   const sites = meant.filter((each): each is Site => !('site' in each));
-  const found = meant.flatMap((each) => ('site' in each ? each : evaluationsOf(each)));
+  const all = meant.flatMap((each) => ('site' in each ? each : evaluationsOf(each)));
+  const current = all.filter(({ site }) => !isDropped(site.file));
+  const found = current.length > 0 ? current : all.slice(-1);
   const [record] = found.slice(-1);
   const isOne = ({ site }: ClassRecord): boolean =>
     site.file === record?.site.file || (!!record && isTwin(record, site));

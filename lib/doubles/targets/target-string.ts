@@ -1,13 +1,18 @@
-import fs = require('node:fs');
 import path = require('node:path');
 import url = require('node:url');
 import { aPath, check } from '../../common/checks.js';
 import { isFile } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
-import { installedFolder, splitSpecifier } from '../../config/packages.js';
-import { fromRoot, isDependency } from '../../config/paths.js';
+import {
+  asInstalled,
+  installedFolder,
+  realPathFrom,
+  splitSpecifier,
+} from '../../config/packages.js';
+import { isDependency } from '../../config/paths.js';
 import { isPath, resolveModule } from '../../config/resolve.js';
 import { type Named, passesFilter } from '../../runtime/filter.js';
+import { isDropped } from '../../runtime/require-cache.js';
 import { type Site, sitesByName } from '../../runtime/slots.js';
 import type { ClassLocator } from '../types.js';
 import type { Trace } from './exports.js';
@@ -55,7 +60,7 @@ export function parseTarget(text: string): NameTarget {
   }
 
   const spelled = where.startsWith('file:') ? url.fileURLToPath(where) : where;
-  const local = path.resolve(root, spelled);
+  const local = realPathFrom(root, spelled);
   const resolved = (specifier: string) => (): string[] => {
     const parent = path.join(root, 'package.json');
     return [
@@ -76,13 +81,13 @@ export function parseTarget(text: string): NameTarget {
       entries: resolved(spelled),
     };
   }
-  const file = isFile(local) ? realPath(local) : undefined;
+  const file = isFile(local) ? local : undefined;
   return {
     text,
     name,
     isBare: false,
     file,
-    fits: isModule(realPath(local)),
+    fits: isModule(local),
     entries: resolved(local),
   };
 }
@@ -99,9 +104,14 @@ export function sitesMeantBy(target: NameTarget): Site[] {
   return sitesByName.get(target.name)?.filter((site) => isMeant(target, site)) ?? [];
 }
 
+/** A file that was dropped from `require.cache` is doubled too, as it may be in use, and does not count. */
+export function areInSeveralFiles(sites: readonly Pick<Named, 'file'>[]): boolean {
+  return new Set(sites.flatMap(({ file }) => (isDropped(file) ? [] : file))).size > 1;
+}
+
 /** The string that targets a class in one file. */
 export function targetFor({ file }: Pick<Named, 'file'>, name: string): string {
-  const relative = fromRoot(currentConfig().root, file);
+  const relative = asInstalled(currentConfig().root, file);
   const inPackage = /.*node_modules\/(.+)/s.exec(relative)?.[1];
   return `${inPackage ?? (relative.startsWith('../') ? relative : `./${relative}`)}#${name}`;
 }
@@ -130,10 +140,4 @@ function inPackage(root: string, specifier: string): (file: string) => boolean {
     if (!dir || !file.startsWith(dir) || isDependency(dir, file)) return false;
     return subpath === undefined || isModule(path.join(dir, subpath))(file);
   };
-}
-
-function realPath(file: string): string {
-  if (fs.existsSync(file)) return fs.realpathSync(file);
-  const dir = path.dirname(file);
-  return dir === file ? file : path.join(realPath(dir), path.basename(file));
 }

@@ -1,13 +1,2 @@
-export type * from './index.js';
-export {
-  ClassyError,
-  configure,
-  createProxy,
-  currentTransaction,
-  defineInterceptor,
-  Event,
-  intercept,
-  Log,
-  Security,
-  Transaction,
-} from './index.js';
+// The types for `import`. Its values are in entries/.
+export * from './index.js';

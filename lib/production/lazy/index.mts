@@ -1,2 +1,2 @@
-export type * from './index.js';
-export { ClassyError, ghost, initialize, isInitialized, lazy } from './index.js';
+// The types for `import`. Its values are in entries/.
+export * from './index.js';

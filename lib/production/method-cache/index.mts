@@ -1,21 +1,2 @@
-export type * from './index.js';
-export {
-  Cacheable,
-  cached,
-  cachedMethods,
-  cacheEntry,
-  CacheEvict,
-  cachePool,
-  CacheUpdate,
-  ClassyError,
-  collectEvents,
-  collectStats,
-  configureCache,
-  fileStore,
-  memcachedStore,
-  Memoize,
-  memoryStore,
-  NoMemoize,
-  redisStore,
-  registerClass,
-} from './index.js';
+// The types for `import`. Its values are in entries/.
+export * from './index.js';

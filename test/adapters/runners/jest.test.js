@@ -118,3 +118,28 @@ for (const [name, extension, transformer] of [
     });
   }
 }
+
+test("a wrapped transformer is found from each project's rootDir", async (t) => {
+  const transformer = (word) =>
+    `exports.createTransformer = ({ end }) => ({ process: (source) => ({ code: source.replace('WORD', '${word}' + end) }) });`;
+  const project = (name, given) => ({
+    [`${name}/jest.config.js`]: `module.exports = { transform: { '\\\\.js$': ['classy/jest', { transformer: ['${given}', { end: '!' }] }] } };`,
+    [`${name}/a.test.js`]: `
+      class Thing { who() { return 'WORD'; } }
+      test('doubles', () => {
+        expect(new Thing().who()).toBe('${name}!');
+        require('classy').registerProxy(Thing, { who: () => 'double' });
+        expect(new Thing().who()).toBe('double');
+      });`,
+  });
+  const app = example(t, 'jest', {
+    ...project('one', 'words'),
+    'one/node_modules/words/index.js': transformer('one'),
+    ...project('two', '<rootDir>/words.cjs'),
+    'two/words.cjs': transformer('two'),
+    ...project('three', './words.cjs'),
+    'three/words.cjs': transformer('three'),
+    'words.cjs': transformer('the working folder'),
+  });
+  t.regex(await app.run(`${JEST} --projects one two three`), /3 passed, 3 total/);
+});

@@ -86,3 +86,27 @@ test('c8 reports the same for ava with the hook', async (t) => {
   t.deepEqual(hooked, await report());
   t.true(hooked.functions.includes('3: 0'));
 });
+
+test('skipIf and runIf give a scope where ava has them', async (t) => {
+  const app = example(t, 'ava', {
+    'if.test.js': `
+      import { registerProxy } from 'classy';
+      import test from 'classy/ava';
+      import { forecast, Station } from './forecast.js';
+      const own = async (t) => {
+        registerProxy(Station, { degrees: () => t.title });
+        await new Promise(setImmediate);
+        t.is(await forecast(), t.title);
+      };
+      test('plain', own);
+      test.skipIf?.(true)('skipped', (t) => t.fail());
+      test.runIf?.(false).serial('not run', (t) => t.fail());
+      test.skipIf?.(false)('first', own);
+      test.runIf?.(true).skipIf(false)('second', own);`,
+  });
+  const hasThem = parseInt(JSON.parse(app.read('node_modules/ava/package.json')).version) >= 8;
+  t.regex(
+    await app.run('ava if.test.js'),
+    hasThem ? /3 tests passed\s+2 tests skipped/ : /1 test passed/,
+  );
+});

@@ -72,3 +72,29 @@ for (const provider of ['v8', 'istanbul']) {
     t.true(hooked.functions.includes('3: 0'));
   });
 }
+
+const major = (app) => parseInt(JSON.parse(app.read('node_modules/vitest/package.json')).version);
+
+test('projects that extend the root config get the hooks', async (t) => {
+  const app = example(t, 'vitest');
+  const key = major(app) > 3 ? 'projects' : 'workspace';
+  const projects = ['one', 'two'].map((name) => ({ extends: true, test: { name } }));
+  app.write(
+    'vitest.config.js',
+    `import classy from 'classy/vite';\nexport default { plugins: [classy()], test: { ${key}: ${JSON.stringify(projects)} } };`,
+  );
+  t.regex(await app.run(app.script()), /4 passed/);
+});
+
+test("vitest's module cache follows a change of globs", async (t) => {
+  const app = example(t, 'vitest');
+  const cache = `{ fsModuleCache: true, fsModuleCachePath: 'cached' }`;
+  app.write(
+    'vitest.config.js',
+    `import classy from 'classy/vite';\nexport default { plugins: [classy()], test: ${major(app) > 4 ? cache : `{ experimental: ${cache} }`} };`,
+  );
+  app.patchJson('package.json', { classy: { exclude: 'orders.ts' } });
+  t.regex(await app.run(app.script(), { code: 1 }), /orders\.ts is excluded/);
+  app.patchJson('package.json', { classy: {} });
+  t.regex(await app.run(app.script()), /2 passed/);
+});

@@ -1,0 +1,3 @@
+import * as loaded from './lazy.js';
+
+export const { ClassyError, ghost, initialize, isInitialized, lazy } = loaded.default ?? loaded;

@@ -1,0 +1,98 @@
+import path = require('node:path');
+import { ClassyError } from '../../common/errors.js';
+import { currentConfig } from '../../config/config.js';
+import { formatOf } from '../../config/module-format.js';
+import { installedFolder, manifestIn } from '../../config/packages.js';
+import { sourcesUnder } from '../sources.js';
+import { adviceFor, installLine } from './advice.js';
+import { runProbe, type Subject } from './probe.js';
+import { binOf, type Toolchain, toolchainOf } from './toolchain.js';
+
+const SHOWN_LINES = 15;
+
+export function doctor(scriptName: string | undefined): void {
+  const { root } = currentConfig();
+  if (scriptName !== undefined && !Object.hasOwn(manifestIn(root).scripts ?? {}, scriptName))
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `package.json has no script ${JSON.stringify(scriptName)}.`,
+    );
+  const toolchain = toolchainOf(root, scriptName ?? 'test');
+  const { manager, runner, compiler, program } = toolchain;
+  console.log(
+    [`Node ${process.versions.node}`, manager, runner === 'node' ? [] : runner, compiler ?? []]
+      .flat()
+      .join(', '),
+  );
+
+  const lacking = !installedFolder('classy', root)
+    ? 'classy'
+    : program !== 'node' && !binOf(program, root) && program;
+  if (lacking) {
+    const { version } = require('../../../package.json') as { version: string };
+    const what = lacking === 'classy' ? `./classy-${version}.tgz` : lacking;
+    return fail(`${lacking} is not installed in ${root}. Run:\n  ${installLine(toolchain, what)}`);
+  }
+
+  const sources = sourcesUnder(root, false).filter((file) => !/\.config\.\w+$/.test(file));
+  const isUsed = ({ extension }: Subject): boolean =>
+    sources.some((file) => file.endsWith(extension));
+  const subjects = subjectsFor(toolchain, isUsed);
+  const { verdicts, command, printed } = runProbe(toolchain, sources, subjects);
+  console.log(`Ran a probe with: ${command.join(' ')}\n`);
+  if (Object.keys(verdicts).length === 0) {
+    const tail = printed.trim().split('\n').slice(-SHOWN_LINES).join('\n');
+    return fail(
+      `The probe did not run. ${program} printed:\n${tail}\n\n${adviceFor(toolchain, subjects.length > 2) ?? ''}`,
+    );
+  }
+
+  const causesOf = ({ extension }: Subject): string[] =>
+    Object.values(verdicts[extension] ?? {}).filter((verdict) => verdict !== true);
+  const isBeyondJest = ({ extension }: Subject): boolean =>
+    runner === 'jest' && extension === '.mjs' && !/vm-modules/.test(toolchain.script?.text ?? '');
+  const failing = subjects.filter((each) => causesOf(each).length > 0);
+  // A format that the project does not use need not work, as long as another does.
+  const faults = failing.filter(
+    (each) => (isUsed(each) && !isBeyondJest(each)) || failing.length === subjects.length,
+  );
+  for (const subject of subjects) {
+    const cells = Object.entries(verdicts[subject.extension] ?? {}).map(
+      ([kind, verdict]) => `${kind} ${verdict === true ? 'doubled' : 'NOT doubled'}`,
+    );
+    const why = isBeyondJest(subject)
+      ? 'jest needs --experimental-vm-modules for it'
+      : 'the project has no such file';
+    const note = failing.includes(subject) && !faults.includes(subject) ? ` (${why})` : '';
+    console.log(
+      `${`${subject.label} (${subject.extension})`.padEnd(20)}${cells.join(', ')}${note}`,
+    );
+  }
+  if (faults.length === 0) return console.log('\nclassy is set up.');
+
+  const isLoadFailure = (cause: string): boolean =>
+    !/^(?:Cannot double|The (?:file|double))/.test(cause);
+  const needsCompiler = faults.some(
+    (each) => each.extension === '.ts' && causesOf(each).some(isLoadFailure),
+  );
+  const isLeftOut = (cause: string): boolean =>
+    / is (?:excluded|filtered)|has replaced /.test(cause);
+  const causes = [...new Set(faults.flatMap((each) => causesOf(each).slice(0, 1)))];
+  const advice = causes.some(isLeftOut) ? undefined : adviceFor(toolchain, needsCompiler);
+  fail(`\n${advice ?? causes.join('\n')}`);
+}
+
+function subjectsFor({ root }: Toolchain, isUsed: (subject: Subject) => boolean): Subject[] {
+  const isModule = formatOf(path.join(root, 'index.js')) === 'module';
+  const typeScript = { label: 'TypeScript', extension: '.ts', hasEsSyntax: true };
+  return [
+    { label: 'CommonJS', extension: isModule ? '.cjs' : '.js', hasEsSyntax: false },
+    { label: 'ES module', extension: isModule ? '.js' : '.mjs', hasEsSyntax: true },
+    ...(isUsed(typeScript) ? [typeScript] : []),
+  ];
+}
+
+function fail(text: string): void {
+  console.log(text.trimEnd());
+  process.exitCode = 1;
+}

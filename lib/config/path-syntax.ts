@@ -1,0 +1,36 @@
+import type { PlatformPath } from 'node:path';
+
+export interface PathSyntax {
+  /** The one way to write an absolute path. Windows has several, and tools differ in which they use. */
+  normalize(this: void, file: string): string;
+  /** The path from `root` to `file`, with forward slashes on every system. */
+  fromRoot(this: void, root: string, file: string): string;
+  /** Judged from the root, since a project can itself lie below some `node_modules`. */
+  isDependency(this: void, root: string, file: string): boolean;
+  /** A glob as a user may write it, from the root and with forward slashes. */
+  toGlob(this: void, root: string, glob: string): string;
+  readonly ignoresCase: boolean;
+}
+
+/** What can be told of paths from their text. It takes `path`, so that any system can try Windows's. */
+export function pathSyntax(path: PlatformPath): PathSyntax {
+  const isWindows = path.sep === '\\';
+  const normalize = (file: string): string =>
+    isWindows && path.isAbsolute(file)
+      ? path
+          .normalize(file)
+          .replace(/^\\\\\?\\(?:UNC(\\))?/, '$1$1')
+          .replace(/^\\?([a-z]):/i, (_, drive: string) => `${drive.toUpperCase()}:`)
+      : file;
+  const fromRoot = (root: string, file: string): string =>
+    path.isAbsolute(file)
+      ? path.relative(normalize(root), normalize(file)).replaceAll(path.sep, '/')
+      : file;
+  return {
+    normalize,
+    fromRoot,
+    isDependency: (root, file) => /(^|\/)node_modules\//.test(fromRoot(root, file)),
+    toGlob: (root, glob) => fromRoot(root, isWindows ? glob.replaceAll('\\', '/') : glob),
+    ignoresCase: isWindows,
+  };
+}

@@ -1,0 +1,56 @@
+// The wide matrix: other Node versions, the oldest and newest runners, package managers and runtimes.
+// docs/runners.md has it as a table. With --install it only installs.
+const { execFileSync, execSync } = require('node:child_process');
+const fs = require('node:fs');
+const path = require('node:path');
+const { BINARIES, binaryFolder, nodeAt } = require('../test/helpers/toolchains.js');
+
+const root = path.join(__dirname, '..');
+const run = (node, args, env) =>
+  execFileSync(node, args, { cwd: root, stdio: 'inherit', env: { ...process.env, ...env } });
+
+const tools = ['oldest', 'newest', 'others'].map((name) => `test/toolchains/tools/${name}`);
+run(process.execPath, ['scripts/setup.js', 'examples', ...tools]);
+// Each of these packages holds one binary for this platform, so they can be in no lockfile.
+if (
+  !Object.keys(BINARIES).every((name) =>
+    fs.existsSync(path.join(binaryFolder, 'node_modules', name)),
+  )
+) {
+  const specs = Object.entries(BINARIES).map(([name, spec]) => `${name}@npm:${spec}`);
+  fs.mkdirSync(binaryFolder, { recursive: true });
+  execSync(`npm install --prefix . --no-save --no-bin-links --ignore-scripts ${specs.join(' ')}`, {
+    cwd: binaryFolder,
+    stdio: 'inherit',
+  });
+}
+
+const runners = (...names) => names.map((name) => `test/adapters/runners/${name}.test.js`);
+const hooks = [
+  'test/hooks',
+  'test/coverage',
+  'test/rewrite',
+  'test/config',
+  'test/adapters/babel.test.js',
+];
+const adapters = runners('vitest', 'mocha-node-ava', 'functions');
+
+const MATRIX = [
+  { node: '20', files: ['test/toolchains'] },
+  { node: '20', tools: 'oldest', files: [...runners('jest'), ...adapters] },
+  { node: '24', tools: 'newest', files: [...adapters, ...runners('libraries')] },
+  ...['22.24', '24', '26'].map((node) => ({ node, files: [...hooks, ...runners('loaders')] })),
+  // The rest varies less between versions, so the oldest and the newest have to do.
+  {
+    node: '26',
+    files: ['test/doubles', 'test/runtime', 'test/production/method-cache/aspects.test.js'],
+  },
+];
+
+for (const { node, tools, files } of process.argv.includes('--install') ? [] : MATRIX) {
+  console.log(`Node ${node}${tools ? `, with the ${tools} runners` : ''}`);
+  const config = ['--config', 'test/toolchains/ava.config.mjs'];
+  run(nodeAt(node), ['node_modules/ava/entrypoints/cli.mjs', ...config, ...files], {
+    CLASSY_TOOLS: tools,
+  });
+}

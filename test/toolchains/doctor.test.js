@@ -1,0 +1,72 @@
+const fs = require('node:fs');
+const path = require('node:path');
+const test = require('ava');
+const { example } = require('../helpers/example.js');
+const { repo } = require('../helpers/project.js');
+
+const DOCTOR = `node ${path.join(repo, 'entries/cli.js')} doctor`;
+
+/** Puts the advice's `"key": value` lines into package.json. */
+const into = (key) => (app, lines) => {
+  const known = JSON.parse(app.read('package.json'))[key];
+  app.patchJson('package.json', { [key]: { ...known, ...JSON.parse(`{${lines[0]}}`) } });
+};
+const TS_NODE = { devDependencies: { 'ts-node': '*' } };
+
+const PROJECTS = {
+  'node --test': [
+    'node-test',
+    { scripts: { test: 'npm run unit', unit: 'TZ=UTC c8 node --test *.test.js' } },
+    into('scripts'),
+  ],
+  'no script': ['node-test', { scripts: {} }, into('scripts')],
+  mocha: [
+    'mocha',
+    { mocha: { spec: 'test/*.js' }, scripts: { test: 'mocha && echo done' } },
+    into('scripts'),
+  ],
+  'mocha and ts-node': [
+    'typescript',
+    { ...TS_NODE, scripts: { test: 'mocha *.test.ts' } },
+    into('scripts'),
+  ],
+  tsx: ['typescript', { scripts: { test: 'tsx --test shop.test.ts' } }, into('scripts')],
+  'TypeScript with no compiler': [
+    'typescript',
+    { devDependencies: {}, scripts: { test: 'node shop.test.ts' } },
+    into('scripts'),
+  ],
+  ava: ['ava', { ava: {} }, into('ava')],
+  jest: ['jest', { jest: {} }, into('jest')],
+  'ts-jest': [
+    'ts-jest',
+    { devDependencies: { 'ts-jest': '*' }, jest: { transform: { '\\.ts$': 'ts-jest' } } },
+    into('jest'),
+  ],
+  vitest: ['vitest', {}, (app, lines) => app.write('vitest.config.mjs', lines.join('\n'))],
+};
+
+for (const [name, [base, manifest, follow]] of Object.entries(PROJECTS)) {
+  test(`the doctor's lines mend a project with ${name}`, async (t) => {
+    const app = example(t, base);
+    app.patchJson('package.json', manifest);
+    fs.rmSync(app.file('vitest.config.js'), { force: true });
+    const before = fs.readdirSync(app.file('.')).sort();
+    const printed = await app.run(DOCTOR, { code: 1 });
+    t.regex(printed, /class NOT doubled, function NOT doubled|did not run/);
+    t.deepEqual(fs.readdirSync(app.file('.')).sort(), before);
+    follow(app, printed.split(/^In .*:$/m)[1].match(/^ {2}.*$/gm));
+    t.regex(await app.run(DOCTOR), /class doubled, function doubled[^]*classy is set up/);
+  });
+}
+
+test('the doctor follows the globs, and names them when they leave nothing', async (t) => {
+  const app = example(t, 'mocha');
+  app.patchJson('package.json', { classy: { exclude: 'test' } });
+  t.regex(await app.run(DOCTOR), /classy is set up/);
+  app.patchJson('package.json', { classy: { include: 'nowhere' } });
+  const printed = await app.run(DOCTOR, { code: 1 });
+  t.regex(printed, /is excluded by the include or exclude globs/);
+  t.notRegex(printed, /preload|--require classy/i);
+  t.regex(await app.run(`${DOCTOR} none`, { code: 2 }), /no script "none"/);
+});
