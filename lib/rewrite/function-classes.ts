@@ -3,7 +3,7 @@ import type { ClassEdits } from './edits.js';
 import type { Path } from './find.js';
 import { guardLoweredFields, readConstructor } from './guard-assigned.js';
 import { guardFunctionConstructor } from './guard-functions.js';
-import type { Shape } from './shapes.js';
+import { CREATE_CLASS, type Shape } from './shapes.js';
 import type { MemberFacts } from './slot-declarations.js';
 import { calleeName, referenceOf, stepsOf } from './steps.js';
 import { endOf, startOf } from './syntax.js';
@@ -32,7 +32,7 @@ export function wrapperOf({ path, references }: Shape): Path | undefined {
   if (call.node.callee !== wrapper?.node || path.list.at(-1)?.type !== 'ReturnStatement')
     return undefined;
   const result = stepsOf(block, path.list.slice(-1)).at(-1)?.node;
-  const isCreated = result?.type === 'CallExpression' && /createClass\d*$/.test(calleeName(result));
+  const isCreated = result?.type === 'CallExpression' && CREATE_CLASS.test(calleeName(result));
   return referenceOf(isCreated ? result.arguments[0] : result) === references[0] ? call : undefined;
 }
 

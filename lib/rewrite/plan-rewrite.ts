@@ -35,7 +35,7 @@ export interface PlanOptions {
 }
 
 const CLUES =
-  /\bclass\b|\.prototype\b|\bfunction\s+[A-Z]|\bthis\b|[iI]nherits|__extends|createClass/g;
+  /\bclass\b|\.prototype\b|\bfunction\s+[A-Z]|\bthis\b|[iI]nherits|__extends|create(?:Class|_class)/g;
 
 /** Works out what to insert into a source. Throws as `parseFile` does. */
 export function planRewrite(

@@ -61,7 +61,7 @@ const CLASS_HEAD =
 
 const PROTOTYPE_USE = /\.prototype(?:\.[\w$]+\s*=(?!=)|\s*(?:[[,;]|=(?!=))|$)/m;
 const CONSTRUCTOR_HEAD = /function(?:\s+[A-Z]|(?<=[A-Z][\w$]*\s*=\s*function))/;
-const HELPER_CALL = /(?:nherits\w*|__extends|createClass\w*)(?:\.default)?\)?\(/;
+const HELPER_CALL = /(?:nherits\w*|__extends|create(?:Class|_class)\w*)(?:\.default|\._)?\)?\(/;
 
 /** False only where the source cannot hold a class, so that it need not be parsed. */
 export function mayHoldClass(source: string): boolean {

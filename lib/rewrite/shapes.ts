@@ -22,6 +22,9 @@ export interface Shape {
   lastReference: string;
 }
 
+/** Babel's helper, and swc's. */
+export const CREATE_CLASS = /create(?:Class|_class)\d*(?:\._)?$/;
+
 interface Place {
   readonly reference: string;
   readonly shape: Shape;
@@ -128,9 +131,9 @@ class ShapeReader {
     const prototype = { ...place, isStatic: false };
     const defined = this.values.ofCall(call);
 
-    if (/(inherits(Loose)?|__extends)\d*$/i.test(name)) {
+    if (/(inherits(Loose)?|__extends)\d*(\._)?$/i.test(name)) {
       this.#extend(prototype, step, []);
-    } else if (/createClass\d*$/.test(name)) {
+    } else if (CREATE_CLASS.test(name)) {
       this.#extend(prototype, step, this.values.ofDescriptorList(second));
       this.#extend(place, step, this.values.ofDescriptorList(third));
     } else if (defined.length > 0 || !place.isStatic) {
@@ -166,7 +169,7 @@ function mayBeClass(node: t.Node): boolean {
 /** Babel's form for a class with no members: `_createClass(function Empty() {})`. */
 export function inlineClassIn(path: Path): Path<t.FunctionExpression> | undefined {
   const { node } = path;
-  if (node.type !== 'CallExpression' || !/createClass\d*$/.test(calleeName(node))) return undefined;
+  if (node.type !== 'CallExpression' || !CREATE_CLASS.test(calleeName(node))) return undefined;
   const [first] = node.arguments;
   return first?.type === 'FunctionExpression' ? childOf(path, first) : undefined;
 }

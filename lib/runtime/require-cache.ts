@@ -2,6 +2,7 @@ import Module = require('node:module');
 
 export interface CachedModule {
   exports: unknown;
+  loaded?: boolean;
   _compile?: unknown;
 }
 

@@ -38,7 +38,7 @@ for (const type of FORMATS) {
       second.clear();
       console.log(doubled, built, new Thing().who(), first.ClassyError === second.ClassyError);`;
     const app = project(t, allInFormat(type, { 'thing.js': thing, 'main.js': main }), { type });
-    for (const name of ['dist', 'register.js', 'package.json']) {
+    for (const name of ['dist', 'entries', 'register.js', 'package.json']) {
       fs.cpSync(path.join(repo, name), app.file(`node_modules/copy/${name}`), { recursive: true });
     }
     const result = await app.hooked([

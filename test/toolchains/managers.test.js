@@ -173,7 +173,12 @@ for (const [layout, { manager, linker, flags = [''], versions = [] }] of Object.
   test(`globs and target strings mean the same under ${layout}`, async (t) => {
     const { name } = MANAGERS[manager];
     const stamps = name === 'npm' ? '*' : 'workspace:*';
-    const dependencies = { classy: `file:./${tarball}`, postbox: 'file:./postbox.tgz', stamps };
+    const dependencies = {
+      classy: `file:./${tarball}`,
+      postbox: 'file:./postbox.tgz',
+      ms: '2',
+      stamps,
+    };
     const manifest = { private: true, workspaces: ['packages/*'], dependencies };
     const { dir, run } = appWith(t, manager, {
       'package.json': manifest,
@@ -189,8 +194,7 @@ for (const [layout, { manager, linker, flags = [''], versions = [] }] of Object.
       'packages/stamps/package.json': {
         name: 'stamps',
         version: '1.0.0',
-        peerDependencies: { postbox: '*' },
-        peerDependenciesMeta: { postbox: { optional: true } },
+        peerDependencies: { ms: '*' },
       },
       'packages/stamps/index.js': library('Stamps'),
       'check.mjs': CHECK,

@@ -3,10 +3,13 @@ import { readText } from '../../common/files.js';
 import { isClassSyntax, sourceOf } from '../../common/function-text.js';
 import { currentConfig } from '../../config/config.js';
 import { isExcluded } from '../../config/file-patterns.js';
-import { fromRoot, isProjectFile } from '../../config/paths.js';
+import { fromRoot, isOwnCode, isProjectFile } from '../../config/paths.js';
 import { guessClasses } from '../../rewrite/guess.js';
 import { passesFilter } from '../../runtime/filter.js';
 import { loadLog, type Skip } from '../../runtime/load-log.js';
+import { modules } from '../../runtime/modules.js';
+import { isSandboxed } from '../../runtime/realm.js';
+import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
 import { type Key, type Site, sitesByName } from '../../runtime/slots.js';
 import { builtInPlacesOf } from '../functions/holders.js';
 import { type NameTarget, targetFor } from '../targets/target-string.js';
@@ -161,7 +164,14 @@ export function explainFile(label: string, file: string): ClassyError | undefine
   const skip = isExcluded(currentConfig(), file)
     ? ({ cause: 'excluded' } as const)
     : loadLog.skips.get(file);
-  return skip && skip.cause !== 'filtered' && isProjectFile(currentConfig().root, file)
-    ? skipError(label, file, skip)
-    : undefined;
+  if (!isProjectFile(currentConfig().root, file)) return undefined;
+  if (skip && skip.cause !== 'filtered') return skipError(label, file, skip);
+  return isBypassed(file) ? notIntercepted(label, unseenCause()) : undefined;
+}
+
+/** Whether a file has been required with no hook seeing it, as when a tool compiles by itself. */
+export function isBypassed(file: string): boolean {
+  if (isSandboxed || !requireCache()[file]?.loaded || !/\.[cm]?[jt]sx?$/.test(file)) return false;
+  const isSeen = cacheKeys.has(file) || loadLog.shown.has(file) || loadLog.standIns.has(file);
+  return !isSeen && !isOwnCode(file) && ![...modules.values()].some((site) => site.file === file);
 }

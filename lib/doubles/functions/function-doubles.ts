@@ -7,9 +7,10 @@ import { packageOf } from '../../config/packages.js';
 import { fromRoot, isProjectFile } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules } from '../../runtime/modules.js';
+import { requireCache } from '../../runtime/require-cache.js';
 import type { Key } from '../../runtime/slots.js';
 import { nearestTo } from '../diagnosis/missing-member.js';
-import { explainFile, notIntercepted } from '../diagnosis/not-intercepted.js';
+import { explainFile, isBypassed, notIntercepted } from '../diagnosis/not-intercepted.js';
 import { missingSetUp } from '../diagnosis/set-up.js';
 import type { Callable } from '../members.js';
 import { createRegistration, type Registration } from '../registration.js';
@@ -151,7 +152,7 @@ export function checkFunction(label: string, value: unknown): void {
   loadLog.collect();
   // The calls in its own file would stay real.
   const { root } = currentConfig();
-  const file = [...loadLog.skips.keys()].find(
+  const file = [...loadLog.skips.keys(), ...Object.keys(requireCache()).filter(isBypassed)].find(
     (each) => isProjectFile(root, each) && readText(each).includes(text),
   );
   const problem = file && explainFile(label, file);
