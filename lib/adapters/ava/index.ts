@@ -12,7 +12,7 @@ type Macro = { exec: Body; title?: (given: string | undefined, ...args: unknown[
 const api = sharedCore().api();
 const ava = requirePeer('ava', process.cwd()) as TestFn;
 /** By test title, which ava keeps unique. `t.context` would not do, since a test can replace it. */
-const scopes = new Map<string, ScopeHandle>();
+const scopes = new Map<string, { readonly scope: ScopeHandle; holders: number }>();
 let isCloserScheduled = false;
 
 /** Makes a link of ava's chain, and those below it, run their bodies in the test's scope. */
@@ -52,12 +52,22 @@ function inScope(macro: Macro, isHook: boolean): Macro {
     title: (given, ...args) => (ownTitle = macro.title?.(given, ...args) ?? given),
     exec(t, ...args) {
       const title = isHook ? testTitleOf(t.title, ownTitle) : t.title;
-      const scope = scopes.get(title) ?? api.startScope();
-      scopes.set(title, scope);
+      const held = scopes.get(title) ?? { scope: api.startScope(), holders: 1 };
+      const { scope } = held;
+      scopes.set(title, held);
       const { teardown } = t;
-      Reflect.set(t, 'teardown', (fn: () => void) =>
-        teardown(typeof fn === 'function' ? () => scope.run(fn) : fn),
-      );
+      Reflect.set(t, 'teardown', (fn: (...given: unknown[]) => unknown) => {
+        if (typeof fn !== 'function') return teardown(fn);
+        // In ava 8, that of a `beforeEach` comes after every hook.
+        teardown(async (...given) => {
+          try {
+            await scope.run(() => fn(...given));
+          } finally {
+            release(title);
+          }
+        });
+        held.holders++;
+      });
       return scope.run(() => macro.exec.call(undefined, t, ...args));
     },
   };
@@ -65,7 +75,7 @@ function inScope(macro: Macro, isHook: boolean): Macro {
 
 /** ava calls a hook "<its own title> for <the test's>". */
 function testTitleOf(hookTitle: string, ownTitle: unknown): string {
-  if (typeof ownTitle !== 'string') return hookTitle.replace(/^\S+ hook for /, '');
+  if (typeof ownTitle !== 'string') return hookTitle.replace(/^.+? for /, '');
   return hookTitle.slice(`${ownTitle.trim().replace(/\s+/g, ' ')} for `.length);
 }
 
@@ -75,17 +85,18 @@ function scheduleCloser(): void {
   isCloserScheduled = true;
   process.nextTick(() => {
     try {
-      ava.serial.afterEach.always(endScope);
+      ava.serial.afterEach.always((t) => release(testTitleOf(t.title, undefined)));
     } catch {
       // The file used plain ava first, which has started. The scopes then end with the file.
     }
   });
 }
 
-function endScope(t: ExecutionContext): void {
-  const title = testTitleOf(t.title, undefined);
-  scopes.get(title)?.end();
+function release(title: string): void {
+  const held = scopes.get(title);
+  if (!held || --held.holders > 0) return;
   scopes.delete(title);
+  held.scope.end();
 }
 
 /** ava's `test`, with one private scope for each test and its `beforeEach` and `afterEach` hooks. */

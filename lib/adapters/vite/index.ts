@@ -1,5 +1,6 @@
 import path = require('node:path');
 import { checkOptions } from '../../common/checks.js';
+import { readText } from '../../common/files.js';
 import { escaped } from '../../common/naming.js';
 import { configAt } from '../../config/config.js';
 import { realPath } from '../../config/paths.js';
@@ -15,6 +16,7 @@ interface Plugin {
   config: (config: object) => void;
   configResolved: (config: { root: string }) => void;
   configureVitest: (context: object) => void;
+  load: (id: string) => string | undefined;
   transform: {
     order: 'post';
     handler: (code: string, id: string) => { code: string; map: string } | undefined;
@@ -72,6 +74,9 @@ function classy(options?: Record<string, never>): Plugin {
       const defineKey = rest.defineCacheKeyGenerator ?? rest.experimental_defineCacheKeyGenerator;
       defineKey?.(() => JSON.stringify(rewriteKeyOf(configAt(root))));
     },
+
+    // Some versions of Vite refuse to read it where classy is linked from outside the project.
+    load: (id) => (id === SETUP ? readText(SETUP) : undefined),
 
     transform: {
       // After every compiler, and after the plugin that adds istanbul's counters.

@@ -57,6 +57,8 @@ const PRESETS = [
 const HOOK = '--require classy/register';
 const BABEL = `require('@babel/register')({ extensions: ['.ts'], cache: false });`;
 
+const AVA_EXTENSIONS = process.env.CLASSY_TOOLS === 'newest' ? ['ts'] : { ts: 'module' };
+
 const SET_UPS = {
   'node --test and tsx, as ESM': {
     type: 'module',
@@ -78,7 +80,7 @@ const SET_UPS = {
   'ava and classy/babel': {
     type: 'module',
     head: `import ava from 'classy/ava';\nconst test = (title, fn) => ava(title, (t) => t.notThrowsAsync(fn));`,
-    config: { ava: { require: ['classy/babel'], extensions: { ts: 'module' } } },
+    config: { ava: { require: ['classy/babel'], extensions: AVA_EXTENSIONS } },
     command: 'ava a.test.ts',
   },
   jest: { config: { jest: { transform: { '\\.ts$': 'classy/jest' } } }, command: 'jest a.test.ts' },

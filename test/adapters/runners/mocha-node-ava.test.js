@@ -87,7 +87,7 @@ test('c8 reports the same for ava with the hook', async (t) => {
   t.true(hooked.functions.includes('3: 0'));
 });
 
-test('skipIf and runIf give a scope where ava has them', async (t) => {
+test("ava 8's skipIf, runIf and teardown in a hook have the test's scope", async (t) => {
   const app = example(t, 'ava', {
     'if.test.js': `
       import { registerProxy } from 'classy';
@@ -98,6 +98,7 @@ test('skipIf and runIf give a scope where ava has them', async (t) => {
         await new Promise(setImmediate);
         t.is(await forecast(), t.title);
       };
+      if (test.skipIf) test.beforeEach((t) => t.teardown(async () => console.log('left', await forecast())));
       test('plain', own);
       test.skipIf?.(true)('skipped', (t) => t.fail());
       test.runIf?.(false).serial('not run', (t) => t.fail());
@@ -107,6 +108,6 @@ test('skipIf and runIf give a scope where ava has them', async (t) => {
   const hasThem = parseInt(JSON.parse(app.read('node_modules/ava/package.json')).version) >= 8;
   t.regex(
     await app.run('ava if.test.js'),
-    hasThem ? /3 tests passed\s+2 tests skipped/ : /1 test passed/,
+    hasThem ? /^(?=[^]*left first)[^]*3 tests passed\s+2 tests skipped/ : /1 test passed/,
   );
 });

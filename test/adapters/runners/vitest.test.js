@@ -2,6 +2,7 @@ const test = require('ava');
 const { COVERED, coverageOf, example } = require('../../helpers/example.js');
 
 const NO_PLUGIN = 'export default {};';
+const major = (app) => parseInt(JSON.parse(app.read('node_modules/vitest/package.json')).version);
 
 test('vitest, in processes and in threads', async (t) => {
   const app = example(t, 'vitest');
@@ -68,12 +69,13 @@ for (const provider of ['v8', 'istanbul']) {
     };
     const hooked = await report(/rewritten: object/);
     app.write('vitest.config.js', NO_PLUGIN);
-    t.deepEqual(hooked, await report(/rewritten: undefined/));
+    const plain = await report(/rewritten: undefined/);
+    // That provider takes each range of V8's for a branch, a guard's too.
+    const isByRange = provider === 'v8' && major(app) < 4;
+    t.deepEqual(isByRange ? hooked.statements : hooked, isByRange ? plain.statements : plain);
     t.true(hooked.functions.includes('3: 0'));
   });
 }
-
-const major = (app) => parseInt(JSON.parse(app.read('node_modules/vitest/package.json')).version);
 
 test('projects that extend the root config get the hooks', async (t) => {
   const app = example(t, 'vitest');
