@@ -16,15 +16,18 @@ function install(dir) {
   fs.writeFileSync(stampFile, lock);
 }
 
-function linkClassy(dir) {
-  const link = path.join(dir, 'node_modules', 'classy');
-  fs.mkdirSync(path.dirname(link), { recursive: true });
-  if (!fs.existsSync(link)) fs.symlinkSync(root, link, 'junction');
+function link(dir, name, target) {
+  const place = path.join(dir, 'node_modules', name);
+  fs.mkdirSync(path.dirname(place), { recursive: true });
+  if (!fs.existsSync(place)) fs.symlinkSync(target, place, 'junction');
 }
 
 install(root);
 for (const folder of process.argv.slice(2)) {
-  install(path.join(root, folder));
-  linkClassy(path.join(root, folder));
+  const dir = path.join(root, folder);
+  install(dir);
+  link(dir, 'classy', root);
+  // It is run with the root's ava, and must not find the one in examples/ first.
+  if (folder === 'examples/reminders') link(dir, 'ava', path.join(root, 'node_modules', 'ava'));
 }
 require('./build.js');
