@@ -28,6 +28,7 @@ export interface RunnerFile {
   readonly prelude?: string;
   /** Whether it runs as CommonJS, in a registry of the runner's that classy cannot read. */
   readonly isRequired?: boolean;
+  readonly isReprinted?: boolean;
 }
 
 /** What a runner's cache has to be keyed by, besides the file. */
@@ -46,6 +47,7 @@ export function insertionsForRunner({
   syntax,
   prelude,
   isRequired,
+  isReprinted,
 }: RunnerFile): readonly Insertion[] {
   const file = realPath(loadedAs);
   if (isOwnCode(file) || isRewritten(code)) return [];
@@ -68,6 +70,7 @@ export function insertionsForRunner({
   if (isExcluded(config, file)) return skip({ cause: 'excluded' });
   const { plan, error } = tryPlan(code, file, syntax, {
     ignoreHints: true,
+    isReprinted,
     prelude,
     canCopy: isProject ? canCopyFor(file, config.root) : undefined,
   });

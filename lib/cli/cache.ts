@@ -1,16 +1,20 @@
 import fs = require('node:fs');
 import path = require('node:path');
 import { currentConfig } from '../config/config.js';
-import { ENTRY_NAME, PARTIAL_NAME } from '../rewrite-cache/entry.js';
+import { INDEX_NAME, IndexFile, PARTIAL_NAME } from '../rewrite-cache/index-file.js';
 
 /** The folder can be one that the user keeps other things in, so only classy's names count. */
 function ownFiles(dir: string): string[] {
   const found = fs.existsSync(dir) ? fs.readdirSync(dir, { withFileTypes: true }) : [];
   return found
     .filter(
-      (entry) => entry.isFile() && (ENTRY_NAME.test(entry.name) || PARTIAL_NAME.test(entry.name)),
+      (entry) => entry.isFile() && (INDEX_NAME.test(entry.name) || PARTIAL_NAME.test(entry.name)),
     )
     .map((entry) => path.join(dir, entry.name));
+}
+
+function entriesIn(files: readonly string[]): number {
+  return files.reduce((sum, file) => sum + new IndexFile(file).entries, 0);
 }
 
 export function counted(count: number, one: string, many = `${one}s`): string {
@@ -20,20 +24,22 @@ export function counted(count: number, one: string, many = `${one}s`): string {
 export function printStats(json: boolean): void {
   const dir = currentConfig().cacheDir;
   const files = ownFiles(dir);
+  const entries = entriesIn(files);
   const bytes = files.reduce(
     (sum, file) => sum + (fs.statSync(file, { throwIfNoEntry: false })?.size ?? 0),
     0,
   );
-  if (json) console.log(JSON.stringify({ dir, entries: files.length, bytes }, null, 2));
+  if (json) console.log(JSON.stringify({ dir, entries, bytes }, null, 2));
   else
     console.log(
-      `${counted(files.length, 'entry', 'entries')}, ${Math.ceil(bytes / 1024)} KB, in ${dir}`,
+      `${counted(entries, 'entry', 'entries')}, ${Math.ceil(bytes / 1024)} KB, in ${dir}`,
     );
 }
 
 export function clearCache(): void {
   const dir = currentConfig().cacheDir;
   const files = ownFiles(dir);
+  const entries = entriesIn(files);
   for (const file of files) fs.rmSync(file, { force: true });
-  console.log(`Deleted ${counted(files.length, 'entry', 'entries')} from ${dir}`);
+  console.log(`Deleted ${counted(entries, 'entry', 'entries')} from ${dir}`);
 }

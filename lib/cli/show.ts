@@ -1,6 +1,7 @@
 import fs = require('node:fs');
 import { generate } from '@babel/generator';
 import { ClassyError } from '../common/errors.js';
+import { withoutMarks } from '../common/marks.js';
 import { currentConfig } from '../config/config.js';
 import { isExcluded } from '../config/file-patterns.js';
 import { parseFile } from '../rewrite/parse.js';
@@ -23,6 +24,6 @@ export function show(given: string): void {
     console.error(`classy: ${name} has no class or function, and loads unchanged.`);
     return void process.stdout.write(source);
   }
-  const rewritten = applyInsertions(source, plan.insertions);
+  const rewritten = withoutMarks(applyInsertions(source, plan.insertions));
   console.log(generate(parseFile(rewritten, file, 'unknown', { attachComment: true })).code);
 }

@@ -1,11 +1,8 @@
 import fs = require('node:fs');
 
-// Taken now, so that a test which stubs `fs` neither sees nor breaks a later read.
-const { readFileSync, statSync } = fs;
-
 export function isFile(file: string): boolean {
   try {
-    return statSync(file, { throwIfNoEntry: false })?.isFile() === true;
+    return fs.statSync(file, { throwIfNoEntry: false })?.isFile() === true;
   } catch {
     return false;
   }
@@ -19,7 +16,7 @@ export function exists(place: string): boolean {
 /** The text of a file, or none where it cannot be read. */
 export function readText(file: string): string {
   try {
-    return readFileSync(file, 'utf8');
+    return fs.readFileSync(file, 'utf8');
   } catch {
     return '';
   }
@@ -27,7 +24,7 @@ export function readText(file: string): string {
 
 export function modifiedAt(file: string): number | undefined {
   try {
-    return statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+    return fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs;
   } catch {
     return undefined;
   }

@@ -1,9 +1,11 @@
+import { withoutMarks } from './marks.js';
+
 // Taken now, since programs replace it.
 const functionToString = Reflect.get(Function.prototype, 'toString');
 
-/** The text of a function, and none for any other value. */
+/** The text of a function as it runs, with its guards. None for any other value. */
 export function sourceOf(fn: unknown): string {
-  return typeof fn === 'function' ? Reflect.apply(functionToString, fn, []) : '';
+  return typeof fn === 'function' ? withoutMarks(Reflect.apply(functionToString, fn, [])) : '';
 }
 
 export function isClassSyntax(value: unknown): boolean {

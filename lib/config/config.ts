@@ -38,7 +38,7 @@ let config: Config | undefined;
 let listener: ((changed: Config) => void) | undefined;
 
 export function currentConfig(): Config {
-  return (config ??= configAt(process.cwd()));
+  return (config ??= configAt(path.resolve()));
 }
 
 /** The config of the project that holds `dir`, before any call to `init`. */
@@ -50,7 +50,7 @@ export function configAt(dir: string): Config {
 
 export function configure(options: InitOptions | undefined): void {
   checkOptions('init', options, OPTIONS);
-  config = merge(currentConfig(), options, process.cwd());
+  config = merge(currentConfig(), options, path.resolve());
   listener?.(config);
 }
 
@@ -74,7 +74,7 @@ function readConfig(dir: string): Config {
     notLoaded: {},
   };
   const fromPackage = merge(defaults, readPackageOptions(path.join(root, 'package.json')), root);
-  return merge(fromPackage, { cacheDir: process.env.CLASSY_CACHE_DIR }, process.cwd());
+  return merge(fromPackage, { cacheDir: process.env.CLASSY_CACHE_DIR }, path.resolve());
 }
 
 function merge(base: Config, options: InitOptions | undefined, relativeTo: string): Config {

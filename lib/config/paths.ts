@@ -8,8 +8,6 @@ import { pathSyntax } from './path-syntax.js';
 
 export const { normalize, fromRoot, isDependency, toGlob, ignoresCase } = pathSyntax(path);
 
-const { realpathSync } = fs;
-
 export const nodeFlags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
 const keepsLinks =
   /--preserve[-_]symlinks/.test(nodeFlags) || process.env.NODE_PRESERVE_SYMLINKS === '1';
@@ -26,6 +24,8 @@ export function plugAndPlayAt(place: string): PlugAndPlay | undefined {
 }
 
 export function fileOf(href: string): string {
+  // Every module passes here, and few URLs need parsing.
+  if (path.sep === '/' && /^file:\/\/\/[^%?#]*$/.test(href)) return href.slice('file://'.length);
   return href.startsWith('file:') ? url.fileURLToPath(href) : href;
 }
 
@@ -33,7 +33,7 @@ export function fileOf(href: string): string {
 export function realPath(file: string): string {
   const physical = (isVirtual(file) && plugAndPlayAt(file)?.resolveVirtual?.(file)) || file;
   try {
-    return normalize(realpathSync(physical));
+    return normalize(fs.realpathSync(physical));
   } catch {
     const dir = path.dirname(physical);
     return dir === physical ? normalize(dir) : path.join(realPath(dir), path.basename(physical));

@@ -1,4 +1,3 @@
-import fs = require('node:fs');
 import Module = require('node:module');
 import path = require('node:path');
 import { isFile } from '../common/files.js';

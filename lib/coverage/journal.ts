@@ -1,5 +1,6 @@
 import fs = require('node:fs');
 import path = require('node:path');
+import { withoutMarks } from '../common/marks.js';
 import type { Insertion, Rewrite, SourceMap } from '../rewrite/plan.js';
 
 /** The coverage of one thread. */
@@ -26,8 +27,6 @@ export interface Note {
   readonly mapEntry?: { lineLengths: number[]; data: SourceMap | null };
 }
 
-const { appendFileSync, mkdirSync } = fs;
-
 /** Notes go to disk, since a worker that is terminated cannot hand them over. */
 export function journalOf({ dir, threadId }: CoverageRun): string {
   return path.join(dir, `classy-${process.pid}-${threadId}.journal`);
@@ -36,8 +35,8 @@ export function journalOf({ dir, threadId }: CoverageRun): string {
 export function recorder(run: CoverageRun): (rewrite: Rewrite) => void {
   return (rewrite) => {
     try {
-      mkdirSync(run.dir, { recursive: true });
-      appendFileSync(journalOf(run), `${JSON.stringify(noteOn(rewrite))}\n`);
+      fs.mkdirSync(run.dir, { recursive: true });
+      fs.appendFileSync(journalOf(run), `${JSON.stringify(noteOn(rewrite))}\n`);
     } catch {
       // Node cannot write the coverage there either, and says so itself.
     }
@@ -45,8 +44,9 @@ export function recorder(run: CoverageRun): (rewrite: Rewrite) => void {
 }
 
 export function gapsOf(insertions: readonly Insertion[]): Gap[] {
-  return insertions.map(([offset, text, , origin], index): Gap => {
-    const gap = { offset, length: text.length };
+  return insertions.map(([offset, marked, , origin], index): Gap => {
+    const gap = { offset, length: marked.length };
+    const text = withoutMarks(marked);
     if (/^static\{.*\.define\(/.test(text)) return { ...gap, isOnlyStatic: true };
     if (text.startsWith(';static{')) return { ...gap, standsFor: origin };
     // A body that was opened early. The next insertion follows its original brace.

@@ -10,25 +10,23 @@ interface Report {
   'source-map-cache'?: Record<string, object>;
 }
 
-const { existsSync, readdirSync, readFileSync, unlinkSync, writeFileSync } = fs;
-
 /** The threads of this process that have rewritten something. */
 export function journalledThreads(dir: string): number[] {
   const pattern = new RegExp(`^classy-${process.pid}-(\\d+)\\.journal$`);
-  const names = existsSync(dir) ? readdirSync(dir) : [];
+  const names = fs.existsSync(dir) ? fs.readdirSync(dir) : [];
   return names.flatMap((name) => pattern.exec(name)?.[1] ?? []).map(Number);
 }
 
 /** Corrects the reports that Node has finished writing for a thread, and says how many there were. */
 export function restoreReports(run: CoverageRun): number {
   const notes = new Map<string, Note[]>();
-  for (const line of readFileSync(journalOf(run), 'utf8').split('\n').slice(0, -1)) {
+  for (const line of fs.readFileSync(journalOf(run), 'utf8').split('\n').slice(0, -1)) {
     const note = JSON.parse(line) as Note;
     notes.set(note.file, [...(notes.get(note.file) ?? []), note]);
   }
 
   const pattern = new RegExp(`^coverage-${process.pid}-\\d+-${run.threadId}\\.json$`);
-  const names = readdirSync(run.dir).filter((name) => pattern.test(name));
+  const names = fs.readdirSync(run.dir).filter((name) => pattern.test(name));
   return names.filter((name) => {
     const report = readReport(path.join(run.dir, name));
     if (!report) return false;
@@ -36,19 +34,19 @@ export function restoreReports(run: CoverageRun): number {
     // Node writes one more report at the very end, with the maps of the rewritten text. c8 keeps
     // the map that it reads last, so this name sorts after any process id.
     const corrected = name.replace('coverage-', 'coverage-99999999');
-    writeFileSync(path.join(run.dir, corrected), JSON.stringify(report));
-    unlinkSync(path.join(run.dir, name));
+    fs.writeFileSync(path.join(run.dir, corrected), JSON.stringify(report));
+    fs.unlinkSync(path.join(run.dir, name));
     return true;
   }).length;
 }
 
 export function closeJournal(run: CoverageRun): void {
-  unlinkSync(journalOf(run));
+  fs.unlinkSync(journalOf(run));
 }
 
 function readReport(file: string): Report | undefined {
   try {
-    return JSON.parse(readFileSync(file, 'utf8')) as Report;
+    return JSON.parse(fs.readFileSync(file, 'utf8')) as Report;
   } catch {
     return undefined;
   }

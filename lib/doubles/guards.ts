@@ -48,9 +48,20 @@ function accessOf(slot: Slot, side: Side, receiver: unknown, key: Key): Access {
   return { side, receiver, holder: home ? holderOf(home, side) : slot, key };
 }
 
+/** For a question that is asked as `slot.call[key](receiver, args)`. */
+export function byKey<Asker>(
+  question: (this: Asker, key: never, receiver: unknown, args: ArrayLike<unknown>) => boolean,
+): PropertyDescriptor {
+  return {
+    get(this: Asker) {
+      return new Proxy({}, { get: (_, key) => question.bind(this, key as never) });
+    },
+  };
+}
+
 /** The questions that the guards of one side ask, under the names that the rewriter gives them. */
-function questionsFor(side: Side, suffix: string): object {
-  function call(this: Slot, receiver: unknown, key: Key, args: ArrayLike<unknown>): boolean {
+function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
+  function call(this: Slot, key: Key, receiver: unknown, args: ArrayLike<unknown>): boolean {
     const access = accessOf(this, side, receiver, key);
     if (takePass(access)) return false;
     const found = route(access);
@@ -67,7 +78,7 @@ function questionsFor(side: Side, suffix: string): object {
     rest: unknown[],
     ...named: unknown[]
   ): boolean {
-    return call.call(this, receiver, key, argumentsOfArrow(named, rest));
+    return call.call(this, key, receiver, argumentsOfArrow(named, rest));
   }
 
   function read(this: Slot, receiver: unknown, key: Key): boolean {
@@ -94,8 +105,11 @@ function questionsFor(side: Side, suffix: string): object {
     return !hasPass(access) && doubleFor(access) ? blank : undefined;
   }
 
-  const questions = Object.entries({ call, callArrow, read, write, skipsCall });
-  return Object.fromEntries(questions.map(([name, question]) => [name + suffix, question]));
+  const questions = Object.entries({ callArrow, read, write, skipsCall });
+  return {
+    ...Object.fromEntries(questions.map(([name, value]) => [name + suffix, { value }])),
+    [`call${suffix}`]: byKey(call),
+  };
 }
 
 interface Relay extends Slot {
@@ -107,8 +121,6 @@ interface Relay extends Slot {
 /** What a slot can do while a double concerns its class or a subclass. */
 const active = {
   __proto__: recording,
-  ...questionsFor('instance', ''),
-  ...questionsFor('static', 'Static'),
   active: true,
 
   build(this: Slot, newTarget: ClassValue, args: ArrayLike<unknown>, instance?: object): boolean {
@@ -161,6 +173,11 @@ const active = {
     return found ? callDouble(found, access, args, arrow) : arrow(...args);
   },
 };
+
+Object.defineProperties(active, {
+  ...questionsFor('instance', ''),
+  ...questionsFor('static', 'Static'),
+});
 
 /** The prototype of the object that a constructor function was called on, unless it is a stranger. */
 function prototypeBuilt(home: ClassRecord, receiver: unknown): object | undefined {

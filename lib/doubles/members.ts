@@ -136,7 +136,7 @@ export function isAccessor(descriptor: Descriptor): boolean {
 export function guardsKey(fn: unknown, { id }: Site, key: Key): boolean {
   const text = sourceOf(fn);
   if (!text.includes(`${id}.`)) return false;
-  const question = `\\${id}\\.(?:call|read|write)\\w*\\([^,]+,`;
+  const question = `\\${id}\\.(?:call|read|write)\\w*(?:\\[|\\([^,]+,)`;
   const found = new RegExp(question + /("(?:[^"\\]|\\.)*")?/.source).exec(text);
   // A computed key does not show in the text.
   return found !== null && (found[1] === undefined || JSON.parse(found[1]) === key);

@@ -1,6 +1,7 @@
 import type { LoadFnOutput, LoadHookContext } from 'node:module';
 import { readText } from '../common/files.js';
 import { fileOf } from '../config/paths.js';
+import { unstubbed } from '../runtime/unstubbed.js';
 import type { EarlyTransform } from './require-hook.js';
 import type { Transform } from './transform.js';
 
@@ -33,10 +34,17 @@ export function transformLoaded(
   if (isModule ? !source : !(isScript && compiledByLoader.has(href))) return loaded;
 
   const given = source ?? readText(fileOf(href));
-  // As in Node, decoding drops a byte-order mark.
-  const text = typeof given === 'string' ? given : new TextDecoder().decode(given);
+  const text = typeof given === 'string' ? given : unstubbed(() => decode(given));
   const rewritten = transform(text, fileOf(href), isModule ? 'module' : 'commonjs');
   return rewritten === text ? loaded : { ...loaded, source: rewritten };
+}
+
+/** As in Node, this drops a byte-order mark. */
+function decode(bytes: ArrayBuffer | NodeJS.TypedArray): string {
+  const buffer = ArrayBuffer.isView(bytes)
+    ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
+    : Buffer.from(bytes);
+  return buffer.toString().replace(/^\uFEFF/, '');
 }
 
 /** The same for what `require` is loading, which has its source already and will pass `_compile`. */
@@ -53,5 +61,8 @@ export function transformRequired(
 }
 
 export function isRequired({ conditions }: Pick<LoadHookContext, 'conditions'>): boolean {
-  return [...(conditions ?? [])].includes('require');
+  // Some versions give a set. The methods of either may be stubbed.
+  return Array.isArray(conditions)
+    ? Array.prototype.includes.call(conditions, 'require')
+    : conditions !== undefined && Set.prototype.has.call(conditions, 'require');
 }

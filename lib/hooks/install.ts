@@ -7,6 +7,7 @@ import { loadLog } from '../runtime/load-log.js';
 import { NEEDS_NODE, otherRuntime } from '../runtime/other-runtime.js';
 import { isSandboxed } from '../runtime/realm.js';
 import { requireCache } from '../runtime/require-cache.js';
+import { showWrittenText } from '../runtime/written-text.js';
 import { installEsmHook } from './esm-hook.js';
 import { isLoaderThread } from './node-features.js';
 import { installRequireHook } from './require-hook.js';
@@ -37,6 +38,7 @@ export function init(options?: InitOptions): void {
   if (otherRuntime) throw new ClassyError('CLASSY_UNSUPPORTED_RUNTIME', `${NEEDS_NODE}.`);
 
   loadLog.hooked = true;
+  showWrittenText();
   for (const file of Object.keys(requireCache())) {
     loadLog.skips.set(realPathOfLoaded(file), { cause: 'early' });
   }

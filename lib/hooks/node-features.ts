@@ -19,7 +19,7 @@ export const nodeFeatures = {
 
 function hasLoaderThread(): boolean {
   const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
-  return moduleLoadList.includes('NativeModule internal/modules/esm/hooks');
+  return Array.prototype.includes.call(moduleLoadList, 'NativeModule internal/modules/esm/hooks');
 }
 
 /** Whether the ESM loader will itself compile the CommonJS that a hook on this thread hands it. */

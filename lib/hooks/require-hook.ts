@@ -24,7 +24,7 @@ export function installRequireHook(transform: Transform): EarlyTransform {
 
   prototype._compile = function (source, key, ...rest) {
     if (typeof source !== 'string' || typeof key !== 'string') {
-      return compile.call(this, source, key, ...rest);
+      return Reflect.apply(compile, this, [source, key, ...rest]);
     }
     const file = realPathOfLoaded(key);
     if (requireCache()[key] === this) cacheKeys.set(file, key);
@@ -37,7 +37,7 @@ export function installRequireHook(transform: Transform): EarlyTransform {
     const rewritten = isDone ? source : transform(source, key, syntaxOf(rest[0]));
     loadLog.running.push(file);
     try {
-      return compile.call(this, rewritten, key, ...rest);
+      return Reflect.apply(compile, this, [rewritten, key, ...rest]);
     } finally {
       loadLog.running.pop();
       moduleRan(file);

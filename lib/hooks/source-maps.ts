@@ -3,8 +3,6 @@ import path = require('node:path');
 import url = require('node:url');
 import type { Insertion, SourceMap } from '../rewrite/plan.js';
 
-const { readFileSync } = fs;
-
 type Mapper = typeof import('../rewrite/source-map.js');
 const mapper = (): Mapper => require('../rewrite/source-map.js') as Mapper;
 
@@ -54,7 +52,7 @@ export function readOwnMap(
     const fileUrl = url.pathToFileURL(file);
     const isInline = reference.startsWith('data:');
     const base = isInline ? fileUrl : new URL(reference, fileUrl);
-    const text = isInline ? decodeDataUrl(reference) : readFileSync(base, 'utf8');
+    const text = isInline ? decodeDataUrl(reference) : fs.readFileSync(base, 'utf8');
     const map = flatten(JSON.parse(text) as SourceMap);
     if (typeof map.mappings !== 'string') return undefined;
     if (!resolve) return map;

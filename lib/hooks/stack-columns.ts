@@ -4,6 +4,7 @@ import { sourceOf } from '../common/function-text.js';
 import { fileOf } from '../config/paths.js';
 import type { Insertion } from '../rewrite/plan.js';
 import { loadLog } from '../runtime/load-log.js';
+import { programError } from '../runtime/realm.js';
 
 type Formatter = (this: unknown, error: Error, sites: NodeJS.CallSite[]) => unknown;
 
@@ -25,12 +26,12 @@ export function keepColumns(
 }
 
 function wrapFormatter(): void {
-  const format = Reflect.get(Error, 'prepareStackTrace') as Formatter | undefined;
+  const format = Reflect.get(programError, 'prepareStackTrace') as Formatter | undefined;
   if (format === lastSeen) return;
   lastSeen = format;
   if (!format || !/\bwrapCallSite\(/.test(sourceOf(format))) return;
   isMapping = true;
-  lastSeen = Error.prepareStackTrace = function prepareStackTrace(error, sites) {
+  lastSeen = programError.prepareStackTrace = function prepareStackTrace(error, sites) {
     sites.forEach(moveBack);
     return format.call(this, error, sites);
   };

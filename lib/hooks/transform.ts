@@ -1,10 +1,9 @@
 import path = require('node:path');
-import { modifiedAt } from '../common/files.js';
 import type { WarningCode } from '../common/warnings.js';
 import type { Config } from '../config/config.js';
 import { isExcluded } from '../config/file-patterns.js';
 import { isOwnCode, isProjectFile, realPathOfLoaded } from '../config/paths.js';
-import type { Entry } from '../rewrite-cache/entry.js';
+import { type Entry, inputFor, isUnchanged } from '../rewrite-cache/entry.js';
 import type { EntryFile, RewriteCache } from '../rewrite-cache/rewrite-cache.js';
 import {
   applyInsertions,
@@ -23,6 +22,7 @@ import {
 import { debug } from '../runtime/debug.js';
 import type { Named } from '../runtime/filter.js';
 import type { Skip } from '../runtime/load-log.js';
+import { unstubbed } from '../runtime/unstubbed.js';
 
 /** What the transform needs from the thread that it works for. */
 export interface Host {
@@ -66,8 +66,7 @@ export function createTransform(host: Host): Transform {
     entryFile?: EntryFile,
   ): Entry {
     const cached = entryFile?.read();
-    const isCurrent =
-      cached?.inputs?.every(([input, mtime]) => modifiedAt(input) === mtime) ?? true;
+    const isCurrent = cached?.inputs?.every(isUnchanged) ?? true;
     if (cached && isCurrent && (cached.syntax ?? syntax) === syntax) {
       debug('cached %s', file);
       return cached;
@@ -84,7 +83,7 @@ export function createTransform(host: Host): Transform {
           )
         : undefined,
     });
-    const inputs = [...new Set(read)].map((input) => [input, modifiedAt(input)] as const);
+    const inputs = [...new Set(read)].map(inputFor);
     const outcome: Entry = inputs.length > 0 ? { ...planned, inputs } : planned;
     if (outcome.error === undefined) debug('rewritten %s', file);
     // Not kept: with more stack to spare, another run may manage it.
@@ -109,7 +108,7 @@ export function createTransform(host: Host): Transform {
     );
   }
 
-  return (source, loadedAs, syntax) => {
+  const transform: Transform = (source, loadedAs, syntax) => {
     const config = host.config();
     const file = realPathOfLoaded(loadedAs);
     const exported = syntax === 'module' ? config.notLoaded[file] : undefined;
@@ -159,6 +158,7 @@ export function createTransform(host: Host): Transform {
     host.moved?.(loadedAs, source, guards, isProject);
     return applyInsertions(source, insertions) + trailer;
   };
+  return (source, file, syntax) => unstubbed(() => transform(source, file, syntax));
 }
 
 /** An ES module that has the names of another, and none of its code. */

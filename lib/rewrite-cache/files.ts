@@ -1,39 +1,35 @@
-import liveFs = require('node:fs');
-
-/** A copy, so that a test which stubs `fs` neither sees the cache nor breaks it. */
-export const fs = {
-  closeSync: liveFs.closeSync,
-  constants: liveFs.constants,
-  existsSync: liveFs.existsSync,
-  fstatSync: liveFs.fstatSync,
-  mkdirSync: liveFs.mkdirSync,
-  openSync: liveFs.openSync,
-  readdirSync: liveFs.readdirSync,
-  readSync: liveFs.readSync,
-  renameSync: liveFs.renameSync,
-  statSync: liveFs.statSync,
-  unlinkSync: liveFs.unlinkSync,
-  writeSync: liveFs.writeSync,
-};
+import fs = require('node:fs');
 
 // Windows has neither owners nor modes of this kind.
 const uid = process.getuid?.();
 
 /** Entries get executed, so only what no other user can have written will do. */
-export function isPrivate(stats: liveFs.Stats): boolean {
+export function isPrivate(stats: fs.Stats): boolean {
   return uid === undefined || (stats.uid === uid && (stats.mode & 0o002) === 0);
 }
 
-/** Reads a file of the current user's, or at most `limit` bytes of it. */
-export function readPrivate(file: string, limit = Infinity): Buffer | undefined {
+let scratch = Buffer.allocUnsafe(0);
+
+// Without O_NONBLOCK, a pipe in a file's place would hang the process.
+const { O_APPEND, O_CREAT, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_WRONLY } = fs.constants;
+
+/** Reads a range of a file of the current user's. */
+export function readPrivate(
+  file: string,
+  range: (stats: fs.Stats) => [start: number, end: number],
+): { text: string; inode: number } | undefined {
   let descriptor: number | undefined;
   try {
-    // Without O_NONBLOCK, a pipe in an entry's place would hang the process.
-    descriptor = fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+    // Most misses are of a missing file, and an error is slow to make.
+    if (!fs.existsSync(file)) return undefined;
+    descriptor = fs.openSync(file, O_RDONLY | O_NONBLOCK);
     const stats = fs.fstatSync(descriptor);
     if (!isPrivate(stats)) return undefined;
-    const bytes = Buffer.allocUnsafe(Math.min(stats.size, limit));
-    return bytes.subarray(0, fs.readSync(descriptor, bytes, 0, bytes.length, 0));
+    const [start, end] = range(stats);
+    const size = Math.max(0, end - start);
+    if (scratch.length < size) scratch = Buffer.allocUnsafe(size);
+    const read = fs.readSync(descriptor, scratch, 0, size, start);
+    return { text: scratch.toString('latin1', 0, read), inode: stats.ino };
   } catch {
     return undefined;
   } finally {
@@ -41,14 +37,36 @@ export function readPrivate(file: string, limit = Infinity): Buffer | undefined 
   }
 }
 
+/** Gives the file's state before the write, or nothing where it is not the current user's to add to. */
+export function append(file: string, text: string): { inode: number; size: number } | undefined {
+  let descriptor: number;
+  try {
+    descriptor = fs.openSync(file, O_WRONLY | O_APPEND | O_CREAT | O_NOFOLLOW | O_NONBLOCK, 0o600);
+  } catch {
+    return undefined;
+  }
+  try {
+    const stats = fs.fstatSync(descriptor);
+    if (!isPrivate(stats) || !stats.isFile()) return undefined;
+    writeAll(descriptor, text);
+    return { inode: stats.ino, size: stats.size };
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function writeAll(descriptor: number, text: string): void {
+  for (let done = 0; done < text.length;)
+    done += fs.writeSync(descriptor, text.slice(done), null, 'latin1');
+}
+
 /** Readers see the old file or the new one, never a part. */
 export function writeAtomically(file: string, text: string): void {
   const partial = `${file}.${process.pid}-${process.hrtime.bigint().toString(36)}.tmp`;
-  const bytes = Buffer.from(text);
   const descriptor = fs.openSync(partial, 'wx', 0o600);
   try {
     try {
-      for (let done = 0; done < bytes.length;) done += fs.writeSync(descriptor, bytes, done);
+      writeAll(descriptor, text);
     } finally {
       fs.closeSync(descriptor);
     }

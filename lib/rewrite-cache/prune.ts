@@ -1,11 +1,12 @@
+import fs = require('node:fs');
 import path = require('node:path');
-import { ENTRY_NAME, PARTIAL_NAME, sourceOfEntry } from './entry.js';
-import { fs, readPrivate, remove } from './files.js';
+import { readPrivate, remove } from './files.js';
+import { INDEX_NAME, IndexFile, PARTIAL_NAME, sourceInIndex } from './index-file.js';
 
-const HEAD_BYTES = 8192;
+const HEAD_BYTES = 4096;
 
 /**
- * Removes what killed writers left, and entries whose source is gone. It looks at `budget` entries
+ * Removes what killed writers left, and entries whose source is gone. It looks at `budget` indexes
  * at most, from a varying start, so a large cache is swept over several runs and slows none.
  */
 export function prune(dir: string, budget: number): void {
@@ -15,19 +16,26 @@ export function prune(dir: string, budget: number): void {
     if (writer && !isRunning(Number(writer))) remove(path.join(dir, name));
   }
 
-  const entries = names.filter((name) => ENTRY_NAME.test(name));
+  const indexes = names.filter((name) => INDEX_NAME.test(name));
   // Not Math.random, whose sequence a program may have seeded.
-  const start = Number(process.hrtime.bigint() % BigInt(entries.length || 1));
-  for (let step = 0; step < Math.min(budget, entries.length); step++) {
-    const entry = path.join(dir, entries[(start + step) % entries.length] as string);
-    if (isOrphan(entry)) remove(entry);
+  const start = Number(process.hrtime.bigint() % BigInt(indexes.length || 1));
+  for (let step = 0; step < Math.min(budget, indexes.length); step++) {
+    const index = path.join(dir, indexes[(start + step) % indexes.length] as string);
+    if (!hasLostSource(index)) continue;
+    try {
+      new IndexFile(index).compact();
+    } catch {
+      // A folder that is read-only can still be read.
+    }
   }
 }
 
-function isOrphan(entry: string): boolean {
+/** Goes by the first source. The entries of any others go when the index is next compacted. */
+function hasLostSource(index: string): boolean {
   try {
-    const source = sourceOfEntry(readPrivate(entry, HEAD_BYTES)?.toString() ?? '');
-    return !source || !fs.existsSync(source);
+    const head = readPrivate(index, () => [0, HEAD_BYTES])?.text;
+    // An empty one has just been made, and its writer is about to fill it.
+    return head !== '' && !fs.existsSync(sourceInIndex(head ?? '') ?? '');
   } catch {
     return true;
   }

@@ -1,7 +1,10 @@
+import fs = require('node:fs');
 import path = require('node:path');
+import zlib = require('node:zlib');
 import { modifiedAt } from '../common/files.js';
-import { decode, encode, type Entry, entryName, keyFor } from './entry.js';
-import { fs, isPrivate, readPrivate, writeAtomically } from './files.js';
+import { digestOf, type Entry, hex } from './entry.js';
+import { isPrivate } from './files.js';
+import { IndexFile, indexName } from './index-file.js';
 import { prune } from './prune.js';
 
 /** The place of one source in the cache. */
@@ -13,13 +16,14 @@ export interface EntryFile<Content = Entry> {
 const { version } = require('../../package.json') as { version: string };
 export const BUILD = `${version} ${require('../build.json') as string}`;
 // A run that writes is parsing anyway, so it can afford the longer sweep.
-const PRUNE_ON_OPEN = 32;
+const PRUNE_ON_OPEN = 4;
 const PRUNE_ON_WRITE = 1000;
 
 /** Rewrites on disk, one entry per source. No fault of the folder is ever thrown. */
 export class RewriteCache {
   readonly dir: string;
   readonly #complain: (message: string) => void;
+  readonly #indexes = new Map<string, IndexFile>();
   #readable = true;
   #writable = true;
   #hasWritten = false;
@@ -46,18 +50,40 @@ export class RewriteCache {
   ): EntryFile<Content> | undefined {
     const mtime = this.#readable ? modifiedAt(file) : undefined;
     if (mtime === undefined) return undefined;
-    const key = keyFor(file, mtime, source, `${BUILD} ${options}`);
-    const place = this.dir + path.sep + entryName(step + file);
+    const index = this.#indexFor(file.slice(0, file.lastIndexOf(path.sep)));
+    // The checksum catches an edit that keeps the mtime, and a change made by another hook.
+    const key = `${source.length} ${hex(zlib.crc32(source))} ${BUILD} ${hex(zlib.crc32(options))}`;
+    const store = (json: string, digest = digestOf(source)): void =>
+      this.#write(() => index.set(file, step, [key, String(mtime), digest, json]));
+    const find = (): string | undefined => {
+      const [storedKey, storedTime, digest, json = ''] = index.get(file, step) ?? [];
+      if (storedKey !== key) return undefined;
+      if (Number(storedTime) === mtime) return json;
+      // A checkout or a reinstall gives a file a new mtime and no new text.
+      if (digest !== digestOf(source)) return undefined;
+      store(json, digest);
+      return json;
+    };
     return {
-      read: () => {
-        const bytes = readPrivate(place);
-        return bytes && (decode(key, bytes) as Content | undefined);
+      read() {
+        const json = find() ?? (index.refresh() ? find() : undefined);
+        return json === undefined ? undefined : (JSON.parse(json) as Content);
       },
-      write: (content) => this.#write(place, encode(key, content)),
+      write: (content) => store(JSON.stringify(content)),
     };
   }
 
-  #write(entryFile: string, text: string): void {
+  #indexFor(folder: string): IndexFile {
+    let index = this.#indexes.get(folder);
+    if (!index) {
+      const opened = new IndexFile(this.dir + path.sep + indexName(folder));
+      if (opened.needsCompacting) this.#write(() => opened.compact());
+      this.#indexes.set(folder, (index = opened));
+    }
+    return index;
+  }
+
+  #write(step: () => void): void {
     if (!this.#writable) return;
     try {
       // Each time, since the folder can be deleted while the program runs.
@@ -65,7 +91,7 @@ export class RewriteCache {
       if (isNew || !this.#hasWritten) this.#checkFolder();
       if (!isNew && !this.#hasWritten) prune(this.dir, PRUNE_ON_WRITE);
       this.#hasWritten = true;
-      writeAtomically(entryFile, text);
+      step();
     } catch (error) {
       this.#stopWriting(error);
     }

@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { marked } from '../common/marks.js';
 import type { Insertion } from './plan.js';
 import { endOf, outerStartOf } from './syntax.js';
 
@@ -8,6 +9,7 @@ export const Layer = { blockStart: 0, declaration: 1, blockReturn: 2, guard: 3, 
 interface Edit {
   readonly insertion: Insertion;
   readonly order: number;
+  readonly isBare?: true;
 }
 
 /** Collects insertions in any order, and sorts them so that wrappers nest properly. */
@@ -51,16 +53,25 @@ export class Edits {
     this.#edits.push({ insertion, order: -1 - start });
   }
 
-  sorted(): Insertion[] {
+  /** For text outside every function that must touch its neighbours, and so can have no marks. */
+  insertBare(insertion: Insertion): void {
+    this.#edits.push({ insertion, order: Layer.guard, isBare: true });
+  }
+
+  sorted(hasMarks: boolean): Insertion[] {
     return this.#edits
       .sort((a, b) => a.insertion[0] - b.insertion[0] || a.order - b.order)
-      .map((edit) => edit.insertion);
+      .map(({ insertion, isBare }) =>
+        hasMarks && !isBare
+          ? (insertion.with(1, marked(insertion[1])) as unknown as Insertion)
+          : insertion,
+      );
   }
 }
 
 /** The edits for one class, whose guards all consult the variable `slot`. */
 export class ClassEdits {
-  /** Guards test the slot with `typeof`, so a class turned into text runs where it is undeclared. */
+  /** Guards test the slot with `typeof`, so that their text also runs where it is undeclared. */
   readonly hasSlot: string;
   readonly source: string;
   readonly hint: string;
@@ -80,6 +91,10 @@ export class ClassEdits {
     this.edits.insert(
       origin === undefined ? [offset, text, owners] : [offset, text, owners, origin],
     );
+  }
+
+  insertBare(offset: number, text: string): void {
+    this.edits.insertBare([offset, text, [this.owner]]);
   }
 
   wrap(start: number, end: number, before: string, after: string): void {
@@ -104,5 +119,10 @@ export class ClassEdits {
 
   asks(question: string, ...args: string[]): string {
     return `${this.isActive}&&${this.slot}.${question}(${args.join(',')})`;
+  }
+
+  /** V8 needs no extra registers for a call with two arguments, so the key is not a third. */
+  asksAbout(key: string, question: string, receiver: string, args: string): string {
+    return this.asks(`${question}[${key}]`, receiver, args);
   }
 }

@@ -45,7 +45,7 @@ export function guardFunctionConstructor(out: ClassEdits, node: FunctionParts): 
 
 export function guardMethod(out: ClassEdits, node: FunctionParts, member: Member): void {
   guardDefaults(out, node.params, skipsCall(member));
-  const test = out.asks(sided('call', member), member.receiver, member.key, 'arguments');
+  const test = out.asksAbout(member.key, sided('call', member), member.receiver, 'arguments');
   startBodyWith(out, node.body, returnIf(out, test, node.generator));
 }
 

@@ -103,10 +103,10 @@ function relayCall(out: ClassEdits, call: t.CallExpression, key: string): void {
 
 /** The text of such an arrow has to stay usable, so it gets no proxy. Its patterns are put together again. */
 function guardRebuilding(out: ClassEdits, node: t.ArrowFunctionExpression, member: Member): void {
-  const test = out.asks(
+  const test = out.asksAbout(
+    member.key,
     'call',
     member.receiver,
-    member.key,
     `[${node.params.map(rebuilt).join()}]`,
   );
   guardArrowBody(out, node, test);

@@ -40,7 +40,10 @@ export function openVariables(
       const names = namesIn(node);
       const isOpened =
         node.kind === 'const' && !names.some(mayAssign) && !names.every(needsNoSetter);
-      if (isOpened) out.wrap(startOf(node), startOf(node) + 'const'.length, '/*', '*/let');
+      if (isOpened) {
+        out.insertBare(startOf(node), '/*');
+        out.insertBare(startOf(node) + 'const'.length, '*/let');
+      }
       for (const name of names)
         variables.names.set(name, isOpened || node.kind === 'let' || node.kind === 'var');
       for (const declarator of node.declarations) noteAwaitedImport(declarator, variables);
@@ -128,7 +131,7 @@ function copyImports(
     const isShorthand =
       each.type === 'ImportSpecifier' && startOf(each.imported) === startOf(each.local);
     if (isShorthand) out.insert(endOf(each.local), ` as ${IMPORT_PREFIX}${local}`);
-    else out.insert(startOf(each.local), IMPORT_PREFIX);
+    else out.insertBare(startOf(each.local), IMPORT_PREFIX);
   }
 }
 
@@ -140,7 +143,7 @@ function exportOriginals(out: ClassEdits, program: ModuleBody, copies: readonly 
       : []) {
       if (each.type !== 'ExportSpecifier' || !copies.includes(each.local.name)) continue;
       const isShorthand = startOf(each.local) === startOf(each.exported);
-      out.insert(
+      out.insertBare(
         startOf(each.local),
         IMPORT_PREFIX + (isShorthand ? `${each.local.name} as ` : ''),
       );

@@ -1,5 +1,6 @@
 import { parse, type ParserOptions, type ParserPlugin } from '@babel/parser';
 import type * as t from '@babel/types';
+import { blankBodies } from './blank-bodies.js';
 import type { Syntax } from './plan.js';
 
 // Syntax that some supported Node version runs and Babel does not enable by itself.
@@ -31,6 +32,16 @@ export function parseFile(
     if (!(error instanceof SyntaxError)) throw error;
     return parse(source, { ...options, sourceType: 'module' });
   }
+}
+
+/** As `parseFile`, less the bodies that do not bear on a class. */
+export function parseOutline(source: string, file: string, syntax: Syntax): t.File {
+  try {
+    if (dialectOf(file).length === 0) return parseFile(blankBodies(source), file, syntax);
+  } catch {
+    // An export of a `var` in a blank, or a real fault, which is to be told of the real text.
+  }
+  return parseFile(source, file, syntax);
 }
 
 /** Node strips types only after the hooks have run, and `classy list` reads uncompiled files. */

@@ -1,5 +1,6 @@
 import zlib = require('node:zlib');
 import type * as t from '@babel/types';
+import { withoutMarks } from '../common/marks.js';
 import { ClassEdits, Edits, Layer } from './edits.js';
 import { isTopLevel, type Path, visitAround } from './find.js';
 import {
@@ -13,7 +14,7 @@ import { guardAssigned } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
 import type { CanCopy } from './module-variables.js';
 import { namesOf } from './names.js';
-import { parseFile } from './parse.js';
+import { parseFile, parseOutline } from './parse.js';
 import { planModule } from './plan-module.js';
 import { type FoundClass, IGNORE_HINT, type Plan, type Syntax } from './plan.js';
 import { inlineClassIn, type Shape, shapesIn } from './shapes.js';
@@ -28,6 +29,10 @@ import { referenceOf } from './steps.js';
 export interface PlanOptions {
   /** Marks inserted code for coverage tools that go by the syntax tree and come after classy. */
   readonly ignoreHints?: boolean;
+  /** Whether a later tool prints the code anew, which can move comments. */
+  readonly isReprinted?: boolean;
+  /** Takes no short cut for a dependency. For tests, which compare the two. */
+  readonly parsesAll?: boolean;
   /** A statement to put ahead of all that the file runs. */
   readonly prelude?: string;
   /** Given for a module of the project, whose functions are guarded as well. */
@@ -44,7 +49,10 @@ export function planRewrite(
   syntax: Syntax,
   options: PlanOptions = {},
 ): Plan {
-  const { program } = parseFile(source, file, syntax);
+  const { program } =
+    options.canCopy || options.parsesAll
+      ? parseFile(source, file, syntax)
+      : parseOutline(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
   const prefix = `$c${zlib.crc32(source, zlib.crc32(file)).toString(36)}_`;
   const edits = new Edits(source, options.ignoreHints ? IGNORE_HINT : '');
@@ -131,7 +139,8 @@ export function planRewrite(
     const { offset, lead } = startOfList(program, program.body, source);
     edits.insert([offset, `${lead}${edits.hint}${options.prelude}`, []], Layer.blockStart);
   }
-  return { classes, functions, insertions: edits.sorted() };
+  const hasMarks = !options.isReprinted && withoutMarks(source) === source;
+  return { classes, functions, insertions: edits.sorted(hasMarks) };
 }
 
 function linesOf({ node }: Path, shape: Shape | undefined): number[] {

@@ -63,6 +63,8 @@ const PROTOTYPE_USE = /\.prototype(?:\.[\w$]+\s*=(?!=)|\s*(?:[[,;]|=(?!=))|$)/m;
 const CONSTRUCTOR_HEAD = /function(?:\s+[A-Z]|(?<=[A-Z][\w$]*\s*=\s*function))/;
 const HELPER_CALL = /(?:nherits\w*|__extends|create(?:Class|_class)\w*)(?:\.default|\._)?\)?\(/;
 
+export const CLASS_CLUES = [CLASS_HEAD, CONSTRUCTOR_HEAD, PROTOTYPE_USE, HELPER_CALL];
+
 /** False only where the source cannot hold a class, so that it need not be parsed. */
 export function mayHoldClass(source: string): boolean {
   if (CLASS_HEAD.test(source)) return true;
@@ -101,7 +103,7 @@ export function isRewritten(source: string): boolean {
 /** Users' text as a literal that stays text and stays on one line. */
 export function literal(value: unknown): string {
   return JSON.stringify(value).replace(
-    /[\u2028\u2029]|(?<=\/[*/])[#@]/g,
+    /[\u2028\u2029]|(?<=\/[*/])[#@<>]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }

@@ -4,6 +4,7 @@ import { loadLog, moduleRan, type Runner, type RunnerRegistry, type Skip } from 
 import { createModuleSlot } from './modules.js';
 import { declareGlobal } from './realm.js';
 import { createSlot, records } from './slots.js';
+import { showWrittenText } from './written-text.js';
 
 /** Rewritten code and other installed copies rely on this shape, so members are only ever added. */
 export interface Core extends CoreForAspects {
@@ -41,7 +42,10 @@ export function publishCore(): Core {
       return { ...(require('../doubles/api.js') as typeof import('../doubles/api.js')), init };
     },
     siteOf: (value) => records.static.get(value)?.site,
-    adapted: (runner, registry) => void Object.assign(loadLog, { adapter: runner, registry }),
+    adapted(runner, registry) {
+      Object.assign(loadLog, { adapter: runner, registry });
+      showWrittenText();
+    },
     ran: moduleRan,
     skipped: (file, skip) => void loadLog.skips.set(file, skip),
   };

@@ -1,5 +1,6 @@
 import type { ModuleFacts } from '../rewrite/plan-module.js';
 import { idle } from './slots.js';
+import { proxyWithText } from './written-text.js';
 
 /** A module of the project, however often it is run. */
 export interface ModuleSite extends ModuleFacts {
@@ -54,7 +55,7 @@ export const idleModule = {
         args: unknown[],
         newTarget: NewableFunction,
       ): unknown => Reflect.construct(type, args, newTarget === proxy ? type : newTarget);
-      const proxy: object = new Proxy(made, Object.assign(handler, { construct }) as object);
+      const proxy: object = proxyWithText(made, Object.assign(handler, { construct }));
       wrappers.set(proxy, handler);
       this.wrappers.push(handler);
       return proxy;

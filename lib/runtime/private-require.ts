@@ -1,45 +1,43 @@
-import { compileInRealm } from './realm.js';
-
 // Not `require`, which under jest would give a test's mock of the module.
-const Module = process.getBuiltinModule('node:module');
+const vm = process.getBuiltinModule('node:vm');
 const path = process.getBuiltinModule('node:path');
-// Taken now, so that a test which stubs `fs` neither sees nor breaks a later load.
-const { readFileSync } = process.getBuiltinModule('node:fs');
-const modules = new Map<string, { exports: unknown }>();
+const fs = process.getBuiltinModule('node:fs');
+
+export type Compiled = (...args: unknown[]) => unknown;
+
+/** jest runs each test file in a `vm` context, whose code can only be compiled from inside. */
+function compileInProgram(body: string, parameters: string[], file: string): Compiled {
+  if (mainGlobal === globalThis)
+    return compileFunction(body, parameters, { filename: file }) as Compiled;
+  const name = file.replace(/\s/g, encodeURIComponent);
+  return (0, eval)(
+    `(function(${parameters.join()}){${body}\n})\n//# sourceURL=${name}`,
+  ) as Compiled;
+}
+
+const { compileFunction } = vm;
+const mainGlobal: unknown = vm.runInThisContext('globalThis');
+
+// A realm of classy's own has a `JSON`, a `Date` and prototypes that no test can stub or spy on.
+const realm = vm.createContext(vm.constants.DONT_CONTEXTIFY, { name: 'classy' });
+Object.assign(realm, { Buffer, process, URL });
+
+function bootstrap(name: string): unknown {
+  const filename = path.join(__dirname, name);
+  const exports = {};
+  const options = { filename, parsingContext: realm };
+  compileFunction(
+    fs.readFileSync(filename, 'utf8'),
+    ['exports', 'require'],
+    options,
+  )(exports, bootstrap);
+  return exports;
+}
 
 /**
  * Loads classy's own modules and dependencies outside `require.cache` and past every hook.
  * The program can then load, double or evict its own @babel/parser without touching ours.
  */
-export function privateRequire(request: string, parent: string): unknown {
-  if (Module.isBuiltin(request)) return process.getBuiltinModule(request);
-  const file = resolve(request, parent);
-  const known = modules.get(file);
-  if (known) return known.exports;
-
-  const text = readFileSync(file, 'utf8');
-  if (file.endsWith('.json')) return JSON.parse(text);
-  const loading = { exports: {} };
-  const parameters = ['exports', 'require', 'module', '__filename', '__dirname'];
-  modules.set(file, loading);
-  try {
-    compileInRealm(text, parameters, file).call(
-      loading.exports,
-      loading.exports,
-      (next: string) => privateRequire(next, file),
-      loading,
-      file,
-      path.dirname(file),
-    );
-  } catch (error) {
-    modules.delete(file);
-    throw error;
-  }
-  return loading.exports;
-}
-
-function resolve(request: string, parent: string): string {
-  return /^\.\.?\/.*\.js(on)?$/.test(request)
-    ? path.resolve(parent, '..', request)
-    : Module.createRequire(parent).resolve(request);
-}
+export const privateRequire = (
+  bootstrap('./module-loader.js') as typeof import('./module-loader.js')
+).createLoader(__dirname, realm, compileInProgram);

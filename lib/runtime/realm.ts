@@ -8,16 +8,7 @@ export const rootPrototypes: readonly object[] = [Object.prototype, Function.pro
   isSandboxed ? (vm.runInThisContext('[Object.prototype, Function.prototype]') as object[]) : [],
 );
 
-type Compiled = (...args: unknown[]) => unknown;
-
-/** Compiles a function in the realm that classy was loaded into. */
-export function compileInRealm(body: string, parameters: string[], file: string): Compiled {
-  if (!isSandboxed) return vm.compileFunction(body, parameters, { filename: file }) as Compiled;
-  const name = file.replace(/\s/g, encodeURIComponent);
-  return (0, eval)(
-    `(function(${parameters.join()}){${body}\n})\n//# sourceURL=${name}`,
-  ) as Compiled;
-}
+export const programError: ErrorConstructor = Error;
 
 /**
  * Gives a new object that every module can reach as `name`, from its first line on. A script-level

@@ -1,5 +1,6 @@
 import { sourceOf } from '../common/function-text.js';
 import type { SiteFacts } from '../rewrite/slot-declarations.js';
+import { proxyWithText } from './written-text.js';
 
 export type Key = string | symbol;
 export type Side = 'instance' | 'static';
@@ -122,7 +123,7 @@ export const idle = {
 
   relay(this: Slot, receiver: object, key: Key, isStatic: boolean): (fn: object) => object {
     // The handler inherits an `apply` trap only while the slot is switched on.
-    return (fn) => new Proxy(fn, { __proto__: this, receiver, key, isStatic } as object);
+    return (fn) => proxyWithText(fn, { __proto__: this, receiver, key, isStatic });
   },
 };
 
@@ -181,7 +182,7 @@ function addSite(id: string, facts: SiteFacts): Site {
   };
   gate.site = site;
   sitesByFile.set(site.file, (sitesByFile.get(site.file) ?? new Map<string, Site>()).set(id, site));
-  site.names.forEach((name) => {
+  Array.prototype.forEach.call(site.names, (name: string) => {
     const namesakes = sitesByName.get(name);
     if (namesakes) namesakes.push(site);
     else sitesByName.set(name, [site]);

@@ -132,6 +132,7 @@ function insertionsFor(code: string, file: string, given: TransformOptions): rea
     code,
     syntax: isModule ? 'module' : 'unknown',
     isRequired: !isModule && !file.endsWith('.json'),
+    isReprinted: given.instrument,
     prelude: isModule ? `import ${RUNTIME};` : `require(${RUNTIME});`,
   });
 }

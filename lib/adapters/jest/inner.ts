@@ -47,7 +47,7 @@ export async function innerTransformer(
         `${name} is created asynchronously, and either failed or is found only from ${rootDir}. Check its options, and name it by its path: { transformer: require.resolve('${name}') }`,
       );
     }
-    made.set(rootDir, (transformer = fresh as Transformer));
+    made.set(rootDir, (transformer = fresh));
     return transformer;
   };
 }

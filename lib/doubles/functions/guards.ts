@@ -11,7 +11,7 @@ import {
 import { answer, idle, type Key } from '../../runtime/slots.js';
 import { framesSinceDouble, isForTheProgram } from '../callers.js';
 import { callDouble, readDouble } from '../forward.js';
-import { argumentsOfArrow, blank } from '../guards.js';
+import { argumentsOfArrow, blank, byKey } from '../guards.js';
 import { type Callable, inspection, unrouted } from '../members.js';
 import { hasPass, isInOriginal, takePass } from '../original.js';
 import { FUNCTION } from '../patches/view.js';
@@ -34,7 +34,7 @@ export interface GuardedFunction {
 }
 
 // Under coverage, jest prints the code anew, with spaces.
-const GUARD = /(\$c[a-z\d]+_m)\.call(?:Arrow)?\((?:this|void 0),\s*("(?:[^"\\]|\\.)*")/;
+const GUARD = /(\$c[a-z\d]+_m)\.call(?:\[|Arrow\((?:this|void 0),\s*)("(?:[^"\\]|\\.)*")/;
 const guarded = new Map<string, GuardedFunction>();
 const users = new Map<ModuleSite, number>();
 /** The doubles that are running right now. */
@@ -137,10 +137,6 @@ const active = {
   __proto__: idleModule,
   active: true,
 
-  call(this: ModuleSlot, receiver: unknown, key: string, args: ArrayLike<unknown>): boolean {
-    return ask(this, receiver, key, args);
-  },
-
   callArrow(
     this: ModuleSlot,
     receiver: unknown,
@@ -169,6 +165,14 @@ const active = {
     );
   },
 };
+
+Object.defineProperty(
+  active,
+  'call',
+  byKey(function call(this: ModuleSlot, key: string, receiver, args) {
+    return ask(this, receiver, key, args);
+  }),
+);
 
 /** Returns the undo. */
 export function switchModuleOn(site: ModuleSite): () => void {

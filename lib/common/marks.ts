@@ -1,0 +1,21 @@
+// Each insertion lies between two comments, so that a function's text alone tells what was inserted.
+export const marked = (text: string): string => `/*${'<'}$*/${text}/*${'>'}$*/`;
+
+const MARK = /\/\*([<>])\$\*\//g;
+
+export function withoutMarks(text: string): string {
+  return text.replace(MARK, '');
+}
+
+/** The text of an arrow function can start or end inside an insertion. */
+export function withoutInsertions(text: string): string {
+  const parts = text.split(MARK);
+  let kept = '';
+  let removed = '';
+  for (let at = 0; at < parts.length; at += 2) {
+    if (parts[at - 1] === '<' || parts[at + 1] === '>') removed += parts[at];
+    else kept += parts[at];
+  }
+  // With no slot between them, the marks are the user's own.
+  return /\$c[a-z\d]+_/.test(removed) ? kept : text;
+}

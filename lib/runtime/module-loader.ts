@@ -1,0 +1,65 @@
+import type { Context } from 'node:vm';
+import type { Compiled } from './private-require.js';
+import * as builtIns from './unstubbed.js';
+
+const Module = process.getBuiltinModule('node:module');
+const { compileFunction } = process.getBuiltinModule('node:vm');
+const { createRequire, isBuiltin } = Module;
+const getBuiltinModule = process.getBuiltinModule.bind(process);
+
+const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', 'JSON'];
+/** What makes the program's objects, functions and errors, or looks at its globals, has to be in its realm. */
+const FOR_PROGRAM = /^(?:doubles|adapters|common.(?:errors|prototypes|call-sites)|runtime.realm)\b/;
+
+type Compile = (body: string, parameters: string[], file: string) => Compiled;
+
+/** `home` is this file's folder. */
+export function createLoader(
+  home: string,
+  realm: Context,
+  compileInProgram: Compile,
+): (request: string, parent: string) => unknown {
+  const fs = builtIns.facades['node:fs'];
+  const path = builtIns.facades['node:path'];
+  const dist = path.dirname(home) + path.sep;
+  const modules = new Map<string, { exports: unknown }>([
+    [path.join(home, 'unstubbed.js'), { exports: builtIns }],
+  ]);
+  const files = new Map<string, string>();
+
+  function resolve(request: string, parent: string): string {
+    const id = `${parent}\0${request}`;
+    let file = files.get(id);
+    file ??= /^\.\.?\/.*\.js(on)?$/.test(request)
+      ? path.resolve(parent, '..', request)
+      : builtIns.unstubbed(() => createRequire(parent).resolve(request));
+    files.set(id, file);
+    return file;
+  }
+
+  return function load(request, parent): unknown {
+    if (isBuiltin(request))
+      return Reflect.get(builtIns.facades, request) ?? getBuiltinModule(request);
+    const file = resolve(request, parent);
+    const known = modules.get(file);
+    if (known) return known.exports;
+
+    const text = fs.readFileSync(file, 'utf8');
+    if (file.endsWith('.json')) return JSON.parse(text);
+    const loading = { exports: {} };
+    const require = (next: string): unknown => load(next, file);
+    modules.set(file, loading);
+    try {
+      const run =
+        file.startsWith(dist) && FOR_PROGRAM.test(file.slice(dist.length))
+          ? compileInProgram(text, PARAMETERS, file)
+          : compileFunction(text, PARAMETERS, { filename: file, parsingContext: realm });
+      const { exports } = loading;
+      Reflect.apply(run, exports, [exports, require, loading, file, path.dirname(file), JSON]);
+    } catch (error) {
+      modules.delete(file);
+      throw error;
+    }
+    return loading.exports;
+  };
+}
