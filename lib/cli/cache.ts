@@ -1,6 +1,7 @@
 import fs = require('node:fs');
 import path = require('node:path');
 import { currentConfig } from '../config/config.js';
+import { codeFolderIn, removeCode } from '../rewrite-cache/code-cache.js';
 import { INDEX_NAME, IndexFile, PARTIAL_NAME } from '../rewrite-cache/index-file.js';
 
 /** The folder can be one that the user keeps other things in, so only classy's names count. */
@@ -11,6 +12,16 @@ function ownFiles(dir: string): string[] {
       (entry) => entry.isFile() && (INDEX_NAME.test(entry.name) || PARTIAL_NAME.test(entry.name)),
     )
     .map((entry) => path.join(dir, entry.name));
+}
+
+function codeFiles(dir: string): string[] {
+  const folder = codeFolderIn(dir);
+  const found = fs.existsSync(folder)
+    ? fs.readdirSync(folder, { withFileTypes: true, recursive: true })
+    : [];
+  return found
+    .filter((entry) => entry.isFile())
+    .map((entry) => path.join(entry.parentPath, entry.name));
 }
 
 function entriesIn(files: readonly string[]): number {
@@ -25,7 +36,7 @@ export function printStats(json: boolean): void {
   const dir = currentConfig().cacheDir;
   const files = ownFiles(dir);
   const entries = entriesIn(files);
-  const bytes = files.reduce(
+  const bytes = [...files, ...codeFiles(dir)].reduce(
     (sum, file) => sum + (fs.statSync(file, { throwIfNoEntry: false })?.size ?? 0),
     0,
   );
@@ -41,5 +52,6 @@ export function clearCache(): void {
   const files = ownFiles(dir);
   const entries = entriesIn(files);
   for (const file of files) fs.rmSync(file, { force: true });
+  removeCode(dir);
   console.log(`Deleted ${counted(entries, 'entry', 'entries')} from ${dir}`);
 }

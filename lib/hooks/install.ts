@@ -15,6 +15,7 @@ import { keepColumns } from './stack-columns.js';
 import { createTransform, type Host } from './transform.js';
 
 const warned = new Set<string>();
+let wasWarm = false;
 
 const baseHost: Omit<Host, 'rewrote'> = {
   config: currentConfig,
@@ -28,6 +29,14 @@ const baseHost: Omit<Host, 'rewrote'> = {
   },
   wantsSourceMap: () => process.sourceMapsEnabled,
   moved: keepColumns,
+  // A cold run would only pay for filling it. Nor does a program get it that did not ask for the hook.
+  foundWarm(dir) {
+    if (wasWarm || !loadLog.registered) return;
+    wasWarm = true;
+    (
+      require('../rewrite-cache/code-cache.js') as typeof import('../rewrite-cache/code-cache.js')
+    ).enableCodeCache(dir);
+  },
 };
 
 export function init(options?: InitOptions): void {

@@ -33,6 +33,8 @@ export interface Host {
   wantsSourceMap(file: string): boolean;
   /** Learns of each rewrite, where coverage offsets will have to be moved back. */
   readonly rewrote: ((rewrite: Rewrite) => void) | undefined;
+  /** Learns of each entry that the cache in `dir` had. */
+  foundWarm?(dir: string): void;
   /** Learns of each rewrite, where another tool formats the stack traces. */
   moved?(file: string, source: string, insertions: readonly Insertion[], isProject: boolean): void;
 }
@@ -69,6 +71,7 @@ export function createTransform(host: Host): Transform {
     const isCurrent = cached?.inputs?.every(isUnchanged) ?? true;
     if (cached && isCurrent && (cached.syntax ?? syntax) === syntax) {
       debug('cached %s', file);
+      host.foundWarm?.(host.config().cacheDir);
       return cached;
     }
     const { tryPlan } =

@@ -2,6 +2,7 @@ import fs = require('node:fs');
 import path = require('node:path');
 import zlib = require('node:zlib');
 import { modifiedAt } from '../common/files.js';
+import { pruneCode } from './code-cache.js';
 import { digestOf, type Entry, hex } from './entry.js';
 import { isPrivate } from './files.js';
 import { IndexFile, indexName } from './index-file.js';
@@ -89,7 +90,10 @@ export class RewriteCache {
       // Each time, since the folder can be deleted while the program runs.
       const isNew = fs.mkdirSync(this.dir, { recursive: true, mode: 0o755 }) !== undefined;
       if (isNew || !this.#hasWritten) this.#checkFolder();
-      if (!isNew && !this.#hasWritten) prune(this.dir, PRUNE_ON_WRITE);
+      if (!isNew && !this.#hasWritten) {
+        prune(this.dir, PRUNE_ON_WRITE);
+        pruneCode(this.dir);
+      }
       this.#hasWritten = true;
       step();
     } catch (error) {

@@ -30,6 +30,7 @@ const BEFORE_REGEXP =
 const BEFORE_EITHER = /(?<=[}/]|\+\+|--|(?<![\w$.#])(?:yield|await|of|extends))/y;
 const CONDITION = /(?<=(?<![\w$.#])(?:if|while|for|with|await))/y;
 const READ_BY_PLAN = /(?<=constructor["']?|\bset\s+\S+|\])/y;
+const SETTER = /(?<=\bset\s+\S+|\])/y;
 const FUNCTION = /(?<=\bfunction(?:\s*|\s*\/\*.*\*\/\s*)[^\s(){};]*)/y;
 const METHOD = /(?<=(?::|\.prototype\.[\w$]+\s*=)\s*function\s*[\w$]*)/y;
 
@@ -44,6 +45,7 @@ export function blankBodies(source: string): string {
   };
   const clues = Array.from(source.matchAll(CLUE), ({ index }) => index);
   const open: Opening[] = [{ at: 0, after: 0 }];
+  const hasPrivateNames = source.includes('#');
   const blanks: number[] = [];
   let closed = open[0] as Opening;
   let comment = { end: -1, after: 0 };
@@ -58,6 +60,9 @@ export function blankBodies(source: string): string {
   function isPlain({ at, head }: Opening, end: number): boolean {
     while ((clues[cluesPassed] ?? Infinity) < end) cluesPassed++;
     if (head === undefined || end - at < 16 || (clues[cluesPassed - 1] ?? -1) > at) return false;
+    // A setter's guard depends on the private names that it uses.
+    if (hasPrivateNames && open.some((outer) => outer.head && holds(SETTER, outer.head)))
+      return false;
     // It may be a directive.
     if (`"'`.includes(source[skipTrivia(source, at + 1)] as string)) return false;
     const mayBeConstructor = holds(FUNCTION, head) && !holds(METHOD, head);

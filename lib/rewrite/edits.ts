@@ -22,6 +22,7 @@ export class Edits {
   constructor(
     readonly source: string,
     readonly hint: string,
+    readonly isSloppy: boolean,
   ) {}
 
   /** True the first time only. */

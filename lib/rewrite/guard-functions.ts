@@ -15,6 +15,7 @@ export interface Member {
 }
 
 export interface FunctionParts {
+  readonly type: string;
   readonly params: t.Node[];
   readonly body: t.BlockStatement;
   readonly generator?: boolean;
@@ -36,6 +37,7 @@ export function guardConstructor(out: ClassEdits, node: FunctionParts, isBase: b
 /** A function can also be called without `new`: by a subclass, on its instance, or as a factory. */
 export function guardFunctionConstructor(out: ClassEdits, node: FunctionParts): void {
   guardDefaults(out, node.params, 'skipsEntry`${this}`');
+  unlinkArguments(out, node);
   startBodyWith(
     out,
     node.body,
@@ -45,8 +47,22 @@ export function guardFunctionConstructor(out: ClassEdits, node: FunctionParts): 
 
 export function guardMethod(out: ClassEdits, node: FunctionParts, member: Member): void {
   guardDefaults(out, node.params, skipsCall(member));
+  unlinkArguments(out, node);
   const test = out.asksAbout(member.key, sided('call', member), member.receiver, 'arguments');
   startBodyWith(out, node.body, returnIf(out, test, node.generator));
+}
+
+/**
+ * In sloppy code `arguments` is linked to the parameters, which makes V8 keep them on the heap, and a
+ * call several times slower. A default value cuts the link, which nothing but the guard could see.
+ */
+function unlinkArguments(out: ClassEdits, { type, params, body }: FunctionParts): void {
+  const last = params.at(-1);
+  if (!last || !out.edits.isSloppy || type === 'ClassMethod' || body.directives.length > 0) return;
+  const names = new Set(params.map((node) => node.type === 'Identifier' && node.name));
+  if (names.size < params.length || names.has(false)) return;
+  if (!/\b(?:arguments|eval)\b|\\u/.test(out.source.slice(startOf(body), endOf(body))))
+    addParameter(out, last, `${REST}=0`);
 }
 
 export function guardGetter(out: ClassEdits, node: FunctionParts, member: Member): void {
@@ -149,11 +165,15 @@ function addRest(out: ClassEdits, node: t.ArrowFunctionExpression): string {
   } else if (source[open] !== '(') {
     out.wrap(open, endOf(last), '(', `,...${REST})`);
   } else {
-    const next = skipTrivia(source, endOf(last));
-    if (source[next] === ',') out.insert(next + 1, `...${REST}`);
-    else out.insert(endOf(last), `,...${REST}`);
+    addParameter(out, last, `...${REST}`);
   }
   return REST;
+}
+
+function addParameter(out: ClassEdits, last: t.Node, text: string): void {
+  const next = skipTrivia(out.source, endOf(last));
+  if (out.source[next] === ',') out.insert(next + 1, text);
+  else out.insert(endOf(last), `,${text}`);
 }
 
 function skipsCall(member: Member): string {

@@ -55,7 +55,12 @@ export function planRewrite(
       : parseOutline(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
   const prefix = `$c${zlib.crc32(source, zlib.crc32(file)).toString(36)}_`;
-  const edits = new Edits(source, options.ignoreHints ? IGNORE_HINT : '');
+  const isStrict =
+    program.sourceType === 'module' ||
+    program.directives.some(({ value }) => value.value === 'use strict');
+  // Text that another tool goes on with is left with the parameters that it has.
+  const isLast = !options.ignoreHints && !options.isReprinted;
+  const edits = new Edits(source, options.ignoreHints ? IGNORE_HINT : '', isLast && !isStrict);
   const declarations = new SlotDeclarations(program.sourceType === 'module');
   const classes: FoundClass[] = [];
   const bases = new Set<string | undefined>();
