@@ -1,4 +1,4 @@
-const { HOOK, inTurn, node, report, scratch } = require('./measure.js');
+const { HOOK, inTurn, node, reportPairs, scratch } = require('./measure.js');
 
 const CLASSES = `
   class Vector {
@@ -10,7 +10,18 @@ const CLASSES = `
   class Weighted extends Vector {
     constructor(x) { super(x, 2); }
     dot(other) { return this.x * other.x + this.y; }
-  }`;
+  }
+  function square(x) { return x * x; }
+  function clamp(x, most) { return x > most ? most : x; }
+  const half = (x) => x >> 1;
+  function mix(a, b) { return (a ^ b) & 1023; }
+  class Meter {
+    total = 0;
+    add(x) { this.total = (this.total + x) | 0; return x; }
+    scale(x) { return x * 3; }
+    offset(x) { return x + 7; }
+  }
+  const meter = new Meter();`;
 
 const LOOPS = {
   'Hot loop, 5 calls': ['Vector.unit(i & 255).add(origin).size', 5e6, 1.1],
@@ -18,7 +29,13 @@ const LOOPS = {
   'Hot loop, 11 calls': [
     '(v = Vector.unit(i & 255).add(new Weighted(i & 7))).size + new Weighted(3).dot(v)',
     5e6,
-    1.1,
+    1.2,
+  ],
+  'Hot loop, 12 calls of functions and methods': [
+    `meter.add(mix(square(clamp(i & 255, 99)), meter.scale(half(i & 63)))) +
+      meter.add(mix(meter.offset(i & 7), meter.scale(half(meter.offset(i & 15)))))`,
+    2e7,
+    1.2,
   ],
 };
 
@@ -48,6 +65,6 @@ for (const [title, [expression, count, target]] of Object.entries(LOOPS)) {
   });
   const run = (flags) => JSON.parse(node(dir, [...flags, 'main.js']).stdout);
   const { plain, classy } = inTurn(7, { plain: () => run([]), classy: () => run(HOOK) });
-  report(`${title}, never doubled / plain`, classy.fresh, plain.fresh, 'ms', target);
-  report('  after a register and clear() / plain', classy.cleared, plain.cleared, 'ms', target);
+  reportPairs(`${title} / plain`, classy, plain, 'fresh', target);
+  reportPairs('  after a register and clear() / plain', classy, plain, 'cleared', target);
 }

@@ -51,7 +51,7 @@ function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
-/** Runs the sides in turn, after one round to warm up, and gives the median of each figure. */
+/** Runs the sides in turn, after one round to warm up, and gives each figure's median, and the `samples`. */
 function inTurn(rounds, sides) {
   const samples = Object.fromEntries(Object.keys(sides).map((name) => [name, []]));
   for (let round = -1; round < rounds; round++) {
@@ -66,15 +66,23 @@ function inTurn(rounds, sides) {
         .filter((key) => typeof list[0][key] === 'number')
         .map((key) => [key, median(list.map((figures) => figures[key]))]),
     );
-  return Object.fromEntries(Object.entries(samples).map(([name, list]) => [name, medians(list)]));
+  return Object.fromEntries(
+    Object.entries(samples).map(([name, list]) => [name, { ...medians(list), samples: list }]),
+  );
 }
 
-function report(work, value, reference, unit, target) {
-  const ratio = value / reference;
+/** The ratio is the median of each round's own, which a machine that changes speed disturbs least. */
+function reportPairs(work, side, reference, figure, target) {
+  const ratios = side.samples.map((own, round) => own[figure] / reference.samples[round][figure]);
+  const unit = figure === 'megabytes' ? 'MB' : 'ms';
+  report(work, side[figure], reference[figure], unit, target, median(ratios));
+}
+
+function report(work, value, reference, unit, target, ratio = value / reference) {
   const verdict =
     target === undefined ? '' : `  (at most ${target}: ${ratio <= target ? 'met' : 'MISSED'})`;
   const figures = `${value.toFixed(1)} / ${reference.toFixed(1)} ${unit}`;
   console.log(`${work.padEnd(58)}${figures.padStart(22)} = ${ratio.toFixed(2)}${verdict}`);
 }
 
-module.exports = { HOOK, emptyCache, inTurn, median, node, report, scratch };
+module.exports = { HOOK, emptyCache, inTurn, median, node, report, reportPairs, scratch };

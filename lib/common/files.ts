@@ -1,16 +1,24 @@
 import fs = require('node:fs');
 
-export function isFile(file: string): boolean {
+/** As the others here, it takes what `--permission` denies for missing. */
+export function statOf(place: string): fs.Stats | undefined {
   try {
-    return fs.statSync(file, { throwIfNoEntry: false })?.isFile() === true;
+    return fs.statSync(place, { throwIfNoEntry: false });
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-/** As the others here, it takes what `--permission` denies for missing. */
+export function isFile(file: string): boolean {
+  return statOf(file)?.isFile() === true;
+}
+
 export function exists(place: string): boolean {
-  return modifiedAt(place) !== undefined;
+  return statOf(place) !== undefined;
+}
+
+export function modifiedAt(file: string): number | undefined {
+  return statOf(file)?.mtimeMs;
 }
 
 /** The text of a file, or none where it cannot be read. */
@@ -19,13 +27,5 @@ export function readText(file: string): string {
     return fs.readFileSync(file, 'utf8');
   } catch {
     return '';
-  }
-}
-
-export function modifiedAt(file: string): number | undefined {
-  try {
-    return fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs;
-  } catch {
-    return undefined;
   }
 }

@@ -42,6 +42,17 @@ export interface Host {
 /** `file` is as Node spells it. With `'commonjs'`, no `_compile` will tell when the module has run. */
 export type Transform = (source: string, file: string, syntax: Syntax) => string;
 
+interface Job {
+  readonly source: string;
+  readonly file: string;
+  readonly loadedAs: string;
+  readonly syntax: Syntax;
+  readonly isProject: boolean;
+  /** False where it only gets its `notes`. */
+  readonly isPlanned: boolean;
+  readonly notes: readonly Insertion[];
+}
+
 const NO_CLASSES: Entry = { plan: { classes: [], insertions: [] } };
 
 type Maps = typeof import('./source-maps.js');
@@ -111,31 +122,9 @@ export function createTransform(host: Host): Transform {
     );
   }
 
-  const transform: Transform = (source, loadedAs, syntax) => {
-    const config = host.config();
-    const file = realPathOfLoaded(loadedAs);
-    const exported = syntax === 'module' ? config.notLoaded[file] : undefined;
-    if (exported) return standInSource(file, exported);
-    // Dependencies are most of what a program loads, and only their classes are guarded.
-    const isProject = isProjectFile(config.root, file);
-    const needsPlan = (isProject && mayHoldFunction(source)) || mayHoldClass(source);
-    const ran = syntax === 'commonjs' ? [ranNote(source, file, 'module', '')] : [];
-    const notes = syntax === 'module' ? callResultsNote(source, file) : ran;
-    if (!needsPlan && notes.length === 0) {
-      debug('skipped %s: no class', file);
-      return source;
-    }
-    if (isOwnCode(file) || isRewritten(source)) return source;
-    const isLeftOut = isExcluded(config, file);
-    if (isLeftOut) {
-      debug('skipped %s: excluded', file);
-      host.skipped(file, { cause: 'excluded' });
-      if (ran.length === 0) return source;
-    }
-
-    const isPlanned = needsPlan && !isLeftOut;
+  function rewrite({ source, file, loadedAs, syntax, isProject, isPlanned, notes }: Job): string {
     const entryFile = isPlanned
-      ? cacheIn(config.cacheDir).entryFileFor('rewrite', file, source, String(isProject))
+      ? cacheIn(host.config().cacheDir).entryFileFor('rewrite', file, source, String(isProject))
       : undefined;
     const entry = isPlanned ? entryFor(source, file, syntax, isProject, entryFile) : NO_CLASSES;
     if (entry.error !== undefined) {
@@ -160,8 +149,35 @@ export function createTransform(host: Host): Transform {
     });
     host.moved?.(loadedAs, source, guards, isProject);
     return applyInsertions(source, insertions) + trailer;
+  }
+
+  return (source, loadedAs, syntax) => {
+    const config = host.config();
+    const file = realPathOfLoaded(loadedAs);
+    const exported = syntax === 'module' ? config.notLoaded[file] : undefined;
+    if (exported) return standInSource(file, exported);
+    // Dependencies are most of what a program loads, and only their classes are guarded.
+    const isProject = isProjectFile(config.root, file);
+    const needsPlan = (isProject && mayHoldFunction(source)) || mayHoldClass(source);
+    const ran = syntax === 'commonjs' ? [ranNote(source, file, 'module', '')] : [];
+    const notes = syntax === 'module' ? callResultsNote(source, file) : ran;
+    if (!needsPlan && notes.length === 0) {
+      debug('skipped %s: no class', file);
+      return source;
+    }
+    if (isOwnCode(file) || isRewritten(source)) return source;
+    const isLeftOut = isExcluded(config, file);
+    if (isLeftOut) {
+      debug('skipped %s: excluded', file);
+      host.skipped(file, { cause: 'excluded' });
+      if (ran.length === 0) return source;
+    }
+
+    const isPlanned = needsPlan && !isLeftOut;
+    return unstubbed(() =>
+      rewrite({ source, file, loadedAs, syntax, isProject, isPlanned, notes }),
+    );
   };
-  return (source, file, syntax) => unstubbed(() => transform(source, file, syntax));
 }
 
 /** An ES module that has the names of another, and none of its code. */

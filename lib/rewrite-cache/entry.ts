@@ -15,16 +15,21 @@ export interface Entry extends Outcome {
 type Input = readonly [file: string, mtime: number | undefined, digest: string];
 
 export function inputFor(file: string): Input {
-  return [file, modifiedAt(file), digestOf(readText(file))];
+  return [file, modifiedAt(file), wholeDigestOf(file)];
 }
 
 export function isUnchanged([file, mtime, digest]: Input): boolean {
-  return modifiedAt(file) === mtime || digestOf(readText(file)) === digest;
+  return modifiedAt(file) === mtime || wholeDigestOf(file) === digest;
 }
 
-/** 64 bits, from two encodings. `node:crypto` is slow to load, and tests stub it. */
+function wholeDigestOf(file: string): string {
+  const text = readText(file);
+  return hex(zlib.crc32(text)) + digestOf(text);
+}
+
+/** With the checksum of its UTF-8, 64 bits. `node:crypto` is slow to load, and tests stub it. */
 export function digestOf(text: string): string {
-  return hex(zlib.crc32(text)) + hex(zlib.crc32(Buffer.from(text, 'utf16le')));
+  return hex(zlib.crc32(Buffer.from(text, 'utf16le')));
 }
 
 export function hex(checksum: number): string {

@@ -20,8 +20,6 @@ export function readPrivate(
 ): { text: string; inode: number } | undefined {
   let descriptor: number | undefined;
   try {
-    // Most misses are of a missing file, and an error is slow to make.
-    if (!fs.existsSync(file)) return undefined;
     descriptor = fs.openSync(file, O_RDONLY | O_NONBLOCK);
     const stats = fs.fstatSync(descriptor);
     if (!isPrivate(stats)) return undefined;

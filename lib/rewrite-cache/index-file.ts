@@ -2,6 +2,7 @@
 // lock. The last line for a source counts.
 import fs = require('node:fs');
 import zlib = require('node:zlib');
+import { statOf } from '../common/files.js';
 import { hex } from './entry.js';
 import { append, readPrivate, remove, writeAtomically } from './files.js';
 
@@ -48,6 +49,9 @@ export class IndexFile {
   /** Takes in what has been appended since the last read, and says whether there was any. */
   refresh(): boolean {
     const { bytes, inode } = this.#read;
+    // Most misses find nothing new, and this is the quickest way to tell.
+    const now = statOf(this.#place);
+    if (!now || (now.ino === inode && now.size === bytes)) return false;
     const found = readPrivate(this.#place, (stats) => [
       stats.ino === inode ? bytes : 0,
       stats.size,

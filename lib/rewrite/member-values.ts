@@ -62,7 +62,8 @@ function declarationOf(
 
 /** Finds the functions in what the statements of one list assign. */
 export class MemberValues {
-  #declared: Map<string, t.FunctionDeclaration> | undefined;
+  #declared: Map<string | undefined, t.FunctionDeclaration> | undefined;
+  #counts: Map<string, number> | undefined;
 
   constructor(
     readonly source: string,
@@ -74,7 +75,7 @@ export class MemberValues {
     value: t.Node | null | undefined,
     kind: AssignedFunction['kind'] = 'method',
   ): AssignedFunction[] {
-    const fn = value?.type === 'Identifier' ? this.#usedOnce().get(value.name) : functionIn(value);
+    const fn = value?.type === 'Identifier' ? this.#usedOnce(value.name) : functionIn(value);
     const isMember = key !== undefined && key !== 'constructor' && !key.startsWith('#');
     return isMember && fn ? [{ key, kind, fn }] : [];
   }
@@ -122,23 +123,25 @@ export class MemberValues {
   }
 
   /** A declared function with any other use, such as a shared `noop`, is no one class's to guard. */
-  #usedOnce(): Map<string, t.FunctionDeclaration> {
-    if (this.#declared) return this.#declared;
+  #usedOnce(name: string): t.FunctionDeclaration | undefined {
+    this.#declared ??= new Map(
+      this.list.flatMap((node) =>
+        node.type === 'FunctionDeclaration' ? [[node.id?.name, node] as const] : [],
+      ),
+    );
+    const declared = this.#declared.get(name);
+    return declared && (this.#counts ??= this.#countWords()).get(name) === 2 ? declared : undefined;
+  }
+
+  #countWords(): Map<string, number> {
     const { list, source } = this;
-    const declared = list.filter((node) => node.type === 'FunctionDeclaration');
-    const text =
-      declared.length > 0
-        ? source.slice(startOf(list[0] as t.Node), endOf(list.at(-1) as t.Node))
-        : '';
+    const text = source.slice(startOf(list[0] as t.Node), endOf(list.at(-1) as t.Node));
     const counts = new Map<string, number>();
     // Comments, and names after a dot or as a key, are no uses.
-    for (const [word] of text.matchAll(/^\s*(?:\/\/|\/?\*).*|[{,]\s*[\w$]+\s*:|\.?[\w$]+/gm)) {
+    for (const word of text.match(/^\s*(?:\/\/|\/?\*).*|[{,]\s*[\w$]+\s*:|\.?[\w$]+/gm) ?? []) {
       counts.set(word, (counts.get(word) ?? 0) + 1);
     }
-    const once = declared.flatMap((node) =>
-      counts.get(node.id?.name ?? '') === 2 ? [[node.id?.name ?? '', node] as const] : [],
-    );
-    return (this.#declared = new Map(once));
+    return counts;
   }
 }
 

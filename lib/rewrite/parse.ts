@@ -35,13 +35,14 @@ export function parseFile(
 }
 
 /** As `parseFile`, less the bodies that do not bear on a class. */
-export function parseOutline(source: string, file: string, syntax: Syntax): t.File {
+export function parseOutline(source: string, file: string, syntax: Syntax): [t.File, text: string] {
   try {
-    if (dialectOf(file).length === 0) return parseFile(blankBodies(source), file, syntax);
+    const text = dialectOf(file).length === 0 ? blankBodies(source) : source;
+    if (text !== source) return [parseFile(text, file, syntax), text];
   } catch {
     // An export of a `var` in a blank, or a real fault, which is to be told of the real text.
   }
-  return parseFile(source, file, syntax);
+  return [parseFile(source, file, syntax), source];
 }
 
 /** Node strips types only after the hooks have run, and `classy list` reads uncompiled files. */

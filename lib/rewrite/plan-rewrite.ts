@@ -49,9 +49,9 @@ export function planRewrite(
   syntax: Syntax,
   options: PlanOptions = {},
 ): Plan {
-  const { program } =
+  const [{ program }, parsed] =
     options.canCopy || options.parsesAll
-      ? parseFile(source, file, syntax)
+      ? [parseFile(source, file, syntax), source]
       : parseOutline(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
   const prefix = `$c${zlib.crc32(source, zlib.crc32(file)).toString(36)}_`;
@@ -110,7 +110,7 @@ export function planRewrite(
     }
   }
 
-  visitAround(program, source, CLUES, (path) => {
+  visitAround(program, parsed, CLUES, (path) => {
     const { node } = path;
     const list = statementsOf(node);
     const inline = inlineClassIn(path);
