@@ -82,7 +82,9 @@ function report(work, value, reference, unit, target, ratio = value / reference)
   const verdict =
     target === undefined ? '' : `  (at most ${target}: ${ratio <= target ? 'met' : 'MISSED'})`;
   const figures = `${value.toFixed(1)} / ${reference.toFixed(1)} ${unit}`;
-  console.log(`${work.padEnd(58)}${figures.padStart(22)} = ${ratio.toFixed(2)}${verdict}`);
+  console.log(
+    `${work.padEnd(58)}${figures.padStart(22)} = ${ratio.toFixed(ratio < 0.3 ? 3 : 2)}${verdict}`,
+  );
 }
 
 module.exports = { HOOK, emptyCache, inTurn, median, node, report, reportPairs, scratch };
