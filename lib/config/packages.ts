@@ -62,9 +62,13 @@ export function installedFolder(name: string, dir: string): string | undefined {
   const issuer = path.join(dir, 'package.json');
   const found =
     plugAndPlayFolder(name, issuer) ??
-    Module.createRequire(issuer)
-      .resolve.paths(`${name}/`)
-      ?.map((modules) => path.join(modules, name))
+    // Node's array has the program's methods, which a test may be spying on.
+    (
+      Array.prototype.slice.call(
+        Module.createRequire(issuer).resolve.paths(`${name}/`) ?? [],
+      ) as string[]
+    )
+      .map((modules) => path.join(modules, name))
       .find(exists);
   return found && realPath(found);
 }

@@ -2,7 +2,7 @@ import { ClassyError } from '../common/errors.js';
 import { warn } from '../common/warnings.js';
 import { currentConfig } from '../config/config.js';
 import { passesFilter } from '../runtime/filter.js';
-import { type ClassRecord, observeClasses, type Side, type Site } from '../runtime/slots.js';
+import { type ClassRecord, classObservers, type Side, type Site } from '../runtime/slots.js';
 import { watchMembers } from './diagnosis/unknown-members.js';
 import { swapClass } from './functions/swaps.js';
 import { switchOn, switchSitesOn } from './guards.js';
@@ -25,9 +25,6 @@ import { labelOf, parseTarget } from './targets/target-string.js';
 import { isTwin, namesakesOf } from './targets/twins.js';
 
 type Observer = (record: ClassRecord, side: Side) => void;
-
-const observers = new Set<Observer>();
-observeClasses((record, side) => observers.forEach((observer) => observer(record, side)));
 
 export function registerClass(
   target: string | NewableFunction,
@@ -78,9 +75,9 @@ export class DoubledClasses {
         this.#offer(record);
       });
     };
-    observers.add(observer);
+    classObservers.add(observer);
     registration.undo.push(
-      () => observers.delete(observer),
+      () => classObservers.delete(observer),
       () => this.drop(),
     );
   }

@@ -57,12 +57,9 @@ export const records: Record<Side, WeakMap<object, ClassRecord>> = {
 export const sitesByName = new Map<string, Site[]>();
 export const sitesByFile = new Map<string, Map<string, Site>>();
 
-let observer: ((record: ClassRecord, side: Side) => void) | undefined;
+/** Each is called when a side of a class is ready. */
+export const classObservers = new Set<(record: ClassRecord, side: Side) => void>();
 let result: unknown;
-
-export function observeClasses(observe: typeof observer): void {
-  observer = observe;
-}
 
 /** Leaves a value for the guard that asked, which takes it at once from `slot.result`. */
 export function answer(value: unknown): true {
@@ -96,14 +93,14 @@ export const idle = {
     records.static.set(value, record);
     claimPrototype(record);
     track(record);
-    observer?.(record, 'instance');
+    classObservers.forEach((observer) => observer(record, 'instance'));
     return record;
   },
 
   define(this: Slot, value: ClassValue): void {
     const record = records.static.get(value) ?? idle.begin.call(this, value);
     record.complete = true;
-    observer?.(record, 'static');
+    classObservers.forEach((observer) => observer(record, 'static'));
   },
 
   /** As `define`, for a constructor function, whose variable may hold something else by now. */

@@ -3,6 +3,7 @@
 const fs = process.getBuiltinModule('node:fs');
 const path = process.getBuiltinModule('node:path');
 const url = process.getBuiltinModule('node:url');
+const vm = process.getBuiltinModule('node:vm');
 const { crc32 } = process.getBuiltinModule('node:zlib');
 
 type Place = readonly [owner: Record<string, unknown>, key: string, original: unknown];
@@ -12,13 +13,13 @@ function placesIn(owner: object, keys: RegExp | string[]): Place[] {
   return names.map((key) => [owner as Place[0], key, Reflect.get(owner, key)]);
 }
 
-/** What mock-fs patches. The permission model denies it to both. */
+/** The switch that mock-fs sets. The permission model denies it to both. */
 function placesInBinding(): Place[] {
   const wasQuiet = Object.hasOwn(process, 'noDeprecation');
   try {
     if (!wasQuiet) process.noDeprecation = true;
     const binding = (process as unknown as { binding(name: string): object }).binding('fs');
-    return [...placesIn(binding, /^[a-z]/), ...placesIn(binding, ['_mockedBinding'])];
+    return placesIn(binding, ['_mockedBinding']);
   } catch {
     return [];
   } finally {
@@ -26,13 +27,16 @@ function placesInBinding(): Place[] {
   }
 }
 
+// Only what Node's own functions look up, since each call checks them all.
 const places = [
-  ...placesIn(fs, /Sync$/),
+  ...placesIn(fs, /^(?:open|close|[fl]?stat|read(?:File|link)?|write(?:File)?|realpath)Sync$/),
   ...placesInBinding(),
-  ...placesIn(path, /^[a-z]/),
+  ...placesIn(path, ['dirname', 'isAbsolute', 'join', 'normalize', 'resolve', 'toNamespacedPath']),
   ...placesIn(process, ['cwd', 'hrtime', 'kill']),
   ...placesIn(Buffer, ['allocUnsafe', 'byteLength', 'concat', 'from']),
   ...placesIn(Buffer.prototype as object, ['toString']),
+  ...placesIn(vm.runInThisContext('Array.prototype') as object, ['push']),
+  ...placesIn(vm.runInThisContext('String.prototype') as object, ['toString']),
 ];
 let isLifted = false;
 
@@ -40,7 +44,8 @@ let isLifted = false;
 export function unstubbed<Result>(work: () => Result): Result {
   if (isLifted) return work();
   const stubs: [Place, PropertyDescriptor | undefined][] = [];
-  for (const place of places) {
+  for (let at = 0; at < places.length; at++) {
+    const place = places[at] as Place;
     if (place[0][place[1]] === place[2]) continue;
     stubs.push([place, Reflect.getOwnPropertyDescriptor(place[0], place[1])]);
     Reflect.defineProperty(place[0], place[1], { value: place[2] });

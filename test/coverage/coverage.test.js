@@ -79,7 +79,7 @@ async function report(t, app, tool, args) {
 async function sameReport(t, app, tool, args) {
   const plain = await report(t, app, tool, args);
   t.deepEqual(await report(t, app, tool, [...HOOK, ...args]), plain);
-  t.true(app.entries().length > 0);
+  t.true(app.cacheFiles().length > 0);
 }
 
 for (const type of FORMATS) {
@@ -122,7 +122,7 @@ for (const type of FORMATS) {
     const plain = await lcov([]);
     t.regex(plain, /FNDA:0,unused/);
     t.is(await lcov(HOOK), plain);
-    t.true(app.entries().length > 0);
+    t.true(app.cacheFiles().length > 0);
   });
 }
 

@@ -16,7 +16,7 @@ function invisible(title, files, { expected, formats = FORMATS, flags = [], raw,
         const hooked = await app.node([...HOOK, ...flags, 'main.js']);
         t.is(output(t, hooked), plain, `on a ${cache} cache`);
       }
-      t.true(app.entries().length > 0);
+      t.true(app.cacheFiles().length > 0);
     });
   }
 }

@@ -70,7 +70,11 @@ function project(t, files, { type = 'commonjs', config, links = [] } = {}) {
     link,
     node,
     hooked: (args, env) => node([...HOOK, ...args], env),
-    entries: (folder = cacheDir) => fs.readdirSync(folder).map((name) => path.join(folder, name)),
+    /** The files of the rewrite cache, less the folder of V8's code. */
+    cacheFiles: () =>
+      fs
+        .readdirSync(cacheDir, { withFileTypes: true })
+        .flatMap((entry) => (entry.isFile() ? [path.join(cacheDir, entry.name)] : [])),
   };
 }
 

@@ -36,7 +36,9 @@ function appFor(t, type = 'commonjs', extra = {}) {
     t.notRegex(stderr, /Warning/);
     return /(cached|rewritten) .*thing\.js/.exec(stderr)?.[1];
   };
-  return { ...app, run };
+  const lines = () =>
+    app.cacheFiles().flatMap((file) => fs.readFileSync(file, 'latin1').match(/.+/g) ?? []);
+  return { ...app, run, lines };
 }
 
 function worksWithOneWarning(t, { code, stdout, stderr }, pattern) {
@@ -71,8 +73,12 @@ for (const type of FORMATS) {
     stamp();
     t.is(await app.run('edit double'), 'rewritten');
     fs.utimesSync(app.file('thing.js'), 2e9, 2e9);
-    t.is(await app.run('edit double'), 'rewritten');
-    t.is(app.entries().length, 1);
+    t.is(await app.run('edit double'), 'cached', 'a new mtime alone keeps the entry');
+    for (const answer of ['one', 'two', 'six', 'ten']) {
+      app.write('thing.js', inFormat(type, thing(answer)));
+      t.is(await app.run(`${answer} double`), 'rewritten');
+    }
+    t.true(app.lines().length <= 2, 'replaced entries do not pile up');
   });
 
   test(`a warm run loads no Babel, and a new version of classy starts cold (${type})`, async (t) => {
@@ -153,20 +159,21 @@ test('the default folder is in the project, from any folder within it', async (t
     output(t, await execNow(process.execPath, [...HOOK, '../main.js'], { cwd: app.file('sub') })),
     'real double',
   );
-  t.is(app.entries(app.file('node_modules/.cache/classy')).length, 1);
+  t.is(app.cacheFiles().length, 1);
 });
 
 test('an entry that is empty, cut short or has a byte changed is rebuilt', async (t) => {
   const app = appFor(t);
   await app.run();
-  const [entry] = app.entries();
+  const [entry] = app.cacheFiles();
   const good = fs.readFileSync(entry);
   const flipped = (at) => Buffer.from(good).fill(good[at] ^ 1, at, at + 1);
-  const spots = [0, 8, 20, good.indexOf('typeof'), good.lastIndexOf('result'), good.length - 1];
+  const spots = [1, 9, 20, good.indexOf('typeof'), good.lastIndexOf('result'), good.length - 1];
   for (const bad of ['', good.subarray(0, 5), good.subarray(0, -1), ...spots.map(flipped)]) {
     fs.writeFileSync(entry, bad);
     t.is(await app.run(), 'rewritten');
-    t.deepEqual(fs.readFileSync(entry), good);
+    t.is(await app.run(), 'cached');
+    t.deepEqual([...new Set(app.lines())], [good.toString().trim()]);
   }
 });
 
@@ -181,16 +188,19 @@ test('16 processes can start on one cold cache', async (t) => {
     execNow(process.execPath, [...HOOK, 'main.js'], { cwd: app.dir }),
   );
   for (const result of await Promise.all(runs)) t.is(output(t, result), 'real double');
-  t.is(app.entries().length, 21);
-  t.is(await app.run(), 'cached');
+  // A line that is appended while another process compacts the index is lost, and made again.
+  await app.run();
+  const { stderr } = await app.hooked(['main.js'], { NODE_DEBUG: 'classy' });
+  t.is(stderr.match(/: cached /g).length, 21);
+  t.true(app.lines().length <= 42);
 });
 
 const failingWrite = (failure) => `
   const fs = require('node:fs');
   const { writeSync } = fs;
-  fs.writeSync = (fd, bytes, ...rest) => {
-    if (fd <= 2) return writeSync(fd, bytes, ...rest);
-    writeSync(fd, bytes, 0, 50);
+  fs.writeSync = (fd, text, ...rest) => {
+    if (fd <= 2) return writeSync(fd, text, ...rest);
+    writeSync(fd, text.slice(0, 150));
     ${failure};
   };`;
 
@@ -199,12 +209,13 @@ test('a process that is killed while writing leaves nothing that lasts', async (
     'kill.cjs': failingWrite(`process.kill(process.pid, 'SIGKILL')`),
   });
   t.is((await app.node(['-r', './kill.cjs', ...HOOK, 'main.js'])).code, 'SIGKILL');
-  t.regex(app.entries().join(), /\.tmp$/);
-  t.is(await app.run(), 'rewritten');
-  t.regex(app.entries().join(), /^[^,]*\.classy$/);
+  t.is(app.lines()[0].length, 149);
+  fs.writeFileSync(`${app.cacheFiles()[0]}.${2 ** 22 + 1}-0.tmp`, 'half of a compacted index');
+  t.deepEqual([await app.run(), await app.run()], ['rewritten', 'cached']);
+  t.is(app.lines().length, 1);
 });
 
-test('a full disk costs one warning, and leaves no partial entry', async (t) => {
+test('a full disk costs one warning, and what it cut short is not used', async (t) => {
   const full = failingWrite(`throw new Error('ENOSPC: no space left on device')`);
   const app = appFor(t, 'commonjs', {
     'full.cjs': full,
@@ -212,7 +223,7 @@ test('a full disk costs one warning, and leaves no partial entry', async (t) => 
     'more.js': 'class More {}',
   });
   worksWithOneWarning(t, await app.node(['-r', './full.cjs', ...HOOK, 'main.js']), /ENOSPC/);
-  t.deepEqual(app.entries(), []);
+  t.deepEqual([await app.run(), await app.run()], ['rewritten', 'cached']);
 });
 
 test('an unwritable folder costs one warning', async (t) => {
@@ -238,7 +249,7 @@ test('entries are not read from a folder that others can write to', async (t) =>
   t.regex(result.stderr, /rewritten .*thing\.js/);
 
   fs.chmodSync(app.cacheDir, 0o755);
-  fs.chmodSync(app.entries()[0], 0o666);
+  fs.chmodSync(app.cacheFiles()[0], 0o666);
   t.deepEqual([await app.run(), await app.run()], ['rewritten', 'cached']);
 });
 
@@ -246,22 +257,22 @@ test('entries are not read from a folder that others can write to', async (t) =>
 (isRoot ? test : test.skip)("another user's entry or folder is not used", async (t) => {
   const app = appFor(t);
   await app.run();
-  fs.chownSync(app.entries()[0], 65534, 65534);
+  fs.chownSync(app.cacheFiles()[0], 65534, 65534);
   t.is(await app.run(), 'rewritten');
   fs.chownSync(app.cacheDir, 65534, 65534);
   worksWithOneWarning(t, await app.hooked(['main.js']), /another user owns it/);
 });
 
 test('entries of deleted files are pruned, and other files are left alone', async (t) => {
-  const app = appFor(t, 'commonjs', { 'gone.js': 'class Gone {}' });
+  const app = appFor(t, 'commonjs', { 'old/gone.js': 'class Gone {}' });
   await app.run();
-  const kept = app.entries();
-  await app.hooked(['gone.js']);
-  t.is(app.entries().length, 2);
-  fs.unlinkSync(app.file('gone.js'));
+  const kept = app.cacheFiles();
+  await app.hooked(['old/gone.js']);
+  t.is(app.cacheFiles().length, 2);
+  fs.unlinkSync(app.file('old/gone.js'));
   fs.writeFileSync(path.join(app.cacheDir, 'notes.txt'), 'mine');
   await app.run();
-  t.deepEqual(app.entries(), [...kept, path.join(app.cacheDir, 'notes.txt')]);
+  t.deepEqual(app.cacheFiles(), [...kept, path.join(app.cacheDir, 'notes.txt')]);
 });
 
 scenario(
@@ -297,7 +308,7 @@ test('an entry is rebuilt when a file that it imports a dependency through chang
   t.is(output(t, await app.hooked(['main.mjs'])), '1');
 });
 
-test('a rename that is refused, as on Windows, is tried again and costs one entry at most', async (t) => {
+test('a rename that is refused, as on Windows, is tried again and then left to a later run', async (t) => {
   const app = appFor(t, 'commonjs', {
     'refuse.js': `
       const fs = require('node:fs');
@@ -310,11 +321,12 @@ test('a rename that is refused, as on Windows, is tried again and costs one entr
   });
   const run = (REFUSALS) =>
     app.node(['--require', './refuse.js', ...HOOK, 'main.js'], { REFUSALS });
-  worksWithOneWarning(t, await run('99'), /EPERM/);
+  await app.run();
+  // Only an index that needs compacting is renamed.
+  fs.appendFileSync(app.cacheFiles()[0], 'damage\n');
+  t.is(output(t, await run('99')), 'real double');
+  t.deepEqual([app.cacheFiles().length, app.lines().length], [1, 2]);
   t.is(output(t, await run('2')), 'real double');
+  t.is(app.lines().length, 1);
   t.is(await app.run(), 'cached');
-  app.write('thing.js', inFormat('commonjs', thing('edited')));
-  t.is(output(t, await run('99')), 'edited double');
-  t.is(app.entries().length, 1);
-  t.is(await app.run('edited double'), 'rewritten');
 });
