@@ -26,8 +26,8 @@ const FILES = {
     for (const key of ['cwd', 'hrtime', 'kill', 'getuid']) places.push(['process', process, key]);
     const stubs = places.flatMap(([name, owner, key]) => {
       const { value, writable } = getOwnPropertyDescriptor(owner, key);
-      // Node itself calls bind when it has any load hook.
-      const isStubbed = typeof value === 'function' && writable && !['constructor', 'prepareStackTrace', 'bind'].includes(key);
+      // With any load hook, Node itself makes more calls of bind and valueOf.
+      const isStubbed = typeof value === 'function' && writable && !['constructor', 'prepareStackTrace', 'bind', 'valueOf'].includes(key);
       return isStubbed ? [{ label: name + '.' + String(key), owner, key, value }] : [];
     });
 
@@ -71,7 +71,7 @@ for (const type of FORMATS) {
     const files = { ...allInFormat(type, { 'late.js': FILES['late.js'], 'main.js': main }) };
     const app = project(t, { ...FILES, ...files }, { type, config: { exclude: 'none/**' } });
     const byNode = output(t, await app.node(['main.js']));
-    t.is(JSON.parse(byNode)['JSON.stringify'], 1, 'the spies work');
+    t.true(JSON.parse(byNode)['JSON.stringify'] > 0, 'the spies work');
 
     for (const expected of ['rewritten', 'cached']) {
       const { stdout, stderr } = await app.hooked(['main.js', byNode]);

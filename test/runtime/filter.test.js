@@ -2,9 +2,8 @@ const test = require('ava');
 const { FORMATS, allInFormat, output, project } = require('../helpers/project.js');
 const { scenario } = require('../helpers/scenario.js');
 
-const KEPT_OUT = `class Money { amount() { return 'real'; } }`;
 const files = {
-  'shop.js': `export ${KEPT_OUT}\nexport class Mailer { send() { return 'real'; } }`,
+  'shop.js': `export class Money { amount() { return 'real'; } }\nexport class Mailer { send() { return 'real'; } }`,
 };
 
 for (const type of FORMATS) {
@@ -21,7 +20,7 @@ for (const type of FORMATS) {
           catch (error) { return /Money: it is filtered out/.test(error.message) && error.code; }
         });
         registerProxy(Mailer, { send: () => 'double' });
-        console.log(JSON.stringify([[...new Set(attempts)], new Money().amount(), new Mailer().send(), String(Money)]));
+        console.log(JSON.stringify([[...new Set(attempts)], new Money().amount(), new Mailer().send()]));
       });`;
     const { nodeFeatures } = require('../../dist/hooks/node-features.js');
     const sameThread = type === 'commonjs' || nodeFeatures.inThreadHooks;
@@ -31,13 +30,12 @@ for (const type of FORMATS) {
     ]) {
       const app = project(t, allInFormat(type, { ...files, 'main.js': main }), { type });
       for (const when of runs) {
-        const [codes, amount, sent, text] = JSON.parse(
-          output(t, await app.hooked(['main.js', when])),
-        );
+        const { stdout, stderr } = await app.hooked(['main.js', when], { NODE_DEBUG: 'classy' });
+        const [codes, amount, sent] = JSON.parse(stdout);
         const expected =
           when === 'never' ? [[null], 'double'] : [['CLASSY_NOT_INTERCEPTED'], 'real'];
         t.deepEqual([codes, amount, sent], [...expected, 'double']);
-        t.is(text === KEPT_OUT, when === 'before' && sameThread);
+        t.is(/shop\.js: filtered Money/.test(stderr), when === 'before' && sameThread);
       }
     }
   });
