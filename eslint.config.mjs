@@ -58,6 +58,23 @@ export default defineConfig(
     },
   },
   importDirections,
+  {
+    files: ['lib/production/**/*.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              group: ['node:*', '**/common/files.js'],
+              allowTypeImports: true,
+              message: 'A bundle in ES form has no `require`. Use process.getBuiltinModule.',
+            },
+          ],
+        },
+      ],
+    },
+  },
   // The core is the one handle that every copy of classy shares, so it puts the parts together.
   { files: ['lib/runtime/core.ts'], rules: { 'no-restricted-syntax': 'off' } },
 );

@@ -14,7 +14,8 @@ const sources = fs
   .readdirSync(path.join(root, 'lib'), { recursive: true })
   .filter((name) => /\.m?ts$/.test(name))
   .map((name) => path.join('lib', name));
-for (const name of ['tsconfig.json', 'node_modules/devalue/package.json', ...sources.sort()]) {
+const vendored = ['devalue', 'lru-cache'].map((name) => `node_modules/${name}/package.json`);
+for (const name of ['tsconfig.json', ...vendored, ...sources.sort()]) {
   hash.update(name).update(fs.readFileSync(path.join(root, name)));
 }
 const stamp = JSON.stringify(hash.digest('hex').slice(0, 16));
@@ -30,6 +31,7 @@ if (!fs.existsSync(stampFile) || fs.readFileSync(stampFile, 'utf8') !== stamp) {
     process.exit(1);
   }
   copyDevalue();
+  copyLruCache();
   fs.writeFileSync(stampFile, stamp);
 }
 
@@ -46,4 +48,13 @@ function copyDevalue() {
     const source = fs.readFileSync(path.join(from, 'src', name), 'utf8');
     fs.writeFileSync(path.join(to, name), transpileModule(source, { compilerOptions }).outputText);
   }
+}
+
+/** The build that Node would pick requires a built-in module, which a bundle in ES form cannot. */
+function copyLruCache() {
+  const from = path.join(root, 'node_modules', 'lru-cache');
+  const to = path.join(dist, 'vendor', 'lru-cache');
+  fs.cpSync(path.join(from, 'LICENSE.md'), path.join(to, 'LICENSE.md'));
+  const source = fs.readFileSync(path.join(from, 'dist', 'commonjs', 'index.min.js'), 'utf8');
+  fs.writeFileSync(path.join(to, 'index.js'), source.replace(/\/\/# sourceMappingURL=.*/, ''));
 }

@@ -49,7 +49,7 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 export function show(value: unknown): string {
-  const { inspect } = require('node:util') as typeof import('node:util');
+  const { inspect } = process.getBuiltinModule('node:util');
   const text = inspect(value, { depth: 0, breakLength: Infinity, maxStringLength: 80 });
   const line = text.replace(/\s*\n\s*/g, ' ');
   return line.length > 120 ? `${line.slice(0, 116)} ...` : line;

@@ -7,5 +7,7 @@ export interface CoreForAspects {
     args: unknown[],
   ): { result: unknown } | undefined;
   /** Where a rewritten class is written. `id` ends in its number in the file. */
-  siteOf?(value: object): { readonly file: string; readonly id: string } | undefined;
+  siteOf?(
+    value: object,
+  ): { readonly file: string; readonly id: string; readonly topLevel: boolean } | undefined;
 }

@@ -1,7 +1,13 @@
 import type { ClassyErrorCode } from './errors.js';
 
 export type WarningCode =
-  ClassyErrorCode | 'CLASSY_CACHE_UNUSABLE' | 'CLASSY_FILE_SKIPPED' | 'CLASSY_HANDLER_FAILED';
+  | ClassyErrorCode
+  | 'CLASSY_CACHE_UNUSABLE'
+  | 'CLASSY_FILE_SKIPPED'
+  | 'CLASSY_HANDLER_FAILED'
+  | 'CLASSY_PRIVATE_KEYS'
+  | 'CLASSY_SHARED_KEYS'
+  | 'CLASSY_UNCHECKED_FIELD';
 
 export function warn(code: WarningCode, message: string): void {
   process.emitWarning(message, { type: 'ClassyWarning', code });

@@ -2,14 +2,22 @@ import { aFunction, checkOptions, type Expectation, show } from '../../common/ch
 import { ClassyError } from '../../common/errors.js';
 import { attach } from './attach.js';
 import type { Method } from './chain.js';
+import { checkFiler } from './hidden-checks.js';
 import type { Aspect, Interceptor } from './types.js';
 import { type StepsFor, wrap } from './wrap.js';
 
 const definitions = new WeakMap<object, StepsFor>();
+const checks = new WeakSet<object>();
 
-export function createAspect(label: string, stepsFor: StepsFor): Aspect {
-  const aspect = (...args: unknown[]): unknown => decorate(label, stepsFor, args);
+export const isCheck = (aspect: unknown): boolean => checks.has(aspect as object);
+
+/** For an access check: gives what takes the place of a decorated class. */
+type Replace = (type: NewableFunction, stepsFor: StepsFor) => NewableFunction;
+
+export function createAspect(label: string, stepsFor: StepsFor, replace?: Replace): Aspect {
+  const aspect = (...args: unknown[]): unknown => decorate(label, stepsFor, args, replace);
   definitions.set(aspect, stepsFor);
+  if (replace) checks.add(aspect);
   return aspect as Aspect;
 }
 
@@ -75,7 +83,12 @@ export function defineInterceptor(interceptor: Interceptor): Aspect {
   );
 }
 
-function decorate(label: string, stepsFor: StepsFor, [subject, second, third]: unknown[]): unknown {
+function decorate(
+  label: string,
+  stepsFor: StepsFor,
+  [subject, second, third]: unknown[],
+  replace?: Replace,
+): unknown {
   const misplaced = (name: unknown): ClassyError =>
     new ClassyError(
       'CLASSY_INVALID_ARGUMENT',
@@ -102,7 +115,7 @@ function decorate(label: string, stepsFor: StepsFor, [subject, second, third]: u
           info.isStatic && isNewField(info.name as string) ? stepsFor(info, ...rest) : undefined,
       ]);
     });
-    return subject;
+    return replace ? replace(subject as NewableFunction, stepsFor) : subject;
   }
   if (context && context.kind !== 'class') {
     const wrapValue = (value: unknown, instance?: object): Method => {
@@ -113,14 +126,25 @@ function decorate(label: string, stepsFor: StepsFor, [subject, second, third]: u
     };
     if (context.kind === 'field') {
       return function (this: object, value: unknown): Method {
-        return wrapValue(value, this);
+        const wrapper = wrapValue(value, this);
+        checkFiler(context.name, wrapper)?.(this);
+        return wrapper;
       };
     }
-    return wrapValue(context.kind === 'method' ? subject : undefined);
+    const wrapper = wrapValue(context.kind === 'method' ? subject : undefined);
+    const file = checkFiler(context.name, wrapper);
+    if (file) {
+      context.addInitializer(function (this: unknown) {
+        file((context.static ? this : Object.getPrototypeOf(this)) as object);
+      });
+    }
+    return wrapper;
   }
 
   const descriptor = third as TypedPropertyDescriptor<Method> | undefined;
   if (typeof descriptor?.value !== 'function') throw misplaced(second);
   const where = { name: second as string | symbol, isStatic: typeof subject === 'function' };
-  return { ...descriptor, value: wrap(descriptor.value, where, [stepsFor]) };
+  const value = wrap(descriptor.value, where, [stepsFor]);
+  checkFiler(where.name, value)?.(subject as object);
+  return { ...descriptor, value };
 }

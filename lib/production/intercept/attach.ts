@@ -1,5 +1,6 @@
 import { ClassyError } from '../../common/errors.js';
 import type { Method } from './chain.js';
+import { checkFiler } from './hidden-checks.js';
 import { type Plan, select, type Selected } from './selection.js';
 import { followingWrapper, type StepsFor, supersede, wrap } from './wrap.js';
 
@@ -72,5 +73,6 @@ function install(mount: Mount, selected: Selected, mayDefine: boolean): boolean 
   if (installed) supersede(installed, value);
   mount.installed = value === original?.value ? undefined : value;
   if (mount.installed) mounts.set(value, mount);
+  if (isDefined && aspects.length > 0) checkFiler(name, value)?.(owner);
   return isDefined;
 }

@@ -20,6 +20,8 @@ export interface Steps {
   readonly waits?: boolean;
   /** Steps that give way are left out of a chain that has some which overrule. */
   readonly precedence?: 'gives way' | 'overrules';
+  /** For an access check, which no call may get round. */
+  readonly isCheck?: true;
 }
 
 /** The priorities of the built-in steps. */

@@ -1,8 +1,11 @@
 import { anObject, check, isObject } from '../../common/checks.js';
+import { warn } from '../../common/warnings.js';
 import { bareOf, createForwarder, forwardings, methodOf, shapeOf } from '../shared/forwarder.js';
-import { definitionOf } from './aspect.js';
+import { writtenClass } from '../shared/functions.js';
+import { definitionOf, isCheck } from './aspect.js';
 import { attach } from './attach.js';
 import type { Method } from './chain.js';
+import { functionFieldsOf } from './function-fields.js';
 import { type Plan, select } from './selection.js';
 import type { Aspects } from './types.js';
 import { attachedAs, followingWrapper, type StepsFor } from './wrap.js';
@@ -19,7 +22,20 @@ export function intercept<Target extends object>(
     'the original (to add to a proxy, pass it to createProxy)',
     () => !forwardings.has(bare),
   ]);
-  return attach(bare, plan);
+  const undo = attach(bare, plan);
+  if (typeof bare === 'function' && Array.isArray(aspects) && aspects.some(isCheck))
+    warnOfFields(bare);
+  return undo;
+}
+
+function warnOfFields(type: { name: string }): void {
+  const { names } = functionFieldsOf(writtenClass(type));
+  if (names.length === 0) return;
+  warn(
+    'CLASSY_UNCHECKED_FIELD',
+    `intercept cannot put Security on the function fields of ${type.name} (${names.join(', ')}). ` +
+      'Use it as a decorator on the class, or intercept each instance.',
+  );
 }
 
 /** An object that acts as `target` does, with aspects on its methods. `target` is untouched. */

@@ -17,6 +17,8 @@ export class Invocation implements Call {
   failure: { readonly error: unknown } | undefined = undefined;
   /** Left by a prefix step that needs the rest of the chain to run in an async context. */
   within: ((rest: () => unknown) => unknown) | undefined = undefined;
+  /** The access checks that have been started for it. */
+  checks: unknown[] | undefined = undefined;
   #state: Record<PropertyKey, unknown> | undefined;
 
   /** `canWait` is true once it is known that the caller gets a promise. */

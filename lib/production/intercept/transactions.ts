@@ -1,5 +1,6 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import type { TransactionHandler } from './types.js';
+
+const { AsyncLocalStorage } = process.getBuiltinModule('node:async_hooks');
 
 export interface TransactionState {
   readonly handler: TransactionHandler;

@@ -75,7 +75,9 @@ export function wrap(current: Method, where: MethodName, aspects: readonly Steps
     isStatic: where.isStatic,
     isAsync: isAsync(method),
   });
-  const added = aspects.flatMap((stepsFor) => stepsFor(info, method, {}) ?? []);
+  const added = aspects
+    .flatMap((stepsFor) => stepsFor(info, method, {}) ?? [])
+    .filter((part) => !part.isCheck || !earlier.includes(part));
   if (added.length === 0) return current;
 
   const parts = [...added, ...earlier];

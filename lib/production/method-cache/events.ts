@@ -1,5 +1,6 @@
-import { channel } from 'node:diagnostics_channel';
 import type { CacheEvent, CacheEventType } from './types.js';
+
+const { channel } = process.getBuiltinModule('node:diagnostics_channel');
 
 /** Spelt out, so that users need no types for Node. */
 interface Channel {

@@ -50,11 +50,13 @@ export interface CacheableOptions<Args = unknown[], Instance = unknown>
   keyGenerator?: KeyGenerator;
   /** Stands for the class in generated keys. */
   namespace?: string;
+  /** `true` keeps each instance's entries apart. `false` shares them without a warning. */
+  perInstance?: boolean;
 }
 
 export interface CachedOptions<Target> extends Omit<
   CacheableOptions<unknown[], Target>,
-  'key' | 'ignoreParams'
+  'key' | 'ignoreParams' | 'perInstance'
 > {
   /** Methods to leave alone. */
   except?: readonly (keyof Target)[];

@@ -1,7 +1,8 @@
-import util = require('node:util');
 import { prototypesFrom } from '../../common/prototypes.js';
 import { isAsyncFunction, isCallable, lookLike } from './functions.js';
 import { hasHiddenState } from './hidden-state.js';
+
+const util = process.getBuiltinModule('node:util');
 
 type Key = string | symbol;
 type Method = (this: unknown, ...args: unknown[]) => unknown;

@@ -16,15 +16,27 @@ interface Metadata {
   defineMetadata(key: unknown, value: unknown, target: object): void;
 }
 
+export function copyMetadata(from: object, to: object): void {
+  const metadata = Reflect as unknown as Metadata;
+  for (const key of metadata.getOwnMetadataKeys?.(from) ?? []) {
+    metadata.defineMetadata(key, metadata.getOwnMetadata(key, from), to);
+  }
+}
+
+/** The class behind each proxy that a decorator has put in its place. */
+export const proxiedClasses = new WeakMap<object, NewableFunction>();
+
+/** A proxy has no text. */
+export function writtenClass<Type extends object>(type: Type): Type {
+  return (proxiedClasses.get(type) ?? type) as Type;
+}
+
 /** Gives a wrapper the name, length, properties and metadata of the function that it wraps. */
 export function lookLike<Wrapper extends object>(
   wrapper: Wrapper,
   original: CallableFunction,
 ): Wrapper {
-  const metadata = Reflect as unknown as Metadata;
-  for (const key of metadata.getOwnMetadataKeys?.(original) ?? []) {
-    metadata.defineMetadata(key, metadata.getOwnMetadata(key, original), wrapper);
-  }
+  copyMetadata(original, wrapper);
   const { name, length, ...properties } = original;
   return Object.defineProperties(Object.assign(wrapper, properties), {
     name: { value: name },
@@ -34,5 +46,5 @@ export function lookLike<Wrapper extends object>(
 
 /** A class that is kept in a property is no method. */
 export function isCallable(value: unknown): value is (...args: unknown[]) => unknown {
-  return typeof value === 'function' && !isClassSyntax(value);
+  return typeof value === 'function' && !isClassSyntax(writtenClass(value));
 }

@@ -1,5 +1,6 @@
 import { sourceOf } from '../../common/function-text.js';
 import { classOf, isNative, prototypesFrom } from '../../common/prototypes.js';
+import { writtenClass } from './functions.js';
 
 // What compilers make of `#private` members.
 const PRIVATE_HELPER = /\b_+(?:classPrivate(?:Field|Method)|private(?:Add|Get|Set))/;
@@ -10,7 +11,9 @@ const hidesState = new WeakMap<object, boolean>();
 
 /** The classes that `prototype` and its parents belong to. */
 function classesFrom(prototype: object | null): NewableFunction[] {
-  return prototypesFrom(prototype).flatMap((link) => classOf(link) ?? []);
+  return prototypesFrom(prototype)
+    .flatMap((link) => classOf(link) ?? [])
+    .map(writtenClass);
 }
 
 function declaresPrivate(source: string): boolean {

@@ -69,18 +69,6 @@ test('namesakes keep their entries apart in every process, whichever comes first
   }
 });
 
-test('two cached objects of one class never swap entries between processes', async (t) => {
-  const app = project(t, {
-    'main.js': `
-      const { cached, configureCache, fileStore } = require('classy/cache');
-      configureCache({ pools: { default: { layers: [fileStore('stored')] } } });
-      class Api { constructor(host) { this.host = host; } get() { return this.host; } }
-      const apis = { a: cached(new Api('a')), b: cached(new Api('b')) };
-      console.log([...process.argv[2]].map((name) => apis[name].get()).join(''));`,
-  });
-  for (const order of ['ab', 'ba']) t.is(output(t, await app.node(['main.js', order])), order);
-});
-
 const DECORATED = `
   import { CacheEvict, CacheUpdate, Cacheable, Memoize, NoMemoize } from 'classy/cache';
   let runs = 0;

@@ -10,7 +10,8 @@ import {
 } from '../../../common/checks.js';
 import { ClassyError } from '../../../common/errors.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
-import { PREFIX } from '../chain.js';
+import { PREFIX, type Steps } from '../chain.js';
+import { guardClass } from '../guarded-class.js';
 import { handlerFor } from '../handlers.js';
 import type { Invocation } from '../invocation.js';
 import type { Aspect, SecurityOptions } from '../types.js';
@@ -46,6 +47,7 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
   }
 
   function run(call: Invocation): unknown {
+    (call.checks ??= []).push(run);
     const deny = (why: string, cause?: { cause: unknown }): never => {
       throw new ClassyError(
         'CLASSY_ACCESS_DENIED',
@@ -70,8 +72,6 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
     return fail(call.cannotWait('isGranted'));
   }
 
-  return createAspect('Security', () => ({
-    prefix: [{ priority: PREFIX.security, run }],
-    suffix: [],
-  }));
+  const steps: Steps = { prefix: [{ priority: PREFIX.security, run }], suffix: [], isCheck: true };
+  return createAspect('Security', () => steps, guardClass);
 }

@@ -1,8 +1,17 @@
-import { aFunction, aName, anObject, check, type Expectation } from '../../../common/checks.js';
+import {
+  aBoolean,
+  aFunction,
+  aName,
+  anObject,
+  check,
+  type Expectation,
+} from '../../../common/checks.js';
 import { ClassyError } from '../../../common/errors.js';
 import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
-import { type Method, PREFIX, type Steps, SUFFIX } from '../../intercept/chain.js';
+import { type Method, PREFIX, type Step, type Steps, SUFFIX } from '../../intercept/chain.js';
+import { hiddenChecks } from '../../intercept/hidden-checks.js';
 import { proxyFor } from '../../intercept/intercept.js';
+import type { Invocation } from '../../intercept/invocation.js';
 import { select } from '../../intercept/selection.js';
 import type { Aspect, MethodInfo } from '../../intercept/types.js';
 import type { Attachment, StepsFor } from '../../intercept/wrap.js';
@@ -12,9 +21,11 @@ import { declare } from '../keys/declarations.js';
 import { compile } from '../keys/explicit.js';
 import { identityOf, keptPositions, type Naming, ownerOf } from '../keys/generated.js';
 import { createLocator } from '../keys/locator.js';
-import { callerOf } from '../keys/source-file.js';
+import { originOf } from '../keys/origin.js';
+import { warnOfPrivateKeys } from '../keys/sharing.js';
 import { aKey, aKeyGenerator, anArrayOf, aTtl } from '../option-checks.js';
 import type { Pool } from '../pools/pool.js';
+import { run, type Task, wait } from '../sync-or-async.js';
 import type { CacheableOptions, CachedOptions } from '../types.js';
 import {
   described,
@@ -52,9 +63,16 @@ export interface Variant extends Naming, Pick<Description, 'aspect' | 'pools'> {
 export function Cacheable<Args extends unknown[] = unknown[], Instance = unknown>(
   ...given: [options?: CacheableOptions<Args, Instance>]
 ): Aspect {
-  checkAspectOptions('Cacheable', given, { ...SHARED, ...KEYING });
+  checkAspectOptions('Cacheable', given, { ...SHARED, ...KEYING, perInstance: aBoolean });
   const [options = {}] = given;
-  const variant = { ...pooled(options), label: 'Cacheable', attachedIn: callerOf(Cacheable) };
+  const { perInstance } = options;
+  const variant = {
+    ...pooled(options),
+    label: 'Cacheable',
+    origin: originOf(Cacheable),
+    perInstance,
+    isPerObject: perInstance,
+  };
   return createAspect('Cacheable', readThrough(options, variant));
 }
 
@@ -75,7 +93,7 @@ export function cached<Target extends object>(
   const variant = {
     ...pooled(options ?? {}),
     label: 'cached',
-    attachedIn: callerOf(cached),
+    origin: originOf(cached),
     isPerObject: true,
   };
   const stepsFor = readThrough(options ?? {}, variant);
@@ -91,11 +109,12 @@ function pooled(options: CacheableOptions<never, never>): Omit<Variant, 'label'>
     pools,
     poolsOf: () => poolsCalled(pools),
     namespace: options.namespace,
+    onPrivate: (name) => warnOfPrivateKeys(name, poolsCalled(pools)()),
   };
 }
 
 export function readThrough(options: CacheableOptions<never, never>, variant: Variant): StepsFor {
-  const clash = (['ignoreParams', 'keyGenerator', 'namespace'] as const).find(
+  const clash = (['ignoreParams', 'keyGenerator', 'namespace', 'perInstance'] as const).find(
     (name) => options[name],
   );
   if (options.key && clash) {
@@ -120,7 +139,7 @@ export function readThrough(options: CacheableOptions<never, never>, variant: Va
     const isKept =
       options.ignoreParams && keptPositions(options.ignoreParams, method, where, isBlanket);
     const ttl = inMilliseconds(options.ttl);
-    // Of two that look alike, the first to get here has the shared key. Calls would come in any order.
+    // So that two classes which look alike are both known before either is called.
     if (owner && !key && variant.namespace === undefined)
       identityOf(ownerOf(owner, method, variant.isPerObject), method, variant);
     declare(variant.pools, key, tags, ttl);
@@ -134,12 +153,28 @@ export function readThrough(options: CacheableOptions<never, never>, variant: Va
     const reader = new ReadThrough(method, cache, options);
     const { aspect, pools } = variant;
     const steps: Steps = {
-      prefix: [{ priority: PREFIX.cache, run: (call) => reader.fetch(call) }],
+      prefix: [
+        { priority: PREFIX.cache, run: afterChecks(info, method, (call) => reader.fetch(call)) },
+      ],
       suffix: [{ priority: SUFFIX.cache, releases: true, run: (call) => reader.save(call) }],
       waits: options.returnsPromise,
       precedence: isBlanket ? 'gives way' : 'overrules',
     };
     return described({ aspect, pools, cache }, steps);
+  };
+}
+
+/** Runs first the access checks that a hit would otherwise pass over. */
+function afterChecks({ name }: MethodInfo, method: Method, fetch: Step['run']): Step['run'] {
+  const checksFor = hiddenChecks(name, method);
+  if (!checksFor) return fetch;
+  function* check(call: Invocation, checks: readonly Step[]): Task<unknown> {
+    for (const step of checks) yield* wait(step.run(call));
+    return yield* wait(fetch(call));
+  }
+  return (call) => {
+    const checks = checksFor(call);
+    return checks && (checks.length > 0 ? run(check(call, checks)) : fetch(call));
   };
 }
 

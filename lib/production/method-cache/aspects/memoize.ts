@@ -33,7 +33,7 @@ export function Memoize<Args extends unknown[] = unknown[], Instance = unknown>(
 
   const stepsFor = readThrough(
     { ...options, keyGenerator: options.key ? undefined : 'readable' },
-    { label: 'Memoize', aspect: 'Memoize', pools: [], poolsOf, namespace: '' },
+    { label: 'Memoize', aspect: 'Memoize', pools: [], poolsOf, namespace: '', perInstance: false },
   );
   return createAspect('Memoize', stepsFor);
 }

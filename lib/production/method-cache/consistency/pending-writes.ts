@@ -1,9 +1,10 @@
 // Changes that are under way. The code that makes them must not be served the old entry.
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { hasEnded, openTransactions, type TransactionState } from '../../intercept/transactions.js';
 import type { Address, Eviction } from '../pools/entry.js';
 import type { Pool } from '../pools/pool.js';
 import { EvictionLog } from './eviction-log.js';
+
+const { AsyncLocalStorage } = process.getBuiltinModule('node:async_hooks');
 
 /** What each open transaction has evicted. Until it commits, others may cache the old values again. */
 const evicted = new WeakMap<TransactionState, Map<Pool, EvictionLog>>();

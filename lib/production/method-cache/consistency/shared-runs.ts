@@ -1,10 +1,11 @@
 // Stampede protection: concurrent callers of one key share a single run of the method.
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { defer } from '../deferred.js';
 import { isSameList } from '../layers/layer.js';
 import type { Content } from '../pools/entry.js';
 import type { Lookup, Pool } from '../pools/pool.js';
 import { settings } from '../settings.js';
+
+const { AsyncLocalStorage } = process.getBuiltinModule('node:async_hooks');
 
 // A run that never ends must not hold up its key for good.
 const MAX_SHARED_MS = 60_000;

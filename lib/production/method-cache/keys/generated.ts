@@ -1,27 +1,33 @@
 // Stored keys are made here, so what it gives for a call must not change.
-import { createHash } from 'node:crypto';
 import { aName, check } from '../../../common/checks.js';
 import { ClassyError } from '../../../common/errors.js';
-import { sourceOf } from '../../../common/function-text.js';
+import { classNameOf } from '../../../common/naming.js';
 import { classOf, prototypesFrom } from '../../../common/prototypes.js';
 import type { Method } from '../../intercept/chain.js';
 import type { MethodInfo } from '../../intercept/types.js';
 import { wrappingOf } from '../../intercept/wrap.js';
+import { hasHiddenState } from '../../shared/hidden-state.js';
 import type { KeyGenerator } from '../types.js';
-import { classIdentity, objectIdentity } from './identity.js';
+import { classIdentity, privateIdentity, statelessIdentity } from './identity.js';
+import type { Origin } from './origin.js';
 import { parameterNamed } from './parameters.js';
-import { portablePath } from './source-file.js';
 import { structureOf } from './structure.js';
 import type { KeyedCall } from './template.js';
+
+const { createHash } = process.getBuiltinModule('node:crypto');
 
 const MAX_READABLE = 200;
 
 export interface Naming {
   readonly namespace?: string;
-  /** The file that made the aspect. */
-  readonly attachedIn?: string;
+  /** Needed where there is no `namespace`. */
+  readonly origin?: Origin;
   /** Whether two instances of one class are kept apart. */
   readonly isPerObject?: boolean;
+  /** The same, even with a `namespace` or for objects with no state. */
+  readonly perInstance?: boolean;
+  /** Called where nothing lasting tells the owner from others. */
+  readonly onPrivate?: (name: string) => void;
 }
 
 /** What the keys of one method on one class start with. */
@@ -41,7 +47,7 @@ export function ownerOf(instance: unknown, method: Method, isPerObject = false):
 }
 
 export function stemOf(owner: object, info: MethodInfo, method: Method, naming: Naming): Stem {
-  const namespace = naming.namespace ?? identityOf(owner, method, naming);
+  const namespace = namespaceOf(owner, method, naming);
   // An override and the `super` call in it are two methods of one name.
   const holders = prototypesFrom(owner).flatMap((link) => {
     const value: unknown = Reflect.getOwnPropertyDescriptor(link, info.name)?.value;
@@ -54,17 +60,23 @@ export function stemOf(owner: object, info: MethodInfo, method: Method, naming: 
   return { namespace, method: member, text: `%:${quoted(namespace)}.${member}` };
 }
 
-export function identityOf(owner: object, method: Method, { attachedIn }: Naming): string {
+function namespaceOf(owner: object, method: Method, naming: Naming): string {
+  const name = classNameOf(owner);
+  if (naming.perInstance) return privateIdentity(owner, naming.namespace ?? name);
+  const lasting = naming.namespace ?? identityOf(owner, method, naming);
+  if (lasting === undefined) naming.onPrivate?.(name);
+  return lasting ?? privateIdentity(owner, name);
+}
+
+/** Gives nothing for an object whose state, or whose closures, may differ from another's. */
+export function identityOf(owner: object, method: Method, { origin }: Naming): string | undefined {
+  if (!origin || owner === method) return undefined;
   const type = typeof owner === 'function' ? owner : classOf(owner);
-  if (type && owner !== method && (type === owner || type.prototype === owner)) {
-    return classIdentity(type, attachedIn);
-  }
-  const own = prototypesFrom(owner).map(classOf).find(Boolean);
-  const marks = [
-    attachedIn ? portablePath(attachedIn) : '',
-    own ? classIdentity(own, attachedIn) : sourceOf(method).replaceAll('\r\n', '\n'),
-  ];
-  return objectIdentity(owner, own?.name ?? 'Object', marks);
+  if (type && (type === owner || type.prototype === owner)) return classIdentity(type, origin);
+  const [, prototype] = prototypesFrom(owner);
+  const own = prototype && classOf(prototype);
+  const isStateless = own && Reflect.ownKeys(owner).length === 0 && !hasHiddenState(prototype);
+  return isStateless ? statelessIdentity(own, origin) : undefined;
 }
 
 function quoted(name: string): string {

@@ -5,6 +5,7 @@ import { settings } from '../settings.js';
 import type { KeyGenerator } from '../types.js';
 import { type ExplicitKey, isTemplate, keyFrom, tagsFrom } from './explicit.js';
 import { generateKey, type Naming, ownerOf, type Stem, stemOf } from './generated.js';
+import { InstanceWatch } from './sharing.js';
 import type { KeyedCall } from './template.js';
 
 // As many as a memory pool holds by default.
@@ -26,6 +27,8 @@ interface PerOwner {
   /** By the only argument. A new string would have to be built and hashed for each lookup. */
   readonly addresses: Map<unknown, Address>;
   overflow: number;
+  /** For instances that share generated keys, unless the user has said that they should. */
+  readonly watch: InstanceWatch | undefined;
 }
 
 /** Gives the function that finds where the result of a call is kept. */
@@ -49,10 +52,10 @@ export function createLocator(
     let record = owners.get(owner);
     if (record?.generator !== generator) {
       const stem = key ? undefined : stemOf(owner, info, method, keying);
-      owners.set(
-        owner,
-        (record = { stem, generator, configured: generator, addresses: new Map(), overflow: 0 }),
-      );
+      const isWatched = stem && owner !== instance && keying.perInstance === undefined;
+      const watch = isWatched ? new InstanceWatch() : undefined;
+      record = { stem, generator, configured: generator, addresses: new Map(), overflow: 0, watch };
+      owners.set(owner, record);
     }
     record.configured = settings.keyGenerator;
     // Never for an instance of its own, which has to stay collectable.
@@ -78,6 +81,8 @@ export function createLocator(
     const isSame =
       latest?.configured === settings.keyGenerator && latestClass === constructorOf(call.instance);
     const record = isSame ? (latest as PerOwner) : recordFor(call);
+    const { watch } = record;
+    if (watch && watch.latest !== call.instance) watch.see(call);
     const handle = handleOf(call.args);
     return record.addresses.get(handle) ?? locate(call, record, handle);
   };

@@ -1,5 +1,6 @@
 import type { Expression, Function as FunctionNode, Node, Pattern } from 'acorn';
 import { sourceOf } from '../../../common/function-text.js';
+import { parseExpression } from '../../shared/parse.js';
 
 export interface Parameter {
   /** The position, and then the keys that destructuring follows. */
@@ -61,16 +62,9 @@ function constantIn(node: Expression): { value?: unknown } {
 
 /** The text can be a function, an object's method, which may be sloppy, or a `#private` one. */
 function parse(text: string): FunctionNode | undefined {
-  const { parseExpressionAt } = require('acorn') as typeof import('acorn');
-  const options = {
-    ecmaVersion: 'latest',
-    checkPrivateFields: false,
-    allowSuperOutsideMethod: true,
-    allowImportExportEverywhere: true,
-  } as const;
   for (const source of [`(${text})`, `({${text}})`, `(class{${text}})`]) {
     try {
-      const node = parseExpressionAt(source, 0, options);
+      const node = parseExpression(source);
       const [member] =
         node.type === 'ObjectExpression'
           ? node.properties

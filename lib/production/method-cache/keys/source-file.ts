@@ -1,29 +1,56 @@
-import path = require('node:path');
-import { fileURLToPath } from 'node:url';
-import { callSitesBelow } from '../../../common/call-sites.js';
-import { readText } from '../../../common/files.js';
+const fs = process.getBuiltinModule('node:fs');
+const path = process.getBuiltinModule('node:path');
+const { createHash } = process.getBuiltinModule('node:crypto');
 
-/** The file that called `callee`. */
-export function callerOf(callee: CallableFunction): string | undefined {
-  const file = callSitesBelow(callee, 1)[0]?.getFileName() ?? undefined;
-  return file?.startsWith('file:') ? fileURLToPath(file) : file;
+export function readText(file: string): string {
+  try {
+    return fs.readFileSync(file, 'utf8');
+  } catch {
+    return '';
+  }
 }
 
 const DECLARATION =
   /\b(?:class|function)\s+([\p{IDC}$]+)|(?<![\p{IDC}$])([\p{IDC}$]+)\s*=\s*(?=class\b(?!\s+\2\b))/gu;
-const declarations = new Map<string, Map<string, number>>();
+/** The start of a line with no indent that binds names, up to the first value or body. */
+const TOP_LEVEL =
+  /^(?:(?:export|default|abstract|const|let|var|class|function|@[\w$.]+(?:\(.*?\))?|(?:module\.)?exports[\w$.]* =) )+[\p{IDC}$, ]+/gmu;
+// What esbuild, Bun, webpack, Rollup, Rolldown and Parcel leave in a bundle.
+const BUNDLER_MARKS =
+  /^\/\/ (?:\S+\.[cm]?[jt]sx?|<stdin>)$|^\/\/#region \S+\.[cm]?[jt]sx?$|__webpack_|\bclass \w+\$\d|\bclass \$[0-9a-f]{16}\$/gm;
 
-/** How many classes of a name a file seems to declare. */
-export function countDeclarations(file: string, name: string): number {
-  let counts = declarations.get(file);
-  if (!counts) {
-    declarations.set(file, (counts = new Map<string, number>()));
-    for (const [, declared, assigned] of readText(file).matchAll(DECLARATION)) {
-      const found = (declared ?? assigned) as string;
-      counts.set(found, (counts.get(found) ?? 0) + 1);
-    }
+export interface SourceFile {
+  /** How many classes of each name it seems to declare. */
+  readonly declarations: ReadonlyMap<string, number>;
+  readonly topLevelNames: ReadonlySet<string>;
+  readonly isBundle: boolean;
+  readonly hasLongLines: boolean;
+  readonly digest: string;
+}
+
+const files = new Map<string, SourceFile>();
+
+/** Goes by the text, which may be TypeScript that no parser here could read. */
+export function sourceFile(file: string): SourceFile {
+  const known = files.get(file);
+  if (known) return known;
+  const text = readText(file);
+  const declarations = new Map<string, number>();
+  for (const [, declared, assigned] of text.matchAll(DECLARATION)) {
+    const name = (declared ?? assigned) as string;
+    declarations.set(name, (declarations.get(name) ?? 0) + 1);
   }
-  return counts.get(name) ?? 0;
+  // One such comment may be a file's own heading.
+  const marks = text.match(BUNDLER_MARKS) ?? [];
+  const facts = {
+    declarations,
+    topLevelNames: new Set(text.match(TOP_LEVEL)?.flatMap((line) => line.split(/[, ]+/))),
+    isBundle: marks.length > 1 || marks.some((mark) => !mark.startsWith('//')),
+    hasLongLines: text.length > 100 * text.split('\n').length,
+    digest: createHash('sha256').update(text).digest('hex'),
+  };
+  files.set(file, facts);
+  return facts;
 }
 
 const portablePaths = new Map<string, string>();

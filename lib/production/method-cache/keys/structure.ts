@@ -1,10 +1,12 @@
 // Stored keys hold this text, so what it gives for a value must not change.
-import { types } from 'node:util';
 import { ClassyError } from '../../../common/errors.js';
 import { classOf, prototypesFrom } from '../../../common/prototypes.js';
 import { hasHiddenState, hasPrivateMembers } from '../../shared/hidden-state.js';
 import { classesByPrototype } from '../values/registered-classes.js';
-import { classIdentity } from './identity.js';
+import { classIdentity, privateIdentity } from './identity.js';
+import { UNKNOWN_ORIGIN } from './origin.js';
+
+const { types } = process.getBuiltinModule('node:util');
 
 function unkeyable(what: string, problem: string): ClassyError {
   return new ClassyError(
@@ -82,11 +84,15 @@ function describe(value: object, inner: (part: unknown) => string): string {
   throw new Unkeyable(`an instance of ${type.name || 'a class'}, whose state is hidden`);
 }
 
+const names = new WeakMap<object, string>();
+
 /** The source of Node's own classes changes with its version. */
 function nameOf(value: object, type: NewableFunction): string {
   if (Array.isArray(value) && type.name === 'Array') return '';
   const isNodes = type === (Buffer as unknown) || type === URL || type === URLSearchParams;
-  const name = isNodes ? type.name : classIdentity(type);
+  if (!names.has(type) && !isNodes)
+    names.set(type, classIdentity(type, UNKNOWN_ORIGIN) ?? privateIdentity(type, type.name));
+  const name = names.get(type) ?? type.name;
   return /^[\w$@-]*$/.test(name) ? name : JSON.stringify(name);
 }
 

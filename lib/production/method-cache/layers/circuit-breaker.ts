@@ -1,7 +1,8 @@
-import timers = require('node:timers');
 import { isThenable } from '../../../common/checks.js';
 import { ClassyError } from '../../../common/errors.js';
 import type { Awaitable, Store } from '../types.js';
+
+const timers = process.getBuiltinModule('node:timers');
 
 // Taken now: under a test's fake timers, a deadline would never come.
 export const { clearTimeout, setImmediate, setTimeout } = timers;

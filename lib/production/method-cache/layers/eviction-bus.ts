@@ -1,7 +1,8 @@
-import { randomUUID } from 'node:crypto';
 import { publish } from '../events.js';
 import type { Eviction } from '../pools/entry.js';
 import type { Store } from '../types.js';
+
+const { randomUUID } = process.getBuiltinModule('node:crypto');
 
 /** A way for processes that share a store to tell each other of evictions. */
 export interface Bus {

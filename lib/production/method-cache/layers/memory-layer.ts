@@ -1,4 +1,4 @@
-import { LRUCache } from 'lru-cache';
+import type * as lru from 'lru-cache';
 import {
   type Address,
   type Entry,
@@ -10,13 +10,15 @@ import {
 import type { MemoryStore } from '../types.js';
 import type { Layer, Version } from './layer.js';
 
+const { LRUCache } = require('../../../vendor/lru-cache/index.js') as typeof lru;
+
 const NO_TOKENS: Version = [];
 
 /** Needs no version tokens: all its evictions pass through the pool, whose log catches slow fills. */
 export class MemoryLayer implements Layer {
   readonly isSynchronous = true;
   readonly sharesValues: boolean;
-  readonly #entries: LRUCache<string, Entry>;
+  readonly #entries: lru.LRUCache<string, Entry>;
   readonly #keysByTag = new Map<string, Set<string>>();
 
   constructor(

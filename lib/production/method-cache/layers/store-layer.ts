@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { messageOf } from '../../../common/checks.js';
 import { ClassyError } from '../../../common/errors.js';
 import { type Address, type Entry, type Eviction, fromText, isLive } from '../pools/entry.js';
@@ -10,6 +9,8 @@ import { PoolBus, type Subscription } from './eviction-bus.js';
 import { EvictionRetries } from './eviction-retries.js';
 import { isSameList, type Layer, type Version } from './layer.js';
 import { decode, encode, keysOf, type StoreKeys } from './stored-format.js';
+
+const { randomBytes } = process.getBuiltinModule('node:crypto');
 
 // A token is taken before the method runs, and has to outlast the entry that is written after it.
 const TOKEN_MARGIN_MS = 5 * 60_000;

@@ -1,7 +1,8 @@
 // The stored form of keys and entries. Every release must go on reading what it describes.
-import { crc32 } from 'node:zlib';
 import { type Entry, textOf } from '../pools/entry.js';
 import type { Version } from './layer.js';
+
+const { crc32 } = process.getBuiltinModule('node:zlib');
 
 const VERSION = 'classy/1';
 

@@ -1,10 +1,11 @@
-import { createHash, randomBytes } from 'node:crypto';
-import fs = require('node:fs');
-import path = require('node:path');
 import { aPath, check, checkOptions } from '../../../common/checks.js';
 import { aCount } from '../option-checks.js';
 import { settings } from '../settings.js';
 import type { Store, StoreOptions } from '../types.js';
+
+const { createHash, randomBytes } = process.getBuiltinModule('node:crypto');
+const fs = process.getBuiltinModule('node:fs');
+const path = process.getBuiltinModule('node:path');
 
 const OWN_FILE = /^[0-9a-f]{40}\.entry$/;
 const OWN_PARTIAL = /^[0-9a-f]{40}\.entry\.[0-9a-f]{12}\.tmp$/;

@@ -1,8 +1,9 @@
-import { createHash } from 'node:crypto';
 import { check, checkOptions, having } from '../../../common/checks.js';
 import { aCount } from '../option-checks.js';
 import type { ServerStoreOptions, Store } from '../types.js';
 import { adapt } from './memcached-clients.js';
+
+const { createHash } = process.getBuiltinModule('node:crypto');
 
 /** A client of `memcache` or of `memjs`. */
 export interface MemcachedClient {

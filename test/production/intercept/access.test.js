@@ -1,0 +1,170 @@
+// No arrangement of decorators lets a guest in.
+const test = require('ava');
+const esbuild = require('esbuild');
+const ts = require('typescript');
+const { output, project } = require('../../helpers/project.js');
+
+const HEAD = `
+  import 'reflect-metadata';
+  import * as assert from 'node:assert/strict';
+  import { Cacheable, Memoize, cached } from 'classy/cache';
+  import { Security, configure, intercept } from 'classy/intercept';
+  let [role, asked, runs] = ['admin', 0, 0];
+  configure({ security: { isGranted: (roles) => (asked++, roles.includes(role)) } });
+  const Admin = () => Security({ roles: 'admin' });
+  function Traced(subject, _, descriptor) {
+    const method = descriptor ? descriptor.value : subject;
+    async function traced(...args) { return method.apply(this, args); }
+    return descriptor ? { ...descriptor, value: traced } : traced;
+  }
+  async function onlyAdmins(...calls) {
+    for (const call of calls) {
+      role = 'admin';
+      await call();
+      role = 'guest';
+      await assert.rejects(async () => call(), { code: 'CLASSY_ACCESS_DENIED' }, String(call));
+    }
+    role = 'admin';
+  }`;
+
+const PROGRAMS = {
+  'a hit does not pass over a check behind another wrapper': `
+    class Pay {
+      @Cacheable() @Traced @Admin() async of(name) { return ++runs; }
+      @Memoize() @Traced @Traced @Admin() async own() {}
+      @Cacheable({ key: 'all' }) @Traced @Admin() static async all() {}
+      @Traced @Admin() async later() {}
+      @Admin() async parent() {}
+      @Admin() async opened() {}
+      @Admin() @Traced @Cacheable() async outside() {}
+      @Cacheable() @Admin() async together() {}
+    }
+    class Sub extends Pay {
+      @Cacheable() async parent() { return super.parent(); }
+      @Cacheable() async opened() { return 'for all'; }
+    }
+    class Other { @Cacheable() @Traced async of() { return 'for all'; } }
+    const [pay, sub] = [new Pay(), new Sub()];
+    const [proxy, { all }] = [cached(pay), Pay];
+    await onlyAdmins(() => pay.of('a'), () => sub.of('a'), () => pay.own(), () => Pay.all(), () => all(),
+      () => proxy.later(), () => sub.parent());
+    await pay.of('a');
+    assert.equal(runs, 2, 'it is still cached');
+    asked = 0;
+    await pay.outside(), await pay.together();
+    assert.equal(asked, 2);
+    role = 'guest';
+    assert.deepEqual([await sub.opened(), await new Other().of()], ['for all', 'for all']);
+
+    const Timed = (subject, _, descriptor) => {
+      const method = descriptor ? descriptor.value : subject;
+      function timed() { return method.call(this); }
+      return descriptor ? { ...descriptor, value: timed } : timed;
+    };
+    class Slow { @Cacheable() @Timed @Admin() async get() {} }
+    configure({ security: { isGranted: async (roles) => roles.includes(role) } });
+    await onlyAdmins(() => new Slow().get().then());
+
+    class Late { async get() {} }
+    const undo = intercept(Late, [Admin()]);
+    Late.prototype.get = Traced(Late.prototype.get);
+    intercept(Late, [Cacheable()]);
+    await onlyAdmins(() => new Late().get());
+    undo();
+    role = 'guest';
+    await new Late().get();`,
+
+  "a class's check reaches function fields and subclasses": `
+    const helper = () => Object.assign(() => {}, { state: 1 });
+    @Admin() @((type) => { Reflect.defineMetadata('route', '/a', type); })
+    class Accounts {
+      #name = 'a';
+      static make = () => {};
+      remove = async () => this.#name;
+      made = helper();
+      constructor(notify, { log } = {}) { Object.assign(this, { notify, log }); this.assigned = () => {}; }
+      @Cacheable() async suspend() { return ++runs; }
+    }
+    class Staff extends Accounts { async hire() {} suspend() {} static list() {} }
+    class Board extends Staff { vote() {} }
+    @Security({ roles: ['admin', 'guest'] }) class Own extends Accounts { close = () => {}; }
+    const notify = () => 'given';
+    const [accounts, board, own] = [new Accounts(notify, { log: notify }), new Board(), new Own()];
+    const { remove } = accounts;
+    await onlyAdmins(remove, () => accounts.assigned(), () => accounts.made(), () => Accounts.make(),
+      () => accounts.suspend(), () => board.hire(), () => board.suspend(), () => board.vote(), () => board.remove(),
+      () => Staff.list(), () => own.close());
+    asked = 0;
+    assert.deepEqual([await remove(), await board.hire(), await accounts.suspend(), asked], ['a', undefined, 1, 3]);
+    assert.deepEqual([accounts.notify, accounts.log, accounts.made.state], [notify, notify, 1]);
+    assert.ok(accounts.constructor === Accounts && board instanceof Accounts);
+    assert.deepEqual([Accounts.name, Reflect.getMetadata('route', Accounts)], ['Accounts', '/a']);`,
+
+  'what a check cannot reach is refused': `
+    const refused = (field) => ({ code: 'CLASSY_INVALID_ARGUMENT', message: new RegExp('function field ' + field) });
+    @Admin() class Base {}
+    class Sub extends Base { rows = [1].map((row) => row); drop = async () => {}; }
+    class Fine extends Base { rows = [1].map((row) => row); }
+    assert.throws(() => new Sub(), refused('drop of .*Put Security on'));
+    new Fine();
+    assert.throws(() => {
+      @Admin() class Routes { drop = () => {}; constructor(router) { router.post(this.drop); } }
+    }, refused('drop'));
+    @Admin() class Frozen { drop = () => {}; constructor() { Object.freeze(this); } }
+    assert.throws(() => new Frozen(), refused('drop.*frozen'));
+
+    process.removeAllListeners('warning');
+    intercept(class Wired { drop = () => {}; }, [Admin()]);
+    const warning = await new Promise((resolve) => process.once('warning', resolve));
+    assert.equal(warning.code, 'CLASSY_UNCHECKED_FIELD');`,
+};
+
+const COMPILERS = {
+  tsc: (source, experimentalDecorators) =>
+    ts.transpileModule(source, {
+      compilerOptions: { experimentalDecorators, target: 'es2022', module: 'commonjs' },
+    }).outputText,
+  esbuild: (source, experimentalDecorators) =>
+    esbuild.transformSync(source, {
+      loader: 'ts',
+      format: 'cjs',
+      target: 'es2021',
+      keepNames: true,
+      tsconfigRaw: { compilerOptions: { experimentalDecorators } },
+    }).code,
+};
+
+for (const [title, body] of Object.entries(PROGRAMS)) {
+  test(title, async (t) => {
+    const source = `${HEAD}\n(async () => {${body}\n})().then(() => console.log('done'));`;
+    for (const [name, compile] of Object.entries(COMPILERS)) {
+      for (const isLegacy of [false, true]) {
+        const app = project(
+          t,
+          { 'main.js': compile(source, isLegacy) },
+          { links: ['reflect-metadata'] },
+        );
+        const { stdout, stderr } = await app.node(['main.js']);
+        t.deepEqual([stdout, stderr], ['done\n', ''], `${name}, legacy: ${isLegacy}`);
+      }
+    }
+  });
+}
+
+test('a class with a check can still be doubled', async (t) => {
+  const source = `${HEAD}
+    import { registerProxy, registerStaticProxy } from 'classy';
+    @Admin() class Accounts { field = () => 'real'; method() { return 'real'; } static make() { return 'real'; } }
+    role = 'guest';
+    registerProxy(Accounts, { field: () => 'a', method: () => 'b' });
+    registerStaticProxy(Accounts, { make: () => 'c' });
+    console.log(new Accounts().field(), new Accounts().method(), Accounts.make());`;
+  for (const isLegacy of [false, true]) {
+    const app = project(
+      t,
+      { 'main.js': COMPILERS.tsc(source, isLegacy) },
+      { links: ['reflect-metadata'] },
+    );
+    t.is(output(t, await app.hooked(['main.js'])), 'a b c');
+  }
+});

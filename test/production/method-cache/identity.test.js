@@ -1,0 +1,175 @@
+// Whose entries a generated key finds, across processes and builds.
+const test = require('ava');
+const esbuild = require('esbuild');
+const { Cacheable } = require('classy/cache');
+const { intercept } = require('classy/intercept');
+const { warningsFrom } = require('../../helpers/production.js');
+const { output, project } = require('../../helpers/project.js');
+
+const SHARED = `
+const { Cacheable, cached, configureCache, fileStore } = require('classy/cache');
+const { intercept } = require('classy/intercept');
+configureCache({ pools: { default: { layers: [fileStore('stored')] } } });
+const [, , ...tenants] = process.argv;`;
+
+const UNSOUND = {
+  'an instance': `
+class Repo { constructor(tenant) { this.db = { tenant }; } get() { return this.db.tenant; } }
+console.log(cached(new Repo(tenants[0])).get());`,
+  'an instance with private state': `
+class Repo { #tenant = tenants[0]; get() { return this.#tenant; } }
+console.log(cached(new Repo()).get());`,
+  'an object of closures': `
+const repo = { get: () => tenants[0] };
+intercept(repo, [Cacheable()]);
+console.log(repo.get());`,
+  'a class from a function': `
+function make(tenant) {
+  class Repo { get() { return tenant; } }
+  intercept(Repo, [Cacheable()]);
+  return new Repo();
+}
+console.log(make(tenants[0]).get());`,
+  'a class from a function in another file': `
+const Repo = require('./make.js')(tenants[0]);
+intercept(Repo, [Cacheable()]);
+console.log(new Repo().get());`,
+  'a subclass from a function': `
+class Base { get() { return this.tenant(); } }
+intercept(Base, { get: [Cacheable()] });
+console.log(new (require('./make.js')(tenants[0], Base).Sub)().get());`,
+  'the first class of a loop': `
+const classes = [];
+for (const tenant of tenants) {
+  class Repo { get() { return tenant; } }
+  intercept(Repo, [Cacheable()]);
+  classes.push(Repo);
+}
+console.log(new classes[0]().get());`,
+};
+const MAKE = `
+module.exports = (tenant, Base = Object) => {
+  class Repo { get() { return tenant; } }
+  Repo.Sub = class Sub extends Base { tenant() { return tenant; } };
+  return Repo;
+};`;
+
+for (const [title, program] of Object.entries(UNSOUND)) {
+  test(`${title} keeps its entries private, and says so`, async (t) => {
+    for (const how of ['node', 'hooked']) {
+      const app = project(t, { 'main.js': SHARED + program, 'make.js': MAKE });
+      for (const tenants of [
+        ['a', 'b'],
+        ['b', 'a'],
+      ]) {
+        const { stdout, stderr } = await app[how](['main.js', ...tenants]);
+        t.is(stdout.trim(), tenants[0], how);
+        t.is(stderr.match(/CLASSY_PRIVATE_KEYS.*give it a namespace/g)?.length, 1, stderr);
+      }
+    }
+  });
+}
+
+test('what is the same in each process keeps the key that it has always had', async (t) => {
+  const app = project(t, {
+    'package.json': '{ "name": "app" }',
+    'far.js': `class Far { get() { return 1; } }\nmodule.exports = { Far };`,
+    'main.js': `${SHARED}
+const { cacheEntry } = require('classy/cache');
+const { Far } = require('./far.js');
+class Near { get() {} }
+class Sub extends Near {}
+class Plain { get() {} }
+function main() {
+  for (const Class of [Near, Far]) intercept(Class, [Cacheable()]);
+  const objects = [new Near(), new Sub(), new Far(), cached(new Plain()), cached({ get() {} }, { namespace: 'a' })];
+  console.log(objects.map((object) => cacheEntry(object, 'get').key).join(' '));
+}
+main();`,
+  });
+  // As 63c4eca printed them.
+  t.is(
+    output(t, await app.node(['main.js'])),
+    '%:Near@72266ad84386.get() %:Sub@72266ad84386.get() %:Far@fc76fa5dc3d7.get() %:Plain@40063c700f77.get() %:a.get()',
+  );
+});
+
+test("a bundled class shares entries within one build, and never gets another class's", async (t) => {
+  const repository = (table) => `
+    import { Cacheable } from 'classy/cache';
+    const table = String('${table}');
+    export class Repository { @Cacheable() find() { return console.log('ran'), table; } }`;
+  const main = (order) => `
+    ${order.map((name) => `import { Repository as ${name} } from './${name}';`).join('')}
+    import { configureCache, fileStore } from 'classy/cache';
+    import { Log, intercept } from 'classy/intercept';
+    import * as lazy from 'classy/lazy';
+    configureCache({ pools: { default: { layers: [fileStore('stored')] } } });
+    intercept(users, [Log()]);
+    console.log(new users().find(), new orders().find(), Object.keys(lazy).length > 0);`;
+
+  for (const options of [
+    {},
+    { minify: true },
+    { minify: true, keepNames: true },
+    { external: ['classy'] },
+  ]) {
+    const app = project(t, { 'users.ts': repository('users'), 'orders.ts': repository('orders') });
+    for (const order of [
+      ['users', 'orders'],
+      ['orders', 'users'],
+    ]) {
+      app.write('main.ts', main(order));
+      const { metafile } = await esbuild.build({
+        absWorkingDir: app.dir,
+        entryPoints: ['main.ts'],
+        outfile: 'server.mjs',
+        bundle: true,
+        format: 'esm',
+        platform: 'node',
+        target: 'node20',
+        metafile: true,
+        ...options,
+      });
+      t.deepEqual(
+        Object.keys(metafile.inputs).filter((file) => /babel|dist.(?:runtime|rewrite)/.test(file)),
+        [],
+      );
+      t.is(output(t, await app.node(['server.mjs'])), 'ran\nran\nusers orders true');
+      t.is(output(t, await app.node(['server.mjs'])), 'users orders true');
+    }
+  }
+});
+
+test.serial(
+  'instances share entries, with one warning if they differ, or else each has its own',
+  async (t) => {
+    const answers = async (options, tenants = 'aabc') => {
+      class Repo {
+        constructor(tenant) {
+          Object.assign(this, { tenant, db: {}, runs: 0 });
+        }
+        get() {
+          return `${this.tenant}${++this.runs}`;
+        }
+      }
+      intercept(Repo, [Cacheable(options)]);
+      const repos = [...tenants].map((tenant) => new Repo(tenant));
+      let seen;
+      const warnings = await warningsFrom(
+        () => (seen = [...repos, repos[0]].map((repo) => repo.get())),
+      );
+      return [
+        seen.join(' '),
+        ...warnings.map(({ code, message }) => `${code} ${/field \w+/.exec(message)}`),
+      ];
+    };
+    t.deepEqual(await answers({}), ['a1 a1 a1 a1 a1', 'CLASSY_SHARED_KEYS field tenant']);
+    t.deepEqual(await answers({}, 'aa'), ['a1 a1 a1']);
+    t.deepEqual(await answers({ perInstance: false }), ['a1 a1 a1 a1 a1']);
+    t.deepEqual(await answers({ perInstance: true, namespace: 'repo' }), ['a1 a1 b1 c1 a1']);
+    t.throws(() => Cacheable({ key: 'a', perInstance: true }), {
+      message: /perInstance is for generated keys/,
+    });
+  },
+);
