@@ -7,17 +7,20 @@ const ignore = () => {};
 const CLIENTS = {
   ioredis: {
     kind: 'redis',
-    async connect(port, options) {
+    async connect(port, options, clientOptions) {
       const { Redis } = require('ioredis');
-      const client = new Redis(port, HOST).on('error', ignore);
+      const client = new Redis(port, HOST, clientOptions).on('error', ignore);
       await client.ping();
       return { client, store: redisStore(client, options), close: () => client.disconnect() };
     },
   },
   redis: {
     kind: 'redis',
-    async connect(port, options) {
-      const client = require('redis').createClient({ socket: { host: HOST, port } });
+    async connect(port, options, clientOptions) {
+      const client = require('redis').createClient({
+        socket: { host: HOST, port },
+        ...clientOptions,
+      });
       await client.on('error', ignore).connect();
       return { client, store: redisStore(client, options), close: () => client.destroy() };
     },

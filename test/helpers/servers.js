@@ -34,9 +34,10 @@ async function until(condition) {
 }
 
 /** A server of the test's own, which it can freeze, kill and start again. */
-async function startServer(t, kind) {
+async function startServer(t, kind, { before = [], after = [], cwd } = {}) {
   const port = await freePort();
-  const [program, ...args] = COMMANDS[kind](String(port));
+  const [program, ...own] = COMMANDS[kind](String(port));
+  const args = [...before, ...own, ...after].map(String);
   let child;
   const accepts = () =>
     new Promise((resolve) => {
@@ -53,7 +54,7 @@ async function startServer(t, kind) {
   const server = {
     port,
     async start() {
-      child = spawn(program, args, { stdio: 'ignore' });
+      child = spawn(program, args, { cwd, stdio: 'ignore' });
       await until(accepts);
     },
     // The signal takes a moment, in which the server still answers.
@@ -78,4 +79,4 @@ async function serverFor(t, clientName) {
   return { server, open };
 }
 
-module.exports = { HOST, serverFor, testOn, until };
+module.exports = { HOST, freePort, serverFor, startServer, testOn, until };

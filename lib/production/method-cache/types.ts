@@ -44,8 +44,24 @@ export interface PoolUse {
   returnsPromise?: boolean;
 }
 
-export interface CacheableOptions<Args = unknown[], Instance = unknown>
-  extends PoolUse, Omit<MemoizeOptions<Args, Instance>, 'max'> {
+/** For a method, a pool or `getOrSet`. */
+export interface FillOptions<Result = unknown> {
+  /** In seconds. A function that gives 0 keeps that result out of the cache. */
+  ttl?: number | { of(call: { readonly result: Result }): number }['of'];
+  stale?: StaleOptions | false;
+  /** Lets one process at a time run the method for a missing key, for this many seconds at most. `true` is 10. */
+  lock?: boolean | number;
+}
+
+export interface StaleOptions {
+  /** For how many seconds after its expiry a value is served when the method fails. */
+  ttl: number;
+  /** Also serves it when the method takes over this many milliseconds. With 0, it always runs in the background. */
+  timeout?: number;
+}
+
+export interface CacheableOptions<Args = unknown[], Instance = unknown, Result = unknown>
+  extends PoolUse, FillOptions<Result>, Omit<MemoizeOptions<Args, Instance>, 'max' | 'ttl'> {
   tags?: ListOption<CacheCall<Args, undefined, Instance>>;
   keyGenerator?: KeyGenerator;
   /** Stands for the class in generated keys. */
@@ -134,11 +150,9 @@ export interface LayerOptions {
   ttl?: number;
 }
 
-export interface PoolOptions {
+export interface PoolOptions extends FillOptions {
   /** The nearest first. */
   layers?: readonly (Store | MemoryStore | LayerOptions)[];
-  /** In seconds, for an entry that is given none. */
-  ttl?: number;
   /** The share, from 0 to 1, by which a TTL may be shortened at random. */
   jitter?: number;
   /** Lets a caller refresh an entry shortly before it expires. A number above 1 does so sooner. */
@@ -177,7 +191,17 @@ export interface SetOptions {
   tags?: readonly string[];
 }
 
+export interface GetOrSetOptions<Value = unknown> extends FillOptions<Value> {
+  tags?: readonly string[];
+}
+
 export interface PoolHandle {
+  /** Gives the entry, or calls `load` and stores its result, as `Cacheable` does for a method. */
+  getOrSet<Value>(
+    key: string,
+    load: () => Value | PromiseLike<Value>,
+    options?: GetOrSetOptions<Value>,
+  ): Promise<Value>;
   get<Value = unknown>(key: string): Awaitable<Value | undefined>;
   has(key: string): Awaitable<boolean>;
   /** Gives whether every layer took the value. */
@@ -223,6 +247,8 @@ export interface CacheEvent {
   readonly key?: string;
   /** Missing on a hit that shared another caller's run. */
   readonly layer?: string;
+  /** Set on a hit that served an expired value. */
+  readonly stale?: true;
   /** On a hit or a miss: how long the caller waited, the method included. */
   readonly ms?: number;
   /** These three say what an eviction was for. */

@@ -185,6 +185,38 @@ const CONTRACT = {
     t.deepEqual([await older, await products.get('a')], [0, 7]);
   },
 
+  async 'an expired value stands in for a failure, and an evicted one never does'(
+    t,
+    pool,
+    { pass, events },
+  ) {
+    const options = { ttl: 10, stale: { ttl: 60 }, tags: ['tag'] };
+    const get = (load) => pool.getOrSet('a', load, options).catch(({ message }) => message);
+    const failing = (meanwhile) => async () => {
+      await meanwhile?.();
+      throw new Error('down');
+    };
+    await get(() => 'old');
+    pass(69);
+    t.deepEqual([await pool.get('a'), await get(failing())], [undefined, 'old']);
+    t.like(
+      events.findLast(({ type }) => type === 'hit'),
+      { stale: true, key: 'a' },
+    );
+    t.is(events.pop().error.message, 'down');
+    pass(1);
+    t.is(await get(failing()), 'down');
+    for (const evict of [
+      () => pool.delete('a'),
+      () => pool.invalidateTags('tag'),
+      () => pool.clear(),
+    ]) {
+      await get(() => 'old');
+      pass(11);
+      t.is(await get(failing(evict)), 'down');
+    }
+  },
+
   async 'changes that nobody waits for take effect in order'(t, pool) {
     await Promise.all([pool.set('a', 1), pool.set('a', 2), pool.set('b', 1), pool.delete('b')]);
     t.deepEqual([await pool.get('a'), await pool.has('b')], [2, false]);

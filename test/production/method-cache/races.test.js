@@ -26,7 +26,7 @@ function storeOver(map, place, pause) {
   };
 }
 
-async function findStaleRead(seed, places, shape) {
+async function findStaleRead(seed, places, shape, losesKeys) {
   const draws = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 997 });
   const draw = (below) => draws[draws.push(draws.shift()) - 1] % below;
   const paused = [];
@@ -77,8 +77,13 @@ async function findStaleRead(seed, places, shape) {
 
   let running = 5;
   for (const writes of [false, false, false, true, true]) act(writes).then(() => running--);
-  for (await tick(); paused.length > 0; await tick())
+  for (await tick(); paused.length > 0; await tick()) {
+    // As a server that is short of memory does.
+    for (const map of losesKeys ? maps.flat() : []) {
+      if (draw(4 << (seed % 4)) === 0) map.delete([...map.keys()][draw(map.size || 1)]);
+    }
     paused.splice(draw(2) ? -1 : draw(paused.length), 1)[0]();
+  }
   return running > 0 ? `${seed} hangs` : stale;
 }
 
@@ -92,7 +97,9 @@ for (const [places, ...shape] of [
 ]) {
   test(`${places.length} process(es) with the pools ${shape.join(' and ')}`, async (t) => {
     const runs = Number(process.env.CLASSY_RUNS ?? 100);
-    for (let seed = 1; seed <= runs; seed++)
-      t.is(await findStaleRead(seed, places, shape), undefined);
+    for (let seed = 1; seed <= runs; seed++) {
+      for (const losesKeys of [false, true])
+        t.is(await findStaleRead(seed, places, shape, losesKeys), undefined);
+    }
   });
 }

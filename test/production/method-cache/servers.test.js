@@ -1,6 +1,13 @@
 const { once } = require('node:events');
 const net = require('node:net');
-const { CacheEvict, Cacheable, cachePool, configureCache, memoryStore } = require('classy/cache');
+const {
+  CacheEvict,
+  Cacheable,
+  cachePool,
+  configureCache,
+  memoryStore,
+  redisStore,
+} = require('classy/cache');
 const { shopWith, useCache } = require('../../helpers/cache.js');
 const { CLIENTS } = require('../../helpers/clients.js');
 const { fault, warningsFrom } = require('../../helpers/production.js');
@@ -134,8 +141,67 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
     );
     t.deepEqual(
       keys.map((key, index) => `${key.slice('classy:{default}:'.length)} ${minutes[index]}`),
-      ['entry:a 1', 'key:a 6', 'pool 0', 'tag:of:a 6', 'tag:product 6'],
+      ['entry:a 1', 'key:a 6', 'pool 0', 'revision:a 6', 'tag:of:a 6', 'tag:product 6'],
     );
+  });
+
+  test(`${name}: nothing stays for good of evicted entries, or of calls that threw`, async (t) => {
+    const store = await (await serverFor(t, name)).open();
+    const { errors } = useCache(t, { default: { layers: [store] } });
+    const pool = cachePool();
+    const endless = async () => {
+      const keys = await store.client.keys('*');
+      const ttls = await Promise.all(keys.map((key) => store.client.ttl(key)));
+      return keys
+        .filter((_, index) => ttls[index] < 0)
+        .map((key) => key.slice('classy:{default}:'.length));
+    };
+    const each = (work) =>
+      Promise.allSettled(Array.from({ length: 200 }, (_, id) => work(`${id}`)));
+    const fill = () => each((id) => pool.getOrSet(id, () => id, { tags: ['all'] }));
+
+    for (const evict of [() => pool.clear(), () => pool.invalidateTags('all')]) {
+      await fill();
+      t.true(((await store.client.dbsize?.()) ?? (await store.client.dbSize())) > 600);
+      await evict();
+      t.deepEqual(
+        (await store.client.keys('*')).filter((key) => !key.endsWith('}:pool')),
+        [],
+      );
+    }
+    await each((id) => pool.getOrSet(id, () => Promise.reject(new Error('no')), { tags: [id] }));
+    await pool.set('a', 1);
+    await pool.delete('a');
+    t.deepEqual([await endless(), errors()], [['pool'], []]);
+  });
+
+  test(`${name}: the client's keyPrefix keeps applications apart`, async (t) => {
+    const { server, open } = await serverFor(t, name);
+    const storeFor = async (keyPrefix) => {
+      const { store, close } = await CLIENTS[name].connect(server.port, {}, { keyPrefix });
+      t.teardown(close);
+      return { name: keyPrefix, store };
+    };
+    useCache(t, { default: { layers: [await storeFor('a:'), await storeFor('b:')] } });
+    await cachePool().layer('a:').set('key', 1);
+    t.deepEqual(
+      [await cachePool().layer('a:').get('key'), await cachePool().layer('b:').get('key')],
+      [1, undefined],
+    );
+    await cachePool().clear();
+    t.deepEqual(await (await open()).client.keys('*'), []);
+  });
+
+  test(`${name}: memory is passed over while a frozen server cannot tell of evictions`, async (t) => {
+    const { server, open } = await serverFor(t, name);
+    useCache(t, { default: { layers: [memoryStore(), await open()], deadline: 300 } });
+    const products = shop();
+    await until(isCached(products, 'a'));
+    await server.freeze();
+    await until(async () => !(await isCached(products, 'a')()));
+    t.false(await isCached(products, 'b')());
+    server.thaw();
+    await until(async () => (await products.get('a'), cachePool().layer('memory').has('a')));
   });
 
   test(`${name}: memory is emptied when evictions may have been missed`, async (t) => {
@@ -149,7 +215,7 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
       () => send('client', 'kill', 'type', 'pubsub'),
       () => server.kill().then(server.start),
     ]) {
-      await cachePool().set('a', 1);
+      await until(() => cachePool().set('a', 1));
       t.true(memory.has('a'));
       await interrupt();
       await until(() => !memory.has('a'));
@@ -189,4 +255,20 @@ testOn('redis')('a user with no access to the channel still caches, and is told'
   t.regex(errors().at(-1), /NOPERM/);
   cachePool('near').layer('memory').set('a', 1);
   await until(() => !cachePool('near').layer('memory').has('a'));
+});
+
+testOn('redis')('a client of an unknown shape is refused at once', (t) => {
+  const { createClient, createClientPool } = require('redis');
+  const lookalike = { duplicate() {}, sendCommand() {}, on() {} };
+  for (const client of [
+    createClientPool(),
+    createClient().legacy(),
+    lookalike,
+    { ...lookalike, call() {} },
+    null,
+  ])
+    t.throws(
+      () => redisStore(client),
+      fault('CLASSY_INVALID_ARGUMENT', /client of ioredis or redis/),
+    );
 });

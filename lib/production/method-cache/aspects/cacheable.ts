@@ -8,7 +8,7 @@ import {
 } from '../../../common/checks.js';
 import { ClassyError } from '../../../common/errors.js';
 import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
-import { type Method, PREFIX, type Step, type Steps, SUFFIX } from '../../intercept/chain.js';
+import { type Method, type Step, type Steps } from '../../intercept/chain.js';
 import { hiddenChecks } from '../../intercept/hidden-checks.js';
 import { proxyFor } from '../../intercept/intercept.js';
 import type { Invocation } from '../../intercept/invocation.js';
@@ -23,22 +23,15 @@ import { identityOf, keptPositions, type Naming, ownerOf } from '../keys/generat
 import { createLocator } from '../keys/locator.js';
 import { originOf } from '../keys/origin.js';
 import { warnOfPrivateKeys } from '../keys/sharing.js';
-import { aKey, aKeyGenerator, anArrayOf, aTtl } from '../option-checks.js';
+import { aKey, aKeyGenerator, anArrayOf } from '../option-checks.js';
+import { FILLING, fillingOf } from '../pools/lifetime.js';
 import type { Pool } from '../pools/pool.js';
 import { run, type Task, wait } from '../sync-or-async.js';
 import type { CacheableOptions, CachedOptions } from '../types.js';
-import {
-  described,
-  type Description,
-  inMilliseconds,
-  POOL_USE,
-  poolNames,
-  poolsCalled,
-} from './pool-use.js';
+import { described, type Description, POOL_USE, poolNames, poolsCalled } from './pool-use.js';
 import { ReadThrough } from './read-through.js';
 
 export const CONDITIONS = {
-  ttl: aTtl,
   when: aFunction,
   refreshWhen: aFunction,
   evictWhen: aFunction,
@@ -50,7 +43,13 @@ export const KEYING: Record<string, Expectation> = {
     (item) => aName[1](item) || (Number.isInteger(item) && (item as number) >= 0),
   ),
 };
-const SHARED = { ...POOL_USE, ...CONDITIONS, keyGenerator: aKeyGenerator, namespace: aName };
+const SHARED = {
+  ...POOL_USE,
+  ...CONDITIONS,
+  ...FILLING,
+  keyGenerator: aKeyGenerator,
+  namespace: aName,
+};
 
 /** What Cacheable, Memoize and `cached` differ in. */
 export interface Variant extends Naming, Pick<Description, 'aspect' | 'pools'> {
@@ -60,8 +59,8 @@ export interface Variant extends Naming, Pick<Description, 'aspect' | 'pools'> {
 }
 
 /** Keeps a method's results, and answers later calls from them. */
-export function Cacheable<Args extends unknown[] = unknown[], Instance = unknown>(
-  ...given: [options?: CacheableOptions<Args, Instance>]
+export function Cacheable<Args extends unknown[] = unknown[], Instance = unknown, Result = unknown>(
+  ...given: [options?: CacheableOptions<Args, Instance, Result>]
 ): Aspect {
   checkAspectOptions('Cacheable', given, { ...SHARED, ...KEYING, perInstance: aBoolean });
   const [options = {}] = given;
@@ -102,7 +101,7 @@ export function cached<Target extends object>(
   ]);
 }
 
-function pooled(options: CacheableOptions<never, never>): Omit<Variant, 'label'> {
+function pooled(options: CacheableOptions<never, never, never>): Omit<Variant, 'label'> {
   const pools = poolNames(options);
   return {
     aspect: 'Cacheable',
@@ -113,7 +112,10 @@ function pooled(options: CacheableOptions<never, never>): Omit<Variant, 'label'>
   };
 }
 
-export function readThrough(options: CacheableOptions<never, never>, variant: Variant): StepsFor {
+export function readThrough(
+  options: CacheableOptions<never, never, never>,
+  variant: Variant,
+): StepsFor {
   const clash = (['ignoreParams', 'keyGenerator', 'namespace', 'perInstance'] as const).find(
     (name) => options[name],
   );
@@ -123,6 +125,7 @@ export function readThrough(options: CacheableOptions<never, never>, variant: Va
       `${variant.label}: ${clash} is for generated keys, and has no effect beside key. Give only one.`,
     );
   }
+  const filling = fillingOf(variant.label, options);
   const keyed = new Set<string | symbol>();
   return (info, method, { isBlanket, owner }: Attachment) => {
     const where = `${variant.label} on ${String(info.name)}`;
@@ -138,25 +141,21 @@ export function readThrough(options: CacheableOptions<never, never>, variant: Va
     const tags = compile(options.tags, context);
     const isKept =
       options.ignoreParams && keptPositions(options.ignoreParams, method, where, isBlanket);
-    const ttl = inMilliseconds(options.ttl);
     // So that two classes which look alike are both known before either is called.
     if (owner && !key && variant.namespace === undefined)
       identityOf(ownerOf(owner, method, variant.isPerObject), method, variant);
-    declare(variant.pools, key, tags, ttl);
+    declare(variant.pools, key, tags, filling);
     const locate = createLocator(
       { ...variant, key, tags, isKept, keyGenerator: options.keyGenerator },
       info,
       method,
     );
-    const cache = { poolsFor: variant.poolsOf(), locate, ttl };
+    const cache = { poolsFor: variant.poolsOf(), locate, filling };
 
     const reader = new ReadThrough(method, cache, options);
     const { aspect, pools } = variant;
     const steps: Steps = {
-      prefix: [
-        { priority: PREFIX.cache, run: afterChecks(info, method, (call) => reader.fetch(call)) },
-      ],
-      suffix: [{ priority: SUFFIX.cache, releases: true, run: (call) => reader.save(call) }],
+      ...reader.steps((fetch) => afterChecks(info, method, fetch)),
       waits: options.returnsPromise,
       precedence: isBlanket ? 'gives way' : 'overrules',
     };

@@ -44,7 +44,7 @@ export function cacheEntry<Target extends object, Name extends keyof Target>(
   const places = descriptionsOf(target, call.method).flatMap(({ cache }) => {
     if (!cache) return [];
     const address = cache.locate(call);
-    return cache.poolsFor(instance).map((pool) => ({ pool, address, ttl: cache.ttl }));
+    return cache.poolsFor(instance).map((pool) => ({ pool, address, lifetime: cache.filling }));
   });
   if (places.length > 0) return entryHandle(places, call);
   const known = cachedMethods(target).filter(

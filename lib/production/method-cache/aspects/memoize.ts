@@ -2,19 +2,19 @@ import { isObject } from '../../../common/checks.js';
 import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
 import type { Aspect } from '../../intercept/types.js';
 import { MemoryLayer } from '../layers/memory-layer.js';
-import { aCount } from '../option-checks.js';
+import { aCount, aTtl } from '../option-checks.js';
 import { Pool } from '../pools/pool.js';
 import { memoryStore } from '../stores/memory.js';
 import type { MemoizeOptions } from '../types.js';
 import { CONDITIONS, KEYING, readThrough } from './cacheable.js';
 
-const POLICY = { ttl: Infinity, jitter: 0, earlyRefresh: 0 };
+const POLICY = { jitter: 0, earlyRefresh: 0 };
 
 /** Keeps results in memory, apart for each instance and for as long as that lives. */
 export function Memoize<Args extends unknown[] = unknown[], Instance = unknown>(
   ...given: [options?: MemoizeOptions<Args, Instance>]
 ): Aspect {
-  checkAspectOptions('Memoize', given, { ...CONDITIONS, ...KEYING, max: aCount });
+  checkAspectOptions('Memoize', given, { ...CONDITIONS, ...KEYING, ttl: aTtl, max: aCount });
   const [options = {}] = given;
   const store = memoryStore({ max: options.max ?? 1000 });
 

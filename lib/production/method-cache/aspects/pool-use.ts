@@ -6,6 +6,7 @@ import { viewOf } from '../keys/explicit.js';
 import type { KeyedCall } from '../keys/template.js';
 import { aKey } from '../option-checks.js';
 import type { Address } from '../pools/entry.js';
+import type { Filling } from '../pools/lifetime.js';
 import type { Pool } from '../pools/pool.js';
 import { DEFAULT_POOL, poolNamed, registry } from '../pools/registry.js';
 import type { CachedMethod, PoolUse } from '../types.js';
@@ -21,8 +22,7 @@ export const POOL_USE = {
 export interface MethodCache {
   poolsFor(instance: unknown): readonly Pool[];
   locate(call: KeyedCall): Address;
-  /** In milliseconds. */
-  readonly ttl: number | undefined;
+  readonly filling: Filling;
 }
 
 export interface Description extends Pick<CachedMethod, 'aspect' | 'pools'> {
@@ -49,10 +49,6 @@ export function poolsCalled(names: readonly string[]): () => readonly Pool[] {
     if (version !== registry.version) [pools, version] = [names.map(poolNamed), registry.version];
     return pools;
   };
-}
-
-export function inMilliseconds(seconds: number | undefined): number | undefined {
-  return seconds === undefined ? undefined : seconds * 1000;
 }
 
 export function checkCanWait(call: Invocation, pools: readonly Pool[]): void {

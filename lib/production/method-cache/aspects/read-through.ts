@@ -1,12 +1,14 @@
 import { isThenable } from '../../../common/checks.js';
-import type { Method } from '../../intercept/chain.js';
+import { type Method, PREFIX, type Step, type Steps, SUFFIX } from '../../intercept/chain.js';
 import type { Invocation } from '../../intercept/invocation.js';
 import { afterAll, openTransactions, type TransactionState } from '../../intercept/transactions.js';
 import { overwrite } from '../consistency/invalidation.js';
+import { takeTurn } from '../consistency/lock.js';
 import { isChangedHere } from '../consistency/pending-writes.js';
 import { RunsOfKey, SharedRun } from '../consistency/shared-runs.js';
 import { channels, publish } from '../events.js';
 import { type Address, type Content, contentOf, type Entry, hasTags } from '../pools/entry.js';
+import type { Filling } from '../pools/lifetime.js';
 import type { Lookup, Pool } from '../pools/pool.js';
 import { settings } from '../settings.js';
 import { run, type Task, wait } from '../sync-or-async.js';
@@ -14,6 +16,7 @@ import type { MemoizeOptions } from '../types.js';
 import { evictThroughout, inEachPool } from './mutation.js';
 import { checkCanWait, holds, type MethodCache } from './pool-use.js';
 import { copyFor, refusesResult, seal } from './results.js';
+import { orStale } from './stale.js';
 
 export type Conditions = Pick<MemoizeOptions<never, never>, 'when' | 'refreshWhen' | 'evictWhen'>;
 
@@ -30,6 +33,8 @@ interface Search {
   readonly lookups: Lookup[];
   sharedRun?: SharedRun;
   ranFrom?: number;
+  /** Set where the result is not this call's to store: another process has done so, or its arguments have changed. */
+  spared?: { readonly content: Content | undefined };
 }
 
 /** The two steps of a cached method: look before it runs, and store afterwards. */
@@ -49,7 +54,14 @@ export class ReadThrough {
     );
   }
 
-  fetch(call: Invocation): unknown {
+  steps(around = (fetch: Step['run']) => fetch): Steps {
+    return {
+      prefix: [{ priority: PREFIX.cache, run: around((call) => this.#fetch(call)) }],
+      suffix: [{ priority: SUFFIX.cache, releases: true, run: (call) => this.#save(call) }],
+    };
+  }
+
+  #fetch(call: Invocation): unknown {
     if (this.#hasConditions || settings.mode !== 'on') return this.#decide(call);
     return this.#read(call);
   }
@@ -86,7 +98,7 @@ export class ReadThrough {
     return run(this.#search(searchFor(call, pools, address, false), true));
   }
 
-  save(call: Invocation): unknown {
+  #save(call: Invocation): unknown {
     const search = this.#misses.get(call);
     this.#misses.delete(call);
     return search && run(this.#store(search));
@@ -99,7 +111,7 @@ export class ReadThrough {
     // A transaction may read the data as it was when it began.
     const since =
       transactions.length > 0 ? Math.min(...transactions.map((each) => each.since)) : undefined;
-    const purpose = { reads: mayRead, fills: true, ttl: this.cache.ttl, since };
+    const purpose = { reads: mayRead, fills: true, lifetime: this.cache.filling, since };
     try {
       for (const pool of pools) {
         const lookup = yield* pool.lookUp(address, call, purpose);
@@ -125,17 +137,56 @@ export class ReadThrough {
           (sharedRun) =>
             (call.canWait || sharedRun.method === this.method) && sharedRun.isOpenTo(lookups),
         );
-        if (leader) return this.#follow(search, leader);
+        if (leader) {
+          this.#follow(search, leader);
+          return this.#allowStale(search);
+        }
       }
       if (this.#haveArgumentsChanged(search)) return;
       if (mayShare) {
+        const { lock = 0 } = this.#fillingFor(search);
+        // An open run has the lock, and may be waiting for this one. An early refresh has nothing to wait for.
+        const locks = lock > 0 && call.canWait && runsOfKey.open.size === 0 && purpose.reads;
         const sharedRun = (search.sharedRun = new SharedRun(runsOfKey, this.method, lookups));
-        call.within = (rest) => sharedRun.lead(rest);
+        call.within = (rest) =>
+          sharedRun.lead(locks ? () => run(this.#inTurn(search, lock, rest)) : rest);
       }
+      if (mayRead && transactions.length === 0) this.#allowStale(search);
       search.ranFrom = settings.clock();
       this.#misses.set(call, search);
     } finally {
       runsOfKey.leave();
+    }
+  }
+
+  /** The last pool is the one that processes share. */
+  #fillingFor({ pools }: Search): Filling {
+    return { ...pools.at(-1)?.policy, ...this.cache.filling };
+  }
+
+  #allowStale(search: Search): void {
+    const { call, pools, address } = search;
+    const filling = this.#fillingFor(search);
+    if (!filling.grace) return;
+    const { within = (rest) => rest() } = call;
+    call.within = (rest) =>
+      run(orStale(call, pools.at(-1) as Pool, address, filling, () => within(rest)));
+  }
+
+  *#inTurn(search: Search, lock: number, rest: () => unknown): Task<unknown> {
+    const { content, release } = yield* takeTurn(search.lookups.at(-1) as Lookup, lock);
+    try {
+      if (content || this.cache.locate(search.call).key !== search.address.key)
+        search.spared = { content };
+      if (content) this.#answer(search.call, content);
+    } catch (error) {
+      search.call.fail(error);
+    }
+    search.ranFrom = settings.clock();
+    try {
+      return yield* wait(rest());
+    } finally {
+      yield* wait(release?.());
     }
   }
 
@@ -179,7 +230,8 @@ export class ReadThrough {
     const first = pools[0] as Pool;
     let content: Content | undefined;
     try {
-      if (call.failure) return;
+      content = search.spared?.content;
+      if (call.failure || search.spared) return;
       // Of early returns, only a hit in a cache further in is the method's result.
       if (call.isEarlyReturn && (!call.isCacheHit || isThenable(call.result))) return;
       const isPromise = couldWait || call.isEarlyReturn ? undefined : call.canWait;
@@ -191,7 +243,7 @@ export class ReadThrough {
       const write = (pool: Pool, index: number): Task<boolean> => {
         const earlier = lookups[index] as Lookup;
         return refreshes
-          ? overwrite(pool, { address, content: made, ttl: earlier.ttl, earlier }, call)
+          ? overwrite(pool, { address, content: made, lifetime: earlier.lifetime, earlier }, call)
           : pool.fill(earlier, made);
       };
       yield* wait(
@@ -201,7 +253,7 @@ export class ReadThrough {
       sharedRun?.end();
       if (call.failure) sharedRun?.outcome.reject(call.failure.error);
       else sharedRun?.outcome.resolve(content);
-      if (!refreshes) report('miss', search, first);
+      if (!refreshes) report(search.spared?.content ? 'hit' : 'miss', search, first);
     }
   }
 

@@ -18,6 +18,7 @@ import {
 } from '../keys/explicit.js';
 import { aKey, aTtl } from '../option-checks.js';
 import { type Address, contentOf } from '../pools/entry.js';
+import { fillingOf } from '../pools/lifetime.js';
 import type { Lookup, Pool } from '../pools/pool.js';
 import { settings } from '../settings.js';
 import { run, type Task, wait } from '../sync-or-async.js';
@@ -31,15 +32,7 @@ import {
   throwLater,
   throwNow,
 } from './mutation.js';
-import {
-  checkCanWait,
-  described,
-  holds,
-  inMilliseconds,
-  POOL_USE,
-  poolNames,
-  poolsCalled,
-} from './pool-use.js';
+import { checkCanWait, described, holds, POOL_USE, poolNames, poolsCalled } from './pool-use.js';
 import { refusesResult, seal } from './results.js';
 
 interface Started extends Mutation {
@@ -73,7 +66,7 @@ export function CacheUpdate<
     const tags = compile(options.tags, context);
     const started = new WeakMap<Invocation, Started>();
     const placeIn = (pool: Pool, address: Address): ReturnType<typeof asDeclared> =>
-      asDeclared(pool.name, address, inMilliseconds(options.ttl));
+      asDeclared(pool.name, address, fillingOf(context.where, options));
 
     function addressBefore(call: Invocation): Address | undefined {
       try {
@@ -92,7 +85,7 @@ export function CacheUpdate<
       for (const pool of pools) {
         yield* pool.prepare(call);
         const place = address && placeIn(pool, address);
-        if (place) lookups.set(pool, yield* pool.reserve(place.address, call, place.ttl));
+        if (place) lookups.set(pool, yield* pool.reserve(place.address, call, place.lifetime));
       }
       const running = new RunningUpdate(pools, address?.key);
       call.within = (rest) => running.enclose(rest);
@@ -195,6 +188,6 @@ function* evictUntilCommit(change: Mutation, key: string, writes: Map<Pool, Writ
   for (const [pool, write] of writes)
     writes.set(pool, {
       ...write,
-      earlier: yield* pool.reserve(write.address, change.call, write.ttl),
+      earlier: yield* pool.reserve(write.address, change.call, write.lifetime),
     });
 }

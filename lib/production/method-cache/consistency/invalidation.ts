@@ -4,6 +4,7 @@ import { sequence } from '../../intercept/sequence.js';
 import { type Caller, publish } from '../events.js';
 import type { Version } from '../layers/layer.js';
 import type { Address, Content, Eviction } from '../pools/entry.js';
+import type { Lifetime } from '../pools/lifetime.js';
 import type { Lookup, Pool } from '../pools/pool.js';
 import { settings } from '../settings.js';
 import { type Task, wait } from '../sync-or-async.js';
@@ -11,8 +12,7 @@ import { type Task, wait } from '../sync-or-async.js';
 export interface Write {
   readonly address: Address;
   readonly content: Content;
-  /** In milliseconds, where the pool's is not meant. */
-  readonly ttl: number | undefined;
+  readonly lifetime: Lifetime;
   /** A lookup from before the value was worked out. */
   readonly earlier?: Lookup;
 }
@@ -73,21 +73,25 @@ export function* overwrite(pool: Pool, write: Write, caller: Caller): Task<boole
 }
 
 /** Gives nothing where a later change in this process has taken the entry. */
-function* clearFor(pool: Pool, { address, ttl }: Write, caller: Caller): Task<Lookup | undefined> {
+function* clearFor(
+  pool: Pool,
+  { address, lifetime }: Write,
+  caller: Caller,
+): Task<Lookup | undefined> {
   const turn = sequence.now + 1;
   yield* evictQuietly(pool, { keys: [address.key] }, caller);
-  const lookup = yield* pool.reserve(address, caller, ttl);
+  const lookup = yield* pool.reserve(address, caller, lifetime);
   return pool.logs.begun.touches(address, turn) ? undefined : lookup;
 }
 
 /** Keeps the tokens that an eviction deletes, so that one at any moment from `earlier` on still wins. */
 function* takeOver(
   pool: Pool,
-  { address, ttl }: Write,
+  { address, lifetime }: Write,
   earlier: Lookup,
   caller: Caller,
 ): Task<Lookup | false> {
-  const lookup = yield* pool.reserve(address, caller, ttl);
+  const lookup = yield* pool.reserve(address, caller, lifetime);
   if (earlier.versions.includes(undefined) || !(yield* pool.isUntouched(earlier))) return false;
 
   const eviction = { keys: [address.key] };
@@ -98,9 +102,7 @@ function* takeOver(
     pool.logs.ended.record(eviction);
     const version =
       held &&
-      (yield* pool.attempt(layer, address.key, caller, () =>
-        layer.supersede(address.key, held, lookup.ttl),
-      ));
+      (yield* pool.attempt(layer, address.key, caller, () => layer.supersede(address.key, held)));
     if (!version) return false;
     versions.unshift(version);
   }

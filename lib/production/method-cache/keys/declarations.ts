@@ -1,4 +1,5 @@
 import type { Address } from '../pools/entry.js';
+import { type Lifetime, ttlFor } from '../pools/lifetime.js';
 import { type ExplicitKey, isTemplate, normalTags } from './explicit.js';
 import type { Template } from './template.js';
 
@@ -7,7 +8,7 @@ interface Declaration {
   readonly pattern: RegExp;
   readonly key: Template;
   readonly tags: readonly Template[];
-  readonly ttl: number | undefined;
+  readonly lifetime: Lifetime;
 }
 
 const declarations = new Map<string, Declaration>();
@@ -19,15 +20,21 @@ export function declare(
   pools: readonly string[],
   key: ExplicitKey | undefined,
   given: readonly ExplicitKey[],
-  ttl: number | undefined,
+  lifetime: Lifetime,
 ): void {
   if (!key || !isTemplate(key)) return;
   const tags = given.filter(isTemplate);
   const literals = key.literals.map((literal) => literal.replace(/[^\w\s]/g, '\\$&'));
   const pattern = new RegExp(`^${literals.join('([^:/|]*)')}$`);
   for (const pool of pools) {
-    const id = JSON.stringify([pool, key.text, tags.map(({ text }) => text), String(ttl)]);
-    declarations.set(id, { pool, pattern, key, tags, ttl });
+    const id = JSON.stringify([
+      pool,
+      key.text,
+      tags.map(({ text }) => text),
+      String(lifetime.ttl),
+      lifetime.grace,
+    ]);
+    declarations.set(id, { pool, pattern, key, tags, lifetime });
   }
 }
 
@@ -38,10 +45,10 @@ export function declare(
 export function asDeclared(
   pool: string,
   address: Address,
-  ttl: number | undefined,
-): { address: Address; ttl: number | undefined } {
+  given: Lifetime,
+): { address: Address; lifetime: Lifetime } {
   const tags = [...address.tags];
-  const ttls: number[] = [];
+  const lifetimes: Lifetime[] = [];
   for (const declaration of declarations.values()) {
     const match = declaration.pool === pool && declaration.pattern.exec(address.key);
     if (!match) continue;
@@ -50,10 +57,18 @@ export function asDeclared(
       const filled = pathsOf(tag).map((path) => parts.get(path));
       if (filled.every((part) => part !== undefined)) tags.push(tag.join(filled));
     }
-    if (declaration.ttl !== undefined) ttls.push(declaration.ttl);
+    lifetimes.push(declaration.lifetime);
   }
+  const limited = lifetimes.filter(({ ttl }) => ttl !== undefined);
+  const graces = lifetimes.flatMap(({ grace }) => grace ?? []);
+  const shortest = (result: unknown): number =>
+    Math.min(...limited.map((each) => ttlFor(each, result)));
   return {
     address: { key: address.key, tags: normalTags(tags) },
-    ttl: ttl ?? (ttls.length > 0 ? Math.min(...ttls) : undefined),
+    lifetime: {
+      ...(limited.length > 0 && { ttl: shortest }),
+      ...(graces.length > 0 && { grace: Math.max(...graces) }),
+      ...given,
+    },
   };
 }

@@ -8,6 +8,9 @@ const timers = process.getBuiltinModule('node:timers');
 export const { clearTimeout, setImmediate, setTimeout } = timers;
 const now = performance.now.bind(performance);
 
+/** Puts a request through a store's breaker. */
+export type Ask = <Answer>(request: () => Awaitable<Answer>) => Awaitable<Answer>;
+
 const PROBE_INTERVAL_MS = 250;
 const breakers = new WeakMap<Store, Map<number, CircuitBreaker>>();
 
@@ -27,28 +30,31 @@ export class CircuitBreaker {
   #isDown = false;
   #isProbing = false;
   #probedAt = -Infinity;
+  /** In a cluster, it leads to the server that was late. */
+  #probeKey = 'probe';
 
   constructor(
     readonly store: Store,
     readonly deadline: number,
   ) {}
 
-  ask<Answer>(request: () => Awaitable<Answer>): Awaitable<Answer> {
+  ask<Answer>(probeKey: string, request: () => Awaitable<Answer>): Awaitable<Answer> {
     if (this.#isDown) {
       if (now() - this.#probedAt > PROBE_INTERVAL_MS) this.#probe();
       throw this.#unavailable();
     }
     const answer = request();
-    return isThenable(answer) ? this.#inTime(answer) : answer;
+    return isThenable(answer) ? this.#inTime(answer, probeKey) : answer;
   }
 
-  #inTime<Answer>(answer: Promise<Answer>): Promise<Answer> {
+  #inTime<Answer>(answer: Promise<Answer>, probeKey: string): Promise<Answer> {
     return new Promise((resolve, reject) => {
       let state: 'waiting' | 'answered' | 'late' = 'waiting';
       const giveUp = (): void => {
         if (state !== 'waiting') return;
         state = 'late';
         this.#isDown = true;
+        this.#probeKey = probeKey;
         reject(this.#unavailable());
       };
       // After a busy spell timers run first, while the answer may be waiting in the socket.
@@ -83,7 +89,7 @@ export class CircuitBreaker {
       // A late answer shows that the server is there again, and not yet whether it is quick.
       else if (retries > 0 && !this.#isProbing && this.#isDown) this.#probe(retries - 1);
     };
-    new Promise((resolve) => resolve(this.store.get(['probe']))).then(
+    new Promise((resolve) => resolve(this.store.get([this.#probeKey]))).then(
       answered,
       () => (this.#isProbing = false),
     );

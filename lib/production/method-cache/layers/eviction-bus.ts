@@ -7,13 +7,24 @@ const { randomUUID } = process.getBuiltinModule('node:crypto');
 /** A way for processes that share a store to tell each other of evictions. */
 export interface Bus {
   publish(message: string): Promise<void>;
-  /** The listener gets `undefined` whenever messages may have been missed, and the cause if that goes on. */
-  subscribe(listener: (message?: string, fault?: unknown) => void): Subscription;
+  subscribe(listener: Listener): Subscription;
+  /** Whether another server can take the place of this one. */
+  readonly canFailOver: boolean;
+}
+
+export interface Listener {
+  message(text: string): void;
+  /** Called with each change and each failed try, so whenever messages may have been missed. */
+  hears(isHearing: boolean, fault?: unknown): void;
+  /** The new server may lack the last evictions that the old one took. */
+  failedOver(): void;
 }
 
 export interface Subscription {
   /** Settles with the first try. */
   readonly ready: Promise<void>;
+  /** Tells of a failover at once, and throws while the client is still on the old server. */
+  check(): void;
   stop(): void;
 }
 
@@ -21,6 +32,7 @@ export const BUS = Symbol('bus');
 
 /** One pool's share of a store's bus. */
 export class PoolBus {
+  isHearing = false;
   readonly #sender = randomUUID();
 
   private constructor(
@@ -37,16 +49,23 @@ export class PoolBus {
     return this.bus.publish(JSON.stringify({ ...eviction, pool: this.pool, sender: this.#sender }));
   }
 
-  listen(evict: (eviction: Eviction) => void): Subscription {
-    return this.bus.subscribe((message, fault) => {
-      if (fault) publish(undefined, { type: 'error', pool: this.pool, error: fault as Error });
-      const eviction = this.#read(message);
-      if (eviction) evict(eviction);
+  listen(evict: (eviction: Eviction) => void, failedOver: () => void): Subscription {
+    return this.bus.subscribe({
+      message: (text) => {
+        const eviction = this.#read(text);
+        if (eviction) evict(eviction);
+      },
+      hears: (isHearing, fault) => {
+        this.isHearing = isHearing;
+        if (fault) publish(undefined, { type: 'error', pool: this.pool, error: fault as Error });
+        evict({ allEntries: true });
+      },
+      failedOver,
     });
   }
 
-  /** What was missed, or cannot be read, may have been about anything. */
-  #read(message = ''): Eviction | undefined {
+  /** What cannot be read may have been about anything. */
+  #read(message: string): Eviction | undefined {
     try {
       const {
         pool,

@@ -9,16 +9,19 @@ export interface Layer {
   /** In milliseconds. */
   readonly ttl: number;
   readonly isSynchronous: boolean;
+  /** Whether the layers above it would miss other processes' evictions. */
+  readonly isDeaf?: boolean;
   /** Whatever has to be done before the first read can be trusted. */
   prepare?(): Awaitable<void>;
-  read(address: Address): Awaitable<Entry | undefined>;
+  /** With `grace`, also an entry that expired less than that long ago. */
+  read(address: Address, grace?: number): Awaitable<Entry | undefined>;
   /** Gives nothing where an eviction came in between. */
-  reserve(address: Address, ttl: number): Awaitable<Version | undefined>;
+  reserve(address: Address): Awaitable<Version | undefined>;
   /** Whether no eviction has ended a version. */
   honours(address: Address, version: Version): Awaitable<boolean>;
   /** Ends the entry and all other versions for it. Of several who try with one version, one gets a new one. */
-  supersede(key: string, version: Version, ttl: number): Awaitable<Version | undefined>;
-  write(key: string, entry: Entry, version: Version): Awaitable<void>;
+  supersede(key: string, version: Version): Awaitable<Version | undefined>;
+  write(key: string, entry: Entry, version: Version): Awaitable<unknown>;
   evict(eviction: Eviction): Awaitable<void>;
 }
 

@@ -40,10 +40,11 @@ export class MemoryLayer implements Layer {
     });
   }
 
-  read({ key }: Address): Entry | undefined {
+  read({ key }: Address, grace?: number): Entry | undefined {
     const entry = this.#entries.get(key);
     if (!entry) return undefined;
-    if (!isLive(entry)) return void this.#entries.delete(key);
+    if (!isLive(entry, grace))
+      return void (isLive(entry, entry.grace) || this.#entries.delete(key));
     return this.sharesValues
       ? entry
       : { ...entry, content: fromText(textOf(entry.content), entry.content) };
@@ -62,12 +63,12 @@ export class MemoryLayer implements Layer {
     return NO_TOKENS;
   }
 
-  write(key: string, { content, tags, expires, horizon }: Entry): void {
+  write(key: string, { content, tags, expires, horizon, grace }: Entry): void {
     const { value, cost, isPromise } = content;
     const kept = this.sharesValues
       ? { value, text: undefined, cost, isPromise }
       : { value: undefined, text: textOf(content), cost, isPromise };
-    this.#entries.set(key, { content: kept, tags, expires, horizon });
+    this.#entries.set(key, { content: kept, tags, expires, horizon, grace });
     for (const tag of tags) {
       this.#keysByTag.set(tag, (this.#keysByTag.get(tag) ?? new Set<string>()).add(key));
     }

@@ -4,15 +4,18 @@ import { type Address, type Entry, type Eviction, fromText, isLive } from '../po
 import { settings } from '../settings.js';
 import { all, run, type Task, wait } from '../sync-or-async.js';
 import type { Awaitable, Store } from '../types.js';
-import { breakerOf, type CircuitBreaker } from './circuit-breaker.js';
+import { type Ask, breakerOf, type CircuitBreaker } from './circuit-breaker.js';
 import { PoolBus, type Subscription } from './eviction-bus.js';
 import { EvictionRetries } from './eviction-retries.js';
+import { KeyIndex, SETS, type Sets } from './key-index.js';
 import { isSameList, type Layer, type Version } from './layer.js';
+import { StoreLocks } from './store-locks.js';
 import { decode, encode, keysOf, type StoreKeys } from './stored-format.js';
 
 const { randomBytes } = process.getBuiltinModule('node:crypto');
 
-// A token is taken before the method runs, and has to outlast the entry that is written after it.
+// A new token lasts for the method's run. Only when there is an entry is it made to outlast that.
+const NEW_TOKEN_MS = 15 * 60_000;
 const TOKEN_MARGIN_MS = 5 * 60_000;
 // Only for the time between an update's last look at the revision and its change of it.
 const TURN_MS = 60_000;
@@ -29,17 +32,20 @@ export interface Placement {
  * A pool's entries in a store. An entry counts only while the random tokens of its pool, key and
  * tags are those it was written with. Evicting deletes a token, so one that the server has dropped
  * by itself costs a miss and never revives an entry. An update changes one more token, the key's
- * revision, which is absent until the first.
+ * revision. Only the oldest entries were written with none.
  */
 export class StoreLayer implements Layer {
   readonly isSynchronous: boolean;
+  readonly locks: StoreLocks;
   readonly #keys: StoreKeys;
   readonly #breaker: CircuitBreaker;
   readonly #bus: PoolBus | undefined;
   #subscription: Subscription | undefined;
   #preparing: Awaitable<unknown>;
+  #isPrepared = false;
   readonly #undeleted: EvictionRetries;
   readonly #unannounced: EvictionRetries;
+  readonly #index: KeyIndex | undefined;
   #longestTtl = 0;
 
   constructor(
@@ -52,16 +58,24 @@ export class StoreLayer implements Layer {
     this.#keys = keysOf(placement.pool);
     this.#breaker = breakerOf(store, placement.deadline);
     this.#bus = PoolBus.of(store, placement.pool);
+    const ask: Ask = (request) => this.#ask(request);
+    this.locks = new StoreLocks(store, ask);
+    const sets = Reflect.get(store, SETS) as Sets | undefined;
+    this.#index = sets && new KeyIndex(store, sets, this.#keys, ask);
     this.#undeleted = new EvictionRetries(this.#keys.pool, (names) => this.#deleteAgain(names));
     this.#unannounced = new EvictionRetries(this.#keys.pool, () =>
       this.#announce({ allEntries: true }),
     );
   }
 
+  get isDeaf(): boolean {
+    return this.#bus?.isHearing === false;
+  }
+
   prepare(): Awaitable<void> {
-    const { onEviction } = this.placement;
-    if (this.#bus && onEviction && !this.#subscription) {
-      const { ready } = (this.#subscription = this.#bus.listen(onEviction));
+    if (this.#bus && this.placement.onEviction && !this.#isPrepared) {
+      this.#isPrepared = true;
+      const { ready } = this.#listen(this.#bus);
       // The read makes a client that connects on demand do so.
       const connected = this.#ask(() => Promise.all([ready, this.store.get([this.#keys.pool])]));
       this.#preparing = Promise.resolve(connected).finally(() => (this.#preparing = undefined));
@@ -69,28 +83,36 @@ export class StoreLayer implements Layer {
     return this.#preparing as Awaitable<void>;
   }
 
+  #listen(bus: PoolBus): Subscription {
+    const { onEviction = () => undefined } = this.placement;
+    return (this.#subscription ??= bus.listen(onEviction, () =>
+      this.#undeleted.add([this.#keys.pool]),
+    ));
+  }
+
+  #checkServer(): void {
+    if (this.#bus?.bus.canFailOver) this.#listen(this.#bus).check();
+  }
+
   close(): void {
     this.#subscription?.stop();
   }
 
-  read(address: Address): Awaitable<Entry | undefined> {
-    return run(this.#read(address));
+  read(address: Address, grace?: number): Awaitable<Entry | undefined> {
+    return run(this.#read(address, grace));
   }
 
-  *#read({ key, tags }: Address): Task<Entry | undefined> {
+  *#read({ key, tags }: Address, grace?: number): Task<Entry | undefined> {
+    this.#checkServer();
     yield* this.#undeleted.flush();
     const names = this.#tokenKeys({ key, tags });
-    const [text, ...found] = yield* wait(
-      this.#ask(() => this.store.get([this.#keys.entry(key), ...names])),
-    );
+    const [text, ...found] = yield* this.#get([this.#keys.entry(key), ...names]);
     if (typeof text !== 'string') return undefined;
     const stored = this.#open(key, () => decode(text));
-    if (stored.key !== key || !isLive(stored)) return undefined;
+    if (stored.key !== key || !isLive(stored, grace)) return undefined;
 
     const needed = this.#tokenKeys(stored);
-    const tokens = isSameList(needed, names)
-      ? found
-      : yield* wait(this.#ask(() => this.store.get(needed)));
+    const tokens = isSameList(needed, names) ? found : yield* this.#get(needed);
     if (!isSameList(stored.tokens, asVersion(tokens))) return undefined;
     const { expires, horizon } = stored;
     return {
@@ -101,23 +123,19 @@ export class StoreLayer implements Layer {
     };
   }
 
-  reserve(address: Address, ttl: number): Awaitable<Version | undefined> {
-    return run(this.#reserve(address, Math.min(ttl, this.ttl)));
+  reserve(address: Address): Awaitable<Version | undefined> {
+    return run(this.#reserve(address));
   }
 
-  *#reserve(address: Address, ttl: number): Task<Version | undefined> {
+  /** Claims only what is absent, since a claim would also cut short the life of a token. */
+  *#reserve(address: Address): Task<Version | undefined> {
+    this.#checkServer();
     yield* this.#undeleted.flush();
-    // A tag is shared with entries that may live longer than this one.
-    if (address.tags.length > 0) this.#longestTtl = Math.max(this.#longestTtl, ttl);
-    const claim = (name: string, life: number): Awaitable<string | undefined> =>
-      this.store.claim(name, newToken(), finite(life + TOKEN_MARGIN_MS));
-    const requests = (): Awaitable<unknown>[] => [
-      claim(this.#keys.pool, Infinity),
-      claim(this.#keys.key(address.key), ttl),
-      this.store.get([this.#keys.revision(address.key)]),
-      ...address.tags.map((tag) => claim(this.#keys.tag(tag), this.#longestTtl)),
-    ];
-    const version = asVersion((yield* wait(this.#ask(() => all(requests())))).flat());
+    const names = this.#tokenKeys(address);
+    const found = yield* this.#get(names);
+    const tokenAt = (name: string, at: number): Awaitable<string | undefined> =>
+      found[at] ?? this.store.claim(name, newToken(), at === 0 ? undefined : NEW_TOKEN_MS);
+    const version = yield* wait(this.#ask(() => all(names.map(tokenAt))));
     return version.every((token) => typeof token === 'string') ? version : undefined;
   }
 
@@ -126,30 +144,35 @@ export class StoreLayer implements Layer {
   }
 
   *#honours(address: Address, version: Version): Task<boolean> {
-    const tokens = yield* wait(this.#ask(() => this.store.get(this.#tokenKeys(address))));
+    const tokens = yield* this.#get(this.#tokenKeys(address));
     return isSameList(version, asVersion(tokens));
   }
 
-  supersede(key: string, version: Version, ttl: number): Awaitable<Version | undefined> {
-    return run(this.#supersede(key, version, Math.min(ttl, this.ttl)));
+  supersede(key: string, version: Version): Awaitable<Version | undefined> {
+    return run(this.#supersede(key, version));
   }
 
-  *#supersede(key: string, version: Version, ttl: number): Task<Version | undefined> {
-    const [, keyToken = '', revision = ''] = version;
-    const next = newToken();
-    const turn = this.#keys.turn(keyToken, revision);
+  /** Compares and sets under a lock. The server may drop any key meanwhile, the lock too. */
+  *#supersede(key: string, version: Version): Task<Version | undefined> {
+    const [, keyToken = '', held] = version;
+    const [turn, revision, next] = [
+      this.#keys.turn(keyToken),
+      this.#keys.revision(key),
+      newToken(),
+    ];
     if ((yield* wait(this.#ask(() => this.store.claim(turn, next, TURN_MS)))) !== next)
       return undefined;
-    yield* wait(
-      this.#ask(() =>
-        this.store.set(this.#keys.revision(key), next, finite(ttl + TOKEN_MARGIN_MS)),
-      ),
-    );
+    // An entry that was written with no revision would count again if the new one were lost.
+    const look = (): Awaitable<unknown[]> =>
+      all<unknown>([this.store.get([revision]), this.store.delete([this.#keys.entry(key)])]);
+    const isCurrent = (yield* wait(this.#ask(look))).flat()[0] === held;
+    if (isCurrent) yield* wait(this.#ask(() => this.store.set(revision, next, NEW_TOKEN_MS)));
+    if (!(yield* this.locks.release(turn, next)) || !isCurrent) return undefined;
     yield* this.#announce({ keys: [key] });
     return version.with(REVISION, next);
   }
 
-  write(key: string, entry: Entry, version: Version): Awaitable<void> {
+  write(key: string, entry: Entry, version: Version): Awaitable<unknown> {
     const text = encode(key, entry, version);
     const { maxValueBytes = Infinity } = this.store;
     const bytes = Buffer.byteLength(text);
@@ -160,8 +183,24 @@ export class StoreLayer implements Layer {
           "Cache less, or raise the store's maxValueBytes.",
       );
     }
-    const ttl = finite(entry.expires - settings.clock());
-    return this.#ask(() => this.store.set(this.#keys.entry(key), text, ttl));
+    const ttl = entry.expires + (entry.grace ?? 0) - settings.clock();
+    // A tag is shared with entries that may live longer than this one.
+    if (entry.tags.length > 0) this.#longestTtl = Math.max(this.#longestTtl, ttl);
+    const [name, ...tokens] = this.#keysOfEntry(key).toReversed() as [string, ...string[]];
+    const tags = entry.tags.map(this.#keys.tag);
+    const renew = (life: number) => (token: string) =>
+      this.store.claim(token, newToken(), finite(life + TOKEN_MARGIN_MS));
+    const isEndless = finite(ttl) === undefined;
+    const endlessTags = finite(this.#longestTtl) === undefined ? tags : [];
+    const requests = (): Awaitable<unknown>[] => [
+      this.store.set(name, text, finite(ttl)),
+      ...tokens.map(renew(ttl)),
+      ...tags.map(renew(this.#longestTtl)),
+      ...(((isEndless || endlessTags.length > 0) &&
+        this.#index?.add(isEndless ? [name, ...tokens] : [], endlessTags)) ||
+        []),
+    ];
+    return this.#ask(() => all(requests()));
   }
 
   evict(eviction: Eviction): Awaitable<void> {
@@ -170,15 +209,8 @@ export class StoreLayer implements Layer {
 
   *#evict(eviction: Eviction): Task {
     const { keys = [], tags = [], allEntries } = eviction;
-    const names = [
-      ...(allEntries ? [this.#keys.pool] : []),
-      ...keys.flatMap((key) => [
-        this.#keys.key(key),
-        this.#keys.entry(key),
-        this.#keys.revision(key),
-      ]),
-      ...tags.map((tag) => this.#keys.tag(tag)),
-    ];
+    const shared = [...(allEntries ? [this.#keys.pool] : []), ...tags.map(this.#keys.tag)];
+    const names = [...shared, ...keys.flatMap((key) => this.#keysOfEntry(key))];
     if (names.length === 0) return;
     try {
       yield* this.#delete(names);
@@ -187,9 +219,15 @@ export class StoreLayer implements Layer {
       throw error;
     }
     yield* this.#announce(eviction);
+    if (this.#index) yield* this.#index.sweep(names, shared);
+  }
+
+  *#get(names: readonly string[]): Task<readonly (string | undefined)[]> {
+    return yield* wait(this.#ask(() => this.store.get(names)));
   }
 
   *#delete(names: readonly string[]): Task {
+    this.#checkServer();
     yield* wait(this.#ask(() => this.store.delete(names)));
   }
 
@@ -211,13 +249,17 @@ export class StoreLayer implements Layer {
     }
   }
 
+  #keysOfEntry(key: string): string[] {
+    return [this.#keys.key(key), this.#keys.revision(key), this.#keys.entry(key)];
+  }
+
   #tokenKeys({ key, tags }: Address): string[] {
     const { pool, key: keyOf, revision, tag } = this.#keys;
     return [pool, keyOf(key), revision(key), ...tags.map(tag)];
   }
 
   #ask<Answer>(request: () => Awaitable<Answer>): Awaitable<Answer> {
-    return this.#breaker.ask(request);
+    return this.#breaker.ask(this.#keys.pool, request);
   }
 
   #open<Part>(key: string, read: () => Part): Part {

@@ -23,8 +23,12 @@ export interface StoreKeys {
   readonly entry: (key: string) => string;
   readonly key: (key: string) => string;
   readonly revision: (key: string) => string;
-  /** Goes to the one update that replaces a revision. */
-  readonly turn: (keyToken: string, revision: string) => string;
+  /** Held by the update that is replacing a revision. */
+  readonly turn: (keyToken: string) => string;
+  /** Held by the process that is running the method. */
+  readonly lock: (key: string) => string;
+  /** Lists the keys without an expiry that depend on a token. */
+  readonly index: (tokenKey: string) => string;
   readonly tag: (tag: string) => string;
 }
 
@@ -36,7 +40,9 @@ export function keysOf(pool: string): StoreKeys {
     entry: (key) => `${start}:entry:${key}`,
     key: (key) => `${start}:key:${key}`,
     revision: (key) => `${start}:revision:${key}`,
-    turn: (keyToken, revision) => `${start}:turn:${keyToken}:${revision}`,
+    turn: (keyToken) => `${start}:turn:${keyToken}`,
+    lock: (key) => `${start}:lock:${key}`,
+    index: (tokenKey) => `${start}:index${tokenKey.slice(start.length)}`,
     tag: (tag) => `${start}:tag:${tag}`,
   };
 }

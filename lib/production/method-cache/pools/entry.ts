@@ -30,6 +30,8 @@ export interface Entry {
   /** When this layer's copy ends, and when the last layer's does. Both can be `Infinity`. */
   readonly expires: number;
   readonly horizon: number;
+  /** How long the layer keeps it after that, to be served stale. */
+  readonly grace?: number;
 }
 
 export function contentOf(value: unknown, cost = 0, isPromise?: boolean): Content {
@@ -62,6 +64,6 @@ export function hasTags(entry: Entry, tags: readonly string[]): boolean {
   return entry.tags === tags || tags.every((tag) => entry.tags.includes(tag));
 }
 
-export function isLive(entry: Pick<Entry, 'expires'>): boolean {
-  return entry.expires === Infinity || entry.expires > settings.clock();
+export function isLive(entry: Pick<Entry, 'expires'>, grace = 0): boolean {
+  return entry.expires === Infinity || entry.expires + grace > settings.clock();
 }

@@ -1,6 +1,6 @@
 import { aName, check, checkOptions, isThenable, oneOrMore } from '../../../common/checks.js';
 import { ClassyError } from '../../../common/errors.js';
-import { inMilliseconds } from '../aspects/pool-use.js';
+import { getOrSet } from '../aspects/get-or-set.js';
 import { evict, overwrite } from '../consistency/invalidation.js';
 import { type Caller, publish } from '../events.js';
 import { asDeclared } from '../keys/declarations.js';
@@ -9,6 +9,7 @@ import { settings } from '../settings.js';
 import { run, runAsync, type Task } from '../sync-or-async.js';
 import type { Awaitable, EntryHandle, Holding, PoolHandle } from '../types.js';
 import { type Address, contentOf, type Eviction } from './entry.js';
+import { fillingOf, type Lifetime } from './lifetime.js';
 import type { Lookup, Pool } from './pool.js';
 import { DEFAULT_POOL, poolNamed } from './registry.js';
 
@@ -16,7 +17,7 @@ import { DEFAULT_POOL, poolNamed } from './registry.js';
 export interface Place {
   readonly pool: Pool;
   readonly address: Address;
-  readonly ttl: number | undefined;
+  readonly lifetime: Lifetime;
 }
 
 /** A pool, for use by hand. */
@@ -28,12 +29,13 @@ export function cachePool(name: string = DEFAULT_POOL): PoolHandle {
 function poolHandle(current: () => Pool): PoolHandle {
   const entry = (key: string, tags: readonly string[] = []): EntryHandle => {
     check('The key', key, aName);
-    return entryHandle([{ pool: current(), address: { key, tags }, ttl: undefined }], undefined);
+    return entryHandle([{ pool: current(), address: { key, tags }, lifetime: {} }], undefined);
   };
   const remove = (eviction: Eviction): Awaitable<void> =>
     finish([current()], evict(current(), eviction, undefined));
   return {
     get: <Value>(key: string) => entry(key).get() as Awaitable<Value | undefined>,
+    getOrSet: (key, load, options) => getOrSet(current, key, load, options),
     has: (key) => entry(key).has(),
     set(key, value, options) {
       checkOptions('set', options, { ttl: aTtl, tags: anArrayOf('non-empty strings', aName[1]) });
@@ -56,8 +58,8 @@ export function entryHandle<Value>(places: readonly Place[], caller: Caller): En
   const pools = places.map(({ pool }) => pool);
   const first = places[0] as Place;
   const { key } = first.address;
-  const look = (pool: Pool, { address, ttl }: Place): Task<Lookup> =>
-    pool.lookUp(address, caller, { reads: settings.mode === 'on', fills: false, ttl });
+  const look = (pool: Pool, { address, lifetime }: Place): Task<Lookup> =>
+    pool.lookUp(address, caller, { reads: settings.mode === 'on', fills: false, lifetime });
 
   function* find(): Task<Lookup | undefined> {
     for (const place of settings.mode === 'on' ? places : []) {
@@ -125,12 +127,11 @@ export function entryHandle<Value>(places: readonly Place[], caller: Caller): En
       check('set: the value', value, ['the result of the promise', () => !isThenable(value)]);
       const content = contentOf(value);
       const write = ({ pool, ...place }: Place): Task<boolean> => {
-        const { address, ttl } = asDeclared(
-          pool.name,
-          place.address,
-          inMilliseconds(options?.ttl) ?? place.ttl,
-        );
-        return overwrite(pool, { address, content, ttl }, caller);
+        const { address, lifetime } = asDeclared(pool.name, place.address, {
+          ...place.lifetime,
+          ...fillingOf('set', options ?? {}),
+        });
+        return overwrite(pool, { address, content, lifetime }, caller);
       };
       return finish(pools, inEach(write));
     },

@@ -8,10 +8,9 @@ import { settings } from '../settings.js';
 import { type Task, wait } from '../sync-or-async.js';
 import type { Awaitable } from '../types.js';
 import { type Address, type Content, type Entry, hasTags } from './entry.js';
+import { type Filling, type Lifetime, ttlFor } from './lifetime.js';
 
-export interface Policy {
-  /** In milliseconds. */
-  readonly ttl: number;
+export interface Policy extends Filling {
   readonly jitter: number;
   readonly earlyRefresh: number;
 }
@@ -21,7 +20,7 @@ export interface Lookup {
   readonly pool: Pool;
   readonly address: Address;
   readonly caller: Caller;
-  readonly ttl: number;
+  readonly lifetime: Lifetime;
   readonly since: number;
   readonly versions: (Version | undefined)[];
   hit?: { readonly entry: Entry; readonly layer: string };
@@ -31,8 +30,7 @@ export interface Purpose {
   readonly reads: boolean;
   /** Whether a value will be written if none is found. */
   readonly fills: boolean;
-  /** In milliseconds, where the pool's is not meant. */
-  readonly ttl?: number;
+  readonly lifetime?: Lifetime;
   /** From when evictions count, if the value may be older than the lookup. */
   readonly since?: number;
 }
@@ -74,7 +72,7 @@ export class Pool {
   *lookUp(
     address: Address,
     caller: Caller,
-    { reads, fills, since, ttl = this.policy.ttl }: Purpose,
+    { reads, fills, since, lifetime }: Purpose,
   ): Task<Lookup> {
     const { key } = address;
     yield* this.prepare(caller);
@@ -82,7 +80,7 @@ export class Pool {
       pool: this,
       address,
       caller,
-      ttl,
+      lifetime: { ...this.policy, ...lifetime },
       since: since ?? sequence.now,
       versions: [],
     };
@@ -95,40 +93,57 @@ export class Pool {
       }
       if (!fills && layer === this.layers.at(-1)) break;
       // Before the next layer is read, so that an eviction in between spoils the version.
-      lookup.versions.push(
-        yield* this.attempt(layer, key, caller, () => layer.reserve(address, ttl)),
-      );
+      lookup.versions.push(yield* this.attempt(layer, key, caller, () => layer.reserve(address)));
     }
     return lookup;
   }
 
   /** A lookup that reads nothing, for a value that will be written whatever is there. */
-  reserve(address: Address, caller: Caller, ttl: number | undefined): Task<Lookup> {
-    return this.lookUp(address, caller, { reads: false, fills: true, ttl });
+  reserve(address: Address, caller: Caller, lifetime: Lifetime): Task<Lookup> {
+    return this.lookUp(address, caller, { reads: false, fills: true, lifetime });
+  }
+
+  /** Only the last layer knows of every eviction, so only that one is asked. */
+  *readStale(address: Address, caller: Caller, grace: number): Task<Lookup['hit']> {
+    const [layer, since] = [this.layers.at(-1) as Layer, sequence.now];
+    const entry = yield* this.attempt(layer, address.key, caller, () => layer.read(address, grace));
+    const isGood =
+      entry && hasTags(entry, address.tags) && !this.logs.begun.touches(address, since);
+    return isGood ? { entry, layer: layer.name } : undefined;
   }
 
   /** Gives whether every layer took it. */
   *fill(lookup: Lookup, content: Content): Task<boolean> {
+    const { address, caller, lifetime } = lookup;
+    const last = this.layers.at(-1) as Layer;
+    const ttl = yield* this.attempt(last, address.key, caller, () =>
+      ttlFor(lifetime, content.value),
+    );
+    if (ttl === undefined || ttl <= 0) return false;
     const { jitter } = this.policy;
     const now = settings.clock();
     const share = jitter > 0 ? 1 - jitter * settings.random() : 1;
-    const endIn = (layer: Layer): number => now + Math.min(lookup.ttl, layer.ttl) * share;
+    const endIn = (layer: Layer): number => now + Math.min(ttl, layer.ttl) * share;
     const horizon = Math.max(...this.layers.map(endIn));
-    const { tags } = lookup.address;
+    const { tags } = address;
     return yield* this.#write(lookup, tags, (layer) => ({
       content,
       tags,
       expires: endIn(layer),
       horizon,
+      grace: layer === last ? lifetime.grace : 0,
     }));
   }
 
   *copy(lookup: Lookup, entry: Entry): Task<boolean> {
     if (lookup.versions.length === 0) return true;
     const now = settings.clock();
+    // A TTL that comes from the result is in the entry's expiry already.
+    const ttl = typeof lookup.lifetime.ttl === 'number' ? lookup.lifetime.ttl : Infinity;
     return yield* this.#write(lookup, entry.tags, (layer) => ({
       ...entry,
-      expires: Math.min(entry.expires, now + Math.min(lookup.ttl, layer.ttl)),
+      grace: 0,
+      expires: Math.min(entry.expires, now + Math.min(ttl, layer.ttl)),
     }));
   }
 
@@ -147,7 +162,7 @@ export class Pool {
       if (this.logs.ended.touches({ key, tags }, lookup.since)) return false;
       // An entry from a lower layer can have tags that the version has no tokens for.
       const fits = layer instanceof MemoryLayer || isSameList(tags, address.tags);
-      if (!version || !fits) {
+      if (!version || !fits || this.layers.some((other, at) => at > index && other.isDeaf)) {
         isEverywhere = false;
         continue;
       }
@@ -201,6 +216,6 @@ export class Pool {
   }
 }
 
-function succeeded(outcome: Awaitable<void>): Awaitable<true> {
+function succeeded(outcome: unknown): Awaitable<true> {
   return isThenable(outcome) ? Promise.resolve(outcome).then(() => true) : true;
 }

@@ -10,6 +10,7 @@ import { isMemoryStore, memoryStore } from '../stores/memory.js';
 import { runAsync } from '../sync-or-async.js';
 import type { LayerOptions, PoolOptions } from '../types.js';
 import type { Eviction } from './entry.js';
+import { FILLING, fillingOf } from './lifetime.js';
 import { Pool } from './pool.js';
 
 const INVALID = 'CLASSY_INVALID_CONFIG';
@@ -24,7 +25,7 @@ const isBetween = (low: number, high: number) => (value: unknown) =>
 
 const POOL_OPTIONS: Record<keyof PoolOptions, Expectation> = {
   layers: ['a non-empty array', (value) => Array.isArray(value) && value.length > 0],
-  ttl: aTtl,
+  ...FILLING,
   jitter: ['a number from 0 to below 1', isBetween(0, 1)],
   earlyRefresh: [
     'true, false or a number',
@@ -72,8 +73,8 @@ function createPool(name: string, options: PoolOptions): Pool {
   const where = `configureCache: the pool '${name}'`;
   check(where, options, ['an object', (value) => value !== undefined], INVALID);
   checkOptions(where, options, POOL_OPTIONS, INVALID);
-  const { ttl = Infinity, jitter = 0, earlyRefresh = 0, deadline = 200 } = options;
-  const policy = { ttl: ttl * 1000, jitter, earlyRefresh: Number(earlyRefresh) };
+  const { jitter = 0, earlyRefresh = 0, deadline = 200 } = options;
+  const policy = { ...fillingOf(where, options), jitter, earlyRefresh: Number(earlyRefresh) };
   const logs = { begun: new EvictionLog(), ended: new EvictionLog() };
 
   const layers: Layer[] = [];

@@ -1,11 +1,15 @@
-import { aString, check, checkOptions, having } from '../../../common/checks.js';
+import { aString, check, checkOptions } from '../../../common/checks.js';
+import { clearTimeout, setTimeout } from '../layers/circuit-breaker.js';
 import { type Bus, BUS } from '../layers/eviction-bus.js';
+import { SETS, type Sets } from '../layers/key-index.js';
 import { aCount } from '../option-checks.js';
 import type { ServerStoreOptions, Store } from '../types.js';
-import { adapt } from './redis-clients.js';
-import { createSubscriber } from './redis-subscriber.js';
+import { adapt, type Redis } from './redis-clients.js';
+import { Subscriber } from './redis-subscriber.js';
 
-/** A client of `ioredis` or of `redis`. */
+const STUCK_MS = 500;
+
+/** A client of `ioredis` or of `redis`, for one server, a cluster or sentinels. */
 export interface RedisClient {
   duplicate(...args: never): unknown;
   sendCommand(...args: never): unknown;
@@ -13,33 +17,59 @@ export interface RedisClient {
 
 /** Redis, through a client that stays yours to connect and close. */
 export function redisStore(client: RedisClient, options?: ServerStoreOptions): Store {
+  const redis = adapt(client) as Redis;
   check('redisStore: the client', client, [
-    'a client of ioredis or redis',
-    having('duplicate', 'sendCommand', 'on'),
+    'a client of ioredis or redis (no pool, and not in legacy mode)',
+    () => redis !== undefined,
   ]);
   checkOptions('redisStore', options, { prefix: aString, maxValueBytes: aCount });
   const { prefix = 'classy:', maxValueBytes = 512 * 1024 * 1024 } = options ?? {};
-  const redis = adapt(client);
   const channel = `${prefix}evictions`;
-  const prefixed = (keys: readonly string[]): string[] => keys.map((key) => prefix + key);
+  const subscriber = new Subscriber(redis, channel);
+  const nameOf = (key: string): string => redis.keyPrefix + prefix + key;
   const expiry = (ttl: number | undefined): string[] =>
     ttl === undefined ? [] : ['PX', String(ttl)];
   // A client can be set to give Buffers.
   const textOf = (reply: unknown): string | undefined =>
     (reply as Buffer | string | null)?.toString();
 
+  /** While a slot moves, a cluster refuses a command for several keys. */
+  async function forEach(command: string, keys: readonly string[]): Promise<unknown[]> {
+    const timer = setTimeout(() => (subscriber.isClientStuck = true), STUCK_MS).unref();
+    try {
+      return await Promise.all(keys.map((key) => redis.send(command, [nameOf(key)])));
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+  const { clusterGet } = redis;
+  const get = (keys: readonly string[]): Promise<unknown> =>
+    clusterGet ? forEach(clusterGet, keys) : redis.send('mget', keys.map(nameOf));
+  const unlink = (keys: readonly string[]): Promise<unknown> =>
+    clusterGet ? forEach('unlink', keys) : redis.send('unlink', keys.map(nameOf));
+
+  const sets: Sets = {
+    add: (name, members) => redis.send('sadd', [nameOf(name), ...members]),
+    remove: (name, members) => redis.send('srem', [nameOf(name), ...members]),
+    pop: async (name, count) =>
+      Array.from(
+        (await redis.send('spop', [nameOf(name), String(count)])) as Iterable<unknown>,
+        String,
+      ),
+  };
   const bus: Bus = {
     publish: async (message) => void (await redis.send('publish', [channel, message])),
-    subscribe: createSubscriber(redis, channel),
+    subscribe: (listener) => subscriber.subscribe(listener),
+    canFailOver: redis.masters !== undefined,
   };
   const store: Store = {
     name: 'redis',
     maxValueBytes,
-    get: async (keys) => ((await redis.send('mget', prefixed(keys))) as unknown[]).map(textOf),
+    get: async (keys) => ((await get(keys)) as unknown[]).map(textOf),
     set: async (key, text, ttl) =>
-      void (await redis.send('set', [prefix + key, text, ...expiry(ttl)])),
+      void (await redis.send('set', [nameOf(key), text, ...expiry(ttl)])),
     async claim(key, text, ttl) {
-      const name = prefix + key;
+      const name = nameOf(key);
       const replies = await Promise.all([
         redis.send('set', [name, text, 'NX', ...expiry(ttl)]),
         ttl === undefined
@@ -49,7 +79,7 @@ export function redisStore(client: RedisClient, options?: ServerStoreOptions): S
       ]);
       return textOf(replies[2]);
     },
-    delete: async (keys) => void (await redis.send('unlink', prefixed(keys))),
+    delete: async (keys) => void (await unlink(keys)),
   };
-  return Object.assign(store, { [BUS]: bus });
+  return Object.assign(store, { [BUS]: bus, [SETS]: sets });
 }

@@ -1,0 +1,107 @@
+// The package `redis`. Its named commands would use the client-side cache and replicas, which may lack an
+// eviction. `sendCommand` passes over those, and over `keyPrefix` too.
+import type { EventEmitter } from 'node:events';
+import { having } from '../../../common/checks.js';
+import type { Connection, Redis } from './redis-clients.js';
+
+interface Base extends EventEmitter {
+  readonly isOpen: boolean;
+  /** An older cluster has none. */
+  readonly isReady?: boolean;
+  readonly _keyPrefix?: string | Buffer;
+}
+
+interface Client extends Base {
+  readonly options?: { readonly socket?: object; readonly legacyMode?: boolean };
+  sendCommand(args: string[]): Promise<unknown>;
+  duplicate(options: object): Client;
+  connect(): Promise<unknown>;
+  subscribe(channel: string, listener: (message: string) => void): Promise<unknown>;
+  ping(): Promise<unknown>;
+  unref(): void;
+  /** Before version 5 there is only `disconnect`. */
+  destroy?(): void;
+  disconnect(): Promise<unknown>;
+}
+
+interface Cluster extends Base {
+  readonly masters: readonly { readonly address: string }[];
+  readonly _slots?: { rediscover?(startWith: Client): Promise<unknown> };
+  sendCommand(key: string | undefined, isReadOnly: boolean, args: string[]): Promise<unknown>;
+  nodeClient(node: unknown): Client | Promise<Client>;
+}
+
+interface Sentinel extends Base {
+  sendCommand(isReadOnly: boolean, args: string[]): Promise<unknown>;
+  getMasterNode(): { host: string; port: number } | undefined;
+  /** The only way to the connection to the master. */
+  _execute(isReadOnly: boolean, use: (master: Client) => Client): Promise<Client>;
+}
+
+export function adaptNodeRedis(given: object): Redis | undefined {
+  const base = given as Base;
+  if (typeof base.isOpen !== 'boolean') return undefined;
+  const own =
+    forCluster(given as Cluster) ?? forSentinel(given as Sentinel) ?? forServer(given as Client);
+  const keyPrefix = base._keyPrefix?.toString() ?? '';
+  return own && { events: base, keyPrefix, isReady: () => base.isReady ?? base.isOpen, ...own };
+}
+
+type Own = Omit<Redis, 'events' | 'keyPrefix' | 'isReady'>;
+
+function forServer(client: Client): Own | undefined {
+  if (!having('subscribe', 'unref')(client) || client.options?.legacyMode) return undefined;
+  return {
+    send: (command, args) => client.sendCommand([command, ...args]),
+    open: (onLoss) => Promise.resolve(connectionOn(copyOf(client), onLoss)),
+  };
+}
+
+function forCluster(cluster: Cluster): Own | undefined {
+  if (!having('nodeClient')(cluster)) return undefined;
+  return {
+    clusterGet: 'get',
+    send: (command, args) => cluster.sendCommand(args[0], false, [command, ...args]),
+    masters: () => cluster.masters.map(({ address }) => address),
+    async open(onLoss) {
+      const { masters } = cluster;
+      const copy = copyOf(
+        await cluster.nodeClient(masters[Math.floor(Math.random() * masters.length)]),
+      );
+      // By itself the client does so only when a server has redirected it, which a frozen one never does.
+      const rediscover = (): void => void cluster._slots?.rediscover?.(copy).catch(() => undefined);
+      return { ...connectionOn(copy, onLoss), rediscover };
+    },
+  };
+}
+
+function forSentinel(sentinel: Sentinel): Own | undefined {
+  if (!having('getMasterNode', '_execute')(sentinel)) return undefined;
+  return {
+    send: (command, args) => sentinel.sendCommand(false, [command, ...args]),
+    masters: () =>
+      [sentinel.getMasterNode() ?? []].flat().map(({ host, port }) => `${host}:${port}`),
+    open: async (onLoss) => connectionOn(await sentinel._execute(false, copyOf), onLoss),
+  };
+}
+
+function copyOf(client: Client): Client {
+  const socket = { ...client.options?.socket, reconnectStrategy: false };
+  return client.duplicate({ socket, clientSideCache: undefined });
+}
+
+function connectionOn(copy: Client, onLoss: (cause?: unknown) => void): Connection {
+  copy.unref();
+  copy.on('error', onLoss).on('end', onLoss);
+  return {
+    async subscribe(channel, onMessage) {
+      await copy.connect();
+      await copy.subscribe(channel, (message) => onMessage(message));
+    },
+    ping: () => copy.ping(),
+    close: () =>
+      void (
+        copy.isOpen && (copy.destroy ? copy.destroy() : copy.disconnect().catch(() => undefined))
+      ),
+  };
+}

@@ -1,0 +1,35 @@
+// A process that caches prices in memory and in replicated Redis, and does what the test sends it.
+const {
+  cachePool,
+  collectEvents,
+  configureCache,
+  memoryStore,
+  redisStore,
+} = require('classy/cache');
+const { TOPOLOGIES } = require('./topologies.js');
+
+async function main([name, seeds, options]) {
+  const { client, close } = await TOPOLOGIES[name].connect(seeds, options);
+  configureCache({
+    pools: { default: { layers: [memoryStore(), redisStore(client)], deadline: 700 } },
+  });
+  const { events } = collectEvents();
+  const pool = cachePool();
+  const commands = {
+    get: (key, inDatabase) => pool.getOrSet(key, () => inDatabase),
+    holds: (key, layer) => pool.layer(layer).has(key),
+    evict: (key) =>
+      pool.delete(key).then(
+        () => true,
+        () => false,
+      ),
+    errors: () => events.flatMap(({ error }) => error?.message ?? []),
+  };
+  process.on('message', async ([command, ...args]) =>
+    process.send(await commands[command](...args)),
+  );
+  process.on('disconnect', close);
+  process.send('ready');
+}
+
+main(JSON.parse(process.argv[2]));
