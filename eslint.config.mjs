@@ -38,7 +38,7 @@ const importDirections = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage/', 'cache-dir', '**/node_modules'] },
+  { ignores: ['dist', 'coverage/', 'cache-dir', '**/node_modules', '**/tools/binaries'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['examples/mocha/**'], languageOptions: { globals: globals.mocha } },

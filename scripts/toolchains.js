@@ -1,13 +1,19 @@
 // The wide matrix: other Node versions, the oldest and newest runners, package managers and runtimes.
 // docs/runners.md has it as a table. With --install it only installs.
-const { execFileSync, execSync } = require('node:child_process');
+const { execFileSync, execSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { BINARIES, binaryFolder, nodeAt } = require('../test/helpers/toolchains.js');
+const {
+  BINARIES,
+  NODES,
+  binaryFolder,
+  nodeAt,
+  nodeFolder,
+} = require('../test/helpers/toolchains.js');
 
 const root = path.join(__dirname, '..');
-const run = (node, args, env) =>
-  execFileSync(node, args, { cwd: root, stdio: 'inherit', env: { ...process.env, ...env } });
+const run = (program, args, env) =>
+  execFileSync(program, args, { cwd: root, stdio: 'inherit', env: { ...process.env, ...env } });
 
 const tools = ['oldest', 'newest', 'others'].map((name) => `test/toolchains/tools/${name}`);
 run(process.execPath, ['scripts/setup.js', 'examples', ...tools]);
@@ -25,6 +31,18 @@ if (
   });
 }
 
+for (const [name, version] of Object.entries(NODES)) {
+  if (fs.existsSync(nodeAt(name))) continue;
+  if (spawnSync('micromamba', ['--version']).error) {
+    console.error(
+      'The matrix takes its Node versions from conda-forge. Put micromamba on the PATH, and run it again.',
+    );
+    process.exit(1);
+  }
+  const channel = ['--override-channels', '-c', 'conda-forge'];
+  run('micromamba', ['create', '-qy', '-p', nodeFolder(name), ...channel, `nodejs=${version}`]);
+}
+
 const runners = (...names) => names.map((name) => `test/adapters/runners/${name}.test.js`);
 const hooks = [
   'test/hooks',
@@ -39,7 +57,7 @@ const MATRIX = [
   { node: '20', files: ['test/toolchains'] },
   { node: '20', tools: 'oldest', files: [...runners('jest'), ...adapters] },
   { node: '24', tools: 'newest', files: [...adapters, ...runners('libraries')] },
-  ...['22.24', '24', '26'].map((node) => ({ node, files: [...hooks, ...runners('loaders')] })),
+  ...['22', '24', '26'].map((node) => ({ node, files: [...hooks, ...runners('loaders')] })),
   // The rest varies less between versions, so the oldest and the newest have to do.
   {
     node: '26',

@@ -2,7 +2,6 @@ const { spawn, spawnSync } = require('node:child_process');
 const { once } = require('node:events');
 const net = require('node:net');
 const { setTimeout: sleep } = require('node:timers/promises');
-const ava = require('ava');
 const { CLIENTS } = require('./clients.js');
 
 const HOST = '127.0.0.1';
@@ -13,6 +12,8 @@ const COMMANDS = {
 
 /** ava's serial `test`, or one that skips with a notice where the server is not installed. */
 function testOn(kind) {
+  // Here, since the tests' child processes use the rest, and ava refuses to load in those.
+  const ava = require('ava');
   const [program] = COMMANDS[kind]();
   if (!spawnSync(program, ['--version']).error) return ava.serial;
   if (process.env.CLASSY_REQUIRE_SERVERS) throw new Error(`${program} is not installed.`);

@@ -45,7 +45,7 @@ const WAYS = {
     '--experimental-loader ./gives-source.mjs main.mjs ./mailer.cjs',
 };
 
-for (const version of NODES) {
+for (const version of Object.keys(NODES)) {
   for (const [name, rest] of Object.entries(WAYS)) {
     if (version === '20' && name === 'type stripping') continue;
     test(`imported CommonJS and what it requires, under ${name} on Node ${version}`, async (t) => {

@@ -165,7 +165,7 @@ const LAYOUTS = {
   "Plug'n'Play": {
     manager: 'Yarn 4',
     linker: 'pnp',
-    versions: ['20', '22.24', '24.11.0', '25.9', '26'],
+    versions: ['20', '22', '24.10', '24.11', '25', '26'],
   },
 };
 

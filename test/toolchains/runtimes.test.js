@@ -35,8 +35,7 @@ test('under the permission model, classy works or names the flag that it needs',
     return exec(nodeAt(version), args, { cwd: app.dir });
   };
   const works = { code: 0, stdout: 'double\n', stderr: '' };
-  for (const version of ['22.24', '24', '26'])
-    t.deepEqual(await run(version, '--permission'), works);
+  for (const version of ['22', '24', '26']) t.deepEqual(await run(version, '--permission'), works);
   t.regex((await run('20', '--experimental-permission')).stderr, /^classy: .*--allow-worker\.\n$/);
   t.deepEqual(await run('20', '--experimental-permission', '--allow-worker'), works);
 });

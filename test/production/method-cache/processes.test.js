@@ -32,6 +32,7 @@ test('entries in format 1 open whole', async (t) => {
       });`,
   });
   for (const run of [app.node, app.hooked]) {
+    fs.rmSync(app.file('entries'), { recursive: true, force: true });
     fs.cpSync(path.join(__dirname, '../../fixtures/format-1'), app.dir, { recursive: true });
     t.is(output(t, await run(['main.js'])), '0 2');
   }

@@ -12,8 +12,10 @@ async function startPeer(t, ...settings) {
   const file = path.join(__dirname, '../../helpers/replicated-peer.js');
   const child = fork(file, [JSON.stringify(settings)], { execArgv: [] });
   t.teardown(() => child.kill('SIGKILL'));
-  await once(child, 'message');
-  const ask = async (...command) => (child.send(command), (await once(child, 'message'))[0]);
+  const ended = once(child, 'exit').then(([code]) => Promise.reject(Error(`Exit code ${code}`)));
+  const answer = async () => (await Promise.race([once(child, 'message'), ended]))[0];
+  await answer();
+  const ask = (...command) => (child.send(command), answer());
   return Object.assign(ask, { child });
 }
 
@@ -41,7 +43,10 @@ async function startApp(t, name, options) {
           await read(key),
           (await reader('holds', key, 'memory')) && reader('holds', key, 'redis')
         ),
-      ),
+      ).catch(async (error) => {
+        t.log([...new Set(await reader('errors'))]);
+        throw error;
+      }),
     /** With no TTL, a stale entry would stay for good. */
     async assertCurrent() {
       await until(() => writer('evict', 'other'));

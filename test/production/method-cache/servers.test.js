@@ -157,7 +157,7 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
         .map((key) => key.slice('classy:{default}:'.length));
     };
     const each = (work) =>
-      Promise.allSettled(Array.from({ length: 200 }, (_, id) => work(`${id}`)));
+      Promise.allSettled(Array.from({ length: 200 }, (_, id) => work(`item:${id}`)));
     const fill = () => each((id) => pool.getOrSet(id, () => id, { tags: ['all'] }));
 
     for (const evict of [() => pool.clear(), () => pool.invalidateTags('all')]) {
@@ -170,8 +170,8 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
       );
     }
     await each((id) => pool.getOrSet(id, () => Promise.reject(new Error('no')), { tags: [id] }));
-    await pool.set('a', 1);
-    await pool.delete('a');
+    await pool.set('item:a', 1);
+    await pool.delete('item:a');
     t.deepEqual([await endless(), errors()], [['pool'], []]);
   });
 
@@ -183,9 +183,9 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
       return { name: keyPrefix, store };
     };
     useCache(t, { default: { layers: [await storeFor('a:'), await storeFor('b:')] } });
-    await cachePool().layer('a:').set('key', 1);
+    await cachePool().layer('a:').set('item:a', 1);
     t.deepEqual(
-      [await cachePool().layer('a:').get('key'), await cachePool().layer('b:').get('key')],
+      [await cachePool().layer('a:').get('item:a'), await cachePool().layer('b:').get('item:a')],
       [1, undefined],
     );
     await cachePool().clear();

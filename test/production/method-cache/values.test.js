@@ -142,7 +142,7 @@ test('a folder that is unusable costs only the cache, and expired files are swep
   for (let id = 0; id < 20; id++) cachePool().set(`old ${id}`, 1, { ttl: 1 });
   pass(3600);
   for (let round = 0; round < 40; round++) cachePool().set('new', 1);
-  t.is(files().length, ['notes', 'pool token', 'key token', 'entry'].length);
+  t.is(files().length, ['notes', 'pool token', 'key token', 'revision', 'entry'].length);
 
   fs.rmSync(dir, { recursive: true });
   t.deepEqual([shop.peek('a'), shop.peek('a'), shop.runs, errors()], [0, 0, 1, []]);
