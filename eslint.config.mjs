@@ -9,7 +9,7 @@ const MAY_IMPORT = {
   common: [],
   config: [],
   rewrite: [],
-  'rewrite-cache': ['rewrite'],
+  'rewrite-cache': ['rewrite', 'config'],
   coverage: ['rewrite', 'config'],
   runtime: ['rewrite'],
   doubles: ['runtime', 'rewrite', 'config'],

@@ -26,11 +26,8 @@ function bootstrap(name: string): unknown {
   const filename = path.join(__dirname, name);
   const exports = {};
   const options = { filename, parsingContext: realm };
-  compileFunction(
-    fs.readFileSync(filename, 'utf8'),
-    ['exports', 'require'],
-    options,
-  )(exports, bootstrap);
+  const source = fs.readFileSync(filename, 'utf8');
+  (compileFunction(source, ['exports', 'require'], options) as Compiled)(exports, bootstrap);
   return exports;
 }
 

@@ -18,6 +18,7 @@ async function main([name, seeds, options]) {
   const commands = {
     get: (key, inDatabase) => pool.getOrSet(key, () => inDatabase),
     holds: (key, layer) => pool.layer(layer).has(key),
+    forget: (key) => pool.layer('memory').delete(key),
     evict: (key) =>
       pool.delete(key).then(
         () => true,
@@ -26,7 +27,7 @@ async function main([name, seeds, options]) {
     errors: () => events.flatMap(({ error }) => error?.message ?? []),
   };
   process.on('message', async ([command, ...args]) =>
-    process.send(await commands[command](...args)),
+    process.send((await commands[command](...args)) ?? null),
   );
   process.on('disconnect', close);
   process.send('ready');

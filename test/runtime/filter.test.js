@@ -1,5 +1,5 @@
 const test = require('ava');
-const { FORMATS, allInFormat, output, project } = require('../helpers/project.js');
+const { FORMATS, allInFormat, project } = require('../helpers/project.js');
 const { scenario } = require('../helpers/scenario.js');
 
 const files = {

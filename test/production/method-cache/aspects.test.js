@@ -71,10 +71,15 @@ test('a method that gives a promise without being async gives one on a hit too',
   const first = await cache.run();
   t.is(await cache.run().then((value) => value), first);
   t.throws(
-    () => counter({ pools: 'remote' }, () => t.fail()).run(),
+    () => counter({ pools: 'remote', namespace: 'a' }, () => t.fail()).run(),
     fault('CLASSY_SYNCHRONOUS_METHOD', /pool remote.*async/),
   );
-  t.is(await counter({ pools: 'remote', returnsPromise: true }, () => Promise.resolve(1)).run(), 1);
+  t.is(
+    await counter({ pools: 'remote', namespace: 'b', returnsPromise: true }, () =>
+      Promise.resolve(1),
+    ).run(),
+    1,
+  );
 });
 
 test('a method can call itself, or another one, with the same key', async (t) => {

@@ -37,25 +37,24 @@ async function startApp(t, name, options) {
     read,
     change,
     work: async (key = KEYS[turn++ % 3]) => (await read(key), change(key)),
+    /** What was computed during an outage is in memory alone, and a hit would leave it so. */
     cache: (key) =>
-      until(
-        async () => (
-          await read(key),
-          (await reader('holds', key, 'memory')) && reader('holds', key, 'redis')
-        ),
-      ).catch(async (error) => {
-        t.log([...new Set(await reader('errors'))]);
-        throw error;
+      until(async () => {
+        if (!(await reader('holds', key, 'redis'))) await reader('forget', key);
+        await read(key);
+        return (await reader('holds', key, 'memory')) && reader('holds', key, 'redis');
       }),
     /** With no TTL, a stale entry would stay for good. */
     async assertCurrent() {
       await until(() => writer('evict', 'other'));
       for (const key of KEYS) {
+        const isCurrent = async () => (await read(key)) === prices[key];
+        await until(isCurrent);
         await app.cache(key);
-        await until(async () => (await read(key)) === prices[key]);
+        await until(isCurrent);
         await app.cache(key);
         await until(() => change(key));
-        await until(async () => (await read(key)) === prices[key]);
+        await until(isCurrent);
       }
     },
   };

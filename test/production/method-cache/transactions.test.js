@@ -109,8 +109,8 @@ test('a hit comes after the access check and before the transaction, however it 
   const guards = [Event(), Transaction(), Security({ roles: 'a' })];
   for (const shop of [
     shopWith({ get: [Cacheable(), ...guards] }),
-    cached(shopWith({ get: guards })),
-    cached(createProxy(shopWith({}), { get: guards })),
+    cached(shopWith({ get: guards }), { namespace: 'a' }),
+    cached(createProxy(shopWith({}), { get: guards }), { namespace: 'b' }),
   ]) {
     isAllowed = true;
     await shop.get('a');
