@@ -5,6 +5,13 @@ const fc = require('fast-check');
 const { CacheEvict, CacheUpdate, Cacheable, configureCache, memoryStore } = require('classy/cache');
 const { intercept } = require('classy/intercept');
 
+/** As an update's result, it leaves the entry before it in a store. */
+class Unserializable {
+  constructor(number) {
+    this.valueOf = () => number;
+  }
+}
+
 /** `place` stands for a process: it has pools of its own, over the data that all of them share. */
 function storeOver(map, place, pause) {
   const shared = (key) => key.replace(`{${place}`, '{');
@@ -52,7 +59,8 @@ async function findStaleRead(seed, places, shape, losesKeys) {
       return value;
     };
     const [read, write] = [around(() => stored), around(() => ++stored)];
-    const service = { read, update: write, byKey: write, byTag: write, all: write };
+    const update = async () => (draw(2) ? write() : new Unserializable(await write()));
+    const service = { read, update, byKey: write, byTag: write, all: write };
     intercept(service, {
       read: [Cacheable({ pools, key: 'a', tags: 'tag', refreshWhen: ({ args }) => args[0] })],
       update: [CacheUpdate({ pools, key: 'a' })],
@@ -63,28 +71,49 @@ async function findStaleRead(seed, places, shape, losesKeys) {
     return service;
   });
 
-  async function act(writes) {
-    for (let round = 0; round < (writes ? 3 : 8); round++) {
-      for (let idle = draw(writes ? 20 : 6); idle >= 0; idle--) await pause();
-      const [service, atLeast] = [services[draw(services.length)], known];
-      if (writes) {
-        const written =
-          await service[['update', 'update', 'update', 'byKey', 'byTag', 'all'][draw(6)]]();
-        known = Math.max(known, written);
-      } else if ((await service.read(draw(8) === 0)) < atLeast) stale = seed;
+  const anyService = () => services[draw(services.length)];
+  async function write() {
+    const written =
+      await anyService()[['update', 'update', 'update', 'byKey', 'byTag', 'all'][draw(6)]]();
+    known = Math.max(known, written);
+  }
+  async function read(atLeast = known) {
+    if ((await anyService().read(draw(8) === 0)) < atLeast) stale = seed;
+  }
+  async function repeat(act, rounds, longestIdle) {
+    for (let round = 0; round < rounds; round++) {
+      for (let idle = draw(longestIdle); idle >= 0; idle--) await pause();
+      await act();
     }
   }
+  /** As a server that is short of memory does. */
+  const loseKey = (map) => map.delete([...map.keys()][draw(map.size || 1)]);
 
-  let running = 5;
-  for (const writes of [false, false, false, true, true]) act(writes).then(() => running--);
+  let phase = 'racing';
+  async function run() {
+    await Promise.all([
+      ...[0, 1, 2].map(() => repeat(read, 8, 6)),
+      ...[0, 1].map(() => repeat(write, 3, 20)),
+    ]);
+    // In the race, readers soon replace what a write has left behind.
+    phase = 'alone';
+    for (let round = 0; losesKeys && round < 3; round++) {
+      await read();
+      await write();
+      maps.flat().forEach(loseKey);
+      await read();
+    }
+    phase = 'done';
+  }
+
+  run();
   for (await tick(); paused.length > 0; await tick()) {
-    // As a server that is short of memory does.
-    for (const map of losesKeys ? maps.flat() : []) {
-      if (draw(4 << (seed % 4)) === 0) map.delete([...map.keys()][draw(map.size || 1)]);
+    for (const map of losesKeys && phase === 'racing' ? maps.flat() : []) {
+      if (draw(4 << (seed % 4)) === 0) loseKey(map);
     }
     paused.splice(draw(2) ? -1 : draw(paused.length), 1)[0]();
   }
-  return running > 0 ? `${seed} hangs` : stale;
+  return phase === 'done' ? stale : `${seed} hangs`;
 }
 
 // A pool is a text with a letter for each layer: m for memory, s for a shared store.
