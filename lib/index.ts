@@ -6,7 +6,6 @@ import type {
   AutoDoubleOf,
   ClassLocator,
   ConstructorArguments,
-  Given,
   InstanceDouble,
   ModuleDouble,
   ModuleProxyOptions,
@@ -14,7 +13,8 @@ import type {
   PartialDouble,
   PartialFunction,
   ProxyOptions,
-  StaticDouble,
+  RegisterProxy,
+  RegisterStaticProxy,
   StaticProxyOptions,
   StubOf,
 } from './doubles/types.js';
@@ -28,14 +28,7 @@ export type { ClassFilter, ClassLocator, InitOptions, ProxyOptions, StaticProxyO
 const api = sharedCore().api();
 
 /** Sends the construction, instance calls and property writes of a class to `double`. */
-export const registerProxy = api.registerProxy as <
-  Target extends object = object,
-  Double extends InstanceDouble<Target> = Given<Target, InstanceDouble<Target>>,
->(
-  target: string | (Target & Class),
-  double: Double,
-  options?: ProxyOptions<ConstructorArguments<Target>>,
-) => Double;
+export const registerProxy = api.registerProxy as RegisterProxy;
 
 /** Makes a double for each `new`. Returns the array of them, which grows. */
 export const registerProxyFactory = api.registerProxyFactory as <
@@ -48,14 +41,7 @@ export const registerProxyFactory = api.registerProxyFactory as <
 ) => Double[];
 
 /** Sends the static calls, reads and writes of a class to `double`. */
-export const registerStaticProxy = api.registerStaticProxy as <
-  Target extends object = object,
-  Double extends StaticDouble<Target> = Given<Target, StaticDouble<Target>>,
->(
-  target: string | (Target & Class),
-  double: Double,
-  options?: StaticProxyOptions,
-) => Double;
+export const registerStaticProxy = api.registerStaticProxy as RegisterStaticProxy;
 
 /** Sends every call of a function to `double`, with the call's `this` and arguments. */
 export const registerFunctionProxy = api.registerFunctionProxy as <
