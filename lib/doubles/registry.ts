@@ -8,6 +8,8 @@ import { repairRestored } from './patches/properties.js';
 import { type Registration, release } from './registration.js';
 import { closeScope, currentScope, openScope, rootScope, runIn, type Scope } from './scopes.js';
 
+const starts = new WeakMap<Registration, () => void>();
+
 /** Puts a double in force in the current scope, in place of the one for the same `target`. */
 export function register(
   registration: Registration,
@@ -19,11 +21,17 @@ export function register(
   // A constant has one value at a time, so the old double of a module goes first.
   const old = kind === 'module' ? scope.registrations.module.get(target) : undefined;
   if (old) release(old);
-  registration.undo.push(trackCalls());
-  try {
+  const start = (): void => {
+    registration.reviews.length = 0;
+    registration.undo.push(trackCalls());
     engage(scope);
+  };
+  starts.set(registration, start);
+  try {
+    start();
   } catch (error) {
     release(registration);
+    if (old) starts.get(old)?.();
     throw error;
   }
   const registrations = scope.registrations[kind];

@@ -160,3 +160,21 @@ scenario(
     assert.equal(fs.promises.readFile('none'), 'double');
   },
 );
+
+scenario(
+  'a module double that is refused leaves the earlier one in force',
+  { files },
+  async ({ assert, clear, fails, load, registerModuleProxy, scope, warningsFrom }) => {
+    const [{ run }, { uses }] = [await load('./run.js'), await load('./app.js')];
+    const warnings = await warningsFrom(() => {
+      scope(() => {
+        registerModuleProxy('./store.js', { save: () => 'a', Table: { find: () => 'b' } });
+        fails(() => registerModuleProxy('./store.js', { LIMIT: 2 }), 'CLASSY_NOT_INTERCEPTED');
+        assert.equal(run(uses), '1,a,MISSING,MISSING,MISSING,MISSING,b');
+      });
+      clear();
+    });
+    assert.deepEqual(warnings, []);
+    assert.equal(run(uses), '1,real,real,real,real,real,real');
+  },
+);
