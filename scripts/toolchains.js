@@ -1,4 +1,4 @@
-// The wide matrix: other Node versions, the oldest and newest runners, package managers and runtimes.
+// The wide matrix: other Node versions, runners, package managers and runtimes, and replicated Redis.
 // docs/runners.md has it as a table. With --install it only installs.
 const { execFileSync, execSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
@@ -58,6 +58,7 @@ const MATRIX = [
   { node: '20', tools: 'oldest', files: [...runners('jest'), ...adapters] },
   { node: '24', tools: 'newest', files: [...adapters, ...runners('libraries')] },
   ...['22', '24', '26'].map((node) => ({ node, files: [...hooks, ...runners('loaders')] })),
+  { node: '24', files: ['test/production/method-cache/replication.test.js'] },
   // The rest varies less between versions, so the oldest and the newest have to do.
   {
     node: '26',
