@@ -401,7 +401,7 @@ test('an argument that is changed during the lookup does not put a result under 
     },
   });
   const query = { page: 1 };
-  const call = counter({}, async ({ page }) => page).run(query);
+  const call = counter({ namespace: 'pages' }, async ({ page }) => page).run(query);
   query.page = 2;
   t.is(await call, 2);
 });

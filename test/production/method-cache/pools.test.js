@@ -31,7 +31,7 @@ test('a hit in a lower layer fills the upper ones with the time remaining', (t) 
   const { pass } = useCache(t, {
     default: { ttl: 100, layers: [{ store: memoryStore(), ttl: 30 }, near, far] },
   });
-  const shop = shopWith({ peek: [Cacheable({ tags: 'all' })] });
+  const shop = shopWith({ peek: [Cacheable({ tags: 'all', namespace: 'shop' })] });
   const entry = cacheEntry(shop, 'peek', 'a');
   shop.peek('a');
   t.deepEqual(ttls(entry), { memory: 30, near: 100, far: 100 });
@@ -51,7 +51,7 @@ test('a hit in a lower layer fills the upper ones with the time remaining', (t) 
 
 test("a method's entry can be written by hand, in one layer too", (t) => {
   useCache(t, { default: { ttl: 5, layers: [memoryStore(), fileStore(temporaryFolder(t))] } });
-  const shop = shopWith({ peek: [Cacheable({ ttl: 50 })] });
+  const shop = shopWith({ peek: [Cacheable({ ttl: 50, namespace: 'shop' })] });
   const entry = cacheEntry(shop, 'peek', 'a');
   entry.set(1);
   entry.layer('file').set(2, { ttl: 500 });
