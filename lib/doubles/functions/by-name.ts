@@ -6,10 +6,11 @@ import { isPath } from '../../config/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules, type ModuleSite } from '../../runtime/modules.js';
 import { nearestTo } from '../diagnosis/missing-member.js';
-import { ambiguityError, explainFile } from '../diagnosis/not-intercepted.js';
+import { ambiguityError, explainFile, notIntercepted } from '../diagnosis/not-intercepted.js';
 import { bypassNote } from '../diagnosis/set-up.js';
 import type { Callable } from '../members.js';
-import { exportNamesOf, type Trace, traceExport } from '../targets/exports.js';
+import { isStub } from '../stubs.js';
+import { exportNamesOf, type Probe, type Trace, traceExport } from '../targets/exports.js';
 import { areInSeveralFiles, parseTarget, splitTarget } from '../targets/target-string.js';
 import { exportsOf, valuesAt, watchFiles } from '../targets/values.js';
 import { CALL, checkFunction, DoubledFunctions } from './function-doubles.js';
@@ -27,6 +28,10 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
   for (const problem of entries.map((file) => explainFile(text, file))) if (problem) throw problem;
 
   let trace: Trace | undefined;
+  let probes: readonly Probe[] = [];
+  const held = (): unknown[] =>
+    probes.flatMap(valuesAt).filter((each) => typeof each === 'function');
+  const seen = new Set<unknown>();
   const update = (): void => {
     if (target.isPackage) loadUnderRunner(specifier, entries);
     const declared = [...modules.values()].flatMap(
@@ -35,13 +40,14 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
     const sites = declared.map(({ site }) => site);
     if (isBare && areInSeveralFiles(sites)) throw ambiguityError(target, sites);
     if (declared.length === 0 && !isBare) trace ??= traceName(entries, name);
-    const values = (
+    probes =
       declared.length > 0
         ? declared.map(({ site, key }) => ({ file: site.file, path: [key] }))
-        : (trace?.probes ?? [])
-    ).flatMap(valuesAt);
+        : (trace?.probes ?? []);
+    const values = held();
     for (const each of declared.length > 0 ? declared : guardedAt(trace)) functions.add(each, CALL);
-    for (const value of values.filter((each) => typeof each === 'function')) {
+    for (const value of values) {
+      seen.add(realOf(value));
       if (isClassSyntax(value)) checkFunction(text, value);
       functions.add(value as Callable, CALL);
     }
@@ -81,11 +87,14 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
       trace?.probes.some((probe) => probe.file === file) === true,
     update,
   );
-  registration.reviews.push(() =>
-    functions.subjects.size > 0
-      ? []
-      : [entries.map((file) => explainFile(text, file)).find(Boolean) ?? unmatched()],
-  );
+  registration.reviews.push(() => {
+    if (functions.subjects.size === 0)
+      return [entries.map((file) => explainFile(text, file)).find(Boolean) ?? unmatched()];
+    if (held().every((value) => seen.has(realOf(value)) || isStub(value))) return [];
+    const reason =
+      'the program assigned another function to it after the double was registered, and that one stayed real. Register after the assignment';
+    return [notIntercepted(`'${text}'`, reason)];
+  });
 }
 
 function declaredIn(site: ModuleSite, name: string): GuardedFunction | undefined {

@@ -223,3 +223,32 @@ scenario(
     );
   },
 );
+
+scenario(
+  'clear() tells of a function that took the place of a named one',
+  {
+    files: {
+      'slot.js': `
+        let handle = () => 'first';
+        const second = () => 'second';
+        export const swap = () => { handle = second; };
+        export const run = () => handle();`,
+    },
+  },
+  async ({ assert, clear, load, registerFunctionProxy, warningsFrom }) => {
+    const { run, swap } = await load('./slot.js');
+    registerFunctionProxy('./slot.js#handle', () => 'double');
+    assert.equal(run(), 'double');
+    assert.deepEqual(await warningsFrom(clear), []);
+
+    registerFunctionProxy('./slot.js#handle', () => 'double');
+    swap();
+    const [warning] = await warningsFrom(clear);
+    assert.equal(warning.code, 'CLASSY_NOT_INTERCEPTED');
+    assert.match(warning.message, /assigned another function.*Register after the assignment/);
+
+    registerFunctionProxy('./slot.js#handle', () => 'double');
+    assert.equal(run(), 'double');
+    assert.deepEqual(await warningsFrom(clear), []);
+  },
+);
