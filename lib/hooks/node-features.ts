@@ -11,8 +11,11 @@ export const nodeFeatures = {
    * pass-through hook breaks imported CommonJS (nodejs/node#57327, #61801).
    */
   inThreadHooks: version >= 25_001_000 || since(24, 24_011_001) || since(22, 22_022_003),
-  /** On 22, those hooks beside another tool's `module.register` can crash a `require` of ESM. */
-  mixedHooks: major > 22,
+  /**
+   * Beside another tool's `module.register`, those hooks can crash a `require` of ESM on 22, and
+   * crash any import on 24.11.1.
+   */
+  mixedHooks: version >= 25_002_001 || since(24, 24_012_000),
   /** Imported CommonJS passes `_compile`, unless its source came from the loader thread. */
   compilesImportsAsRequired: version >= 26_002_000 || since(24, 24_018_000),
 };
