@@ -20,6 +20,11 @@ const PROJECTS = {
     into('scripts'),
   ],
   'no script': ['node-test', { scripts: {} }, into('scripts')],
+  'the flag after the files': [
+    'node-test',
+    { scripts: { test: 'node --test *.test.js --require classy/register' } },
+    into('scripts'),
+  ],
   mocha: [
     'mocha',
     { mocha: { spec: 'test/*.js' }, scripts: { test: 'mocha && echo done' } },
@@ -69,4 +74,19 @@ test('the doctor follows the globs, and names them when they leave nothing', asy
   t.regex(printed, /is excluded by the include or exclude globs/);
   t.notRegex(printed, /preload|--require classy/i);
   t.regex(await app.run(`${DOCTOR} none`, { code: 2 }), /no script "none"/);
+});
+
+test("the doctor keeps jest's transformer with its options, and follows testMatch", async (t) => {
+  const app = example(t, 'jest', { 'checks/a.check.ts': `test('has types', (): void => {});` });
+  const babel = ['babel-jest', { presets: ['@babel/preset-env', '@babel/preset-typescript'] }];
+  app.patchJson('package.json', {
+    jest: { testMatch: ['**/*.check.ts'], transform: { '\\.[jt]s$': babel } },
+  });
+  const printed = await app.run(DOCTOR, { code: 1 });
+  into('jest')(app, printed.split(/^In .*:$/m)[1].match(/^ {2}.*$/gm));
+  t.deepEqual(JSON.parse(app.read('package.json')).jest.transform, {
+    '\\.[jt]s$': ['classy/jest', { transformer: babel }],
+  });
+  t.regex(await app.run(DOCTOR), /classy is set up/);
+  t.regex(await app.run('jest'), /1 passed, 1 total/);
 });

@@ -4,6 +4,7 @@ import path = require('node:path');
 import { readText } from '../../common/files.js';
 import { manifestIn } from '../../config/packages.js';
 import { plugAndPlayAt } from '../../config/paths.js';
+import { transformFor } from './jest-config.js';
 import type { Toolchain } from './toolchain.js';
 
 const HOOK = '--require classy/register';
@@ -28,11 +29,8 @@ export function adviceFor(toolchain: Toolchain, needsCompiler: boolean): string 
     const file =
       configName(/^jest\.config\./) ??
       ('jest' in manifestIn(root) ? '"jest" in package.json' : 'jest.config.js');
-    const typeScript = compiler && ['classy/jest', { transformer: compiler }];
-    const transform = {
-      '\\.[cm]?jsx?$': 'classy/jest',
-      '\\.[cm]?tsx?$': typeScript ?? 'classy/jest',
-    };
+    const transform = transformFor(toolchain);
+    if (!transform) return undefined;
     const patterns = ['/node_modules/(?!(.*/node_modules/)?NAME/)', '\\.pnp\\.'];
     return [
       `In ${file}, in place of any other \`transform\`${compiler === 'ts-jest' ? ' or ts-jest `preset`' : ''}:`,
@@ -65,7 +63,10 @@ export function adviceFor(toolchain: Toolchain, needsCompiler: boolean): string 
   }
 
   const { name = 'test', text = runner === 'node' ? 'node --test' : runner } = script ?? {};
-  const missing = [isHooked(text + loader) ? '' : HOOK, text.includes(loader) ? '' : loader]
+  // What follows the file's name is no flag of Node's.
+  const inForce =
+    runner === 'node' ? [toolchain.env.NODE_OPTIONS, ...toolchain.flags].join() : text;
+  const missing = [isHooked(inForce + loader) ? '' : HOOK, text.includes(loader) ? '' : loader]
     .join(' ')
     .trim();
   if (!missing) return undefined;

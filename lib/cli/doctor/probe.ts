@@ -8,6 +8,7 @@ import { isExcluded } from '../../config/file-patterns.js';
 import { formatOf } from '../../config/module-format.js';
 import { fromRoot } from '../../config/paths.js';
 import { literal } from '../../rewrite/plan.js';
+import { jestTests } from './jest-config.js';
 import { binOf, type Toolchain } from './toolchain.js';
 
 /** A kind of file to try. */
@@ -37,6 +38,7 @@ export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subj
     (file) => !/(?:^|\/)(?:dist|build|examples?)\//.test(fromRoot(root, file)),
   );
   const sibling =
+    (runner === 'jest' ? jestTests(toolchain)[0] : undefined) ??
     own.find((file) => TEST_NAME.test(file)) ??
     own.find((file) => TEST_FOLDER.test(fromRoot(root, file))) ??
     path.join(root, 'a.test.js');

@@ -80,7 +80,7 @@ export function toolchainOf(root: string, scriptName: string): Toolchain {
       }),
     ),
     nodeFlags: before.includes('node') ? loadingFlags(before.slice(before.indexOf('node'))) : [],
-    flags: loadingFlags(words.slice(at + 1)),
+    flags: loadingFlags(runner === 'node' ? upToFile(words.slice(at + 1)) : words.slice(at + 1)),
   };
 }
 
@@ -90,7 +90,8 @@ function commandsOf(scripts: Record<string, string>, name: string, seen = [name]
   const lists: string[][] = [[]];
   for (const entry of parse(text, process.env as Record<string, string>)) {
     if (typeof entry === 'string') lists.at(-1)?.push(entry);
-    else if ('op' in entry && entry.op !== 'glob') lists.push([]);
+    else if ('pattern' in entry) lists.at(-1)?.push(entry.pattern);
+    else if ('op' in entry) lists.push([]);
   }
   return lists.flatMap((words) => {
     const isManager = /^(?:npm|pnpm|yarn|run-[sp]|npm-run-all)$/.test(words[0] ?? '');
@@ -99,6 +100,17 @@ function commandsOf(scripts: Record<string, string>, name: string, seen = [name]
       ? called.flatMap((next) => commandsOf(scripts, next, [...seen, next]))
       : { script: { name, text }, words };
   });
+}
+
+/** Node passes all that follows a file's name on to that file. */
+function upToFile(words: readonly string[]): readonly string[] {
+  const at = words.findIndex(
+    (word, index) =>
+      /^[^-].*(?:\.[cm]?[jt]sx?|[*/}])$/.test(word) &&
+      !FLAG_WITH_VALUE.test(words[index - 1] ?? '') &&
+      !/^--test-(?:reporter|global|coverage)[\w-]*$/.test(words[index - 1] ?? ''),
+  );
+  return at < 0 ? words : words.slice(0, at);
 }
 
 function loadingFlags(words: readonly string[]): string[] {
