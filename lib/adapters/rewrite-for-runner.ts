@@ -29,7 +29,10 @@ export interface RunnerFile {
   /** Whether it runs as CommonJS, in a registry of the runner's that classy cannot read. */
   readonly isRequired?: boolean;
   readonly isReprinted?: boolean;
+  readonly keepsImportsLive?: boolean;
 }
+
+const WATCH_REQUIRE = `${IGNORE_HINT}require=__classy$.watchRequire(require);`;
 
 /** What a runner's cache has to be keyed by, besides the file. */
 export function rewriteKeyOf({ root, include, exclude }: Config): unknown[] {
@@ -48,6 +51,7 @@ export function insertionsForRunner({
   prelude,
   isRequired,
   isReprinted,
+  keepsImportsLive,
 }: RunnerFile): readonly Insertion[] {
   const file = realPath(loadedAs);
   if (isOwnCode(file) || isRewritten(code)) return [];
@@ -71,7 +75,8 @@ export function insertionsForRunner({
   const { plan, error } = tryPlan(code, file, syntax, {
     ignoreHints: true,
     isReprinted,
-    prelude,
+    keepsImportsLive,
+    prelude: isRequired && isProject ? prelude + WATCH_REQUIRE : prelude,
     canCopy: isProject ? canCopyFor(file, config.root) : undefined,
   });
   if (error !== undefined) return skip({ cause: 'unparsable', detail: error });

@@ -10,12 +10,18 @@ import { type ModuleBody, namesIn, surveyOf } from './variables.js';
 /** Whether an import can be copied into a variable unseen. `name` is `*` for a namespace. */
 export type CanCopy = (specifier: string, name: string) => boolean;
 
+export interface ImportRules {
+  readonly canCopy: CanCopy;
+  /** Such an import is then read anew at each use, and not copied. */
+  readonly keepsImportsLive?: boolean;
+}
+
 export interface Variables {
   /** Whether each can be assigned. */
   readonly names: Map<string, boolean>;
   /** The specifier and the export that each import is of. */
   readonly imports: Record<string, readonly [specifier: string, name: string]>;
-  /** The variables that stand for imports. */
+  /** The imports that can be given another value. */
   readonly copies: string[];
 }
 
@@ -25,7 +31,7 @@ export function openVariables(
   out: ClassEdits,
   program: ModuleBody,
   functions: readonly FoundFunction[],
-  canCopy: CanCopy,
+  { canCopy, keepsImportsLive }: ImportRules,
 ): Variables {
   const { assigned, imports: calls, hoisted } = surveyOf(program);
   const variables: Variables = { names: new Map(), imports: {}, copies: [] };
@@ -57,17 +63,17 @@ export function openVariables(
     ) {
       variables.names.set(node.id.name, !needsNoSetter(node.id.name));
     } else if (node.type === 'ImportDeclaration') {
-      copyImports(
-        out,
+      const opened = noteImports(
         node,
         variables,
         (name, local) => !mayAssign(local) && canCopy(node.source.value, name),
       );
+      if (!keepsImportsLive) for (const each of opened) rename(out, each);
     }
   }
   // A `var` in a block is the module's too.
   for (const name of hoisted) if (!variables.names.has(name)) variables.names.set(name, true);
-  exportOriginals(out, program, variables.copies);
+  if (!keepsImportsLive) exportOriginals(out, program, variables.copies);
   for (const call of calls) watchImport(out, call);
   return variables;
 }
@@ -107,15 +113,17 @@ function isMadeByCall(init: t.Node | null | undefined): boolean {
   );
 }
 
-function copyImports(
-  out: ClassEdits,
+type Specifier = t.ImportDeclaration['specifiers'][number];
+
+/** Returns those that can be given another value. */
+function noteImports(
   node: t.ImportDeclaration,
   variables: Variables,
   isCopied: (name: string, local: string) => boolean,
-): void {
-  if (node.importKind === 'type' || node.phase) return;
-  for (const each of node.specifiers) {
-    if (each.type === 'ImportSpecifier' && each.importKind === 'type') continue;
+): Specifier[] {
+  if (node.importKind === 'type' || node.phase) return [];
+  return node.specifiers.filter((each) => {
+    if (each.type === 'ImportSpecifier' && each.importKind === 'type') return false;
     const local = each.local.name;
     const name =
       each.type === 'ImportSpecifier'
@@ -126,13 +134,17 @@ function copyImports(
     const isCopy = isCopied(name, local);
     variables.imports[local] = [node.source.value, name];
     variables.names.set(local, isCopy);
-    if (!isCopy) continue;
-    variables.copies.push(local);
-    const isShorthand =
-      each.type === 'ImportSpecifier' && startOf(each.imported) === startOf(each.local);
-    if (isShorthand) out.insert(endOf(each.local), ` as ${IMPORT_PREFIX}${local}`);
-    else out.insertBare(startOf(each.local), IMPORT_PREFIX);
-  }
+    if (isCopy) variables.copies.push(local);
+    return isCopy;
+  });
+}
+
+/** Frees an import's name for its copy. */
+function rename(out: ClassEdits, each: Specifier): void {
+  const { local } = each;
+  const isShorthand = each.type === 'ImportSpecifier' && startOf(each.imported) === startOf(local);
+  if (isShorthand) out.insert(endOf(local), ` as ${IMPORT_PREFIX}${local.name}`);
+  else out.insertBare(startOf(local), IMPORT_PREFIX);
 }
 
 /** An export of the copy would be empty early in a cycle, and would clash with the same one under `export *`. */

@@ -1,10 +1,11 @@
 import type * as t from '@babel/types';
 import { ClassEdits, Edits, Layer } from './edits.js';
+import { liveRead, liveWrite, wrapReads } from './live-imports.js';
 import { type FoundFunction, guardModuleFunctions } from './module-functions.js';
 import { placeOf } from './module-table.js';
 import {
-  type CanCopy,
   IMPORT_PREFIX,
+  type ImportRules,
   mayBeInCycle,
   openVariables,
   progress,
@@ -29,27 +30,35 @@ export function planModule(
   slot: string,
   whole: t.Program,
   file: string,
-  canCopy: CanCopy,
+  rules: ImportRules,
 ): FoundFunction[] {
   const program = bodyOf(whole);
   // An import cycle can call a hoisted function before any statement of its module has run.
-  const canRunEarly = mayBeInCycle(program, canCopy) && program.body.some(declaresFunction);
+  const canRunEarly = mayBeInCycle(program, rules.canCopy) && program.body.some(declaresFunction);
   const out = canRunEarly
     ? new EarlyEdits(edits, MODULE, slot)
     : new ClassEdits(edits, MODULE, slot);
   const functions = guardModuleFunctions(out, program);
-  const { names, imports, copies } = openVariables(out, program, functions, canCopy);
+  const { names, imports, copies } = openVariables(out, program, functions, rules);
   if (names.size === 0 && functions.length === 0 && !out.source.includes('import')) return [];
 
   const { hint } = out;
-  const accessors = [...names].flatMap(([name, canAssign]) => [
-    `${hint}get ${name}(){return ${name}}`,
-    ...(canAssign ? [`${hint}set ${name}($classy){${name}=$classy}`] : []),
-  ]);
+  const [live, copied] = rules.keepsImportsLive ? [copies, []] : [[], copies];
+  const accessors = [...names].flatMap(([name, canAssign]) => {
+    const [read, write] = live.some((each) => each === name)
+      ? [liveRead(out, name), liveWrite(out, name, '$classy')]
+      : [name, `${name}=$classy`];
+    return [
+      `${hint}get ${name}(){return ${read}}`,
+      ...(canAssign ? [`${hint}set ${name}($classy){${write}}`] : []),
+    ];
+  });
   const facts: ModuleFacts = { file, functions, imports };
   const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(facts)},{${accessors.join()}}):void 0`;
-  const copying = copies.map((name) => `${name}=${IMPORT_PREFIX}${name}`);
-  const declared = copies.length > 0 ? `${hint}var ${copying.join()};` : '';
+  const copying = copied.map((name) => `${name}=${IMPORT_PREFIX}${name}`);
+  const declared =
+    (copied.length > 0 ? `${hint}var ${copying.join()};` : '') +
+    (live.length > 0 ? wrapReads(out, program, live) : '');
   const start = canRunEarly
     ? `${hint}function ${slot}$(){${copying.map((copy) => `try{${copy}}catch{}`).join('')}return ${slot}=${create}}` +
       `${declared}${hint}var ${slot}=${slot}??${slot}$()${progress(out)}`

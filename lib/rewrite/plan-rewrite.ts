@@ -12,7 +12,7 @@ import {
 } from './function-classes.js';
 import { guardAssigned } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
-import type { CanCopy } from './module-variables.js';
+import type { ImportRules } from './module-variables.js';
 import { namesOf } from './names.js';
 import { parseFile, parseOutline } from './parse.js';
 import { planModule } from './plan-module.js';
@@ -26,7 +26,8 @@ import {
 } from './slot-declarations.js';
 import { referenceOf } from './steps.js';
 
-export interface PlanOptions {
+/** `canCopy` is given for a module of the project, whose functions are guarded as well. */
+export interface PlanOptions extends Partial<ImportRules> {
   /** Marks inserted code for coverage tools that go by the syntax tree and come after classy. */
   readonly ignoreHints?: boolean;
   /** Whether a later tool prints the code anew, which can move comments. */
@@ -35,8 +36,6 @@ export interface PlanOptions {
   readonly parsesAll?: boolean;
   /** A statement to put ahead of all that the file runs. */
   readonly prelude?: string;
-  /** Given for a module of the project, whose functions are guarded as well. */
-  readonly canCopy?: CanCopy;
 }
 
 const CLUES =
@@ -138,7 +137,7 @@ export function planRewrite(
   const { canCopy } = options;
   const functions =
     canCopy && program.body.length > 0
-      ? planModule(edits, `${prefix}m`, program, file, canCopy)
+      ? planModule(edits, `${prefix}m`, program, file, { ...options, canCopy })
       : undefined;
   if (options.prelude && program.body.length > 0) {
     const { offset, lead } = startOfList(program, program.body, source);

@@ -60,7 +60,8 @@ function declaredIn(node: t.Node): string[] {
   return parts.flatMap((part) => (part?.type === 'VariableDeclaration' ? namesIn(part) : []));
 }
 
-function targetOf(node: t.Node): t.Node | undefined {
+/** What a node assigns to. */
+export function targetOf(node: t.Node): t.Node | undefined {
   if (node.type === 'UpdateExpression') return node.argument;
   const isWrite = /^(AssignmentExpression|For(In|Of)Statement)$/.test(node.type) && 'left' in node;
   return isWrite && node.left.type !== 'VariableDeclaration' ? node.left : undefined;

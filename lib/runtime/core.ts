@@ -20,6 +20,8 @@ export interface Core extends CoreForAspects {
   adapted(runner: Runner, registry?: RunnerRegistry): void;
   /** A module has run. `values` are some of its variables, or its `module` object. */
   ran(file: string, values: object): void;
+  /** Gives the `require` for a file of the project under jest. */
+  watchRequire(given: NodeJS.Require): NodeJS.Require;
   /** An adapter says that it left a file as it was. */
   skipped(file: string, skip: Skip): void;
 }
@@ -47,6 +49,10 @@ export function publishCore(): Core {
       showWrittenText();
     },
     ran: moduleRan,
+    watchRequire: (given) =>
+      (require('./watched-require.js') as typeof import('./watched-require.js')).watchRequire(
+        given,
+      ),
     skipped: (file, skip) => void loadLog.skips.set(file, skip),
   };
   return Object.assign(declareGlobal('__classy$'), core);

@@ -34,6 +34,10 @@ export const loadLog = {
   running: [] as string[],
   /** What modules have shown of themselves as they ended, where Node's `require.cache` has nothing. */
   shown: new Map<string, object>(),
+  /** Each copy of a dependency's exports that jest has given the project. */
+  required: new Map<string, WeakRef<object>[]>(),
+  /** What the project is to get for those. */
+  withSwaps: (exports: object): object => exports,
   /** Each is called when a module has finished running. */
   listeners: new Set<(file: string) => void>(),
 };

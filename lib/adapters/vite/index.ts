@@ -89,6 +89,7 @@ function classy(options?: Record<string, never>): Plugin {
           file,
           code,
           syntax: 'unknown',
+          keepsImportsLive: true,
         });
         if (insertions.length === 0) return undefined;
         const mappings = mappingsToSource(code, insertions);

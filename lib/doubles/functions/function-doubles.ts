@@ -179,7 +179,12 @@ function exportNameOf(fn: Callable): string | undefined {
       exports === fn ? 'default' : isObject(exports) && peek(exports, fn.name) === fn && fn.name;
     return name ? { file, name } : [];
   });
-  return [...imported, ...required]
+  const places = [...imported, ...required];
+  // jest can hold several copies of a file, also of one that the project's root has no name for.
+  const byPath = places
+    .filter(({ file }) => file && loadLog.required.has(file))
+    .map(({ file, name }) => `./${fromRoot(root, file as string)}#${name}`);
+  return places
     .flatMap(({ file, name }) => {
       const home = file && !isProjectFile(root, file) && packageOf(file);
       const text = home ? `${home.name}#${name}` : '';
@@ -190,5 +195,6 @@ function exportNameOf(fn: Callable): string | undefined {
         ? text
         : [];
     })
+    .concat(byPath)
     .at(0);
 }

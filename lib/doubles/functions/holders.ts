@@ -84,6 +84,9 @@ export function commonJsModules(): [file: string, module: object][] {
   const cached = Object.entries(isSandboxed ? {} : requireCache());
   return [
     ...loadLog.shown,
+    ...[...loadLog.required].flatMap(([file, copies]) =>
+      copies.map((copy): [string, object] => [file, { exports: copy.deref() }]),
+    ),
     ...cached.map(([key, module = {}]): [string, object] => [realPathOfLoaded(key), module]),
   ];
 }

@@ -29,6 +29,8 @@ import { proxyOf, realOf } from './proxies.js';
 /** The proxy of each function that is swapped now. */
 export const swapped = new Map<object, object>();
 const swaps = new Map<object, Swap>();
+/** A runner's mock of a module is a proxy with no mark of its own. */
+const namespaces = new WeakSet<object>();
 
 // How far into a variable's arrays and plain objects, and how large a one.
 const MAX_DEPTH = 3;
@@ -80,6 +82,7 @@ class Swap {
     swapped.set(real, proxyOf(real));
     moduleObservers.add(onModuleStep);
     loadLog.listeners.add(onModuleRan);
+    loadLog.withSwaps = withSwaps;
   }
 
   swapBuiltIn(): boolean {
@@ -127,11 +130,17 @@ function onModuleRan(file: string): void {
     unrouted(() => visitMember(module, 'exports', 1, new Set()));
 }
 
+function withSwaps(exports: object): object {
+  const change = swaps.size > 0 ? unrouted(() => changeFor(exports, 1, new Set())) : undefined;
+  return change?.[1] ?? exports;
+}
+
 function visitModule({ site, variables, wrappers }: ModuleSlot): void {
   const seen = new Set<object>();
   for (const { inner } of wrappers) swaps.get(inner as object)?.undo.push(switchModuleOn(site));
   for (const name of Object.keys(variables)) {
     const value = readVariable(variables, name);
+    if (site.imports[name]?.[1] === '*' && isObject(value)) namespaces.add(value);
     const change = changeFor(value, MAX_DEPTH, seen);
     if (!change) continue;
     const [swap, replacement] = change;
@@ -174,7 +183,8 @@ function changeFor(value: unknown, depth: number, seen: Set<object>): [Swap, obj
 function isContainer(value: object): boolean {
   if (realBehind.has(value) || value === globalThis) return false;
   if (typeof value === 'function') return !util.types.isProxy(value) && !isStub(value);
-  if (util.types.isProxy(value)) return Reflect.get(value, Symbol.toStringTag) === 'Module';
+  if (util.types.isProxy(value))
+    return namespaces.has(value) || Reflect.get(value, Symbol.toStringTag) === 'Module';
   return chainOf(value).length <= 1 || (Array.isArray(value) && value.length <= MAX_KEYS);
 }
 

@@ -61,7 +61,9 @@ export function exportsOf(file: string): unknown[] {
     ? []
     : commonJsModulesAt(file).map((module) => findMember(module, 'exports')?.descriptor.value);
   const imported = required.some(isObject) ? [] : [namespaces.get(file), ...importsOf(file)];
-  return [loadLog.standIns.get(file), ...required, ...imported].filter(isObject).map(realOf);
+  const copies = (loadLog.required.get(file) ?? []).map((copy) => copy.deref());
+  const all = [loadLog.standIns.get(file), ...required, ...copies, ...imported];
+  return [...new Set(all.filter(isObject).map(realOf))];
 }
 
 /** What a probe's place holds, in each run of its module. */

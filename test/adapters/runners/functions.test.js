@@ -149,3 +149,69 @@ test("under jest, a package's double outlasts resetModules, and a built-in's end
   });
   t.regex(await app.run('jest --runInBand --no-cache x1 x2'), /x1[^]*x2[^]*2 passed, 2 total/);
 });
+
+test("under jest, a package's double reaches each copy of it, and a require in a function", async (t) => {
+  const app = example(t, 'jest', {
+    'vendor/node_modules/ids/index.js': `
+      Object.defineProperty(exports, '__esModule', { value: true });
+      Object.defineProperty(exports, 'next', { enumerable: true, get: function () { return next; } });
+      exports.prefix = require('./prefix.js');
+      function next() { return 'real'; }`,
+    'vendor/node_modules/ids/prefix.js': `module.exports = () => 'real';`,
+    'vendor/uses.js': `
+      const { next } = require('ids');
+      exports.all = () => [next(), require('ids').next(), require('ids/prefix.js')()].join();`,
+    'vendor/x.test.js': `
+      const { clear, registerFunctionProxy, registerModuleProxy } = require('classy');
+      const copies = [require('./uses.js')];
+      jest.isolateModules(() => copies.push(require('./uses.js')));
+      jest.resetModules();
+      const answers = () => copies.map(({ all }) => all());
+      const [double, ids] = [() => 'double', './vendor/node_modules/ids/index.js'];
+      test.each([
+        () => ['next', 'prefix'].map((name) => registerFunctionProxy(ids + '#' + name, double)),
+        () => [require('ids').next, ids + '#prefix'].map((each) => registerFunctionProxy(each, double)),
+        () => registerModuleProxy(ids, { next: double, prefix: double }),
+      ])('doubles %#', (register) => {
+        register();
+        expect(answers()).toEqual(Array(2).fill('double,double,double'));
+        clear();
+        expect(answers()).toEqual(Array(2).fill('real,real,real'));
+      });`,
+  });
+  t.regex(await app.run('jest vendor/x'), /3 passed, 3 total/);
+});
+
+test('under vitest, an import stays as live as vi.mock and vi.spyOn need it', async (t) => {
+  const app = example(t, 'vitest', {
+    'uses.js': `
+      import { of, from, Subject } from 'rxjs';
+      import * as rx from 'rxjs';
+      export { of };
+      export const left = () => from([]);
+      export const reads = () => [of(), { of }.of(), rx.of(), (({ made = of }) => made())({}), [of][0]?.()];
+      export const shadowed = ({ of }, [from]) => { try { throw 1; } catch (Subject) { return of + from + Subject; } };
+      export const others = () => [new Subject().kind, new rx.Subject().kind, 6/rx.two, { of: 1 }.of];`,
+    'x.test.js': `
+      import { clear, registerFunctionProxy } from 'classy';
+      import * as rxjs from 'rxjs';
+      import { expect, test, vi } from 'vitest';
+      import { left, others, reads, shadowed } from './uses.js';
+      vi.mock('rxjs', () => ({ of: () => 'mock', two: 2, Subject: class { kind = 'mock'; } }));
+      const all = (answer) => expect(reads()).toEqual(Array(5).fill(answer));
+      test('mocks', () => {
+        all('mock');
+        expect(left).toThrow(/No "from" export/);
+        expect(others()).toEqual(['mock', 'mock', 3, 1]);
+        const spy = vi.spyOn(rxjs, 'of').mockReturnValue('spy');
+        all('spy');
+        spy.mockRestore();
+        registerFunctionProxy(rxjs.of, () => 'double');
+        all('double');
+        expect(shadowed({ of: 'a' }, ['b'])).toBe('ab1');
+        clear();
+        all('mock');
+      });`,
+  });
+  t.regex(await app.run('vitest run x.test'), /Tests +1 passed/);
+});
