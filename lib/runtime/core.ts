@@ -50,9 +50,9 @@ export function publishCore(): Core {
     },
     ran: moduleRan,
     watchRequire: (given) =>
-      (require('./watched-require.js') as typeof import('./watched-require.js')).watchRequire(
-        given,
-      ),
+      (
+        require('../hooks/watched-require.js') as typeof import('../hooks/watched-require.js')
+      ).watchRequire(given),
     skipped: (file, skip) => void loadLog.skips.set(file, skip),
   };
   return Object.assign(declareGlobal('__classy$'), core);

@@ -2,7 +2,7 @@
 // What the project's own `require` returns is the one view of them all.
 import { isObject } from '../common/checks.js';
 import { realPath } from '../config/paths.js';
-import { loadLog, moduleRan } from './load-log.js';
+import { loadLog, moduleRan } from '../runtime/load-log.js';
 
 const { isBuiltin } = process.getBuiltinModule('node:module');
 
