@@ -2,6 +2,7 @@ import { aFunction, checkOptions, type Expectation, show } from '../../common/ch
 import { ClassyError } from '../../common/errors.js';
 import { attach } from './attach.js';
 import type { Method } from './chain.js';
+import { guardField } from './guarded-values.js';
 import { checkFiler } from './hidden-checks.js';
 import type { Aspect, Interceptor } from './types.js';
 import { type StepsFor, wrap } from './wrap.js';
@@ -92,7 +93,7 @@ function decorate(
   const misplaced = (name: unknown): ClassyError =>
     new ClassyError(
       'CLASSY_INVALID_ARGUMENT',
-      `${label} is on ${String(name)}, which is no method. Put it on a method or a class.`,
+      `${label} is on ${String(name)}, which is no method. Put it on a method or a class, and below any decorator that makes a getter of the method.`,
     );
   if (subject === undefined && second === undefined) {
     throw new ClassyError(
@@ -136,6 +137,8 @@ function decorate(
     if (file) {
       context.addInitializer(function (this: unknown) {
         file((context.static ? this : Object.getPrototypeOf(this)) as object);
+        // A decorator further in may have given the instance a copy of the method as it was there.
+        if (!context.static) guardField(this as object, context.name, [stepsFor]);
       });
     }
     return wrapper;

@@ -1,13 +1,13 @@
 // An access check on a class is also for what appears later: each instance's function fields, and the
 // methods of subclasses. Only construction shows those, so the class goes behind a proxy.
-import { ClassyError } from '../../common/errors.js';
+import { isObject } from '../../common/checks.js';
 import { classOf, prototypesFrom } from '../../common/prototypes.js';
-import { copyMetadata, isCallable, proxiedClasses } from '../shared/functions.js';
+import { warn } from '../../common/warnings.js';
+import { beforeInstance, copyMetadata, isCallable, proxiedClasses } from '../shared/functions.js';
 import { attach } from './attach.js';
-import type { Method } from './chain.js';
 import { functionFieldsOf } from './function-fields.js';
-import { checkFiler } from './hidden-checks.js';
-import { type StepsFor, wrap } from './wrap.js';
+import { guardField, guardGetters, refuse } from './guarded-values.js';
+import type { StepsFor } from './wrap.js';
 
 /** By prototype. */
 const checksOfClass = new WeakMap<object, StepsFor[]>();
@@ -16,23 +16,33 @@ export function guardClass(given: NewableFunction, check: StepsFor): NewableFunc
   const prototype = given.prototype as object;
   const isGuarded = checksOfClass.has(prototype);
   checksOfClass.set(prototype, [check, ...(checksOfClass.get(prototype) ?? [])]);
+  guardGetters(given, [check]);
+  // In the legacy form, a static field can hold an instance by now.
+  for (const value of ownValues(given))
+    if (isObject(value) && prototypesFrom(value)[1] === prototype) guardFields(value, [], [check]);
   if (isGuarded) return given;
-  refuse(
-    given,
-    functionFieldsOf(given).handedOn,
-    'its constructor hands the field on before it can be checked',
-    'Make it a method, and hand on a bound copy.',
-  );
+  for (const name of functionFieldsOf(given).handedOn) {
+    const why = 'its constructor hands the field on before it can be checked';
+    refuse(given, name, why, 'Make it a method, and hand on a bound copy.');
+  }
 
-  const known = new WeakSet<object>();
+  const known = new WeakSet<object>([prototype]);
+  const prepare = (lowest: object): void => {
+    if (known.has(lowest)) return;
+    const below = prototypesFrom(lowest);
+    guardSubclasses(below.slice(0, Math.max(0, below.indexOf(prototype))), checksFrom(prototype));
+    known.add(lowest);
+  };
+  beforeInstance.set(prototype, prepare);
   const proxy = new Proxy(given, {
     construct(type, args: unknown[], newTarget): object {
-      const below = prototypesFrom(newTarget.prototype as object);
-      const subclasses = below.slice(0, Math.max(0, below.indexOf(prototype)));
-      if (!known.has(newTarget)) guardSubclasses(subclasses, checksFrom(prototype));
-      known.add(newTarget);
+      const lowest = newTarget.prototype as object;
+      const isNew = !known.has(lowest);
+      prepare(lowest);
       const instance = Reflect.construct(type, args, newTarget) as object;
       guardFields(instance, args, checksFrom(prototype));
+      if (isNew && prototypesFrom(lowest).find((link) => checksOfClass.has(link)) === prototype)
+        watchLaterFields(instance, args);
       return instance;
     },
   });
@@ -52,41 +62,51 @@ function guardSubclasses(prototypes: readonly object[], checks: StepsFor[]): voi
   for (const prototype of prototypes) {
     const type = classOf(prototype);
     hasProxy ||= checksOfClass.has(prototype);
-    if (type && !hasProxy)
-      refuse(
-        type,
-        functionFieldsOf(type).names,
-        "a parent's check cannot reach it",
-        `Put Security on ${type.name} as well, or make it a method.`,
-      );
+    if (!type || hasProxy) continue;
+    const fix = `Put Security on ${type.name} as well, or make it a method.`;
+    for (const name of functionFieldsOf(type).names)
+      refuse(type, name, "a parent's check cannot reach it", fix);
   }
-  for (const prototype of prototypes.toReversed()) attach(classOf(prototype) ?? prototype, checks);
+  for (const target of prototypes.toReversed().map((each) => classOf(each) ?? each)) {
+    attach(target, checks);
+    guardGetters(target, checks);
+  }
+}
+
+function ownValues(holder: object): unknown[] {
+  return Object.values(Object.getOwnPropertyDescriptors(holder)).map(
+    ({ value }) => value as unknown,
+  );
+}
+
+/** What the class was given is not its own to check. */
+function givenIn(args: readonly unknown[]): unknown[] {
+  return args.flatMap((arg) => (arg?.constructor === Object ? ownValues(arg) : [arg]));
 }
 
 function guardFields(instance: object, args: readonly unknown[], checks: StepsFor[]): void {
-  // What the class was given is not its own to check.
-  const given = args.flatMap((arg) =>
-    arg?.constructor === Object
-      ? Object.values(Object.getOwnPropertyDescriptors(arg)).map(({ value }) => value as unknown)
-      : [arg],
-  );
+  const given = givenIn(args).filter(isCallable);
   for (const name of Reflect.ownKeys(instance)) {
-    const fn: unknown = Reflect.getOwnPropertyDescriptor(instance, name)?.value;
-    if (!isCallable(fn) || given.includes(fn)) continue;
-    const wrapper = wrap(fn, { name, isStatic: false, instance }, checks);
-    checkFiler(name, wrapper)?.(instance);
-    // A client that can be called, such as knex's, has to keep its own state.
-    const apply = (_: Method, self: unknown, rest: unknown[]): unknown => wrapper.apply(self, rest);
-    const value = Object.keys(fn).length > 0 ? new Proxy(fn, { apply }) : wrapper;
-    if (!Reflect.defineProperty(instance, name, { value }))
-      refuse(instance.constructor, [String(name)], 'the instance is frozen', 'Make it a method.');
+    const value: unknown = Reflect.getOwnPropertyDescriptor(instance, name)?.value;
+    if (!given.some((each) => each === value)) guardField(instance, name, checks);
   }
 }
 
-function refuse(type: { name: string }, [name]: readonly string[], why: string, fix: string): void {
-  if (name === undefined) return;
-  throw new ClassyError(
-    'CLASSY_INVALID_ARGUMENT',
-    `Security would miss the function field ${name} of ${type.name}: ${why}. ${fix}`,
-  );
+/** A subclass's text does not show every function that it keeps, as in `pay = once(...)`, but its first instance does. */
+function watchLaterFields(instance: object, args: readonly unknown[]): void {
+  const known = new Set([...givenIn(args), ...ownValues(instance)]);
+  void Promise.resolve().then(() => {
+    const isBoundMethod = (name: string, fn: CallableFunction): boolean =>
+      fn.name === `bound ${name}` && name in (Reflect.getPrototypeOf(instance) ?? {});
+    const names = Object.entries(Object.getOwnPropertyDescriptors(instance)).flatMap(
+      ([name, { value }]) =>
+        isCallable(value) && !known.has(value) && !isBoundMethod(name, value) ? name : [],
+    );
+    if (names.length === 0) return;
+    const type = instance.constructor.name;
+    warn(
+      'CLASSY_UNCHECKED_FIELD',
+      `A parent's Security does not reach the function fields of ${type} (${names.join(', ')}). Put Security on ${type} as well.`,
+    );
+  });
 }

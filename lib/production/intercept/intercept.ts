@@ -1,11 +1,12 @@
 import { anObject, check, isObject } from '../../common/checks.js';
 import { warn } from '../../common/warnings.js';
 import { bareOf, createForwarder, forwardings, methodOf, shapeOf } from '../shared/forwarder.js';
-import { writtenClass } from '../shared/functions.js';
+import { isCallable, writtenClass } from '../shared/functions.js';
 import { definitionOf, isCheck } from './aspect.js';
 import { attach } from './attach.js';
 import type { Method } from './chain.js';
 import { functionFieldsOf } from './function-fields.js';
+import { getterNames, guardGetters } from './guarded-values.js';
 import { type Plan, select } from './selection.js';
 import type { Aspects } from './types.js';
 import { attachedAs, followingWrapper, type StepsFor } from './wrap.js';
@@ -22,10 +23,23 @@ export function intercept<Target extends object>(
     'the original (to add to a proxy, pass it to createProxy)',
     () => !forwardings.has(bare),
   ]);
-  const undo = attach(bare, plan);
-  if (typeof bare === 'function' && Array.isArray(aspects) && aspects.some(isCheck))
-    warnOfFields(bare);
-  return undo;
+  const checks = checksIn(aspects);
+  if (checks.length === 0) return attach(bare, plan);
+  const undoGetters = guardGetters(bare, checks);
+  try {
+    const undo = attach(bare, plan);
+    if (typeof bare === 'function') warnOfFields(bare);
+    return () => (undo(), undoGetters());
+  } catch (error) {
+    undoGetters();
+    throw error;
+  }
+}
+
+/** The access checks that are for all methods. */
+function checksIn(aspects: unknown): StepsFor[] {
+  const checks = Array.isArray(aspects) ? aspects.flat().filter(isCheck) : [];
+  return checks.map((aspect) => definitionOf('intercept', aspect));
 }
 
 function warnOfFields(type: { name: string }): void {
@@ -44,11 +58,15 @@ export function createProxy<Target extends object>(
   aspects: Aspects<Target>,
 ): Target {
   check('createProxy: the target', target, ['an object (for a class, use intercept)', anObject[1]]);
-  return proxyFor(target, planOf('createProxy', aspects));
+  return proxyFor(target, planOf('createProxy', aspects), checksIn(aspects));
 }
 
 /** A proxy of a proxy takes the inner one's place, so that all their aspects form one chain. */
-export function proxyFor<Target extends object>(target: Target, plan: Plan): Target {
+export function proxyFor<Target extends object>(
+  target: Target,
+  plan: Plan,
+  checks: readonly StepsFor[] = [],
+): Target {
   const inner = forwardings.get(target) ?? {
     prototype: Reflect.getPrototypeOf(target),
     peek: () => target,
@@ -61,8 +79,13 @@ export function proxyFor<Target extends object>(target: Target, plan: Plan): Tar
     const aspects = attachedAs({ proxy: () => proxy }, selected.aspects);
     wrappers.set(selected.name, followingWrapper(current, selected, aspects));
   }
-  const replacement = (key: string | symbol): Method | undefined =>
-    wrappers.get(key) ?? inner.replacement(key);
+  const getters = checks.length > 0 ? getterNames(shapeOf(target)) : [];
+  const replacement = (name: string | symbol): Method | undefined => {
+    const current = (): Method => methodOf(target, name) as Method;
+    if (getters.includes(name) && !wrappers.has(name) && isCallable(current()))
+      wrappers.set(name, followingWrapper(current, { name, isStatic: false }, checks));
+    return wrappers.get(name) ?? inner.replacement(name);
+  };
   const proxy: object = createForwarder({ ...inner, replacement, bare: () => proxy });
   return proxy as Target;
 }

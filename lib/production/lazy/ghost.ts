@@ -2,6 +2,7 @@ import { anObject, checkOptions, isObject } from '../../common/checks.js';
 import type { Class } from '../../common/class-type.js';
 import { ClassyError } from '../../common/errors.js';
 import { dataDescriptor, prototypesFrom } from '../../common/prototypes.js';
+import { beforeInstance } from '../shared/functions.js';
 import { hasHiddenState } from '../shared/hidden-state.js';
 import { checkArguments, deferreds, initialiserFault, refusePromise } from './deferred.js';
 
@@ -30,6 +31,7 @@ export function ghost<Type extends Class>(
   checkOptions('ghost', options, { known: anObject });
   const prototype = type.prototype as object;
   refuseHiddenState(type, prototype);
+  for (const link of prototypesFrom(prototype)) beforeInstance.get(link)?.(prototype);
 
   const known: object = { ...options?.known };
   const target = Object.create(prototype) as object;

@@ -26,6 +26,9 @@ export function copyMetadata(from: object, to: object): void {
 /** The class behind each proxy that a decorator has put in its place. */
 export const proxiedClasses = new WeakMap<object, NewableFunction>();
 
+/** By prototype: what a subclass needs before it has an instance, also one that no constructor makes. */
+export const beforeInstance = new WeakMap<object, (prototype: object) => void>();
+
 /** A proxy has no text. */
 export function writtenClass<Type extends object>(type: Type): Type {
   return (proxiedClasses.get(type) ?? type) as Type;

@@ -8,7 +8,8 @@ const HEAD = `
   import 'reflect-metadata';
   import * as assert from 'node:assert/strict';
   import { Cacheable, Memoize, cached } from 'classy/cache';
-  import { Security, configure, intercept } from 'classy/intercept';
+  import { Security, configure, createProxy, intercept } from 'classy/intercept';
+  import { ghost } from 'classy/lazy';
   let [role, asked, runs] = ['admin', 0, 0];
   configure({ security: { isGranted: (roles) => (asked++, roles.includes(role)) } });
   const Admin = () => Security({ roles: 'admin' });
@@ -100,6 +101,38 @@ const PROGRAMS = {
     assert.ok(accounts.constructor === Accounts && board instanceof Accounts);
     assert.deepEqual([Accounts.name, Reflect.getMetadata('route', Accounts)], ['Accounts', '/a']);`,
 
+  'a check reaches a method that another library has put behind a getter, or on the instance': `
+    // As autobind-decorator and lodash-decorators do.
+    const bind = (name, keep) => (type) => {
+      const method = type.prototype[name];
+      Object.defineProperty(type.prototype, name, { configurable: true, get() {
+        if (this === type.prototype) return method;
+        return Object.defineProperty(this, name, { configurable: true, ...keep(method.bind(this)) })[name];
+      } });
+    };
+    const [AsGetter, AsValue] = [bind('pay', (fn) => ({ get: () => fn })), bind('owe', (value) => ({ value }))];
+    const make = () => { @AsGetter @AsValue class Till { sum = 1; pay() { return this.sum; } owe() { return this.sum; } } return Till; };
+    @Admin() class Decorated extends make() { get total() { return this.sum; } }
+    @Admin() class Base {}
+    @AsGetter @AsValue class Sub extends Base { sum = 1; pay() { return this.sum; } owe() { return this.sum; } }
+    const [Wired, one] = [make(), new (make())()];
+    const undos = [intercept(Wired, [Admin()]), intercept(one, [Admin()])];
+    const tills = [new Wired(), one, new Decorated(), new Sub(), createProxy(new (make())(), [Admin()])];
+    for (const till of tills) {
+      const { pay, owe } = till;
+      await onlyAdmins(pay, owe, () => till.pay(), () => till.owe());
+      assert.deepEqual([pay(), owe(), till.pay === pay, till.owe === owe], [1, 1, true, true]);
+    }
+    role = 'guest';
+    undos.forEach((undo) => undo());
+    assert.deepEqual([tills[0].pay(), tills[0].owe(), one.pay(), one.owe(), tills[2].total], [1, 1, 1, 1, 1]);
+
+    // As p-memoize does.
+    const Copied = (method, context) => void context.addInitializer?.(function () { this[context.name] = method; });
+    class Rates { @Admin() @Copied get() {} }
+    @Admin() class Single { static instance = new Single(); close = () => {}; }
+    await onlyAdmins(() => new Rates().get(), () => Single.instance.close(), () => ghost(class extends Base { run() {} }, () => {}).run());`,
+
   'what a check cannot reach is refused': `
     const refused = (field) => ({ code: 'CLASSY_INVALID_ARGUMENT', message: new RegExp('function field ' + field) });
     @Admin() class Base {}
@@ -113,7 +146,17 @@ const PROGRAMS = {
     @Admin() class Frozen { drop = () => {}; constructor() { Object.freeze(this); } }
     assert.throws(() => new Frozen(), refused('drop.*frozen'));
 
+    @Admin() class Observed {
+      drop = () => {};
+      constructor() { Object.defineProperty(this, 'drop', { get: () => () => {}, configurable: false }); }
+    }
+    assert.throws(() => new Observed(), refused('drop.*redefined'));
+
     process.removeAllListeners('warning');
+    const once = (fn) => fn;
+    new (class Late extends Base { drop = once(() => {}); constructor() { super(); this.kept = this.kept.bind(this); } kept() {} })();
+    const late = await new Promise((resolve) => process.once('warning', resolve));
+    assert.match(late.code + late.message, /^CLASSY_UNCHECKED_FIELD.*Late \\(drop\\)/);
     intercept(class Wired { drop = () => {}; }, [Admin()]);
     const warning = await new Promise((resolve) => process.once('warning', resolve));
     assert.equal(warning.code, 'CLASSY_UNCHECKED_FIELD');`,
