@@ -177,3 +177,19 @@ for (const name of ['file', 'ioredis', 'memjs']) {
     },
   );
 }
+
+test('a newer result that is not stored still ends the expired one', async (t) => {
+  const options = { ttl: ({ result }) => (result === 'brief' ? 0 : 1), stale: { ttl: 60 } };
+  const files = fileStore(temporaryFolder(t));
+  const { pass } = useCache(t, { default: {}, files: { layers: [memoryStore(), files] } });
+  for (const pool of [cachePool(), cachePool('files')]) {
+    for (const newer of ['brief', [].values()]) {
+      const failing = () => pool.getOrSet('a', () => Promise.reject(new Error('down')), options);
+      await pool.getOrSet('a', () => 'old', options);
+      pass(2);
+      t.is(await failing(), 'old');
+      t.is(await pool.getOrSet('a', () => newer, options), newer);
+      await t.throwsAsync(failing, { message: 'down' });
+    }
+  }
+});

@@ -141,13 +141,30 @@ test("a bundled class shares entries within one build, and never gets another cl
   }
 });
 
+test("Rollup's numbered variables mark a bundle", async (t) => {
+  const repository = (table, suffix) => `
+const table${suffix} = '${table}';
+let Repo${suffix} = class Repo { find() { return table${suffix}; } };
+intercept(Repo${suffix}, [Cacheable()]);
+const ${table} = new Repo${suffix}();`;
+  const app = project(t, {});
+  for (const [first, second] of [
+    ['users', 'orders'],
+    ['orders', 'users'],
+  ]) {
+    const uses = 'console.log(users.find(), orders.find());';
+    app.write('main.js', SHARED + repository(first, '$1') + repository(second, '') + uses);
+    t.is(output(t, await app.node(['main.js'])), 'users orders');
+  }
+});
+
 test.serial(
   'instances share entries, with one warning if they differ, or else each has its own',
   async (t) => {
     const answers = async (options, tenants = 'aabc') => {
       class Repo {
         constructor(tenant) {
-          Object.assign(this, { tenant, db: {}, runs: 0 });
+          Object.assign(this, { db: {}, runs: 0 }, tenant !== '-' && { tenant });
         }
         get() {
           return `${this.tenant}${++this.runs}`;
@@ -165,6 +182,7 @@ test.serial(
       ];
     };
     t.deepEqual(await answers({}), ['a1 a1 a1 a1 a1', 'CLASSY_SHARED_KEYS field tenant']);
+    t.is((await answers({}, '-a'))[1], 'CLASSY_SHARED_KEYS field tenant');
     t.deepEqual(await answers({}, 'aa'), ['a1 a1 a1']);
     t.deepEqual(await answers({ perInstance: false }), ['a1 a1 a1 a1 a1']);
     t.deepEqual(await answers({ perInstance: true, namespace: 'repo' }), ['a1 a1 b1 c1 a1']);

@@ -175,6 +175,19 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
     t.deepEqual([await endless(), errors()], [['pool'], []]);
   });
 
+  test(`${name}: a tag's index forgets entries that were deleted by their keys`, async (t) => {
+    const store = await (await serverFor(t, name)).open();
+    const { client } = store;
+    useCache(t, { default: { layers: [store] } });
+    for (let id = 0; id < 600; id++) {
+      await cachePool().set(`item:${id}`, 1, { tags: ['all'] });
+      await cachePool().delete(`item:${id}`);
+    }
+    const [index] = await client.keys('*index:tag*');
+    // Of 1,800. It is pruned at random, and to stay this large is a chance of under one in a million.
+    t.true((await (client.scard ?? client.sCard).call(client, index ?? 'none')) < 1200);
+  });
+
   test(`${name}: the client's keyPrefix keeps applications apart`, async (t) => {
     const { server, open } = await serverFor(t, name);
     const storeFor = async (keyPrefix) => {

@@ -236,15 +236,18 @@ export class ReadThrough {
       if (call.isEarlyReturn && (!call.isCacheHit || isThenable(call.result))) return;
       const isPromise = couldWait || call.isEarlyReturn ? undefined : call.canWait;
       this.#givesPromises = isPromise ?? this.#givesPromises;
-      if (refusesResult(call, first, address.key)) return;
+      const last = lookups.at(-1) as Lookup;
+      if (refusesResult(call, first, address.key)) return yield* last.pool.dropStale(last);
 
       const made = (content = contentOf(call.result, settings.clock() - ranFrom, isPromise));
       if (transactions.length > 0) seal(made, pools);
-      const write = (pool: Pool, index: number): Task<boolean> => {
+      const write = function* (pool: Pool, index: number): Task<boolean> {
         const earlier = lookups[index] as Lookup;
-        return refreshes
+        const isStored = yield* refreshes
           ? overwrite(pool, { address, content: made, lifetime: earlier.lifetime, earlier }, call)
           : pool.fill(earlier, made);
+        if (!isStored) yield* pool.dropStale(earlier);
+        return isStored;
       };
       yield* wait(
         afterAll(transactions, (isCommitted) => isCommitted && run(inEachPool(search, write))),

@@ -22,6 +22,7 @@ export function warnOfPrivateKeys(name: string, pools: readonly Pool[]): void {
 }
 
 type Fields = Map<string, unknown>;
+const NO_PRIMITIVE = {};
 
 /** Compares each instance of one class with the first, as that was at its first call. */
 export class InstanceWatch {
@@ -37,11 +38,12 @@ export class InstanceWatch {
     this.latest = instance;
     if (this.#seen.has(instance)) return;
     this.#seen.add(instance);
-    const fields = primitiveFieldsOf(instance);
+    const fields = fieldsOf(instance);
     const first = (this.#first ??= fields);
-    const field = [...fields.keys()].find(
-      (name) => first.has(name) && !Object.is(first.get(name), fields.get(name)),
-    );
+    const field = [...first.keys(), ...fields.keys()].find((name) => {
+      const values = [first.get(name), fields.get(name)] as const;
+      return !values.includes(NO_PRIMITIVE) && !Object.is(...values);
+    });
     if (field === undefined) return;
     this.#seen = undefined;
     warn(
@@ -52,10 +54,11 @@ export class InstanceWatch {
   }
 }
 
-function primitiveFieldsOf(instance: object): Fields {
+function fieldsOf(instance: object): Fields {
   return new Map(
-    Object.entries(Object.getOwnPropertyDescriptors(instance)).flatMap(([name, field]) =>
-      'value' in field && !isObject(field.value) ? [[name, field.value as unknown] as const] : [],
-    ),
+    Object.entries(Object.getOwnPropertyDescriptors(instance)).map(([name, field]) => [
+      name,
+      'value' in field && !isObject(field.value) ? (field.value as unknown) : NO_PRIMITIVE,
+    ]),
   );
 }

@@ -19,6 +19,8 @@ const TOP_LEVEL =
 const BUNDLER_MARKS =
   /^\/\/ (?:\S+\.[cm]?[jt]sx?|<stdin>)$|^\/\/#region \S+\.[cm]?[jt]sx?$|__webpack_|\bclass \w+\$\d|\bclass \$[0-9a-f]{16}\$/gm;
 
+const RENAMED = /\b(?:let|var|const) ([\p{IDC}$]+)\$[\da-z]+\b/gu;
+
 export interface SourceFile {
   /** How many classes of each name it seems to declare. */
   readonly declarations: ReadonlyMap<string, number>;
@@ -42,10 +44,14 @@ export function sourceFile(file: string): SourceFile {
   }
   // One such comment may be a file's own heading.
   const marks = text.match(BUNDLER_MARKS) ?? [];
+  // Rollup numbers the variable of one of two classes with one name, and may leave no other trace.
+  const hasRenamed = [...text.matchAll(RENAMED)].some(
+    ([, name = '']) => (declarations.get(name) ?? 0) > 1,
+  );
   const facts = {
     declarations,
     topLevelNames: new Set(text.match(TOP_LEVEL)?.flatMap((line) => line.split(/[, ]+/))),
-    isBundle: marks.length > 1 || marks.some((mark) => !mark.startsWith('//')),
+    isBundle: hasRenamed || marks.length > 1 || marks.some((mark) => !mark.startsWith('//')),
     hasLongLines: text.length > 100 * text.split('\n').length,
     digest: createHash('sha256').update(text).digest('hex'),
   };

@@ -9,10 +9,14 @@ export interface Sets {
   add(name: string, members: readonly string[]): Promise<unknown>;
   remove(name: string, members: readonly string[]): Promise<unknown>;
   pop(name: string, count: number): Promise<string[]>;
+  /** Of so many members picked at random, those that are no keys any more. */
+  missing(name: string, count: number): Promise<string[]>;
 }
 
 export const SETS = Symbol('sets');
 const PAGE = 500;
+// An entry has three keys, so this looks at twice as many as are added.
+const PRUNE = { share: 1 / 16, count: 96 };
 
 export class KeyIndex {
   readonly #all: string;
@@ -30,7 +34,17 @@ export class KeyIndex {
   add(own: readonly string[], tags: readonly string[]): Promise<unknown>[] {
     const indexes = tags.map(this.keys.index);
     const ofTags = own.length > 0 ? indexes.map((index) => this.sets.add(index, own)) : [];
+    if (Math.random() < PRUNE.share)
+      for (const index of [...indexes, this.#all]) this.#prune(index);
     return [...ofTags, this.sets.add(this.#all, [...own, ...tags, ...indexes])];
+  }
+
+  /** An entry that goes by its key, by another tag or by the server's choice stays listed until then. */
+  #prune(index: string): void {
+    this.sets
+      .missing(index, PRUNE.count)
+      .then((gone) => gone.length > 0 && this.sets.remove(index, gone))
+      .catch(() => undefined);
   }
 
   /** Follows the deletion of `names`, of which `tokens` are those of the pool and of tags. */

@@ -112,6 +112,14 @@ export class Pool {
     return isGood ? { entry, layer: layer.name } : undefined;
   }
 
+  /** For a newer result that was not stored, which has replaced the expired one all the same. */
+  *dropStale({ address, caller, lifetime: { grace } }: Lookup): Task {
+    const stale = grace ? yield* this.readStale(address, caller, grace) : undefined;
+    if (!stale || stale.entry.expires > settings.clock()) return;
+    const last = this.layers.at(-1) as Layer;
+    yield* this.attempt(last, address.key, caller, () => last.evict({ keys: [address.key] }));
+  }
+
   /** Gives whether every layer took it. */
   *fill(lookup: Lookup, content: Content): Task<boolean> {
     const { address, caller, lifetime } = lookup;

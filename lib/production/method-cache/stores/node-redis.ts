@@ -50,7 +50,8 @@ export function adaptNodeRedis(given: object): Redis | undefined {
 type Own = Omit<Redis, 'events' | 'keyPrefix' | 'isReady'>;
 
 function forServer(client: Client): Own | undefined {
-  if (!having('subscribe', 'unref')(client) || client.options?.legacyMode) return undefined;
+  if (!having('duplicate', 'subscribe', 'unref')(client) || client.options?.legacyMode)
+    return undefined;
   return {
     send: (command, args) => client.sendCommand([command, ...args]),
     open: (onLoss) => Promise.resolve(connectionOn(copyOf(client), onLoss)),

@@ -31,6 +31,6 @@ export interface Redis {
 
 /** Gives nothing for a client of any other shape. */
 export function adapt(client: object): Redis | undefined {
-  if (!having('duplicate', 'sendCommand', 'on')(client)) return undefined;
-  return 'call' in client ? adaptIoRedis(client) : adaptNodeRedis(client);
+  if (!having('sendCommand', 'on')(client)) return undefined;
+  return having('call', 'duplicate')(client) ? adaptIoRedis(client) : adaptNodeRedis(client);
 }

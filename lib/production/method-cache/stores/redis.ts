@@ -11,7 +11,7 @@ const STUCK_MS = 500;
 
 /** A client of `ioredis` or of `redis`, for one server, a cluster or sentinels. */
 export interface RedisClient {
-  duplicate(...args: never): unknown;
+  duplicate?(...args: never): unknown;
   sendCommand(...args: never): unknown;
 }
 
@@ -48,14 +48,20 @@ export function redisStore(client: RedisClient, options?: ServerStoreOptions): S
   const unlink = (keys: readonly string[]): Promise<unknown> =>
     clusterGet ? forEach('unlink', keys) : redis.send('unlink', keys.map(nameOf));
 
+  const pick = async (command: string, name: string, count: number): Promise<string[]> =>
+    Array.from(
+      (await redis.send(command, [nameOf(name), String(count)])) as Iterable<unknown>,
+      String,
+    );
   const sets: Sets = {
     add: (name, members) => redis.send('sadd', [nameOf(name), ...members]),
     remove: (name, members) => redis.send('srem', [nameOf(name), ...members]),
-    pop: async (name, count) =>
-      Array.from(
-        (await redis.send('spop', [nameOf(name), String(count)])) as Iterable<unknown>,
-        String,
-      ),
+    pop: (name, count) => pick('spop', name, count),
+    async missing(name, count) {
+      const members = await pick('srandmember', name, count);
+      const found = await forEach('exists', members);
+      return members.filter((_, at) => Number(found[at]) === 0);
+    },
   };
   const bus: Bus = {
     publish: async (message) => void (await redis.send('publish', [channel, message])),
