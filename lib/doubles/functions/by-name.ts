@@ -5,6 +5,7 @@ import { isProjectFile } from '../../config/paths.js';
 import { isPath } from '../../config/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules, type ModuleSite } from '../../runtime/modules.js';
+import { excludedFiles, excludedImporter } from '../diagnosis/excluded-importers.js';
 import { nearestTo } from '../diagnosis/missing-member.js';
 import { ambiguityError, explainFile, notIntercepted } from '../diagnosis/not-intercepted.js';
 import { bypassNote } from '../diagnosis/set-up.js';
@@ -94,6 +95,15 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
     const reason =
       'the program assigned another function to it after the double was registered, and that one stayed real. Register after the assignment';
     return [notIntercepted(`'${text}'`, reason)];
+  });
+  if (!target.isPackage) return;
+  const excludedEarlier = excludedFiles();
+  registration.reviews.push(() => {
+    const hasNoGuard = [...functions.subjects].some((each) => typeof each === 'function');
+    // Whoever loads CommonJS from now on gets the double.
+    const isCommonJs = entries.some((file) => commonJsModulesAt(file).length > 0);
+    const files = isCommonJs ? excludedEarlier : excludedFiles();
+    return hasNoGuard ? excludedImporter(files, specifier, name) : [];
   });
 }
 

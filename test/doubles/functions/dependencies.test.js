@@ -106,3 +106,33 @@ scenario(
     assert.deepEqual(run(), ['a', 'b']);
   },
 );
+
+scenario(
+  "clear() tells of an excluded file that keeps a dependency's function",
+  {
+    config: { exclude: 'legacy' },
+    files: {
+      ...files,
+      'legacy/id.js': `import { next } from 'ids';\nexport const id = () => next();`,
+      'legacy/other.js': `import { other } from 'ids';\nexport const id = () => other();`,
+    },
+  },
+  async ({ assert, clear, load, registerFunctionProxy, warningsFrom }) => {
+    const { next } = await load('ids');
+    await import('./esm.mjs');
+    await load('./legacy/other.js');
+    registerFunctionProxy('ids#next', () => 'double');
+    assert.deepEqual(await warningsFrom(clear), []);
+
+    const { id } = await load('./legacy/id.js');
+    for (const target of ['ids#next', next]) {
+      registerFunctionProxy(target, () => 'double');
+      assert.equal(id(), 'real');
+      const [{ code, message }] = await warningsFrom(clear);
+      assert.match(
+        code + message,
+        /^CLASSY_NOT_INTERCEPTED.*legacy\/id\.js imports it and is excluded/,
+      );
+    }
+  },
+);
