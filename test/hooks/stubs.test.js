@@ -1,4 +1,5 @@
 // A test may stub anything, and a module may first load while it has.
+const { spawnSync } = require('node:child_process');
 const test = require('ava');
 const { FORMATS, allInFormat, output, project } = require('../helpers/project.js');
 
@@ -58,6 +59,12 @@ const DOUBLE = `
     if (new late.Late().who() + late.ask() !== 'doubledouble') throw new Error('not doubled');
   }`;
 
+// mock-fs 5.5 throws as it loads on Node 26.10, with no hook at all.
+const lacksMockFs =
+  parseInt(process.versions.node) >= 26 &&
+  spawnSync(process.execPath, [require.resolve('mock-fs')]).status !== 0;
+const testWithMockFs = lacksMockFs ? test.skip : test;
+
 for (const type of FORMATS) {
   test(`a module loads while everything is stubbed, and no spy sees classy (${type})`, async (t) => {
     const main = `
@@ -85,8 +92,10 @@ for (const type of FORMATS) {
     t.regex(later.stderr, /cached .*dep.index\.js/);
   });
 
-  test(`a module loads under mock-fs and fake timers, and the cache stays on the real disk (${type})`, async (t) => {
-    const main = `
+  testWithMockFs(
+    `a module loads under mock-fs and fake timers, with the cache on the real disk (${type})`,
+    async (t) => {
+      const main = `
       import fs from 'node:fs';
       import { registerFunctionProxy, registerProxy } from 'classy';
       import mock from 'mock-fs';
@@ -99,11 +108,12 @@ for (const type of FORMATS) {
       mock.restore();
       clock.restore();
       ${DOUBLE}`;
-    const files = allInFormat(type, { 'late.js': FILES['late.js'], 'main.js': main });
-    const app = project(t, { ...FILES, ...files }, { type, links: ['mock-fs', 'sinon'] });
-    t.is(output(t, await app.hooked(['main.js'])), 'dep');
-    const { stdout, stderr } = await app.hooked(['main.js'], { NODE_DEBUG: 'classy' });
-    t.is(stdout.trim(), 'dep');
-    t.regex(stderr, /cached .*dep.index\.js/);
-  });
+      const files = allInFormat(type, { 'late.js': FILES['late.js'], 'main.js': main });
+      const app = project(t, { ...FILES, ...files }, { type, links: ['mock-fs', 'sinon'] });
+      t.is(output(t, await app.hooked(['main.js'])), 'dep');
+      const { stdout, stderr } = await app.hooked(['main.js'], { NODE_DEBUG: 'classy' });
+      t.is(stdout.trim(), 'dep');
+      t.regex(stderr, /cached .*dep.index\.js/);
+    },
+  );
 }

@@ -1,4 +1,6 @@
+const test = require('ava');
 const { invisible } = require('../helpers/compare.js');
+const { output, project } = require('../helpers/project.js');
 
 invisible(
   "a function's text is as it was written",
@@ -20,7 +22,8 @@ invisible(
     const all = [Old, Old.prototype.find, factory, factory(), Service, own, pattern, arrow, later, new Service().arrow];
     const { toString } = Function.prototype;
     console.log(JSON.stringify([all.map(String), all.map((fn) => [fn.length, toString.call(fn)])]));
-    console.log(String(toString), toString.name, toString.length, Object.getOwnPropertyDescriptor(Function.prototype, 'toString'));
+    const descriptor = Object.getOwnPropertyDescriptor(Function.prototype, 'toString');
+    console.log(String(toString), toString.name, toString.length, JSON.stringify(descriptor));
     try { toString.call({}); } catch (error) { console.log(error instanceof TypeError); }`,
   },
   { expected: /^\[\["function Old\(db, log\) \{ this.db = db; \}",[^]*native code[^]*true$/ },
@@ -66,3 +69,24 @@ invisible(
   },
   { expected: /^2 2 2 \[ 1, 'function' \] 1 2$/, formats: ['commonjs'] },
 );
+
+// Node 26 prints a proxy as one, so each of these is a difference that the manual has to list.
+test('of the usual forms of a function, only those that the manual lists are behind a proxy', async (t) => {
+  const app = project(t, {
+    'main.js': `
+    const { promisify, types } = require('node:util');
+    class Service {
+      plain = (a, b = 1, ...rest) => a;
+      pattern = ({ a }) => a;
+      strict = (a) => { 'use strict'; return a; };
+      bound = this.method.bind(this);
+      expression = function ({ a }) { return a; };
+      method({ a }) { return a; }
+    }
+    const arrow = ({ a }) => a;
+    const promised = promisify(function wait(done) { done(); });
+    const all = { ...new Service(), Service, method: Service.prototype.method, arrow, promised };
+    console.log(Object.keys(all).filter((name) => types.isProxy(all[name])).join());`,
+  });
+  t.is(output(t, await app.hooked(['main.js'])), 'pattern,strict,promised');
+});
