@@ -71,9 +71,13 @@ export function createLocator(
       tags: isFixed ? (fixedTags ??= tagsFrom(tags, call)) : tagsFrom(tags, call),
     };
     if (!isPure || typeof generator !== 'string' || !isWorthRemembering(handle)) return address;
-    if (addresses.size < MAX_REMEMBERED) addresses.set(handle, address);
-    // Emptied seldom, so that more arguments than fit still find some of themselves here.
-    else if (++record.overflow % (4 * MAX_REMEMBERED) === 0) addresses.clear();
+    if (addresses.size < MAX_REMEMBERED) {
+      address.key = interned(address.key);
+      addresses.set(handle, address);
+    } else if (++record.overflow % (4 * MAX_REMEMBERED) === 0) {
+      // Seldom, so that more arguments than fit still find some of themselves here.
+      addresses.clear();
+    }
     return address;
   }
 
@@ -86,6 +90,11 @@ export function createLocator(
     const handle = handleOf(call.args);
     return record.addresses.get(handle) ?? locate(call, record, handle);
   };
+}
+
+/** The same text. V8 compares property names by address, and joined strings in a slow runtime call. */
+function interned(text: string): string {
+  return Object.keys({ __proto__: null, [text]: true })[0] as string;
 }
 
 function constructorOf(instance: unknown): unknown {
