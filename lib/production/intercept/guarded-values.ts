@@ -7,6 +7,7 @@ import { isCallable, writtenClass } from '../shared/functions.js';
 import type { Method } from './chain.js';
 import { functionFieldsOf } from './function-fields.js';
 import { checkFiler } from './hidden-checks.js';
+import { namesWhere, ownersOf } from './selection.js';
 import { type StepsFor, wrap } from './wrap.js';
 
 type Key = string | symbol;
@@ -57,8 +58,7 @@ export function guardField(holder: object, name: Key, checks: Checks): void {
 
 /** The getters that `owner` has or inherits. */
 export function getterNames(owner: object): Key[] {
-  const names = new Set(prototypesFrom(owner).flatMap((link) => Reflect.ownKeys(link)));
-  return [...names].filter((name) => nearest(owner, name).get);
+  return namesWhere(owner, (property) => property.get !== undefined);
 }
 
 function nearest(owner: object, name: Key): Property {
@@ -68,10 +68,9 @@ function nearest(owner: object, name: Key): Property {
 
 /** For a class, its prototype's and its own. Returns the undo. */
 export function guardGetters(target: object, checks: Checks): () => void {
-  const prototype = typeof target === 'function' && (target.prototype as object | undefined);
   // The getters that this leads to on instances share it, and so end with it.
   const inForce = { checks };
-  const undos = (prototype ? [prototype, target] : [target]).flatMap((owner) =>
+  const undos = ownersOf(target).flatMap((owner) =>
     getterNames(owner).map((name) => guardGetter(owner, name, inForce)),
   );
   return () => {

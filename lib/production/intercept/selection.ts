@@ -20,8 +20,7 @@ export interface Selected {
 /** The methods of a class or an object that a plan is for. Throws for a name that is no method. */
 export function select(target: object, plan: Plan): Selected[] {
   const isClass = typeof target === 'function';
-  const prototype = isClass ? (target.prototype as object | undefined) : undefined;
-  const methods = (prototype ? [prototype, target] : [target]).flatMap((owner) =>
+  const methods = ownersOf(target).flatMap((owner) =>
     methodNames(owner).map((name) => ({ owner, name, isStatic: isClass && owner === target })),
   );
   const given = (method: Omit<Selected, 'aspects'>, aspects: readonly StepsFor[]): Selected => ({
@@ -44,13 +43,26 @@ export function select(target: object, plan: Plan): Selected[] {
   });
 }
 
-function methodNames(owner: object): Key[] {
-  const isMethodByName = new Map<Key, boolean>([['constructor', false]]);
+/** Where the members of a class or an object are reached. */
+export function ownersOf(target: object): object[] {
+  const prototype = typeof target === 'function' && (target.prototype as object | undefined);
+  return prototype ? [prototype, target] : [target];
+}
+
+/** The names that `owner` has or inherits, where the nearest property of that name passes `test`. */
+export function namesWhere(owner: object, test: (property: PropertyDescriptor) => boolean): Key[] {
+  const passes = new Map<Key, boolean>();
   for (const link of prototypesFrom(owner)) {
     for (const name of Reflect.ownKeys(link)) {
-      const value: unknown = Reflect.getOwnPropertyDescriptor(link, name)?.value;
-      if (!isMethodByName.has(name)) isMethodByName.set(name, isCallable(value));
+      if (!passes.has(name))
+        passes.set(name, test(Reflect.getOwnPropertyDescriptor(link, name) ?? {}));
     }
   }
-  return [...isMethodByName].filter(([, isMethod]) => isMethod).map(([name]) => name);
+  return [...passes.keys()].filter((name) => passes.get(name));
+}
+
+function methodNames(owner: object): Key[] {
+  return namesWhere(owner, ({ value }) => isCallable(value)).filter(
+    (name) => name !== 'constructor',
+  );
 }
