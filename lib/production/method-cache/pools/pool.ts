@@ -7,7 +7,7 @@ import { MemoryLayer } from '../layers/memory-layer.js';
 import { settings } from '../settings.js';
 import { type Task, wait } from '../sync-or-async.js';
 import type { Awaitable } from '../types.js';
-import { type Address, type Content, type Entry, hasTags } from './entry.js';
+import { type Address, type Content, type Entry, hasTags, isLive } from './entry.js';
 import { type Filling, type Lifetime, ttlFor } from './lifetime.js';
 
 export interface Policy extends Filling {
@@ -115,7 +115,7 @@ export class Pool {
   /** For a newer result that was not stored, which has replaced the expired one all the same. */
   *dropStale({ address, caller, lifetime: { grace } }: Lookup): Task {
     const stale = grace ? yield* this.readStale(address, caller, grace) : undefined;
-    if (!stale || stale.entry.expires > settings.clock()) return;
+    if (!stale || isLive(stale.entry)) return;
     const last = this.layers.at(-1) as Layer;
     yield* this.attempt(last, address.key, caller, () => last.evict({ keys: [address.key] }));
   }
