@@ -90,54 +90,44 @@ export type StaticDouble<Target> = Target extends Class
   ? PartialDouble<Omit<Target, 'prototype'>>
   : object;
 
-// Each of these two has the same signature first and last: TypeScript types callbacks by the first, and
-// of more than three it reports the errors of the last alone. Those between are for generic callers,
-// since it cannot tell that a `Partial<T>` is a `PartialDouble<T>` while `T` is open.
-export type RegisterProxy = {
-  <
-    Target extends object = object,
-    Double extends InstanceDouble<Target> = Given<Target, InstanceDouble<Target>>,
-  >(
-    target: string | (Target & Class),
-    double: Double,
-    options?: ProxyOptions<ConstructorArguments<Target>>,
-  ): Double;
+// The usual signature is both first and last: TypeScript types callbacks by the first, and of more than
+// three it reports the errors of the last alone. An intersection would drop the repeat.
+export interface RegisterProxy extends UsualProxy, GenericProxy, UsualProxy {}
+export interface RegisterStaticProxy
+  extends UsualStaticProxy, GenericStaticProxy, UsualStaticProxy {}
+
+type UsualProxy = <
+  Target extends object = object,
+  Double extends InstanceDouble<Target> = Given<Target, InstanceDouble<Target>>,
+>(
+  target: string | (Target & Class),
+  double: Double,
+  options?: ProxyOptions<ConstructorArguments<Target>>,
+) => Double;
+
+/** TypeScript cannot tell that a `Partial<T>` is a `PartialDouble<T>` while `T` is open. */
+type GenericProxy = {
   <Double extends object>(target: string, double: Double, options?: ProxyOptions): Double;
   <Target extends Class, Double extends Partial<Target['prototype']>>(
     target: Target,
     double: Double,
     options?: ProxyOptions<ConstructorArguments<Target>>,
   ): Double;
-  <
-    Target extends object = object,
-    Double extends InstanceDouble<Target> = Given<Target, InstanceDouble<Target>>,
-  >(
-    target: string | (Target & Class),
-    double: Double,
-    options?: ProxyOptions<ConstructorArguments<Target>>,
-  ): Double;
 };
 
-export type RegisterStaticProxy = {
-  <
-    Target extends object = object,
-    Double extends StaticDouble<Target> = Given<Target, StaticDouble<Target>>,
-  >(
-    target: string | (Target & Class),
-    double: Double,
-    options?: StaticProxyOptions,
-  ): Double;
+type UsualStaticProxy = <
+  Target extends object = object,
+  Double extends StaticDouble<Target> = Given<Target, StaticDouble<Target>>,
+>(
+  target: string | (Target & Class),
+  double: Double,
+  options?: StaticProxyOptions,
+) => Double;
+
+type GenericStaticProxy = {
   <Double extends object>(target: string, double: Double, options?: StaticProxyOptions): Double;
   <Target extends Class, Double extends Partial<Omit<Target, 'prototype'>>>(
     target: Target,
-    double: Double,
-    options?: StaticProxyOptions,
-  ): Double;
-  <
-    Target extends object = object,
-    Double extends StaticDouble<Target> = Given<Target, StaticDouble<Target>>,
-  >(
-    target: string | (Target & Class),
     double: Double,
     options?: StaticProxyOptions,
   ): Double;
