@@ -8,6 +8,7 @@ const {
   memoryStore,
   redisStore,
 } = require('classy/cache');
+const { RESP_TYPES } = require('redis');
 const { shopWith, useCache } = require('../../helpers/cache.js');
 const { CLIENTS } = require('../../helpers/clients.js');
 const { fault, warningsFrom } = require('../../helpers/production.js');
@@ -179,13 +180,16 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
     const store = await (await serverFor(t, name)).open();
     const { client } = store;
     useCache(t, { default: { layers: [store] } });
+    await cachePool().set('item:kept', 1, { tags: ['all'] });
     for (let id = 0; id < 600; id++) {
       await cachePool().set(`item:${id}`, 1, { tags: ['all'] });
       await cachePool().delete(`item:${id}`);
     }
     const [index] = await client.keys('*index:tag*');
+    const listed = await (client.smembers ?? client.sMembers).call(client, index);
+    t.is(listed.filter((key) => key.endsWith('kept')).length, 3);
     // Of 1,800. It is pruned at random, and to stay this large is a chance of under one in a million.
-    t.true((await (client.scard ?? client.sCard).call(client, index ?? 'none')) < 1200);
+    t.true(listed.length < 1200);
   });
 
   test(`${name}: the client's keyPrefix keeps applications apart`, async (t) => {
@@ -203,6 +207,25 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
     );
     await cachePool().clear();
     t.deepEqual(await (await open()).client.keys('*'), []);
+  });
+
+  test(`${name}: a client that is set to give other types of reply works the same`, async (t) => {
+    const { server, open } = await serverFor(t, name);
+    const typeMapping = {
+      [RESP_TYPES.BLOB_STRING]: Buffer,
+      [RESP_TYPES.SIMPLE_STRING]: Buffer,
+      [RESP_TYPES.NUMBER]: String,
+    };
+    const options =
+      name === 'redis' ? { commandOptions: { typeMapping } } : { stringNumbers: true };
+    const { client, store, close } = await CLIENTS[name].connect(server.port, {}, options);
+    t.teardown(close);
+    t.is(await client.exists('none'), '0', 'the option is in force');
+    const { errors } = useCache(t, { default: { layers: [store] } });
+    await cachePool().set('item:a', 'é', { tags: ['all'] });
+    t.is(await cachePool().get('item:a'), 'é');
+    await cachePool().clear();
+    t.deepEqual([await (await open()).client.keys('*'), errors()], [[], []]);
   });
 
   test(`${name}: memory is passed over while a frozen server cannot tell of evictions`, async (t) => {
