@@ -72,7 +72,10 @@ export function readVariable(variables: object, name: Key): unknown {
 export function peek(object: object, key: Key): unknown {
   try {
     const { value, get } = (Reflect.getOwnPropertyDescriptor(object, key) ?? {}) as Descriptor;
-    return get && PLAIN_GETTER.test(sourceOf(get)) ? get.call(object) : value;
+    // A runner's namespace has a getter for each export.
+    const isNamespace =
+      Reflect.getOwnPropertyDescriptor(object, Symbol.toStringTag)?.value === 'Module';
+    return get && (isNamespace || PLAIN_GETTER.test(sourceOf(get))) ? get.call(object) : value;
   } catch {
     // An export that has yet to be initialised.
     return undefined;
