@@ -1,7 +1,4 @@
 import type { EventEmitter } from 'node:events';
-import { having } from '../../../common/checks.js';
-import { adaptIoRedis } from './ioredis.js';
-import { adaptNodeRedis } from './node-redis.js';
 
 /** A connection of classy's own to one server. It neither reconnects nor keeps the process alive. */
 export interface Connection {
@@ -27,10 +24,4 @@ export interface Redis {
   /** The addresses of the masters as the client knows them, where one can replace another. */
   masters?(): string[];
   open(onLoss: (cause?: unknown) => void): Promise<Connection>;
-}
-
-/** Gives nothing for a client of any other shape. */
-export function adapt(client: object): Redis | undefined {
-  if (!having('sendCommand', 'on')(client)) return undefined;
-  return having('call', 'duplicate')(client) ? adaptIoRedis(client) : adaptNodeRedis(client);
 }

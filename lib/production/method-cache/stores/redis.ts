@@ -1,10 +1,12 @@
-import { aString, check, checkOptions } from '../../../common/checks.js';
+import { aString, check, checkOptions, having } from '../../../common/checks.js';
 import { clearTimeout, setTimeout } from '../layers/circuit-breaker.js';
 import { type Bus, BUS } from '../layers/eviction-bus.js';
 import { SETS, type Sets } from '../layers/key-index.js';
 import { aCount } from '../option-checks.js';
 import type { ServerStoreOptions, Store } from '../types.js';
-import { adapt, type Redis } from './redis-clients.js';
+import { adaptIoRedis } from './ioredis.js';
+import { adaptNodeRedis } from './node-redis.js';
+import type { Redis } from './redis-clients.js';
 import { Subscriber } from './redis-subscriber.js';
 
 const STUCK_MS = 500;
@@ -88,4 +90,10 @@ export function redisStore(client: RedisClient, options?: ServerStoreOptions): S
     delete: async (keys) => void (await unlink(keys)),
   };
   return Object.assign(store, { [BUS]: bus, [SETS]: sets });
+}
+
+/** Gives nothing for a client of any other shape. */
+function adapt(client: object): Redis | undefined {
+  if (!having('sendCommand', 'on')(client)) return undefined;
+  return having('call', 'duplicate')(client) ? adaptIoRedis(client) : adaptNodeRedis(client);
 }
