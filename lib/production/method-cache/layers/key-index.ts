@@ -4,7 +4,7 @@ import type { Store } from '../types.js';
 import type { Ask } from './circuit-breaker.js';
 import type { StoreKeys } from './stored-format.js';
 
-/** For a store that has sets, and does not make room by itself. */
+/** For a store that has sets, and does not evict keys by itself. */
 export interface Sets {
   add(name: string, members: readonly string[]): Promise<unknown>;
   remove(name: string, members: readonly string[]): Promise<unknown>;

@@ -28,7 +28,7 @@ export class MemoryLayer implements Layer {
   ) {
     this.sharesValues = !serialize;
     this.#entries = new LRUCache({
-      // `max` would allocate all the room at once, for every instance of a memoised class.
+      // `max` would allocate the whole capacity at once, for every instance of a memoised class.
       maxSize: max,
       sizeCalculation: () => 1,
       dispose: ({ tags }, key) => {

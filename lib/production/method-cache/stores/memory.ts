@@ -4,7 +4,7 @@ import type { MemoryStore, MemoryStoreOptions } from '../types.js';
 
 const made = new WeakSet<object>();
 
-/** Memory of this process. Each pool that lists it gets room of its own. */
+/** Memory of this process. Each pool that lists it gets its own capacity. */
 export function memoryStore(options?: MemoryStoreOptions): MemoryStore {
   checkOptions('memoryStore', options, { max: aCount, serialize: aBoolean });
   const { max = 10_000, serialize = false } = options ?? {};
