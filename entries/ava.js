@@ -1,6 +1,6 @@
 'use strict';
 try {
-  module.exports = require('../dist/adapters/ava/index.js');
+  module.exports = require('../dist/hosts/ava/index.js');
 } catch (error) {
   throw require('./start-up.js').explain(error);
 }

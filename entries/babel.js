@@ -1,6 +1,6 @@
 'use strict';
 try {
-  require('../dist/adapters/babel/index.js');
+  require('../dist/babel/index.js');
 } catch (error) {
   require('./start-up.js').stop(error);
 }

@@ -1,6 +1,6 @@
 'use strict';
 try {
-  module.exports = require('../dist/adapters/jest/index.js');
+  module.exports = require('../dist/hosts/jest/index.js');
 } catch (error) {
   throw require('./start-up.js').explain(error);
 }

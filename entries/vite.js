@@ -1,6 +1,6 @@
 'use strict';
 try {
-  module.exports = require('../dist/adapters/vite/index.js');
+  module.exports = require('../dist/hosts/vitest/index.js');
 } catch (error) {
   throw require('./start-up.js').explain(error);
 }

@@ -17,12 +17,12 @@ import type {
   RegisterStaticProxy,
   StaticProxyOptions,
   StubOf,
-} from './doubles/types.js';
+} from './doubles/model/types.js';
 import type { ClassFilter } from './runtime/filter.js';
 import { sharedCore } from './runtime/shared-core.js';
 
 export type { ClassyErrorCode } from './common/errors.js';
-export type { AutoDouble, ModuleProxyOptions, PartialDouble } from './doubles/types.js';
+export type { AutoDouble, ModuleProxyOptions, PartialDouble } from './doubles/model/types.js';
 export type { ClassFilter, ClassLocator, InitOptions, ProxyOptions, StaticProxyOptions };
 
 const api = sharedCore().api();

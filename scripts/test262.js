@@ -4,12 +4,12 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const vm = require('node:vm');
-const { switchSitesOn } = require('../dist/doubles/guards.js');
+const { switchSitesOn } = require('../dist/doubles/subjects/guards.js');
 const { createSlot } = require('../dist/runtime/slots.js');
 const { planRewrite } = require('../dist/rewrite/plan-rewrite.js');
 const { applyInsertions } = require('../dist/rewrite/plan.js');
 
-const { switchModuleOn } = require('../dist/doubles/functions/guards.js');
+const { switchModuleOn } = require('../dist/doubles/dispatch/function-calls.js');
 const { createModuleSlot } = require('../dist/runtime/modules.js');
 
 const FOLDERS = [
@@ -94,7 +94,7 @@ async function passes(source, file, { flags, includes, throws }, core) {
 function rewrite(source, file, { flags }) {
   try {
     const plan = planRewrite(source, file, flags.includes('module') ? 'module' : 'unknown', {
-      canCopy: () => false,
+      module: { canCopy: () => false },
     });
     return applyInsertions(source, plan.insertions);
   } catch (error) {

@@ -12,7 +12,7 @@ import {
   traceExport,
 } from '../doubles/targets/exports.js';
 import { type NameTarget, parseTarget } from '../doubles/targets/target-string.js';
-import { placeIn } from '../doubles/targets/twins.js';
+import { placeIn } from '../doubles/targets/other-builds.js';
 import { functionIn } from '../rewrite/member-values.js';
 import { classesIn, type Found, type Row, rowOf } from './project-classes.js';
 import { sourcesUnder } from './sources.js';

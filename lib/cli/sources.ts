@@ -4,7 +4,7 @@ import { ClassyError } from '../common/errors.js';
 import { currentConfig } from '../config/config.js';
 import { formatOf } from '../config/module-format.js';
 import { isProjectFile, realPath } from '../config/paths.js';
-import { canCopyFor } from '../hooks/copyable-imports.js';
+import { canCopyFor } from '../hosts/node/copyable-imports.js';
 import { mayHoldClass, mayHoldFunction, type Plan } from '../rewrite/plan.js';
 import { tryPlan } from '../rewrite/try-plan.js';
 
@@ -51,7 +51,7 @@ export function planOf(source: string, file: string): Plan | string {
     source,
     file,
     formatOf(file) === 'module' ? 'module' : 'unknown',
-    { canCopy },
+    { module: canCopy && { canCopy } },
   );
   if (error === undefined) return plan;
   return isLimit ? error : `unparsable: ${error}`;

@@ -2,7 +2,7 @@ import fs = require('node:fs');
 import threads = require('node:worker_threads');
 import type { Config } from '../config/config.js';
 import { formatOf } from '../config/module-format.js';
-import { createTransform } from '../hooks/transform.js';
+import { createTransform } from '../hosts/node/transform.js';
 
 export interface WarmJob {
   readonly config: Config;

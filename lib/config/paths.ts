@@ -51,10 +51,12 @@ function isVirtual(file: string): boolean {
   return file.includes('__virtual__');
 }
 
+const MODULES = `${path.sep}node_modules${path.sep}`;
+
 /** As `isDependency`, with no cost for the many files that plainly lie in the project's node_modules. */
 export function isProjectFile(root: string, file: string): boolean {
   const isBelowModules =
-    file.includes('node_modules') && (!root.includes('node_modules') || isDependency(root, file));
+    file.includes(MODULES) && (!(root + path.sep).includes(MODULES) || isDependency(root, file));
   return !isBelowModules && path.isAbsolute(file);
 }
 

@@ -24,6 +24,8 @@ export interface ModuleFacts {
   readonly imports: Variables['imports'];
 }
 
+export type ModuleOptions = ImportRules;
+
 /** Guards a module's functions, and gives its slot an object with an accessor for each variable. */
 export function planModule(
   edits: Edits,

@@ -12,10 +12,9 @@ import {
 } from './function-classes.js';
 import { guardAssigned } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
-import type { ImportRules } from './module-variables.js';
 import { namesOf } from './names.js';
 import { parseFile, parseOutline } from './parse.js';
-import { planModule } from './plan-module.js';
+import { type ModuleOptions, planModule } from './plan-module.js';
 import { type FoundClass, IGNORE_HINT, type Plan, type Syntax } from './plan.js';
 import { inlineClassIn, type Shape, shapesIn } from './shapes.js';
 import {
@@ -26,8 +25,9 @@ import {
 } from './slot-declarations.js';
 import { referenceOf } from './steps.js';
 
-/** `canCopy` is given for a module of the project, whose functions are guarded as well. */
-export interface PlanOptions extends Partial<ImportRules> {
+export interface PlanOptions {
+  /** Given for a module of the project, whose functions are guarded as well. */
+  readonly module?: ModuleOptions;
   /** Marks inserted code for coverage tools that go by the syntax tree and come after classy. */
   readonly ignoreHints?: boolean;
   /** Whether a later tool prints the code anew, which can move comments. */
@@ -49,7 +49,7 @@ export function planRewrite(
   options: PlanOptions = {},
 ): Plan {
   const [{ program }, parsed] =
-    options.canCopy || options.parsesAll
+    options.module || options.parsesAll
       ? [parseFile(source, file, syntax), source]
       : parseOutline(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
@@ -73,7 +73,7 @@ export function planRewrite(
   ): void {
     const out = new ClassEdits(edits, classes.length, prefix + classes.length);
     classes.push({ names, line: path.node.loc?.start.line ?? 1 });
-    const lines = /node_modules/.test(file) ? undefined : linesOf(path, shape);
+    const lines = options.module && linesOf(path, shape);
     declarations.declare(out, path, {
       file,
       names,
@@ -134,10 +134,9 @@ export function planRewrite(
     }
   });
 
-  const { canCopy } = options;
   const functions =
-    canCopy && program.body.length > 0
-      ? planModule(edits, `${prefix}m`, program, file, { ...options, canCopy })
+    options.module && program.body.length > 0
+      ? planModule(edits, `${prefix}m`, program, file, options.module)
       : undefined;
   if (options.prelude && program.body.length > 0) {
     const { offset, lead } = startOfList(program, program.body, source);

@@ -1,5 +1,5 @@
 import type { CoreForAspects } from '../common/core-for-aspects.js';
-import { init } from '../hooks/install.js';
+import { init } from '../hosts/node/install.js';
 import { loadLog, moduleRan, type Runner, type RunnerRegistry, type Skip } from './load-log.js';
 import { createModuleSlot } from './modules.js';
 import { declareGlobal } from './realm.js';
@@ -15,7 +15,7 @@ export interface Core extends CoreForAspects {
   init: typeof init;
   /** As `init`, for `classy/register`. Missing in older copies. */
   register?(this: void): void;
-  api(): typeof import('../doubles/api.js') & { init: typeof init };
+  api(): typeof import('../doubles/register/api.js') & { init: typeof init };
   /** An adapter says that it rewrites what a runner loads by itself. */
   adapted(runner: Runner, registry?: RunnerRegistry): void;
   /** A module has run. `values` are some of its variables, or its `module` object. */
@@ -39,9 +39,12 @@ export function publishCore(): Core {
     },
     api() {
       this.callDouble = (
-        require('../doubles/forward.js') as typeof import('../doubles/forward.js')
+        require('../doubles/dispatch/forward.js') as typeof import('../doubles/dispatch/forward.js')
       ).offerCall;
-      return { ...(require('../doubles/api.js') as typeof import('../doubles/api.js')), init };
+      return {
+        ...(require('../doubles/register/api.js') as typeof import('../doubles/register/api.js')),
+        init,
+      };
     },
     siteOf: (value) => records.static.get(value)?.site,
     adapted(runner, registry) {
@@ -51,7 +54,7 @@ export function publishCore(): Core {
     ran: moduleRan,
     watchRequire: (given) =>
       (
-        require('../hooks/watched-require.js') as typeof import('../hooks/watched-require.js')
+        require('../hosts/jest/watched-require.js') as typeof import('../hosts/jest/watched-require.js')
       ).watchRequire(given),
     skipped: (file, skip) => void loadLog.skips.set(file, skip),
   };

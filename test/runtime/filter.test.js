@@ -22,7 +22,7 @@ for (const type of FORMATS) {
         registerProxy(Mailer, { send: () => 'double' });
         console.log(JSON.stringify([[...new Set(attempts)], new Money().amount(), new Mailer().send()]));
       });`;
-    const { nodeFeatures } = require('../../dist/hooks/node-features.js');
+    const { nodeFeatures } = require('../../dist/hosts/node/node-features.js');
     const sameThread = type === 'commonjs' || nodeFeatures.inThreadHooks;
     for (const runs of [
       ['before', 'never', 'before'],

@@ -1,5 +1,5 @@
 import { isObject } from '../../common/checks.js';
-import { isClassSyntax, sourceOf } from '../../common/function-text.js';
+import { isClassSyntax } from '../../common/function-text.js';
 import { passesFilter } from '../../runtime/filter.js';
 import {
   type ClassRecord,
@@ -9,11 +9,12 @@ import {
   type Side,
   type Site,
 } from '../../runtime/slots.js';
-import { explainClass, filteredError, isBuiltIn } from '../diagnosis/not-intercepted.js';
-import { missingSetUp } from '../diagnosis/set-up.js';
-import { builtInAt } from '../functions/holders.js';
-import { realOf } from '../functions/proxies.js';
-import { classesOf, parentOf } from '../members.js';
+import { explainClass, filteredError, isBuiltIn } from '../diagnostics/not-intercepted.js';
+import { missingSetUp } from '../diagnostics/set-up.js';
+import { delegateOf } from '../facts/class-facts.js';
+import { classesOf } from '../model/members.js';
+import { realOf } from '../stand-ins/function-proxy.js';
+import { builtInAt } from './holders.js';
 
 let adopted = 0;
 
@@ -42,18 +43,6 @@ export function classBehind(value: unknown): ClassRecord | undefined {
   const own = records.static.get(value) ?? records.instance.get(value.prototype as object);
   if (isClassSyntax(value) || (own && isBuiltInRecord(own))) return own;
   return delegateOf(value) ?? own ?? adopt(value);
-}
-
-/** Packages export `function () { return new Client(); }` so that `new` can be left out. */
-function delegateOf(value: NewableFunction): ClassRecord | undefined {
-  const text = sourceOf(value);
-  const built = /\breturn new (?:[\w$]+\.)*([\w$]+)\([^;]*[;\s]*\}$/.exec(text)?.[1];
-  if (built === undefined || /\bthis\./.test(text)) return undefined;
-  const candidates: unknown[] = [Reflect.get(value, built), parentOf(value)];
-  const record = candidates.map((each) => records.static.get(each as object)).find(Boolean);
-  return record?.value !== value && record?.site.names.concat('default').includes(built)
-    ? record
-    : undefined;
 }
 
 /**

@@ -14,7 +14,7 @@ import { isPath, resolveModule } from '../../config/resolve.js';
 import { type Named, passesFilter } from '../../runtime/filter.js';
 import { isDropped } from '../../runtime/require-cache.js';
 import { type Site, sitesByName } from '../../runtime/slots.js';
-import type { ClassLocator } from '../types.js';
+import type { ClassLocator } from '../model/types.js';
 import type { Trace } from './exports.js';
 
 /** A target string, taken apart. */

@@ -1,30 +1,23 @@
 // What modules hold once they have run. classy loads none in order to find out.
-
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { readText } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
-import { resolveImport } from '../../config/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { idleModule, moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
-import { viewOfExports } from '../functions/exports-view.js';
-import { commonJsModulesAt, moduleSlots, readVariable } from '../functions/holders.js';
-import { realOf } from '../functions/proxies.js';
-import { swapped } from '../functions/swaps.js';
-import { findMember, unrouted } from '../members.js';
-import { notThrowing, type Registration } from '../registration.js';
+import { findMember, unrouted } from '../model/members.js';
+import { notThrowing, type Registration } from '../model/registration.js';
+import { viewOfExports } from '../stand-ins/exports-view.js';
+import { realOf } from '../stand-ins/function-proxy.js';
+import { swapped } from '../subjects/swaps.js';
 import type { Probe } from './exports.js';
+import { moduleSlots, readVariable } from './holders.js';
+import { fileImportedBy } from './imported.js';
+import { commonJsModulesAt } from './required.js';
 
-const resolved = new Map<string, string | undefined>();
 /** The namespaces that `import()` has given while a double was registered. */
 export const namespaces = new Map<string, object>();
-
-export function fileImportedBy(file: string, specifier: string): string | undefined {
-  const id = `${file}\0${specifier}`;
-  if (!resolved.has(id)) resolved.set(id, resolveImport(specifier, file, currentConfig().root));
-  return resolved.get(id);
-}
 
 const stars = new Map<string, string[]>();
 

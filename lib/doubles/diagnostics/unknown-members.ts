@@ -1,0 +1,172 @@
+// Finds the members of a double that nothing will ever call, and tells them from a fake's own helpers.
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { sourceOf } from '../../common/function-text.js';
+import { escaped } from '../../common/naming.js';
+import { warn } from '../../common/warnings.js';
+import { currentConfig } from '../../config/config.js';
+import type { Key } from '../../runtime/slots.js';
+import { hasMember, IMPLICIT_KEYS } from '../dispatch/routing.js';
+import { assignmentsOf, returnsProxy } from '../facts/class-facts.js';
+import {
+  chainOf,
+  classesOf,
+  findMember,
+  hasBehaviour,
+  holderOf,
+  isAccessor,
+  isMethod,
+  type Member,
+  membersOf,
+} from '../model/members.js';
+import { nestedIn, type Registration } from '../model/registration.js';
+import { nearestTo } from '../model/spelling.js';
+import { isStub, wasCalled } from '../model/stubs.js';
+import { isGenerated } from '../register/auto-double.js';
+import { recordedInstances } from '../targets/instances.js';
+
+/** What a class or an object is known to have. */
+interface Shape {
+  /** Its prototype and its instances, or the object itself. */
+  readonly holders: readonly object[];
+  /** Keys that only its text tells of. */
+  readonly assigned: readonly Key[];
+  /** The other side of a class. */
+  readonly opposite?: object;
+}
+
+/** Warns now of what is plain already, and at the end of what only the run could have shown. */
+export function watchMembers(registration: Registration, object?: object): void {
+  const told = new Set<string>();
+  const untold = (isFinal: boolean): ClassyError[] =>
+    (object
+      ? compare(registration, { holders: [object], assigned: [] }, isFinal, 0)
+      : unknownMembers(registration, isFinal)
+    ).filter(({ message }) => told.size < told.add(message).size);
+  if (!currentConfig().strict) for (const { code, message } of untold(false)) warn(code, message);
+  registration.reviews.push(() => untold(true));
+}
+
+function unknownMembers(registration: Registration, isFinal: boolean): ClassyError[] {
+  const { classes, side, factory, double } = registration;
+  const [first] = classes;
+  // A Proxy can have members that nothing shows.
+  if (!first || returnsProxy(first)) return [];
+  // The usual double has only methods that its class declares.
+  const isPlain = ({ key, descriptor }: Member): boolean =>
+    typeof descriptor.value === 'function' && !!findMember(holderOf(first, side), key);
+  if (!factory && membersOf(double).every(isPlain)) return [];
+  const lineage = [...classes].flatMap(({ value }) => classesOf(value.prototype));
+  const shape: Shape = {
+    holders: [...classes].flatMap((record) => [
+      holderOf(record, side),
+      ...(side === 'instance' ? recordedInstances(record) : []),
+    ]),
+    assigned:
+      side === 'instance' ? lineage.flatMap(({ value }) => [...assignmentsOf(value).keys()]) : [],
+    opposite: holderOf(first, side === 'static' ? 'instance' : 'static'),
+  };
+  const doubles = factory ? factory.made.slice(0, 1) : [double];
+  return doubles.flatMap((each) => compare({ ...registration, double: each }, shape, isFinal, 0));
+}
+
+function compare(
+  registration: Registration,
+  shape: Shape,
+  isFinal: boolean,
+  depth: number,
+): ClassyError[] {
+  const { double, label, side, options } = registration;
+  if (util.types.isProxy(double) || isGenerated(double) || depth > 4) return [];
+  const members = membersOf(double).filter(({ key }) => typeof key === 'string');
+  const has = (key: Key): boolean =>
+    IMPLICIT_KEYS.has(key) ||
+    shape.assigned.includes(key) ||
+    shape.holders.some(
+      (holder) => key in holder && (util.types.isProxy(holder) || !!findMember(holder, key)),
+    );
+  const [known, unknown] = [
+    members.filter(({ key }) => has(key)),
+    members.filter(({ key }) => !has(key)),
+  ];
+  const nested = known.flatMap(({ key, descriptor: { value } }) => {
+    if (typeof value === 'function' || !hasBehaviour(value)) return [];
+    const holders = shape.holders
+      .map((holder) => findMember(holder, key)?.descriptor.value)
+      .filter(isObject);
+    const inner = {
+      holders,
+      assigned: holders
+        .flatMap(classesOf)
+        .flatMap((record) => [...assignmentsOf(record.value).keys()]),
+    };
+    return holders.length > 0
+      ? compare(nestedIn(registration, key), inner, isFinal, depth + 1)
+      : [];
+  });
+  if (unknown.length === 0) return nested;
+
+  const lacking = shape.holders
+    .flatMap((holder) => membersOf(holder))
+    .filter(({ key }) => typeof key === 'string' && !hasMember(double, key));
+  const ownCode = members
+    .flatMap(({ descriptor }) => [descriptor.value, descriptor.get, descriptor.set])
+    .filter((part) => !isStub(part))
+    .map(sourceOf)
+    .join('\n');
+
+  const faults = unknown.flatMap(({ key, descriptor }) => {
+    const name = key as string;
+    const isCode = isAccessor(descriptor) || hasBehaviour(descriptor.value);
+    if (wasCalled(descriptor.value) || new RegExp(`\\.${escaped(name)}\\b`).test(ownCode))
+      return [];
+    const opposite = shape.opposite && findMember(shape.opposite, key)?.descriptor;
+    if (typeof descriptor.value === 'function' && isMethod(opposite?.value)) {
+      const [kind, fix] =
+        side === 'static'
+          ? ['an instance method', 'registerProxy']
+          : ['static', 'registerStaticProxy'];
+      return [[name, `that is ${kind}. Pass it to ${fix}`]];
+    }
+    // A full double refuses the real name when that is called, so nothing runs in silence.
+    if (!options.partial && (isCode || side === 'instance')) return [];
+    const alike = lacking.filter(
+      (member) => isCode === hasBehaviour(member.descriptor.value) || isAccessor(member.descriptor),
+    );
+    const replaceable =
+      isCode || side === 'static' ? alike : alike.filter((member) => isAccessor(member.descriptor));
+    const meant = nearestTo(
+      name,
+      replaceable.map((member) => member.key as string),
+    );
+    // Beside members that fit, another word is more likely a helper: `preset` beside `reset`.
+    const isSlip =
+      known.length === 0 ||
+      isStub(descriptor.value) ||
+      (chainOf(double).length === 1
+        ? name[0]?.toLowerCase() === meant?.[0]?.toLowerCase()
+        : name.length !== meant?.length ||
+          [...name.toLowerCase()].sort().join() === [...meant.toLowerCase()].sort().join());
+    if (meant && isSlip)
+      return [[name, `${label} has none, so ${meant} stays real. Did you mean ${meant}?`]];
+    const isIdle =
+      isFinal &&
+      isCode &&
+      (known.length === 0 || isStub(descriptor.value)) &&
+      !registration.usage.answered.has(key);
+    return isIdle
+      ? [[name, `${label} has none, so it replaces nothing. Correct its name, or remove it`]]
+      : [];
+  });
+  return [
+    ...nested,
+    ...faults.map(
+      ([name, why = '']) =>
+        new ClassyError(
+          'CLASSY_UNKNOWN_MEMBER',
+          `The double for ${label} has ${name}, but ${why}${why.endsWith('?') ? '' : '.'}`,
+        ),
+    ),
+  ];
+}

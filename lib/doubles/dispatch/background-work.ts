@@ -1,0 +1,49 @@
+// Tells work that a live object's library does by itself, from timers and sockets, from the program's calls.
+import { classOf } from '../../common/prototypes.js';
+import { familyOf, packageOf } from '../../config/packages.js';
+import { records, type Site } from '../../runtime/slots.js';
+import { handsOver } from '../facts/class-facts.js';
+import { classesOf, findMember } from '../model/members.js';
+import type { Registration } from '../model/registration.js';
+import { type Caller, callers, isCalledByTool } from './callers.js';
+import type { Access } from './routing.js';
+
+export function isHousekeeping({ classes }: Registration, { key, holder, side }: Access): boolean {
+  if (key === 'toJSON' && isCalledByTool()) return true;
+  const sites = [
+    ...new Set(
+      [...classes].flatMap(({ value }) => classesOf(value.prototype).map(({ site }) => site)),
+    ),
+  ];
+  if (sites.length === 0) return false;
+  const frames = callers();
+  // What a fake clock runs is a timer's work, whoever made it tick.
+  const clock = frames.findIndex(({ library }) =>
+    /^(@sinonjs\/fake-timers|vitest)$/.test(library ?? ''),
+  );
+  const mocked = frames.findIndex(({ file }) =>
+    file.startsWith('node:internal/test_runner/mock/mock_timers'),
+  );
+  const end = [clock, mocked].find((index) => index > 0);
+  const own = frames.slice(0, end).filter(({ isNode }) => !isNode);
+  if (own.length > 0) return own.every((caller) => sites.some((site) => isPartOf(site, caller)));
+
+  // Node calls it directly. That is housekeeping if the class, or a built-in parent, handed it over.
+  const declarer = findMember(holder, key)?.holder ?? holder;
+  const isOfBuiltIn = !!classOf(declarer) && !records[side].has(declarer);
+  if (typeof key === 'symbol' || key.startsWith('_') || isOfBuiltIn) return true;
+  return [...classes].some(({ value }) =>
+    classesOf(value.prototype).some((each) => handsOver(each, key)),
+  );
+}
+
+/** A dependency's class has its package and all that this depends on. Any other has its own lines. */
+function isPartOf({ file, lines }: Site, caller: Caller): boolean {
+  if (!lines) {
+    const home = packageOf(file);
+    return !!home && caller.library !== undefined && familyOf(home).has(caller.library);
+  }
+  const isWithin = (first: number, index: number): boolean =>
+    index % 2 === 0 && first <= caller.line && caller.line <= (lines[index + 1] as number);
+  return caller.file === file && lines.some(isWithin);
+}

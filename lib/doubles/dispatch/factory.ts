@@ -1,0 +1,70 @@
+import util = require('node:util');
+import { check, isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { noteProblem, type Registration } from '../model/registration.js';
+import { standIns } from '../stand-ins/stand-in.js';
+import { outsideDoubles } from './original.js';
+
+/** Makes a double for each `new`, and knows which instance each is for. */
+export class Factory {
+  readonly made: object[] = [];
+  readonly doubles = new WeakSet<object>();
+  /** While it runs, `new` is real, so that a double can be an instance of the class. */
+  isMaking = false;
+  readonly #byInstance = new WeakMap<object, Registration>();
+  /** Partial doubles whose instances are being built, and have yet to show. */
+  readonly #waiting: { readonly prototype: object; readonly own: Registration }[] = [];
+
+  constructor(readonly make: (...args: unknown[]) => unknown) {}
+
+  create(registration: Registration, args: ArrayLike<unknown>): Registration {
+    let double: unknown;
+    this.isMaking = true;
+    try {
+      double = outsideDoubles(() => Reflect.apply(this.make, undefined, args) as unknown);
+    } finally {
+      this.isMaking = false;
+    }
+    check(`What the factory for ${registration.label} returns`, double, [
+      'the double itself. In an arrow, write () => ({ ... })',
+      (value) => isObject(value) && !util.types.isPromise(value),
+    ]);
+    this.made.push(double as object);
+    this.doubles.add(double as object);
+    return { ...registration, double: double as object, factory: undefined };
+  }
+
+  assign(instance: object, own: Registration): void {
+    this.#byInstance.set(instance, own);
+  }
+
+  expect(prototype: object, own: Registration): void {
+    this.#waiting.push({ prototype, own });
+  }
+
+  /** The registration of the instance that `chain` starts with, or inherits from. */
+  registrationFor(registration: Registration, chain: readonly object[]): Registration {
+    for (const link of chain) {
+      const own = this.#byInstance.get(link);
+      if (own) return own;
+    }
+    const [instance = {}] = chain;
+    const args = standIns.get(instance)?.constructorArguments;
+    const isExpected = this.#waiting.at(-1)?.prototype === chain[1];
+    const own = args ? this.create(registration, args) : isExpected && this.#waiting.pop()?.own;
+    if (own) this.assign(instance, own);
+    return own || this.#unserved(registration);
+  }
+
+  /** An older instance has no double. A full factory refuses its calls, and a partial one tells of them. */
+  #unserved(registration: Registration): Registration {
+    const { label, options } = registration;
+    if (options.partial && !this.isMaking) {
+      const message =
+        `An instance of ${label} was built before its factory was registered, so it ran for real. ` +
+        'Register the factory earlier, or use registerProxy, which reaches every instance.';
+      noteProblem(registration, new ClassyError('CLASSY_NOT_INTERCEPTED', message));
+    }
+    return this.isMaking ? { ...registration, options: { partial: true } } : registration;
+  }
+}

@@ -1,0 +1,55 @@
+// A getter that builds a nested client, as in `get messages() { return (this._messages ??= new Messages()); }`.
+import { records } from '../../runtime/slots.js';
+import { buildsResult } from '../facts/function-facts.js';
+import { type Callable, chainOf, findMember, hasBehaviour } from '../model/members.js';
+import { nestedIn, type Registration } from '../model/registration.js';
+import { standIns } from '../stand-ins/stand-in.js';
+import { isCalledByTool } from './callers.js';
+import { callDouble } from './forward.js';
+import { type Access, hasMember } from './routing.js';
+
+/** Whether a double's literal stands for part of such a client. Any other value replaces the getter's whole. */
+export function isNestedClient({ receiver, holder, key, half }: Access, value: unknown): boolean {
+  if (half !== 'get' || standIns.has(receiver as object) || !isLiteral(value)) return false;
+  const getter = findMember(holder, key)?.descriptor.get;
+  const isLibrary =
+    records.instance.get(holder)?.site.lines === undefined && records.instance.has(holder);
+  return !!getter && (isLibrary || buildsResult(getter));
+}
+
+function isLiteral(value: unknown): value is object {
+  return typeof value === 'object' && !!value && hasBehaviour(value) && chainOf(value).length === 1;
+}
+
+/** The double's members over the real client's, which is not built until one of its own is needed. */
+export function merged(registration: Registration, getReal: () => unknown): object {
+  const { double, options } = registration;
+  return new Proxy(double, {
+    get(_, key): unknown {
+      const readReal = (): unknown => Reflect.get(Object(getReal()) as object, key);
+      const value: unknown = Reflect.get(double, key);
+      if (!hasMember(double, key)) {
+        if (
+          key in double ||
+          typeof key === 'symbol' ||
+          key === 'then' ||
+          key === 'toJSON' ||
+          isCalledByTool()
+        )
+          return value;
+        const real = readReal();
+        if (options.partial || !hasBehaviour(real))
+          return typeof real === 'function' ? real.bind(getReal()) : real;
+        if (typeof real !== 'function') return merged(nestedIn(registration, key), readReal);
+      } else if (typeof value !== 'function') {
+        return isLiteral(value) ? merged(nestedIn(registration, key), readReal) : value;
+      }
+      const access: Access = { side: 'instance', receiver: undefined, holder: double, key };
+      const real = (...args: unknown[]): unknown =>
+        Reflect.apply(readReal() as Callable, getReal(), args);
+      return new Proxy((value ?? real) as Callable, {
+        apply: (__, ___, args) => callDouble(registration, access, args, real),
+      });
+    },
+  });
+}

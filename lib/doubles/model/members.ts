@@ -1,0 +1,175 @@
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import { isClassSyntax } from '../../common/function-text.js';
+import { classOf } from '../../common/prototypes.js';
+import { rootPrototypes } from '../../runtime/realm.js';
+import { type ClassRecord, type Key, records, type Side } from '../../runtime/slots.js';
+import { isPartOfStub } from './stubs.js';
+
+export type Callable = (this: unknown, ...args: unknown[]) => unknown;
+
+export interface Descriptor {
+  value?: unknown;
+  get?: Callable;
+  set?: Callable;
+  writable?: boolean;
+  enumerable?: boolean;
+  configurable?: boolean;
+}
+
+export interface Member {
+  readonly key: Key;
+  /** The object in the prototype chain that has the member. */
+  readonly holder: object;
+  readonly descriptor: Descriptor;
+}
+
+/** A property that classy has put in place for the life of a double. */
+export interface Patch {
+  /** What the object had itself, if anything. */
+  original: Descriptor | undefined;
+  readonly installed: Descriptor;
+  /** Whether the original comes back even if the program has assigned over the patch. */
+  readonly undoesWrites: boolean;
+}
+
+export const patches = new WeakMap<object, Map<Key, Patch>>();
+/** The objects that `autoDouble` has made. */
+export const generated = new WeakSet<object>();
+/** The real parent class behind each proxy of one. */
+export const proxiedParents = new WeakMap<object, object>();
+
+/** The object that holds one side's members. */
+export function holderOf(record: ClassRecord, side: Side): object {
+  return side === 'static' ? record.value : record.value.prototype;
+}
+
+/** `start` and its prototypes, short of those that every object or function has. */
+export function chainOf(start: object): object[] {
+  const chain: object[] = [];
+  let link: object | null = start;
+  while (link && !rootPrototypes.includes(link)) {
+    chain.push(link);
+    link = parentOf(link);
+  }
+  return chain;
+}
+
+/** The rewritten classes that `start` is an instance or the prototype of, its own first. */
+export function classesOf(start: object): ClassRecord[] {
+  return chainOf(start).flatMap((link) => records.instance.get(link) ?? []);
+}
+
+export function parentOf(link: object): object | null {
+  const parent = Reflect.getPrototypeOf(link);
+  return parent && (proxiedParents.get(parent) ?? parent);
+}
+
+/** Finds a member as the program wrote it, looking past patches. */
+export function findMember(start: object, key: Key): Member | undefined {
+  for (const holder of chainOf(start)) {
+    const descriptor = originalDescriptor(holder, key);
+    if (descriptor) return { key, holder, descriptor };
+  }
+  return undefined;
+}
+
+export function membersOf(start: object): Member[] {
+  const members = new Map<Key, Member>();
+  for (const holder of chainOf(start)) {
+    for (const key of Reflect.ownKeys(holder)) {
+      const descriptor = members.has(key) ? undefined : originalDescriptor(holder, key);
+      if (descriptor && !isPlumbing(holder, key)) members.set(key, { key, holder, descriptor });
+    }
+  }
+  return [...members.values()];
+}
+
+function isPlumbing(holder: object, key: Key): boolean {
+  if (typeof holder !== 'function') return key === 'constructor';
+  if (isPartOfStub(holder, key)) return true;
+  return ['name', 'length', 'prototype', 'arguments', 'caller'].includes(key as string);
+}
+
+function originalDescriptor(holder: object, key: Key): Descriptor | undefined {
+  const patch = livePatch(holder, key);
+  return patch
+    ? patch.original
+    : inspecting(holder, () => Reflect.getOwnPropertyDescriptor(holder, key));
+}
+
+export const inspection = { depth: 0 };
+
+/** A library's proxy can run its code to answer a mere look, and no double is to get those calls. */
+export function inspecting<Result>(object: object, look: () => Result): Result {
+  return util.types.isProxy(object) ? unrouted(look) : look();
+}
+
+/** For classy's own work, during which no double answers. */
+export function unrouted<Result>(look: () => Result): Result {
+  inspection.depth++;
+  try {
+    return look();
+  } finally {
+    inspection.depth--;
+  }
+}
+
+/** The patch on a property, unless the program has since replaced or deleted it. */
+export function livePatch(holder: object, key: Key): Patch | undefined {
+  const patch = patches.get(holder)?.get(key);
+  return patch && isInPlace(holder, key, patch) ? patch : undefined;
+}
+
+export function isInPlace(holder: object, key: Key, { installed }: Patch): boolean {
+  const now = Reflect.getOwnPropertyDescriptor(holder, key);
+  return (
+    !!now && now.value === installed.value && now.get === installed.get && now.set === installed.set
+  );
+}
+
+export function isAccessor(descriptor: Descriptor): boolean {
+  return !('value' in descriptor);
+}
+
+/** A class kept in a property, such as `Client.Error`, is data and not a method. */
+export function isMethod(value: unknown): value is Callable {
+  if (typeof value !== 'function' || records.static.has(value)) return false;
+  const prototype: unknown = Reflect.getOwnPropertyDescriptor(value, 'prototype')?.value;
+  if (typeof prototype !== 'object' || prototype === null) return true;
+  return Reflect.ownKeys(prototype).length <= 1 && !isClassSyntax(value);
+}
+
+const DATA_TAG =
+  /^\[object (?:\w*Array\w*|Map|Set|Weak\w+|Date|RegExp|Promise|Error|URL\w*|DataView)\]$/;
+
+/** Whether a value is there to be called, or has members that are, as a nested client does. */
+export function hasBehaviour(value: unknown, depth = 4): boolean {
+  if (typeof value === 'function') return isMethod(value);
+  if (!isObject(value) || depth === 0) return false;
+  if (generated.has(value)) return true;
+  if (util.types.isProxy(value)) return !Array.isArray(value);
+  if (classesOf(value).length > 0) return !(value instanceof Error);
+  if (DATA_TAG.test(Object.prototype.toString.call(value))) return false;
+  // An instance of one of Node's classes, such as a socket or a timer, is the library's own business.
+  return (
+    chainOf(value)
+      .slice(1)
+      .every((link) => Reflect.ownKeys(link).length <= 1) &&
+    membersOf(value).some(({ descriptor }) => hasBehaviour(descriptor.value, depth - 1))
+  );
+}
+
+/** An instance of any class, rewritten or not, that is no container of data as a `Map` is. */
+export function isInstance(value: unknown): boolean {
+  return (
+    isObject(value) &&
+    Object.prototype.toString.call(value) === '[object Object]' &&
+    chainOf(value).length > 1
+  );
+}
+
+/** By name, since under jest Node's errors come from another realm. */
+export function isErrorPrototype(prototype: unknown): boolean {
+  return isObject(prototype) && chainOf(prototype).some((link) => classOf(link)?.name === 'Error');
+}

@@ -1,0 +1,100 @@
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { describeMember } from '../../common/naming.js';
+import { loadLog } from '../../runtime/load-log.js';
+import type { ClassRecord, Key, Side } from '../../runtime/slots.js';
+import type { Factory } from '../dispatch/factory.js';
+import { readDouble } from '../dispatch/forward.js';
+import type { ProxyOptions } from './types.js';
+
+/** A double that is in force. A copy with another `double` serves one instance, or one nested member. */
+export interface Registration {
+  readonly side: Side;
+  readonly double: object;
+  readonly options: ProxyOptions;
+  /** What is doubled, for messages. */
+  readonly label: string;
+  /** Rises with each registration, so that the later of two for one class wins. */
+  readonly order: number;
+  /** The CommonJS files that were part-way through loading when it was made. */
+  readonly wasLoading: readonly string[];
+  /** The steps that take it back. */
+  readonly undo: (() => void)[];
+  /** The classes that it has taken in. */
+  readonly classes: Set<ClassRecord>;
+  /** Run as it ends, to say what it has missed. */
+  readonly reviews: (() => ClassyError[])[];
+  readonly usage: Usage;
+  readonly factory?: Factory;
+  /** How far below the doubled class or object a nested member is. */
+  readonly depth?: number;
+  /** For what Node and the runner use too. Only the program's calls are then the double's. */
+  readonly isShared?: boolean;
+  /** For one object, whose data is replaced as well. */
+  readonly replacesData?: boolean;
+  /** For a function: the member of `double` that answers, with the call's own `this`. */
+  readonly member?: Key;
+  /** Set when a second class fits its name, after the call has returned. */
+  ambiguity?: ClassyError;
+}
+
+export interface Usage {
+  /** The keys that it has been asked for. `new` counts as 'constructor'. */
+  readonly answered: Set<Key>;
+  /** What ran for real, out of its scope's reach. */
+  missed?: string;
+  /** Faults that showed while the program ran, by their messages. */
+  readonly problems: Map<string, ClassyError>;
+}
+
+let count = 0;
+
+export function createRegistration(
+  given: Pick<
+    Registration,
+    'side' | 'double' | 'options' | 'label' | 'factory' | 'isShared' | 'replacesData' | 'member'
+  >,
+): Registration {
+  return {
+    ...given,
+    order: ++count,
+    wasLoading: [...loadLog.running],
+    undo: [],
+    classes: new Set(),
+    reviews: [],
+    usage: { answered: new Set(), problems: new Map() },
+  };
+}
+
+/** Keeps a fault for `clear()` to report, where throwing would break the program's own code. */
+export function noteProblem({ usage }: Registration, problem: ClassyError): void {
+  usage.problems.set(problem.message, problem);
+}
+
+export function release(registration: Registration): void {
+  for (const undo of registration.undo.splice(0).reverse()) undo();
+}
+
+/** For work that the program's own code sets off, which an error of classy's must not break. */
+export function notThrowing(registration: Registration, step: () => unknown): void {
+  try {
+    step();
+  } catch (error) {
+    if (!(error instanceof ClassyError)) throw error;
+    noteProblem(registration, error);
+  }
+}
+
+/** The registration for what the double has under `key`. Where that is nothing, it has no members. */
+export function nestedIn(registration: Registration, key: Key): Registration {
+  const value = readDouble(registration, key);
+  const { label, depth = 0 } = registration;
+  return {
+    ...registration,
+    double: isObject(value) ? value : {},
+    label: describeMember(label, key),
+    depth: depth + 1,
+    factory: undefined,
+    member: undefined,
+  };
+}

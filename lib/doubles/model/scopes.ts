@@ -1,0 +1,104 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
+import type { ClassyError } from '../../common/errors.js';
+import type { Side } from '../../runtime/slots.js';
+import type { Registration } from './registration.js';
+
+export interface Scope {
+  readonly parent: Scope | undefined;
+  open: boolean;
+  /** By what was passed as the target, for each kind of double. */
+  readonly registrations: Record<
+    Side | 'function' | 'object' | 'module',
+    Map<unknown, Registration>
+  >;
+  /** Those that have taken in each class, site of classes, function or object, the latest last. */
+  readonly doubles: Record<Side | 'function' | 'object', Map<object, Registration[]>>;
+  /** Of doubles that others have replaced. */
+  readonly problems: ClassyError[];
+}
+
+export const rootScope = createScope(undefined);
+export const openScopes = new Set<Scope>();
+let storage: AsyncLocalStorage<Scope> | undefined;
+let stopFollowing: (() => void) | undefined;
+
+/** Work can outlive its scope, as a runner's next test does after `done()`. It then gets the outer one. */
+export function currentScope(): Scope {
+  let scope = storage?.getStore();
+  while (scope && !scope.open) scope = scope.parent;
+  return scope ?? rootScope;
+}
+
+export function runIn<Result>(scope: Scope, fn: () => Result): Result {
+  const hooks = require('node:async_hooks') as typeof import('node:async_hooks');
+  return (storage ??= new hooks.AsyncLocalStorage()).run(scope, fn);
+}
+
+export function openScope(): Scope {
+  const scope = createScope(currentScope());
+  openScopes.add(scope);
+  stopFollowing ??= (
+    require('../register/http-scopes.js') as typeof import('../register/http-scopes.js')
+  ).followRequests();
+  return scope;
+}
+
+export function closeScope(scope: Scope): void {
+  scope.open = false;
+  openScopes.delete(scope);
+  if (openScopes.size > 0) return;
+  // Tracking slows every promise on older Node versions.
+  storage?.disable();
+  stopFollowing?.();
+  stopFollowing = undefined;
+}
+
+/** Makes `registration` the double of `subject` in a scope. Returns the undo. */
+export function enter(
+  scope: Scope,
+  kind: keyof Scope['doubles'],
+  subject: object,
+  registration: Registration,
+): () => void {
+  const doubles = scope.doubles[kind];
+  doubles.set(
+    subject,
+    [...(doubles.get(subject) ?? []), registration].sort((a, b) => a.order - b.order),
+  );
+  return () => {
+    const others = doubles.get(subject)?.filter((each) => each !== registration) ?? [];
+    if (others.length > 0) doubles.set(subject, others);
+    else doubles.delete(subject);
+  };
+}
+
+/** The double of a function or an object, as seen from a scope. */
+export function doubleIn(
+  scope: Scope | undefined,
+  kind: 'function' | 'object',
+  subject: object,
+): Registration | undefined {
+  return (
+    scope && (scope.doubles[kind].get(subject)?.at(-1) ?? doubleIn(scope.parent, kind, subject))
+  );
+}
+
+export function isInside(scope: Scope, outer: Scope): boolean {
+  return scope.parent !== undefined && (scope.parent === outer || isInside(scope.parent, outer));
+}
+
+function createScope(parent: Scope | undefined): Scope {
+  return {
+    parent,
+    open: true,
+    registrations: {
+      instance: new Map(),
+      static: new Map(),
+      function: new Map(),
+      object: new Map(),
+      module: new Map(),
+    },
+    doubles: { instance: new Map(), static: new Map(), function: new Map(), object: new Map() },
+    problems: [],
+  };
+}

@@ -1,0 +1,185 @@
+import { aBoolean, aFunction, aPath, check, checkOptions, isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { isClassSyntax } from '../../common/function-text.js';
+import { configure } from '../../config/config.js';
+import { type ClassFilter, setFilter } from '../../runtime/filter.js';
+import { Factory } from '../dispatch/factory.js';
+import { type Callable, unrouted } from '../model/members.js';
+import { currentScope } from '../model/scopes.js';
+import type {
+  ClassLocator,
+  ModuleProxyOptions,
+  ProxyOptions,
+  StaticProxyOptions,
+} from '../model/types.js';
+import { registerClass } from '../subjects/classes.js';
+import { registerFunction } from '../subjects/functions.js';
+import { registerObject } from '../subjects/objects.js';
+import { setLocator, splitTarget } from '../targets/target-string.js';
+import { autoDoubleOf } from './auto-double.js';
+import { findLoadedClass } from './find-class.js';
+import { registerModule } from './modules.js';
+import { clearScope, runInNewScope } from './registry.js';
+
+export { ClassyError };
+export { callOriginal } from '../dispatch/original.js';
+// For adapters, and not an export of `classy`.
+export { startScope } from './registry.js';
+
+const OPTIONS = { partial: aBoolean, onConstruct: aFunction, setters: aBoolean };
+
+export function registerProxy(target: unknown, double: object, options?: ProxyOptions): object {
+  checkTarget('registerProxy', target);
+  checkDouble('registerProxy', double);
+  if (isClassSyntax(double)) {
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      'registerProxy: the double is a class. Pass an instance of it, or use registerStaticProxy.',
+    );
+  }
+  checkOptions('registerProxy', options, OPTIONS);
+  registerClass(target, { side: 'instance', double, options: { ...options } });
+  return double;
+}
+
+export function registerProxyFactory(
+  target: unknown,
+  make: (...args: unknown[]) => unknown,
+  options?: ProxyOptions,
+): object[] {
+  checkTarget('registerProxyFactory', target);
+  check('registerProxyFactory: the factory', make, [
+    'a function that returns a double',
+    (value) => typeof value === 'function' && !isClassSyntax(value),
+  ]);
+  checkOptions('registerProxyFactory', options, OPTIONS);
+  const factory = new Factory(make);
+  registerClass(target, {
+    side: 'instance',
+    double: Object.freeze({}),
+    options: { ...options },
+    factory,
+  });
+  return factory.made;
+}
+
+export function registerFunctionProxy(target: unknown, double: unknown): unknown {
+  check('registerFunctionProxy: the target', target, [
+    "a function, 'name' or 'module#name'",
+    (value) => typeof value === 'function' || isTargetString(value),
+  ]);
+  check('registerFunctionProxy: the double', double, aFunction);
+  unrouted(() => registerFunction(target as string | Callable, double as Callable));
+  return double;
+}
+
+export function registerObjectProxy(target: unknown, double: object): object {
+  check('registerObjectProxy: the target', target, [
+    "an object or 'module#name'",
+    (value) => isObject(value) || (isTargetString(value) && String(value).includes('#')),
+  ]);
+  checkDouble('registerObjectProxy', double);
+  const [specifier, name] = splitTarget(typeof target === 'string' ? target : '');
+  unrouted(() => {
+    if (specifier) registerModule(specifier, { [name]: double }, { partial: true }, target);
+    else if (Reflect.get(target as object, Symbol.toStringTag) === 'Module')
+      registerModule(target as object, double, { partial: true });
+    else registerObject(target as object, double);
+  });
+  return double;
+}
+
+export function registerModuleProxy(
+  target: unknown,
+  double: object,
+  options?: ModuleProxyOptions,
+): object {
+  check('registerModuleProxy: the module', target, [
+    'a specifier, a path from the project root, or a namespace',
+    (value) => isObject(value) || aPath[1](value),
+  ]);
+  checkDouble('registerModuleProxy', double);
+  checkOptions('registerModuleProxy', options, { partial: aBoolean, load: aBoolean });
+  unrouted(() => registerModule(target as string | object, double, { ...options }));
+  return double;
+}
+
+export function autoDouble(target: unknown, makeStub: () => unknown): object {
+  check('autoDouble: the target', target, [
+    "a class, 'Name', 'file#Name' or an object",
+    (value) => isObject(value) || isTargetString(value),
+  ]);
+  check('autoDouble: makeStub', makeStub, [
+    'a function such as sinon.stub, vi.fn or jest.fn',
+    aFunction[1],
+  ]);
+  return unrouted(() =>
+    autoDoubleOf(
+      typeof target === 'string' ? findLoadedClass(target).value : (target as object),
+      makeStub,
+    ),
+  );
+}
+
+export function registerStaticProxy(
+  target: unknown,
+  double: object,
+  options?: StaticProxyOptions,
+): object {
+  checkTarget('registerStaticProxy', target);
+  checkDouble('registerStaticProxy', double);
+  checkOptions('registerStaticProxy', options, { partial: aBoolean });
+  registerClass(target, { side: 'static', double, options: { ...options } });
+  return double;
+}
+
+export function findClass(target: string): unknown {
+  check('findClass: the target', target, ["'Name' or 'file#Name'", isTargetString]);
+  return findLoadedClass(target).value;
+}
+
+export function clear(): void {
+  clearScope(currentScope());
+}
+
+export function scope<Result>(fn: () => Result): Result {
+  check('scope: the argument', fn, aFunction);
+  return runInNewScope(fn);
+}
+
+export function setClassFilter(filter: ClassFilter | undefined): void {
+  if (filter !== undefined) check('setClassFilter: the filter', filter, aFunction);
+  setFilter(filter);
+}
+
+export function setClassLocator(locator: ClassLocator | undefined): void {
+  if (locator !== undefined) check('setClassLocator: the locator', locator, aFunction);
+  setLocator(locator);
+}
+
+export function setCacheDir(dir: string): void {
+  check('setCacheDir: the folder', dir, aPath);
+  configure({ cacheDir: dir });
+}
+
+function checkTarget(caller: string, target: unknown): asserts target is string | NewableFunction {
+  if (target === undefined) {
+    throw new ClassyError(
+      'CLASSY_INVALID_ARGUMENT',
+      `${caller}: the target is undefined. Check the import: a wrong export name or an import ` +
+        "cycle gives undefined. A class that is not exported can be named instead: 'Mailer'.",
+    );
+  }
+  check(`${caller}: the target`, target, [
+    "a class, 'Name' or 'file#Name'",
+    (value) => typeof value === 'function' || isTargetString(value),
+  ]);
+}
+
+function checkDouble(caller: string, double: unknown): void {
+  check(`${caller}: the double`, double, ['an object', isObject]);
+}
+
+function isTargetString(value: unknown): boolean {
+  return typeof value === 'string' && /^(.+#)?[^#/\\]+$/s.test(value) && value === value.trim();
+}

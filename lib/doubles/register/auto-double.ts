@@ -1,0 +1,224 @@
+import util = require('node:util');
+import { aFunction, check, isObject } from '../../common/checks.js';
+import { sourceOf } from '../../common/function-text.js';
+import { classOf } from '../../common/prototypes.js';
+import {
+  type ClassRecord,
+  type ClassValue,
+  type Key,
+  records,
+  type Site,
+  sitesByName,
+} from '../../runtime/slots.js';
+import { defineData } from '../dispatch/forward.js';
+import { guardOf } from '../dispatch/function-calls.js';
+import { IMPLICIT_KEYS } from '../dispatch/routing.js';
+import { assignmentsOf, sourceOfMember } from '../facts/class-facts.js';
+import {
+  chainOf,
+  classesOf,
+  findMember,
+  generated,
+  hasBehaviour,
+  isInstance,
+  isMethod,
+  membersOf,
+  parentOf,
+} from '../model/members.js';
+import { realOf } from '../stand-ins/function-proxy.js';
+import { isMadeByLibraryOf } from '../subjects/instance-members.js';
+import { classBehind, evaluationsOf } from '../targets/by-value.js';
+import { traceReference } from '../targets/exports.js';
+import { peek } from '../targets/holders.js';
+import { recordedInstances } from '../targets/instances.js';
+import { isTwin, namesakesOf } from '../targets/other-builds.js';
+
+type MakeStub = () => unknown;
+
+const MAX_DEPTH = 6;
+// Helpers whose result is a function.
+const WRAPPED =
+  /^(?:\(0,\s*)?[\w$.#]*(?:bind|[pP]romisify|[dD]ebounce|[tT]hrottle|[mM]emoize|once)\w*(?:\.default)?\)?\(/;
+
+/** Whether a tool gave the double a stub for every method, rather than someone choosing each. */
+export function isGenerated(double: object): boolean {
+  if (generated.has(double)) return true;
+  const isStubInstance =
+    !util.types.isProxy(double) && records.instance.has(parentOf(double) as object);
+  return (
+    isStubInstance &&
+    Object.values(double).some((member) => (member as { isSinonProxy?: true } | null)?.isSinonProxy)
+  );
+}
+
+function autoDoubleOfClass(type: ClassValue, makeStub: MakeStub): object {
+  const record = classBehind(type);
+  const related = record
+    ? [record, ...namesakesOf(record.site).filter((other) => isTwin(other, record))]
+    : [];
+  const [instance] = related
+    .flatMap(recordedInstances)
+    .filter((each) => related.some(({ value }) => parentOf(each) === value.prototype));
+  const builder = new Builder(makeStub);
+  const double = builder.fromObject(instance ?? (record?.value ?? type).prototype, []);
+  // The methods that a library adds for each client are known only from a client.
+  const clients = record ? recordedInstances(record).map((each) => parentOf(each) as object) : [];
+  const subclass = record && clients.find((prototype) => isMadeByLibraryOf(record, prototype));
+  return subclass ? Object.assign(double, builder.fromObject(subclass, []), { ...double }) : double;
+}
+
+export function autoDoubleOf(given: object, makeStub: MakeStub): object {
+  const subject = realOf(given) as object;
+  if (isClass(subject)) return autoDoubleOfClass(subject, makeStub);
+  return new Builder(makeStub).fromObject(
+    subject,
+    [],
+    typeof subject === 'function' ? (makeStub() as object) : {},
+  );
+}
+
+function isClass(value: unknown): value is ClassValue {
+  return (
+    typeof value === 'function' && !guardOf(value) && (!isMethod(value) || !!classBehind(value))
+  );
+}
+
+/** Stands for a stub that has yet to be made. */
+const STUB = Symbol('stub');
+
+class Builder {
+  /** An object that can be reached by two ways has one double. */
+  readonly #doubles = new Map<object, object>();
+
+  constructor(readonly makeStub: MakeStub) {}
+
+  /** `above` are the objects that hold this one. Nested clients refer back to them. */
+  fromObject(object: object, above: readonly object[], double: object = {}): object {
+    generated.add(double);
+    if (!records.instance.has(object)) this.#doubles.set(object, double);
+    const path = [...above, object];
+    for (const { key, descriptor, holder } of membersOf(object)) {
+      // A stub for `then` would make `await` hang.
+      if (
+        key === 'then' ||
+        IMPLICIT_KEYS.has(key) ||
+        (typeof double === 'function' && (key in Function.prototype || key === 'mock'))
+      )
+        continue;
+      const exported =
+        descriptor.get && holder === object && !classOf(object) ? peek(object, key) : undefined;
+      const [value, get] = exported
+        ? [realOf(exported)]
+        : [realOf(descriptor.value), descriptor.get];
+      if (
+        above.length === 0 &&
+        isClass(value) &&
+        typeof object === 'object' &&
+        chainOf(object).length === 1 &&
+        !classOf(object)
+      ) {
+        // A module's class has one double for both its sides.
+        const statics = new Builder(this.makeStub).fromObject(value, []);
+        const instance = autoDoubleOfClass(value, this.makeStub);
+        defineData(double, key, Object.assign(instance, { ...statics, ...instance }));
+        continue;
+      }
+      const isPart =
+        above.length === 0 ||
+        holder !== object ||
+        classOf(object) ||
+        sourceOfMember(object, key) !== 'given';
+      const made = get
+        ? this.#fromText(
+            /\breturn\b[^;]*?(new .*)/.exec(sourceOf(get).split('.result;').at(-1) ?? '')?.[1],
+            holder,
+            path,
+          )
+        : isPart && this.#fromValue(value, path);
+      if (made) this.#define(double, key, made, above);
+    }
+    // What the object lacks, as it is only a prototype, or has yet to assign.
+    for (const { site, slot, value } of classesOf(object)) {
+      const fields = (site.functionFields ?? []).flatMap((field) =>
+        typeof field === 'number' ? (slot.keys?.[field] ?? []) : field,
+      );
+      for (const key of fields)
+        if (!Object.hasOwn(double, key)) this.#define(double, key, STUB, above);
+      for (const [key, text] of assignmentsOf(value)) {
+        const isKnown =
+          Object.hasOwn(double, key) ||
+          (findMember(object, key)?.descriptor.value ?? undefined) !== undefined;
+        const made = !isKnown && this.#fromText(text, value.prototype, path);
+        if (made) this.#define(double, key, made, above);
+      }
+    }
+    return double;
+  }
+
+  #fromValue(value: unknown, path: readonly object[]): unknown {
+    const isExport =
+      path.length === 1 && chainOf(path[0] as object).length === 1 && isInstance(value);
+    if (
+      !isObject(value) ||
+      !(hasBehaviour(value) || isExport) ||
+      path.includes(value) ||
+      path.length > MAX_DEPTH
+    )
+      return undefined;
+    if (typeof value === 'function' && Object.keys(value).length === 0) return STUB;
+    return (
+      this.#doubles.get(value) ??
+      this.fromObject(value, path, typeof value === 'function' ? this.#stub() : {})
+    );
+  }
+
+  /** `text` starts with the value that the class of `prototype` assigns. */
+  #fromText(text: string | undefined, prototype: object, path: readonly object[]): unknown {
+    if (WRAPPED.test(text ?? '')) return STUB;
+    const reference = /^new\s+([\w$.]+)/.exec(text ?? '')?.[1]?.split('.');
+    const site = records.instance.get(prototype)?.site;
+    const built = reference && site && classNamed(reference, site)?.value.prototype;
+    return (
+      built && !path.includes(built) && path.length <= MAX_DEPTH && this.fromObject(built, path)
+    );
+  }
+
+  /** An SDK has thousands of nested methods, so their stubs are made when they are first read. */
+  #define(double: object, key: Key, made: unknown, above: readonly object[]): void {
+    const set = (value: unknown): unknown => (defineData(double, key, value), value);
+    if (made !== STUB || above.length === 0) return void set(made === STUB ? this.#stub() : made);
+    Object.defineProperty(double, key, {
+      get: () => set(this.#stub()),
+      set,
+      enumerable: true,
+      configurable: true,
+    });
+  }
+
+  #stub(): object {
+    const stub = this.makeStub();
+    check('autoDouble: what makeStub returns', stub, [
+      'a function, as sinon.stub() and vi.fn() give',
+      aFunction[1],
+    ]);
+    return stub as object;
+  }
+}
+
+/** The class that code at `site` means by a reference such as `API.Chat`. */
+function classNamed(reference: readonly string[], site: Site): ClassRecord | undefined {
+  const name = reference.at(-1) as string;
+  if (reference.length === 1 && name in globalThis && !sitesByName.has(name)) return undefined;
+  const inFile = (file: string, wanted: string): Site[] =>
+    sitesByName.get(wanted)?.filter((each) => each.file === file) ?? [];
+  // A compiler may have put a name of its own ahead of an import.
+  const origins = [reference, [name]].flatMap((path) => traceReference([site.file], path).origins);
+  const [traced] = origins.flatMap((origin) => inFile(origin.file, origin.name));
+  const namesakes = name === 'default' ? [] : (sitesByName.get(name) ?? []);
+  const found =
+    traced ??
+    (namesakes.length === 1 && origins.length === 0 && reference.length > 1
+      ? namesakes[0]
+      : undefined);
+  return found && evaluationsOf(found).at(-1);
+}

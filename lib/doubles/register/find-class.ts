@@ -1,0 +1,31 @@
+import { ClassyError } from '../../common/errors.js';
+import { isDropped } from '../../runtime/require-cache.js';
+import type { ClassRecord, Site } from '../../runtime/slots.js';
+import { ambiguityError, explainName, nearestNames } from '../diagnostics/not-intercepted.js';
+import { meaningOf } from '../subjects/class-by-name.js';
+import { evaluationsOf } from '../targets/by-value.js';
+import { isTwin } from '../targets/other-builds.js';
+import { parseTarget } from '../targets/target-string.js';
+
+/** The class that a target string means. Of several evaluations, the latest. */
+export function findLoadedClass(text: string): ClassRecord {
+  const target = parseTarget(text);
+  const meant = meaningOf(target);
+  const sites = meant.filter((each): each is Site => !('site' in each));
+  const all = meant.flatMap((each) => ('site' in each ? each : evaluationsOf(each)));
+  const current = all.filter(({ site }) => !isDropped(site.file));
+  const found = current.length > 0 ? current : all.slice(-1);
+  const [record] = found.slice(-1);
+  const isOne = ({ site }: ClassRecord): boolean =>
+    site.file === record?.site.file || (!!record && isTwin(record, site));
+  if (!found.every(isOne)) throw ambiguityError(target, sites);
+  if (record) return record;
+  throw (
+    (meant.length === 0 ? explainName(target) : undefined) ??
+    new ClassyError(
+      'CLASSY_UNMATCHED_NAME',
+      `No class '${text}' has been loaded. Check the spelling, and load its module first.` +
+        nearestNames(target),
+    )
+  );
+}

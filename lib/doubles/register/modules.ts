@@ -1,0 +1,99 @@
+import { ClassyError } from '../../common/errors.js';
+import { currentConfig } from '../../config/config.js';
+import { isProjectFile } from '../../config/paths.js';
+import { loadLog } from '../../runtime/load-log.js';
+import { modules } from '../../runtime/modules.js';
+import { explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
+import { missingSetUp } from '../diagnostics/set-up.js';
+import { createRegistration } from '../model/registration.js';
+import type { ModuleProxyOptions } from '../model/types.js';
+import { realOf } from '../stand-ins/function-proxy.js';
+import { DoubledExports } from '../subjects/module-exports.js';
+import { isStandInModule, preventLoading } from '../subjects/not-loaded.js';
+import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
+import { exportNamesOf, traceExport } from '../targets/exports.js';
+import { builtInModules } from '../targets/required.js';
+import { parseTarget } from '../targets/target-string.js';
+import { exportsOf, memberOf, watchFiles, watchImports } from '../targets/values.js';
+import { register } from './registry.js';
+
+export function registerModule(
+  target: string | object,
+  given: object,
+  { partial, load }: ModuleProxyOptions,
+  key?: unknown,
+): void {
+  const label = typeof target === 'string' ? `'${target}'` : 'the module';
+  const missing = missingSetUp();
+  if (missing) throw notIntercepted(label, missing);
+  const known =
+    typeof target === 'string' ? process.getBuiltinModule(target) : (realOf(target) as object);
+  const entries = known ? [] : parseTarget(`${target as string}#default`).entries();
+  if (!known && entries.length === 0) throw noSuchModule(target as string);
+  const isShared = [known, memberOf(known, 'default')].some((each) =>
+    builtInModules().includes(each as object),
+  );
+  // A function stands for the default export, and its properties for the rest.
+  const double =
+    typeof given === 'function'
+      ? (Object.create(given, { default: { value: given } }) as object)
+      : given;
+  const registration = createRegistration({
+    side: 'instance',
+    double,
+    options: { partial },
+    label,
+    isShared,
+  });
+
+  register(registration, 'module', key ?? known ?? entries[0], (scope) => {
+    const exports = new DoubledExports(registration, scope);
+    if (known) {
+      exports.update([known], []);
+      exports.verify();
+      watchImports(registration);
+      return void registration.reviews.push(() => exports.unknownNames([...exports.names]));
+    }
+    const { root } = currentConfig();
+    const isSkipped = load === false && entries.every((file) => !isLoaded(file));
+    if (isSkipped) for (const file of entries) registration.undo.push(preventLoading(file, double));
+    else
+      for (const problem of entries.map((file) => explainFile(label, file)))
+        if (problem) throw problem;
+    const own = isSkipped ? [] : entries.filter((file) => isProjectFile(root, file));
+
+    // A dependency has no guards, so only its values matter, and its text need not be read.
+    const traces = own
+      .flatMap((file) => exportNamesOf(file))
+      .map((name) => ({ name, ...traceExport(own, name) }));
+    const update = (): void => {
+      if (!isSkipped && own.length === 0) loadUnderRunner(target as string, entries);
+      exports.update(entries.flatMap(exportsOf), traces);
+    };
+    update();
+    exports.verify();
+    const isProbed = (file: string): boolean =>
+      entries.includes(file) ||
+      traces.some(({ probes }) => probes.some((probe) => probe.file === file));
+    watchFiles(
+      registration,
+      (file) => isProbed(file) || (own.length === 0 && mayReload(file)),
+      update,
+    );
+    registration.reviews.push(() => {
+      const isSeen = entries.some((file) => isLoaded(file) || loadLog.standIns.has(file));
+      if (isSeen)
+        return exports.unknownNames([
+          ...exports.names,
+          ...entries.flatMap((file) => exportNamesOf(file)),
+        ]);
+      const message = `The double for ${label} matched nothing: classy did not see the project load that module. Import it at the top level of a file, or after registering.`;
+      return [new ClassyError('CLASSY_UNMATCHED_NAME', message)];
+    });
+  });
+}
+
+function isLoaded(file: string): boolean {
+  const isReal = (exports: unknown): boolean => !isStandInModule(exports);
+  return exportsOf(file).some(isReal) || [...modules.values()].some((site) => site.file === file);
+}

@@ -1,0 +1,138 @@
+import { isThenable } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { warn } from '../../common/warnings.js';
+import { currentConfig } from '../../config/config.js';
+import { repairRestored } from '../bindings/properties.js';
+import { trackCalls } from '../dispatch/original.js';
+import { unrouted } from '../model/members.js';
+import { type Registration, release } from '../model/registration.js';
+import {
+  closeScope,
+  currentScope,
+  openScope,
+  rootScope,
+  runIn,
+  type Scope,
+} from '../model/scopes.js';
+
+const starts = new WeakMap<Registration, () => void>();
+
+/** Puts a double in force in the current scope, in place of the one for the same `target`. */
+export function register(
+  registration: Registration,
+  kind: keyof Scope['registrations'],
+  target: unknown,
+  engage: (scope: Scope) => void,
+): void {
+  const scope = currentScope();
+  // A constant has one value at a time, so the old double of a module goes first.
+  const old = kind === 'module' ? scope.registrations.module.get(target) : undefined;
+  if (old) release(old);
+  const start = (): void => {
+    registration.reviews.length = 0;
+    registration.undo.push(trackCalls());
+    engage(scope);
+  };
+  starts.set(registration, start);
+  try {
+    start();
+  } catch (error) {
+    release(registration);
+    if (old) starts.get(old)?.();
+    throw error;
+  }
+  const registrations = scope.registrations[kind];
+  const replaced = registrations.get(target);
+  registrations.set(target, registration);
+  // A name that has fitted nothing yet is now its successor's to report.
+  const problems = replaced ? end([replaced]) : [];
+  scope.problems.push(...problems.filter(({ code }) => code !== 'CLASSY_UNMATCHED_NAME'));
+  if (scope === rootScope && !process.listeners('beforeExit').includes(reviewAtExit)) {
+    process.once('beforeExit', reviewAtExit);
+  }
+}
+
+/** `hasFailed` says that an error is on its way already, which another must not hide. */
+export function clearScope(scope: Scope, hasFailed = false): void {
+  const all = Object.values(scope.registrations).flatMap((registrations) => {
+    const ending = [...registrations.values()];
+    registrations.clear();
+    return ending;
+  });
+  if (scope === rootScope) process.off('beforeExit', reviewAtExit);
+  repairRestored();
+  report([...scope.problems.splice(0), ...end(all)], hasFailed);
+}
+
+function end(registrations: readonly Registration[]): ClassyError[] {
+  try {
+    return unrouted(() => registrations.flatMap(problemsOf));
+  } finally {
+    for (const registration of registrations.toReversed()) release(registration);
+  }
+}
+
+/** A program that never calls `clear()` is told as well. */
+function reviewAtExit(): void {
+  const all = Object.values(rootScope.registrations).flatMap((each) => [...each.values()]);
+  report([...rootScope.problems.splice(0), ...unrouted(() => all.flatMap(problemsOf))], false);
+}
+
+function problemsOf({ label, reviews, usage }: Registration): ClassyError[] {
+  const problems = [...usage.problems.values(), ...reviews.splice(0).flatMap((review) => review())];
+  usage.problems.clear();
+  if (usage.answered.size > 0 || usage.missed === undefined) return problems;
+  const unused = new ClassyError(
+    'CLASSY_UNUSED_DOUBLE',
+    `The double for ${label} was never used, and ${usage.missed} ran for real outside its scope. ` +
+      'A scope does not follow work into a queue, timer, connection or fixture that began before ' +
+      'it. Start that inside the scope, or register the double without one.',
+  );
+  return [...problems, unused];
+}
+
+function report(problems: readonly ClassyError[], hasFailed: boolean): void {
+  const distinct = [...new Map(problems.map((problem) => [problem.message, problem])).values()];
+  const [first] = distinct;
+  if (first && currentConfig().strict && !hasFailed) {
+    throw new ClassyError(first.code, distinct.map(({ message }) => message).join('\n'));
+  }
+  for (const { code, message } of distinct) warn(code, message);
+}
+
+/** A scope that its owner enters as often as needed, and ends. */
+export interface ScopeHandle {
+  run<Result>(fn: () => Result): Result;
+  end(hasFailed?: boolean): void;
+}
+
+export function startScope(): ScopeHandle {
+  const scope = openScope();
+  return {
+    run: (fn) => runIn(scope, fn),
+    end(hasFailed) {
+      closeScope(scope);
+      clearScope(scope, hasFailed);
+    },
+  };
+}
+
+export function runInNewScope<Result>(fn: () => Result): Result {
+  const scope = startScope();
+  const succeed = <Value>(value: Value): Value => (scope.end(), value);
+  const fail = (error: unknown): never => {
+    scope.end(true);
+    throw error;
+  };
+  return scope.run(() => {
+    let result: Result;
+    try {
+      result = fn();
+      // A new promise, since a handler on the old one would hide an unhandled rejection.
+      if (isThenable(result)) return Promise.resolve(result).then(succeed, fail) as Result;
+    } catch (error) {
+      return fail(error);
+    }
+    return succeed(result);
+  });
+}

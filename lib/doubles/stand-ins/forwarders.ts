@@ -1,0 +1,150 @@
+import util = require('node:util');
+import { dataDescriptor } from '../../common/prototypes.js';
+import { records, type Side } from '../../runtime/slots.js';
+import {
+  callDouble,
+  defineData,
+  forwardWrite,
+  readAccessor,
+  readDouble,
+  writeDouble,
+} from '../dispatch/forward.js';
+import { type Access, doubleFor, hasMember } from '../dispatch/routing.js';
+import { guardsKey } from '../facts/guard-tags.js';
+import {
+  type Callable,
+  type Descriptor,
+  isAccessor,
+  isMethod,
+  type Member,
+  parentOf,
+  patches,
+} from '../model/members.js';
+
+/** A member of a doubled class, seen from the class or prototype that is to get the patch. */
+export interface Place extends Omit<Member, 'descriptor'> {
+  readonly side: Side;
+  readonly owner: object;
+  /** Missing for a static that only the double has. */
+  readonly descriptor: Descriptor | undefined;
+  readonly isOwn?: boolean;
+  /** Whether a write now is part of the class's definition, and so must outlast the double. */
+  readonly isDefining: () => boolean;
+}
+
+/** The property that makes a member consult the doubles, or nothing where its guard does that. */
+export function patchFor(place: Place): Descriptor | undefined {
+  const { descriptor, side } = place;
+  if (!descriptor) return staticData(place);
+  if (isAccessor(descriptor)) {
+    const isCovered = [descriptor.get, descriptor.set].every((fn) => !fn || isGuarded(place, fn));
+    return isCovered ? undefined : accessor(place, descriptor);
+  }
+  const { value, writable } = descriptor;
+  if (side === 'static' && !isStaticMethod(place, value)) return staticData(place);
+  if (!isMethod(value)) return undefined;
+  // An inherited static that is passed as a callback has to remember the class it was read from.
+  const isInheritedStatic = side === 'static' && place.holder !== place.owner;
+  if (isInheritedStatic || !isGuarded(place, value))
+    return { value: forwarder(place, value), writable };
+  return isStaticFunctionField(place) ? { value, writable } : undefined;
+}
+
+/** Such a field stays a plain property, which mocking libraries can stub, and is put back later. */
+export function isStaticFunctionField(place: Place): boolean {
+  const { side, holder, owner, descriptor } = place;
+  const isOwnField = side === 'static' && holder === owner && descriptor?.enumerable === true;
+  return isOwnField && hasGuard(place, descriptor.value) && !place.isDefining();
+}
+
+/** A function with properties, such as an HTTP client, or with a constructor's name, is data. */
+function isStaticMethod(place: Place, value: unknown): value is Callable {
+  if (!isMethod(value)) return false;
+  if (hasGuard(place, value) || place.descriptor?.enumerable === false) return true;
+  return Object.keys(value).length === 0 && !/^[A-Z]/.test(String(place.key));
+}
+
+export function hasGuard({ side, holder, key }: Place, fn: unknown): boolean {
+  const site = records[side].get(holder)?.site;
+  return site !== undefined && isMethod(fn) && guardsKey(fn, site, key);
+}
+
+/** A generator's guard waits for the first `next()`, which is too late for a call. */
+export function isGuarded(place: Place, fn: Callable): boolean {
+  return hasGuard(place, fn) && !util.types.isGeneratorFunction(fn);
+}
+
+function accessOf({ side, holder, key, owner, isOwn }: Place, receiver: unknown): Access {
+  return { side, receiver, holder, key, detachedFrom: owner, isOwn };
+}
+
+function forwarder(place: Place, real: Callable): Callable {
+  const isAsync =
+    records[place.side].has(place.holder) &&
+    util.types.isAsyncFunction(real) &&
+    !util.types.isGeneratorFunction(real);
+  return new Proxy(real, {
+    apply(_, receiver, args: unknown[]): unknown {
+      const access = accessOf(place, receiver);
+      const found = doubleFor(access);
+      if (!found) return Reflect.apply(real, receiver, args);
+      const answer = (): unknown => callDouble(found, access, args, real);
+      // As a guard would, had something not wrapped the class's own method.
+      return isAsync ? new Promise((resolve) => resolve(answer())) : answer();
+    },
+  });
+}
+
+export function accessor(place: Place, { get, set }: Descriptor): Descriptor {
+  return {
+    get:
+      get &&
+      function () {
+        const access: Access = { ...accessOf(place, this), half: 'get' };
+        const found = doubleFor(access);
+        return found ? readAccessor(found, access, get) : get.call(this);
+      },
+    set:
+      set &&
+      function (value) {
+        if (!forwardWrite({ ...accessOf(place, this), half: 'set' }, value)) set.call(this, value);
+      },
+  };
+}
+
+function staticData(place: Place): Descriptor {
+  const { owner, key } = place;
+  const patch = patches.get(owner);
+  const forwarders = new WeakMap<Callable, Callable>();
+  // Kept here too, for a class that is frozen while doubled and so keeps this accessor for good.
+  let own = place.holder === owner ? place.descriptor : undefined;
+
+  function get(this: unknown): unknown {
+    const access = accessOf(place, this);
+    const real: unknown = own ? own.value : Reflect.get(parentOf(owner) ?? {}, key, this);
+    if (!isStaticMethod(place, real)) {
+      const found = doubleFor(access, ({ double }) => hasMember(double, key));
+      return found ? readAccessor(found, access) : real;
+    }
+    const found = doubleFor(access);
+    if (!found) return real;
+    const value = readDouble(found, key);
+    if (typeof value !== 'function' && hasMember(found.double, key)) return value;
+    if (isGuarded(place, real)) return real;
+    if (!forwarders.has(real)) forwarders.set(real, forwarder(place, real));
+    return forwarders.get(real);
+  }
+
+  function set(this: unknown, value: unknown): void {
+    // An assignment to a subclass gives it a property of its own, as it would with no double.
+    if (this !== owner) return void defineData(this as object, key, value);
+    const access = accessOf(place, this);
+    const found = place.isDefining() ? undefined : doubleFor(access, () => true);
+    if (found) return writeDouble(found, access, value, false);
+    own = own ? { ...own, value } : dataDescriptor(value);
+    const entry = patch?.get(key);
+    if (entry) entry.original = own;
+  }
+
+  return { get, set: place.descriptor?.writable === false ? undefined : set };
+}

@@ -1,0 +1,126 @@
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import type { Key } from '../../runtime/slots.js';
+import { callDouble, readDouble } from '../dispatch/forward.js';
+import { callFunctionDouble } from '../dispatch/function-calls.js';
+import { type Access, covers } from '../dispatch/routing.js';
+import { type Callable, findMember, hasBehaviour, inspecting } from '../model/members.js';
+import { nestedIn, type Registration } from '../model/registration.js';
+import { isStub } from '../model/stubs.js';
+
+/** Gives the current double of the object that holds a member, if that member is its to answer. */
+export type Finder = (receiver?: unknown) => Registration | undefined;
+
+/** The key of a view that stands for a function itself, rather than for a member. */
+export const FUNCTION = Symbol('function');
+export const realBehind = new WeakMap<object, object>();
+
+/**
+ * A proxy for a function or a nested object that leaves it unchanged. Calls on it, at any depth, go
+ * to the double, and data is the real object's. With no double it passes everything on.
+ */
+export function viewOf(
+  real: object,
+  access: Access,
+  find: Finder,
+  construct?: ProxyHandler<NewableFunction>['construct'],
+): object {
+  const views = new Map<Key, { readonly of: unknown; readonly view: unknown }>();
+
+  function call(self: unknown, args: unknown[]): unknown {
+    const receiver = realBehind.get(self as object) ?? self;
+    const found = find(receiver);
+    const key = found?.member ?? access.key;
+    const isLeftReal = found?.options.partial && typeof readDouble(found, key) !== 'function';
+    if (!found || isLeftReal) return Reflect.apply(real as Callable, receiver, args);
+    return (found.member === undefined ? callDouble : callFunctionDouble)(
+      found,
+      { ...access, key, receiver: receiver ?? access.receiver },
+      args,
+      real as Callable,
+    );
+  }
+
+  function read(key: Key): unknown {
+    const value = inspecting(real, (): unknown => Reflect.get(real, key));
+    const inner: Access = { side: 'instance', receiver: real, holder: real, key };
+    const findInner: Finder = () => {
+      const found = find();
+      const nested = found && found.member === undefined ? nestedIn(found, access.key) : undefined;
+      return nested && covers(nested, inner) ? nested : undefined;
+    };
+    if (
+      key === 'constructor' ||
+      key === 'prototype' ||
+      (key in real && !findMember(real, key) && !util.types.isProxy(real))
+    )
+      return value;
+    // What only the double has, such as the record of a stub's calls.
+    if (value === undefined) return doublesOwn(key);
+    const isAccessorOfDouble = (): boolean =>
+      !!findMember(real, key)?.descriptor.get && doublesOwn(key) !== undefined;
+    if (!isObject(value)) return isAccessorOfDouble() ? doublesOwn(key) : value;
+    // The properties of a doubled function are its own.
+    if (access.key === FUNCTION && key !== util.promisify.custom) return value;
+    if (!hasBehaviour(value) && !hasBehaviour(doublesOwn(key))) return value;
+
+    if (views.get(key)?.of !== value) {
+      const isPromisified = key === util.promisify.custom;
+      views.set(key, {
+        of: value,
+        view: isPromisified ? promisified(value as Callable) : viewOf(value, inner, findInner),
+      });
+    }
+    return views.get(key)?.view;
+  }
+
+  function doublesOwn(key: Key): unknown {
+    const found = find();
+    const nested = found && nestedIn(found, found.member ?? access.key);
+    return (
+      nested &&
+      (isStub(nested.double) && !(key in real)
+        ? Reflect.get(nested.double, key)
+        : readDouble(nested, key))
+    );
+  }
+
+  /** `promisify` takes this in place of the function, and would otherwise go past the double. */
+  function promisified(custom: Callable): Callable {
+    return function (...args) {
+      const own = doublesOwn(util.promisify.custom) as Callable | undefined;
+      const generic = util.promisify((...given: unknown[]) => call(this, given));
+      return (find() ? (own ?? generic) : custom).apply(this, args);
+    };
+  }
+
+  const view: object = new Proxy(openCopy(real), {
+    apply: (_, self, args: unknown[]) => call(self, args),
+    construct: construct as ProxyHandler<object>['construct'],
+    get: (target, key): unknown => (isFixed(target, key) ? Reflect.get(target, key) : read(key)),
+    has: (_, key) => key in real || doublesOwn(key) !== undefined,
+    set: (_, key, value) => Reflect.set(real, key, value),
+  });
+  realBehind.set(view, real);
+  return view;
+}
+
+/** A proxy has to report a constant property of its target as it is. */
+function isFixed(target: object, key: Key): boolean {
+  const own = util.types.isProxy(target)
+    ? undefined
+    : Reflect.getOwnPropertyDescriptor(target, key);
+  return own?.configurable === false && own.writable === false;
+}
+
+function openCopy(real: object): object {
+  if (typeof real === 'function' && isFixed(real, util.promisify.custom)) {
+    const { name, length } = real;
+    return Object.defineProperties(() => undefined, {
+      name: { value: name },
+      length: { value: length },
+    });
+  }
+  if (Object.isExtensible(real) || typeof real === 'function') return real;
+  return Object.setPrototypeOf({ ...real }, Reflect.getPrototypeOf(real)) as object;
+}

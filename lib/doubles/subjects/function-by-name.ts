@@ -1,0 +1,127 @@
+import { ClassyError } from '../../common/errors.js';
+import { isClassSyntax } from '../../common/function-text.js';
+import { loadLog } from '../../runtime/load-log.js';
+import { modules, type ModuleSite } from '../../runtime/modules.js';
+import { excludedFiles, excludedImporter } from '../diagnostics/excluded-importers.js';
+import { ambiguityError, explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
+import { bypassNote } from '../diagnostics/set-up.js';
+import { type GuardedFunction, guardedIn } from '../dispatch/function-calls.js';
+import type { Callable } from '../model/members.js';
+import { nearestTo } from '../model/spelling.js';
+import { isStub } from '../model/stubs.js';
+import { realOf } from '../stand-ins/function-proxy.js';
+import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
+import { exportNamesOf, type Probe, type Trace, traceExport } from '../targets/exports.js';
+import { commonJsModulesAt } from '../targets/required.js';
+import { areInSeveralFiles, parseTarget, splitTarget } from '../targets/target-string.js';
+import { valuesAt, watchFiles } from '../targets/values.js';
+import { CALL, checkFunction, type DoubledFunctions } from './functions.js';
+
+export function watchFunctionName(text: string, functions: DoubledFunctions): void {
+  const { registration } = functions;
+  const target = parseTarget(text);
+  const [specifier] = splitTarget(text);
+  const { name, isBare } = target;
+  const entries = target.entries();
+  if (!isBare && entries.length === 0) throw noSuchModule(specifier);
+  for (const problem of entries.map((file) => explainFile(text, file))) if (problem) throw problem;
+
+  let trace: Trace | undefined;
+  let probes: readonly Probe[] = [];
+  const held = (): unknown[] =>
+    probes.flatMap(valuesAt).filter((each) => typeof each === 'function');
+  const seen = new Set<unknown>();
+  const update = (): void => {
+    if (target.isPackage) loadUnderRunner(specifier, entries);
+    const declared = [...modules.values()].flatMap(
+      (site) => (target.fits(site.file) && declaredIn(site, name)) || [],
+    );
+    const sites = declared.map(({ site }) => site);
+    if (isBare && areInSeveralFiles(sites)) throw ambiguityError(target, sites);
+    if (declared.length === 0 && !isBare) trace ??= traceName(entries, name);
+    probes =
+      declared.length > 0
+        ? declared.map(({ site, key }) => ({ file: site.file, path: [key] }))
+        : (trace?.probes ?? []);
+    const values = held();
+    for (const each of declared.length > 0 ? declared : guardedAt(trace)) functions.add(each, CALL);
+    for (const value of values) {
+      seen.add(realOf(value));
+      if (isClassSyntax(value)) checkFunction(text, value);
+      functions.add(value as Callable, CALL);
+    }
+    functions.finish();
+  };
+  update();
+  functions.verify();
+  const unmatched = (): ClassyError => {
+    const known = [...modules.values()]
+      .filter((site) => target.fits(site.file))
+      .flatMap((site) => site.functions.map(({ key }) => key.replace('exports.', '')));
+    const meant = nearestTo(name, [...known, ...entries.flatMap((file) => exportNamesOf(file))]);
+    const advice = meant
+      ? `Did you mean ${meant}?`
+      : 'Check the spelling, that it is at the top level of its file, and that the project loads that.';
+    return new ClassyError(
+      'CLASSY_UNMATCHED_NAME',
+      `The double for '${text}' matched no function. ${advice}${bypassNote()}`,
+    );
+  };
+  const hasRun = (file: string): boolean =>
+    !loadLog.running.includes(file) &&
+    (commonJsModulesAt(file).length > 0 ||
+      [...modules.values()].some((site) => site.file === file));
+  if (
+    functions.subjects.size === 0 &&
+    !trace?.origins.length &&
+    entries.length > 0 &&
+    entries.every(hasRun)
+  )
+    throw unmatched();
+  watchFiles(
+    registration,
+    (file) =>
+      target.fits(file) ||
+      (target.isPackage && mayReload(file)) ||
+      trace?.probes.some((probe) => probe.file === file) === true,
+    update,
+  );
+  registration.reviews.push(() => {
+    if (functions.subjects.size === 0)
+      return [entries.map((file) => explainFile(text, file)).find(Boolean) ?? unmatched()];
+    if (held().every((value) => seen.has(realOf(value)) || isStub(value))) return [];
+    const reason =
+      'the program assigned another function to it after the double was registered, and that one stayed real. Register after the assignment';
+    return [notIntercepted(`'${text}'`, reason)];
+  });
+  if (!target.isPackage) return;
+  const excludedEarlier = excludedFiles();
+  registration.reviews.push(() => {
+    const hasNoGuard = [...functions.subjects].some((each) => typeof each === 'function');
+    // Whoever loads CommonJS from now on gets the double.
+    const isCommonJs = entries.some((file) => commonJsModulesAt(file).length > 0);
+    const files = isCommonJs ? excludedEarlier : excludedFiles();
+    return hasNoGuard ? excludedImporter(files, specifier, name) : [];
+  });
+}
+
+function declaredIn(site: ModuleSite, name: string): GuardedFunction | undefined {
+  const key = [`exports.${name}`, name].find((wanted) =>
+    site.functions.some((each) => each.key === wanted),
+  );
+  return key === undefined ? undefined : guardedIn(site, key);
+}
+
+/** An export, or else a variable of the module. */
+function traceName(entries: readonly string[], name: string): Trace {
+  const trace = traceExport(entries, name);
+  const isExported = entries.some((file) => exportNamesOf(file).includes(name));
+  if (!isExported) trace.probes.push(...entries.map((file) => ({ file, path: [name] })));
+  return trace;
+}
+
+export function guardedAt(trace: Trace | undefined): GuardedFunction[] {
+  return (trace?.origins ?? []).flatMap(({ file, name }) =>
+    [...modules.values()].flatMap((site) => (site.file === file && declaredIn(site, name)) || []),
+  );
+}

@@ -1,0 +1,174 @@
+// Reaches what an instance holds itself and no guard covers: nested clients, and functions that a helper made.
+import util = require('node:util');
+import { ClassyError } from '../../common/errors.js';
+import { describeMember } from '../../common/naming.js';
+import { packageOf } from '../../config/packages.js';
+import { type ClassRecord, type Key, records } from '../../runtime/slots.js';
+import { holdPatches, installPatch } from '../bindings/properties.js';
+import { notIntercepted } from '../diagnostics/not-intercepted.js';
+import { defineData } from '../dispatch/forward.js';
+import { registrationOf } from '../dispatch/routing.js';
+import { assignmentsOf, isBuiltBy, returnsProxy } from '../facts/class-facts.js';
+import { guardsKey } from '../facts/guard-tags.js';
+import {
+  chainOf,
+  classesOf,
+  findMember,
+  hasBehaviour,
+  isAccessor,
+  livePatch,
+  type Member,
+  parentOf,
+  type Patch,
+} from '../model/members.js';
+import { noteProblem, notThrowing, type Registration } from '../model/registration.js';
+import { currentScope, openScopes } from '../model/scopes.js';
+import { standIns } from '../stand-ins/stand-in.js';
+import { allVariables } from '../targets/holders.js';
+import {
+  hasUnrecordedInstances,
+  recordedInstances,
+  searchInstances,
+} from '../targets/instances.js';
+import { namedKeys, patchOwnMember } from './own-members.js';
+
+export function patchInstances(
+  record: ClassRecord,
+  registration: Registration,
+  isFresh: boolean,
+): void {
+  const { prototype } = record.value;
+  const named = registration.factory
+    ? []
+    : namedKeys(registration.double).filter((key) => !isDeclared(record, key));
+  if (registration.options.partial && named.length === 0) return;
+  for (const key of named) trapAssignments(prototype, key, registration);
+  if (named.length > 0 && returnsProxy(record)) patchProxies(record, registration, named);
+  if (isFresh) return;
+
+  let instances = recordedInstances(record);
+  const isWorthSearching = (): boolean =>
+    named.length > 0 ||
+    instances.some((instance) => keysToPatch(instance, registration).length > 0);
+  if (hasUnrecordedInstances(record) && isWorthSearching()) {
+    const found = searchInstances(record);
+    instances = found ?? instances;
+    if (!found && named.length > 0) {
+      const message =
+        `${describeMember(registration.label, named[0] as Key)} may have stayed real on older instances, ` +
+        "which cannot all be found without Node's inspector. Register the double before they are built.";
+      noteProblem(registration, new ClassyError('CLASSY_NOT_INTERCEPTED', message));
+    }
+  }
+  for (const instance of instances) patchInstance(instance, record, registration);
+}
+
+/** What such a constructor returns passes no guard, so it is found only in the project's variables. */
+function patchProxies(record: ClassRecord, registration: Registration, keys: readonly Key[]): void {
+  const values = allVariables().map(({ value }) => value);
+  for (const value of new Set(values)) {
+    const isInstance =
+      util.types.isProxy(value) &&
+      !standIns.has(value as object) &&
+      chainOf(value as object).includes(record.value.prototype);
+    if (isInstance) for (const key of keys) patchOwnMember(value as object, key, registration);
+  }
+  registration.reviews.push(() => {
+    const missed = keys.find(
+      (key) =>
+        !registration.usage.answered.size &&
+        !recordedInstances(record).some((each) => findMember(each, key)),
+    );
+    const why = `its constructor returns a Proxy, whose ${String(missed)} may have stayed real. Register a full double before the instance is built`;
+    return missed !== undefined && recordedInstances(record).length > 0
+      ? [notIntercepted(registration.label, why)]
+      : [];
+  });
+}
+
+/** For an instance that is being built for real. Any open scope may come to use it. */
+export function patchNewInstance(instance: object): void {
+  const current = currentScope();
+  for (const record of classesOf(instance)) {
+    for (const scope of new Set([current, ...openScopes])) {
+      const found = registrationOf(record, 'instance', scope);
+      if (!found || found.factory?.isMaking || (found.factory && scope !== current)) continue;
+      const registration = found.factory?.registrationFor(found, chainOf(instance)) ?? found;
+      // Its constructor has yet to assign them, and the class has no trap for what a factory's double has.
+      for (const key of found.factory ? namedKeys(registration.double) : []) {
+        if (!isDeclared(record, key)) trapAssignments(record.value.prototype, key, registration);
+      }
+      notThrowing(registration, () => patchInstance(instance, record, registration));
+    }
+  }
+}
+
+/** winston and redis put their methods on a subclass that they make for each client. */
+export function isMadeByLibraryOf(doubled: ClassRecord, prototype: object): boolean {
+  const site = records.instance.get(prototype)?.site;
+  if (!site || site.topLevel || site.lines || doubled.site.lines) return false;
+  const isBelow = Object.prototype.isPrototypeOf.call(doubled.value.prototype, prototype);
+  return isBelow && packageOf(site.file)?.dir === packageOf(doubled.site.file)?.dir;
+}
+
+function patchInstance(instance: object, record: ClassRecord, registration: Registration): void {
+  if (instance === registration.double) return;
+  const subclasses = chainOf(instance).filter((link) => isMadeByLibraryOf(record, link));
+  for (const owner of [instance, ...subclasses]) {
+    for (const key of keysToPatch(owner, registration)) patchOwnMember(owner, key, registration);
+  }
+}
+
+function keysToPatch(owner: object, registration: Registration): Key[] {
+  const { double, options } = registration;
+  const named = namedKeys(double);
+  return (options.partial ? named : Reflect.ownKeys(owner)).filter((key) => {
+    const member = findMember(owner, key);
+    if (member?.holder !== owner || key === 'constructor' || hasOwnGuard(member)) return false;
+    return (
+      named.includes(key) ||
+      (hasBehaviour(member.descriptor.value) && isBuiltBy(registration, owner, key))
+    );
+  });
+}
+
+/** A function field has a guard, and a bound copy of a method reaches that of the method. */
+function hasOwnGuard({ holder, key, descriptor: { value } }: Member): boolean {
+  if (typeof value !== 'function') return false;
+  const method = findMember(parentOf(holder) ?? {}, key)?.descriptor.value;
+  const guarded = value.name === `bound ${String(key)}` ? method : value;
+  return classesOf(holder).some(({ site }) => guardsKey(guarded, site, key));
+}
+
+/** Whether the prototype or a guarded field has the member, so that instances need no patch. */
+function isDeclared({ value: { prototype } }: ClassRecord, key: Key): boolean {
+  const descriptor = findMember(prototype, key)?.descriptor;
+  const isAssigned = (): boolean =>
+    classesOf(prototype).some(({ value }) => assignmentsOf(value).has(key));
+  if (descriptor)
+    return isAccessor(descriptor) || (typeof descriptor.value === 'function' && !isAssigned());
+  return classesOf(prototype).some(({ site }) => site.functionFields?.includes(key as string));
+}
+
+/** A constructor's `this.chat = ...` passes a setter on the prototype, which patches the new property. */
+function trapAssignments(prototype: object, key: Key, registration: Registration): void {
+  const member = findMember(prototype, key);
+  if (livePatch(prototype, key) || typeof member?.descriptor.value === 'function') return;
+  const original = member?.holder === prototype ? member.descriptor : undefined;
+  const patch: Patch = {
+    original,
+    undoesWrites: false,
+    installed: {
+      get: () => member?.descriptor.value,
+      set(value) {
+        const owner = this as object;
+        // The class is still being put together.
+        if (owner === prototype) return void defineData(owner, key, value);
+        defineData(owner, key, value);
+        if (!standIns.has(owner)) patchNewInstance(owner);
+      },
+    },
+  };
+  registration.undo.push(holdPatches(prototype));
+  installPatch(prototype, key, patch);
+}

@@ -1,0 +1,263 @@
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { isClassSyntax } from '../../common/function-text.js';
+import { passesFilter } from '../../runtime/filter.js';
+import type { ClassRecord } from '../../runtime/slots.js';
+import { notIntercepted } from '../diagnostics/not-intercepted.js';
+import { Factory } from '../dispatch/factory.js';
+import { readDouble } from '../dispatch/forward.js';
+import { type GuardedFunction, guardOf } from '../dispatch/function-calls.js';
+import { hasMember } from '../dispatch/routing.js';
+import {
+  type Callable,
+  chainOf,
+  findMember,
+  generated,
+  hasBehaviour,
+  isErrorPrototype,
+  isInstance,
+  isMethod,
+  membersOf,
+} from '../model/members.js';
+import { nestedIn, type Registration } from '../model/registration.js';
+import { rootScope, type Scope } from '../model/scopes.js';
+import { nearestTo } from '../model/spelling.js';
+import { constructDouble, realOf } from '../stand-ins/function-proxy.js';
+import { classBehind, isBuiltInRecord, recordOf } from '../targets/by-value.js';
+import type { Probe, Trace } from '../targets/exports.js';
+import { peek } from '../targets/holders.js';
+import { builtInModules } from '../targets/required.js';
+import { memberOf, valuesAt } from '../targets/values.js';
+import { DoubledClasses } from './classes.js';
+import { replaceConstant } from './constants.js';
+import { guardedAt } from './function-by-name.js';
+import { DoubledFunctions } from './functions.js';
+import { isStandInExport } from './not-loaded.js';
+import { doubleObject } from './objects.js';
+
+/** Gives each export of a module the kind of double that it needs. */
+export class DoubledExports {
+  readonly names = new Set<string>();
+  readonly #functions: DoubledFunctions;
+  readonly #replaced = new Set<string>();
+  readonly #stuck = new Set<string>();
+  readonly #done = new Set<unknown>();
+
+  constructor(
+    readonly registration: Registration,
+    readonly scope: Scope,
+  ) {
+    this.#functions = new DoubledFunctions(registration, scope);
+  }
+
+  update(holders: readonly unknown[], traces: readonly (Trace & { name: string })[]): void {
+    const found: Export[] = [
+      ...holders.filter(isObject).flatMap((holder) => this.#exportsOf(holder)),
+      ...traces.flatMap(({ name, ...trace }) => [
+        ...guardedAt(trace).map((guarded) => ({ name, value: undefined, guarded })),
+        ...trace.probes.flatMap(valuesAt).map((value) => ({ name, value, probes: trace.probes })),
+      ]),
+    ];
+    for (const { name } of found) this.names.add(name);
+    if (this.registration.isShared) this.#addPromises(holders);
+    // A function with two names answers to the one that the double has.
+    const given = found.filter(({ name }) => this.#doubleOf(name).isGiven);
+    const { partial } = this.registration.options;
+    for (const each of [
+      ...given,
+      ...(partial ? [] : found.filter((other) => !given.includes(other))),
+    ])
+      this.#add(each);
+    this.#functions.finish();
+  }
+
+  /** Throws if something that the double replaces would stay real. */
+  verify(): void {
+    this.#functions.verify();
+    const [stuck] = [...this.#stuck].filter((name) => !this.#replaced.has(name));
+    if (stuck === undefined) return;
+    throw notIntercepted(
+      `${stuck} of ${this.registration.label}`,
+      'it is a constant that classy cannot assign. Double the function that reads it',
+    );
+  }
+
+  unknownNames(known: readonly string[]): ClassyError[] {
+    const { double, label } = this.registration;
+    const names = generated.has(double) ? [] : Object.keys(double);
+    return names
+      .filter((name) => !known.includes(name) && name !== '__esModule' && name !== 'default')
+      .map((name) => {
+        const meant = nearestTo(name, known);
+        const advice = meant
+          ? `Did you mean ${meant}?`
+          : 'Remove it, or give a function that is not exported to registerFunctionProxy.';
+        return new ClassyError(
+          'CLASSY_UNKNOWN_MEMBER',
+          `The double for ${label} has ${name}, but the module exports no such thing. ${advice}`,
+        );
+      });
+  }
+
+  #exportsOf(holder: object): Export[] {
+    const { isShared } = this.registration;
+    // Only what the double names is worth the risk of a getter that loads or warns.
+    const read = (name: string): unknown =>
+      realOf(
+        this.#doubleOf(name).isGiven || !findMember(holder, name)?.descriptor.get
+          ? memberOf(holder, name)
+          : isShared
+            ? undefined
+            : peek(holder, name),
+      );
+    const isEsModule =
+      util.types.isModuleNamespaceObject(holder) ||
+      '__esModule' in holder ||
+      Symbol.toStringTag in holder;
+    const isOneThing =
+      typeof holder === 'function'
+        ? !!classBehind(holder)
+        : !isShared && chainOf(holder).length > 1;
+    const named =
+      isOneThing && typeof holder === 'object'
+        ? membersOf(holder).map(({ key }) => ({ name: String(key), value: undefined }))
+        : Object.keys(holder).map((name) => ({ name, value: read(name), holder }));
+    const isWhole = !isEsModule && (typeof holder === 'function' || isOneThing);
+    return isWhole ? [{ name: 'default', value: holder }, ...named] : named;
+  }
+
+  /** What an import gets as the default export of CommonJS has the named ones on it, and so can a double. */
+  #doubleOf(name: string): { holder: object; isGiven: boolean } {
+    const { double } = this.registration;
+    const whole = hasMember(double, 'default')
+      ? readDouble(this.registration, 'default')
+      : undefined;
+    const holder =
+      !hasMember(double, name) && isObject(whole) && hasMember(whole, name) ? whole : double;
+    return { holder, isGiven: hasMember(holder, name) };
+  }
+
+  #add(found: Export): void {
+    const { name, value, guarded } = found;
+    const { holder, isGiven } = this.#doubleOf(name);
+    const own: Registration = { ...this.registration, double: holder };
+    const double = readDouble(own, name);
+    if (double === value && !guarded) return;
+    const isFunction = typeof value === 'function';
+    // An error is data, and the program still has to throw and catch it.
+    if (
+      !isGiven &&
+      isFunction &&
+      (isErrorPrototype(value.prototype) || (own.isShared && !isMethod(value)))
+    )
+      return;
+
+    const record = isFunction && !guardOf(value) ? classOfExport(value, double, own) : undefined;
+    // An object as the double of a function is for its properties, unless it is to be what `new` gives.
+    const isForProperties =
+      isMethod(value) && isGiven && typeof double === 'object' && !isStandInExport(value);
+    if (guarded || (isFunction && !record && !(isForProperties && own.options.partial))) {
+      this.#functions.add(guarded ?? (value as Callable), name, own);
+    }
+    if (value === undefined || this.#done.has(value)) return;
+    if (isObject(value)) this.#done.add(value);
+
+    const nested = {
+      ...nestedIn(own, name),
+      label: name === 'default' ? own.label : name,
+      depth: 0,
+    };
+    const hasMembers = isFunction
+      ? isGiven && typeof double === 'object'
+      : hasBehaviour(value) || isInstance(value) || (isRecord(value) && isRecord(double));
+    if (record) this.#addClass(record, nested, own, name);
+    else if (hasMembers) this.#addObject(value as object, nested, own, name);
+    else if (isGiven && !isFunction) this.#addConstant(found, double);
+  }
+
+  #addObject(object: object, nested: Registration, own: Registration, name: string): void {
+    const isGiven = hasMember(own.double, name);
+    if (!isGiven && (own.isShared || builtInModules().includes(object))) return;
+    // `export default { send, close }` is the module once more.
+    const isWhole = !isGiven && name === 'default';
+    if (isWhole) for (const { key } of membersOf(object)) this.names.add(String(key));
+    const inner: Registration = {
+      ...nested,
+      replacesData: isGiven,
+      // A test can give the double another object later.
+      get double() {
+        return isWhole ? own.double : nestedIn(own, name).double;
+      },
+    };
+    if (util.types.isModuleNamespaceObject(object))
+      new DoubledExports(inner, this.scope).update([object], []);
+    else doubleObject(object, inner, this.scope);
+  }
+
+  /** `fs.promises` is a module of its own, so a double for that comes before this one's refusals. */
+  #addPromises([module]: readonly unknown[]): void {
+    const promises = memberOf(module, 'promises');
+    if (!isObject(promises) || this.#done.has(promises)) return;
+    this.#done.add(promises);
+    const { holder, isGiven } = this.#doubleOf('promises');
+    const nested = nestedIn({ ...this.registration, double: holder }, 'promises');
+    new DoubledExports({ ...nested, order: isGiven ? nested.order : 0 }, this.scope).update(
+      [promises],
+      [],
+    );
+  }
+
+  #addConstant(found: Export, double: unknown): void {
+    const label = `${found.name} of ${this.registration.label}`;
+    if (this.scope !== rootScope) {
+      throw notIntercepted(
+        label,
+        'it is a constant, which cannot differ between scopes. Register it outside any scope',
+      );
+    }
+    if (replaceConstant(found, double, this.registration)) this.#replaced.add(found.name);
+    else this.#stuck.add(found.name);
+  }
+
+  #addClass(record: ClassRecord, nested: Registration, own: Registration, name: string): void {
+    const isConstructor = typeof nested.double === 'function';
+    const factory = isConstructor
+      ? new Factory((...args) => constructDouble({ ...own, member: name }, args))
+      : undefined;
+    const options = { partial: isConstructor ? false : own.options.partial };
+    const base = { ...nested, options, classes: new Set<ClassRecord>() };
+    new DoubledClasses(
+      { ...base, double: isConstructor ? {} : nested.double, factory },
+      this.scope,
+    ).add(record);
+    if (isBuiltInRecord(record)) return;
+    new DoubledClasses({ ...base, options: own.options, side: 'static' }, this.scope).add(record);
+  }
+}
+
+export interface Export {
+  readonly name: string;
+  readonly value: unknown;
+  readonly guarded?: GuardedFunction;
+  /** Where the value is kept. */
+  readonly holder?: object;
+  readonly probes?: readonly Probe[];
+}
+
+function classOfExport(
+  value: NewableFunction,
+  double: unknown,
+  { isShared }: Registration,
+): ClassRecord | undefined {
+  if (isShared)
+    return isObject(double) && /^[A-Z]/.test(value.name) ? recordOf(value, 'instance') : undefined;
+  // A library's factory can look like a constructor, and a function for its double says which is meant.
+  const isFactory = !isClassSyntax(value) && typeof double === 'function' && !isClassSyntax(double);
+  const record = isFactory ? undefined : classBehind(value);
+  return record && passesFilter(record.site) ? record : undefined;
+}
+
+function isRecord(value: unknown): value is object {
+  return typeof value === 'object' && value !== null && chainOf(value).length <= 1;
+}

@@ -1,0 +1,233 @@
+// Patches on one object, which send its members to whichever double is current.
+import util = require('node:util');
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { describeMember } from '../../common/naming.js';
+import { dataDescriptor } from '../../common/prototypes.js';
+import { type Key, records } from '../../runtime/slots.js';
+import { holdPatches, installPatch, onRestore } from '../bindings/properties.js';
+import { notIntercepted } from '../diagnostics/not-intercepted.js';
+import { defineData, readAccessor, writeDouble } from '../dispatch/forward.js';
+import { guardOf } from '../dispatch/function-calls.js';
+import {
+  type Access,
+  doubleFor,
+  hasMember,
+  ITSELF,
+  objectDoubles,
+  routeIn,
+} from '../dispatch/routing.js';
+import { isBuiltBy, sourceOfMember } from '../facts/class-facts.js';
+import { guardsKey } from '../facts/guard-tags.js';
+import {
+  classesOf,
+  type Descriptor,
+  findMember,
+  generated,
+  hasBehaviour,
+  isAccessor,
+  isInstance,
+  isMethod,
+  livePatch,
+  type Member,
+  membersOf,
+  type Patch,
+  unrouted,
+} from '../model/members.js';
+import { nestedIn, notThrowing, type Registration } from '../model/registration.js';
+import type { Scope } from '../model/scopes.js';
+import { accessor } from '../stand-ins/forwarders.js';
+import { type Finder, viewOf } from '../stand-ins/view.js';
+import { allVariables, assign } from '../targets/holders.js';
+import { switchOn } from './guards.js';
+
+// A double and its object can both hold a cycle.
+const MAX_DEPTH = 8;
+/** The registrations that have patched each member, and so have to reach whatever is assigned to it. */
+const patchers = new WeakMap<object, Map<Key, Set<Registration>>>();
+
+/** The keys under which a double has something to call. */
+export function namedKeys(double: object): Key[] {
+  return membersOf(double)
+    .filter(
+      ({ descriptor: { value } }) =>
+        generated.has(double) || hasBehaviour(value) || isInstance(value),
+    )
+    .map(({ key }) => key);
+}
+
+export function patchOwnMember(owner: object, key: Key, registration: Registration): void {
+  const byKey = patchers.get(owner) ?? new Map<Key, Set<Registration>>();
+  const active = byKey.get(key) ?? new Set<Registration>();
+  if (active.has(registration) && livePatch(owner, key)) return;
+  patchers.set(owner, byKey.set(key, active.add(registration)));
+  registration.undo.push(holdPatches(owner), () => active.delete(registration));
+
+  const member = findMember(owner, key);
+  const access: Access = { side: 'instance', receiver: owner, holder: owner, key, isOwn: true };
+  // A getter or a proxy can serve a member that no property holds. Only one that it keeps can be patched.
+  const serve = (): unknown => Reflect.get(owner, key);
+  const isComputed = member
+    ? !!member.descriptor.get &&
+      !!registration.replacesData &&
+      namedKeys(registration.double).includes(key)
+    : util.types.isProxy(owner);
+  const served = isComputed ? unrouted(serve) : member?.descriptor.value;
+  const isKept = !isComputed || served === unrouted(serve);
+  const isReached = isKept && reachInPlace(access, served, registration, isComputed);
+  if (!member && isObject(served)) {
+    if (isReached) return;
+    throw notIntercepted(
+      describeMember(registration.label, key),
+      'a Proxy makes it anew on each read. Register a full double before the instance is built',
+    );
+  }
+  if (livePatch(owner, key)) return;
+
+  const patch = {
+    original: member?.holder === owner ? member.descriptor : undefined,
+    installed: {},
+    undoesWrites: false,
+  };
+  patch.installed = descriptorFor(access, member, patch, active);
+  const isPatched = installPatch(owner, key, patch);
+  const real = member?.descriptor.value;
+  if (
+    isPatched &&
+    patch.original &&
+    isMethod(real) &&
+    !guardOf(real) &&
+    hasMember(registration.double, key)
+  )
+    replaceTaken(owner, real, Reflect.get(owner, key));
+  // Nobody chose the stubs for what a built-in keeps constant, such as `util.types`.
+  if (registration.isShared && generated.has(registration.double)) return;
+  if (isPatched || isReached || !hasMember(registration.double, key)) return;
+  throw new ClassyError(
+    'CLASSY_NOT_INTERCEPTED',
+    `Cannot double ${describeMember(registration.label, key)}: the object is frozen, or the property ` +
+      'is not configurable. Double what that member calls instead.',
+  );
+}
+
+/** For the project's variables that took a member out of its object, as `const { get } = http` does. */
+function replaceTaken(owner: object, real: unknown, view: unknown): void {
+  for (const variable of allVariables()) {
+    const undo = variable.value === real && assign(variable, view);
+    if (undo) onRestore(owner, undo);
+  }
+}
+
+function descriptorFor(
+  access: Access,
+  member: Member | undefined,
+  patch: Patch,
+  active: ReadonlySet<Registration>,
+): Descriptor {
+  const { holder: owner, key } = access;
+  const descriptor: Descriptor = member?.descriptor ?? dataDescriptor(undefined);
+  const find: Finder = () => doubleFor(access);
+  if (isAccessor(descriptor)) {
+    const { get } = descriptor;
+    // One object's getter for a nested client, which has to keep what the double lacks.
+    if (
+      get &&
+      [...active].some(
+        ({ double, replacesData }) => replacesData && namedKeys(double).includes(key),
+      )
+    ) {
+      const read = (): unknown => {
+        const value = get.call(owner);
+        return isObject(value) && !objectDoubles.get(value)?.size && find()
+          ? viewOf(value, access, find)
+          : value;
+      };
+      return { get: read, set: descriptor.set };
+    }
+    return accessor({ ...access, owner, descriptor, isDefining: () => false }, descriptor);
+  }
+  let real: unknown = descriptor.value;
+  const isData = (found: Registration): boolean =>
+    !!found.replacesData &&
+    hasMember(found.double, key) &&
+    (!isObject(real) || !namedKeys(found.double).includes(key));
+  // A plain property, so that mocking libraries can stub it. Each instance of a prototype is its own receiver.
+  if (isMethod(real)) {
+    const findFor: Finder = (receiver) =>
+      doubleFor({ ...access, receiver: receiver ?? owner, detachedFrom: owner });
+    return { value: viewOf(real, access, findFor), writable: descriptor.writable };
+  }
+
+  let view: object | undefined;
+  return {
+    get() {
+      const found = find();
+      if (found && isData(found))
+        return readAccessor(found, { ...access, half: 'get' }, () => real);
+      if (!found || !isObject(real) || objectDoubles.get(real)?.size) return real;
+      return (view ??= viewOf(real, access, find));
+    },
+    set(value) {
+      if (this !== owner) return void defineData(this as object, key, value);
+      const found = find();
+      if (found && isData(found)) return writeDouble(found, access, value, false);
+      [real, view] = [value === view ? real : value, undefined];
+      patch.original = { ...dataDescriptor(real), ...patch.original, value: real };
+      for (const each of active) notThrowing(each, () => reachInPlace(access, real, each));
+    },
+  };
+}
+
+/**
+ * A nested object that its owner built is patched itself, so that it keeps its identity and earlier
+ * references to it are reached. One that came from elsewhere may be shared, and is left alone.
+ */
+function reachInPlace(
+  access: Access,
+  nested: unknown,
+  registration: Registration,
+  isOwned = false,
+): boolean {
+  const { holder: owner, key } = access;
+  const own = nestedIn(registration, key);
+  if (typeof nested !== 'object' || nested === null || own.double === nested) return false;
+  if (!namedKeys(registration.double).includes(key) || !Object.isExtensible(nested)) return false;
+  if ((!isOwned && sourceOfMember(owner, key) !== 'built') || (own.depth ?? 0) > MAX_DEPTH)
+    return false;
+
+  patchObject(nested, own, (scope) => {
+    const found = routeIn(scope, access);
+    return found && found !== ITSELF ? nestedIn(found, key) : undefined;
+  });
+  return true;
+}
+
+/** Sends an object's members to the double that `find` gives. `registration` says which need it. */
+export function patchObject(
+  object: object,
+  registration: Registration,
+  find: (scope: Scope) => Registration | undefined,
+): void {
+  const { double, options, replacesData, undo } = registration;
+  const finders = objectDoubles.get(object) ?? new Set();
+  objectDoubles.set(object, finders.add(find));
+  const [record] = classesOf(object);
+  undo.push(() => finders.delete(find), ...(record ? [switchOn(record)] : []));
+
+  const named = replacesData ? membersOf(double).map(({ key }) => key) : namedKeys(double);
+  const others = options.partial
+    ? []
+    : membersOf(object).filter(({ descriptor }) => hasBehaviour(descriptor.value));
+  for (const key of new Set([...named, ...others.map((member) => member.key)])) {
+    const member = findMember(object, key);
+    const site = member && records.instance.get(member.holder)?.site;
+    const value = member?.descriptor.value;
+    const isGuarded = site && guardsKey(value, site, key) && !util.types.isGeneratorFunction(value);
+    // What the double has is patched all the same, so that assertions on the member reach its stub.
+    if (isGuarded && !named.includes(key)) continue;
+    const isWanted =
+      named.includes(key) || member?.holder !== object || isBuiltBy(registration, object, key);
+    if ((member || replacesData || util.types.isProxy(object)) && isWanted)
+      patchOwnMember(object, key, registration);
+  }
+}

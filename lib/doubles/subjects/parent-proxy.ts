@@ -1,0 +1,55 @@
+import { ClassyError } from '../../common/errors.js';
+import { isClassSyntax } from '../../common/function-text.js';
+import { type ClassRecord, type ClassValue, records } from '../../runtime/slots.js';
+import { parentOf, proxiedParents } from '../model/members.js';
+import { isBuiltInRecord } from '../targets/by-value.js';
+import { build } from './guards.js';
+import { patchNewInstance } from './instance-members.js';
+
+const users = new WeakMap<ClassRecord, number>();
+
+/**
+ * A subclass with no constructor relies on the guard of its parent's. Where the parent has none,
+ * being built in or not rewritten, a proxy of the parent takes that part. Returns the undo.
+ */
+export function proxyParent(doubled: ClassRecord, label: string): () => void {
+  const top = lastWithoutConstructor(doubled);
+  if (!top) return () => undefined;
+  const parent = parentOf(top.value) as ClassValue;
+
+  if (!users.get(top)) {
+    const parentProxy = new Proxy(parent, {
+      construct(_, args, newTarget: ClassValue) {
+        const standIn = build(top, newTarget.prototype, args);
+        const instance = standIn ?? (Reflect.construct(parent, args, newTarget) as object);
+        if (!standIn) patchNewInstance(instance);
+        return instance;
+      },
+    });
+    proxiedParents.set(parentProxy, parent);
+    if (!Reflect.setPrototypeOf(top.value, parentProxy)) {
+      throw new ClassyError(
+        'CLASSY_NOT_INTERCEPTED',
+        `Cannot double ${label}: it is frozen, has no constructor of its own, and extends a ` +
+          'class that classy did not rewrite. Give it a constructor, or leave it unfrozen.',
+      );
+    }
+  }
+  users.set(top, (users.get(top) ?? 0) + 1);
+  return () => {
+    const count = (users.get(top) ?? 1) - 1;
+    users.set(top, count);
+    if (count === 0) Reflect.setPrototypeOf(top.value, parent);
+  };
+}
+
+function lastWithoutConstructor(record: ClassRecord): ClassRecord | undefined {
+  if (
+    record.site.unguardedFields === undefined ||
+    !isClassSyntax(record.value) ||
+    isBuiltInRecord(record)
+  )
+    return undefined;
+  const parent = records.static.get(parentOf(record.value) as object);
+  return parent && !isBuiltInRecord(parent) ? lastWithoutConstructor(parent) : record;
+}

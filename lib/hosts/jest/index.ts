@@ -1,0 +1,147 @@
+import crypto = require('node:crypto');
+import path = require('node:path');
+import { checkOptions } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { configAt } from '../../config/config.js';
+import { commentFor, mappingsToSource, mapToFile, readOwnMap, shiftMap } from '../source-maps.js';
+import { applyInsertions, type Insertion, literal, type SourceMap } from '../../rewrite/plan.js';
+import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
+import { innerTransformer } from './inner.js';
+import { filterV8Coverage, hideFromV8Coverage } from './v8-coverage.js';
+
+export interface Options {
+  /** The transformer that compiles each file first, with its options if it has any. */
+  transformer?: string | [name: string, options: unknown];
+}
+
+/** The parts of jest's transformer interface that classy uses. */
+export interface TransformOptions {
+  config: { rootDir: string };
+  configString: string;
+  instrument: boolean;
+  supportsStaticESM?: boolean;
+  transformerConfig?: unknown;
+}
+
+export interface Transformed {
+  code: string;
+  map?: unknown;
+}
+
+type Step<Result> = (source: string, file: string, options: TransformOptions) => Result;
+
+export interface Transformer {
+  canInstrument?: boolean;
+  getCacheKey?: Step<string>;
+  getCacheKeyAsync?: Step<Promise<string>>;
+  process?: Step<Transformed>;
+  processAsync?: Step<Promise<Transformed>>;
+}
+
+const RUNTIME = literal(path.join(__dirname, 'runtime.js'));
+
+/** Called by jest, for `transform: { '\\.js$': 'classy/jest' }`. */
+async function createTransformer(options?: Options): Promise<Transformer> {
+  const isName = (value: unknown): boolean =>
+    typeof (Array.isArray(value) ? value[0] : value) === 'string';
+  checkOptions(
+    'classy/jest',
+    options,
+    { transformer: ['a name or [name, options]', isName] },
+    'CLASSY_INVALID_CONFIG',
+  );
+  const [name, transformerConfig = {}] = [options?.transformer ?? 'babel-jest'].flat() as [
+    string,
+    unknown?,
+  ];
+  filterV8Coverage();
+  const innerAt = await innerTransformer(name, transformerConfig);
+  let latest: Transformer | undefined;
+  const inner = (given: TransformOptions): Transformer => (latest = innerAt(given.config.rootDir));
+  const own = (given: TransformOptions): TransformOptions => ({ ...given, transformerConfig });
+
+  const compileNow: Step<Transformed> = (source, file, given) => {
+    const compiled = inner(given).process?.(source, file, own(given));
+    if (compiled) return compiled;
+    throw new ClassyError(
+      'CLASSY_INVALID_CONFIG',
+      `${name} has no synchronous process(), so it cannot compile ${file} for require().`,
+    );
+  };
+  const key = (
+    innerKey: string | undefined,
+    ...[source, file, given]: Parameters<Step<void>>
+  ): string => {
+    // jest asks for the key of every file, even one that it has cached.
+    hideFromV8Coverage(file, () => {
+      const compiled = compileNow(source, file, given);
+      const { length } = rewrite(compiled, file, given).code;
+      return { length, insertions: insertionsFor(compiled.code, file, given) };
+    });
+    const { instrument, supportsStaticESM, configString } = given;
+    const parts = [
+      innerKey ?? [source, configString],
+      file,
+      instrument,
+      supportsStaticESM,
+      RUNTIME,
+      rewriteKeyOf(configAt(given.config.rootDir)),
+    ];
+    return crypto.createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
+  };
+
+  return {
+    // jest reads this after it has asked for a file's key.
+    get canInstrument() {
+      return latest?.canInstrument;
+    },
+    getCacheKey: (source, file, given) =>
+      key(inner(given).getCacheKey?.(source, file, own(given)), source, file, given),
+    getCacheKeyAsync: async (source, file, given) =>
+      key(
+        await (inner(given).getCacheKeyAsync?.(source, file, own(given)) ??
+          inner(given).getCacheKey?.(source, file, own(given))),
+        source,
+        file,
+        given,
+      ),
+    process: (source, file, given) => rewrite(compileNow(source, file, given), file, given),
+    processAsync: async (source, file, given) =>
+      rewrite(
+        await (inner(given).processAsync?.(source, file, own(given)) ??
+          compileNow(source, file, given)),
+        file,
+        given,
+      ),
+  };
+}
+
+export default { createTransformer };
+
+function insertionsFor(code: string, file: string, given: TransformOptions): readonly Insertion[] {
+  const isModule = given.supportsStaticESM;
+  return insertionsForRunner({
+    config: configAt(given.config.rootDir),
+    file,
+    code,
+    syntax: isModule ? 'module' : 'unknown',
+    isRequired: !isModule && !file.endsWith('.json'),
+    isReprinted: given.instrument,
+    prelude: isModule ? `import ${RUNTIME};` : `require(${RUNTIME});`,
+  });
+}
+
+function rewrite(compiled: Transformed, file: string, given: TransformOptions): Transformed {
+  const { code } = compiled;
+  const insertions = insertionsFor(code, file, given);
+  if (insertions.length === 0) return compiled;
+  const attached = (typeof compiled.map === 'string' ? JSON.parse(compiled.map) : compiled.map) as
+    SourceMap | undefined;
+  const own = attached ?? readOwnMap(code, file, { resolve: false });
+  const map = own
+    ? shiftMap(own, code, insertions)
+    : mapToFile(file, mappingsToSource(code, insertions));
+  // The compiler's own comment is blanked, as some tools take the first that they find.
+  const text = applyInsertions(code, insertions).replace(/^\/\/# sourceMappingURL=data:.*$/m, '');
+  return { code: text + commentFor(map), map };
+}

@@ -1,0 +1,53 @@
+// The transformer that classy/jest wraps.
+import path = require('node:path');
+import { isThenable } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { missingPeer, requireDefault, resolvePeer } from '../../config/peer.js';
+import type { Transformer } from './index.js';
+
+interface Factory extends Transformer {
+  createTransformer?(options: unknown): Transformer | Promise<Transformer>;
+}
+
+const BY_WAY_OF = ['jest', 'jest-cli', 'jest-config'];
+
+/**
+ * jest looks for a transformer from `rootDir`, but tells that only with the first file, when it no
+ * longer waits. So one that is found from the working folder is made now, in case it is the same.
+ */
+export async function innerTransformer(
+  name: string,
+  options: unknown,
+): Promise<(rootDir: string) => Transformer> {
+  const find = (dir: string): string | undefined =>
+    resolvePeer(
+      name.replace(/^<rootDir>/, () => dir + path.sep),
+      dir,
+      BY_WAY_OF,
+    );
+  const make = (file: string): Transformer | Promise<Transformer> => {
+    const loaded = requireDefault(file) as Factory;
+    return loaded.createTransformer?.(options) ?? loaded;
+  };
+  const guess = find(process.cwd());
+  // Its failure matters only if it is the one that is meant, and is then met again below.
+  const guessed = await (async () => (guess ? make(guess) : undefined))().catch(() => undefined);
+
+  const made = new Map<string, Transformer>();
+  return (rootDir) => {
+    let transformer = made.get(rootDir);
+    if (transformer) return transformer;
+    const file = find(rootDir) ?? guess;
+    if (!file) throw missingPeer(name, rootDir);
+    const fresh = (file === guess && guessed) || make(file);
+    if (isThenable(fresh)) {
+      Promise.resolve(fresh).catch(() => undefined);
+      throw new ClassyError(
+        'CLASSY_INVALID_CONFIG',
+        `${name} is created asynchronously, and either failed or is found only from ${rootDir}. Check its options, and name it by its path: { transformer: require.resolve('${name}') }`,
+      );
+    }
+    made.set(rootDir, (transformer = fresh));
+    return transformer;
+  };
+}

@@ -1,0 +1,35 @@
+// jest keeps its modules to itself, and has a new set of them after each `resetModules` or `isolateModules`.
+// What the project's own `require` returns is the one view of them all.
+import { isObject } from '../../common/checks.js';
+import { realPath } from '../../config/paths.js';
+import { loadLog, moduleRan } from '../../runtime/load-log.js';
+
+const { isBuiltin } = process.getBuiltinModule('node:module');
+
+export function watchRequire(require: NodeJS.Require): NodeJS.Require {
+  const files = new Map<string, string | undefined>();
+  const fileOf = (specifier: string): string | undefined => {
+    try {
+      return realPath(require.resolve(specifier));
+    } catch {
+      // A virtual mock.
+      return undefined;
+    }
+  };
+  return new Proxy(require, {
+    apply(_, self, args: [string]): unknown {
+      const exports: unknown = Reflect.apply(require, self, args);
+      const [specifier] = args;
+      if (!isObject(exports) || /^\./.test(specifier) || isBuiltin(specifier)) return exports;
+      if (!files.has(specifier)) files.set(specifier, fileOf(specifier));
+      const file = files.get(specifier);
+      if (file === undefined) return exports;
+      const copies = (loadLog.required.get(file) ?? []).filter((copy) => copy.deref());
+      if (!copies.some((copy) => copy.deref() === exports)) {
+        loadLog.required.set(file, [...copies, new WeakRef(exports)]);
+        moduleRan(file);
+      }
+      return loadLog.withSwaps(exports);
+    },
+  });
+}

@@ -1,0 +1,84 @@
+import Module = require('node:module');
+import type { CoverageRun } from '../../coverage/journal.js';
+import {
+  compiledByLoader,
+  isRequired,
+  noteResolved,
+  transformLoaded,
+  transformRequired,
+} from './esm-load.js';
+import { canHookInThread, compilesGivenSource, nodeFeatures } from './node-features.js';
+import type { EarlyTransform } from './require-hook.js';
+import type { Host, Transform } from './transform.js';
+
+/**
+ * The hook registered last sees the text last, and classy has to come after any compiler. So it
+ * registers itself anew each time that another tool registers a hook.
+ */
+export function installEsmHook(
+  transform: Transform,
+  early: EarlyTransform,
+  host: Host,
+  coverage?: CoverageRun,
+): void {
+  const { register, registerHooks } = Module;
+  let inThread: Module.ModuleHooks | undefined;
+  let resolving: Module.ModuleHooks | undefined;
+  let registerOffThread: (() => void) | undefined;
+
+  const hookInThread = (): void => {
+    inThread?.deregister();
+    inThread = registerHooks({
+      load(href, context, nextLoad) {
+        const loaded = nextLoad(href, context);
+        if (isRequired(context) && !loaded.format?.startsWith('module'))
+          return transformRequired(early, href, loaded);
+        const result = transformLoaded(transform, href, loaded, () => compilesGivenSource(loaded));
+        if (compiledByLoader.size > 0) followRequires();
+        return result;
+      },
+    });
+  };
+  // Only once it is needed, since a resolve hook slows every `require`.
+  const followRequires = (): void => {
+    resolving ??= registerHooks({
+      resolve(specifier, context, nextResolve) {
+        const resolved = nextResolve(specifier, context);
+        noteResolved(specifier, context.parentURL, resolved.url);
+        return resolved;
+      },
+    });
+  };
+  const hookOffThread = (): void => {
+    inThread?.deregister();
+    resolving?.deregister();
+    inThread = undefined;
+    const { connectLoader } = require('./off-thread.js') as typeof import('./off-thread.js');
+    registerOffThread ??= connectLoader(register, host, coverage);
+    registerOffThread();
+  };
+
+  if (canHookInThread()) hookInThread();
+  else hookOffThread();
+
+  if (inThread) {
+    Module.registerHooks = function (hooks) {
+      const registered = registerHooks(hooks);
+      if (inThread && hooks.load) hookInThread();
+      if (inThread && resolving && hooks.resolve) {
+        resolving.deregister();
+        resolving = undefined;
+        followRequires();
+      }
+      return registered;
+    };
+  }
+  // Where the two kinds can be mixed, those on this thread always come last.
+  if (!inThread || !nodeFeatures.mixedHooks) {
+    Module.register = function (...args: unknown[]): void {
+      Reflect.apply(register, Module, args);
+      hookOffThread();
+    };
+  }
+  Module.syncBuiltinESMExports();
+}

@@ -1,0 +1,63 @@
+import { ClassyError } from '../../common/errors.js';
+import { warn } from '../../common/warnings.js';
+import { configure, currentConfig, type InitOptions } from '../../config/config.js';
+import { realPathOfLoaded } from '../../config/paths.js';
+import { passesFilter } from '../../runtime/filter.js';
+import { loadLog } from '../../runtime/load-log.js';
+import { NEEDS_NODE, otherRuntime } from '../../runtime/other-runtime.js';
+import { isSandboxed } from '../../runtime/realm.js';
+import { requireCache } from '../../runtime/require-cache.js';
+import { showWrittenText } from '../../runtime/written-text.js';
+import { installEsmHook } from './esm-hook.js';
+import { isLoaderThread } from './node-features.js';
+import { installRequireHook } from './require-hook.js';
+import { keepColumns } from './stack-columns.js';
+import { createTransform, type Host } from './transform.js';
+
+const warned = new Set<string>();
+let wasWarm = false;
+
+const baseHost: Omit<Host, 'rewrote'> = {
+  config: currentConfig,
+  keeps: passesFilter,
+  skipped: (file, skip) => void loadLog.skips.set(file, skip),
+  warn(code, message) {
+    // Two hooks can meet the same bad folder or file, and it is one problem.
+    const problem = code === 'CLASSY_CACHE_UNUSABLE' ? code : message;
+    if (!warned.has(problem)) warn(code, message);
+    warned.add(problem);
+  },
+  wantsSourceMap: () => process.sourceMapsEnabled,
+  moved: keepColumns,
+  // A cold run would only pay for filling it. Nor does a program get it that did not ask for the hook.
+  foundWarm(dir) {
+    if (wasWarm || !loadLog.registered) return;
+    wasWarm = true;
+    (
+      require('../../rewrite-cache/code-cache.js') as typeof import('../../rewrite-cache/code-cache.js')
+    ).enableCodeCache(dir);
+  },
+};
+
+export function init(options?: InitOptions): void {
+  configure(options);
+  if (loadLog.hooked || isLoaderThread()) return;
+  // jest's modules pass no hook of Node's. Its adapter rewrites them instead.
+  if (isSandboxed) return;
+  if (otherRuntime) throw new ClassyError('CLASSY_UNSUPPORTED_RUNTIME', `${NEEDS_NODE}.`);
+
+  loadLog.hooked = true;
+  showWrittenText();
+  for (const file of Object.keys(requireCache())) {
+    loadLog.skips.set(realPathOfLoaded(file), { cause: 'early' });
+  }
+  const coverageDir = process.env.NODE_V8_COVERAGE;
+  const coverage = coverageDir
+    ? (
+        require('../../coverage/watch.js') as typeof import('../../coverage/watch.js')
+      ).watchCoverage(coverageDir)
+    : undefined;
+  const host: Host = { ...baseHost, rewrote: coverage?.record };
+  const transform = createTransform(host);
+  installEsmHook(transform, installRequireHook(transform), host, coverage?.run);
+}

@@ -1,0 +1,60 @@
+import Module = require('node:module');
+import { currentConfig } from '../../config/config.js';
+import { realPathOfLoaded } from '../../config/paths.js';
+import type { Syntax } from '../../rewrite/plan.js';
+import { loadLog, moduleRan } from '../../runtime/load-log.js';
+import { type CachedModule, cacheKeys, requireCache } from '../../runtime/require-cache.js';
+import type { Transform } from './transform.js';
+
+interface Compiler {
+  _compile: (this: CachedModule, source: string, file: string, ...rest: unknown[]) => unknown;
+}
+
+/** Gives the text that a module which is being required is to be compiled from. */
+export type EarlyTransform = (source: string, file: string) => string;
+
+/**
+ * Every other require hook ends in `Module.prototype._compile`, so here classy sees the text last,
+ * whichever tool was loaded first: after TypeScript is checked and coverage counters are added.
+ */
+export function installRequireHook(transform: Transform): EarlyTransform {
+  const prototype = Module.prototype as unknown as Compiler;
+  const compile = prototype._compile;
+  let early: { readonly key: string; readonly text: string } | undefined;
+
+  prototype._compile = function (source, key, ...rest) {
+    if (typeof source !== 'string' || typeof key !== 'string') {
+      return Reflect.apply(compile, this, [source, key, ...rest]);
+    }
+    const file = realPathOfLoaded(key);
+    if (requireCache()[key] === this) cacheKeys.set(file, key);
+    // A stand-in waits under the real path, where a `require` through a kept link does not look.
+    const standIn = file !== key && currentConfig().notLoaded[file] && requireCache()[file];
+    if (standIn) return void (this.exports = standIn.exports);
+
+    const isDone = early?.key === key && early.text === source;
+    early = undefined;
+    const rewritten = isDone ? source : transform(source, key, syntaxOf(rest[0]));
+    loadLog.running.push(file);
+    try {
+      return Reflect.apply(compile, this, [rewritten, key, ...rest]);
+    } finally {
+      loadLog.running.pop();
+      moduleRan(file);
+    }
+  };
+  const hook = prototype._compile;
+  loadLog.replacedCompile = () => (prototype._compile === hook ? undefined : prototype._compile);
+
+  // Node keeps what a load hook gives for as long as the module lives. Where no other tool will see
+  // the text, rewriting it there saves a second copy of every source.
+  return (source, key) => {
+    if (requireCache()[key]?._compile !== hook) return source;
+    early = { key, text: transform(source, key, 'unknown') };
+    return early.text;
+  };
+}
+
+function syntaxOf(format: unknown): Syntax {
+  return format === 'module' || format === 'module-typescript' ? 'module' : 'unknown';
+}

@@ -1,0 +1,107 @@
+import path = require('node:path');
+import { checkOptions } from '../../common/checks.js';
+import { readText } from '../../common/files.js';
+import { escaped } from '../../common/naming.js';
+import { configAt } from '../../config/config.js';
+import { realPath } from '../../config/paths.js';
+import { mappingsToSource } from '../source-maps.js';
+import { applyInsertions } from '../../rewrite/plan.js';
+import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
+
+/** A Vite plugin, typed here so that classy needs no Vite to be installed. */
+interface Plugin {
+  name: string;
+  enforce: 'post';
+  apply: () => boolean;
+  config: (config: object) => void;
+  configResolved: (config: { root: string }) => void;
+  configureVitest: (context: object) => void;
+  load: (id: string) => string | undefined;
+  transform: {
+    order: 'post';
+    handler: (code: string, id: string) => { code: string; map: string } | undefined;
+  };
+}
+
+interface TestConfig {
+  setupFiles?: string | string[];
+  server?: { deps?: { external?: (string | RegExp)[] } };
+}
+
+type DefineKey = (generator: () => string) => void;
+
+/** What vitest 3.1 and later give a plugin for each project. */
+interface ProjectContext {
+  project: { config: { setupFiles: string[] } };
+  defineCacheKeyGenerator?: DefineKey;
+  experimental_defineCacheKeyGenerator?: DefineKey;
+}
+
+// vitest keeps paths with forward slashes.
+const SETUP = path.join(__dirname, 'setup.mjs').replaceAll(path.sep, '/');
+
+/** Rewrites the files that vitest runs, and hooks the dependencies that it leaves to Node. */
+function classy(options?: Record<string, never>): Plugin {
+  checkOptions('classy/vite', options, {}, 'CLASSY_INVALID_CONFIG');
+  let root = process.cwd();
+  return {
+    name: 'classy',
+    enforce: 'post',
+    // A config that is shared with the app must not put guards into its build.
+    apply: () => Boolean(process.env.VITEST),
+
+    // Changed in place, since Vite would merge a returned set-up file in after the user's own.
+    config(config) {
+      const test = ((config as { test?: TestConfig }).test ??= {});
+      test.setupFiles = [SETUP, test.setupFiles ?? []].flat();
+      const deps = ((test.server ??= {}).deps ??= {});
+      const home = escaped(path.join(__dirname, '..', '..', '..').replaceAll(path.sep, '/'));
+      deps.external = [
+        ...(deps.external ?? []),
+        new RegExp(`${home}/(?:entries|dist)/(?!hosts/vitest/setup)`),
+      ];
+    },
+
+    configResolved(config) {
+      root = config.root;
+    },
+
+    configureVitest(context) {
+      const { project, ...rest } = context as ProjectContext;
+      // A project that shares its parent's server has a config that no plugin has seen.
+      const others = project.config.setupFiles.filter((file) => realPath(file) !== realPath(SETUP));
+      project.config.setupFiles = [SETUP, ...others];
+      const defineKey = rest.defineCacheKeyGenerator ?? rest.experimental_defineCacheKeyGenerator;
+      defineKey?.(() => JSON.stringify(rewriteKeyOf(configAt(root))));
+    },
+
+    // Some versions of Vite refuse to read it where classy is linked from outside the project.
+    load: (id) => (id === SETUP ? readText(SETUP) : undefined),
+
+    transform: {
+      // After every compiler, and after the plugin that adds istanbul's counters.
+      order: 'post',
+      handler(code, id) {
+        const file = path.normalize(id.replace(/\?.*$/s, ''));
+        if (!path.isAbsolute(file)) return undefined;
+        const insertions = insertionsForRunner({
+          config: configAt(root),
+          file,
+          code,
+          syntax: 'unknown',
+          keepsImportsLive: true,
+        });
+        if (insertions.length === 0) return undefined;
+        const mappings = mappingsToSource(code, insertions);
+        return {
+          code: applyInsertions(code, insertions),
+          map: JSON.stringify({ version: 3, sources: [file], names: [], mappings }),
+        };
+      },
+    },
+  };
+}
+
+// For compilers that read `default` from a CommonJS module.
+classy.default = classy;
+export = classy;
