@@ -7,8 +7,8 @@ const { bin, version } = require('../../package.json');
 
 const CLI = path.join(repo, bin.classy);
 const files = {
-  'src/mailer.js': `// A comment.\nclass Mailer { send(to) { return to; } }\nclass Twin {}\nmodule.exports = [Mailer, Twin, class {}];`,
-  'src/old.js': `function Client() {}\nClient.prototype.get = function () {};\nclass Twin {}\nmodule.exports = [Client, Twin];`,
+  'src/mailer.js': `// A comment.\nclass Mailer { send(to) { return to; } }\nclass Copy {}\nmodule.exports = [Mailer, Copy, class {}];`,
+  'src/old.js': `function Client() {}\nClient.prototype.get = function () {};\nclass Copy {}\nmodule.exports = [Client, Copy];`,
   'src/view.tsx': `export default class { render(): unknown { return <p />; } }`,
   'src/broken.js': `\nclass Broken { oops( }`,
   'src/plain.js': `exports.one = 1;\n`,
@@ -30,10 +30,10 @@ test('list gives each class a target that works, and the reason where it has non
     [
       ['Broken', 'src/broken.js:2', false],
       ['Mailer', 'src/mailer.js:2', true],
-      ['./src/mailer.js#Twin', 'src/mailer.js:3', true],
+      ['./src/mailer.js#Copy', 'src/mailer.js:3', true],
       [null, 'src/mailer.js:4', true],
       ['Client', 'src/old.js:1', true],
-      ['./src/old.js#Twin', 'src/old.js:3', true],
+      ['./src/old.js#Copy', 'src/old.js:3', true],
       ['./src/view.tsx#default', 'src/view.tsx:1', true],
       ['Vendored', 'vendor/big.js:1', false],
     ],
@@ -138,7 +138,7 @@ test('cache warm fills the cache that a run reads, and clear deletes only that',
   },
 );
 
-test('--help and --version', async (t) => {
+test('--help prints the usage, and --version the version', async (t) => {
   const app = appFor(t);
   t.regex(output(t, await app.classy('--help')), /^Usage: classy[^]*cache clear/);
   t.is(output(t, await app.classy('--version')), version);

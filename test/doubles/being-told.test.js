@@ -1,7 +1,7 @@
 const { scenario } = require('../helpers/scenario.js');
 
 scenario(
-  'rule 30: a member that the class cannot have warns, and a helper does not',
+  'a member that the class cannot have warns, and a helper does not',
   async ({ assert, clear, registerProxy, registerStaticProxy, sinon, warningsFrom }) => {
     class Inbox {
       search() {}
@@ -134,7 +134,7 @@ const files = {
 };
 
 scenario(
-  "rule 31: a live client's housekeeping goes on, and the program's calls throw",
+  "a live client's background work goes on, and the program's calls throw",
   { files },
   async ({ assert, autoDouble, fails, load, registerProxy, sinon }) => {
     const { setTimeout: sleep } = await load('node:timers/promises');
@@ -206,7 +206,7 @@ scenario(
 );
 
 scenario(
-  'rule 21: clear() and sinon.restore() leave every descriptor as it was',
+  'clear() and sinon.restore() leave every descriptor as it was',
   async ({ assert, clear, load, registerProxy, registerStaticProxy, sinon }) => {
     const { EventEmitter } = await load('node:events');
     const { defineProperty } = Object;

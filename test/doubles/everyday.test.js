@@ -261,7 +261,7 @@ scenario(
 );
 
 scenario(
-  'rule 12: a stand-in for an error can be reported',
+  'a stand-in for an error has a name, a message and a stack',
   async ({ assert, load, registerProxy }) => {
     const { inspect } = await load('node:util');
     class HttpError extends TypeError {

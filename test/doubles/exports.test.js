@@ -32,7 +32,7 @@ export default Part;`,
 
 for (const when of ['before', 'after']) {
   scenario(
-    `rule 1: a string follows exports, ${when} they load`,
+    `a string follows exports, ${when} they load`,
     { files, env: { WHEN: when } },
     async ({ assert, load, registerProxy }) => {
       const loadAll = async () => {
@@ -70,7 +70,7 @@ for (const when of ['before', 'after']) {
 }
 
 scenario(
-  "rule 1: pkg#default is the package's own default export",
+  "pkg#default is the package's own default export",
   { files },
   async ({ assert, findClass, registerProxy }) => {
     registerProxy('outer/esm#default', { who: () => 'double' });
@@ -81,7 +81,7 @@ scenario(
 );
 
 scenario(
-  'rule 1: a class that is written under the name comes first, with a warning if that was a miss',
+  'a class that is written under the name comes first, with a warning if that was a miss',
   { files },
   async ({ assert, clear, load, registerProxy, warningsFrom }) => {
     registerProxy('outer#Other', { who: () => 'double' });
@@ -98,7 +98,7 @@ scenario(
 
 const queue = (extra = '') =>
   `class Queue { static kind() { return 'real'; } push() { return 'real'; } pop() {} ${extra} }`;
-const twins = {
+const copies = {
   'node_modules/queue/package.json':
     '{ "name": "queue", "exports": { "import": "./dist-es/index.mjs", "require": "./dist/bundle.cjs" } }',
   'node_modules/queue/dist-es/index.mjs': `export { Queue } from './core/queue.mjs';\nexport { Queue as Namesake } from './legacy/queue.mjs';`,
@@ -113,8 +113,8 @@ const twins = {
 };
 
 scenario(
-  'rule 28: a double covers the other format and a second copy, loaded or not',
-  { files: twins },
+  'a double covers the other format and a second copy, loaded or not',
+  { files: copies },
   async ({ assert, clear, registerProxy, registerStaticProxy }) => {
     const { Queue, Namesake } = await import('queue');
     for (let round = 0; round < 2; round++) {

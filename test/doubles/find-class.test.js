@@ -1,8 +1,8 @@
 const { scenario } = require('../helpers/scenario.js');
 
 const files = {
-  'a.js': `class Hidden { who() { return 'real'; } }\nexport const who = () => new Hidden().who();\nclass Twin {}\nclass Unused {}`,
-  'b.js': 'class Twin {}',
+  'a.js': `class Hidden { who() { return 'real'; } }\nexport const who = () => new Hidden().who();\nclass Copy {}\nclass Unused {}`,
+  'b.js': 'class Copy {}',
 };
 
 scenario(
@@ -29,7 +29,7 @@ scenario(
     await load('./a.js');
     await load('./b.js');
     fails(() => findClass('Hiden'), 'CLASSY_UNMATCHED_NAME', /a\.js#Hidden/);
-    fails(() => findClass('Twin'), 'CLASSY_AMBIGUOUS_NAME', /a\.js#Twin.*b\.js#Twin/);
+    fails(() => findClass('Copy'), 'CLASSY_AMBIGUOUS_NAME', /a\.js#Copy.*b\.js#Copy/);
     fails(() => findClass(Map), 'CLASSY_INVALID_ARGUMENT', /'Name' or 'file#Name'/);
     setClassFilter(() => false);
     fails(() => findClass('Hidden'), 'CLASSY_NOT_INTERCEPTED', /filtered/);

@@ -85,7 +85,7 @@ const SOURCES = {
 
 for (const [origin, source] of Object.entries(SOURCES)) {
   scenario(
-    `the rules hold for classes from ${origin}`,
+    `classes from ${origin} are doubled as native classes are`,
     { files: { 'lib.js': source } },
     async ({ assert, clear, fails, load, registerProxy, registerStaticProxy, scope }) => {
       const double = {
@@ -234,7 +234,7 @@ scenario(
 );
 
 scenario(
-  "rxjs's Subject and mysql's Connection",
+  "rxjs's Subject and mysql's Connection are doubled, and restored",
   { links: ['rxjs', 'mysql'] },
   async ({ assert, clear, findClass, registerProxy, sinon }) => {
     const { default: mysql } = await import('mysql');
@@ -266,52 +266,55 @@ scenario(
   },
 );
 
-scenario('more ways to write a constructor function', ({ assert, clear, fails, registerProxy }) => {
-  const shared = {
-    who() {
-      return 'real';
-    },
-  };
-  function borrowed(value) {
-    String(value);
-  }
-  borrowed.prototype = shared;
-  function Aliased() {
-    var self = this;
-    self.ready = true;
-  }
-  function Assigned(options) {
-    Object.assign(this, options);
-  }
-  const holder = { space: {} };
-  holder.space.Moved = function () {
-    this.ready = true;
-  };
-  const Moved = holder.space.Moved;
-  holder.space = undefined;
-  Moved.prototype.who = noop;
-  function Other() {}
-  Other.prototype.who = noop;
-  function noop() {}
+scenario(
+  'a constructor function is recognised by a borrowed prototype, an alias of this or Object.assign',
+  ({ assert, clear, fails, registerProxy }) => {
+    const shared = {
+      who() {
+        return 'real';
+      },
+    };
+    function borrowed(value) {
+      String(value);
+    }
+    borrowed.prototype = shared;
+    function Aliased() {
+      var self = this;
+      self.ready = true;
+    }
+    function Assigned(options) {
+      Object.assign(this, options);
+    }
+    const holder = { space: {} };
+    holder.space.Moved = function () {
+      this.ready = true;
+    };
+    const Moved = holder.space.Moved;
+    holder.space = undefined;
+    Moved.prototype.who = noop;
+    function Other() {}
+    Other.prototype.who = noop;
+    function noop() {}
 
-  for (const Class of [borrowed, Aliased, Assigned, Moved]) {
-    registerProxy(Class, { who: () => 'double' });
-    assert.equal(new Class().who(), 'double');
-  }
-  assert.equal(new Other().who(), undefined);
+    for (const Class of [borrowed, Aliased, Assigned, Moved]) {
+      registerProxy(Class, { who: () => 'double' });
+      assert.equal(new Class().who(), 'double');
+    }
+    assert.equal(new Other().who(), undefined);
 
-  function Late() {}
-  Late.prototype = new Moved();
-  clear();
-  assert.equal(new Late().who(), undefined);
+    function Late() {}
+    Late.prototype = new Moved();
+    clear();
+    assert.equal(new Late().who(), undefined);
 
-  [1].forEach(() => Object.defineProperty(Other.prototype, 'fixed', { get: () => 'real' }));
-  fails(
-    () => registerProxy(Other, { fixed: 1 }, { partial: true }),
-    'CLASSY_NOT_INTERCEPTED',
-    /Other\.fixed.*not configurable/,
-  );
-});
+    [1].forEach(() => Object.defineProperty(Other.prototype, 'fixed', { get: () => 'real' }));
+    fails(
+      () => registerProxy(Other, { fixed: 1 }, { partial: true }),
+      'CLASSY_NOT_INTERCEPTED',
+      /Other\.fixed.*not configurable/,
+    );
+  },
+);
 
 invisible(
   'assigned arrows keep their names',

@@ -28,7 +28,7 @@ const files = {
 };
 
 scenario(
-  'rule 18: a double for a subclass covers what it inherits, and nothing else',
+  'a double for a subclass covers what it inherits, and nothing else',
   { files },
   async ({ assert, load, registerProxy, registerStaticProxy }) => {
     const { Child, Parent, Sibling } = await load('./family.js');
@@ -50,7 +50,7 @@ scenario(
 );
 
 scenario(
-  "rule 19: with a double for a parent, the subclass's own code stays real",
+  "with a double for a parent, the subclass's own code stays real",
   { files },
   async ({ assert, load, registerProxy, registerStaticProxy }) => {
     const { Child, Parent, Sibling } = await load('./family.js');
@@ -88,7 +88,7 @@ scenario(
 );
 
 scenario(
-  'rule 20: the nearest double wins, in either order of registering',
+  'the nearest double wins, in either order of registering',
   { files },
   async ({ assert, clear, load, registerProxy, registerStaticProxy }) => {
     const { Child, Parent, Sibling } = await load('./family.js');
@@ -124,7 +124,7 @@ scenario(
 );
 
 scenario(
-  "rule 19: instances of a real subclass do not share state through the parent's double",
+  "instances of a real subclass do not share state through the parent's double",
   ({ assert, registerProxy }) => {
     class Base {
       handle() {}
@@ -148,16 +148,13 @@ scenario(
   },
 );
 
-scenario(
-  'rule 18: an inherited static can be passed as a callback',
-  ({ assert, registerStaticProxy }) => {
-    class Model {
-      static find() {
-        return 'real';
-      }
+scenario('an inherited static can be passed as a callback', ({ assert, registerStaticProxy }) => {
+  class Model {
+    static find() {
+      return 'real';
     }
-    class User extends Model {}
-    registerStaticProxy(User, { find: () => 'double' });
-    assert.deepEqual([...[1].map(User.find), ...[1].map(Model.find)], ['double', 'real']);
-  },
-);
+  }
+  class User extends Model {}
+  registerStaticProxy(User, { find: () => 'double' });
+  assert.deepEqual([...[1].map(User.find), ...[1].map(Model.find)], ['double', 'real']);
+});

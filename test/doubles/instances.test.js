@@ -1,7 +1,7 @@
 const { scenario } = require('../helpers/scenario.js');
 
 scenario(
-  'rule 7: new gives a stand-in, and none of the original runs',
+  'new gives a stand-in, and none of the original runs',
   ({ assert, clear, registerProxy }) => {
     const ran = [];
     const run = (what) => ran.push(what) && { port: 1 };
@@ -56,28 +56,25 @@ scenario(
   },
 );
 
-scenario(
-  'rule 7: a built-in parent is not constructed either',
-  ({ assert, clear, registerProxy }) => {
-    class Link extends URL {
-      visits = 0;
-    }
-    class ShortLink extends Link {}
-    const seen = [];
-    registerProxy(ShortLink, {}, { onConstruct: (...args) => seen.push(args) });
-    const standIn = new ShortLink('not a URL', 2);
-    assert.ok(standIn instanceof URL);
-    assert.equal(standIn.visits, undefined);
-    assert.deepEqual(seen, [['not a URL', 2]]);
-    assert.equal(new Link('http://localhost/a').pathname, '/a');
-    clear();
-    assert.equal(Object.getPrototypeOf(Link), URL);
-    assert.throws(() => new ShortLink('not a URL'), { code: 'ERR_INVALID_URL' });
-  },
-);
+scenario('a built-in parent is not constructed either', ({ assert, clear, registerProxy }) => {
+  class Link extends URL {
+    visits = 0;
+  }
+  class ShortLink extends Link {}
+  const seen = [];
+  registerProxy(ShortLink, {}, { onConstruct: (...args) => seen.push(args) });
+  const standIn = new ShortLink('not a URL', 2);
+  assert.ok(standIn instanceof URL);
+  assert.equal(standIn.visits, undefined);
+  assert.deepEqual(seen, [['not a URL', 2]]);
+  assert.equal(new Link('http://localhost/a').pathname, '/a');
+  clear();
+  assert.equal(Object.getPrototypeOf(Link), URL);
+  assert.throws(() => new ShortLink('not a URL'), { code: 'ERR_INVALID_URL' });
+});
 
 scenario(
-  'rule 7: frozen classes are doubled, or the error says why not',
+  'frozen classes are doubled, or the error says why not',
   ({ assert, fails, registerProxy }) => {
     class Base {
       who() {
@@ -95,7 +92,7 @@ scenario(
 );
 
 scenario(
-  'rule 8: onConstruct sees each new, and what it throws, new throws',
+  'onConstruct sees each new, and what it throws, new throws',
   ({ assert, registerProxy, sinon }) => {
     class Mailer {
       constructor(host = 'default') {
@@ -122,7 +119,7 @@ scenario(
 );
 
 scenario(
-  'rules 9 and 13: every kind of method goes to the double, from stand-ins and older instances',
+  'every kind of method goes to the double, from stand-ins and older instances',
   async ({ assert, load, registerProxy }) => {
     const { EventEmitter } = await load('node:events');
     const symbol = Symbol('key');
@@ -204,7 +201,7 @@ scenario(
 );
 
 scenario(
-  'rule 9: async methods resolve and reject as the double does',
+  'async methods resolve and reject as the double does',
   async ({ assert, registerProxy, sinon }) => {
     class Api {
       async get() {}
@@ -224,31 +221,28 @@ scenario(
   },
 );
 
-scenario(
-  'rule 9: a double can be an automatic mock or a class of its own',
-  ({ assert, registerProxy }) => {
-    class Store {
-      read() {}
-    }
-    registerProxy(Store, new Proxy({}, { get: (_, key) => () => key }));
-    assert.equal(new Store().read(), 'read');
-    registerProxy(
-      Store,
-      new (class {
-        #value = 7;
-        read() {
-          return this.#value;
-        }
-        extra() {
-          return this.#value;
-        }
-      })(),
-    );
-    assert.deepEqual([new Store().read(), new Store().extra()], [7, 7]);
-  },
-);
+scenario('a double can be an automatic mock or a class of its own', ({ assert, registerProxy }) => {
+  class Store {
+    read() {}
+  }
+  registerProxy(Store, new Proxy({}, { get: (_, key) => () => key }));
+  assert.equal(new Store().read(), 'read');
+  registerProxy(
+    Store,
+    new (class {
+      #value = 7;
+      read() {
+        return this.#value;
+      }
+      extra() {
+        return this.#value;
+      }
+    })(),
+  );
+  assert.deepEqual([new Store().read(), new Store().extra()], [7, 7]);
+});
 
-scenario('rule 10: a method that the double lacks throws', ({ fails, registerProxy }) => {
+scenario('a method that the double lacks throws', ({ fails, registerProxy }) => {
   class Mailer extends Map {
     send() {}
     arrow = () => {};
@@ -270,7 +264,7 @@ scenario('rule 10: a method that the double lacks throws', ({ fails, registerPro
 });
 
 scenario(
-  'rule 11: a write lands on both, and the original setter runs',
+  'a write lands on the stand-in and the double, and the original setter runs',
   ({ assert, registerProxy, sinon }) => {
     const ran = [];
     class Base {
@@ -316,7 +310,7 @@ scenario(
 );
 
 scenario(
-  "rule 11: a built-in parent's setter is passed over, and the double's own runs",
+  "a built-in parent's setter is passed over, and the double's own runs",
   ({ assert, registerProxy }) => {
     class Link extends URL {}
     const seen = [];
@@ -331,7 +325,7 @@ scenario(
 );
 
 scenario(
-  'rule 12: a read gives what was written, else what the double has',
+  'a read gives what was written, else what the double has',
   ({ assert, registerProxy, sinon }) => {
     class Mailer {
       #size = 1;
@@ -370,7 +364,7 @@ scenario(
 );
 
 scenario(
-  'rule 12: a stand-in can be awaited, printed, serialised and frozen',
+  'a stand-in can be awaited, printed, serialised and frozen',
   async ({ assert, clear, load, registerProxy }) => {
     const { inspect } = await load('node:util');
     class Query {
@@ -410,7 +404,7 @@ scenario(
 );
 
 scenario(
-  'rule 13: singletons and earlier references forward, and keep their data',
+  'singletons and earlier references forward to the double, and keep their data',
   async ({ assert, clear, load, registerProxy }) => {
     const { promisify } = await load('node:util');
     class Db {
@@ -472,7 +466,7 @@ scenario(
   },
 );
 
-scenario('rule 14: a partial double replaces only what it has', ({ assert, registerProxy }) => {
+scenario('a partial double replaces only what it has', ({ assert, registerProxy }) => {
   class Cart extends Set {
     #items;
     constructor(items = [1, 2]) {
@@ -504,7 +498,7 @@ scenario('rule 14: a partial double replaces only what it has', ({ assert, regis
 });
 
 scenario(
-  'rule 14: a name registered early covers methods that are assigned after the class',
+  'a name registered early covers methods that are assigned after the class',
   {
     files: {
       'client.js': `export class Client {}\nClient.prototype.get = function () { return 'real'; };`,
@@ -520,7 +514,7 @@ scenario(
 );
 
 scenario(
-  'rule 15: a double may be an instance of the class or of a subclass',
+  'a double may be an instance of the class or of a subclass',
   ({ assert, registerProxy, sinon }) => {
     class Mailer extends Map {
       #sent = [];
@@ -560,7 +554,7 @@ scenario(
 );
 
 scenario(
-  'rule 15: a fake that is built while the class is doubled warns, and does not loop',
+  'a fake that is built while the class is doubled warns, and does not loop',
   async ({ assert, registerProxy, warningsFrom }) => {
     class Mailer {
       send() {
@@ -581,7 +575,7 @@ scenario(
 );
 
 scenario(
-  "rule 15: a getter that fails for a stub instance's lack of state reads as undefined",
+  "a getter that fails for a stub instance's lack of state reads as undefined",
   ({ assert, registerProxy, sinon }) => {
     class Queue {
       items = [];

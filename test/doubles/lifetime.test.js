@@ -2,7 +2,7 @@ const { HOOK } = require('../helpers/project.js');
 const { scenario } = require('../helpers/scenario.js');
 
 scenario(
-  'rule 21: after clear() a class is as before, and no module loaded twice',
+  'after clear() a class is as before, and no module loaded twice',
   {
     files: {
       'mailer.js': `
@@ -42,7 +42,7 @@ scenario(
 );
 
 scenario(
-  'rule 21: classy keeps no double, stand-in, argument or result',
+  'classy keeps no double, stand-in, argument or result',
   { flags: ['--expose-gc', ...HOOK] },
   async ({ assert, clear, collect, registerProxy, registerStaticProxy, scope }) => {
     class Mailer extends Map {
@@ -76,7 +76,7 @@ scenario(
 );
 
 scenario(
-  'rule 22: a stand-in follows the current double, and is stale without one',
+  'a stand-in follows the current double, and is stale without one',
   ({ assert, clear, fails, registerProxy }) => {
     class Client {
       get() {
@@ -112,7 +112,7 @@ scenario(
 );
 
 scenario(
-  'rule 23: concurrent scopes keep their doubles apart',
+  'concurrent scopes keep their doubles apart',
   async ({ assert, registerProxy, registerStaticProxy, scope, tick }) => {
     class Clock {
       static zone = 'real';
@@ -140,7 +140,7 @@ scenario(
 );
 
 scenario(
-  'rule 23: a scope shadows outer doubles, clears only its own, and ends',
+  'a scope shadows outer doubles, clears only its own, and ends',
   async ({ assert, clear, registerProxy, scope, tick }) => {
     class Clock {
       now() {
@@ -177,14 +177,14 @@ scenario(
   },
 );
 
-scenario('rule 23: a scope does not hide an unhandled rejection', async ({ assert, scope }) => {
+scenario('a scope does not hide an unhandled rejection', async ({ assert, scope }) => {
   const unhandled = new Promise((resolve) => process.once('unhandledRejection', resolve));
   scope(() => Promise.reject(new Error('lost')));
   assert.equal((await unhandled).message, 'lost');
 });
 
 scenario(
-  "rule 21: sinon's own stubs and doubles can be undone in either order",
+  "sinon's own stubs and doubles can be undone in either order",
   ({ assert, clear, registerProxy, registerStaticProxy, sinon }) => {
     class Model {
       static find() {

@@ -34,7 +34,7 @@ const files = {
 };
 
 scenario(
-  'rule 26: a nested double answers however the member was built',
+  'a nested double answers however the member was built',
   { files },
   async ({ assert, clear, fails, load, registerProxy }) => {
     const { kinds } = await load('shop');
@@ -75,7 +75,7 @@ scenario(
 );
 
 scenario(
-  'rule 26: each scope has its own, and references taken earlier are reached',
+  'each scope has its own nested double, and references taken earlier are reached',
   { files },
   async ({ assert, load, registerProxy, scope, tick }) => {
     const shop = new (await load('shop')).kinds.Assigned();
@@ -98,48 +98,45 @@ scenario(
   },
 );
 
-scenario(
-  'rule 26: data, shared objects and what a subclass adds stay real',
-  ({ assert, registerProxy }) => {
-    class Log {
-      #lines = 0;
-      write() {
-        return `real ${++this.#lines}`;
-      }
-      flush() {
-        return this.#lines;
-      }
+scenario('data, shared objects and what a subclass adds stay real', ({ assert, registerProxy }) => {
+  class Log {
+    #lines = 0;
+    write() {
+      return `real ${++this.#lines}`;
     }
-    class Service {
-      items = [1];
-      byId = new Map([[1, 'one']]);
-      options = { retries: 2 };
-      constructor(log, onDone) {
-        this.log = log;
-        this.onDone = onDone;
-      }
+    flush() {
+      return this.#lines;
     }
-    class Special extends Service {
-      own = new Log();
+  }
+  class Service {
+    items = [1];
+    byId = new Map([[1, 'one']]);
+    options = { retries: 2 };
+    constructor(log, onDone) {
+      this.log = log;
+      this.onDone = onDone;
     }
-    const [log, onDone] = [new Log(), () => 'real'];
-    const service = new Special(log, onDone);
-    registerProxy(Service, { options: { retries: 9 } });
-    assert.deepEqual(
-      [service.items.concat(2), service.byId.get(1), service.options.retries, service.own.write()],
-      [[1, 2], 'one', 2, 'real 1'],
-    );
-    assert.ok(service.log === log && service.onDone === onDone);
+  }
+  class Special extends Service {
+    own = new Log();
+  }
+  const [log, onDone] = [new Log(), () => 'real'];
+  const service = new Special(log, onDone);
+  registerProxy(Service, { options: { retries: 9 } });
+  assert.deepEqual(
+    [service.items.concat(2), service.byId.get(1), service.options.retries, service.own.write()],
+    [[1, 2], 'one', 2, 'real 1'],
+  );
+  assert.ok(service.log === log && service.onDone === onDone);
 
-    registerProxy(Service, { log: { write: () => 'double' } }, { partial: true });
-    assert.deepEqual(
-      [service.log.write(), log.write(), service.log.flush()],
-      ['double', 'real 1', 1],
-    );
-  },
-);
+  registerProxy(Service, { log: { write: () => 'double' } }, { partial: true });
+  assert.deepEqual(
+    [service.log.write(), log.write(), service.log.flush()],
+    ['double', 'real 1', 1],
+  );
+});
 
-scenario('rule 26: a call that the constructor makes is doubled', ({ assert, registerProxy }) => {
+scenario('a call that the constructor makes is doubled', ({ assert, registerProxy }) => {
   class Db {
     connect() {
       return 'real';
@@ -156,7 +153,7 @@ scenario('rule 26: a call that the constructor makes is doubled', ({ assert, reg
 });
 
 scenario(
-  'rule 26: every one of many instances is reached, and none is kept alive',
+  'every one of many instances is reached, and none is kept alive',
   { files, flags: ['--expose-gc', ...HOOK] },
   async ({ assert, clear, collect, load, registerProxy }) => {
     const { Derived } = (await load('shop')).kinds;
@@ -175,7 +172,7 @@ scenario(
 );
 
 scenario(
-  'rule 27: a function that a helper made is doubled',
+  'a function that a helper made is doubled',
   async ({ assert, clear, fails, load, registerProxy }) => {
     const { promisify } = await load('node:util');
     const debounce = (fn) => Object.assign((...args) => fn(...args), { cancel: () => 'real' });
@@ -219,20 +216,23 @@ scenario(
   },
 );
 
-scenario('rule 27: a frozen instance is an error', ({ fails, registerProxy }) => {
-  class Clock {
-    now = Date.now.bind(Date);
-  }
-  globalThis.clock = Object.freeze(new Clock());
-  fails(
-    () => registerProxy(Clock, { now: () => 1 }),
-    'CLASSY_NOT_INTERCEPTED',
-    /Clock\.now.*frozen/,
-  );
-});
+scenario(
+  'doubling a function that a frozen instance holds is an error',
+  ({ fails, registerProxy }) => {
+    class Clock {
+      now = Date.now.bind(Date);
+    }
+    globalThis.clock = Object.freeze(new Clock());
+    fails(
+      () => registerProxy(Clock, { now: () => 1 }),
+      'CLASSY_NOT_INTERCEPTED',
+      /Clock\.now.*frozen/,
+    );
+  },
+);
 
 scenario(
-  'rule 14: half an accessor leaves the other half real',
+  'half an accessor leaves the other half real',
   ({ assert, clear, registerProxy, registerStaticProxy }) => {
     class Lamp {
       #level = 1;
@@ -278,7 +278,7 @@ scenario(
 );
 
 scenario(
-  'rule 26: a client behind a getter keeps what the double lacks',
+  'a client behind a getter keeps what the double lacks',
   ({ assert, callOriginal, fails, registerProxy }) => {
     let built = 0;
     class Messages {
@@ -309,7 +309,7 @@ scenario(
 );
 
 scenario(
-  'rule 26: members that are mixed in, served by a Proxy or taken out earlier',
+  'a double reaches members that are mixed in, served by a Proxy or taken out earlier',
   {
     files: {
       'db.js': `

@@ -1,7 +1,7 @@
 const { scenario } = require('../helpers/scenario.js');
 
 scenario(
-  'rule 29: a scope crosses a request to a server in the same process',
+  'a scope crosses a request to a server in the same process',
   async ({ assert, load, registerProxy, scope, tick }) => {
     const http = await load('node:http');
     const { text } = await load('node:stream/consumers');
@@ -55,7 +55,7 @@ scenario(
 );
 
 scenario(
-  'rule 29: a double that its scope could not bring along warns',
+  'a double that its scope could not bring along warns',
   async ({ assert, registerProxy, scope, tick, warningsFrom }) => {
     class Mailer {
       send() {

@@ -1,7 +1,7 @@
 const { scenario } = require('../helpers/scenario.js');
 
 scenario(
-  'rule 16: static methods and accessors go to the double',
+  'static methods and accessors go to the double',
   async ({ assert, clear, fails, load, registerStaticProxy }) => {
     const { EventEmitter } = await load('node:events');
     const symbol = Symbol('key');
@@ -51,7 +51,7 @@ scenario(
 );
 
 scenario(
-  'rule 16: a partial static double, a subclass as double, and both sides at once',
+  'a static double can be partial or a subclass, and works beside a double for instances',
   ({ assert, registerProxy, registerStaticProxy }) => {
     class Invoice extends Array {
       static find() {
@@ -81,7 +81,7 @@ scenario(
 );
 
 scenario(
-  "rule 17: static data reads as the double's or the real one, and writes are undone",
+  "static data reads as the double's or the real one, and writes are undone",
   ({ assert, clear, registerStaticProxy }) => {
     class Base {
       static inherited = 'real';
@@ -120,7 +120,7 @@ scenario(
 );
 
 scenario(
-  'rule 17: a name registered early leaves the definition of the class whole',
+  'a name registered early leaves the definition of the class whole',
   {
     files: {
       'config.js': `
@@ -157,7 +157,7 @@ scenario(
 );
 
 scenario(
-  'rule 17: frozen static data cannot be doubled, and says so',
+  'frozen static data cannot be doubled, and says so',
   ({ assert, fails, registerStaticProxy }) => {
     class Limits {
       static MAX = 10;
@@ -178,7 +178,7 @@ scenario(
 );
 
 scenario(
-  'rule 17: a function with properties, and a constructor, are data',
+  'a function with properties, and a constructor, are data',
   ({ assert, registerStaticProxy }) => {
     const client = (answer) => Object.assign(() => {}, { get: () => answer });
     function realImpl() {}
@@ -193,7 +193,7 @@ scenario(
 );
 
 scenario(
-  'rule 17: what a wrapped module assigns as it loads outlasts a double registered early',
+  'what a wrapped module assigns as it loads outlasts a double registered early',
   {
     formats: ['commonjs'],
     files: {
@@ -209,7 +209,7 @@ scenario(
   },
 );
 
-scenario('rule 16: a double can hold the real function', ({ assert, registerStaticProxy }) => {
+scenario('a double can hold the real function', ({ assert, registerStaticProxy }) => {
   class Maths {
     static twice = (x = 4) => x * 2;
     static half(x) {

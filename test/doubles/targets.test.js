@@ -13,7 +13,7 @@ const files = {
 };
 
 scenario(
-  'rule 1: a name reaches an unexported class, loaded or not',
+  'a name reaches an unexported class, loaded or not',
   { files },
   async ({ assert, clear, load, registerProxy }) => {
     const double = { send: () => 'double' };
@@ -28,7 +28,7 @@ scenario(
 );
 
 scenario(
-  'rule 1: file#Name picks a file or a package',
+  'file#Name picks a file or a package',
   { files },
   async ({ assert, clear, load, registerProxy }) => {
     const modules = [
@@ -56,7 +56,7 @@ scenario(
 );
 
 scenario(
-  'rule 1: an anonymous class goes by the name that it is given',
+  'an anonymous class goes by the name that it is given',
   {
     files: {
       'default.js': `export default class { who() { return 'real'; } }`,
@@ -81,7 +81,7 @@ scenario(
 );
 
 scenario(
-  'rule 2: a bare name leaves node_modules out',
+  'a bare name leaves node_modules out',
   { files },
   async ({ assert, load, registerProxy }) => {
     const [own, post] = [await load('./src/mailer.js'), await load('post')];
@@ -91,7 +91,7 @@ scenario(
 );
 
 scenario(
-  'rule 2: a name in several files is ambiguous until the locator settles it',
+  'a name in several files is ambiguous until the locator settles it',
   { files },
   async ({ assert, fails, load, registerProxy, setClassLocator }) => {
     const [first, second] = [await load('./src/mailer.js'), await load('./src/other.js')];
@@ -112,7 +112,7 @@ scenario(
 );
 
 scenario(
-  'rule 2: a name that turns ambiguous later fails at use, and the module still loads',
+  'a name that turns ambiguous later fails at use, and the module still loads',
   { files },
   async ({ assert, clear, fails, load, registerProxy, warningsFrom }) => {
     registerProxy('Mailer', { send: () => 'double' });
@@ -128,7 +128,7 @@ scenario(
 );
 
 scenario(
-  'rule 3: a name that matched nothing warns, with the nearest names',
+  'a name that matched nothing warns, with the nearest names',
   { files },
   async ({ assert, clear, load, registerProxy, registerStaticProxy, scope, warningsFrom }) => {
     await load('./src/mailer.js');
@@ -147,18 +147,22 @@ scenario(
   },
 );
 
-scenario('rule 4: no hook', { flags: [] }, ({ fails, registerProxy }) => {
-  class Mailer {}
-  fails(
-    () => registerProxy(Mailer, {}),
-    'CLASSY_NOT_INTERCEPTED',
-    /Mailer: no hook.*--require classy\/register/,
-  );
-  fails(() => registerProxy('Mailer', {}), 'CLASSY_NOT_INTERCEPTED', /no hook/);
-});
+scenario(
+  'with no hook, registering throws and names the flag',
+  { flags: [] },
+  ({ fails, registerProxy }) => {
+    class Mailer {}
+    fails(
+      () => registerProxy(Mailer, {}),
+      'CLASSY_NOT_INTERCEPTED',
+      /Mailer: no hook.*--require classy\/register/,
+    );
+    fails(() => registerProxy('Mailer', {}), 'CLASSY_NOT_INTERCEPTED', /no hook/);
+  },
+);
 
 scenario(
-  'rule 4: loaded before the hook',
+  'registering a class that loaded before the hook throws',
   { flags: [], files: { 'early.js': 'export class Early {}', 'late.js': 'export class Late {}' } },
   async ({ assert, fails, init, load, registerProxy, type }) => {
     const { Early } = await load('./early.js');
@@ -182,7 +186,7 @@ scenario(
 );
 
 scenario(
-  'rule 4: built in, or no class at all',
+  "registering a built-in's statics, a plain function or a class from eval throws",
   async ({ fails, load, registerProxy, registerStaticProxy }) => {
     const { EventEmitter } = await load('node:events');
     for (const builtIn of [Map, Date, URL, AbortController, EventEmitter]) {
@@ -207,7 +211,7 @@ scenario(
 
 // V8 accepts its own intrinsics under this flag, and Babel does not.
 scenario(
-  'rule 4: unparsable',
+  'a file that cannot be parsed still runs, and registering its class throws',
   {
     flags: ['--allow-natives-syntax', '--require', 'classy/register'],
     files: { 'odd.js': 'export class Odd { isSmall() { return %IsSmi(1); } }' },
@@ -226,7 +230,7 @@ scenario(
 );
 
 scenario(
-  'rule 4: the static imports of a required ES module are doubled, or the error says why not',
+  'the static imports of a required ES module are doubled, or the error says why not',
   {
     formats: ['commonjs'],
     files: {
@@ -248,7 +252,7 @@ scenario(
 );
 
 scenario(
-  'rule 5: a class in a function is one class per evaluation',
+  'a class in a function is one class per evaluation',
   ({ assert, clear, registerProxy, registerStaticProxy }) => {
     function make() {
       return class Local {
@@ -283,7 +287,7 @@ scenario(
 );
 
 scenario(
-  'rule 5: a mixin applied twice in one chain, and classes made in a loop head',
+  'each class from a repeated mixin or a loop head is doubled on its own',
   ({ assert, registerProxy }) => {
     const mixin = (Base) =>
       class extends Base {
@@ -321,7 +325,7 @@ scenario(
 );
 
 scenario(
-  'rule 6: registering again replaces, whichever way the class is named',
+  'registering again replaces, whichever way the class is named',
   ({ assert, fails, registerProxy }) => {
     class Mailer {
       send() {}
@@ -395,7 +399,7 @@ scenario(
 );
 
 scenario(
-  'rule 1: file#default finds a class that is exported after its declaration',
+  'file#default finds a class that is exported after its declaration',
   {
     files: { 'late.js': `class Late { who() { return 'real'; } }\nexport default Late;` },
   },

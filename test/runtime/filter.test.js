@@ -7,7 +7,7 @@ const files = {
 };
 
 for (const type of FORMATS) {
-  test(`rule 24: the filter holds before or after loading, on a cold or a warm cache (${type})`, async (t) => {
+  test(`the filter holds before or after loading, on a cold or a warm cache (${type})`, async (t) => {
     const main = `
       import { registerProxy, setClassFilter } from 'classy';
       const when = process.argv[2];
@@ -42,7 +42,7 @@ for (const type of FORMATS) {
 }
 
 scenario(
-  'rule 24: a filter outlasts clear(), and holds against a double registered earlier',
+  'a filter outlasts clear(), and holds against a double registered earlier',
   { files },
   async ({ assert, clear, fails, load, registerProxy, setClassFilter }) => {
     const { Money } = await load('./shop.js');
@@ -58,7 +58,7 @@ scenario(
 );
 
 scenario(
-  'rule 24: a name registered before its filtered class loads is not ignored in silence',
+  'a name registered before its filtered class loads is not ignored in silence',
   { files },
   async ({ assert, clear, fails, load, registerProxy, setClassFilter, warningsFrom }) => {
     setClassFilter((name) => name !== 'Money');
@@ -79,7 +79,7 @@ const tree = Object.fromEntries(
 );
 
 scenario(
-  'rule 25: globs in package.json keep files from being parsed',
+  'globs in package.json keep files from being parsed',
   {
     files: tree,
     config: { include: 'src/**', exclude: ['./src/old'], cacheDir: 'tmp/rewrites' },
@@ -100,7 +100,7 @@ scenario(
 );
 
 scenario(
-  'rule 25: init() takes globs and a cache folder, also after the hook is on',
+  'init() takes globs and a cache folder, also after the hook is on',
   { files: tree },
   async ({ assert, fails, init, load, registerProxy, setCacheDir }) => {
     const { readdirSync } = await load('node:fs');
@@ -115,7 +115,7 @@ scenario(
 );
 
 scenario(
-  'rule 25: CLASSY_CACHE_DIR goes before package.json',
+  'CLASSY_CACHE_DIR goes before package.json',
   { files: tree, config: { cacheDir: 'unused' }, env: { CLASSY_CACHE_DIR: 'chosen' } },
   async ({ assert, load }) => {
     const { existsSync, readdirSync } = await load('node:fs');

@@ -35,7 +35,7 @@ const COMPILERS = {
 };
 
 for (const [name, compile] of Object.entries(COMPILERS)) {
-  test(`'./file#default' under ${name}`, async (t) => {
+  test(`'./file#default' finds the default export under ${name}`, async (t) => {
     const sources = { ...DEFAULTS, fn: `export default function send() { return 'real'; }` };
     const app = example(t, 'mocha', {
       'build.js': `for (const [name, source] of Object.entries(${JSON.stringify(sources)}))

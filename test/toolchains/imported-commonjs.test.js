@@ -48,7 +48,7 @@ const WAYS = {
 for (const version of Object.keys(NODES)) {
   for (const [name, rest] of Object.entries(WAYS)) {
     if (version === '20' && name === 'type stripping') continue;
-    test(`imported CommonJS and what it requires, under ${name} on Node ${version}`, async (t) => {
+    test(`imported CommonJS and what it requires are doubled under ${name} on Node ${version}`, async (t) => {
       const app = example(t, 'mocha', FILES);
       const run = (flags) =>
         app.run(`node --no-warnings ${flags} ${rest}`, { node: nodeAt(version) });

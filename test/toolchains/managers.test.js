@@ -222,7 +222,7 @@ for (const [layout, { manager, linker, flags = [''], versions = [] }] of Object.
 }
 
 for (const manager of ['pnpm 10', 'Yarn 4']) {
-  test(`jest with the manual's recipe for dependencies, under ${manager}`, async (t) => {
+  test(`the manual's pattern lets jest double a dependency's class under ${manager}`, async (t) => {
     const manual = fs.readFileSync(path.join(repo, 'docs/runners.md'), 'utf8');
     const [recipe] = /transformIgnorePatterns: \[.*\]/.exec(manual);
     const { name } = MANAGERS[manager];

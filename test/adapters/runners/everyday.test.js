@@ -57,7 +57,7 @@ for (const [runner, head, command] of [
     'vitest run everyday --update',
   ],
 ]) {
-  test(`the everyday moves under ${runner}`, async (t) => {
+  test(`autoDouble, callOriginal, string targets and strict work under ${runner}`, async (t) => {
     const app = example(t, runner, {
       ...SOURCES,
       '.babelrc': '{ "presets": [["@babel/preset-env", { "targets": { "node": "current" } }]] }',

@@ -113,7 +113,7 @@ const SET_UPS = {
 };
 
 for (const [name, { type = 'commonjs', head = '', config, command }] of Object.entries(SET_UPS)) {
-  test(`functions, objects and modules under ${name}`, async (t) => {
+  test(`functions, objects and modules are doubled under ${name}`, async (t) => {
     const app = example(t, 'vitest', {
       ...SOURCES,
       'a.test.ts': `${head}${BODY.replace('LOAD', type === 'module' ? 'import' : 'require')}\ntest('doubles', check);`,

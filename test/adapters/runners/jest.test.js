@@ -4,7 +4,7 @@ const { inFormat } = require('../../helpers/project.js');
 
 const JEST = 'jest --cacheDirectory .jest-cache';
 
-test('jest, on a cold and a warm cache, and after an edit or a change of globs', async (t) => {
+test("jest's cache keeps a rewrite until the file or the globs change", async (t) => {
   const app = example(t, 'jest');
   const debug = { env: { NODE_DEBUG: 'classy' } };
   t.regex(await app.run(JEST, debug), /rewritten .*signup\.js[^]*2 passed/);
@@ -55,7 +55,7 @@ test('function fields are doubled under coverage, and automock does no harm', as
   t.regex(await app.run(`${JEST} --automock -- auto`), /1 passed/);
 });
 
-test('jest with ES modules', async (t) => {
+test('a class in an ES module is doubled under jest', async (t) => {
   const app = example(t, 'jest', {
     'esm/package.json': '{ "type": "module" }',
     'esm/door.js': `export class Door { open() { return 'real'; } }`,
@@ -70,7 +70,7 @@ test('jest with ES modules', async (t) => {
   );
 });
 
-test('ts-jest', async (t) => {
+test('doubles work under ts-jest, and a failure has the right line and column', async (t) => {
   const app = example(t, 'ts-jest');
   t.regex(await app.run(JEST), /1 passed/);
   app.write(

@@ -25,7 +25,7 @@ const bothOrders = (flag) => [
 ];
 
 for (const [name, flag] of Object.entries(LOADERS)) {
-  test(`${name}, before and after classy`, async (t) => {
+  test(`doubles work with ${name} loaded before or after classy`, async (t) => {
     const app = example(t, 'typescript');
     t.true(app.script(`test:${name.replace('@babel/', 'babel-')}`).includes(bothOrders(flag)[0]));
     for (const flags of bothOrders(flag))
@@ -40,7 +40,7 @@ for (const [name, flag] of Object.entries({
   tsx: '--import tsx',
   'ts-node': '--import ./ts-node.mjs --enable-source-maps',
 })) {
-  test(`${name} with ES modules, before and after classy`, async (t) => {
+  test(`doubles work in ES modules with ${name} loaded before or after classy`, async (t) => {
     const app = example(t, 'typescript', {
       'ts-node.mjs': `import { register } from 'node:module';\nregister('ts-node/esm', import.meta.url);`,
     });
@@ -72,12 +72,15 @@ test("ts-node still checks the user's types", async (t) => {
   t.regex(await app.run(app.script('test:ts-node'), { code: 1 }), /shop\.ts\(17,5\): error TS2322/);
 });
 
-(process.features.typescript ? test : test.skip)("Node's type stripping", async (t) => {
-  const app = example(t, 'type-stripping');
-  t.regex(await app.run(app.script()), /pass 1/);
-  const required = `require('classy').registerProxy('Queue', { size: () => 5 }); new (require('./queue.ts').Queue)().size()`;
-  t.regex(await app.run(`node --require classy/register --print "${required}"`), /^5/);
-});
+(process.features.typescript ? test : test.skip)(
+  "doubles work under Node's type stripping",
+  async (t) => {
+    const app = example(t, 'type-stripping');
+    t.regex(await app.run(app.script()), /pass 1/);
+    const required = `require('classy').registerProxy('Queue', { size: () => 5 }); new (require('./queue.ts').Queue)().size()`;
+    t.regex(await app.run(`node --require classy/register --print "${required}"`), /^5/);
+  },
+);
 
 test('classy/babel compiles TypeScript and both kinds of decorator with no config', async (t) => {
   const app = example(t, 'typescript');
@@ -99,7 +102,7 @@ test('classy/babel compiles JSX', async (t) => {
   t.regex(await app.run(app.script()), /pass 1/);
 });
 
-test('classy/babel under mocha, which imports a CommonJS test file', async (t) => {
+test('classy/babel works under mocha, which imports a CommonJS test file', async (t) => {
   const app = example(t, 'typescript', {
     'spec.ts': `
       import { registerProxy } from 'classy';

@@ -1,13 +1,13 @@
 const test = require('ava');
 const { COVERED, coverageOf, example } = require('../../helpers/example.js');
 
-test('mocha, also in parallel', async (t) => {
+test('doubles work under mocha, also in parallel', async (t) => {
   const app = example(t, 'mocha');
   for (const script of ['test', 'test:parallel'])
     t.regex(await app.run(app.script(script)), /2 passing/);
 });
 
-test('node:test, with concurrent tests in scopes', async (t) => {
+test('scopes keep concurrent tests apart under node:test', async (t) => {
   const app = example(t, 'node-test');
   t.regex(await app.run(app.script()), /pass 3/);
 });

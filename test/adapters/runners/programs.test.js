@@ -2,14 +2,14 @@ const fs = require('node:fs');
 const test = require('ava');
 const { example } = require('../../helpers/example.js');
 
-test('the example of interceptors', async (t) => {
+test('the example of interceptors places an order, and reports a failure and a denial', async (t) => {
   const app = example(t, 'intercept');
   const printed = await app.run(app.script('start'));
   for (const line of [/^placed tea$/m, /failed: out of stock/, /denied/, /stored \[ '2 x tea' \]/])
     t.regex(printed, line);
 });
 
-test('the example of lazy objects', async (t) => {
+test('the example of lazy objects opens the catalogue only on first use', async (t) => {
   const app = example(t, 'lazy');
   t.is(
     await app.run(app.script('start')),

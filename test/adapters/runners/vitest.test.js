@@ -4,7 +4,7 @@ const { COVERED, coverageOf, example } = require('../../helpers/example.js');
 const NO_PLUGIN = 'export default {};';
 const major = (app) => parseInt(JSON.parse(app.read('node_modules/vitest/package.json')).version);
 
-test('vitest, in processes and in threads', async (t) => {
+test('doubles work under vitest, in processes and in threads', async (t) => {
   const app = example(t, 'vitest');
   for (const pool of ['forks', 'threads'])
     t.regex(await app.run(`${app.script()} --pool ${pool}`), /2 passed/);

@@ -58,7 +58,7 @@ scenario(
 );
 
 scenario(
-  'a built-in that was promisified at load, by value, and with callOriginal',
+  'a double reaches a built-in that was promisified at load, and can call the original',
   { files },
   async ({ assert, callOriginal, clear, load, registerFunctionProxy }) => {
     const { calls, shell } = await load('./system.js');

@@ -101,7 +101,7 @@ scenario(
 );
 
 scenario(
-  'a package and a built-in module',
+  'a package and a built-in module are doubled by name, and what the double lacks throws',
   {
     files: {
       'node_modules/mail/index.js': `exports.send = () => 'real';\nexports.verify = () => 'real';`,

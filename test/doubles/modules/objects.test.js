@@ -47,7 +47,7 @@ scenario(
 );
 
 scenario(
-  'a callable object, a string, a built-in object and members that were taken out',
+  'an object is doubled when it is callable, built in or named, and so are members taken out of it',
   {
     files: {
       'api.js': `

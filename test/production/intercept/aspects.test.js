@@ -112,7 +112,7 @@ test('a wrong option is an error before anything is called', (t) => {
   }
 });
 
-test('Event names and payloads, for send and for an EventEmitter', async (t) => {
+test('Event gives a name and a payload to send, or to an EventEmitter', async (t) => {
   const sent = [];
   configure({ event: { send: async (...args) => (await tick(), sent.push(args)) } });
   const order = wrapped(Event(), Event({ name: 'Order placed', on: ['pre', 'exception'] }));
@@ -157,7 +157,7 @@ test('a handler that fails does not hide the exception, and a logger never fails
   );
 });
 
-test('Log on pino: by default an exception, at warn, without arguments', async (t) => {
+test('by default Log gives pino only exceptions, at warn and without arguments', async (t) => {
   const { lines, stream } = sink();
   configure({ log: pino({ base: null, timestamp: false }, stream) });
   const order = wrapped(Log());
@@ -182,7 +182,7 @@ test('Log on pino: by default an exception, at warn, without arguments', async (
   ]);
 });
 
-test('Log on winston and on console', async (t) => {
+test('Log writes to winston and to a console', async (t) => {
   const { lines, stream } = sink();
   const transports = [new winston.transports.Stream({ stream })];
   configure({

@@ -31,7 +31,7 @@ const DECORATED = `
 
 for (const experimentalDecorators of [false, true]) {
   for (const target of ['es2022', 'es2015']) {
-    test(`decorators (${experimentalDecorators ? 'legacy' : 'standard'}, ${target})`, async (t) => {
+    test(`aspects work as ${experimentalDecorators ? 'legacy' : 'standard'} decorators (${target})`, async (t) => {
       const compilerOptions = { experimentalDecorators, target, module: 'commonjs' };
       const app = project(t, {
         'main.js': ts.transpileModule(DECORATED, { compilerOptions }).outputText,

@@ -65,7 +65,7 @@ test.beforeEach(async () => {
 });
 test.after.always(() => db.close());
 
-test('commits, and rolls back on an exception', async (t) => {
+test('a transaction commits, and rolls back on an exception', async (t) => {
   await orders.place(1);
   await t.throwsAsync(orders.place(2, boom), { is: boom });
   t.deepEqual(await stored(), [1]);
@@ -78,7 +78,7 @@ test('nested calls join the outer transaction', async (t) => {
   t.deepEqual(await stored(), [1, 2]);
 });
 
-test('concurrent calls have one each', async (t) => {
+test('concurrent calls have a transaction each', async (t) => {
   const outcomes = await Promise.allSettled([
     orders.place(1),
     orders.place(2, boom),

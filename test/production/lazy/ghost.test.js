@@ -85,7 +85,7 @@ test('where only a constructor can make the state, the error points to lazy', (t
   }
 });
 
-test('wrong arguments and an async load', (t) => {
+test('an unknown option and an async load are errors', (t) => {
   t.throws(
     () => ghost(Customer, () => {}, { id: 7 }),
     fault('CLASSY_INVALID_ARGUMENT', /unknown option 'id'/),

@@ -26,7 +26,7 @@ class Money {
   }
 }
 
-test('is an instance at once, and is built once, on first use', async (t) => {
+test('a lazy object is an instance at once, and is built once, on first use', async (t) => {
   const build = sinon.spy(() => new Money(5));
   const money = lazy(Money, build);
   t.true(money instanceof Money);
@@ -83,7 +83,7 @@ test('an initialiser that throws is tried again', (t) => {
   t.deepEqual([money.cents, money.cents, build.callCount], [1, 1, 2]);
 });
 
-test('wrong arguments and wrong initialisers', (t) => {
+test('wrong arguments and wrong initialisers are errors', (t) => {
   t.throws(() => lazy(undefined, () => {}), fault('CLASSY_INVALID_ARGUMENT', /must be a class/));
   t.throws(() => lazy(Money, new Money(1)), fault('CLASSY_INVALID_ARGUMENT', /must be a function/));
   const cyclic = lazy(Money, () => new Money(cyclic.cents));

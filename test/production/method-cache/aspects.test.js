@@ -112,7 +112,7 @@ test('an iterator, a stream or an early return is neither kept nor shared', asyn
   t.deepEqual([...(await Promise.all([early.run(), early.run()])), await early.run()], [1, 2, 3]);
 });
 
-test('when, refreshWhen and evictWhen', (t) => {
+test('when skips the cache, refreshWhen refills an entry and evictWhen removes it', (t) => {
   useCache(t);
   const is =
     (wanted) =>

@@ -230,7 +230,7 @@ test('text in an argument cannot forge another key or tag', (t) => {
   }
 });
 
-test('readable, hashed and custom generators', (t) => {
+test('keys are readable by default, and can be hashed or made by a custom generator', (t) => {
   useCache(t);
   const keyOf = keyer({ namespace: 'shop' });
   t.is(keyOf('secret', { a: [1n] }), '%:shop.run("secret",{"a":[1n]})');

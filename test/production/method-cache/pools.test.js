@@ -103,7 +103,7 @@ test('switched off, nothing is read or stored, and nothing goes stale', async (t
   t.deepEqual([await shop.get('a'), shop.runs], [1, 5]);
 });
 
-test('events, their channels and the table of methods', async (t) => {
+test('hits, misses, updates and evictions reach listeners, channels and the table of methods', async (t) => {
   const { events } = useCache(t);
   const stats = collectStats();
   const heard = [];

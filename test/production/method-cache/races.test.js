@@ -124,7 +124,7 @@ for (const [places, ...shape] of [
   ['ab', 's'],
   ['ab', 'ss'],
 ]) {
-  test(`${places.length} process(es) with the pools ${shape.join(' and ')}`, async (t) => {
+  test(`no read is stale in ${places.length} process(es) with the pools ${shape.join(' and ')}`, async (t) => {
     const runs = Number(process.env.CLASSY_RUNS ?? 100);
     for (let seed = 1; seed <= runs; seed++) {
       for (const losesKeys of [false, true])
