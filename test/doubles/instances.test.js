@@ -601,3 +601,27 @@ scenario(
     assert.throws(() => new Queue().size, TypeError);
   },
 );
+
+scenario(
+  'a stand-in for an error has a name, a message and a stack',
+  async ({ assert, load, registerProxy }) => {
+    const { inspect } = await load('node:util');
+    class HttpError extends TypeError {
+      constructor(status, message) {
+        super(message);
+      }
+    }
+    registerProxy(HttpError, { status: 429 });
+    const error = new HttpError(429, 'slow down');
+    assert.deepEqual(
+      [error.name, error.message, `${error}`, { ...error }],
+      ['TypeError', 'slow down', 'TypeError: slow down', { status: 429 }],
+    );
+    for (const text of [error.stack, inspect(error)])
+      assert.match(text, /slow down\n\s+at .*main\.js/);
+    registerProxy(HttpError, { name: 'Limit', message: 'from the double' });
+    assert.equal(`${error}`, 'Limit: from the double');
+    error.message = 'written';
+    assert.equal(error.message, 'written');
+  },
+);

@@ -224,3 +224,38 @@ scenario(
     }
   },
 );
+
+scenario(
+  'clear() and sinon.restore() leave every descriptor as it was',
+  async ({ assert, clear, load, registerProxy, registerStaticProxy, sinon }) => {
+    const { EventEmitter } = await load('node:events');
+    const { defineProperty } = Object;
+    const sandbox = sinon.createSandbox();
+    for (const undo of [
+      [clear, sandbox.restore],
+      [sandbox.restore, clear],
+    ]) {
+      class Queue extends EventEmitter {
+        static size = 1;
+        static *all() {}
+        flush = Math.abs.bind(Math);
+      }
+      const queue = new Queue();
+      const shape = () => [Queue, Queue.prototype, queue].map(Object.getOwnPropertyDescriptors);
+      const before = shape();
+      registerStaticProxy(Queue, { size: 2 });
+      registerProxy(Queue, { on() {} });
+      sandbox.stub(Queue, 'size').value(3);
+      for (const [object, key] of [
+        [Queue, 'all'],
+        [Queue, 'once'],
+        [Queue.prototype, 'on'],
+        [queue, 'flush'],
+      ])
+        sandbox.stub(object, key);
+      undo.forEach((step) => step());
+      assert.deepEqual(shape(), before);
+      assert.equal(Object.defineProperty, defineProperty);
+    }
+  },
+);

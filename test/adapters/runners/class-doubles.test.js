@@ -50,24 +50,24 @@ const TESTS = `
   test('strict fails this test', () => void registerProxy('Stoer', {}));`;
 
 for (const [runner, head, command] of [
-  ['jest', '', 'jest --ci=false everyday'],
+  ['jest', '', 'jest --ci=false doubles'],
   [
     'vitest',
     `import { afterEach, expect, test, vi } from 'vitest';`,
-    'vitest run everyday --update',
+    'vitest run doubles --update',
   ],
 ]) {
   test(`autoDouble, callOriginal, string targets and strict work under ${runner}`, async (t) => {
     const app = example(t, runner, {
       ...SOURCES,
       '.babelrc': '{ "presets": [["@babel/preset-env", { "targets": { "node": "current" } }]] }',
-      'everyday.test.js': head + TESTS.replace('FN', runner === 'jest' ? 'jest.fn' : 'vi.fn'),
+      'doubles.test.js': head + TESTS.replace('FN', runner === 'jest' ? 'jest.fn' : 'vi.fn'),
     });
     app.patchJson('package.json', { classy: { strict: true } });
     const printed = await app.run(command, { code: 1 });
     t.regex(printed, /1 failed\W+3 passed/);
     t.regex(printed, /'Stoer' matched no class/);
-    t.regex(app.read('__snapshots__/everyday.test.js.snap'), /"id": 7/);
+    t.regex(app.read('__snapshots__/doubles.test.js.snap'), /"id": 7/);
   });
 }
 
