@@ -1,17 +1,11 @@
 import type { Config } from '../config/config.js';
-import { type Format, statedFormatOf } from '../config/module-format.js';
+import { statedFormatOf } from '../config/module-format.js';
 import { isDependency, isOwnCode, realPathOfLoaded } from '../config/paths.js';
 import type { Condition } from '../config/resolve.js';
 import { RewriteCache } from '../rewrite-cache/rewrite-cache.js';
 import { debug } from '../runtime/debug.js';
 import { configFingerprint, fingerprintOf } from './fingerprint.js';
-
-export interface Compiled {
-  /** Missing where the file is to run as it is. */
-  readonly code?: string;
-  /** Missing where Node is to tell it from the syntax. */
-  readonly format?: Format;
-}
+import type { Compiled } from './run.js';
 
 interface Stored extends Compiled {
   /** The config and plugin files that went into it, with their checksums. */

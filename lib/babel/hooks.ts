@@ -6,8 +6,9 @@ import { currentConfig } from '../config/config.js';
 import { isRequired } from '../hosts/node/esm-load.js';
 import { canHookInThread, isLoaderThread } from '../hosts/node/node-features.js';
 import { requireCache } from '../runtime/require-cache.js';
-import { compile, type Compiled, COMPILED_EXTENSIONS, isBabelsToCompile } from './compile.js';
-import { loadForImport, redirect, compiledSourceFor } from './modules.js';
+import { compile, COMPILED_EXTENSIONS, isBabelsToCompile } from './compile.js';
+import { compiledSourceFor, loadForImport, redirect } from './modules.js';
+import type { Compiled } from './run.js';
 
 interface Resolver {
   _resolveFilename: (request: string, parent?: { filename?: string }, ...rest: unknown[]) => string;

@@ -1,6 +1,7 @@
-import fs = require('node:fs');
-import url = require('node:url');
 import type { LoadFnOutput } from 'node:module';
+import fs = require('node:fs');
+import path = require('node:path');
+import url = require('node:url');
 import { isFile } from '../common/files.js';
 import type { Config } from '../config/config.js';
 import { statedFormatOf } from '../config/module-format.js';
@@ -18,7 +19,7 @@ export function redirect(specifier: string, parentUrl: string | undefined): stri
   if (
     !/^\.\.?(\/|$)/.test(specifier) ||
     !parentUrl?.startsWith('file:') ||
-    realPathOfLoaded(fileOf(parentUrl)).includes('node_modules')
+    realPathOfLoaded(fileOf(parentUrl)).split(path.sep).includes('node_modules')
   )
     return specifier;
   const wanted = url.fileURLToPath(new URL(specifier, parentUrl));

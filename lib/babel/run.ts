@@ -1,10 +1,9 @@
-import Module = require('node:module');
 import vm = require('node:vm');
+import Module = require('node:module');
 import type * as Babel from '@babel/core';
 import type { Format } from '../config/module-format.js';
-import { parseFile } from '../rewrite/parse.js';
 import { resolvePeer } from '../config/peer.js';
-import type { Compiled } from './compile.js';
+import { parseFile } from '../rewrite/parse.js';
 import { defaultsFor, plugin } from './defaults.js';
 
 /** `'either'` is CommonJS, unless the file has what only an ES module can: `import.meta` or a top-level `await`. */
@@ -103,4 +102,11 @@ function isPlainJavaScript(source: string, file: string): boolean {
   } catch {
     return false;
   }
+}
+
+export interface Compiled {
+  /** Missing where the file is to run as it is. */
+  readonly code?: string;
+  /** Missing where Node is to tell it from the syntax. */
+  readonly format?: Format;
 }

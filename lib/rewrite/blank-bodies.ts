@@ -123,9 +123,9 @@ function withBlanks(source: string, blanks: readonly number[]): string {
   for (let index = 0; index < blanks.length; index += 2) {
     const [start, end] = [blanks[index] as number, blanks[index + 1] as number];
     const lines = source.slice(start, end).match(/\r\n?|[\n\u2028\u2029]/g)?.length ?? 0;
-    const room = end - start - lines - '/**/'.length;
-    if (room < 0) continue;
-    text += `${source.slice(copied, start)}/*${'\n'.repeat(lines)}${' '.repeat(room)}*/`;
+    const padding = end - start - lines - '/**/'.length;
+    if (padding < 0) continue;
+    text += `${source.slice(copied, start)}/*${'\n'.repeat(lines)}${' '.repeat(padding)}*/`;
     copied = end;
   }
   return text + source.slice(copied);

@@ -113,7 +113,7 @@ function guard(
   receiver: string,
 ): void {
   const { key, kind, fn, isNamedByKey } = assigned;
-  // One function can be assigned under several keys, and has room for one guard.
+  // One function can be assigned under several keys, and can have only one guard.
   if (!out.edits.claim(fn)) return;
   const member = { key: literal(key), isStatic, receiver, isNamedByKey };
   if (kind === 'method') guardFunctionValue(out, fn, member);

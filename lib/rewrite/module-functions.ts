@@ -1,6 +1,6 @@
 // Guards the functions at the top level of a project's module.
 import type * as t from '@babel/types';
-import { ClassEdits } from './edits.js';
+import type { ClassEdits } from './edits.js';
 import {
   guardArrowBody,
   guardFunctionValue,
@@ -9,18 +9,10 @@ import {
 } from './guard-functions.js';
 import { functionIn, type Guardable, propertiesOf } from './member-values.js';
 import { placeOf } from './module-table.js';
-import { literal } from './plan.js';
+import { type FoundFunction, literal } from './plan.js';
 import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
 import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
 import { type ModuleBody, namesIn } from './variables.js';
-
-export interface FoundFunction {
-  /** Its variable, or `exports.<name>` where it is given straight to an export. */
-  readonly key: string;
-  readonly line: number;
-  /** Its guard sees a call late, as a generator's does, or not as it was made. */
-  readonly isInexact?: true;
-}
 
 // What compilers and coverage tools add.
 const GENERATED = /^(?:cov_\w+|_interop\w+|_getJestObj|__[a-z]\w*[^_])$/;

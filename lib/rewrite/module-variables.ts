@@ -1,9 +1,8 @@
 // Lets a double reach a function that has no guard, through the module-level variables that hold it.
 import type * as t from '@babel/types';
-import { ClassEdits } from './edits.js';
+import type { ClassEdits } from './edits.js';
 import { functionIn } from './member-values.js';
-import type { FoundFunction } from './module-functions.js';
-import { literal } from './plan.js';
+import { type FoundFunction, literal } from './plan.js';
 import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
 import { type ModuleBody, namesIn, surveyOf } from './variables.js';
 

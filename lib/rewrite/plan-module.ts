@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
-import { ClassEdits, Edits, Layer } from './edits.js';
+import { ClassEdits, type Edits, Layer } from './edits.js';
 import { liveRead, liveWrite, wrapReads } from './live-imports.js';
-import { type FoundFunction, guardModuleFunctions } from './module-functions.js';
+import { guardModuleFunctions } from './module-functions.js';
 import { placeOf } from './module-table.js';
 import {
   IMPORT_PREFIX,
@@ -11,7 +11,7 @@ import {
   progress,
   type Variables,
 } from './module-variables.js';
-import { literal, MODULE } from './plan.js';
+import { type FoundFunction, literal, MODULE } from './plan.js';
 import { startOfList } from './slot-declarations.js';
 import { bindingOf } from './steps.js';
 import { isFunction } from './syntax.js';

@@ -1,5 +1,3 @@
-import type { FoundFunction } from './module-functions.js';
-
 export type Syntax = 'commonjs' | 'module' | 'unknown';
 
 /**
@@ -116,4 +114,12 @@ export function applyInsertions(source: string, insertions: readonly Insertion[]
     copied = insertion[0];
   }
   return text + source.slice(copied);
+}
+
+export interface FoundFunction {
+  /** Its variable, or `exports.<name>` where it is given straight to an export. */
+  readonly key: string;
+  readonly line: number;
+  /** Its guard sees a call late, as a generator's does, or not as it was made. */
+  readonly isInexact?: true;
 }

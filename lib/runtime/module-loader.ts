@@ -1,5 +1,4 @@
 import type { Context } from 'node:vm';
-import type { Compiled } from './private-require.js';
 import * as builtIns from './unstubbed.js';
 
 const Module = process.getBuiltinModule('node:module');
@@ -76,3 +75,5 @@ export function createLoader(
   }
   return load;
 }
+
+export type Compiled = (...args: unknown[]) => unknown;

@@ -1,9 +1,9 @@
+import type { Compiled } from './module-loader.js';
+
 // Not `require`, which under jest would give a test's mock of the module.
 const vm = process.getBuiltinModule('node:vm');
 const path = process.getBuiltinModule('node:path');
 const fs = process.getBuiltinModule('node:fs');
-
-export type Compiled = (...args: unknown[]) => unknown;
 
 /** jest runs each test file in a `vm` context, whose code can only be compiled from inside. */
 function compileInProgram(body: string, parameters: string[], file: string): Compiled {

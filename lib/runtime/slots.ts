@@ -19,7 +19,7 @@ export interface Site extends SiteFacts {
   /** The instances that its constructor has shown, for a double that has to reach their own members. */
   instances: WeakRef<object>[];
   /** How many more are recorded. Below 0, some have gone unrecorded. */
-  room: number;
+  instancesLeft: number;
   /** Keeps a top-level class findable, even if nothing in its module refers to it. */
   latest?: ClassRecord;
 }
@@ -131,9 +131,9 @@ export const recording = {
 
   saw(this: Slot, instance: unknown): false {
     const { site } = this;
-    if (site.room < 0 || typeof instance !== 'object' || instance === null) return false;
+    if (site.instancesLeft < 0 || typeof instance !== 'object' || instance === null) return false;
     if (site.instances[site.instances.length - 1]?.deref() === instance) return false;
-    if (--site.room >= 0) site.instances[site.instances.length] = new WeakRef(instance);
+    if (--site.instancesLeft >= 0) site.instances[site.instances.length] = new WeakRef(instance);
     else if (!('active' in site.gate)) Object.setPrototypeOf(site.gate, idle);
     return false;
   },
@@ -175,7 +175,7 @@ function addSite(id: string, facts: SiteFacts): Site {
     evaluations: [],
     evaluationCount: 0,
     instances: [],
-    room: RECORDED_INSTANCES,
+    instancesLeft: RECORDED_INSTANCES,
   };
   gate.site = site;
   sitesByFile.set(site.file, (sitesByFile.get(site.file) ?? new Map<string, Site>()).set(id, site));

@@ -5,7 +5,7 @@ import { isInPlace, livePatch, type Patch, patches } from '../model/members.js';
 const users = new WeakMap<object, number>();
 const followers = new WeakMap<object, (() => unknown)[]>();
 /** Patches that something lay over as they ended. A stub will put such a one back when it is restored. */
-const buried = new Set<{ readonly owner: object; readonly key: Key; readonly patch: Patch }>();
+const covered = new Set<{ readonly owner: object; readonly key: Key; readonly patch: Patch }>();
 const { clearTimeout, setTimeout } = timers;
 const { defineProperty } = Object;
 // Long enough for the hooks that follow one test.
@@ -47,7 +47,7 @@ export function removePatch(owner: object, key: Key): void {
   const patch = patches.get(owner)?.get(key);
   if (!patch) return;
   if (patch.undoesWrites || livePatch(owner, key)) putBack(owner, key, patch);
-  else if (Object.hasOwn(owner, key)) bury(owner, key, patch);
+  else if (Object.hasOwn(owner, key)) awaitRestore(owner, key, patch);
   patches.get(owner)?.delete(key);
 }
 
@@ -69,11 +69,11 @@ function putBack(owner: object, key: Key, { original }: Patch): void {
 }
 
 /** A mocking library gives no notice of a restore, other than its call of `Object.defineProperty`. */
-function bury(owner: object, key: Key, patch: Patch): void {
-  buried.add({ owner, key, patch });
+function awaitRestore(owner: object, key: Key, patch: Patch): void {
+  covered.add({ owner, key, patch });
   if (Object.defineProperty === defineProperty) Object.defineProperty = watcher;
   clearTimeout(watch);
-  watch = setTimeout(() => (repairRestored(), buried.clear(), repairRestored()), WATCH_MS).unref();
+  watch = setTimeout(() => (repairRestored(), covered.clear(), repairRestored()), WATCH_MS).unref();
 }
 
 const watcher = new Proxy(defineProperty, {
@@ -86,12 +86,12 @@ const watcher = new Proxy(defineProperty, {
 
 /** Takes out the patches that have been put back since their doubles ended. */
 export function repairRestored(): void {
-  for (const entry of buried) {
+  for (const entry of covered) {
     const { owner, key, patch } = entry;
     if (!isInPlace(owner, key, patch)) continue;
     putBack(owner, key, patch);
-    buried.delete(entry);
+    covered.delete(entry);
   }
-  if (buried.size === 0 && Object.defineProperty === watcher)
+  if (covered.size === 0 && Object.defineProperty === watcher)
     Object.defineProperty = defineProperty;
 }

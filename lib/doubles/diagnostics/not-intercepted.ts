@@ -10,9 +10,9 @@ import { loadLog, type Skip } from '../../runtime/load-log.js';
 import { modules } from '../../runtime/modules.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
-import { type Key, type Site, sitesByName } from '../../runtime/slots.js';
+import { type Site, sitesByName } from '../../runtime/slots.js';
 import { nearestTo } from '../model/spelling.js';
-import { builtInPlacesOf } from '../targets/holders.js';
+import { isBuiltIn } from '../targets/holders.js';
 import { type NameTarget, targetFor } from '../targets/target-string.js';
 import { exportsOf } from '../targets/values.js';
 import { bypassNote, earlyAdvice, missingSetUp, unseenCause, UNTRANSFORMED } from './set-up.js';
@@ -147,13 +147,6 @@ function namesIn(file: string, skip: Skip): ReadonlySet<string> {
     namesInSkippedFile.set(skip, names);
   }
   return names;
-}
-
-export function isBuiltIn(value: NewableFunction): boolean {
-  // The program can put a class of its own on the global object, which is then enumerable.
-  const isOwnGlobal = ([owner, key]: [object, Key]): boolean =>
-    owner === globalThis && Object.keys(globalThis).includes(key as string);
-  return builtInPlacesOf(value).some((place) => !isOwnGlobal(place));
 }
 
 /** Says why a file has no guards, where that is known. */

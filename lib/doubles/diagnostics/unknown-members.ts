@@ -7,8 +7,8 @@ import { escaped } from '../../common/naming.js';
 import { warn } from '../../common/warnings.js';
 import { currentConfig } from '../../config/config.js';
 import type { Key } from '../../runtime/slots.js';
-import { hasMember, IMPLICIT_KEYS } from '../dispatch/routing.js';
 import { assignmentsOf, returnsProxy } from '../facts/class-facts.js';
+import { IMPLICIT_KEYS } from '../model/access.js';
 import {
   chainOf,
   classesOf,
@@ -20,10 +20,10 @@ import {
   type Member,
   membersOf,
 } from '../model/members.js';
-import { nestedIn, type Registration } from '../model/registration.js';
+import { hasMember, isGenerated, nestedIn } from '../model/read-double.js';
+import type { Registration } from '../model/registration.js';
 import { nearestTo } from '../model/spelling.js';
 import { isStub, wasCalled } from '../model/stubs.js';
-import { isGenerated } from '../register/auto-double.js';
 import { recordedInstances } from '../targets/instances.js';
 
 /** What a class or an object is known to have. */

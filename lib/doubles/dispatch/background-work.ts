@@ -3,12 +3,15 @@ import { classOf } from '../../common/prototypes.js';
 import { familyOf, packageOf } from '../../config/packages.js';
 import { records, type Site } from '../../runtime/slots.js';
 import { handsOver } from '../facts/class-facts.js';
+import type { Access } from '../model/access.js';
 import { classesOf, findMember } from '../model/members.js';
 import type { Registration } from '../model/registration.js';
 import { type Caller, callers, isCalledByTool } from './callers.js';
-import type { Access } from './routing.js';
 
-export function isHousekeeping({ classes }: Registration, { key, holder, side }: Access): boolean {
+export function isBackgroundWork(
+  { classes }: Registration,
+  { key, holder, side }: Access,
+): boolean {
   if (key === 'toJSON' && isCalledByTool()) return true;
   const sites = [
     ...new Set(
@@ -28,7 +31,7 @@ export function isHousekeeping({ classes }: Registration, { key, holder, side }:
   const own = frames.slice(0, end).filter(({ isNode }) => !isNode);
   if (own.length > 0) return own.every((caller) => sites.some((site) => isPartOf(site, caller)));
 
-  // Node calls it directly. That is housekeeping if the class, or a built-in parent, handed it over.
+  // Node calls it directly. That is background work if the class, or a built-in parent, handed it over.
   const declarer = findMember(holder, key)?.holder ?? holder;
   const isOfBuiltIn = !!classOf(declarer) && !records[side].has(declarer);
   if (typeof key === 'symbol' || key.startsWith('_') || isOfBuiltIn) return true;

@@ -30,6 +30,7 @@ const ENTRIES = [
   '../subjects/own-members',
   '../stand-ins/function-proxy',
   'function-calls',
+  '../bindings/module-guards',
 ].map((name) => realPathOfLoaded(path.join(__dirname, `${name}.js`)));
 
 function frames(): Caller[] {
@@ -61,7 +62,7 @@ export function callers(): Caller[] {
   const start = all.findIndex(({ isOwn }) => !isOwn);
   // A guard asks from inside the function that was called.
   const isGuard =
-    ['guards.js', 'function-calls.js'].includes(path.basename(all[start - 1]?.file ?? '')) &&
+    ['guards.js', 'module-guards.js'].includes(path.basename(all[start - 1]?.file ?? '')) &&
     all[start - 1]?.name !== 'apply';
   return all.slice(start + Number(isGuard)).filter(({ isOwn }) => !isOwn);
 }

@@ -1,15 +1,14 @@
 import util = require('node:util');
 import { check, isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
-import { noteProblem, type Registration } from '../model/registration.js';
-import { standIns } from '../stand-ins/stand-in.js';
+import { standIns } from '../model/proxies.js';
+import { type Factory, noteProblem, type Registration } from '../model/registration.js';
 import { outsideDoubles } from './original.js';
 
-/** Makes a double for each `new`, and knows which instance each is for. */
-export class Factory {
+export class InstanceFactory implements Factory {
   readonly made: object[] = [];
   readonly doubles = new WeakSet<object>();
-  /** While it runs, `new` is real, so that a double can be an instance of the class. */
+
   isMaking = false;
   readonly #byInstance = new WeakMap<object, Registration>();
   /** Partial doubles whose instances are being built, and have yet to show. */
@@ -42,7 +41,6 @@ export class Factory {
     this.#waiting.push({ prototype, own });
   }
 
-  /** The registration of the instance that `chain` starts with, or inherits from. */
   registrationFor(registration: Registration, chain: readonly object[]): Registration {
     for (const link of chain) {
       const own = this.#byInstance.get(link);

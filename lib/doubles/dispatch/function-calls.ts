@@ -1,28 +1,17 @@
 // What the guards of a module's functions ask, while a double concerns one of them.
-import {
-  idleModule,
-  modules,
-  type ModuleSite,
-  type ModuleSlot,
-  type Wrapper,
-  wrappers,
-} from '../../runtime/modules.js';
-import { answer, idle, type Key } from '../../runtime/slots.js';
+import { modules, type ModuleSite, wrappers } from '../../runtime/modules.js';
+import type { Key } from '../../runtime/slots.js';
 import { moduleGuardOf } from '../facts/guard-tags.js';
+import { type Access, FUNCTION } from '../model/access.js';
 import { type Callable, inspection, unrouted } from '../model/members.js';
+import { readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { currentScope, doubleIn, type Scope } from '../model/scopes.js';
 import { isStub } from '../model/stubs.js';
-import { realOf } from '../stand-ins/function-proxy.js';
-import { FUNCTION } from '../stand-ins/view.js';
-import { argumentsOfArrow, blank, byKey } from '../subjects/guards.js';
-import { swapped } from '../subjects/swaps.js';
-import { allVariables, readVariable } from '../targets/holders.js';
-import { valuesAt } from '../targets/values.js';
 import { framesSinceDouble, isForTheProgram } from './callers.js';
-import { callDouble, readDouble } from './forward.js';
-import { hasPass, isInOriginal, takePass } from './original.js';
-import { type Access, noteMiss } from './routing.js';
+import { callDouble } from './forward.js';
+import { isInOriginal } from './original.js';
+import { noteMiss } from './routing.js';
 
 /** A guarded function, in every run of its module. */
 export interface GuardedFunction {
@@ -33,7 +22,7 @@ export interface GuardedFunction {
   value?: WeakRef<Callable>;
 }
 const guarded = new Map<string, GuardedFunction>();
-const users = new Map<ModuleSite, number>();
+
 /** The doubles that are running right now. */
 const running = new Set<Registration>();
 
@@ -90,94 +79,4 @@ export function callFunctionDouble(
 
 export function accessTo(subject: object, receiver: unknown, findReal: () => unknown): Access {
   return { side: 'instance', receiver, holder: subject, key: FUNCTION, findReal };
-}
-
-function ask(
-  slot: ModuleSlot,
-  receiver: unknown,
-  key: string,
-  args: ArrayLike<unknown>,
-  real?: Callable,
-): boolean {
-  const subject = guardedIn(slot.site, key);
-  const access = accessTo(subject, receiver, () => real ?? functionOf(subject, slot));
-  const found = !takePass(access) && functionDoubleFor(subject, !real);
-  return (
-    !!found && answer(callFunctionDouble(found, { ...access, key: found.member as Key }, args))
-  );
-}
-
-/** A guard does not know its own function, so that is looked for where the module keeps it. */
-export function functionOf(subject: GuardedFunction, slot = subject.site.latest): unknown {
-  const {
-    site: { file },
-    key,
-  } = subject;
-  const paths =
-    key === 'exports.default' ? [['exports', 'default'], ['exports']] : [key.split('.')];
-  const candidates = [
-    slot && readVariable(slot.variables, key),
-    subject.value?.deref(),
-    ...paths.flatMap((path) => valuesAt({ file, path })),
-  ];
-  const isIt = (each: unknown): boolean => guardOf(each) === subject;
-  // An anonymous default export has a name only where it is imported.
-  return (
-    candidates.map(realOf).find(isIt) ??
-    allVariables()
-      .map(({ value }) => realOf(value))
-      .find(isIt)
-  );
-}
-
-const active = {
-  __proto__: idleModule,
-  active: true,
-
-  callArrow(
-    this: ModuleSlot,
-    receiver: unknown,
-    key: string,
-    rest: unknown[],
-    ...named: unknown[]
-  ): boolean {
-    return ask(this, receiver, key, argumentsOfArrow(named, rest));
-  },
-
-  skipsCall(this: ModuleSlot, _: unknown, receiver: unknown, key: string): object | undefined {
-    const subject = guardedIn(this.site, key);
-    return !hasPass(accessTo(subject, receiver, () => undefined)) &&
-      functionDoubleFor(subject, true)
-      ? blank
-      : undefined;
-  },
-
-  apply(this: Wrapper, made: Callable, receiver: unknown, args: unknown[]): unknown {
-    if (ask(this, receiver, this.key, args, made)) return idle.result;
-    const inner = swapped.get(this.inner as object);
-    return Reflect.apply(
-      inner && this.remake ? (this.remake(inner) as Callable) : made,
-      receiver,
-      args,
-    );
-  },
-};
-
-Object.defineProperty(
-  active,
-  'call',
-  byKey(function call(this: ModuleSlot, key: string, receiver, args) {
-    return ask(this, receiver, key, args);
-  }),
-);
-
-/** Returns the undo. */
-export function switchModuleOn(site: ModuleSite): () => void {
-  const change = (by: number): void => {
-    const count = (users.get(site) ?? 0) + by;
-    users.set(site, count);
-    Object.setPrototypeOf(site.gate, count > 0 ? active : idleModule);
-  };
-  change(1);
-  return () => change(-1);
 }

@@ -1,12 +1,13 @@
 // A getter that builds a nested client, as in `get messages() { return (this._messages ??= new Messages()); }`.
 import { records } from '../../runtime/slots.js';
 import { buildsResult } from '../facts/function-facts.js';
+import type { Access } from '../model/access.js';
 import { type Callable, chainOf, findMember, hasBehaviour } from '../model/members.js';
-import { nestedIn, type Registration } from '../model/registration.js';
-import { standIns } from '../stand-ins/stand-in.js';
+import { standIns } from '../model/proxies.js';
+import { hasMember, nestedIn } from '../model/read-double.js';
+import type { Registration } from '../model/registration.js';
 import { isCalledByTool } from './callers.js';
 import { callDouble } from './forward.js';
-import { type Access, hasMember } from './routing.js';
 
 /** Whether a double's literal stands for part of such a client. Any other value replaces the getter's whole. */
 export function isNestedClient({ receiver, holder, key, half }: Access, value: unknown): boolean {

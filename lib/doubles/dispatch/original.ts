@@ -3,10 +3,10 @@ import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
+import type { Access } from '../model/access.js';
 import { type Callable, findMember } from '../model/members.js';
-import { standIns } from '../stand-ins/stand-in.js';
-import { lacksState } from './forward.js';
-import type { Access } from './routing.js';
+import { standIns } from '../model/proxies.js';
+import { lacksState } from '../model/read-double.js';
 
 /** A use of a member that a double is answering. */
 export interface Call {
@@ -20,7 +20,7 @@ export interface Call {
 interface Context {
   readonly call?: Call;
   /** A guard that is to let one call through, as that is on its way into the real code. */
-  pass?: Access;
+  bypass?: Access;
   readonly isOriginal?: true;
 }
 
@@ -36,7 +36,7 @@ export function trackCalls(): () => void {
 
 /** `hasGuard` says that the double holds the real member, whose guard must not send the call back. */
 export function answering(call: Call, hasGuard: boolean, member: () => unknown): unknown {
-  const result = runWith({ call, pass: hasGuard ? call.access : undefined }, member);
+  const result = runWith({ call, bypass: hasGuard ? call.access : undefined }, member);
   mayBeAwaiting ||= util.types.isPromise(result);
   return result;
 }
@@ -49,16 +49,16 @@ export function isInOriginal(): boolean {
   return contexts.getStore()?.isOriginal === true;
 }
 
-export function hasPass({ receiver, holder, key, findReal }: Access): boolean {
-  const pass = contexts.getStore()?.pass;
+export function hasBypass({ receiver, holder, key, findReal }: Access): boolean {
+  const bypass = contexts.getStore()?.bypass;
   // An arrow or a detached call has another `this` than the caller gave.
-  if (findReal) return pass?.holder === holder;
-  return pass?.key === key && (pass.receiver === receiver || pass.holder === holder);
+  if (findReal) return bypass?.holder === holder;
+  return bypass?.key === key && (bypass.receiver === receiver || bypass.holder === holder);
 }
 
-export function takePass(access: Access): boolean {
-  const isHeld = hasPass(access);
-  if (isHeld) (contexts.getStore() as Context).pass = undefined;
+export function consumeBypass(access: Access): boolean {
+  const isHeld = hasBypass(access);
+  if (isHeld) (contexts.getStore() as Context).bypass = undefined;
   return isHeld;
 }
 
@@ -91,7 +91,7 @@ export function callOriginal(...given: unknown[]): unknown {
   const args = given.length > 0 || half === 'get' ? given : call.args;
   try {
     const result = runWith(
-      { pass: access, isOriginal: true },
+      { bypass: access, isOriginal: true },
       () => Reflect.apply(real, receiver, args) as unknown,
     );
     return isStandIn && util.types.isPromise(result) ? result.catch(explain) : result;

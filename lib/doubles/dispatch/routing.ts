@@ -1,61 +1,22 @@
-import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { describeMember } from '../../common/naming.js';
 import { passesFilter } from '../../runtime/filter.js';
-import { type ClassRecord, type Key, records, type Side } from '../../runtime/slots.js';
+import { type ClassRecord, records, type Side } from '../../runtime/slots.js';
 import { isBuiltBy } from '../facts/class-facts.js';
+import { type Access, IMPLICIT_KEYS } from '../model/access.js';
 import { chainOf, findMember, inspection, isAccessor } from '../model/members.js';
+import { standIns } from '../model/proxies.js';
+import { hasMember } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { currentScope, isInside, openScopes, type Scope } from '../model/scopes.js';
-import { isPartOfStub } from '../model/stubs.js';
-import { standIns } from '../stand-ins/stand-in.js';
-import { isHousekeeping } from './background-work.js';
+import { isBackgroundWork } from './background-work.js';
 import { isForTheProgram } from './callers.js';
 
 /** The receiver is the double itself, whose own code runs for real. */
 export const ITSELF = Symbol('the double itself');
 
-/** A use of a member, which may be a double's to answer. */
-export interface Access {
-  readonly side: Side;
-  readonly receiver: unknown;
-  /** Where in the prototype chain the member is written. */
-  readonly holder: object;
-  readonly key: Key;
-  /** What stands for a receiver that does not inherit from `holder`, as in a detached call. */
-  readonly detachedFrom?: object;
-  /** For an accessor, the half that is used. */
-  readonly half?: 'get' | 'set';
-  /** Set for a member that an instance holds, which is its class's to double. */
-  readonly isOwn?: boolean;
-  /** For a function, which is no member of `holder`. */
-  readonly findReal?: () => unknown;
-}
-
-/** The language and Node use these unasked, so a double that lacks them is no mistake. */
-export const IMPLICIT_KEYS: ReadonlySet<Key> = new Set([
-  'toString',
-  'valueOf',
-  Symbol.toPrimitive,
-  Symbol.toStringTag,
-  Symbol.hasInstance,
-  Symbol.species,
-  util.inspect.custom,
-]);
-
 /** Objects that have doubles of their own, with the ways to find the current one. */
 export const objectDoubles = new WeakMap<object, Set<(scope: Scope) => Registration | undefined>>();
-
-export function hasMember(double: object, key: Key): boolean {
-  if (typeof double === 'function' && isPartOfStub(double, key)) return false;
-  // The second test is for the proxies that automatic mocks are made of.
-  return (
-    findMember(double, key) !== undefined ||
-    (util.types.isProxy(double) &&
-      !(key in Object.prototype) &&
-      Reflect.get(double, key) !== undefined)
-  );
-}
 
 type Accepts = (registration: Registration, access: Access) => boolean;
 
@@ -71,7 +32,7 @@ export function covers(registration: Registration, access: Access): boolean {
   }
   if (options.partial || IMPLICIT_KEYS.has(key)) return false;
   if (isOwn && !isBuiltBy(registration, access.holder, key)) return false;
-  return standIns.has(receiver as object) || !isHousekeeping(registration, access);
+  return standIns.has(receiver as object) || !isBackgroundWork(registration, access);
 }
 
 /** The registration that a class itself has, as seen from a scope. */

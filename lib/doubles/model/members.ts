@@ -1,7 +1,7 @@
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { isClassSyntax } from '../../common/function-text.js';
-import { classOf } from '../../common/prototypes.js';
+import { classOf, dataDescriptor } from '../../common/prototypes.js';
 import { rootPrototypes } from '../../runtime/realm.js';
 import { type ClassRecord, type Key, records, type Side } from '../../runtime/slots.js';
 import { isPartOfStub } from './stubs.js';
@@ -172,4 +172,8 @@ export function isInstance(value: unknown): boolean {
 /** By name, since under jest Node's errors come from another realm. */
 export function isErrorPrototype(prototype: unknown): boolean {
   return isObject(prototype) && chainOf(prototype).some((link) => classOf(link)?.name === 'Error');
+}
+
+export function defineData(target: object, key: Key, value: unknown): boolean {
+  return Reflect.defineProperty(target, key, dataDescriptor(value));
 }

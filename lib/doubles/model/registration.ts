@@ -1,10 +1,6 @@
-import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
-import { describeMember } from '../../common/naming.js';
 import { loadLog } from '../../runtime/load-log.js';
 import type { ClassRecord, Key, Side } from '../../runtime/slots.js';
-import type { Factory } from '../dispatch/factory.js';
-import { readDouble } from '../dispatch/forward.js';
 import type { ProxyOptions } from './types.js';
 
 /** A double that is in force. A copy with another `double` serves one instance, or one nested member. */
@@ -36,6 +32,19 @@ export interface Registration {
   readonly member?: Key;
   /** Set when a second class fits its name, after the call has returned. */
   ambiguity?: ClassyError;
+}
+
+/** Makes a double for each `new`, and knows which instance each is for. */
+export interface Factory {
+  readonly made: object[];
+  readonly doubles: WeakSet<object>;
+  /** While it runs, `new` is real, so that a double can be an instance of the class. */
+  readonly isMaking: boolean;
+  create(registration: Registration, args: ArrayLike<unknown>): Registration;
+  assign(instance: object, own: Registration): void;
+  expect(prototype: object, own: Registration): void;
+  /** The registration of the instance that `chain` starts with, or inherits from. */
+  registrationFor(registration: Registration, chain: readonly object[]): Registration;
 }
 
 export interface Usage {
@@ -83,18 +92,4 @@ export function notThrowing(registration: Registration, step: () => unknown): vo
     if (!(error instanceof ClassyError)) throw error;
     noteProblem(registration, error);
   }
-}
-
-/** The registration for what the double has under `key`. Where that is nothing, it has no members. */
-export function nestedIn(registration: Registration, key: Key): Registration {
-  const value = readDouble(registration, key);
-  const { label, depth = 0 } = registration;
-  return {
-    ...registration,
-    double: isObject(value) ? value : {},
-    label: describeMember(label, key),
-    depth: depth + 1,
-    factory: undefined,
-    member: undefined,
-  };
 }

@@ -20,7 +20,6 @@ export interface Scope {
 export const rootScope = createScope(undefined);
 export const openScopes = new Set<Scope>();
 let storage: AsyncLocalStorage<Scope> | undefined;
-let stopFollowing: (() => void) | undefined;
 
 /** Work can outlive its scope, as a runner's next test does after `done()`. It then gets the outer one. */
 export function currentScope(): Scope {
@@ -37,20 +36,15 @@ export function runIn<Result>(scope: Scope, fn: () => Result): Result {
 export function openScope(): Scope {
   const scope = createScope(currentScope());
   openScopes.add(scope);
-  stopFollowing ??= (
-    require('../register/http-scopes.js') as typeof import('../register/http-scopes.js')
-  ).followRequests();
+
   return scope;
 }
 
 export function closeScope(scope: Scope): void {
   scope.open = false;
   openScopes.delete(scope);
-  if (openScopes.size > 0) return;
   // Tracking slows every promise on older Node versions.
-  storage?.disable();
-  stopFollowing?.();
-  stopFollowing = undefined;
+  if (openScopes.size === 0) storage?.disable();
 }
 
 /** Makes `registration` the double of `subject` in a scope. Returns the undo. */

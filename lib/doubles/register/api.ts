@@ -3,7 +3,7 @@ import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { configure } from '../../config/config.js';
 import { type ClassFilter, setFilter } from '../../runtime/filter.js';
-import { Factory } from '../dispatch/factory.js';
+import { InstanceFactory } from '../dispatch/factory.js';
 import { type Callable, unrouted } from '../model/members.js';
 import { currentScope } from '../model/scopes.js';
 import type {
@@ -12,13 +12,13 @@ import type {
   ProxyOptions,
   StaticProxyOptions,
 } from '../model/types.js';
-import { registerClass } from '../subjects/classes.js';
-import { registerFunction } from '../subjects/functions.js';
-import { registerObject } from '../subjects/objects.js';
 import { setLocator, splitTarget } from '../targets/target-string.js';
 import { autoDoubleOf } from './auto-double.js';
+import { registerClass } from './class-doubles.js';
 import { findLoadedClass } from './find-class.js';
-import { registerModule } from './modules.js';
+import { registerFunction } from './function-doubles.js';
+import { registerModule } from './module-doubles.js';
+import { registerObject } from './object-doubles.js';
 import { clearScope, runInNewScope } from './registry.js';
 
 export { ClassyError };
@@ -53,7 +53,7 @@ export function registerProxyFactory(
     (value) => typeof value === 'function' && !isClassSyntax(value),
   ]);
   checkOptions('registerProxyFactory', options, OPTIONS);
-  const factory = new Factory(make);
+  const factory = new InstanceFactory(make);
   registerClass(target, {
     side: 'instance',
     double: Object.freeze({}),

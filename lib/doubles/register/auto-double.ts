@@ -1,4 +1,3 @@
-import util = require('node:util');
 import { aFunction, check, isObject } from '../../common/checks.js';
 import { sourceOf } from '../../common/function-text.js';
 import { classOf } from '../../common/prototypes.js';
@@ -10,13 +9,14 @@ import {
   type Site,
   sitesByName,
 } from '../../runtime/slots.js';
-import { defineData } from '../dispatch/forward.js';
 import { guardOf } from '../dispatch/function-calls.js';
-import { IMPLICIT_KEYS } from '../dispatch/routing.js';
 import { assignmentsOf, sourceOfMember } from '../facts/class-facts.js';
+import { IMPLICIT_KEYS } from '../model/access.js';
+import { evaluationsOf, isMadeByLibraryOf } from '../model/classes.js';
 import {
   chainOf,
   classesOf,
+  defineData,
   findMember,
   generated,
   hasBehaviour,
@@ -25,13 +25,12 @@ import {
   membersOf,
   parentOf,
 } from '../model/members.js';
-import { realOf } from '../stand-ins/function-proxy.js';
-import { isMadeByLibraryOf } from '../subjects/instance-members.js';
-import { classBehind, evaluationsOf } from '../targets/by-value.js';
+import { realOf } from '../model/proxies.js';
+import { classBehind } from '../targets/by-value.js';
 import { traceReference } from '../targets/exports.js';
 import { peek } from '../targets/holders.js';
 import { recordedInstances } from '../targets/instances.js';
-import { isTwin, namesakesOf } from '../targets/other-builds.js';
+import { isOtherBuildOf, namesakesOf } from '../targets/other-builds.js';
 
 type MakeStub = () => unknown;
 
@@ -40,21 +39,10 @@ const MAX_DEPTH = 6;
 const WRAPPED =
   /^(?:\(0,\s*)?[\w$.#]*(?:bind|[pP]romisify|[dD]ebounce|[tT]hrottle|[mM]emoize|once)\w*(?:\.default)?\)?\(/;
 
-/** Whether a tool gave the double a stub for every method, rather than someone choosing each. */
-export function isGenerated(double: object): boolean {
-  if (generated.has(double)) return true;
-  const isStubInstance =
-    !util.types.isProxy(double) && records.instance.has(parentOf(double) as object);
-  return (
-    isStubInstance &&
-    Object.values(double).some((member) => (member as { isSinonProxy?: true } | null)?.isSinonProxy)
-  );
-}
-
 function autoDoubleOfClass(type: ClassValue, makeStub: MakeStub): object {
   const record = classBehind(type);
   const related = record
-    ? [record, ...namesakesOf(record.site).filter((other) => isTwin(other, record))]
+    ? [record, ...namesakesOf(record.site).filter((other) => isOtherBuildOf(other, record))]
     : [];
   const [instance] = related
     .flatMap(recordedInstances)

@@ -2,9 +2,9 @@ import { ClassyError } from '../../common/errors.js';
 import { isDropped } from '../../runtime/require-cache.js';
 import type { ClassRecord, Site } from '../../runtime/slots.js';
 import { ambiguityError, explainName, nearestNames } from '../diagnostics/not-intercepted.js';
+import { evaluationsOf } from '../model/classes.js';
 import { meaningOf } from '../subjects/class-by-name.js';
-import { evaluationsOf } from '../targets/by-value.js';
-import { isTwin } from '../targets/other-builds.js';
+import { isOtherBuildOf } from '../targets/other-builds.js';
 import { parseTarget } from '../targets/target-string.js';
 
 /** The class that a target string means. Of several evaluations, the latest. */
@@ -17,7 +17,7 @@ export function findLoadedClass(text: string): ClassRecord {
   const found = current.length > 0 ? current : all.slice(-1);
   const [record] = found.slice(-1);
   const isOne = ({ site }: ClassRecord): boolean =>
-    site.file === record?.site.file || (!!record && isTwin(record, site));
+    site.file === record?.site.file || (!!record && isOtherBuildOf(record, site));
   if (!found.every(isOne)) throw ambiguityError(target, sites);
   if (record) return record;
   throw (

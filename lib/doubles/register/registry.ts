@@ -10,6 +10,7 @@ import {
   closeScope,
   currentScope,
   openScope,
+  openScopes,
   rootScope,
   runIn,
   type Scope,
@@ -106,12 +107,18 @@ export interface ScopeHandle {
   end(hasFailed?: boolean): void;
 }
 
+let stopFollowing: (() => void) | undefined;
+
 export function startScope(): ScopeHandle {
   const scope = openScope();
+  stopFollowing ??= (
+    require('./http-scopes.js') as typeof import('./http-scopes.js')
+  ).followRequests();
   return {
     run: (fn) => runIn(scope, fn),
     end(hasFailed) {
       closeScope(scope);
+      if (openScopes.size === 0) stopFollowing = void stopFollowing?.();
       clearScope(scope, hasFailed);
     },
   };

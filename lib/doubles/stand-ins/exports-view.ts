@@ -1,7 +1,6 @@
 import type { Key } from '../../runtime/slots.js';
 import type { Callable } from '../model/members.js';
-import { swapped } from '../subjects/swaps.js';
-import { realBehind } from './view.js';
+import { realBehind, swapped } from '../model/proxies.js';
 
 const exportViews = new WeakMap<object, object>();
 

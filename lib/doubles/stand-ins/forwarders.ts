@@ -1,18 +1,14 @@
 import util = require('node:util');
 import { dataDescriptor } from '../../common/prototypes.js';
 import { records, type Side } from '../../runtime/slots.js';
-import {
-  callDouble,
-  defineData,
-  forwardWrite,
-  readAccessor,
-  readDouble,
-  writeDouble,
-} from '../dispatch/forward.js';
-import { type Access, doubleFor, hasMember } from '../dispatch/routing.js';
+import { forwardWrite, readAccessor, writeDouble } from '../dispatch/accessors.js';
+import { callDouble } from '../dispatch/forward.js';
+import { doubleFor } from '../dispatch/routing.js';
 import { guardsKey } from '../facts/guard-tags.js';
+import type { Access } from '../model/access.js';
 import {
   type Callable,
+  defineData,
   type Descriptor,
   isAccessor,
   isMethod,
@@ -20,6 +16,7 @@ import {
   parentOf,
   patches,
 } from '../model/members.js';
+import { hasMember, readDouble } from '../model/read-double.js';
 
 /** A member of a doubled class, seen from the class or prototype that is to get the patch. */
 export interface Place extends Omit<Member, 'descriptor'> {

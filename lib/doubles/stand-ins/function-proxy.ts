@@ -1,21 +1,17 @@
 // The proxy that stands for a function wherever that has been swapped.
 import { isObject } from '../../common/checks.js';
 import { type Key, records } from '../../runtime/slots.js';
+import { build } from '../bindings/guards.js';
 import { isForTheProgram } from '../dispatch/callers.js';
-import { readDouble } from '../dispatch/forward.js';
 import { accessTo, functionDoubleFor, guardOf } from '../dispatch/function-calls.js';
 import { missingMember } from '../dispatch/missing-member.js';
+import { isBuiltInRecord } from '../model/classes.js';
 import { type Callable, inspection } from '../model/members.js';
+import { readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
-import { build } from '../subjects/guards.js';
-import { isBuiltInRecord } from '../targets/by-value.js';
-import { realBehind, viewOf } from './view.js';
+import { viewOf } from './view.js';
 
 const proxies = new WeakMap<object, object>();
-
-export function realOf(value: unknown): unknown {
-  return realBehind.get(value as object) ?? value;
-}
 
 /** One for good, so that a reference taken under one double follows the next. */
 export function proxyOf(real: Callable): object {

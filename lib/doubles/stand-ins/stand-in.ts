@@ -2,55 +2,44 @@ import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { type ClassRecord, type Key, records } from '../../runtime/slots.js';
+import { readAccessor, runOriginalSetter, writeDouble } from '../dispatch/accessors.js';
 import { isCalledByTool } from '../dispatch/callers.js';
-import {
-  callDouble,
-  defineData,
-  readAccessor,
-  readDouble,
-  runOriginalSetter,
-  writeDouble,
-} from '../dispatch/forward.js';
+import { callDouble } from '../dispatch/forward.js';
 import { missingMember } from '../dispatch/missing-member.js';
-import {
-  type Access,
-  doubleFor,
-  hasMember,
-  IMPLICIT_KEYS,
-  ITSELF,
-  route,
-} from '../dispatch/routing.js';
+import { doubleFor, ITSELF, route } from '../dispatch/routing.js';
+import { type Access, IMPLICIT_KEYS } from '../model/access.js';
+import { isMadeByLibraryOf } from '../model/classes.js';
 import {
   type Callable,
   chainOf,
+  defineData,
   findMember,
   isAccessor,
   isErrorPrototype,
   isMethod,
 } from '../model/members.js';
+import { type StandInFacts, standIns } from '../model/proxies.js';
+import { hasMember, readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
-import { isMadeByLibraryOf } from '../subjects/instance-members.js';
 import { errorFor, printable } from './printing.js';
-
-export const standIns = new WeakMap<object, StandIn>();
 /** What real subclasses have added to a double, which is their state and not the double's answer. */
-const echoes = new WeakMap<Registration, Map<Key, unknown>>();
+const subclassWrites = new WeakMap<Registration, Map<Key, unknown>>();
 
 /**
  * The handler of the proxy that `new` gives for a doubled class. It holds no double: each use
  * looks up the current one. The proxy's target keeps what was written.
  */
-export class StandIn implements ProxyHandler<object> {
+export class StandIn implements ProxyHandler<object>, StandInFacts {
   readonly proxy: object;
   readonly #prototype: object;
   readonly owner: ClassRecord;
-  /** The prototypes of subclasses below the doubled class, whose members stay real. */
+
   readonly realPrototypes: readonly object[];
   readonly #forwarders = new Map<Key, Callable>();
   readonly #functionsRead = new Set<Key>();
   /** What an error has from its constructor, until the double or the program says otherwise. */
   readonly #defaults = new Set<Key>();
-  /** Kept under a factory, so that the next one can make a double for it too. */
+
   readonly constructorArguments: ArrayLike<unknown> | undefined;
   readonly #isError: boolean;
   #fieldsToIgnore: number;
@@ -78,7 +67,6 @@ export class StandIn implements ProxyHandler<object> {
     standIns.set(this.proxy, this);
   }
 
-  /** Throws if a method that no double answers is one that must not run for real. */
   refuse(access: Access): void {
     if (this.realPrototypes.includes(access.holder) || IMPLICIT_KEYS.has(access.key)) return;
     const partial = doubleFor(access, () => true);
@@ -113,7 +101,7 @@ export class StandIn implements ProxyHandler<object> {
     if (found === ITSELF || isPrototype) return Reflect.get(this.#prototype, key, receiver);
 
     const value =
-      found && !this.#isEcho(found, key)
+      found && !this.#isSubclassWrite(found, key)
         ? readAccessor(found, { ...access, half: 'get' })
         : undefined;
     if (found && typeof value === 'function') {
@@ -158,8 +146,11 @@ export class StandIn implements ProxyHandler<object> {
     const isSubclass = this.realPrototypes.length > 0;
     const staysHere = typeof value === 'function' && (isSubclass || this.#forwarders.has(key));
     if (found && !staysHere) {
-      if (isSubclass && (!hasMember(found.double, key) || this.#isEcho(found, key))) {
-        echoes.set(found, (echoes.get(found) ?? new Map<Key, unknown>()).set(key, value));
+      if (isSubclass && (!hasMember(found.double, key) || this.#isSubclassWrite(found, key))) {
+        subclassWrites.set(
+          found,
+          (subclassWrites.get(found) ?? new Map<Key, unknown>()).set(key, value),
+        );
       }
       writeDouble(found, access, value, ran === false);
     }
@@ -183,7 +174,7 @@ export class StandIn implements ProxyHandler<object> {
     const found = doubleFor(this.#access(key));
     return (
       this.#holderOfField(key) !== undefined ||
-      (!!found && hasMember(found.double, key) && !this.#isEcho(found, key))
+      (!!found && hasMember(found.double, key) && !this.#isSubclassWrite(found, key))
     );
   }
 
@@ -222,8 +213,8 @@ export class StandIn implements ProxyHandler<object> {
     };
   }
 
-  #isEcho(found: Registration, key: Key): boolean {
-    const written = this.realPrototypes.length > 0 ? echoes.get(found) : undefined;
+  #isSubclassWrite(found: Registration, key: Key): boolean {
+    const written = this.realPrototypes.length > 0 ? subclassWrites.get(found) : undefined;
     return written?.has(key) === true && Object.is(written.get(key), readDouble(found, key));
   }
 
@@ -240,7 +231,7 @@ export class StandIn implements ProxyHandler<object> {
   #borrowedKeys(target: object): Key[] {
     const found = doubleFor(this.#access(''));
     if (!found || !Object.isExtensible(target)) return [];
-    return this.#sharedData(found.double).filter((key) => !this.#isEcho(found, key));
+    return this.#sharedData(found.double).filter((key) => !this.#isSubclassWrite(found, key));
   }
 
   #sharedData(double: object): Key[] {

@@ -1,19 +1,18 @@
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import type { Key } from '../../runtime/slots.js';
-import { callDouble, readDouble } from '../dispatch/forward.js';
+import { callDouble } from '../dispatch/forward.js';
 import { callFunctionDouble } from '../dispatch/function-calls.js';
-import { type Access, covers } from '../dispatch/routing.js';
+import { covers } from '../dispatch/routing.js';
+import { type Access, FUNCTION } from '../model/access.js';
 import { type Callable, findMember, hasBehaviour, inspecting } from '../model/members.js';
-import { nestedIn, type Registration } from '../model/registration.js';
+import { realBehind } from '../model/proxies.js';
+import { nestedIn, readDouble } from '../model/read-double.js';
+import type { Registration } from '../model/registration.js';
 import { isStub } from '../model/stubs.js';
 
 /** Gives the current double of the object that holds a member, if that member is its to answer. */
 export type Finder = (receiver?: unknown) => Registration | undefined;
-
-/** The key of a view that stands for a function itself, rather than for a member. */
-export const FUNCTION = Symbol('function');
-export const realBehind = new WeakMap<object, object>();
 
 /**
  * A proxy for a function or a nested object that leaves it unchanged. Calls on it, at any depth, go

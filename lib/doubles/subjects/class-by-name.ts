@@ -2,9 +2,10 @@ import { ClassyError } from '../../common/errors.js';
 import { passesFilter } from '../../runtime/filter.js';
 import { type ClassRecord, type Site, sitesByName } from '../../runtime/slots.js';
 import { ambiguityError, explainName, nearestNames } from '../diagnostics/not-intercepted.js';
+import { evaluationsOf, nameOf } from '../model/classes.js';
 import { chainOf } from '../model/members.js';
 import { notThrowing, type Registration } from '../model/registration.js';
-import { classBehind, evaluationsOf, nameOf } from '../targets/by-value.js';
+import { classBehind } from '../targets/by-value.js';
 import { traceExport } from '../targets/exports.js';
 import {
   areInSeveralFiles,
@@ -27,8 +28,8 @@ export function watchName(
   const { registration } = classes;
   const first = meaningOf(target);
   if (isAmbiguous(target, first)) throw ambiguityError(target, sitesMeantBy(target));
-  const hopeless = first.length === 0 && explainName(target);
-  if (hopeless) throw hopeless;
+  const refusal = first.length === 0 && explainName(target);
+  if (refusal) throw refusal;
   for (const meant of first) classes.add(meant);
 
   function update(fresh?: ClassRecord): void {

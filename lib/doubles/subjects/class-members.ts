@@ -3,8 +3,8 @@ import { describeMember } from '../../common/naming.js';
 import { loadLog } from '../../runtime/load-log.js';
 import type { ClassRecord } from '../../runtime/slots.js';
 import { holdPatches, installPatch } from '../bindings/properties.js';
-import { hasMember } from '../dispatch/routing.js';
 import { findMember, holderOf, livePatch, membersOf, patches } from '../model/members.js';
+import { hasMember } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { hasGuard, isStaticFunctionField, patchFor, type Place } from '../stand-ins/forwarders.js';
 

@@ -1,12 +1,12 @@
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { holdPatches, installPatch, removePatch } from '../bindings/properties.js';
+import type { GuardedFunction } from '../dispatch/function-calls.js';
 import { livePatch } from '../model/members.js';
 import type { Registration } from '../model/registration.js';
 import { type Probe, traceReference } from '../targets/exports.js';
 import { allVariables, assign, type Variable } from '../targets/holders.js';
 import { exportsOf } from '../targets/values.js';
-import type { Export } from './module-exports.js';
 
 /**
  * A primitive has no calls to route, so it is replaced for the whole process, in each place that has
@@ -53,4 +53,13 @@ export function replaceConstant(
     return isDone;
   });
   return assigned.length + patched.length > 0;
+}
+
+export interface Export {
+  readonly name: string;
+  readonly value: unknown;
+  readonly guarded?: GuardedFunction;
+  /** Where the value is kept. */
+  readonly holder?: object;
+  readonly probes?: readonly Probe[];
 }

@@ -7,9 +7,9 @@ import { ambiguityError, explainFile, notIntercepted } from '../diagnostics/not-
 import { bypassNote } from '../diagnostics/set-up.js';
 import { type GuardedFunction, guardedIn } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/members.js';
+import { realOf } from '../model/proxies.js';
 import { nearestTo } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
-import { realOf } from '../stand-ins/function-proxy.js';
 import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
 import { exportNamesOf, type Probe, type Trace, traceExport } from '../targets/exports.js';
 import { commonJsModulesAt } from '../targets/required.js';

@@ -1,36 +1,19 @@
-import { isObject, show } from '../../common/checks.js';
-import { ClassyError } from '../../common/errors.js';
+import { show } from '../../common/checks.js';
+import type { ClassyError } from '../../common/errors.js';
 import { readText } from '../../common/files.js';
 import { isClassSyntax, sourceOf } from '../../common/function-text.js';
 import { currentConfig } from '../../config/config.js';
-import { packageOf } from '../../config/packages.js';
 import { fromRoot, isProjectFile } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { modules } from '../../runtime/modules.js';
 import { requireCache } from '../../runtime/require-cache.js';
 import type { Key } from '../../runtime/slots.js';
+import { functionOf, switchModuleOn } from '../bindings/module-guards.js';
 import { explainFile, isBypassed, notIntercepted } from '../diagnostics/not-intercepted.js';
-import { missingSetUp } from '../diagnostics/set-up.js';
-import {
-  functionOf,
-  type GuardedFunction,
-  guardOf,
-  hasGuardText,
-  switchModuleOn,
-} from '../dispatch/function-calls.js';
+import { type GuardedFunction, guardOf, hasGuardText } from '../dispatch/function-calls.js';
 import { isGuardedMember } from '../facts/guard-tags.js';
 import type { Callable } from '../model/members.js';
-import { createRegistration, type Registration } from '../model/registration.js';
+import type { Registration } from '../model/registration.js';
 import { enter, type Scope } from '../model/scopes.js';
-import { nearestTo } from '../model/spelling.js';
-import { register } from '../register/registry.js';
-import { realOf } from '../stand-ins/function-proxy.js';
-import { allVariables, builtInAt, builtInPlacesOf, peek } from '../targets/holders.js';
-import { fileImportedBy } from '../targets/imported.js';
-import { commonJsModules } from '../targets/required.js';
-import { parseTarget, splitTarget } from '../targets/target-string.js';
-import { watchImports } from '../targets/values.js';
-import { watchFunctionName } from './function-by-name.js';
 import { stuckVariable, swapAll } from './swaps.js';
 
 /** The key under which a registration keeps a function's double. */
@@ -88,52 +71,6 @@ export class DoubledFunctions {
   }
 }
 
-export function registerFunction(target: string | Callable, double: Callable): void {
-  const builtIn =
-    typeof target === 'string' && !isProjectName(target) ? builtInAt(target) : undefined;
-  const [specifier, name] = splitTarget(typeof target === 'string' ? target : '');
-  const module = process.getBuiltinModule(specifier);
-  if (module && builtIn === undefined) {
-    const meant = nearestTo(name, Object.keys(module));
-    throw new ClassyError(
-      'CLASSY_UNMATCHED_NAME',
-      `${specifier} has no ${name}. ${meant ? `Did you mean ${meant}?` : 'Check the spelling.'}`,
-    );
-  }
-  const subject = (builtIn ?? realOf(target)) as string | Callable;
-  const label =
-    typeof target === 'string' ? target : (subject as Callable).name || 'an anonymous function';
-  const missing = missingSetUp();
-  if (missing) throw notIntercepted(label, missing);
-  if (typeof subject !== 'string') checkFunction(label, subject);
-
-  const isShared =
-    typeof subject === 'function' && !guardOf(subject) && builtInPlacesOf(subject).length > 0;
-  const registration = createRegistration({
-    side: 'instance',
-    double: { [CALL]: double },
-    options: {},
-    label,
-    isShared,
-  });
-  register(registration, 'function', subject, (scope) => {
-    const functions = new DoubledFunctions(registration, scope);
-    if (typeof subject === 'string') return watchFunctionName(subject, functions);
-    const twin = isShared || guardOf(subject) ? undefined : exportNameOf(subject);
-    functions.add(subject, CALL);
-    if (functions.finish().length > 0) {
-      throw notIntercepted(
-        label,
-        'it is not written at the top level of a project file, and no module exports it or keeps it ' +
-          'in a top-level variable. For a method, use registerObjectProxy on its object',
-      );
-    }
-    functions.verify();
-    if (twin) watchFunctionName(twin, functions);
-    else watchImports(registration);
-  });
-}
-
 export function checkFunction(label: string, value: unknown): void {
   if (typeof value !== 'function')
     throw notIntercepted(label, `it is ${show(value)}, and no function`);
@@ -156,44 +93,4 @@ export function checkFunction(label: string, value: unknown): void {
   );
   const problem = file && explainFile(label, file);
   if (problem) throw problem;
-}
-
-function isProjectName(text: string): boolean {
-  return [...modules.values()].some(({ functions }) =>
-    functions.some(({ key }) => key === text || key === `exports.${text}`),
-  );
-}
-
-/** The string for a dependency's function, which also means it in the package's other module format. */
-function exportNameOf(fn: Callable): string | undefined {
-  const { root } = currentConfig();
-  const imported = allVariables().flatMap(({ site, name: local, value }) => {
-    const [specifier, name] =
-      (realOf(value) === fn && Object.hasOwn(site.imports, local) && site.imports[local]) || [];
-    return specifier ? { file: fileImportedBy(site.file, specifier), name } : [];
-  });
-  const required = commonJsModules().flatMap(([file, module]) => {
-    const exports = peek(module, 'exports');
-    const name =
-      exports === fn ? 'default' : isObject(exports) && peek(exports, fn.name) === fn && fn.name;
-    return name ? { file, name } : [];
-  });
-  const places = [...imported, ...required];
-  // jest can hold several copies of a file, also of one that the project's root has no name for.
-  const byPath = places
-    .filter(({ file }) => file && loadLog.required.has(file))
-    .map(({ file, name }) => `./${fromRoot(root, file as string)}#${name}`);
-  return places
-    .flatMap(({ file, name }) => {
-      const home = file && !isProjectFile(root, file) && packageOf(file);
-      const text = home ? `${home.name}#${name}` : '';
-      return text &&
-        parseTarget(text)
-          .entries()
-          .includes(file as string)
-        ? text
-        : [];
-    })
-    .concat(byPath)
-    .at(0);
 }

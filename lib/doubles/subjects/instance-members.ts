@@ -2,17 +2,18 @@
 import util = require('node:util');
 import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
-import { packageOf } from '../../config/packages.js';
-import { type ClassRecord, type Key, records } from '../../runtime/slots.js';
+import type { ClassRecord, Key } from '../../runtime/slots.js';
+import { instanceObservers } from '../bindings/guards.js';
 import { holdPatches, installPatch } from '../bindings/properties.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
-import { defineData } from '../dispatch/forward.js';
 import { registrationOf } from '../dispatch/routing.js';
 import { assignmentsOf, isBuiltBy, returnsProxy } from '../facts/class-facts.js';
 import { guardsKey } from '../facts/guard-tags.js';
+import { isMadeByLibraryOf } from '../model/classes.js';
 import {
   chainOf,
   classesOf,
+  defineData,
   findMember,
   hasBehaviour,
   isAccessor,
@@ -21,9 +22,9 @@ import {
   parentOf,
   type Patch,
 } from '../model/members.js';
+import { standIns } from '../model/proxies.js';
 import { noteProblem, notThrowing, type Registration } from '../model/registration.js';
 import { currentScope, openScopes } from '../model/scopes.js';
-import { standIns } from '../stand-ins/stand-in.js';
 import { allVariables } from '../targets/holders.js';
 import {
   hasUnrecordedInstances,
@@ -103,13 +104,7 @@ export function patchNewInstance(instance: object): void {
   }
 }
 
-/** winston and redis put their methods on a subclass that they make for each client. */
-export function isMadeByLibraryOf(doubled: ClassRecord, prototype: object): boolean {
-  const site = records.instance.get(prototype)?.site;
-  if (!site || site.topLevel || site.lines || doubled.site.lines) return false;
-  const isBelow = Object.prototype.isPrototypeOf.call(doubled.value.prototype, prototype);
-  return isBelow && packageOf(site.file)?.dir === packageOf(doubled.site.file)?.dir;
-}
+instanceObservers.add(patchNewInstance);
 
 function patchInstance(instance: object, record: ClassRecord, registration: Registration): void {
   if (instance === registration.double) return;

@@ -5,10 +5,9 @@ import { isClassSyntax } from '../../common/function-text.js';
 import { passesFilter } from '../../runtime/filter.js';
 import type { ClassRecord } from '../../runtime/slots.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
-import { Factory } from '../dispatch/factory.js';
-import { readDouble } from '../dispatch/forward.js';
-import { type GuardedFunction, guardOf } from '../dispatch/function-calls.js';
-import { hasMember } from '../dispatch/routing.js';
+import { InstanceFactory } from '../dispatch/factory.js';
+import { guardOf } from '../dispatch/function-calls.js';
+import { isBuiltInRecord } from '../model/classes.js';
 import {
   type Callable,
   chainOf,
@@ -20,17 +19,19 @@ import {
   isMethod,
   membersOf,
 } from '../model/members.js';
-import { nestedIn, type Registration } from '../model/registration.js';
+import { realOf } from '../model/proxies.js';
+import { hasMember, nestedIn, readDouble } from '../model/read-double.js';
+import type { Registration } from '../model/registration.js';
 import { rootScope, type Scope } from '../model/scopes.js';
 import { nearestTo } from '../model/spelling.js';
-import { constructDouble, realOf } from '../stand-ins/function-proxy.js';
-import { classBehind, isBuiltInRecord, recordOf } from '../targets/by-value.js';
-import type { Probe, Trace } from '../targets/exports.js';
+import { constructDouble } from '../stand-ins/function-proxy.js';
+import { classBehind } from '../targets/by-value.js';
+import type { Trace } from '../targets/exports.js';
 import { peek } from '../targets/holders.js';
 import { builtInModules } from '../targets/required.js';
 import { memberOf, valuesAt } from '../targets/values.js';
-import { DoubledClasses } from './classes.js';
-import { replaceConstant } from './constants.js';
+import { DoubledClasses, recordOf } from './classes.js';
+import { type Export, replaceConstant } from './constants.js';
 import { guardedAt } from './function-by-name.js';
 import { DoubledFunctions } from './functions.js';
 import { isStandInExport } from './not-loaded.js';
@@ -223,7 +224,7 @@ export class DoubledExports {
   #addClass(record: ClassRecord, nested: Registration, own: Registration, name: string): void {
     const isConstructor = typeof nested.double === 'function';
     const factory = isConstructor
-      ? new Factory((...args) => constructDouble({ ...own, member: name }, args))
+      ? new InstanceFactory((...args) => constructDouble({ ...own, member: name }, args))
       : undefined;
     const options = { partial: isConstructor ? false : own.options.partial };
     const base = { ...nested, options, classes: new Set<ClassRecord>() };
@@ -234,15 +235,6 @@ export class DoubledExports {
     if (isBuiltInRecord(record)) return;
     new DoubledClasses({ ...base, options: own.options, side: 'static' }, this.scope).add(record);
   }
-}
-
-export interface Export {
-  readonly name: string;
-  readonly value: unknown;
-  readonly guarded?: GuardedFunction;
-  /** Where the value is kept. */
-  readonly holder?: object;
-  readonly probes?: readonly Probe[];
 }
 
 function classOfExport(

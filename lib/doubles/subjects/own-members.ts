@@ -5,22 +5,18 @@ import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { type Key, records } from '../../runtime/slots.js';
+import { switchOn } from '../bindings/guards.js';
 import { holdPatches, installPatch, onRestore } from '../bindings/properties.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
-import { defineData, readAccessor, writeDouble } from '../dispatch/forward.js';
+import { readAccessor, writeDouble } from '../dispatch/accessors.js';
 import { guardOf } from '../dispatch/function-calls.js';
-import {
-  type Access,
-  doubleFor,
-  hasMember,
-  ITSELF,
-  objectDoubles,
-  routeIn,
-} from '../dispatch/routing.js';
+import { doubleFor, ITSELF, objectDoubles, routeIn } from '../dispatch/routing.js';
 import { isBuiltBy, sourceOfMember } from '../facts/class-facts.js';
 import { guardsKey } from '../facts/guard-tags.js';
+import type { Access } from '../model/access.js';
 import {
   classesOf,
+  defineData,
   type Descriptor,
   findMember,
   generated,
@@ -34,12 +30,12 @@ import {
   type Patch,
   unrouted,
 } from '../model/members.js';
-import { nestedIn, notThrowing, type Registration } from '../model/registration.js';
+import { hasMember, nestedIn } from '../model/read-double.js';
+import { notThrowing, type Registration } from '../model/registration.js';
 import type { Scope } from '../model/scopes.js';
 import { accessor } from '../stand-ins/forwarders.js';
 import { type Finder, viewOf } from '../stand-ins/view.js';
 import { allVariables, assign } from '../targets/holders.js';
-import { switchOn } from './guards.js';
 
 // A double and its object can both hold a cycle.
 const MAX_DEPTH = 8;

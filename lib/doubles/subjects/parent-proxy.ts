@@ -1,9 +1,9 @@
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { type ClassRecord, type ClassValue, records } from '../../runtime/slots.js';
+import { build } from '../bindings/guards.js';
+import { isBuiltInRecord } from '../model/classes.js';
 import { parentOf, proxiedParents } from '../model/members.js';
-import { isBuiltInRecord } from '../targets/by-value.js';
-import { build } from './guards.js';
 import { patchNewInstance } from './instance-members.js';
 
 const users = new WeakMap<ClassRecord, number>();

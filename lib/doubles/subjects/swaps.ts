@@ -5,15 +5,16 @@ import { isObject } from '../../common/checks.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
 import { type ClassRecord, type Key, sitesByFile } from '../../runtime/slots.js';
+import { switchModuleOn } from '../bindings/module-guards.js';
 import { holdPatches, installPatch, removePatch } from '../bindings/properties.js';
-import { guardOf, switchModuleOn } from '../dispatch/function-calls.js';
+import { guardOf } from '../dispatch/function-calls.js';
+import { evaluationsOf } from '../model/classes.js';
 import { type Callable, chainOf, proxiedParents, unrouted } from '../model/members.js';
+import { realBehind, realOf, swapped } from '../model/proxies.js';
 import type { Registration } from '../model/registration.js';
 import { isStub } from '../model/stubs.js';
 import { viewOfExports } from '../stand-ins/exports-view.js';
-import { proxyOf, realOf } from '../stand-ins/function-proxy.js';
-import { realBehind } from '../stand-ins/view.js';
-import { evaluationsOf } from '../targets/by-value.js';
+import { proxyOf } from '../stand-ins/function-proxy.js';
 import {
   allVariables,
   assign,
@@ -24,9 +25,6 @@ import {
   type Variable,
 } from '../targets/holders.js';
 import { commonJsModules, commonJsModulesAt } from '../targets/required.js';
-
-/** The proxy of each function that is swapped now. */
-export const swapped = new Map<object, object>();
 const swaps = new Map<object, Swap>();
 /** A runner's mock of a module is a proxy with no mark of its own. */
 const namespaces = new WeakSet<object>();

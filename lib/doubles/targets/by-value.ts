@@ -1,40 +1,12 @@
 import { isObject } from '../../common/checks.js';
 import { isClassSyntax } from '../../common/function-text.js';
-import { passesFilter } from '../../runtime/filter.js';
-import {
-  type ClassRecord,
-  createSlot,
-  idle,
-  records,
-  type Side,
-  type Site,
-} from '../../runtime/slots.js';
-import { explainClass, filteredError, isBuiltIn } from '../diagnostics/not-intercepted.js';
-import { missingSetUp } from '../diagnostics/set-up.js';
+import { type ClassRecord, createSlot, idle, records, type Side } from '../../runtime/slots.js';
 import { delegateOf } from '../facts/class-facts.js';
+import { BUILT_IN, isBuiltInRecord } from '../model/classes.js';
 import { classesOf } from '../model/members.js';
-import { realOf } from '../stand-ins/function-proxy.js';
-import { builtInAt } from './holders.js';
+import { builtInAt, isBuiltIn } from './holders.js';
 
 let adopted = 0;
-
-export function recordOf(given: NewableFunction, side: Side): ClassRecord {
-  const value = realOf(given) as NewableFunction;
-  const record =
-    classBehind(value) ??
-    (side === 'instance' && !missingSetUp() ? adoptBuiltIn(value) : undefined);
-  if (!record || (side === 'static' && isBuiltInRecord(record))) throw explainClass(value);
-  if (!passesFilter(record.site)) throw filteredError(nameOf(record), record.site.file);
-  return record;
-}
-
-export function nameOf({ site, value }: ClassRecord): string {
-  return site.names[0] ?? (value.name || 'an anonymous class');
-}
-
-export function evaluationsOf(site: Site): ClassRecord[] {
-  return site.evaluations.flatMap((evaluation) => evaluation.deref() ?? []);
-}
 
 /** The class that `new value()` builds, if classy can reach it. */
 export function classBehind(value: unknown): ClassRecord | undefined {
@@ -55,14 +27,8 @@ function adopt(value: NewableFunction): ClassRecord | undefined {
   return parent && !isBuiltInRecord(parent) ? recordFor(value, parent.site.file) : undefined;
 }
 
-const BUILT_IN = 'node:';
-
-export function isBuiltInRecord({ site }: ClassRecord): boolean {
-  return site.file === BUILT_IN;
-}
-
 /** Node's classes and `Date`. The language's others, such as `Map`, are what classy itself is made of. */
-function adoptBuiltIn(value: NewableFunction): ClassRecord | undefined {
+export function adoptBuiltIn(value: NewableFunction): ClassRecord | undefined {
   const vm = require('node:vm') as typeof import('node:vm');
   const isLanguage = value.name !== 'Date' && value.name in (vm.runInNewContext('this') as object);
   return isObject(value.prototype) && !isLanguage && isBuiltIn(value)

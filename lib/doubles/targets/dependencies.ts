@@ -3,7 +3,7 @@ import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
 import { isPath } from '../../config/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { realOf } from '../stand-ins/function-proxy.js';
+import { realOf } from '../model/proxies.js';
 import { exportsOf } from './values.js';
 
 /** Under jest, any module of the project may be the first since `resetModules()`. */

@@ -4,7 +4,7 @@ import { modules, type ModuleSite, type ModuleSlot } from '../../runtime/modules
 import type { Key } from '../../runtime/slots.js';
 import { isPlainGetter } from '../facts/function-facts.js';
 import type { Descriptor } from '../model/members.js';
-import { realOf } from '../stand-ins/function-proxy.js';
+import { realOf } from '../model/proxies.js';
 import { builtInModules } from './required.js';
 
 // Others, such as `Object` and `Reflect`, are what classy itself is made of.
@@ -121,4 +121,11 @@ export function builtInAt(text: string): unknown {
       start,
     ),
   );
+}
+
+export function isBuiltIn(value: NewableFunction): boolean {
+  // The program can put a class of its own on the global object, which is then enumerable.
+  const isOwnGlobal = ([owner, key]: [object, Key]): boolean =>
+    owner === globalThis && Object.keys(globalThis).includes(key as string);
+  return builtInPlacesOf(value).some((place) => !isOwnGlobal(place));
 }

@@ -4,10 +4,10 @@ import { isSandboxed } from '../../runtime/realm.js';
 import type { ClassRecord } from '../../runtime/slots.js';
 import { recorderOf } from '../facts/class-facts.js';
 import { classesOf } from '../model/members.js';
-import { standIns } from '../stand-ins/stand-in.js';
+import { standIns } from '../model/proxies.js';
 
 // A class that has needed a search is a client, for which recording is the cheaper way.
-const ROOM_AFTER_SEARCH = 250;
+const RECORDED_AFTER_SEARCH = 250;
 
 export function recordedInstances({ value: { prototype } }: ClassRecord): object[] {
   const seen = classesOf(prototype).flatMap(({ site }) =>
@@ -19,7 +19,7 @@ export function recordedInstances({ value: { prototype } }: ClassRecord): object
 }
 
 export function hasUnrecordedInstances(record: ClassRecord): boolean {
-  return (recorderOf(record)?.site.room ?? -1) < 0;
+  return (recorderOf(record)?.site.instancesLeft ?? -1) < 0;
 }
 
 /** Costs a garbage collection, so the answer is recorded. Gives nothing where there is no inspector. */
@@ -32,7 +32,7 @@ export function searchInstances(record: ClassRecord): object[] | undefined {
   const { site } = recorder ?? record;
   site.instances = found.map((instance) => new WeakRef(instance));
   // The other classes of a site have not been searched.
-  if (site.evaluationCount === 1) site.room = ROOM_AFTER_SEARCH;
+  if (site.evaluationCount === 1) site.instancesLeft = RECORDED_AFTER_SEARCH;
   return recordedInstances(record);
 }
 

@@ -1,11 +1,11 @@
-// A twin is the same class in another build or another installed copy of its package.
+// Finds the same class in another build or another installed copy of its package.
 import path = require('node:path');
 import { currentConfig } from '../../config/config.js';
 import { formatOf } from '../../config/module-format.js';
 import { type Package, packageOf } from '../../config/packages.js';
 import { fromRoot } from '../../config/paths.js';
 import { type ClassRecord, type Site, sitesByName } from '../../runtime/slots.js';
-import { evaluationsOf } from './by-value.js';
+import { evaluationsOf } from '../model/classes.js';
 
 const BUILD_WORDS =
   /^(?:|[cm]?[jt]s|es[m\d]*|esnext|commonjs|modules?|import|require|umd|dist|build|lib|out|src)$/;
@@ -23,10 +23,10 @@ export function namesakesOf(site: Site): ClassRecord[] {
     .flatMap(evaluationsOf);
 }
 
-export function isTwin(record: ClassRecord, meant: ClassRecord | Site): boolean {
+export function isOtherBuildOf(record: ClassRecord, meant: ClassRecord | Site): boolean {
   const [a, b] = [record.site, 'site' in meant ? meant.site : meant];
   if (a.file === b.file || !sharesName(a, b)) return false;
-  // Of the classes that one function makes, the twin of the first is the first.
+  // Of the classes that one function makes, the first corresponds to the first.
   if ('site' in meant && !a.topLevel && !b.topLevel && record.ordinal !== meant.ordinal)
     return false;
   const [home, otherHome] = [packageAround(a), packageAround(b)];

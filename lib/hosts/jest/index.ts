@@ -3,39 +3,21 @@ import path = require('node:path');
 import { checkOptions } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { configAt } from '../../config/config.js';
-import { commentFor, mappingsToSource, mapToFile, readOwnMap, shiftMap } from '../source-maps.js';
 import { applyInsertions, type Insertion, literal, type SourceMap } from '../../rewrite/plan.js';
 import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
-import { innerTransformer } from './inner.js';
+import { commentFor, mappingsToSource, mapToFile, readOwnMap, shiftMap } from '../source-maps.js';
+import {
+  innerTransformer,
+  type Step,
+  type Transformed,
+  type Transformer,
+  type TransformOptions,
+} from './inner.js';
 import { filterV8Coverage, hideFromV8Coverage } from './v8-coverage.js';
 
 export interface Options {
   /** The transformer that compiles each file first, with its options if it has any. */
   transformer?: string | [name: string, options: unknown];
-}
-
-/** The parts of jest's transformer interface that classy uses. */
-export interface TransformOptions {
-  config: { rootDir: string };
-  configString: string;
-  instrument: boolean;
-  supportsStaticESM?: boolean;
-  transformerConfig?: unknown;
-}
-
-export interface Transformed {
-  code: string;
-  map?: unknown;
-}
-
-type Step<Result> = (source: string, file: string, options: TransformOptions) => Result;
-
-export interface Transformer {
-  canInstrument?: boolean;
-  getCacheKey?: Step<string>;
-  getCacheKeyAsync?: Step<Promise<string>>;
-  process?: Step<Transformed>;
-  processAsync?: Step<Promise<Transformed>>;
 }
 
 const RUNTIME = literal(path.join(__dirname, 'runtime.js'));

@@ -3,7 +3,6 @@ import path = require('node:path');
 import { isThenable } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { missingPeer, requireDefault, resolvePeer } from '../../config/peer.js';
-import type { Transformer } from './index.js';
 
 interface Factory extends Transformer {
   createTransformer?(options: unknown): Transformer | Promise<Transformer>;
@@ -50,4 +49,28 @@ export async function innerTransformer(
     made.set(rootDir, (transformer = fresh));
     return transformer;
   };
+}
+
+/** The parts of jest's transformer interface that classy uses. */
+export interface TransformOptions {
+  config: { rootDir: string };
+  configString: string;
+  instrument: boolean;
+  supportsStaticESM?: boolean;
+  transformerConfig?: unknown;
+}
+
+export interface Transformed {
+  code: string;
+  map?: unknown;
+}
+
+export type Step<Result> = (source: string, file: string, options: TransformOptions) => Result;
+
+export interface Transformer {
+  canInstrument?: boolean;
+  getCacheKey?: Step<string>;
+  getCacheKeyAsync?: Step<Promise<string>>;
+  process?: Step<Transformed>;
+  processAsync?: Step<Promise<Transformed>>;
 }

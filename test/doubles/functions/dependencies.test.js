@@ -12,8 +12,8 @@ const files = {
     exports.other = () => 'real';`,
   'node_modules/ms/index.js': `module.exports = () => 'real';`,
   'barrel.mjs': `export { next, next as again } from 'ids';`,
-  'twin.mjs': `import { next } from 'ids';\nexport { next };\nexport * as all from 'ids';`,
-  'stars.mjs': `export * from './barrel.mjs';\nexport * from './twin.mjs';`,
+  'second.mjs': `import { next } from 'ids';\nexport { next };\nexport * as all from 'ids';`,
+  'stars.mjs': `export * from './barrel.mjs';\nexport * from './second.mjs';`,
   'esm.mjs': `
     import { next, next as renamed } from 'ids';
     import * as ids from 'ids';

@@ -186,7 +186,7 @@ scenario(
     files: {
       ...files,
       'vendor.js': 'export function old() { return 1; }',
-      'twin.js': 'export const arrow = () => {};',
+      'second.js': 'export const arrow = () => {};',
     },
   },
   async ({ assert, clear, fails, load, registerFunctionProxy, warningsFrom }) => {
@@ -201,14 +201,14 @@ scenario(
     const [{ old }] = [
       await load('./vendor.js'),
       await load('./kinds.js'),
-      await load('./twin.js'),
+      await load('./second.js'),
     ];
     class Mailer {
       send() {}
     }
     refused('./kinds.js#arow', 'UNMATCHED_NAME', /Did you mean arrow/);
     refused('./nothing.js#a', 'UNMATCHED_NAME', /no module '\.\/nothing\.js'.*project root/);
-    refused('arrow', 'AMBIGUOUS_NAME', /twin\.js#arrow/);
+    refused('arrow', 'AMBIGUOUS_NAME', /second\.js#arrow/);
     refused('./vendor.js#old', 'NOT_INTERCEPTED', /excluded/);
     refused('node:fs#readFileSnyc', 'UNMATCHED_NAME', /Did you mean readFileSync/);
     refused(() => 'a closure', 'NOT_INTERCEPTED', /top level/);

@@ -12,29 +12,16 @@ import {
   type Site,
   type Slot,
 } from '../../runtime/slots.js';
-import { callDouble, forwardWrite, readAccessor } from '../dispatch/forward.js';
-import { hasPass, takePass } from '../dispatch/original.js';
-import { type Access, doubleFor, ITSELF, route } from '../dispatch/routing.js';
+import { forwardWrite, readAccessor } from '../dispatch/accessors.js';
+import { callDouble } from '../dispatch/forward.js';
+import { consumeBypass, hasBypass } from '../dispatch/original.js';
+import { doubleFor, ITSELF, route } from '../dispatch/routing.js';
 import { usesSuper } from '../facts/class-facts.js';
+import type { Access } from '../model/access.js';
 import { type Callable, chainOf, holderOf } from '../model/members.js';
+import { standIns } from '../model/proxies.js';
+import { argumentsOfArrow, blank } from '../stand-ins/blank.js';
 import { construct, isReplaced } from '../stand-ins/construction.js';
-import { standIns } from '../stand-ins/stand-in.js';
-import { patchNewInstance } from './instance-members.js';
-
-/** Stands for a skipped default value. It can be destructured to any depth. */
-export const blank: object = new Proxy(
-  {},
-  {
-    get: (_, key) => (key === Symbol.iterator ? () => Array(64).fill(blank).values() : blank),
-  },
-);
-
-export function argumentsOfArrow(named: unknown[], rest: unknown[]): unknown[] {
-  const args = [...named.map((arg) => (arg === blank ? undefined : arg)), ...rest];
-  // A parameter left out cannot be told from one given as undefined, and is by far the commoner.
-  while (rest.length === 0 && args.length > 0 && args.at(-1) === undefined) args.pop();
-  return args;
-}
 
 /** The class whose guard is asking. */
 function homeOf(slot: Slot, side: Side, receiver: unknown): ClassRecord | undefined {
@@ -63,7 +50,7 @@ export function byKey<Asker>(
 function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
   function call(this: Slot, key: Key, receiver: unknown, args: ArrayLike<unknown>): boolean {
     const access = accessOf(this, side, receiver, key);
-    if (takePass(access)) return false;
+    if (consumeBypass(access)) return false;
     const found = route(access);
     if (found === ITSELF) return false;
     if (found) return answer(callDouble(found, access, args));
@@ -83,7 +70,7 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
 
   function read(this: Slot, receiver: unknown, key: Key): boolean {
     const access: Access = { ...accessOf(this, side, receiver, key), half: 'get' };
-    const found = !takePass(access) && doubleFor(access);
+    const found = !consumeBypass(access) && doubleFor(access);
     return !!found && answer(readAccessor(found, access));
   }
 
@@ -97,12 +84,12 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
     // An implicit constructor stamps private fields on a stand-in, but leaves them empty.
     const isUsable = hasState && !standIns.has(receiver as object);
     const access: Access = { ...accessOf(this, side, receiver, key), half: 'set' };
-    return !takePass(access) && forwardWrite(access, value, isUsable);
+    return !consumeBypass(access) && forwardWrite(access, value, isUsable);
   }
 
   function skipsCall(this: Slot, _: unknown, receiver: unknown, key: Key): object | undefined {
     const access = accessOf(this, side, receiver, key);
-    return !hasPass(access) && doubleFor(access) ? blank : undefined;
+    return !hasBypass(access) && doubleFor(access) ? blank : undefined;
   }
 
   const questions = Object.entries({ callArrow, read, write, skipsCall });
@@ -111,6 +98,9 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
     [`call${suffix}`]: byKey(call),
   };
 }
+
+/** Each is called with an instance that is being built for real, while a double concerns its class. */
+export const instanceObservers = new Set<(instance: object) => void>();
 
 interface Relay extends Slot {
   readonly receiver: object;
@@ -132,7 +122,7 @@ const active = {
   saw(this: Slot, instance: unknown): false {
     if (isObject(instance) && !standIns.has(instance)) {
       recording.saw.call(this, instance);
-      patchNewInstance(instance);
+      instanceObservers.forEach((observer) => observer(instance));
     }
     return false;
   },
@@ -169,7 +159,7 @@ const active = {
   apply(this: Relay, arrow: Callable, _: unknown, args: unknown[]): unknown {
     const side = this.isStatic ? 'static' : 'instance';
     const access = accessOf(this, side, this.receiver, this.key);
-    const found = !takePass(access) && doubleFor(access);
+    const found = !consumeBypass(access) && doubleFor(access);
     return found ? callDouble(found, access, args, arrow) : arrow(...args);
   },
 };
@@ -209,7 +199,7 @@ function addUsers(site: Site, change: number): void {
   if (count > 0) users.set(site, count);
   else users.delete(site);
   // A new prototype, not a flag: V8 folds a guard away again afterwards, as it would not for a flag.
-  Object.setPrototypeOf(site.gate, count > 0 ? active : site.room < 0 ? idle : recording);
+  Object.setPrototypeOf(site.gate, count > 0 ? active : site.instancesLeft < 0 ? idle : recording);
 }
 
 /** Gives the stand-in that a `new` is to return, if any. */

@@ -1,0 +1,33 @@
+import util = require('node:util');
+import type { Key, Side } from '../../runtime/slots.js';
+
+/** A use of a member, which may be a double's to answer. */
+export interface Access {
+  readonly side: Side;
+  readonly receiver: unknown;
+  /** Where in the prototype chain the member is written. */
+  readonly holder: object;
+  readonly key: Key;
+  /** What stands for a receiver that does not inherit from `holder`, as in a detached call. */
+  readonly detachedFrom?: object;
+  /** For an accessor, the half that is used. */
+  readonly half?: 'get' | 'set';
+  /** Set for a member that an instance holds, which is its class's to double. */
+  readonly isOwn?: boolean;
+  /** For a function, which is no member of `holder`. */
+  readonly findReal?: () => unknown;
+}
+
+/** The language and Node use these unasked, so a double that lacks them is no mistake. */
+export const IMPLICIT_KEYS: ReadonlySet<Key> = new Set([
+  'toString',
+  'valueOf',
+  Symbol.toPrimitive,
+  Symbol.toStringTag,
+  Symbol.hasInstance,
+  Symbol.species,
+  util.inspect.custom,
+]);
+
+/** The key of a view that stands for a function itself, rather than for a member. */
+export const FUNCTION = Symbol('function');

@@ -1,0 +1,44 @@
+import { classNameOf } from '../../common/naming.js';
+import { watchMembers } from '../diagnostics/unknown-members.js';
+import { type Callable, chainOf } from '../model/members.js';
+import { realOf } from '../model/proxies.js';
+import { createRegistration } from '../model/registration.js';
+import { CALL, DoubledFunctions } from '../subjects/functions.js';
+import { doubleObject } from '../subjects/objects.js';
+import { globalObjects } from '../targets/holders.js';
+import { builtInModules } from '../targets/required.js';
+import { register } from './registry.js';
+
+export function registerObject(given: object, double: object): void {
+  const object = realOf(given) as object;
+  const label =
+    typeof object === 'function'
+      ? object.name || 'a function'
+      : chainOf(object).length > 1
+        ? `one ${classNameOf(object)}`
+        : 'the object';
+  const registration = createRegistration({
+    side: 'instance',
+    double,
+    options: { partial: true },
+    label,
+    replacesData: true,
+    isShared: isBuiltInObject(object),
+  });
+  register(registration, 'object', object, (scope) => {
+    doubleObject(object, registration, scope);
+    if (typeof object !== 'function' || typeof double !== 'function') return;
+    // A knex handle or an axios instance is called as well.
+    const functions = new DoubledFunctions({ ...registration, double: { [CALL]: double } }, scope);
+    functions.add(object as Callable, CALL);
+    functions.finish();
+  });
+  watchMembers(registration, object);
+}
+
+function isBuiltInObject(object: object): boolean {
+  return (
+    [...globalObjects(), ...builtInModules()].includes(object) ||
+    [process.stdout, process.stderr].includes(object as never)
+  );
+}
