@@ -12,7 +12,7 @@ import {
 import { guardOf } from '../dispatch/function-calls.js';
 import { assignmentsOf, sourceOfMember } from '../facts/class-facts.js';
 import { IMPLICIT_KEYS } from '../model/access.js';
-import { evaluationsOf, isMadeByLibraryOf } from '../model/classes.js';
+import { evaluationsOf, isMadeByLibraryOf } from '../model/class-records.js';
 import {
   chainOf,
   classesOf,

@@ -2,7 +2,7 @@ import { ClassyError } from '../../common/errors.js';
 import { warn } from '../../common/warnings.js';
 import { currentConfig } from '../../config/config.js';
 import { watchMembers } from '../diagnostics/unknown-members.js';
-import { isBuiltInRecord, nameOf } from '../model/classes.js';
+import { isBuiltInRecord, nameOf } from '../model/class-records.js';
 import { standIns } from '../model/proxies.js';
 import { createRegistration, noteProblem, type Registration } from '../model/registration.js';
 import { watchName } from '../subjects/class-by-name.js';

@@ -2,7 +2,7 @@ import { ClassyError } from '../../common/errors.js';
 import { isDropped } from '../../runtime/require-cache.js';
 import type { ClassRecord, Site } from '../../runtime/slots.js';
 import { ambiguityError, explainName, nearestNames } from '../diagnostics/not-intercepted.js';
-import { evaluationsOf } from '../model/classes.js';
+import { evaluationsOf } from '../model/class-records.js';
 import { meaningOf } from '../subjects/class-by-name.js';
 import { isOtherBuildOf } from '../targets/other-builds.js';
 import { parseTarget } from '../targets/target-string.js';

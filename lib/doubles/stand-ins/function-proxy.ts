@@ -5,7 +5,7 @@ import { build } from '../bindings/guards.js';
 import { isForTheProgram } from '../dispatch/callers.js';
 import { accessTo, functionDoubleFor, guardOf } from '../dispatch/function-calls.js';
 import { missingMember } from '../dispatch/missing-member.js';
-import { isBuiltInRecord } from '../model/classes.js';
+import { isBuiltInRecord } from '../model/class-records.js';
 import { type Callable, inspection } from '../model/members.js';
 import { readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';

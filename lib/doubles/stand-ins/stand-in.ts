@@ -8,7 +8,7 @@ import { callDouble } from '../dispatch/forward.js';
 import { missingMember } from '../dispatch/missing-member.js';
 import { doubleFor, ITSELF, route } from '../dispatch/routing.js';
 import { type Access, IMPLICIT_KEYS } from '../model/access.js';
-import { isMadeByLibraryOf } from '../model/classes.js';
+import { isMadeByLibraryOf } from '../model/class-records.js';
 import {
   type Callable,
   chainOf,

@@ -2,7 +2,7 @@ import { ClassyError } from '../../common/errors.js';
 import { passesFilter } from '../../runtime/filter.js';
 import { type ClassRecord, type Site, sitesByName } from '../../runtime/slots.js';
 import { ambiguityError, explainName, nearestNames } from '../diagnostics/not-intercepted.js';
-import { evaluationsOf, nameOf } from '../model/classes.js';
+import { evaluationsOf, nameOf } from '../model/class-records.js';
 import { chainOf } from '../model/members.js';
 import { notThrowing, type Registration } from '../model/registration.js';
 import { classBehind } from '../targets/by-value.js';

@@ -3,7 +3,7 @@ import { classObservers, type ClassRecord, type Side, type Site } from '../../ru
 import { switchOn, switchSitesOn } from '../bindings/guards.js';
 import { explainClass, filteredError } from '../diagnostics/not-intercepted.js';
 import { missingSetUp } from '../diagnostics/set-up.js';
-import { evaluationsOf, isBuiltInRecord, nameOf } from '../model/classes.js';
+import { evaluationsOf, isBuiltInRecord, nameOf } from '../model/class-records.js';
 import { realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';
 import { enter, type Scope } from '../model/scopes.js';

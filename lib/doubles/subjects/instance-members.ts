@@ -9,7 +9,7 @@ import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { registrationOf } from '../dispatch/routing.js';
 import { assignmentsOf, isBuiltBy, returnsProxy } from '../facts/class-facts.js';
 import { guardsKey } from '../facts/guard-tags.js';
-import { isMadeByLibraryOf } from '../model/classes.js';
+import { isMadeByLibraryOf } from '../model/class-records.js';
 import {
   chainOf,
   classesOf,

@@ -7,7 +7,7 @@ import type { ClassRecord } from '../../runtime/slots.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { InstanceFactory } from '../dispatch/factory.js';
 import { guardOf } from '../dispatch/function-calls.js';
-import { isBuiltInRecord } from '../model/classes.js';
+import { isBuiltInRecord } from '../model/class-records.js';
 import {
   type Callable,
   chainOf,

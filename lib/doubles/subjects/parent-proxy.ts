@@ -2,7 +2,7 @@ import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { type ClassRecord, type ClassValue, records } from '../../runtime/slots.js';
 import { build } from '../bindings/guards.js';
-import { isBuiltInRecord } from '../model/classes.js';
+import { isBuiltInRecord } from '../model/class-records.js';
 import { parentOf, proxiedParents } from '../model/members.js';
 import { patchNewInstance } from './instance-members.js';
 

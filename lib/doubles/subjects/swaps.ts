@@ -8,7 +8,7 @@ import { type ClassRecord, type Key, sitesByFile } from '../../runtime/slots.js'
 import { switchModuleOn } from '../bindings/module-guards.js';
 import { holdPatches, installPatch, removePatch } from '../bindings/properties.js';
 import { guardOf } from '../dispatch/function-calls.js';
-import { evaluationsOf } from '../model/classes.js';
+import { evaluationsOf } from '../model/class-records.js';
 import { type Callable, chainOf, proxiedParents, unrouted } from '../model/members.js';
 import { realBehind, realOf, swapped } from '../model/proxies.js';
 import type { Registration } from '../model/registration.js';

@@ -2,7 +2,7 @@ import { isObject } from '../../common/checks.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { type ClassRecord, createSlot, idle, records, type Side } from '../../runtime/slots.js';
 import { delegateOf } from '../facts/class-facts.js';
-import { BUILT_IN, isBuiltInRecord } from '../model/classes.js';
+import { BUILT_IN, isBuiltInRecord } from '../model/class-records.js';
 import { classesOf } from '../model/members.js';
 import { builtInAt, isBuiltIn } from './holders.js';
 

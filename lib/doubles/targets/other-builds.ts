@@ -5,7 +5,7 @@ import { formatOf } from '../../config/module-format.js';
 import { type Package, packageOf } from '../../config/packages.js';
 import { fromRoot } from '../../config/paths.js';
 import { type ClassRecord, type Site, sitesByName } from '../../runtime/slots.js';
-import { evaluationsOf } from '../model/classes.js';
+import { evaluationsOf } from '../model/class-records.js';
 
 const BUILD_WORDS =
   /^(?:|[cm]?[jt]s|es[m\d]*|esnext|commonjs|modules?|import|require|umd|dist|build|lib|out|src)$/;
