@@ -94,7 +94,7 @@ async function passes(source, file, { flags, includes, throws }, core) {
 function rewrite(source, file, { flags }) {
   try {
     const plan = planRewrite(source, file, flags.includes('module') ? 'module' : 'unknown', {
-      module: { canCopy: () => false },
+      isProject: true,
     });
     return applyInsertions(source, plan.insertions);
   } catch (error) {

@@ -4,7 +4,6 @@ import { ClassyError } from '../common/errors.js';
 import { currentConfig } from '../config/config.js';
 import { formatOf } from '../config/module-format.js';
 import { isProjectFile, realPath } from '../config/paths.js';
-import { canCopyFor } from '../hosts/node/copyable-imports.js';
 import { mayHoldClass, mayHoldFunction, type Plan } from '../rewrite/plan.js';
 import { tryPlan } from '../rewrite/try-plan.js';
 
@@ -44,14 +43,14 @@ export function sourcesUnder(start: string, withDependencies: boolean): string[]
 /** A source's plan, or why it would load unchanged. */
 export function planOf(source: string, file: string): Plan | string {
   const { root } = currentConfig();
-  const canCopy = isProjectFile(root, file) ? canCopyFor(file, root) : undefined;
-  if (!(canCopy && mayHoldFunction(source)) && !mayHoldClass(source))
+  const isProject = isProjectFile(root, file);
+  if (!(isProject && mayHoldFunction(source)) && !mayHoldClass(source))
     return { classes: [], insertions: [] };
   const { plan, error, isLimit } = tryPlan(
     source,
     file,
     formatOf(file) === 'module' ? 'module' : 'unknown',
-    { module: canCopy && { canCopy } },
+    { isProject },
   );
   if (error === undefined) return plan;
   return isLimit ? error : `unparsable: ${error}`;

@@ -1,7 +1,10 @@
 // Each insertion lies between two comments, so that a function's text alone tells what was inserted.
-export const marked = (text: string): string => `/*${'<'}$*/${text}/*${'>'}$*/`;
+/** After a slash, a mark would start a line comment. It then has a space on both sides of its `/*<$`. */
+export function marked(text: string, previous: string | undefined): string {
+  return `${previous === '/' ? ` /*${'<'}$ */` : `/*${'<'}$*/`}${text}/*${'>'}$*/`;
+}
 
-const MARK = /\/\*([<>])\$\*\//g;
+const MARK = /(?: (?=\/\*<\$ ))?\/\*([<>])\$ ?\*\//g;
 
 export function withoutMarks(text: string): string {
   return text.replace(MARK, '');

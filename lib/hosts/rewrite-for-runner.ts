@@ -1,7 +1,6 @@
 import type { Config } from '../config/config.js';
 import { isExcluded } from '../config/file-patterns.js';
 import { isOwnCode, isProjectFile, realPath } from '../config/paths.js';
-import { canCopyFor } from './node/copyable-imports.js';
 import { BUILD } from '../rewrite-cache/rewrite-cache.js';
 import {
   callResultsNote,
@@ -29,7 +28,6 @@ export interface RunnerFile {
   /** Whether it runs as CommonJS, in a registry of the runner's that classy cannot read. */
   readonly isRequired?: boolean;
   readonly isReprinted?: boolean;
-  readonly keepsImportsLive?: boolean;
 }
 
 const WATCH_REQUIRE = `${IGNORE_HINT}require=__classy$.watchRequire(require);`;
@@ -51,7 +49,6 @@ export function insertionsForRunner({
   prelude,
   isRequired,
   isReprinted,
-  keepsImportsLive,
 }: RunnerFile): readonly Insertion[] {
   const file = realPath(loadedAs);
   if (isOwnCode(file) || isRewritten(code)) return [];
@@ -76,7 +73,7 @@ export function insertionsForRunner({
     ignoreHints: true,
     isReprinted,
     prelude: isRequired && isProject ? prelude + WATCH_REQUIRE : prelude,
-    module: isProject ? { canCopy: canCopyFor(file, config.root), keepsImportsLive } : undefined,
+    isProject,
   });
   if (error !== undefined) return skip({ cause: 'unparsable', detail: error });
   debug('rewritten %s', file);

@@ -1,30 +1,12 @@
 import zlib = require('node:zlib');
-import { modifiedAt, readText } from '../common/files.js';
 import type { Outcome, Syntax } from '../rewrite/plan.js';
 
 /** What is known of one version of a source. */
 export interface Entry extends Outcome {
-  /** The project's other files whose text went into the plan. */
-  readonly inputs?: readonly Input[];
   /** How it was parsed. A plan holds for any syntax, and a complaint does not. */
   readonly syntax?: Syntax;
   /** The `mappings` of the source map for the whole plan, once some run has needed them. */
   readonly mappings?: string;
-}
-
-type Input = readonly [file: string, mtime: number | undefined, digest: string];
-
-export function inputFor(file: string): Input {
-  return [file, modifiedAt(file), wholeDigestOf(file)];
-}
-
-export function isUnchanged([file, mtime, digest]: Input): boolean {
-  return modifiedAt(file) === mtime || wholeDigestOf(file) === digest;
-}
-
-function wholeDigestOf(file: string): string {
-  const text = readText(file);
-  return hex(zlib.crc32(text)) + digestOf(text);
 }
 
 /** With the checksum of its UTF-8, 64 bits. `node:crypto` is slow to load, and tests stub it. */

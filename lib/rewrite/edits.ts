@@ -4,7 +4,15 @@ import type { Insertion } from './plan.js';
 import { endOf, outerStartOf } from './syntax.js';
 
 /** Where several texts start at one offset, the lower layer goes first. */
-export const Layer = { blockStart: 0, declaration: 1, blockReturn: 2, guard: 3, end: 4 } as const;
+export const Layer = {
+  blockStart: 0,
+  declaration: 1,
+  blockReturn: 2,
+  separator: 3,
+  guard: 4,
+  read: 5,
+  end: 6,
+} as const;
 
 interface Edit {
   readonly insertion: Insertion;
@@ -64,7 +72,10 @@ export class Edits {
       .sort((a, b) => a.insertion[0] - b.insertion[0] || a.order - b.order)
       .map(({ insertion, isBare }) =>
         hasMarks && !isBare
-          ? (insertion.with(1, marked(insertion[1])) as unknown as Insertion)
+          ? (insertion.with(
+              1,
+              marked(insertion[1], this.source[insertion[0] - 1]),
+            ) as unknown as Insertion)
           : insertion,
       );
   }

@@ -1,40 +1,33 @@
 // Lets a double reach a function that has no guard, through the module-level variables that hold it.
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
+import { type Imports, openImports } from './live-imports.js';
 import { functionIn } from './member-values.js';
 import { type FoundFunction, literal } from './plan.js';
+import { type Store, surveyOf, varsIn } from './scopes.js';
 import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
-import { type ModuleBody, namesIn, surveyOf } from './variables.js';
-
-/** Whether an import can be copied into a variable unseen. `name` is `*` for a namespace. */
-export type CanCopy = (specifier: string, name: string) => boolean;
-
-export interface ImportRules {
-  readonly canCopy: CanCopy;
-  /** Such an import is then read anew at each use, and not copied. */
-  readonly keepsImportsLive?: boolean;
-}
+import { type ModuleBody, namesIn } from './variables.js';
 
 export interface Variables {
-  /** Whether each can be assigned. */
-  readonly names: Map<string, boolean>;
+  /** A getter for each, and a setter for each that can be assigned. */
+  readonly accessors: string[];
   /** The specifier and the export that each import is of. */
-  readonly imports: Record<string, readonly [specifier: string, name: string]>;
-  /** The imports that can be given another value. */
-  readonly copies: string[];
+  readonly imports: Imports['sources'];
+  /** Those that start as `[]` or `{}`, and so are there to be filled later. */
+  readonly collections: string[];
+  readonly declarations: string;
 }
-
-export const IMPORT_PREFIX = '$classy_';
 
 export function openVariables(
   out: ClassEdits,
   program: ModuleBody,
   functions: readonly FoundFunction[],
-  { canCopy, keepsImportsLive }: ImportRules,
 ): Variables {
-  const { assigned, imports: calls, hoisted } = surveyOf(program);
-  const variables: Variables = { names: new Map(), imports: {}, copies: [] };
-  const mayAssign = (name: string): boolean => assigned.has(name) || assigned.has('eval');
+  const survey = surveyOf(program);
+  const { sources: imports, accessors: opened, declarations } = openImports(out, program, survey);
+  const canAssign = new Map(Object.keys(imports).map((name) => [name, opened.has(name)]));
+  const collections: string[] = [];
+  const mayAssign = (name: string): boolean => survey.assigned.has(name) || survey.usesEval;
   const needsNoSetter = (name: string): boolean =>
     functions.some(({ key, isInexact }) => key === name && !isInexact);
 
@@ -50,47 +43,60 @@ export function openVariables(
         out.insertBare(startOf(node) + 'const'.length, '*/let');
       }
       for (const name of names)
-        variables.names.set(name, isOpened || node.kind === 'let' || node.kind === 'var');
-      for (const declarator of node.declarations) noteAwaitedImport(declarator, variables);
+        canAssign.set(name, isOpened || node.kind === 'let' || node.kind === 'var');
+      for (const declarator of node.declarations) {
+        noteAwaitedImport(declarator, imports);
+        if (isEmpty(declarator.init)) collections.push(...namesIn(declarator.id));
+      }
       // The next statement may already call what this one has made.
       if (node.declarations.some(({ init }) => isMadeByCall(init)))
         out.insert(endOf(statement), progress(out));
-    } else if (
-      /^(Function|Class)Declaration$/.test(node.type) &&
-      'id' in node &&
-      node.id?.type === 'Identifier'
-    ) {
-      variables.names.set(node.id.name, !needsNoSetter(node.id.name));
-    } else if (node.type === 'ImportDeclaration') {
-      const opened = noteImports(
-        node,
-        variables,
-        (name, local) => !mayAssign(local) && canCopy(node.source.value, name),
-      );
-      if (!keepsImportsLive) for (const each of opened) rename(out, each);
+    } else if (node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration') {
+      for (const name of namesIn(node.id))
+        canAssign.set(name, mayAssign(name) || !needsNoSetter(name));
     }
   }
   // A `var` in a block is the module's too.
-  for (const name of hoisted) if (!variables.names.has(name)) variables.names.set(name, true);
-  if (!keepsImportsLive) exportOriginals(out, program, variables.copies);
-  for (const call of calls) watchImport(out, call);
-  return variables;
+  for (const name of varsIn(program)) if (!canAssign.has(name)) canAssign.set(name, true);
+  for (const call of survey.importCalls) watchImport(out, call);
+  for (const store of survey.stores) watchStore(out, store, canAssign);
+  const accessors = [...canAssign].flatMap(([name, hasSetter]) => {
+    const [read, write] = opened.get(name) ?? [name, `${name}=$classy`];
+    const getter = `${out.hint}get ${name}(){return ${read}}`;
+    return hasSetter ? [getter, `${out.hint}set ${name}($classy){${write}}`] : getter;
+  });
+  return { accessors, imports, collections, declarations };
+}
+
+function isEmpty(init: t.Node | null | undefined): boolean {
+  const node = init && withoutTypes(init);
+  if (node?.type === 'ArrayExpression') return node.elements.length === 0;
+  return node?.type === 'ObjectExpression' && node.properties.length === 0;
+}
+
+const PLAIN_STORES = ['=', '||=', '&&=', '??='];
+const PRIMITIVES = ['BinaryExpression', 'UnaryExpression', 'UpdateExpression'];
+
+/** Tells the slot when a function of the module may have put another function in a variable. */
+function watchStore(out: ClassEdits, store: Store, declared: ReadonlyMap<string, unknown>): void {
+  const { node, isStatement } = store;
+  const names = store.names.filter((name) => declared.has(name));
+  const { type } = withoutTypes(node.right);
+  const isPrimitive = PRIMITIVES.includes(type) || type.endsWith('Literal');
+  if (names.length === 0 || isPrimitive || !PLAIN_STORES.includes(node.operator)) return;
+  const tell = `${out.hint}${out.hasSlot}&&${out.slot}.step(${names.map(literal).join()})`;
+  const [start, end] = [startOf(node), endOf(node)];
+  if (isStatement) out.edits.close(start - 1, [end, `,${tell}`, [out.owner]]);
+  else if (node.left.type === 'Identifier')
+    out.wrap(start, end, '(', `,${tell},${node.left.name})`);
 }
 
 export function progress(out: ClassEdits): string {
   return `;${out.hint}${out.hasSlot}&&${out.slot}.step();`;
 }
 
-/** Only another module of the project can import this one back, and use it before it has run. */
-export function mayBeInCycle(program: ModuleBody, canCopy: CanCopy): boolean {
-  return program.body.some((node) => {
-    const specifier = 'source' in node ? node.source?.value : undefined;
-    return specifier !== undefined && !specifier.startsWith('node:') && !canCopy(specifier, '*');
-  });
-}
-
 /** `const { v4 } = await import('uuid')` tells of a module's exports as a static import does. */
-function noteAwaitedImport({ id, init }: t.VariableDeclarator, { imports }: Variables): void {
+function noteAwaitedImport({ id, init }: t.VariableDeclarator, imports: Imports['sources']): void {
   const call = init?.type === 'AwaitExpression' ? init.argument : undefined;
   const [source] =
     call?.type === 'CallExpression' && call.callee.type === 'Import' ? call.arguments : [];
@@ -110,56 +116,6 @@ function isMadeByCall(init: t.Node | null | undefined): boolean {
     node?.type === 'AwaitExpression' ||
     (node?.type === 'CallExpression' && !functionIn(node))
   );
-}
-
-type Specifier = t.ImportDeclaration['specifiers'][number];
-
-/** Returns those that can be given another value. */
-function noteImports(
-  node: t.ImportDeclaration,
-  variables: Variables,
-  isCopied: (name: string, local: string) => boolean,
-): Specifier[] {
-  if (node.importKind === 'type' || node.phase) return [];
-  return node.specifiers.filter((each) => {
-    if (each.type === 'ImportSpecifier' && each.importKind === 'type') return false;
-    const local = each.local.name;
-    const name =
-      each.type === 'ImportSpecifier'
-        ? (fixedKey(each.imported, false) as string)
-        : each.type === 'ImportDefaultSpecifier'
-          ? 'default'
-          : '*';
-    const isCopy = isCopied(name, local);
-    variables.imports[local] = [node.source.value, name];
-    variables.names.set(local, isCopy);
-    if (isCopy) variables.copies.push(local);
-    return isCopy;
-  });
-}
-
-/** Frees an import's name for its copy. */
-function rename(out: ClassEdits, each: Specifier): void {
-  const { local } = each;
-  const isShorthand = each.type === 'ImportSpecifier' && startOf(each.imported) === startOf(local);
-  if (isShorthand) out.insert(endOf(local), ` as ${IMPORT_PREFIX}${local.name}`);
-  else out.insertBare(startOf(local), IMPORT_PREFIX);
-}
-
-/** An export of the copy would be empty early in a cycle, and would clash with the same one under `export *`. */
-function exportOriginals(out: ClassEdits, program: ModuleBody, copies: readonly string[]): void {
-  for (const node of program.body) {
-    for (const each of node.type === 'ExportNamedDeclaration' && !node.source
-      ? node.specifiers
-      : []) {
-      if (each.type !== 'ExportSpecifier' || !copies.includes(each.local.name)) continue;
-      const isShorthand = startOf(each.local) === startOf(each.exported);
-      out.insertBare(
-        startOf(each.local),
-        IMPORT_PREFIX + (isShorthand ? `${each.local.name} as ` : ''),
-      );
-    }
-  }
 }
 
 /** With no double, `valueOf` gives the same promise, and so no extra tick. */

@@ -1,16 +1,9 @@
 import type * as t from '@babel/types';
+import Module = require('node:module');
 import { ClassEdits, type Edits, Layer } from './edits.js';
-import { liveRead, liveWrite, wrapReads } from './live-imports.js';
 import { guardModuleFunctions } from './module-functions.js';
 import { placeOf } from './module-table.js';
-import {
-  IMPORT_PREFIX,
-  type ImportRules,
-  mayBeInCycle,
-  openVariables,
-  progress,
-  type Variables,
-} from './module-variables.js';
+import { openVariables, progress, type Variables } from './module-variables.js';
 import { type FoundFunction, literal, MODULE } from './plan.js';
 import { startOfList } from './slot-declarations.js';
 import { bindingOf } from './steps.js';
@@ -22,9 +15,8 @@ export interface ModuleFacts {
   readonly file: string;
   readonly functions: readonly FoundFunction[];
   readonly imports: Variables['imports'];
+  readonly collections: readonly string[];
 }
-
-export type ModuleOptions = ImportRules;
 
 /** Guards a module's functions, and gives its slot an object with an accessor for each variable. */
 export function planModule(
@@ -32,39 +24,24 @@ export function planModule(
   slot: string,
   whole: t.Program,
   file: string,
-  rules: ImportRules,
 ): FoundFunction[] {
   const program = bodyOf(whole);
   // An import cycle can call a hoisted function before any statement of its module has run.
-  const canRunEarly = mayBeInCycle(program, rules.canCopy) && program.body.some(declaresFunction);
+  const canRunEarly = program.body.some(mayLeadBack) && program.body.some(declaresFunction);
   const out = canRunEarly
     ? new EarlyEdits(edits, MODULE, slot)
     : new ClassEdits(edits, MODULE, slot);
   const functions = guardModuleFunctions(out, program);
-  const { names, imports, copies } = openVariables(out, program, functions, rules);
-  if (names.size === 0 && functions.length === 0 && !out.source.includes('import')) return [];
+  const { accessors, declarations, imports, collections } = openVariables(out, program, functions);
+  if (accessors.length === 0 && functions.length === 0 && !out.source.includes('import')) return [];
 
   const { hint } = out;
-  const [live, copied] = rules.keepsImportsLive ? [copies, []] : [[], copies];
-  const accessors = [...names].flatMap(([name, canAssign]) => {
-    const [read, write] = live.some((each) => each === name)
-      ? [liveRead(out, name), liveWrite(out, name, '$classy')]
-      : [name, `${name}=$classy`];
-    return [
-      `${hint}get ${name}(){return ${read}}`,
-      ...(canAssign ? [`${hint}set ${name}($classy){${write}}`] : []),
-    ];
-  });
-  const facts: ModuleFacts = { file, functions, imports };
+  const facts: ModuleFacts = { file, functions, imports, collections };
   const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(facts)},{${accessors.join()}}):void 0`;
-  const copying = copied.map((name) => `${name}=${IMPORT_PREFIX}${name}`);
-  const declared =
-    (copied.length > 0 ? `${hint}var ${copying.join()};` : '') +
-    (live.length > 0 ? wrapReads(out, program, live) : '');
   const start = canRunEarly
-    ? `${hint}function ${slot}$(){${copying.map((copy) => `try{${copy}}catch{}`).join('')}return ${slot}=${create}}` +
-      `${declared}${hint}var ${slot}=${slot}??${slot}$()${progress(out)}`
-    : `${declared}${hint}const ${slot}=${create};`;
+    ? `${hint}function ${slot}$(){${slot}=${create}${progress(out)}return ${slot}}` +
+      `${declarations}${hint}var ${slot}=${slot}??${slot}$()${progress(out)}`
+    : `${declarations}${hint}const ${slot}=${create}${progress(out)}`;
   const { offset, lead } = startOfList(program, program.body, out.source);
   edits.insert([offset, lead + start, [MODULE]], Layer.declaration);
   edits.insert([out.source.length, `\n${progress(out)}`, [MODULE]], Layer.end);
@@ -91,6 +68,15 @@ function bodyOf(program: t.Program): ModuleBody {
   return isWrapper && !hasExport && fn.body.type === 'BlockStatement' && fn.body.body.length > 0
     ? fn.body
     : program;
+}
+
+/** Any module but a built-in one may import this one back. */
+function mayLeadBack(node: t.Node): boolean {
+  return (
+    'source' in node &&
+    node.source?.type === 'StringLiteral' &&
+    !Module.isBuiltin(node.source.value)
+  );
 }
 
 function declaresFunction(node: t.Node): boolean {

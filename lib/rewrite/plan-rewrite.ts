@@ -14,7 +14,7 @@ import { guardAssigned } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
 import { namesOf } from './names.js';
 import { parseFile, parseOutline } from './parse.js';
-import { type ModuleOptions, planModule } from './plan-module.js';
+import { planModule } from './plan-module.js';
 import { type FoundClass, IGNORE_HINT, type Plan, type Syntax } from './plan.js';
 import { inlineClassIn, type Shape, shapesIn } from './shapes.js';
 import {
@@ -26,8 +26,8 @@ import {
 import { referenceOf } from './steps.js';
 
 export interface PlanOptions {
-  /** Given for a module of the project, whose functions are guarded as well. */
-  readonly module?: ModuleOptions;
+  /** A module of the project has its functions guarded and its variables opened as well. */
+  readonly isProject?: boolean;
   /** Marks inserted code for coverage tools that go by the syntax tree and come after classy. */
   readonly ignoreHints?: boolean;
   /** Whether a later tool prints the code anew, which can move comments. */
@@ -49,7 +49,7 @@ export function planRewrite(
   options: PlanOptions = {},
 ): Plan {
   const [{ program }, parsed] =
-    options.module || options.parsesAll
+    options.isProject || options.parsesAll
       ? [parseFile(source, file, syntax), source]
       : parseOutline(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
@@ -73,7 +73,7 @@ export function planRewrite(
   ): void {
     const out = new ClassEdits(edits, classes.length, prefix + classes.length);
     classes.push({ names, line: path.node.loc?.start.line ?? 1 });
-    const lines = options.module && linesOf(path, shape);
+    const lines = options.isProject ? linesOf(path, shape) : undefined;
     declarations.declare(out, path, {
       file,
       names,
@@ -135,8 +135,8 @@ export function planRewrite(
   });
 
   const functions =
-    options.module && program.body.length > 0
-      ? planModule(edits, `${prefix}m`, program, file, options.module)
+    options.isProject && program.body.length > 0
+      ? planModule(edits, `${prefix}m`, program, file)
       : undefined;
   if (options.prelude && program.body.length > 0) {
     const { offset, lead } = startOfList(program, program.body, source);

@@ -2,9 +2,16 @@ export type Syntax = 'commonjs' | 'module' | 'unknown';
 
 /**
  * Text to put at an offset of the source. `owners` are the classes that need it. `origin` is the
- * offset that a stack frame inside the text should report, where that is not `offset`.
+ * offset that a stack frame inside the text should report, where that is not `offset`. With
+ * `coversNext`, the token after the text reports it too.
  */
-export type Insertion = readonly [offset: number, text: string, owners: number[], origin?: number];
+export type Insertion = readonly [
+  offset: number,
+  text: string,
+  owners: number[],
+  origin?: number,
+  coversNext?: true,
+];
 
 /** The owner of what is inserted for a module's functions and variables. */
 export const MODULE = -1;

@@ -38,11 +38,11 @@ export function columnInSource(
 ): number {
   const [start = 0, end = Infinity] = lineStarts(source).slice(line);
   let width = 0;
-  for (const [offset, text, , origin = offset] of insertions) {
+  for (const [offset, text, , origin = offset, coversNext] of insertions) {
     if (offset < start) continue;
     if (offset >= end || column < offset - start + width) break;
     width += text.length;
-    if (column < offset - start + width) return Math.max(origin - start, 0);
+    if (column < offset - start + width + (coversNext ? 1 : 0)) return Math.max(origin - start, 0);
   }
   return column - width;
 }
@@ -71,12 +71,17 @@ function shift(lines: Lines, source: string, insertions: readonly Insertion[]): 
     };
 
     for (let insertion; (insertion = insertions[next]) && insertion[0] < end; next++) {
-      const [offset, text, , origin = offset] = insertion;
+      const [offset, text, , origin = offset, coversNext] = insertion;
       const column = offset - start;
       copyBefore(column);
       const governing = origin >= start ? lastUpTo(segments, origin - start) : undefined;
       if (governing) moved.push(at(governing, column + width));
       width += text.length;
+      if (coversNext && governing) {
+        if (segments[copied]?.[0] === column) copied++;
+        moved.push(at(governing, column + width));
+        continue;
+      }
       // The text after the insertion goes back to the segment that it was in.
       const resumed = lastUpTo(segments, column);
       if (resumed && resumed !== governing && resumed[0] < column)

@@ -17,6 +17,8 @@ export interface ModuleSlot {
   /** An accessor for each variable at the top level. */
   readonly variables: Record<string, unknown>;
   readonly wrappers: Wrapper[];
+  /** The imports that a double has replaced, each with the value that it had then. */
+  replaced?: Map<string, readonly [live: unknown, replacement: unknown]>;
 }
 
 /** A function that a helper made, and the handler of the proxy that it is behind. */
@@ -29,14 +31,28 @@ export interface Wrapper extends ModuleSlot {
 
 export const modules = new Map<string, ModuleSite>();
 export const wrappers = new WeakMap<object, Wrapper>();
-/** Each is called as a module starts, and whenever it may have given its variables new functions. */
-export const moduleObservers = new Set<(slot: ModuleSlot) => void>();
+/** Each is called as a module starts, and whenever it may have given variables new values: those named, or any. */
+export const moduleObservers = new Set<(slot: ModuleSlot, names: readonly string[]) => void>();
 
 export const idleModule = {
   __proto__: idle,
-
-  step(this: ModuleSlot): void {
-    moduleObservers.forEach((observer) => observer(this));
+  step(this: ModuleSlot, ...names: string[]): void {
+    if (moduleObservers.size > 0) for (const observer of moduleObservers) observer(this, names);
+  },
+  /** Returns the slot for as long as the module's imports have to be read through it. */
+  replace(this: ModuleSlot, name: string, live: unknown, value: unknown): ModuleSlot | undefined {
+    this.replaced ??= new Map();
+    if (Object.is(live, value)) this.replaced.delete(name);
+    else this.replaced.set(name, [live, value]);
+    return this.replaced.size > 0 ? this : undefined;
+  },
+  read(this: ModuleSlot, name: string, live: unknown): unknown {
+    const pair = this.replaced?.get(name);
+    if (!pair || Object.is(pair[0], live)) return pair ? pair[1] : live;
+    // The exporting module has assigned its variable since.
+    this.replaced?.delete(name);
+    idleModule.step.call(this, name);
+    return this.variables[name];
   },
 
   wrap(
@@ -73,6 +89,6 @@ export function createModuleSlot(id: string, facts: ModuleFacts, variables: obje
   const slot = { __proto__: site.gate, variables, wrappers: [] } as unknown as ModuleSlot;
   site.runs = site.runs.filter((run) => run.deref()).concat(new WeakRef(slot));
   site.latest = slot;
-  idleModule.step.call(slot);
+
   return slot;
 }

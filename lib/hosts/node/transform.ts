@@ -3,7 +3,7 @@ import type { WarningCode } from '../../common/warnings.js';
 import type { Config } from '../../config/config.js';
 import { isExcluded } from '../../config/file-patterns.js';
 import { isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
-import { type Entry, inputFor, isUnchanged } from '../../rewrite-cache/entry.js';
+import type { Entry } from '../../rewrite-cache/entry.js';
 import type { EntryFile, RewriteCache } from '../../rewrite-cache/rewrite-cache.js';
 import {
   applyInsertions,
@@ -79,26 +79,14 @@ export function createTransform(host: Host): Transform {
     entryFile?: EntryFile,
   ): Entry {
     const cached = entryFile?.read();
-    const isCurrent = cached?.inputs?.every(isUnchanged) ?? true;
-    if (cached && isCurrent && (cached.syntax ?? syntax) === syntax) {
+    if (cached && (cached.syntax ?? syntax) === syntax) {
       debug('cached %s', file);
       host.foundWarm?.(host.config().cacheDir);
       return cached;
     }
     const { tryPlan } =
       require('../../rewrite/try-plan.js') as typeof import('../../rewrite/try-plan.js');
-    const read: string[] = [];
-    const planned = tryPlan(source, file, syntax, {
-      module: isProject
-        ? {
-            canCopy: (
-              require('./copyable-imports.js') as typeof import('./copyable-imports.js')
-            ).canCopyFor(file, host.config().root, read),
-          }
-        : undefined,
-    });
-    const inputs = [...new Set(read)].map(inputFor);
-    const outcome: Entry = inputs.length > 0 ? { ...planned, inputs } : planned;
+    const outcome = tryPlan(source, file, syntax, { isProject });
     if (outcome.error === undefined) debug('rewritten %s', file);
     // Not kept: with more stack to spare, another run may manage it.
     if (outcome.isLimit) {

@@ -4,9 +4,9 @@ import { readText } from '../../common/files.js';
 import { escaped } from '../../common/naming.js';
 import { configAt } from '../../config/config.js';
 import { realPath } from '../../config/paths.js';
-import { mappingsToSource } from '../source-maps.js';
 import { applyInsertions } from '../../rewrite/plan.js';
 import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
+import { mappingsToSource } from '../source-maps.js';
 
 /** A Vite plugin, typed here so that classy needs no Vite to be installed. */
 interface Plugin {
@@ -89,7 +89,6 @@ function classy(options?: Record<string, never>): Plugin {
           file,
           code,
           syntax: 'unknown',
-          keepsImportsLive: true,
         });
         if (insertions.length === 0) return undefined;
         const mappings = mappingsToSource(code, insertions);
