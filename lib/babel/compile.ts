@@ -1,9 +1,9 @@
 import type { Config } from '../config/config.js';
 import { statedFormatOf } from '../config/module-format.js';
 import { isDependency, isOwnCode, realPathOfLoaded } from '../config/paths.js';
-import type { Condition } from '../config/resolve.js';
 import { RewriteCache } from '../rewrite-cache/rewrite-cache.js';
 import { debug } from '../runtime/debug.js';
+import type { Condition } from '../runtime/module-host.js';
 import { configFingerprint, fingerprintOf } from './fingerprint.js';
 import type { Compiled } from './run.js';
 

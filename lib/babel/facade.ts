@@ -1,9 +1,9 @@
-import url = require('node:url');
 import { parse } from 'cjs-module-lexer';
+import url = require('node:url');
 import { readText } from '../common/files.js';
 import type { Config } from '../config/config.js';
 import { statedFormatOf } from '../config/module-format.js';
-import { resolveModule } from '../config/resolve.js';
+import { resolveModule } from '../hosts/resolve.js';
 import { literal } from '../rewrite/plan.js';
 import { compile, isBabelsToCompile } from './compile.js';
 

@@ -6,7 +6,7 @@ import { isFile } from '../common/files.js';
 import type { Config } from '../config/config.js';
 import { statedFormatOf } from '../config/module-format.js';
 import { fileOf, realPathOfLoaded } from '../config/paths.js';
-import { sourceFor } from '../config/resolve.js';
+import { sourceFor } from '../config/source-files.js';
 import { compile, COMPILED_EXTENSIONS, isBabelsToCompile } from './compile.js';
 
 /** The file for a path that is missing. */

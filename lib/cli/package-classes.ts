@@ -3,7 +3,7 @@ import { currentConfig } from '../config/config.js';
 import { formatOf } from '../config/module-format.js';
 import { installedFolder, splitSpecifier } from '../config/packages.js';
 import { fromRoot } from '../config/paths.js';
-import { isPath, resolveModule } from '../config/resolve.js';
+import { isPath } from '../config/source-files.js';
 import {
   exportNamesOf,
   type Origin,
@@ -11,8 +11,9 @@ import {
   type Trace,
   traceExport,
 } from '../doubles/targets/exports.js';
-import { type NameTarget, parseTarget } from '../doubles/targets/target-string.js';
 import { placeIn } from '../doubles/targets/other-builds.js';
+import { type NameTarget, parseTarget } from '../doubles/targets/target-string.js';
+import { resolveModule } from '../hosts/resolve.js';
 import { functionIn } from '../rewrite/member-values.js';
 import { classesIn, type Found, type Row, rowOf } from './project-classes.js';
 import { sourcesUnder } from './sources.js';
@@ -41,8 +42,8 @@ export function classesOfPackage(specifier: string): Row[] {
 
   const rows = new Map<string, Row>();
   const listed = new Set<string>();
-  for (const name of [...capitalisedWordsOf(entries()), 'default']) {
-    const { origins, guesses } = traceExport(entries(), name);
+  for (const name of [...capitalisedWordsOf(entries), 'default']) {
+    const { origins, guesses } = traceExport(entries, name);
     const exported = [...origins, ...guesses].flatMap(classAt);
     const declared = name === 'default' ? [] : declaredAs(name);
     // The string means a class that is written under the name, where there is one.
@@ -59,8 +60,8 @@ export function classesOfPackage(specifier: string): Row[] {
     const inFile = `${packageName}/${fromRoot(dir, found.file)}#${name}`;
     rows.set(idOf(found), rowOf(found, name, isEnough ? target(name).text : inFile));
   }
-  for (const name of new Set(entries().flatMap((file) => exportNamesOf(file)))) {
-    const found = rows.has(name) ? undefined : exportAt(traceExport(entries(), name));
+  for (const name of new Set(entries.flatMap((file) => exportNamesOf(file)))) {
+    const found = rows.has(name) ? undefined : exportAt(traceExport(entries, name));
     if (found)
       rows.set(name, rowOf({ ...found, names: [name], reason: null }, name, target(name).text));
   }

@@ -3,6 +3,7 @@ import fs = require('node:fs');
 import Module = require('node:module');
 import path = require('node:path');
 import { nodeFlags } from '../config/paths.js';
+import { hasLoadedInternal } from '../runtime/loaded-built-ins.js';
 import { isPrivate } from './files.js';
 
 const MAX_AGE_MS = 30 * 24 * 3600 * 1000;
@@ -26,11 +27,10 @@ export function enableCodeCache(dir: string): void {
 
 /** Code from the cache has no counters for its blocks. */
 function mayTakeCoverage(): boolean {
-  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
   return (
     Boolean(process.env.NODE_V8_COVERAGE) ||
     /--(?:inspect|experimental[-_]test[-_]coverage|test[-_]coverage)/.test(nodeFlags) ||
-    Array.prototype.includes.call(moduleLoadList, 'NativeModule inspector')
+    hasLoadedInternal('inspector')
   );
 }
 

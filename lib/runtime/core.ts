@@ -1,6 +1,7 @@
 import type { CoreForAspects } from '../common/core-for-aspects.js';
 import { init } from '../hosts/node/install.js';
-import { loadLog, moduleRan, type Runner, type RunnerRegistry, type Skip } from './load-log.js';
+import { loadLog, moduleRan, type Skip } from './load-log.js';
+import type { ModuleHost } from './module-host.js';
 import { createModuleSlot } from './modules.js';
 import { declareGlobal } from './realm.js';
 import { createSlot, records } from './slots.js';
@@ -17,7 +18,9 @@ export interface Core extends CoreForAspects {
   register?(this: void): void;
   api(): typeof import('../doubles/register/api.js') & { init: typeof init };
   /** An adapter says that it rewrites what a runner loads by itself. */
-  adapted(runner: Runner, registry?: RunnerRegistry): void;
+  adapted(name: string, runner?: ModuleHost): void;
+  /** As `adapted`, for a set-up file that shares no modules with the core. Missing in older copies. */
+  adaptVitest?(): void;
   /** A module has run. `values` are some of its variables, or its `module` object. */
   ran(file: string, values: object): void;
   /** Gives the `require` for a file of the project under jest. */
@@ -47,9 +50,14 @@ export function publishCore(): Core {
       };
     },
     siteOf: (value) => records.static.get(value)?.site,
-    adapted(runner, registry) {
-      Object.assign(loadLog, { adapter: runner, registry });
+    adapted(_, runner = {}) {
+      loadLog.runner = runner;
       showWrittenText();
+    },
+    adaptVitest() {
+      const { vitestHost } =
+        require('../hosts/vitest/runtime.js') as typeof import('../hosts/vitest/runtime.js');
+      this.adapted('vitest', vitestHost);
     },
     ran: moduleRan,
     watchRequire: (given) =>

@@ -1,20 +1,10 @@
+import type { ModuleHost } from './module-host.js';
+
 /** Why a file, or some of its classes, loaded as written. */
 export type Skip =
   | { readonly cause: 'early' | 'excluded' }
   | { readonly cause: 'unparsable'; readonly detail: string }
   | { readonly cause: 'filtered'; readonly names: readonly string[] };
-
-export type Runner = 'jest' | 'vitest';
-
-/** The way into the registry of a runner that loads modules by itself. */
-export interface RunnerRegistry {
-  /** Has the runner give `exports` for a file, until the step that it returns is taken. */
-  replace(file: string, exports: object, required: unknown): () => void;
-  /** Whether the test file is over. */
-  hasEnded?(): boolean;
-  /** Loads a dependency that no transformer sees. */
-  load?(specifier: string, root: string): unknown;
-}
 
 /** What the hooks tell the registry: mostly, what it needs to say why a double cannot take. */
 export const loadLog = {
@@ -23,8 +13,8 @@ export const loadLog = {
   registered: false,
   /** The function that another tool has put in the place of the require hook. */
   replacedCompile: (): unknown => undefined,
-  adapter: undefined as Runner | undefined,
-  registry: undefined as RunnerRegistry | undefined,
+  /** Set where a runner loads modules by itself, and an adapter rewrites them. */
+  runner: undefined as ModuleHost | undefined,
   /** The exports of modules that were doubled in place of being run. */
   standIns: new Map<string, Record<string, unknown>>(),
   skips: new Map<string, Skip>(),

@@ -4,6 +4,7 @@ import { isClassSyntax, sourceOf } from '../../common/function-text.js';
 import { currentConfig } from '../../config/config.js';
 import { isExcluded } from '../../config/file-patterns.js';
 import { fromRoot, isOwnCode, isProjectFile } from '../../config/paths.js';
+import { bypassNote, earlyAdvice, missingSetUp, unseenCause } from '../../hosts/set-up.js';
 import { guessClasses } from '../../rewrite/guess.js';
 import { passesFilter } from '../../runtime/filter.js';
 import { loadLog, type Skip } from '../../runtime/load-log.js';
@@ -15,7 +16,6 @@ import { nearestTo } from '../model/spelling.js';
 import { isBuiltIn } from '../targets/holders.js';
 import { type NameTarget, targetFor } from '../targets/target-string.js';
 import { exportsOf } from '../targets/values.js';
-import { bypassNote, earlyAdvice, missingSetUp, unseenCause, UNTRANSFORMED } from './set-up.js';
 
 const MAX_CHOICES = 4;
 const namesInSkippedFile = new WeakMap<Skip, ReadonlySet<string>>();
@@ -59,7 +59,7 @@ export function explainClass(value: NewableFunction): ClassyError {
   if (found) return skipError(label, ...found);
   const unseen = unseenCause();
   const looksLikeClass = Reflect.ownKeys(Object(value.prototype) as object).length > 1;
-  if (isClassSyntax(value) || (looksLikeClass && loadLog.adapter === 'jest'))
+  if (isClassSyntax(value) || (looksLikeClass && loadLog.runner?.unseenCause))
     return notIntercepted(label, unseen);
   return notIntercepted(
     label,
@@ -120,16 +120,13 @@ export function nearestNames(target: NameTarget): string {
     .sort((a, b) => a.gap - b.gap);
   const exported = nearestTo(
     target.name,
-    target
-      .entries()
-      .flatMap(exportsOf)
-      .flatMap((each) => Object.keys(each as object)),
+    target.entries.flatMap(exportsOf).flatMap((each) => Object.keys(each as object)),
   );
   if (exported)
     nearest.unshift({ text: target.text.slice(0, -target.name.length) + exported, gap: 0 });
   const names = [...new Set(nearest.map(({ text }) => `'${text}'`))].slice(0, 3);
-  const untransformed =
-    target.isPackage && loadLog.adapter === 'jest' ? ` It may be that ${UNTRANSFORMED}.` : '';
+  const unseen = target.isPackage && loadLog.runner?.unseenCause;
+  const untransformed = unseen ? ` It may be that ${unseen}.` : '';
   return (
     untransformed +
     bypassNote() +

@@ -78,7 +78,7 @@ export function isCalledByTool(): boolean {
 /** Whether a built-in is being called by the program or a library of its, and not by Node, classy or a tool. */
 export function isForTheProgram(): boolean {
   // Under jest, built-ins outlive the test file that doubled them.
-  return !loadLog.registry?.hasEnded?.() && unrouted(() => isCallOfProgram(frames()));
+  return !loadLog.runner?.hasEnded?.() && unrouted(() => isCallOfProgram(frames()));
 }
 
 function isCallOfProgram(all: readonly Caller[]): boolean {

@@ -3,10 +3,11 @@ import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { packageOf } from '../../config/packages.js';
 import { fromRoot, isProjectFile } from '../../config/paths.js';
+import { resolveModule } from '../../hosts/resolve.js';
+import { missingSetUp } from '../../hosts/set-up.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules } from '../../runtime/modules.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
-import { missingSetUp } from '../diagnostics/set-up.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
@@ -15,7 +16,6 @@ import { nearestTo } from '../model/spelling.js';
 import { watchFunctionName } from '../subjects/function-by-name.js';
 import { CALL, checkFunction, DoubledFunctions } from '../subjects/functions.js';
 import { allVariables, builtInAt, builtInPlacesOf, peek } from '../targets/holders.js';
-import { fileImportedBy } from '../targets/imported.js';
 import { commonJsModules } from '../targets/required.js';
 import { parseTarget, splitTarget } from '../targets/target-string.js';
 import { watchImports } from '../targets/values.js';
@@ -79,7 +79,7 @@ function exportNameOf(fn: Callable): string | undefined {
   const imported = allVariables().flatMap(({ site, name: local, value }) => {
     const [specifier, name] =
       (realOf(value) === fn && Object.hasOwn(site.imports, local) && site.imports[local]) || [];
-    return specifier ? { file: fileImportedBy(site.file, specifier), name } : [];
+    return specifier ? { file: resolveModule(specifier, site.file, 'import'), name } : [];
   });
   const required = commonJsModules().flatMap(([file, module]) => {
     const exports = peek(module, 'exports');
@@ -96,12 +96,7 @@ function exportNameOf(fn: Callable): string | undefined {
     .flatMap(({ file, name }) => {
       const home = file && !isProjectFile(root, file) && packageOf(file);
       const text = home ? `${home.name}#${name}` : '';
-      return text &&
-        parseTarget(text)
-          .entries()
-          .includes(file as string)
-        ? text
-        : [];
+      return text && parseTarget(text).entries.includes(file as string) ? text : [];
     })
     .concat(byPath)
     .at(0);

@@ -1,10 +1,10 @@
 import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
+import { missingSetUp } from '../../hosts/set-up.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules } from '../../runtime/modules.js';
 import { explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
-import { missingSetUp } from '../diagnostics/set-up.js';
 import { realOf } from '../model/proxies.js';
 import { createRegistration } from '../model/registration.js';
 import type { ModuleProxyOptions } from '../model/types.js';
@@ -28,7 +28,7 @@ export function registerModule(
   if (missing) throw notIntercepted(label, missing);
   const known =
     typeof target === 'string' ? process.getBuiltinModule(target) : (realOf(target) as object);
-  const entries = known ? [] : parseTarget(`${target as string}#default`).entries();
+  const entries = known ? [] : parseTarget(`${target as string}#default`).entries;
   if (!known && entries.length === 0) throw noSuchModule(target as string);
   const isShared = [known, memberOf(known, 'default')].some((each) =>
     builtInModules().includes(each as object),

@@ -67,7 +67,7 @@ export function meaningOf(target: NameTarget): (ClassRecord | Site)[] {
 }
 
 function exportedClasses(target: NameTarget): (ClassRecord | Site)[] {
-  const { origins, probes } = (target.exported ??= traceExport(target.entries(), target.name));
+  const { origins, probes } = (target.exported ??= traceExport(target.entries, target.name));
   const sites = origins.flatMap(
     ({ file, name }) => sitesByName.get(name)?.filter((site) => site.file === file) ?? [],
   );

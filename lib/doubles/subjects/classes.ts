@@ -1,8 +1,8 @@
+import { missingSetUp } from '../../hosts/set-up.js';
 import { passesFilter } from '../../runtime/filter.js';
 import { classObservers, type ClassRecord, type Side, type Site } from '../../runtime/slots.js';
 import { switchOn, switchSitesOn } from '../bindings/guards.js';
 import { explainClass, filteredError } from '../diagnostics/not-intercepted.js';
-import { missingSetUp } from '../diagnostics/set-up.js';
 import { evaluationsOf, isBuiltInRecord, nameOf } from '../model/class-records.js';
 import { realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';

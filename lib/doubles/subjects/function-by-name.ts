@@ -1,10 +1,10 @@
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
+import { bypassNote } from '../../hosts/set-up.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { modules, type ModuleSite } from '../../runtime/modules.js';
 import { excludedFiles, excludedImporter } from '../diagnostics/excluded-importers.js';
 import { ambiguityError, explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
-import { bypassNote } from '../diagnostics/set-up.js';
 import { type GuardedFunction, guardedIn } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
@@ -22,7 +22,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
   const target = parseTarget(text);
   const [specifier] = splitTarget(text);
   const { name, isBare } = target;
-  const entries = target.entries();
+  const entries = target.entries;
   if (!isBare && entries.length === 0) throw noSuchModule(specifier);
   for (const problem of entries.map((file) => explainFile(text, file))) if (problem) throw problem;
 

@@ -1,8 +1,8 @@
 // Follows a name through a module's exports, renames and re-exports, without running anything.
-import Module = require('node:module');
 import type * as t from '@babel/types';
+import Module = require('node:module');
 import { readText } from '../../common/files.js';
-import { type Condition, resolveModule } from '../../config/resolve.js';
+import { resolveModule } from '../../hosts/resolve.js';
 import { propertiesOf } from '../../rewrite/member-values.js';
 import {
   type Bound,
@@ -13,6 +13,7 @@ import {
 } from '../../rewrite/module-table.js';
 import { calleeName, referenceOf } from '../../rewrite/steps.js';
 import { fixedKey, withoutTypes } from '../../rewrite/syntax.js';
+import type { Condition } from '../../runtime/module-host.js';
 import { isSandboxed } from '../../runtime/realm.js';
 
 /** Where a class or function is written, and its name there. */

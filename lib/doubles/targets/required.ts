@@ -2,6 +2,7 @@ import Module = require('node:module');
 import { isObject } from '../../common/checks.js';
 import { realPathOfLoaded } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
+import { loadedBuiltIns } from '../../runtime/loaded-built-ins.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
 
@@ -24,10 +25,9 @@ export function commonJsModulesAt(file: string): object[] {
 
 /** Only modules that are loaded already: loading some of the others prints a warning. */
 export function builtInModules(): object[] {
-  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
-  const loaded = moduleLoadList.map((entry) => entry.replace('NativeModule ', 'node:'));
+  const loaded = loadedBuiltIns().map((id) => `node:${id}`);
   // `fs.promises` loads its module under an internal name.
   return [...loaded, 'node:fs/promises']
-    .filter((id) => id.startsWith('node:') && Module.isBuiltin(id))
+    .filter((id) => Module.isBuiltin(id))
     .map((id) => process.getBuiltinModule(id) as object);
 }

@@ -17,7 +17,7 @@ export function substituteModule(file: string, exports: Record<string, unknown>)
       )
     : exports;
   if (!whole && 'default' in exports) Object.defineProperty(exports, '__esModule', { value: true });
-  const undoInRunner = loadLog.registry?.replace(file, { default: required, ...exports }, required);
+  const undoInRunner = loadLog.runner?.replace?.(file, { default: required, ...exports }, required);
   if (isSandboxed) return () => undoInRunner?.();
 
   const cache = requireCache();

@@ -10,10 +10,12 @@ import {
   splitSpecifier,
 } from '../../config/packages.js';
 import { isDependency } from '../../config/paths.js';
-import { isPath, resolveModule } from '../../config/resolve.js';
+import { isPath } from '../../config/source-files.js';
+import { resolveModule } from '../../hosts/resolve.js';
 import { type Named, passesFilter } from '../../runtime/filter.js';
 import { isDropped } from '../../runtime/require-cache.js';
 import { type Site, sitesByName } from '../../runtime/slots.js';
+import { callers } from '../dispatch/callers.js';
 import type { ClassLocator } from '../model/types.js';
 import type { Trace } from './exports.js';
 
@@ -28,7 +30,7 @@ export interface NameTarget {
   readonly file?: string;
   readonly fits: (file: string) => boolean;
   /** The modules whose exports it may mean: for a package, one for each format. */
-  readonly entries: () => string[];
+  readonly entries: readonly string[];
   /** Where that export comes from, once it has been asked for. */
   exported?: Trace;
 }
@@ -55,41 +57,40 @@ export function parseTarget(text: string): NameTarget {
       name,
       isBare: true,
       fits: (file) => !isDependency(root, file),
-      entries: () => [],
+      entries: [],
     };
   }
 
   const spelled = where.startsWith('file:') ? url.fileURLToPath(where) : where;
   const local = realPathFrom(root, spelled);
-  const resolved = (specifier: string) => (): string[] => {
-    const parent = path.join(root, 'package.json');
-    return [
-      ...new Set(
-        (['require', 'import'] as const).flatMap(
-          (how) => resolveModule(specifier, parent, how) ?? [],
-        ),
-      ),
-    ];
-  };
-  if (!isPath(spelled) && !isFile(local)) {
-    return {
-      text,
-      name,
-      isBare: false,
-      isPackage: true,
-      fits: inPackage(root, spelled),
-      entries: resolved(spelled),
-    };
-  }
-  const file = isFile(local) ? local : undefined;
+  const isLocal = isPath(spelled) || isFile(local);
+  const asSpelled = isLocal && !isPath(spelled) ? [] : filesFor(spelled, root);
+  const entries = isLocal && asSpelled.length === 0 ? filesFor(local, root) : asSpelled;
+  const fitsPath = isLocal ? isModule(local) : inPackage(root, spelled);
+  // An alias, a mapping or `imports` can lead away from what the string spells.
+  const home = isLocal ? undefined : installedFolder(splitSpecifier(spelled).name, root);
+  const isSpelled = (file: string): boolean =>
+    home ? file.startsWith(home + path.sep) : fitsPath(file);
+  const isMapped = entries.length > 0 && !entries.some(isSpelled);
   return {
     text,
     name,
     isBare: false,
-    file,
-    fits: isModule(local),
-    entries: resolved(local),
+    isPackage: isMapped ? entries.some((file) => isDependency(root, file)) : !isLocal,
+    file: isMapped ? entries[0] : isFile(local) ? local : undefined,
+    fits: (file) => entries.includes(file) || (!isMapped && fitsPath(file)),
+    entries,
   };
+}
+
+/** One for each module format. A package that the root cannot see is looked for from the calling file. */
+function filesFor(specifier: string, root: string): string[] {
+  const from = (parent: string): string[] =>
+    (['require', 'import'] as const).flatMap((how) => resolveModule(specifier, parent, how) ?? []);
+  const files = from(path.join(root, 'package.json'));
+  const caller =
+    files.length === 0 && !isPath(specifier) && callers().find((each) => !each.isNode)?.file;
+  return [...new Set(caller && path.isAbsolute(caller) ? from(caller) : files)];
 }
 
 export function labelOf({ name, text }: NameTarget): string {

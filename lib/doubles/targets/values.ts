@@ -4,6 +4,7 @@ import { isObject } from '../../common/checks.js';
 import { readText } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
+import { resolveModule } from '../../hosts/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { idleModule, moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
 import { findMember, unrouted } from '../model/members.js';
@@ -12,7 +13,6 @@ import { notThrowing, type Registration } from '../model/registration.js';
 import { viewOfExports } from '../stand-ins/exports-view.js';
 import type { Probe } from './exports.js';
 import { moduleSlots, readVariable } from './holders.js';
-import { fileImportedBy } from './imported.js';
 import { commonJsModulesAt } from './required.js';
 
 /** The namespaces that `import()` has given while a double was registered. */
@@ -28,7 +28,7 @@ function leadsTo(from: string | undefined, file: string, hops = 4): boolean {
     const specifiers = [...text.matchAll(/\bexport\s*\*\s*from\s*['"]([^'"]+)/g)];
     stars.set(
       from,
-      specifiers.flatMap(([, specifier = '']) => fileImportedBy(from, specifier) ?? []),
+      specifiers.flatMap(([, specifier = '']) => resolveModule(specifier, from, 'import') ?? []),
     );
   }
   return stars.get(from)?.some((next) => leadsTo(next, file, hops - 1)) === true;
@@ -38,7 +38,7 @@ function leadsTo(from: string | undefined, file: string, hops = 4): boolean {
 function importsOf(file: string): unknown[] {
   return moduleSlots().flatMap(({ site, variables }) =>
     Object.entries(site.imports).flatMap(([local, [specifier, name]]) => {
-      if (!leadsTo(fileImportedBy(site.file, specifier), file)) return [];
+      if (!leadsTo(resolveModule(specifier, site.file, 'import'), file)) return [];
       const value = readVariable(variables, local);
       // A package's default export often has the named ones on it, as `nodemailer.createTransport`.
       const isWhole = name === 'default' && !isProjectFile(currentConfig().root, file);
@@ -106,7 +106,7 @@ export function watchFiles(
     void (concerns(file) && notThrowing(registration, () => unrouted(update)));
   const onStep = ({ site }: ModuleSlot): void => {
     const imported = Object.values(site.imports).flatMap(
-      ([specifier]) => fileImportedBy(site.file, specifier) ?? [],
+      ([specifier]) => resolveModule(specifier, site.file, 'import') ?? [],
     );
     const file = [site.file, ...imported].find(concerns);
     if (file) onFile(file);
@@ -136,7 +136,7 @@ export function watchImports(registration: Registration): void {
 function imported(this: ModuleSlot, literal?: string): (namespace: object) => object {
   const specifier = literal ?? computed;
   return (namespace) => {
-    const file = specifier && unrouted(() => fileImportedBy(this.site.file, specifier));
+    const file = specifier && unrouted(() => resolveModule(specifier, this.site.file, 'import'));
     if (file) {
       namespaces.set(file, namespace);
       for (const watcher of watchers) watcher(file);

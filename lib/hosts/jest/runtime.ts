@@ -1,5 +1,5 @@
 // What each file that classy/jest rewrites loads first, inside jest's sandbox.
-import type { RunnerRegistry } from '../../runtime/load-log.js';
+import type { ModuleHost } from '../../runtime/module-host.js';
 
 declare const jest: {
   deepUnmock(name: string): void;
@@ -11,7 +11,30 @@ declare const jest: {
   unstable_unmockModule?(file: string): void;
 };
 
-const registry: RunnerRegistry = {
+const unseenCause =
+  'jest did not pass its file to classy/jest. Check that the file matches the pattern under `transform`, and that `transformIgnorePatterns`, which covers node_modules by default, lets it through';
+
+/** In the sandbox, `createRequire` gives jest's own resolver, with its `moduleNameMapper`. */
+function required(specifier: string, parent: string): string | undefined {
+  try {
+    const { createRequire } = require('node:module') as typeof import('node:module');
+    return createRequire(parent).resolve(specifier);
+  } catch {
+    return undefined;
+  }
+}
+
+const host: ModuleHost = {
+  unseenCause,
+  resolve(specifier, parent, how, inNode) {
+    const file = required(specifier, parent);
+    // Without `--experimental-vm-modules`, each import is compiled to `require`.
+    if (how === 'require' || !('SourceTextModule' in process.getBuiltinModule('node:vm')))
+      return file;
+    // jest gives no way to ask under the conditions of an import. A mapping holds for both.
+    const isMapped = file !== undefined && file !== inNode(specifier, 'require');
+    return isMapped ? file : (inNode(specifier, 'import') ?? file);
+  },
   replace(file, exports, required) {
     jest.doMock(file, () => required);
     jest.unstable_mockModule(file, () => exports);
@@ -21,11 +44,14 @@ const registry: RunnerRegistry = {
     };
   },
   hasEnded: () => jest.isEnvironmentTornDown?.() ?? false,
-  load: (specifier, root) => jest.requireActual(require.resolve(specifier, { paths: [root] })),
+  load: (specifier, root) => {
+    const file = required(specifier, `${root}/package.json`);
+    return file && jest.requireActual(file);
+  },
 };
 
 // Under `automock`, jest would give a mock.
 if (typeof jest === 'object') jest.deepUnmock('../../runtime/shared-core.js');
 (require('../../runtime/shared-core.js') as typeof import('../../runtime/shared-core.js'))
   .sharedCore()
-  .adapted('jest', typeof jest === 'object' ? registry : undefined);
+  .adapted('jest', typeof jest === 'object' ? host : { unseenCause, resolve: host.resolve });

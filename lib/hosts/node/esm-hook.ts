@@ -7,7 +7,7 @@ import {
   transformLoaded,
   transformRequired,
 } from './esm-load.js';
-import { canHookInThread, compilesGivenSource, nodeFeatures } from './node-features.js';
+import { canHookInThread, compilesGivenSource, nodeFeatures, nodeHooks } from './node-features.js';
 import type { EarlyTransform } from './require-hook.js';
 import type { Host, Transform } from './transform.js';
 
@@ -21,7 +21,7 @@ export function installEsmHook(
   host: Host,
   coverage?: CoverageRun,
 ): void {
-  const { register, registerHooks } = Module;
+  const { register, registerHooks } = nodeHooks;
   let inThread: Module.ModuleHooks | undefined;
   let resolving: Module.ModuleHooks | undefined;
   let registerOffThread: (() => void) | undefined;

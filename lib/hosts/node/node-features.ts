@@ -1,4 +1,6 @@
+import Module = require('node:module');
 import { nodeFlags } from '../../config/paths.js';
+import { hasLoadedInternal } from '../../runtime/loaded-built-ins.js';
 
 const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(Number);
 const version = major * 1e6 + minor * 1e3 + patch;
@@ -20,9 +22,11 @@ export const nodeFeatures = {
   compilesImportsAsRequired: version >= 26_002_000 || since(24, 24_018_000),
 };
 
+/** Node's own, from before classy wraps them to keep its load hook last. */
+export const nodeHooks = { register: Module.register, registerHooks: Module.registerHooks };
+
 function hasLoaderThread(): boolean {
-  const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
-  return Array.prototype.includes.call(moduleLoadList, 'NativeModule internal/modules/esm/hooks');
+  return hasLoadedInternal('internal/modules/esm/hooks');
 }
 
 /** Whether the ESM loader will itself compile the CommonJS that a hook on this thread hands it. */

@@ -7,6 +7,7 @@ import { realPath } from '../../config/paths.js';
 import { applyInsertions } from '../../rewrite/plan.js';
 import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
 import { mappingsToSource } from '../source-maps.js';
+import { CHANNEL, openChannel, serve, type Server } from './resolver.js';
 
 /** A Vite plugin, typed here so that classy needs no Vite to be installed. */
 interface Plugin {
@@ -15,6 +16,7 @@ interface Plugin {
   apply: () => boolean;
   config: (config: object) => void;
   configResolved: (config: { root: string }) => void;
+  configureServer: (server: object) => void;
   configureVitest: (context: object) => void;
   load: (id: string) => string | undefined;
   transform: {
@@ -25,6 +27,7 @@ interface Plugin {
 
 interface TestConfig {
   setupFiles?: string | string[];
+  env?: Record<string, string>;
   server?: { deps?: { external?: (string | RegExp)[] } };
 }
 
@@ -32,7 +35,7 @@ type DefineKey = (generator: () => string) => void;
 
 /** What vitest 3.1 and later give a plugin for each project. */
 interface ProjectContext {
-  project: { config: { setupFiles: string[] } };
+  project: { config: { setupFiles: string[]; env?: Record<string, string> } };
   defineCacheKeyGenerator?: DefineKey;
   experimental_defineCacheKeyGenerator?: DefineKey;
 }
@@ -44,6 +47,7 @@ const SETUP = path.join(__dirname, 'setup.mjs').replaceAll(path.sep, '/');
 function classy(options?: Record<string, never>): Plugin {
   checkOptions('classy/vite', options, {}, 'CLASSY_INVALID_CONFIG');
   let root = process.cwd();
+  let channel = '';
   return {
     name: 'classy',
     enforce: 'post',
@@ -54,6 +58,7 @@ function classy(options?: Record<string, never>): Plugin {
     config(config) {
       const test = ((config as { test?: TestConfig }).test ??= {});
       test.setupFiles = [SETUP, test.setupFiles ?? []].flat();
+      test.env = { ...test.env, [CHANNEL]: (channel = openChannel()) };
       const deps = ((test.server ??= {}).deps ??= {});
       const home = escaped(path.join(__dirname, '..', '..', '..').replaceAll(path.sep, '/'));
       deps.external = [
@@ -66,11 +71,14 @@ function classy(options?: Record<string, never>): Plugin {
       root = config.root;
     },
 
+    configureServer: (server) => serve(server as Server),
+
     configureVitest(context) {
       const { project, ...rest } = context as ProjectContext;
       // A project that shares its parent's server has a config that no plugin has seen.
       const others = project.config.setupFiles.filter((file) => realPath(file) !== realPath(SETUP));
       project.config.setupFiles = [SETUP, ...others];
+      project.config.env = { [CHANNEL]: channel, ...project.config.env };
       const defineKey = rest.defineCacheKeyGenerator ?? rest.experimental_defineCacheKeyGenerator;
       defineKey?.(() => JSON.stringify(rewriteKeyOf(configAt(root))));
     },

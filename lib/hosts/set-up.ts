@@ -1,27 +1,25 @@
 // What is wrong with the way that classy was started, as far as the running program can tell.
-import { readText } from '../../common/files.js';
-import { sourceOf } from '../../common/function-text.js';
-import { currentConfig } from '../../config/config.js';
-import { asInstalled } from '../../config/packages.js';
-import { loadLog, type Runner } from '../../runtime/load-log.js';
-import { NEEDS_NODE, otherRuntime } from '../../runtime/other-runtime.js';
-import { isSandboxed } from '../../runtime/realm.js';
-import { requireCache } from '../../runtime/require-cache.js';
+import { readText } from '../common/files.js';
+import { sourceOf } from '../common/function-text.js';
+import { currentConfig } from '../config/config.js';
+import { asInstalled } from '../config/packages.js';
+import { loadLog } from '../runtime/load-log.js';
+import { NEEDS_NODE, otherRuntime } from '../runtime/other-runtime.js';
+import { isSandboxed } from '../runtime/realm.js';
+import { requireCache } from '../runtime/require-cache.js';
+import { isInVitest } from './vitest/runtime.js';
 
 const DOCTOR = '`classy doctor` checks the set-up';
 const PRELOAD = 'Preload classy with --require classy/register';
-
-export const UNTRANSFORMED =
-  'jest did not pass its file to classy/jest. Check that the file matches the pattern under `transform`, and that `transformIgnorePatterns`, which covers node_modules by default, lets it through';
-const MISSING_ADAPTER: Record<Runner, string> = {
+const MISSING_ADAPTER = {
   jest: "jest bypasses Node's hooks. Add this to the jest config: transform: { '\\\\.js$': 'classy/jest' }, or for ts-jest: transform: { '\\\\.ts$': ['classy/jest', { transformer: 'ts-jest' }] }",
   vitest:
     "vitest bypasses Node's hooks. Add this to the vitest config: import classy from 'classy/vite', and plugins: [classy()]. Each of `test.projects` needs the plugin too, or `extends: true`",
 };
 
 export function missingSetUp(): string | undefined {
-  if (loadLog.adapter) return undefined;
-  if ('__vitest_worker__' in globalThis) return MISSING_ADAPTER.vitest;
+  if (loadLog.runner) return undefined;
+  if (isInVitest()) return MISSING_ADAPTER.vitest;
   if (isSandboxed && process.env.JEST_WORKER_ID) return MISSING_ADAPTER.jest;
   if (loadLog.hooked) return undefined;
   if (otherRuntime) return NEEDS_NODE;
@@ -41,7 +39,7 @@ export function earlyAdvice(): string {
 
 /** Why a file has no guards although nothing left it out. */
 export function unseenCause(): string {
-  if (loadLog.adapter === 'jest') return UNTRANSFORMED;
+  if (loadLog.runner?.unseenCause) return loadLog.runner.unseenCause;
   const advice = isPreloaded() ? DOCTOR : PRELOAD;
   return (
     replacedCompile() ??
@@ -58,7 +56,7 @@ export function bypassNote(): string {
 }
 
 function isPreloaded(): boolean {
-  return loadLog.registered || loadLog.adapter !== undefined;
+  return loadLog.registered || loadLog.runner !== undefined;
 }
 
 /** A replacement that calls the hook in turn does no harm, and cannot be told from one that does not. */

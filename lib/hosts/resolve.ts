@@ -1,0 +1,43 @@
+import Module = require('node:module');
+import path = require('node:path');
+import { realPath } from '../config/paths.js';
+import { isPath, sourceFor } from '../config/source-files.js';
+import { loadLog } from '../runtime/load-log.js';
+import type { Condition } from '../runtime/module-host.js';
+import { isSandboxed } from '../runtime/realm.js';
+import { unstubbed } from '../runtime/unstubbed.js';
+
+const found = new Map<string, string>();
+
+/** The real path of the file that the host gives `parent` for a specifier, if that is a file. */
+export function resolveModule(
+  specifier: string,
+  parent: string,
+  how: Condition,
+): string | undefined {
+  if (Module.isBuiltin(specifier)) return undefined;
+  const id = `${how}\0${parent}\0${specifier}`;
+  const file = found.get(id) ?? unstubbed(() => ask(specifier, parent, how));
+  // A miss is not kept, since a test can write the file later.
+  if (file) found.set(id, file);
+  return file;
+}
+
+function ask(specifier: string, parent: string, how: Condition): string | undefined {
+  // jest has each test file load classy anew, and Node's own `require` keeps the resolver.
+  const load = isSandboxed ? Module.createRequire(__filename) : require;
+  const inNode = (wanted: string, as: Condition): string | undefined =>
+    (load('./node/resolver.js') as typeof import('./node/resolver.js')).resolveInNode(
+      wanted,
+      parent,
+      as,
+    );
+  const { runner } = loadLog;
+  const file = runner?.resolve
+    ? runner.resolve(specifier, parent, how, inNode)
+    : inNode(specifier, how);
+  // In a target string, an extension may be left out or be that of the compiled file.
+  const meant = file ?? (isPath(specifier) ? path.resolve(parent, '..', specifier) : undefined);
+  const source = meant && sourceFor(meant);
+  return source && realPath(source);
+}

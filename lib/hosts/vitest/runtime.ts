@@ -1,0 +1,53 @@
+// What classy needs of vitest inside a test's worker. vitest has no public way in for code that it
+// does not load itself, and an import of it from here could find another copy. So two of its globals
+// are used, here and nowhere else.
+import path = require('node:path');
+import { isFile } from '../../common/files.js';
+import { currentConfig } from '../../config/config.js';
+import { fileOf, isDependency } from '../../config/paths.js';
+import type { ModuleHost } from '../../runtime/module-host.js';
+
+interface Mocker {
+  queueMock(id: string, importer: string, factory: () => object): void;
+  queueUnmock(id: string, importer: string): void;
+}
+
+interface Worker {
+  readonly config: { readonly root: string };
+  readonly environment: { viteEnvironment?: string; transformMode?: string; name: string };
+}
+
+/** What `vi.doMock` calls. */
+const mocker = (): Mocker => Reflect.get(globalThis, '__vitest_mocker__') as Mocker;
+const worker = (): Worker => Reflect.get(globalThis, '__vitest_worker__') as Worker;
+
+export function isInVitest(): boolean {
+  return worker() !== undefined;
+}
+
+export const vitestHost: ModuleHost = {
+  resolve(specifier, parent, how, inNode) {
+    // vitest leaves `require`, and all that a dependency imports, to Node.
+    if (how === 'require' || isDependency(currentConfig().root, parent))
+      return inNode(specifier, how);
+    const { config, environment } = worker();
+    // Vite has already turned the imports of a loaded module into URLs.
+    const plain = fileOf(specifier).replace(/\?.*$|^\/@fs(?=\/)|^\/@id\//gs, '');
+    const known = [plain, path.join(config.root, plain)].find(
+      (file) => path.isAbsolute(plain) && isFile(file),
+    );
+    if (known) return known;
+    const { viteEnvironment, transformMode } = environment;
+    const { askVite } = require('./resolver.js') as typeof import('./resolver.js');
+    const id = askVite(
+      plain,
+      parent,
+      viteEnvironment ?? (transformMode === 'web' ? 'client' : 'ssr'),
+    );
+    return path.isAbsolute(id) ? id.replace(/\?.*$/s, '') : inNode(id || plain, how);
+  },
+  replace(file, exports) {
+    mocker().queueMock(file, file, () => exports);
+    return () => mocker().queueUnmock(file, file);
+  },
+};

@@ -1,0 +1,22 @@
+export type Condition = 'import' | 'require';
+
+/** A runner that loads modules by itself, in place of Node. Only its folder under `hosts/` knows which it is. */
+export interface ModuleHost {
+  /** The file that `parent` gets for a specifier. `inNode` asks Node, for what the runner leaves to it. */
+  resolve?(
+    specifier: string,
+    parent: string,
+    how: Condition,
+    inNode: (specifier: string, how: Condition) => string | undefined,
+  ): string | undefined;
+  /** Has the runner give `exports` for a file, until the step that it returns is taken. */
+  replace?(file: string, exports: object, required: unknown): () => void;
+  /** Whether the test file is over. */
+  hasEnded?(): boolean;
+  /** Loads a dependency that the runner shows to no transformer. */
+  load?(specifier: string, root: string): unknown;
+  /** Why a file may have no guards although classy did not leave it out. */
+  readonly unseenCause?: string;
+  /** A file of the runner's own package. */
+  readonly home?: string;
+}
