@@ -4,12 +4,11 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const vm = require('node:vm');
-const { switchSitesOn } = require('../dist/doubles/subjects/guards.js');
+const { switchGuardsOn } = require('../dist/doubles/bindings/guards.js');
 const { createSlot } = require('../dist/runtime/slots.js');
 const { planRewrite } = require('../dist/rewrite/plan-rewrite.js');
 const { applyInsertions } = require('../dist/rewrite/plan.js');
 
-const { switchModuleOn } = require('../dist/doubles/dispatch/function-calls.js');
 const { createModuleSlot } = require('../dist/runtime/modules.js');
 
 const FOLDERS = [
@@ -114,8 +113,8 @@ const switchedOn =
 const CORES = {
   off: { slot: createSlot, module: createModuleSlot },
   on: {
-    slot: switchedOn(createSlot, (site) => switchSitesOn([site])),
-    module: switchedOn(createModuleSlot, switchModuleOn),
+    slot: switchedOn(createSlot, switchGuardsOn),
+    module: switchedOn(createModuleSlot, switchGuardsOn),
   },
 };
 

@@ -1,5 +1,6 @@
 // Lets a double reach a function that has no guard, through the module-level variables that hold it.
 import type * as t from '@babel/types';
+import Module = require('node:module');
 import type { ClassEdits } from './edits.js';
 import { type Imports, openImports } from './live-imports.js';
 import { functionIn } from './member-values.js';
@@ -15,6 +16,8 @@ export interface Variables {
   readonly imports: Imports['sources'];
   /** Those that start as `[]` or `{}`, and so are there to be filled later. */
   readonly collections: string[];
+  /** The specifiers that can lead to a package. */
+  readonly packages: string[];
   readonly declarations: string;
 }
 
@@ -65,7 +68,10 @@ export function openVariables(
     const getter = `${out.hint}get ${name}(){return ${read}}`;
     return hasSetter ? [getter, `${out.hint}set ${name}($classy){${write}}`] : getter;
   });
-  return { accessors, imports, collections, declarations };
+  const packages = [...survey.specifiers].filter(
+    (each) => !each.startsWith('.') && !Module.isBuiltin(each),
+  );
+  return { accessors, imports, collections, packages, declarations };
 }
 
 function isEmpty(init: t.Node | null | undefined): boolean {
@@ -91,8 +97,8 @@ function watchStore(out: ClassEdits, store: Store, declared: ReadonlyMap<string,
     out.wrap(start, end, '(', `,${tell},${node.left.name})`);
 }
 
-export function progress(out: ClassEdits): string {
-  return `;${out.hint}${out.hasSlot}&&${out.slot}.step();`;
+export function progress(out: ClassEdits, event: 'step' | 'end' = 'step'): string {
+  return `;${out.hint}${out.hasSlot}&&${out.slot}.${event}();`;
 }
 
 /** `const { v4 } = await import('uuid')` tells of a module's exports as a static import does. */

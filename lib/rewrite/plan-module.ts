@@ -7,15 +7,16 @@ import { openVariables, progress, type Variables } from './module-variables.js';
 import { type FoundFunction, literal, MODULE } from './plan.js';
 import { startOfList } from './slot-declarations.js';
 import { bindingOf } from './steps.js';
-import { isFunction } from './syntax.js';
+import { fixedKey, isFunction } from './syntax.js';
 import type { ModuleBody } from './variables.js';
 
 /** What the source tells about a module of the project. */
-export interface ModuleFacts {
+export interface ModuleFacts extends Omit<Variables, 'accessors' | 'declarations'> {
   readonly file: string;
   readonly functions: readonly FoundFunction[];
-  readonly imports: Variables['imports'];
-  readonly collections: readonly string[];
+
+  /** The specifiers whose exports it passes on, and which no variable of its own shows. */
+  readonly reexports: readonly string[];
 }
 
 /** Guards a module's functions, and gives its slot an object with an accessor for each variable. */
@@ -32,19 +33,28 @@ export function planModule(
     ? new EarlyEdits(edits, MODULE, slot)
     : new ClassEdits(edits, MODULE, slot);
   const functions = guardModuleFunctions(out, program);
-  const { accessors, declarations, imports, collections } = openVariables(out, program, functions);
-  if (accessors.length === 0 && functions.length === 0 && !out.source.includes('import')) return [];
+  const { accessors, declarations, ...known } = openVariables(out, program, functions);
+  const reexports = reexportsOf(program);
+  const isEmpty =
+    accessors.length + functions.length + reexports.length + known.packages.length === 0;
+  if (isEmpty && !out.source.includes('import')) return [];
 
   const { hint } = out;
-  const facts: ModuleFacts = { file, functions, imports, collections };
-  const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(facts)},{${accessors.join()}}):void 0`;
+  const facts: ModuleFacts = { file, functions, ...known, reexports };
+  const namespaces = reexports.map((_, index) => `${slot}x${index}`);
+  const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(facts)},{${accessors.join()}},[${namespaces.join()}]):void 0`;
   const start = canRunEarly
     ? `${hint}function ${slot}$(){${slot}=${create}${progress(out)}return ${slot}}` +
       `${declarations}${hint}var ${slot}=${slot}??${slot}$()${progress(out)}`
     : `${declarations}${hint}const ${slot}=${create}${progress(out)}`;
   const { offset, lead } = startOfList(program, program.body, out.source);
   edits.insert([offset, lead + start, [MODULE]], Layer.declaration);
-  edits.insert([out.source.length, `\n${progress(out)}`, [MODULE]], Layer.end);
+  // After the statements that they repeat, so that modules run in the order that was written.
+  const imported = reexports.map(
+    (from, at) => `import*as ${namespaces[at]} from ${literal(from)};`,
+  );
+  const end = `\n${progress(out, 'end')}${imported.join('')}`;
+  edits.insert([out.source.length, end, [MODULE]], Layer.end);
   return functions;
 }
 
@@ -68,6 +78,21 @@ function bodyOf(program: t.Program): ModuleBody {
   return isWrapper && !hasExport && fn.body.type === 'BlockStatement' && fn.body.body.length > 0
     ? fn.body
     : program;
+}
+
+/** A project's own named exports are variables of the module that has them. */
+function reexportsOf(program: ModuleBody): string[] {
+  const specifiers = program.body.flatMap((node) => {
+    if (node.type !== 'ExportAllDeclaration' && node.type !== 'ExportNamedDeclaration') return [];
+    if (!node.source || node.exportKind === 'type' || node.attributes?.length) return [];
+    const hasDefault =
+      'specifiers' in node &&
+      node.specifiers.some((each) => 'local' in each && fixedKey(each.local, false) === 'default');
+    return mayLeadBack(node) && (hasDefault || !node.source.value.startsWith('.'))
+      ? node.source.value
+      : [];
+  });
+  return [...new Set(specifiers)];
 }
 
 /** Any module but a built-in one may import this one back. */

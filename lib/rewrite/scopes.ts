@@ -27,6 +27,8 @@ export interface Survey {
   /** The assignments that can run after the module has. */
   readonly stores: Store[];
   readonly importCalls: t.CallExpression[];
+  /** What it imports or requires by a literal. */
+  readonly specifiers: Set<string>;
   /** A direct `eval` can use any variable. */
   usesEval: boolean;
 }
@@ -64,12 +66,15 @@ export function surveyOf(program: ModuleBody): Survey {
     bare: new Set(),
     stores: [],
     importCalls: [],
+    specifiers: new Set(),
     usesEval: false,
   };
   const statementStarts = new Set<number>();
 
   function visit(node: t.Node, parent: t.Node, outer: Scope): void {
     if (node.type === 'Identifier') return read(node, parent, outer);
+    if ('source' in node && node.source?.type === 'StringLiteral')
+      survey.specifiers.add(node.source.value);
     if (NAMES_ONLY.has(node.type)) return noteBare(node);
     if (NO_USES.has(node.type) || isType(node)) return;
     note(node, parent, outer);
@@ -121,7 +126,11 @@ export function surveyOf(program: ModuleBody): Survey {
     }
     if (node.type !== 'CallExpression') return;
     if (node.callee.type === 'Import') survey.importCalls.push(node);
-    survey.usesEval ||= node.callee.type === 'Identifier' && node.callee.name === 'eval';
+    const callee = node.callee.type === 'Identifier' ? node.callee.name : node.callee.type;
+    const [first] = node.arguments;
+    if ((callee === 'Import' || callee === 'require') && first?.type === 'StringLiteral')
+      survey.specifiers.add(first.value);
+    survey.usesEval ||= callee === 'eval';
   }
 
   function noteBare(node: t.Node): void {

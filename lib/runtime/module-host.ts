@@ -17,6 +17,8 @@ export interface ModuleHost {
   load?(specifier: string, root: string): unknown;
   /** Why a file may have no guards although classy did not leave it out. */
   readonly unseenCause?: string;
-  /** A file of the runner's own package. */
-  readonly home?: string;
+  /** The packages that make up the runner, whose calls of built-ins no double is to get. */
+  readonly packages?: readonly string[];
+  /** The one among them that loads modules. */
+  readonly loader?: string;
 }

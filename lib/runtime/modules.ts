@@ -17,6 +17,10 @@ export interface ModuleSlot {
   /** An accessor for each variable at the top level. */
   readonly variables: Record<string, unknown>;
   readonly wrappers: Wrapper[];
+  /** The namespaces of the modules that it exports from, in the order of `site.reexports`. */
+  readonly reexported: readonly object[];
+  /** Whether its last statement has run. */
+  hasRun: boolean;
   /** The imports that a double has replaced, each with the value that it had then. */
   replaced?: Map<string, readonly [live: unknown, replacement: unknown]>;
 }
@@ -30,6 +34,9 @@ export interface Wrapper extends ModuleSlot {
 }
 
 export const modules = new Map<string, ModuleSite>();
+export const modulesByFile = new Map<string, ModuleSite[]>();
+/** In the order of their first runs, so that an index can take up where it left off. */
+export const moduleSites: ModuleSite[] = [];
 export const wrappers = new WeakMap<object, Wrapper>();
 /** Each is called as a module starts, and whenever it may have given variables new values: those named, or any. */
 export const moduleObservers = new Set<(slot: ModuleSlot, names: readonly string[]) => void>();
@@ -38,6 +45,10 @@ export const idleModule = {
   __proto__: idle,
   step(this: ModuleSlot, ...names: string[]): void {
     if (moduleObservers.size > 0) for (const observer of moduleObservers) observer(this, names);
+  },
+  end(this: ModuleSlot): void {
+    this.hasRun = true;
+    idleModule.step.call(this);
   },
   /** Returns the slot for as long as the module's imports have to be read through it. */
   replace(this: ModuleSlot, name: string, live: unknown, value: unknown): ModuleSlot | undefined {
@@ -79,16 +90,33 @@ export const idleModule = {
   },
 };
 
-export function createModuleSlot(id: string, facts: ModuleFacts, variables: object): ModuleSlot {
+export function createModuleSlot(
+  id: string,
+  facts: ModuleFacts,
+  variables: object,
+  reexported: object[] = [],
+): ModuleSlot {
   let site = modules.get(id);
   if (!site) {
     const gate = Object.create(idleModule) as { site: ModuleSite };
     site = gate.site = { ...facts, id, gate, runs: [] };
     modules.set(id, site);
+    modulesByFile.set(site.file, (modulesByFile.get(site.file) ?? []).concat(site));
+    moduleSites.push(site);
   }
-  const slot = { __proto__: site.gate, variables, wrappers: [] } as unknown as ModuleSlot;
+  const slot = {
+    __proto__: site.gate,
+    variables,
+    wrappers: [],
+    reexported,
+    hasRun: false,
+  } as unknown as ModuleSlot;
   site.runs = site.runs.filter((run) => run.deref()).concat(new WeakRef(slot));
   site.latest = slot;
 
   return slot;
+}
+
+export function runsOf({ runs }: ModuleSite): ModuleSlot[] {
+  return runs.flatMap((run) => run.deref() ?? []);
 }

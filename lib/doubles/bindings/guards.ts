@@ -1,5 +1,11 @@
 import { isObject } from '../../common/checks.js';
 import {
+  idleModule,
+  type ModuleSite,
+  type ModuleSlot,
+  type Wrapper,
+} from '../../runtime/modules.js';
+import {
   answer,
   claimPrototype,
   type ClassRecord,
@@ -13,15 +19,22 @@ import {
   type Slot,
 } from '../../runtime/slots.js';
 import { forwardWrite, readAccessor } from '../dispatch/accessors.js';
-import { callDouble } from '../dispatch/forward.js';
+import { markEntry } from '../dispatch/callers.js';
+import { accessTo, answerCall, functionDoubleFor, guardedIn } from '../dispatch/function-calls.js';
 import { consumeBypass, hasBypass } from '../dispatch/original.js';
 import { doubleFor, ITSELF, route } from '../dispatch/routing.js';
 import { usesSuper } from '../facts/class-facts.js';
-import type { Access } from '../model/access.js';
-import { type Callable, chainOf, holderOf } from '../model/members.js';
-import { standIns } from '../model/proxies.js';
+import { type Access, FUNCTION } from '../model/access.js';
+import type { Callable } from '../model/descriptors.js';
+import { chainOf, holderOf } from '../model/members.js';
+import { standIns, swapped } from '../model/proxies.js';
 import { argumentsOfArrow, blank } from '../stand-ins/blank.js';
 import { construct, isReplaced } from '../stand-ins/construction.js';
+import { functionOf } from '../targets/values.js';
+import type { Undo } from './binding.js';
+import { switchOnce } from './kinds.js';
+
+markEntry(__filename, true);
 
 /** The class whose guard is asking. */
 function homeOf(slot: Slot, side: Side, receiver: unknown): ClassRecord | undefined {
@@ -30,13 +43,29 @@ function homeOf(slot: Slot, side: Side, receiver: unknown): ClassRecord | undefi
   return chain.find((record) => record?.slot === slot) ?? slot.record;
 }
 
-function accessOf(slot: Slot, side: Side, receiver: unknown, key: Key): Access {
+/** What a guard is asking about: a member of a class, or a function of a module. */
+function accessOf(
+  slot: Slot | ModuleSlot,
+  side: Side,
+  receiver: unknown,
+  key: Key,
+  real?: Callable,
+): Access {
+  if ('variables' in slot) {
+    const subject = guardedIn(slot.site, key as string);
+    return accessTo(subject, receiver, () => real ?? functionOf(subject, slot));
+  }
   const home = homeOf(slot, side, receiver);
   return { side, receiver, holder: home ? holderOf(home, side) : slot, key };
 }
 
+/** `isGuard` says that the function which asks is on the stack itself. */
+function doubleOf(access: Access, isGuard: boolean): ReturnType<typeof route> {
+  return access.key === FUNCTION ? functionDoubleFor(access.holder, isGuard) : route(access);
+}
+
 /** For a question that is asked as `slot.call[key](receiver, args)`. */
-export function byKey<Asker>(
+function byKey<Asker>(
   question: (this: Asker, key: never, receiver: unknown, args: ArrayLike<unknown>) => boolean,
 ): PropertyDescriptor {
   return {
@@ -51,10 +80,10 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
   function call(this: Slot, key: Key, receiver: unknown, args: ArrayLike<unknown>): boolean {
     const access = accessOf(this, side, receiver, key);
     if (consumeBypass(access)) return false;
-    const found = route(access);
+    const found = doubleOf(access, true);
     if (found === ITSELF) return false;
-    if (found) return answer(callDouble(found, access, args));
-    standIns.get(receiver as object)?.refuse(access);
+    if (found) return answer(answerCall(found, access, args));
+    if (access.key !== FUNCTION) standIns.get(receiver as object)?.refuse(access);
     return false;
   }
 
@@ -89,7 +118,8 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
 
   function skipsCall(this: Slot, _: unknown, receiver: unknown, key: Key): object | undefined {
     const access = accessOf(this, side, receiver, key);
-    return !hasBypass(access) && doubleFor(access) ? blank : undefined;
+    const found = !hasBypass(access) && doubleOf(access, true);
+    return found && found !== ITSELF ? blank : undefined;
   }
 
   const questions = Object.entries({ callArrow, read, write, skipsCall });
@@ -102,16 +132,32 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
 /** Each is called with an instance that is being built for real, while a double concerns its class. */
 export const instanceObservers = new Set<(instance: object) => void>();
 
-interface Relay extends Slot {
-  readonly receiver: object;
-  readonly key: Key;
-  readonly isStatic: boolean;
+/** The handler of the proxy around a function whose text can take no guard. */
+type Relay = (Slot & { receiver: object; key: Key; isStatic: boolean }) | Wrapper;
+
+function apply(this: Relay, real: Callable, self: unknown, args: unknown[]): unknown {
+  const isMember = 'receiver' in this;
+  const side = isMember && this.isStatic ? 'static' : 'instance';
+  const access = accessOf(this, side, isMember ? this.receiver : self, this.key, real);
+  const found = !consumeBypass(access) && doubleOf(access, false);
+  if (found && found !== ITSELF) return answerCall(found, access, args, real);
+  const inner = !isMember && swapped.get(this.inner as object);
+  return Reflect.apply(inner && this.remake ? (this.remake(inner) as Callable) : real, self, args);
 }
 
-/** What a slot can do while a double concerns its class or a subclass. */
+/** What any slot can do while its guards are on. */
+const questions: PropertyDescriptorMap = {
+  active: { value: true },
+  apply: { value: apply },
+  ...questionsFor('instance', ''),
+  ...questionsFor('static', 'Static'),
+};
+
+const activeModule = Object.create(idleModule, questions) as object;
+
+/** A class's slot also hears of `new`, while a double concerns the class or a subclass. */
 const active = {
-  __proto__: recording,
-  active: true,
+  __proto__: Object.create(recording, questions) as object,
 
   build(this: Slot, newTarget: ClassValue, args: ArrayLike<unknown>, instance?: object): boolean {
     const home = homeOf(this, 'instance', newTarget.prototype);
@@ -155,27 +201,13 @@ const active = {
     const home = homeOf(this, 'instance', instance);
     return home !== undefined && isReplaced(instance, home);
   },
-
-  apply(this: Relay, arrow: Callable, _: unknown, args: unknown[]): unknown {
-    const side = this.isStatic ? 'static' : 'instance';
-    const access = accessOf(this, side, this.receiver, this.key);
-    const found = !consumeBypass(access) && doubleFor(access);
-    return found ? callDouble(found, access, args, arrow) : arrow(...args);
-  },
 };
-
-Object.defineProperties(active, {
-  ...questionsFor('instance', ''),
-  ...questionsFor('static', 'Static'),
-});
 
 /** The prototype of the object that a constructor function was called on, unless it is a stranger. */
 function prototypeBuilt(home: ClassRecord, receiver: unknown): object | undefined {
   const prototype = isObject(receiver) && Reflect.getPrototypeOf(receiver);
   return prototype && chainOf(prototype).includes(home.value.prototype) ? prototype : undefined;
 }
-
-const users = new Map<Site, number>();
 const afterCollection = new FinalizationRegistry<() => void>((switchOff) => switchOff());
 
 /** Switches on the guards of a class and its ancestors, and returns the step that undoes it. */
@@ -186,20 +218,20 @@ export function switchOn(record: ClassRecord): () => void {
     if (ancestor) claimPrototype(ancestor);
     return records.instance.get(link)?.site ?? [];
   });
-  return switchSitesOn(sites);
+  const undos = sites.map(switchGuardsOn);
+  return () => undos.forEach((undo) => undo());
 }
 
-export function switchSitesOn(sites: readonly Site[]): () => void {
-  for (const site of sites) addUsers(site, 1);
-  return () => sites.forEach((site) => addUsers(site, -1));
-}
-
-function addUsers(site: Site, change: number): void {
-  const count = (users.get(site) ?? 0) + change;
-  if (count > 0) users.set(site, count);
-  else users.delete(site);
-  // A new prototype, not a flag: V8 folds a guard away again afterwards, as it would not for a flag.
-  Object.setPrototypeOf(site.gate, count > 0 ? active : site.instancesLeft < 0 ? idle : recording);
+/** A new prototype, not a flag: V8 folds a guard away again afterwards, as it would not for a flag. */
+export function switchGuardsOn(site: Site | ModuleSite): Undo {
+  return switchOnce(site.gate, 'active', () => {
+    const isModule = 'functions' in site;
+    Object.setPrototypeOf(site.gate, isModule ? activeModule : active);
+    return () => {
+      const off = isModule ? idleModule : site.instancesLeft < 0 ? idle : recording;
+      Object.setPrototypeOf(site.gate, off);
+    };
+  });
 }
 
 /** Gives the stand-in that a `new` is to return, if any. */

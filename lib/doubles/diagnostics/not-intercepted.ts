@@ -8,12 +8,12 @@ import { bypassNote, earlyAdvice, missingSetUp, unseenCause } from '../../hosts/
 import { guessClasses } from '../../rewrite/guess.js';
 import { passesFilter } from '../../runtime/filter.js';
 import { loadLog, type Skip } from '../../runtime/load-log.js';
-import { modules } from '../../runtime/modules.js';
+import { modulesByFile } from '../../runtime/modules.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
 import { type Site, sitesByName } from '../../runtime/slots.js';
 import { nearestTo } from '../model/spelling.js';
-import { isBuiltIn } from '../targets/holders.js';
+import { isBuiltIn } from '../targets/built-ins.js';
 import { type NameTarget, targetFor } from '../targets/target-string.js';
 import { exportsOf } from '../targets/values.js';
 
@@ -163,5 +163,5 @@ export function explainFile(label: string, file: string): ClassyError | undefine
 export function isBypassed(file: string): boolean {
   if (isSandboxed || !requireCache()[file]?.loaded || !/\.[cm]?[jt]sx?$/.test(file)) return false;
   const isSeen = cacheKeys.has(file) || loadLog.shown.has(file) || loadLog.standIns.has(file);
-  return !isSeen && !isOwnCode(file) && ![...modules.values()].some((site) => site.file === file);
+  return !isSeen && !isOwnCode(file) && !modulesByFile.has(file);
 }

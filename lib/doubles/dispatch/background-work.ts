@@ -1,18 +1,19 @@
 // Tells work that a live object's library does by itself, from timers and sockets, from the program's calls.
 import { classOf } from '../../common/prototypes.js';
 import { familyOf, packageOf } from '../../config/packages.js';
+import { isMockTimer } from '../../hosts/node/frames.js';
 import { records, type Site } from '../../runtime/slots.js';
 import { handsOver } from '../facts/class-facts.js';
 import type { Access } from '../model/access.js';
 import { classesOf, findMember } from '../model/members.js';
 import type { Registration } from '../model/registration.js';
-import { type Caller, callers, isCalledByTool } from './callers.js';
+import { type Caller, callers, isCalledByLibrary } from './callers.js';
 
 export function isBackgroundWork(
   { classes }: Registration,
   { key, holder, side }: Access,
 ): boolean {
-  if (key === 'toJSON' && isCalledByTool()) return true;
+  if (key === 'toJSON' && isCalledByLibrary()) return true;
   const sites = [
     ...new Set(
       [...classes].flatMap(({ value }) => classesOf(value.prototype).map(({ site }) => site)),
@@ -21,15 +22,14 @@ export function isBackgroundWork(
   if (sites.length === 0) return false;
   const frames = callers();
   // What a fake clock runs is a timer's work, whoever made it tick.
-  const clock = frames.findIndex(({ library }) =>
-    /^(@sinonjs\/fake-timers|vitest)$/.test(library ?? ''),
-  );
-  const mocked = frames.findIndex(({ file }) =>
-    file.startsWith('node:internal/test_runner/mock/mock_timers'),
-  );
-  const end = [clock, mocked].find((index) => index > 0);
+  const isFaked = 'clock' in setTimeout || 'clock' in setInterval;
+  const isOwn = (caller: Caller): boolean => sites.some((site) => isPartOf(site, caller));
+  const isClock = (caller: Caller): boolean =>
+    isMockTimer(caller.file) || (isFaked && caller.library !== undefined && !isOwn(caller));
+  const clock = frames.findIndex(isClock);
+  const end = clock > 0 ? clock : undefined;
   const own = frames.slice(0, end).filter(({ isNode }) => !isNode);
-  if (own.length > 0) return own.every((caller) => sites.some((site) => isPartOf(site, caller)));
+  if (own.length > 0) return own.every(isOwn);
 
   // Node calls it directly. That is background work if the class, or a built-in parent, handed it over.
   const declarer = findMember(holder, key)?.holder ?? holder;

@@ -1,9 +1,9 @@
-import path = require('node:path');
 import { callSitesBelow } from '../../common/call-sites.js';
 import { currentConfig } from '../../config/config.js';
 import { familyOf, packageOf } from '../../config/packages.js';
 import { fileOf, isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
-import { isToolPackage } from '../../config/tools.js';
+import { isLoading, isTestRunner, passesOn } from '../../hosts/node/frames.js';
+import { isRunnersWork } from '../../hosts/runner-packages.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { unrouted } from '../model/members.js';
 
@@ -19,19 +19,12 @@ export interface Caller {
 }
 
 const MAX_FRAMES = 100;
-// Where Node calls a function that it was handed.
-const PASSES_ON =
-  /^node:(?:events|assert|timers|async_hooks|domain|diagnostics_channel|internal\/(?:util|timers|event_target|process\/task_queues|async_\w+.*|test_runner\/mock\/.*))$/;
-const MOCKING = /^(?:sinon|@sinonjs\/.*|tinyspy|@vitest\/spy|jest-mock|testdouble)$/;
-// Where a call from outside enters classy.
-const ENTRIES = [
-  '../stand-ins/view',
-  '../stand-ins/forwarders',
-  '../subjects/own-members',
-  '../stand-ins/function-proxy',
-  'function-calls',
-  '../bindings/module-guards',
-].map((name) => realPathOfLoaded(path.join(__dirname, `${name}.js`)));
+/** The files of classy's in which a call from outside arrives, and whether by way of a guard. */
+const entries = new Map<string, boolean>();
+
+export function markEntry(file: string, isGuard = false): void {
+  entries.set(realPathOfLoaded(file), isGuard);
+}
 
 function frames(): Caller[] {
   return unrouted(() => {
@@ -61,51 +54,51 @@ export function callers(): Caller[] {
   const all = frames();
   const start = all.findIndex(({ isOwn }) => !isOwn);
   // A guard asks from inside the function that was called.
-  const isGuard =
-    ['guards.js', 'module-guards.js'].includes(path.basename(all[start - 1]?.file ?? '')) &&
-    all[start - 1]?.name !== 'apply';
+  const entry = all[start - 1];
+  const isGuard = entries.get(entry?.file ?? '') === true && entry?.name !== 'apply';
   return all.slice(start + Number(isGuard)).filter(({ isOwn }) => !isOwn);
 }
 
-/** Whether a runner or an assertion library is the direct caller, as when it prints or compares. */
-export function isCalledByTool(): boolean {
+/** Whether a library is the direct caller, as when a runner prints or an assertion compares. */
+export function isCalledByLibrary(): boolean {
   const [caller] = callers();
-  return (
-    isToolPackage(caller?.library) || caller?.file.startsWith('node:internal/test_runner') === true
-  );
+  return !!caller && (caller.library !== undefined || isTestRunner(caller.file));
 }
 
-/** Whether a built-in is being called by the program or a library of its, and not by Node, classy or a tool. */
-export function isForTheProgram(): boolean {
+const isOfProject = ({ isNode, library }: Caller): boolean => !isNode && library === undefined;
+
+/** Whether a built-in is being called by the program or a library of its, and not by Node, classy or the runner. */
+export function isForTheProgram(isSpiedOn: () => boolean = () => false): boolean {
   // Under jest, built-ins outlive the test file that doubled them.
-  return !loadLog.runner?.hasEnded?.() && unrouted(() => isCallOfProgram(frames()));
+  return !loadLog.runner?.hasEnded?.() && unrouted(() => isCallOfProgram(frames(), isSpiedOn));
 }
 
-function isCallOfProgram(all: readonly Caller[]): boolean {
+function isCallOfProgram(all: readonly Caller[], isSpiedOn: () => boolean): boolean {
   const start = all.findIndex(({ isOwn }) => !isOwn);
-  if (!ENTRIES.includes(all.at(start < 0 ? -1 : start - 1)?.file ?? '')) return false;
-  const outside = all.filter(
-    ({ file, isOwn, library }) => !isOwn && !PASSES_ON.test(file) && !MOCKING.test(library ?? ''),
-  );
-  const [direct] = outside;
-  if (direct?.isNode) return false;
-  for (const { file, library, isNode } of outside) {
-    if (!isNode && library === undefined) return true;
-    // A library that reads its own files as it loads is to load all the same.
-    if (file.startsWith('node:internal/modules/') || library === 'jest-runtime') return false;
-    const tool = isToolPackage(library) && packageOf(file);
-    if (tool && familyOf(tool).has(direct?.library ?? '')) return false;
-  }
-  return true;
+  if (!entries.has(all.at(start < 0 ? -1 : start - 1)?.file ?? '')) return false;
+  const stack = all.filter(({ file, isOwn }) => !isOwn && !passesOn(file));
+  const outside = isSpiedOn() ? withoutSpy(stack) : stack;
+  const end = outside.findIndex(isOfProject);
+  const lead = end < 0 ? outside : outside.slice(0, end);
+  if (lead.length === 0) return true;
+  // A library that reads its own files as it loads is to load all the same.
+  const loads = ({ file, library }: Caller): boolean =>
+    isLoading(file) || (library !== undefined && library === loadLog.runner?.loader);
+  if (lead[0]?.isNode || lead.some(loads)) return false;
+  return !isRunnersWork(lead.flatMap(({ library }) => library ?? []));
 }
 
-/** How many functions lie between this call and the double that is running, less those of mocking libraries. */
+/** A spy passes on the call of whoever called it. */
+function withoutSpy(stack: readonly Caller[]): readonly Caller[] {
+  const home = stack[0]?.library !== undefined && packageOf(stack[0].file);
+  const end = stack.findIndex(({ library }) => !home || !familyOf(home).has(library ?? ''));
+  return end < 0 ? [] : stack.slice(end);
+}
+
+/** How many of the project's functions lie between this call and the double that is running. */
 export function framesSinceDouble(): number {
   const all = frames();
   const outside = all.slice(all.findIndex(({ isOwn }) => !isOwn));
-  const between = outside.slice(
-    0,
-    outside.findIndex(({ isOwn }) => isOwn),
-  );
-  return between.filter(({ isNode, library }) => !isNode && !MOCKING.test(library ?? '')).length;
+  const end = outside.findIndex(({ isOwn }) => isOwn);
+  return outside.slice(0, end).filter(isOfProject).length;
 }

@@ -3,11 +3,12 @@ import { modules, type ModuleSite, wrappers } from '../../runtime/modules.js';
 import type { Key } from '../../runtime/slots.js';
 import { moduleGuardOf } from '../facts/guard-tags.js';
 import { type Access, FUNCTION } from '../model/access.js';
-import { type Callable, inspection, unrouted } from '../model/members.js';
+import type { Callable } from '../model/descriptors.js';
+import { inspection, unrouted } from '../model/members.js';
 import { readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { currentScope, doubleIn, type Scope } from '../model/scopes.js';
-import { isStub } from '../model/stubs.js';
+import { hasStubAt, isStub } from '../model/stubs.js';
 import { framesSinceDouble, isForTheProgram } from './callers.js';
 import { callDouble } from './forward.js';
 import { isInOriginal } from './original.js';
@@ -46,11 +47,19 @@ export function guardOf(value: unknown): GuardedFunction | undefined {
   return site && key ? guardedIn(site, key) : undefined;
 }
 
+/** Whether a mocking library has put a spy of its own over a built-in function's proxy. */
+function isSpiedOn(fn: object): boolean {
+  return (placesOfBuiltIns.get(fn) ?? []).some(([owner, key]) => hasStubAt(owner, key));
+}
+
+/** The properties in which each built-in function is swapped. */
+export const placesOfBuiltIns = new WeakMap<object, readonly [object, Key][]>();
+
 export function functionDoubleFor(subject: object, isGuard = false): Registration | undefined {
   if (inspection.depth > 0) return undefined;
   const found = unrouted(() => doubleIn(currentScope(), 'function', subject));
   const isTheProgram = (each: Registration | undefined): boolean =>
-    !each?.isShared || isForTheProgram();
+    !each?.isShared || isForTheProgram(() => isSpiedOn(subject));
   if (!found) {
     const find = (scope: Scope): Registration | undefined =>
       [doubleIn(scope, 'function', subject)].find(isTheProgram);
@@ -65,13 +74,19 @@ export function functionDoubleFor(subject: object, isGuard = false): Registratio
     : found;
 }
 
-export function callFunctionDouble(
-  ...[registration, ...rest]: Parameters<typeof callDouble>
+/** Has a double answer a call, of a member or of a function. */
+export function answerCall(
+  registration: Registration,
+  access: Access,
+  args: ArrayLike<unknown>,
+  real?: Callable,
 ): unknown {
+  const key = registration.member;
+  if (key === undefined) return callDouble(registration, access, args, real);
   const isOutermost = !running.has(registration);
   running.add(registration);
   try {
-    return callDouble(registration, ...rest);
+    return callDouble(registration, { ...access, key }, args, real);
   } finally {
     if (isOutermost) running.delete(registration);
   }

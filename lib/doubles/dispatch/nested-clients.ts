@@ -2,11 +2,12 @@
 import { records } from '../../runtime/slots.js';
 import { buildsResult } from '../facts/function-facts.js';
 import type { Access } from '../model/access.js';
-import { type Callable, chainOf, findMember, hasBehaviour } from '../model/members.js';
+import type { Callable } from '../model/descriptors.js';
+import { chainOf, findMember, hasBehaviour } from '../model/members.js';
 import { standIns } from '../model/proxies.js';
 import { hasMember, nestedIn } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
-import { isCalledByTool } from './callers.js';
+import { isCalledByLibrary } from './callers.js';
 import { callDouble } from './forward.js';
 
 /** Whether a double's literal stands for part of such a client. Any other value replaces the getter's whole. */
@@ -35,7 +36,7 @@ export function merged(registration: Registration, getReal: () => unknown): obje
           typeof key === 'symbol' ||
           key === 'then' ||
           key === 'toJSON' ||
-          isCalledByTool()
+          isCalledByLibrary()
         )
           return value;
         const real = readReal();

@@ -4,7 +4,8 @@ import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
 import type { Access } from '../model/access.js';
-import { type Callable, findMember } from '../model/members.js';
+import type { Callable } from '../model/descriptors.js';
+import { findMember } from '../model/members.js';
 import { standIns } from '../model/proxies.js';
 import { lacksState } from '../model/read-double.js';
 

@@ -9,6 +9,7 @@ import { standIns } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { currentScope, isInside, openScopes, type Scope } from '../model/scopes.js';
+import { hasStubAt } from '../model/stubs.js';
 import { isBackgroundWork } from './background-work.js';
 import { isForTheProgram } from './callers.js';
 
@@ -24,7 +25,8 @@ type Accepts = (registration: Registration, access: Access) => boolean;
 export function covers(registration: Registration, access: Access): boolean {
   const { double, options } = registration;
   const { key, half, isOwn, receiver } = access;
-  if (registration.isShared && !standIns.has(receiver as object) && !isForTheProgram())
+  const isSpiedOn = (): boolean => hasStubAt(access.holder, key);
+  if (registration.isShared && !standIns.has(receiver as object) && !isForTheProgram(isSpiedOn))
     return false;
   if (hasMember(double, key)) {
     const descriptor = half && options.partial && findMember(double, key)?.descriptor;

@@ -3,19 +3,16 @@ import { isObject } from '../../common/checks.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { classOf, dataDescriptor } from '../../common/prototypes.js';
 import { rootPrototypes } from '../../runtime/realm.js';
-import { type ClassRecord, type Key, records, type Side } from '../../runtime/slots.js';
+import {
+  type ClassRecord,
+  type ClassValue,
+  type Key,
+  records,
+  type Side,
+} from '../../runtime/slots.js';
+import { originalProperty } from '../bindings/kinds.js';
+import type { Callable, Descriptor } from './descriptors.js';
 import { isPartOfStub } from './stubs.js';
-
-export type Callable = (this: unknown, ...args: unknown[]) => unknown;
-
-export interface Descriptor {
-  value?: unknown;
-  get?: Callable;
-  set?: Callable;
-  writable?: boolean;
-  enumerable?: boolean;
-  configurable?: boolean;
-}
 
 export interface Member {
   readonly key: Key;
@@ -23,17 +20,6 @@ export interface Member {
   readonly holder: object;
   readonly descriptor: Descriptor;
 }
-
-/** A property that classy has put in place for the life of a double. */
-export interface Patch {
-  /** What the object had itself, if anything. */
-  original: Descriptor | undefined;
-  readonly installed: Descriptor;
-  /** Whether the original comes back even if the program has assigned over the patch. */
-  readonly undoesWrites: boolean;
-}
-
-export const patches = new WeakMap<object, Map<Key, Patch>>();
 /** The objects that `autoDouble` has made. */
 export const generated = new WeakSet<object>();
 /** The real parent class behind each proxy of one. */
@@ -92,10 +78,7 @@ function isPlumbing(holder: object, key: Key): boolean {
 }
 
 function originalDescriptor(holder: object, key: Key): Descriptor | undefined {
-  const patch = livePatch(holder, key);
-  return patch
-    ? patch.original
-    : inspecting(holder, () => Reflect.getOwnPropertyDescriptor(holder, key));
+  return inspecting(holder, () => originalProperty(holder, key));
 }
 
 export const inspection = { depth: 0 };
@@ -115,19 +98,6 @@ export function unrouted<Result>(look: () => Result): Result {
   }
 }
 
-/** The patch on a property, unless the program has since replaced or deleted it. */
-export function livePatch(holder: object, key: Key): Patch | undefined {
-  const patch = patches.get(holder)?.get(key);
-  return patch && isInPlace(holder, key, patch) ? patch : undefined;
-}
-
-export function isInPlace(holder: object, key: Key, { installed }: Patch): boolean {
-  const now = Reflect.getOwnPropertyDescriptor(holder, key);
-  return (
-    !!now && now.value === installed.value && now.get === installed.get && now.set === installed.set
-  );
-}
-
 export function isAccessor(descriptor: Descriptor): boolean {
   return !('value' in descriptor);
 }
@@ -140,8 +110,23 @@ export function isMethod(value: unknown): value is Callable {
   return Reflect.ownKeys(prototype).length <= 1 && !isClassSyntax(value);
 }
 
-const DATA_TAG =
-  /^\[object (?:\w*Array\w*|Map|Set|Weak\w+|Date|RegExp|Promise|Error|URL\w*|DataView)\]$/;
+/** Told by what the object is, since any object can give itself a `Symbol.toStringTag`. */
+function isData(value: object): boolean {
+  const { types } = util;
+  const checks = [
+    ...[Array.isArray, types.isAnyArrayBuffer, types.isArrayBufferView, types.isArgumentsObject],
+    ...[types.isMap, types.isSet, types.isWeakMap, types.isWeakSet, types.isBoxedPrimitive],
+    ...[types.isDate, types.isRegExp, types.isPromise, types.isNativeError],
+  ];
+  return checks.some((check) => check(value)) || isOfBuiltInData(value);
+}
+
+/** Of the built-in classes that have no check of their own, those that name themselves by a tag. */
+function isOfBuiltInData(value: object): boolean {
+  const tag = findMember(value, Symbol.toStringTag)?.descriptor.value;
+  const type = typeof tag === 'string' && (Reflect.get(globalThis, tag) as ClassValue | undefined);
+  return typeof type === 'function' && chainOf(value).includes(type.prototype);
+}
 
 /** Whether a value is there to be called, or has members that are, as a nested client does. */
 export function hasBehaviour(value: unknown, depth = 4): boolean {
@@ -150,7 +135,7 @@ export function hasBehaviour(value: unknown, depth = 4): boolean {
   if (generated.has(value)) return true;
   if (util.types.isProxy(value)) return !Array.isArray(value);
   if (classesOf(value).length > 0) return !(value instanceof Error);
-  if (DATA_TAG.test(Object.prototype.toString.call(value))) return false;
+  if (isData(value)) return false;
   // An instance of one of Node's classes, such as a socket or a timer, is the library's own business.
   return (
     chainOf(value)
@@ -163,8 +148,10 @@ export function hasBehaviour(value: unknown, depth = 4): boolean {
 /** An instance of any class, rewritten or not, that is no container of data as a `Map` is. */
 export function isInstance(value: unknown): boolean {
   return (
-    isObject(value) &&
-    Object.prototype.toString.call(value) === '[object Object]' &&
+    typeof value === 'object' &&
+    value !== null &&
+    !isData(value) &&
+    !util.types.isGeneratorObject(value) &&
     chainOf(value).length > 1
   );
 }

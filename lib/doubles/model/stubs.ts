@@ -21,3 +21,7 @@ export function isPartOfStub(value: object, key: string | symbol): boolean {
   const isListed = Object.prototype.propertyIsEnumerable.call(value, key);
   return !isListed || /^(?:mock|_|getMock|withImplementation)/.test(String(key));
 }
+
+export function hasStubAt(owner: object, key: string | symbol): boolean {
+  return isStub(Reflect.getOwnPropertyDescriptor(owner, key)?.value);
+}

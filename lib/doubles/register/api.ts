@@ -4,7 +4,8 @@ import { isClassSyntax } from '../../common/function-text.js';
 import { configure } from '../../config/config.js';
 import { type ClassFilter, setFilter } from '../../runtime/filter.js';
 import { InstanceFactory } from '../dispatch/factory.js';
-import { type Callable, unrouted } from '../model/members.js';
+import type { Callable } from '../model/descriptors.js';
+import { unrouted } from '../model/members.js';
 import { currentScope } from '../model/scopes.js';
 import type {
   ClassLocator,

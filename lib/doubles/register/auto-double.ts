@@ -28,9 +28,9 @@ import {
 import { realOf } from '../model/proxies.js';
 import { classBehind } from '../targets/by-value.js';
 import { traceReference } from '../targets/exports.js';
-import { peek } from '../targets/holders.js';
 import { recordedInstances } from '../targets/instances.js';
 import { isOtherBuildOf, namesakesOf } from '../targets/other-builds.js';
+import { peek } from '../targets/peek.js';
 
 type MakeStub = () => unknown;
 

@@ -3,16 +3,16 @@ import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
 import { missingSetUp } from '../../hosts/set-up.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { modules } from '../../runtime/modules.js';
+import { modulesByFile } from '../../runtime/modules.js';
 import { explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
 import { realOf } from '../model/proxies.js';
 import { createRegistration } from '../model/registration.js';
 import type { ModuleProxyOptions } from '../model/types.js';
 import { DoubledExports } from '../subjects/module-exports.js';
 import { isStandInModule, preventLoading } from '../subjects/not-loaded.js';
+import { builtInModules } from '../targets/built-ins.js';
 import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
 import { exportNamesOf, traceExport } from '../targets/exports.js';
-import { builtInModules } from '../targets/required.js';
 import { parseTarget } from '../targets/target-string.js';
 import { exportsOf, memberOf, watchFiles, watchImports } from '../targets/values.js';
 import { register } from './registry.js';
@@ -95,5 +95,5 @@ export function registerModule(
 
 function isLoaded(file: string): boolean {
   const isReal = (exports: unknown): boolean => !isStandInModule(exports);
-  return exportsOf(file).some(isReal) || [...modules.values()].some((site) => site.file === file);
+  return exportsOf(file).some(isReal) || modulesByFile.has(file);
 }

@@ -1,12 +1,12 @@
 import { classNameOf } from '../../common/naming.js';
 import { watchMembers } from '../diagnostics/unknown-members.js';
-import { type Callable, chainOf } from '../model/members.js';
+import type { Callable } from '../model/descriptors.js';
+import { chainOf } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { createRegistration } from '../model/registration.js';
 import { CALL, DoubledFunctions } from '../subjects/functions.js';
 import { doubleObject } from '../subjects/objects.js';
-import { globalObjects } from '../targets/holders.js';
-import { builtInModules } from '../targets/required.js';
+import { builtInModules, globalObjects } from '../targets/built-ins.js';
 import { register } from './registry.js';
 
 export function registerObject(given: object, double: object): void {

@@ -1,8 +1,9 @@
+import Module = require('node:module');
 import { isThenable } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { warn } from '../../common/warnings.js';
 import { currentConfig } from '../../config/config.js';
-import { repairRestored } from '../bindings/properties.js';
+import { repairRestored } from '../bindings/restored-stubs.js';
 import { trackCalls } from '../dispatch/original.js';
 import { unrouted } from '../model/members.js';
 import { type Registration, release } from '../model/registration.js';
@@ -15,6 +16,7 @@ import {
   runIn,
   type Scope,
 } from '../model/scopes.js';
+import { expectChanges } from '../targets/holders.js';
 
 const starts = new WeakMap<Registration, () => void>();
 
@@ -31,8 +33,13 @@ export function register(
   if (old) release(old);
   const start = (): void => {
     registration.reviews.length = 0;
-    registration.undo.push(trackCalls());
+    repairRestored();
+    expectChanges();
+    // Imports of a built-in module follow its properties only when Node is told to update them.
+    const syncImports = (): void => unrouted(() => Module.syncBuiltinESMExports());
+    registration.undo.push(trackCalls(), ...(registration.isShared ? [syncImports] : []));
     engage(scope);
+    if (registration.isShared) syncImports();
   };
   starts.set(registration, start);
   try {

@@ -1,5 +1,5 @@
 import type { Key } from '../../runtime/slots.js';
-import type { Callable } from '../model/members.js';
+import type { Callable } from '../model/descriptors.js';
 import { realBehind, swapped } from '../model/proxies.js';
 
 const exportViews = new WeakMap<object, object>();
@@ -10,7 +10,7 @@ export function viewOfExports(real: object): object {
   if (!view) {
     const read = (key: Key): unknown => {
       const value = Reflect.get(real, key) as object;
-      return swapped.get(value) ?? (swapped.size > 0 ? exportViews.get(value) : undefined) ?? value;
+      return swapped.get(value) ?? value;
     };
     // The target is a blank, since a proxy has to report the constants of its target as they are.
     view = new Proxy(

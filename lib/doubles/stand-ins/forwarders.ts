@@ -1,21 +1,16 @@
 import util = require('node:util');
 import { dataDescriptor } from '../../common/prototypes.js';
 import { records, type Side } from '../../runtime/slots.js';
+import type { Layer } from '../bindings/binding.js';
+import type { Property } from '../bindings/kinds.js';
 import { forwardWrite, readAccessor, writeDouble } from '../dispatch/accessors.js';
+import { markEntry } from '../dispatch/callers.js';
 import { callDouble } from '../dispatch/forward.js';
 import { doubleFor } from '../dispatch/routing.js';
 import { guardsKey } from '../facts/guard-tags.js';
 import type { Access } from '../model/access.js';
-import {
-  type Callable,
-  defineData,
-  type Descriptor,
-  isAccessor,
-  isMethod,
-  type Member,
-  parentOf,
-  patches,
-} from '../model/members.js';
+import type { Callable, Descriptor } from '../model/descriptors.js';
+import { defineData, isAccessor, isMethod, type Member, parentOf } from '../model/members.js';
 import { hasMember, readDouble } from '../model/read-double.js';
 
 /** A member of a doubled class, seen from the class or prototype that is to get the patch. */
@@ -29,22 +24,28 @@ export interface Place extends Omit<Member, 'descriptor'> {
   readonly isDefining: () => boolean;
 }
 
-/** The property that makes a member consult the doubles, or nothing where its guard does that. */
-export function patchFor(place: Place): Descriptor | undefined {
+markEntry(__filename);
+
+/** The purpose of a patch that sends a member to whichever double is current. */
+export const MEMBER = Symbol('member');
+
+/** Makes the property that has a member consult the doubles. Nothing where its guard does that. */
+export function patchFor(place: Place): ((layer: Layer<Property>) => Descriptor) | undefined {
   const { descriptor, side } = place;
-  if (!descriptor) return staticData(place);
+  if (!descriptor) return (layer) => staticData(place, layer);
   if (isAccessor(descriptor)) {
     const isCovered = [descriptor.get, descriptor.set].every((fn) => !fn || isGuarded(place, fn));
-    return isCovered ? undefined : accessor(place, descriptor);
+    return isCovered ? undefined : () => accessor(place, descriptor);
   }
   const { value, writable } = descriptor;
-  if (side === 'static' && !isStaticMethod(place, value)) return staticData(place);
+  if (side === 'static' && !isStaticMethod(place, value))
+    return (layer) => staticData(place, layer);
   if (!isMethod(value)) return undefined;
   // An inherited static that is passed as a callback has to remember the class it was read from.
   const isInheritedStatic = side === 'static' && place.holder !== place.owner;
   if (isInheritedStatic || !isGuarded(place, value))
-    return { value: forwarder(place, value), writable };
-  return isStaticFunctionField(place) ? { value, writable } : undefined;
+    return () => ({ value: forwarder(place, value), writable });
+  return isStaticFunctionField(place) ? () => ({ value, writable }) : undefined;
 }
 
 /** Such a field stays a plain property, which mocking libraries can stub, and is put back later. */
@@ -109,9 +110,9 @@ export function accessor(place: Place, { get, set }: Descriptor): Descriptor {
   };
 }
 
-function staticData(place: Place): Descriptor {
+function staticData(place: Place, layer: Layer<Property>): Descriptor {
   const { owner, key } = place;
-  const patch = patches.get(owner);
+
   const forwarders = new WeakMap<Callable, Callable>();
   // Kept here too, for a class that is frozen while doubled and so keeps this accessor for good.
   let own = place.holder === owner ? place.descriptor : undefined;
@@ -139,8 +140,7 @@ function staticData(place: Place): Descriptor {
     const found = place.isDefining() ? undefined : doubleFor(access, () => true);
     if (found) return writeDouble(found, access, value, false);
     own = own ? { ...own, value } : dataDescriptor(value);
-    const entry = patch?.get(key);
-    if (entry) entry.original = own;
+    layer.below = own;
   }
 
   return { get, set: place.descriptor?.writable === false ? undefined : set };

@@ -2,14 +2,17 @@
 import { isObject } from '../../common/checks.js';
 import { type Key, records } from '../../runtime/slots.js';
 import { build } from '../bindings/guards.js';
-import { isForTheProgram } from '../dispatch/callers.js';
+import { isForTheProgram, markEntry } from '../dispatch/callers.js';
 import { accessTo, functionDoubleFor, guardOf } from '../dispatch/function-calls.js';
 import { missingMember } from '../dispatch/missing-member.js';
 import { isBuiltInRecord } from '../model/class-records.js';
-import { type Callable, inspection } from '../model/members.js';
+import type { Callable } from '../model/descriptors.js';
+import { inspection } from '../model/members.js';
 import { readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { viewOf } from './view.js';
+
+markEntry(__filename);
 
 const proxies = new WeakMap<object, object>();
 

@@ -3,14 +3,14 @@ import { describeMember } from '../../common/naming.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { type ClassRecord, type Key, records } from '../../runtime/slots.js';
 import { readAccessor, runOriginalSetter, writeDouble } from '../dispatch/accessors.js';
-import { isCalledByTool } from '../dispatch/callers.js';
+import { isCalledByLibrary } from '../dispatch/callers.js';
 import { callDouble } from '../dispatch/forward.js';
 import { missingMember } from '../dispatch/missing-member.js';
 import { doubleFor, ITSELF, route } from '../dispatch/routing.js';
 import { type Access, IMPLICIT_KEYS } from '../model/access.js';
 import { isMadeByLibraryOf } from '../model/class-records.js';
+import type { Callable } from '../model/descriptors.js';
 import {
-  type Callable,
   chainOf,
   defineData,
   findMember,
@@ -253,13 +253,13 @@ export class StandIn implements ProxyHandler<object>, StandInFacts {
         const isStringifying = args.length === 1 && typeof args[0] === 'string';
         if (key === 'toJSON' && isStringifying) return this.proxy;
         // A copy, as a printer would take the stand-in itself for a cycle.
-        if (key === 'toJSON' && isCalledByTool()) {
+        if (key === 'toJSON' && isCalledByLibrary()) {
           return Object.setPrototypeOf(
             { ...this.proxy },
             { constructor: this.#prototype.constructor },
           );
         }
-        if (key === Symbol.iterator && isCalledByTool()) return [].values();
+        if (key === Symbol.iterator && isCalledByLibrary()) return [].values();
       }
       if (!found) this.refuse(access);
       return found && callDouble(found, access, args, isMethod(real) ? real : undefined);

@@ -1,15 +1,18 @@
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import type { Key } from '../../runtime/slots.js';
-import { callDouble } from '../dispatch/forward.js';
-import { callFunctionDouble } from '../dispatch/function-calls.js';
+import { markEntry } from '../dispatch/callers.js';
+import { answerCall } from '../dispatch/function-calls.js';
 import { covers } from '../dispatch/routing.js';
 import { type Access, FUNCTION } from '../model/access.js';
-import { type Callable, findMember, hasBehaviour, inspecting } from '../model/members.js';
-import { realBehind } from '../model/proxies.js';
+import type { Callable } from '../model/descriptors.js';
+import { findMember, hasBehaviour, inspecting } from '../model/members.js';
+import { realBehind, swapped } from '../model/proxies.js';
 import { nestedIn, readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { isStub } from '../model/stubs.js';
+
+markEntry(__filename);
 
 /** Gives the current double of the object that holds a member, if that member is its to answer. */
 export type Finder = (receiver?: unknown) => Registration | undefined;
@@ -31,10 +34,14 @@ export function viewOf(
     const found = find(receiver);
     const key = found?.member ?? access.key;
     const isLeftReal = found?.options.partial && typeof readDouble(found, key) !== 'function';
-    if (!found || isLeftReal) return Reflect.apply(real as Callable, receiver, args);
-    return (found.member === undefined ? callDouble : callFunctionDouble)(
+    if (!found || isLeftReal) {
+      // The function may have a double of its own, besides that of the object which holds it.
+      const next = (access.key !== FUNCTION && swapped.get(real)) || real;
+      return Reflect.apply(next as Callable, receiver, args);
+    }
+    return answerCall(
       found,
-      { ...access, key, receiver: receiver ?? access.receiver },
+      { ...access, receiver: receiver ?? access.receiver },
       args,
       real as Callable,
     );

@@ -2,43 +2,41 @@ import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
 import { loadLog } from '../../runtime/load-log.js';
 import type { ClassRecord } from '../../runtime/slots.js';
-import { holdPatches, installPatch } from '../bindings/properties.js';
-import { findMember, holderOf, livePatch, membersOf, patches } from '../model/members.js';
+import type { Undo } from '../bindings/binding.js';
+import { patch } from '../bindings/kinds.js';
+import { findMember, holderOf, membersOf } from '../model/members.js';
 import { hasMember } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
-import { hasGuard, isStaticFunctionField, patchFor, type Place } from '../stand-ins/forwarders.js';
+import {
+  hasGuard,
+  isStaticFunctionField,
+  MEMBER,
+  patchFor,
+  type Place,
+} from '../stand-ins/forwarders.js';
 
 /** Classes that were doubled as they were defined, to which the code below them may still add. */
-const fresh = new Map<ClassRecord, Set<Registration>>();
+const fresh = new Map<ClassRecord, Map<Registration, Undo[]>>();
 
 /**
  * Covers the members that have no guard: inherited from a built-in, assigned after the class, or
- * static data. Patches look up the current double, so all scopes share them. Returns the undo.
+ * static data. Patches look up the current double, so all scopes share them. The undos go to `undo`.
  */
 export function patchMembers(
   record: ClassRecord,
   registration: Registration,
   isFresh: boolean,
-): () => void {
-  const owner = holderOf(record, registration.side);
-  const letGo = holdPatches(owner);
-  const undo = (): void => {
-    fresh.get(record)?.delete(registration);
-    letGo();
-  };
-  if (isFresh) watch(record, registration);
-  try {
-    addPatches(record, registration, true);
-  } catch (error) {
-    undo();
-    throw error;
-  }
-  return undo;
+  undo: Undo[],
+): void {
+  if (isFresh) watch(record, registration, undo);
+  addPatches(record, registration, undo, true);
 }
 
-function watch(record: ClassRecord, registration: Registration): void {
+function watch(record: ClassRecord, registration: Registration, undo: Undo[]): void {
   if (fresh.size === 0) void Promise.resolve().then(() => settle());
-  fresh.set(record, (fresh.get(record) ?? new Set<Registration>()).add(registration));
+  const waiting = fresh.get(record) ?? new Map<Registration, Undo[]>();
+  fresh.set(record, waiting.set(registration, undo));
+  undo.push(() => waiting.delete(registration));
   loadLog.listeners.add(settle);
 }
 
@@ -46,23 +44,29 @@ function settle(file?: string): void {
   for (const [record, registrations] of fresh) {
     if (file !== undefined && record.site.file !== file) continue;
     fresh.delete(record);
-    for (const registration of registrations) addPatches(record, registration, false);
+    for (const [registration, undo] of registrations) addPatches(record, registration, undo, false);
   }
 }
 
-function addPatches(record: ClassRecord, registration: Registration, mustTake: boolean): void {
+function addPatches(
+  record: ClassRecord,
+  registration: Registration,
+  undo: Undo[],
+  mustTake: boolean,
+): void {
   const { side, double, label, options } = registration;
   const owner = holderOf(record, side);
 
   for (const place of placesOf(record, registration)) {
-    const { key, descriptor } = place;
-    const isPatched = patches.get(owner)?.get(key)?.undoesWrites || livePatch(owner, key);
-    const patch = isPatched ? undefined : patchFor(place);
-    if (!patch) continue;
-    const original = place.holder === owner ? descriptor : undefined;
-    const undoesWrites = isStaticFunctionField(place);
-    if (installPatch(owner, key, { original, installed: patch, undoesWrites })) continue;
-    if (mustTake && (side === 'static' || options.partial) && isIgnored(place, double)) {
+    const { key } = place;
+    const make = patchFor(place);
+    if (!make) continue;
+    const done = patch(owner, key, MEMBER, (layer) => {
+      layer.undoesWrites = isStaticFunctionField(place);
+      return make(layer);
+    });
+    if (done) undo.push(done);
+    else if (mustTake && (side === 'static' || options.partial) && isIgnored(place, double)) {
       throw new ClassyError(
         'CLASSY_NOT_INTERCEPTED',
         `Cannot double ${describeMember(label, key)}: the class is frozen, or the property is not configurable. ` +
@@ -95,7 +99,9 @@ function placesOf(record: ClassRecord, { side, double, wasLoading }: Registratio
   }));
   if (side === 'instance') return places;
 
-  const extras = membersOf(double).filter(({ key }) => !(key in owner));
+  const extras = membersOf(double).filter(
+    ({ key }) => !(key in Function.prototype) && !findMember(owner, key),
+  );
   const isNew = (): boolean => fresh.has(record);
   for (const { key } of extras) {
     places.push({ key, holder: owner, descriptor: undefined, side, owner, isDefining: isNew });

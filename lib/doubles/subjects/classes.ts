@@ -1,7 +1,7 @@
 import { missingSetUp } from '../../hosts/set-up.js';
 import { passesFilter } from '../../runtime/filter.js';
 import { classObservers, type ClassRecord, type Side, type Site } from '../../runtime/slots.js';
-import { switchOn, switchSitesOn } from '../bindings/guards.js';
+import { switchGuardsOn, switchOn } from '../bindings/guards.js';
 import { explainClass, filteredError } from '../diagnostics/not-intercepted.js';
 import { evaluationsOf, isBuiltInRecord, nameOf } from '../model/class-records.js';
 import { realOf } from '../model/proxies.js';
@@ -48,7 +48,7 @@ export class DoubledClasses {
     this.meant.add(meant);
     this.#enter(meant);
     const site = 'site' in meant ? meant.site : meant;
-    if (site === meant) this.#undo.push(switchSitesOn([site]));
+    if (site === meant) this.#undo.push(switchGuardsOn(site));
     for (const record of 'site' in meant ? [meant] : evaluationsOf(site))
       this.#engage(record, record === fresh);
     for (const record of namesakesOf(site)) this.#addOtherBuild(record, false);
@@ -84,7 +84,7 @@ export class DoubledClasses {
     registration.classes.add(record);
     this.#undo.push(() => this.#engaged.delete(record), switchOn(record));
     if (registration.side === 'instance') this.#undo.push(proxyParent(record, registration.label));
-    this.#undo.push(patchMembers(record, registration, isFresh));
+    patchMembers(record, registration, isFresh, this.#undo);
     if (isBuiltInRecord(record)) swapClass(record, registration);
     else if (registration.side === 'instance') patchInstances(record, registration, isFresh);
   }

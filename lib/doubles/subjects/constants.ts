@@ -1,11 +1,10 @@
-import util = require('node:util');
 import { isObject } from '../../common/checks.js';
-import { holdPatches, installPatch, removePatch } from '../bindings/properties.js';
+import { type Binding, override } from '../bindings/binding.js';
+import { patch, variable } from '../bindings/kinds.js';
 import type { GuardedFunction } from '../dispatch/function-calls.js';
-import { livePatch } from '../model/members.js';
 import type { Registration } from '../model/registration.js';
 import { type Probe, traceReference } from '../targets/exports.js';
-import { allVariables, assign, type Variable } from '../targets/holders.js';
+import { expectChanges, holdersOf } from '../targets/holders.js';
 import { exportsOf } from '../targets/values.js';
 
 /**
@@ -20,39 +19,32 @@ export function replaceConstant(
   const isSource = ({ file, path }: Probe): boolean =>
     probes.some((probe) => probe.file === file && probe.path.join() === path.join());
   // The module's own variable, or a copy that another took as it loaded.
-  const isCopy = (variable: Variable): boolean =>
-    probes.length > 0
-      ? traceReference([variable.site.file], [variable.name]).probes.some(isSource)
-      : variable.name === name;
-  const assigned = allVariables().flatMap(
-    (each) => (Object.is(each.value, value) && isCopy(each) && assign(each, double)) || [],
-  );
-  undo.push(...assigned);
-  // Copies that are taken from now on.
-  if (probes.length > 0) {
-    undo.push(() =>
-      allVariables().forEach(
-        (each) => Object.is(each.value, double) && isCopy(each) && assign(each, value),
-      ),
-    );
-  }
-
-  const owners = [holder, ...probes.flatMap(({ file }) => exportsOf(file))].filter(isObject);
-  const patched = owners.filter((owner) => {
-    const original = Reflect.getOwnPropertyDescriptor(owner, name);
-    if (!original || util.types.isModuleNamespaceObject(owner)) return false;
-    if (Object.is(Reflect.get(owner, name), double)) return true;
-    const installed = { value: double, writable: true };
-    undo.push(holdPatches(owner));
-    const isDone = installPatch(owner, name, {
-      original: livePatch(owner, name)?.original ?? original,
-      installed,
-      undoesWrites: false,
+  const copiesOf = (held: unknown): Binding<unknown>[] =>
+    holdersOf(held).flatMap(({ slot, key }) => {
+      const isCopy =
+        probes.length > 0
+          ? slot && traceReference([slot.site.file], [key]).probes.some(isSource)
+          : key === name;
+      return slot && isCopy ? variable(slot, key) : [];
     });
-    if (isDone) undo.push(() => removePatch(owner, name));
-    return isDone;
-  });
-  return assigned.length + patched.length > 0;
+  for (const { file } of probes) expectChanges(file);
+  const owners = [holder, ...probes.flatMap(({ file }) => exportsOf(file))].filter(isObject);
+  const purpose = {};
+  const undos = [
+    ...copiesOf(value).map((copy) =>
+      // An import follows the variable that it is of, and may have changed with that.
+      Object.is(copy.read(), value) ? override(copy, purpose, () => double) : undefined,
+    ),
+    ...owners.map(
+      (owner) =>
+        Object.hasOwn(owner, name) &&
+        patch(owner, name, purpose, () => ({ value: double, writable: true })),
+    ),
+  ].filter((each) => !!each);
+  // Copies that are taken from now on.
+  if (probes.length > 0) undo.push(() => copiesOf(double).forEach((copy) => copy.write(value)));
+  undo.push(...undos);
+  return undos.length > 0;
 }
 
 export interface Export {

@@ -2,16 +2,18 @@ import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { bypassNote } from '../../hosts/set-up.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { modules, type ModuleSite } from '../../runtime/modules.js';
+import { modulesByFile, type ModuleSite, moduleSites } from '../../runtime/modules.js';
 import { excludedFiles, excludedImporter } from '../diagnostics/excluded-importers.js';
 import { ambiguityError, explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
 import { type GuardedFunction, guardedIn } from '../dispatch/function-calls.js';
-import type { Callable } from '../model/members.js';
+import type { Callable } from '../model/descriptors.js';
 import { realOf } from '../model/proxies.js';
 import { nearestTo } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
 import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
 import { exportNamesOf, type Probe, type Trace, traceExport } from '../targets/exports.js';
+import { expectChanges } from '../targets/holders.js';
+import { modulesDeclaring } from '../targets/module-index.js';
 import { commonJsModulesAt } from '../targets/required.js';
 import { areInSeveralFiles, parseTarget, splitTarget } from '../targets/target-string.js';
 import { valuesAt, watchFiles } from '../targets/values.js';
@@ -33,7 +35,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
   const seen = new Set<unknown>();
   const update = (): void => {
     if (target.isPackage) loadUnderRunner(specifier, entries);
-    const declared = [...modules.values()].flatMap(
+    const declared = modulesDeclaring(name).flatMap(
       (site) => (target.fits(site.file) && declaredIn(site, name)) || [],
     );
     const sites = declared.map(({ site }) => site);
@@ -43,6 +45,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
       declared.length > 0
         ? declared.map(({ site, key }) => ({ file: site.file, path: [key] }))
         : (trace?.probes ?? []);
+    if (declared.length === 0) for (const { file } of probes) expectChanges(file);
     const values = held();
     for (const each of declared.length > 0 ? declared : guardedAt(trace)) functions.add(each, CALL);
     for (const value of values) {
@@ -55,7 +58,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
   update();
   functions.verify();
   const unmatched = (): ClassyError => {
-    const known = [...modules.values()]
+    const known = moduleSites
       .filter((site) => target.fits(site.file))
       .flatMap((site) => site.functions.map(({ key }) => key.replace('exports.', '')));
     const meant = nearestTo(name, [...known, ...entries.flatMap((file) => exportNamesOf(file))]);
@@ -69,8 +72,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
   };
   const hasRun = (file: string): boolean =>
     !loadLog.running.includes(file) &&
-    (commonJsModulesAt(file).length > 0 ||
-      [...modules.values()].some((site) => site.file === file));
+    (commonJsModulesAt(file).length > 0 || modulesByFile.has(file));
   if (
     functions.subjects.size === 0 &&
     !trace?.origins.length &&
@@ -122,6 +124,6 @@ function traceName(entries: readonly string[], name: string): Trace {
 
 export function guardedAt(trace: Trace | undefined): GuardedFunction[] {
   return (trace?.origins ?? []).flatMap(({ file, name }) =>
-    [...modules.values()].flatMap((site) => (site.file === file && declaredIn(site, name)) || []),
+    (modulesByFile.get(file) ?? []).flatMap((site) => declaredIn(site, name) ?? []),
   );
 }

@@ -7,14 +7,17 @@ import { fromRoot, isProjectFile } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { requireCache } from '../../runtime/require-cache.js';
 import type { Key } from '../../runtime/slots.js';
-import { functionOf, switchModuleOn } from '../bindings/module-guards.js';
+import { switchGuardsOn } from '../bindings/guards.js';
 import { explainFile, isBypassed, notIntercepted } from '../diagnostics/not-intercepted.js';
 import { type GuardedFunction, guardOf, hasGuardText } from '../dispatch/function-calls.js';
 import { isGuardedMember } from '../facts/guard-tags.js';
-import type { Callable } from '../model/members.js';
+import type { Callable } from '../model/descriptors.js';
 import type { Registration } from '../model/registration.js';
 import { enter, type Scope } from '../model/scopes.js';
-import { stuckVariable, swapAll } from './swaps.js';
+import { builtInPlacesOf } from '../targets/built-ins.js';
+import { readAllModules } from '../targets/holders.js';
+import { exportsHolding, functionOf } from '../targets/values.js';
+import { Swap } from './swaps.js';
 
 /** The key under which a registration keeps a function's double. */
 export const CALL = '()';
@@ -23,7 +26,7 @@ export const CALL = '()';
 export class DoubledFunctions {
   readonly subjects = new Set<object>();
   readonly #toSwap = new Set<Callable>();
-  readonly #swapped = new Set<Callable>();
+  readonly #swaps = new Map<Callable, Swap>();
 
   constructor(
     readonly registration: Registration,
@@ -41,20 +44,22 @@ export class DoubledFunctions {
     const subject = guarded ?? target;
     if (guarded && typeof target === 'function') guarded.value = new WeakRef(target);
     const real = !guarded ? target : guarded.isInexact ? functionOf(guarded) : undefined;
-    if (typeof real === 'function' && !this.#swapped.has(real as Callable))
+    if (typeof real === 'function' && !this.#swaps.has(real as Callable))
       this.#toSwap.add(real as Callable);
     if (this.subjects.has(subject)) return;
     this.subjects.add(subject);
     registration.undo.push(enter(this.scope, 'function', subject, { ...registration, member }));
-    if (guarded) registration.undo.push(switchModuleOn(guarded.site));
+    if (guarded) registration.undo.push(switchGuardsOn(guarded.site));
   }
 
   /** Returns the functions that have no guard, and that nothing was found to hold. */
-  finish(): Callable[] {
-    const functions = [...this.#toSwap];
+  finish(mustBeHeld = false): Callable[] {
+    const swaps = [...this.#toSwap].map((real) => new Swap(real, this.registration));
     this.#toSwap.clear();
-    for (const real of functions) this.#swapped.add(real);
-    return swapAll(functions, this.registration).filter((real) => !guardOf(real));
+    for (const swap of swaps) this.#swaps.set(swap.real, swap);
+    const unheld = (): Swap[] => swaps.filter(({ isHeld, real }) => !isHeld && !guardOf(real));
+    if (mustBeHeld && unheld().length > 0) readAllModules();
+    return unheld().map(({ real }) => real);
   }
 
   /** Throws if some variable of the project still leads to a real function. */
@@ -63,10 +68,12 @@ export class DoubledFunctions {
   }
 
   #unreached(): ClassyError[] {
-    const stuck = this.#swapped.size > 0 && stuckVariable(this.#swapped);
-    if (!stuck) return [];
-    const holder = `${stuck.name} in ${fromRoot(currentConfig().root, stuck.site.file)}`;
-    const cause = `${holder} would stay real, as classy cannot assign it. Import the function straight from its package, and keep it in a variable that nothing assigns`;
+    const stuck = [...this.#swaps.values()].find(
+      (swap) => swap.stuck && !guardOf(swap.real),
+    )?.stuck;
+    if (!stuck?.slot) return [];
+    const holder = `${stuck.key} in ${fromRoot(currentConfig().root, stuck.slot.site.file)}`;
+    const cause = `${holder} would stay real, as classy cannot assign it. Keep it in a variable that nothing assigns, in a file that does not call eval`;
     return [notIntercepted(this.registration.label, cause)];
   }
 }
@@ -84,7 +91,8 @@ export function checkFunction(label: string, value: unknown): void {
     );
   }
   // The text of a helper's anonymous wrapper can be in any file.
-  if (!value.name) return;
+  if (!value.name || builtInPlacesOf(value).length > 0) return;
+  if (exportsHolding(value).some(({ file }) => !isProjectFile(currentConfig().root, file))) return;
   loadLog.collect();
   // The calls in its own file would stay real.
   const { root } = currentConfig();

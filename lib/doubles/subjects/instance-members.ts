@@ -4,7 +4,7 @@ import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
 import type { ClassRecord, Key } from '../../runtime/slots.js';
 import { instanceObservers } from '../bindings/guards.js';
-import { holdPatches, installPatch } from '../bindings/properties.js';
+import { patch } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { registrationOf } from '../dispatch/routing.js';
 import { assignmentsOf, isBuiltBy, returnsProxy } from '../facts/class-facts.js';
@@ -17,15 +17,14 @@ import {
   findMember,
   hasBehaviour,
   isAccessor,
-  livePatch,
   type Member,
   parentOf,
-  type Patch,
 } from '../model/members.js';
 import { standIns } from '../model/proxies.js';
 import { noteProblem, notThrowing, type Registration } from '../model/registration.js';
 import { currentScope, openScopes } from '../model/scopes.js';
-import { allVariables } from '../targets/holders.js';
+import { MEMBER } from '../stand-ins/forwarders.js';
+import { ANY_PROXY, holdersOf, valueIn } from '../targets/holders.js';
 import {
   hasUnrecordedInstances,
   recordedInstances,
@@ -66,7 +65,7 @@ export function patchInstances(
 
 /** What such a constructor returns passes no guard, so it is found only in the project's variables. */
 function patchProxies(record: ClassRecord, registration: Registration, keys: readonly Key[]): void {
-  const values = allVariables().map(({ value }) => value);
+  const values = holdersOf(ANY_PROXY).map(valueIn);
   for (const value of new Set(values)) {
     const isInstance =
       util.types.isProxy(value) &&
@@ -148,22 +147,15 @@ function isDeclared({ value: { prototype } }: ClassRecord, key: Key): boolean {
 /** A constructor's `this.chat = ...` passes a setter on the prototype, which patches the new property. */
 function trapAssignments(prototype: object, key: Key, registration: Registration): void {
   const member = findMember(prototype, key);
-  if (livePatch(prototype, key) || typeof member?.descriptor.value === 'function') return;
-  const original = member?.holder === prototype ? member.descriptor : undefined;
-  const patch: Patch = {
-    original,
-    undoesWrites: false,
-    installed: {
-      get: () => member?.descriptor.value,
-      set(value) {
-        const owner = this as object;
-        // The class is still being put together.
-        if (owner === prototype) return void defineData(owner, key, value);
-        defineData(owner, key, value);
-        if (!standIns.has(owner)) patchNewInstance(owner);
-      },
+  if (typeof member?.descriptor.value === 'function') return;
+  const undo = patch(prototype, key, MEMBER, () => ({
+    get: () => member?.descriptor.value,
+    set(value) {
+      const owner = this as object;
+      defineData(owner, key, value);
+      // An assignment to the prototype is part of putting the class together.
+      if (owner !== prototype && !standIns.has(owner)) patchNewInstance(owner);
     },
-  };
-  registration.undo.push(holdPatches(prototype));
-  installPatch(prototype, key, patch);
+  }));
+  if (undo) registration.undo.push(undo);
 }

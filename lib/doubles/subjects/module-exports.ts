@@ -8,8 +8,8 @@ import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { InstanceFactory } from '../dispatch/factory.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import { isBuiltInRecord } from '../model/class-records.js';
+import type { Callable } from '../model/descriptors.js';
 import {
-  type Callable,
   chainOf,
   findMember,
   generated,
@@ -25,10 +25,10 @@ import type { Registration } from '../model/registration.js';
 import { rootScope, type Scope } from '../model/scopes.js';
 import { nearestTo } from '../model/spelling.js';
 import { constructDouble } from '../stand-ins/function-proxy.js';
+import { builtInModules } from '../targets/built-ins.js';
 import { classBehind } from '../targets/by-value.js';
 import type { Trace } from '../targets/exports.js';
-import { peek } from '../targets/holders.js';
-import { builtInModules } from '../targets/required.js';
+import { peek } from '../targets/peek.js';
 import { memberOf, valuesAt } from '../targets/values.js';
 import { DoubledClasses, recordOf } from './classes.js';
 import { type Export, replaceConstant } from './constants.js';

@@ -4,6 +4,7 @@ import { describeMember } from '../../common/naming.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
+import { switchOnce } from '../bindings/kinds.js';
 import { defineData, hasBehaviour } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { proxyOf } from '../stand-ins/function-proxy.js';
@@ -13,7 +14,6 @@ import { namedKeys } from './own-members.js';
 
 const standInExports = new WeakSet<object>();
 const standInModules = new WeakSet<object>();
-const users = new Map<string, { count: number; readonly undo: () => void }>();
 
 export function isStandInExport(value: unknown): boolean {
   return standInExports.has(value as object);
@@ -29,14 +29,7 @@ export function isStandInModule(exports: unknown): boolean {
 /** Returns the undo, after which an import that has not happened yet gets the real module. */
 export function preventLoading(file: string, double: object): () => void {
   const exports = standInFor(file, double);
-  const entry = users.get(file) ?? { count: 0, undo: substituteModule(file, exports) };
-  users.set(file, entry);
-  entry.count++;
-  return () => {
-    if (--entry.count > 0) return;
-    users.delete(file);
-    entry.undo();
-  };
+  return switchOnce(exports, 'substituted', () => substituteModule(file, exports));
 }
 
 /** One for each file, so that those who imported it under one double follow the next. */

@@ -5,37 +5,39 @@ import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { type Key, records } from '../../runtime/slots.js';
+import { type Layer, layerFor, override } from '../bindings/binding.js';
 import { switchOn } from '../bindings/guards.js';
-import { holdPatches, installPatch, onRestore } from '../bindings/properties.js';
+import { patch, property, type Property, variable } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { readAccessor, writeDouble } from '../dispatch/accessors.js';
+import { markEntry } from '../dispatch/callers.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import { doubleFor, ITSELF, objectDoubles, routeIn } from '../dispatch/routing.js';
 import { isBuiltBy, sourceOfMember } from '../facts/class-facts.js';
 import { guardsKey } from '../facts/guard-tags.js';
 import type { Access } from '../model/access.js';
+import type { Descriptor } from '../model/descriptors.js';
 import {
   classesOf,
   defineData,
-  type Descriptor,
   findMember,
   generated,
   hasBehaviour,
   isAccessor,
   isInstance,
   isMethod,
-  livePatch,
   type Member,
   membersOf,
-  type Patch,
   unrouted,
 } from '../model/members.js';
 import { hasMember, nestedIn } from '../model/read-double.js';
 import { notThrowing, type Registration } from '../model/registration.js';
 import type { Scope } from '../model/scopes.js';
-import { accessor } from '../stand-ins/forwarders.js';
+import { accessor, MEMBER } from '../stand-ins/forwarders.js';
 import { type Finder, viewOf } from '../stand-ins/view.js';
-import { allVariables, assign } from '../targets/holders.js';
+import { holdersOf, valueIn } from '../targets/holders.js';
+
+markEntry(__filename);
 
 // A double and its object can both hold a cycle.
 const MAX_DEPTH = 8;
@@ -55,9 +57,9 @@ export function namedKeys(double: object): Key[] {
 export function patchOwnMember(owner: object, key: Key, registration: Registration): void {
   const byKey = patchers.get(owner) ?? new Map<Key, Set<Registration>>();
   const active = byKey.get(key) ?? new Set<Registration>();
-  if (active.has(registration) && livePatch(owner, key)) return;
+  if (active.has(registration) && layerFor(property(owner, key), MEMBER)) return;
   patchers.set(owner, byKey.set(key, active.add(registration)));
-  registration.undo.push(holdPatches(owner), () => active.delete(registration));
+  registration.undo.push(() => active.delete(registration));
 
   const member = findMember(owner, key);
   const access: Access = { side: 'instance', receiver: owner, holder: owner, key, isOwn: true };
@@ -78,27 +80,14 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
       'a Proxy makes it anew on each read. Register a full double before the instance is built',
     );
   }
-  if (livePatch(owner, key)) return;
-
-  const patch = {
-    original: member?.holder === owner ? member.descriptor : undefined,
-    installed: {},
-    undoesWrites: false,
-  };
-  patch.installed = descriptorFor(access, member, patch, active);
-  const isPatched = installPatch(owner, key, patch);
-  const real = member?.descriptor.value;
-  if (
-    isPatched &&
-    patch.original &&
-    isMethod(real) &&
-    !guardOf(real) &&
-    hasMember(registration.double, key)
-  )
-    replaceTaken(owner, real, Reflect.get(owner, key));
+  const undo = patch(owner, key, MEMBER, (layer) => descriptorFor(access, member, layer, active));
+  if (undo) registration.undo.push(undo);
+  const real = member?.holder === owner && member.descriptor.value;
+  if (undo && isMethod(real) && !guardOf(real) && hasMember(registration.double, key))
+    replaceTaken(real, Reflect.get(owner, key), registration);
   // Nobody chose the stubs for what a built-in keeps constant, such as `util.types`.
   if (registration.isShared && generated.has(registration.double)) return;
-  if (isPatched || isReached || !hasMember(registration.double, key)) return;
+  if (undo || isReached || !hasMember(registration.double, key)) return;
   throw new ClassyError(
     'CLASSY_NOT_INTERCEPTED',
     `Cannot double ${describeMember(registration.label, key)}: the object is frozen, or the property ` +
@@ -107,17 +96,18 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
 }
 
 /** For the project's variables that took a member out of its object, as `const { get } = http` does. */
-function replaceTaken(owner: object, real: unknown, view: unknown): void {
-  for (const variable of allVariables()) {
-    const undo = variable.value === real && assign(variable, view);
-    if (undo) onRestore(owner, undo);
+function replaceTaken(real: object, view: unknown, { undo }: Registration): void {
+  for (const holder of holdersOf(real)) {
+    const isTaken = holder.slot && [real, view].includes(valueIn(holder));
+    const done = isTaken && override(variable(holder.slot, holder.key), view, () => view);
+    if (done) undo.push(done);
   }
 }
 
 function descriptorFor(
   access: Access,
   member: Member | undefined,
-  patch: Patch,
+  layer: Layer<Property>,
   active: ReadonlySet<Registration>,
 ): Descriptor {
   const { holder: owner, key } = access;
@@ -168,7 +158,7 @@ function descriptorFor(
       const found = find();
       if (found && isData(found)) return writeDouble(found, access, value, false);
       [real, view] = [value === view ? real : value, undefined];
-      patch.original = { ...dataDescriptor(real), ...patch.original, value: real };
+      layer.below = { ...dataDescriptor(real), ...layer.below, value: real };
       for (const each of active) notThrowing(each, () => reachInPlace(access, real, each));
     },
   };

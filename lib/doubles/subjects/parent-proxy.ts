@@ -1,12 +1,12 @@
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { type ClassRecord, type ClassValue, records } from '../../runtime/slots.js';
+import { override } from '../bindings/binding.js';
 import { build } from '../bindings/guards.js';
+import { prototypeLink } from '../bindings/kinds.js';
 import { isBuiltInRecord } from '../model/class-records.js';
 import { parentOf, proxiedParents } from '../model/members.js';
 import { patchNewInstance } from './instance-members.js';
-
-const users = new WeakMap<ClassRecord, number>();
 
 /**
  * A subclass with no constructor relies on the guard of its parent's. Where the parent has none,
@@ -15,9 +15,8 @@ const users = new WeakMap<ClassRecord, number>();
 export function proxyParent(doubled: ClassRecord, label: string): () => void {
   const top = lastWithoutConstructor(doubled);
   if (!top) return () => undefined;
-  const parent = parentOf(top.value) as ClassValue;
-
-  if (!users.get(top)) {
+  const undo = override(prototypeLink(top.value), top, ({ below }) => {
+    const parent = below as ClassValue;
     const parentProxy = new Proxy(parent, {
       construct(_, args, newTarget: ClassValue) {
         const standIn = build(top, newTarget.prototype, args);
@@ -26,21 +25,15 @@ export function proxyParent(doubled: ClassRecord, label: string): () => void {
         return instance;
       },
     });
-    proxiedParents.set(parentProxy, parent);
-    if (!Reflect.setPrototypeOf(top.value, parentProxy)) {
-      throw new ClassyError(
-        'CLASSY_NOT_INTERCEPTED',
-        `Cannot double ${label}: it is frozen, has no constructor of its own, and extends a ` +
-          'class that classy did not rewrite. Give it a constructor, or leave it unfrozen.',
-      );
-    }
-  }
-  users.set(top, (users.get(top) ?? 0) + 1);
-  return () => {
-    const count = (users.get(top) ?? 1) - 1;
-    users.set(top, count);
-    if (count === 0) Reflect.setPrototypeOf(top.value, parent);
-  };
+    proxiedParents.set(parentProxy, parentOf(top.value) as object);
+    return parentProxy;
+  });
+  if (undo) return undo;
+  throw new ClassyError(
+    'CLASSY_NOT_INTERCEPTED',
+    `Cannot double ${label}: it is frozen, has no constructor of its own, and extends a ` +
+      'class that classy did not rewrite. Give it a constructor, or leave it unfrozen.',
+  );
 }
 
 function lastWithoutConstructor(record: ClassRecord): ClassRecord | undefined {

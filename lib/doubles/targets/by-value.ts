@@ -4,7 +4,7 @@ import { type ClassRecord, createSlot, idle, records, type Side } from '../../ru
 import { delegateOf } from '../facts/class-facts.js';
 import { BUILT_IN, isBuiltInRecord } from '../model/class-records.js';
 import { classesOf } from '../model/members.js';
-import { builtInAt, isBuiltIn } from './holders.js';
+import { builtInAt, isBuiltIn } from './built-ins.js';
 
 let adopted = 0;
 

@@ -1,131 +1,231 @@
-// The places that can hold a function: the project's variables, modules' exports, built-ins and globals.
+// An index from each value to the places that hold it: the project's top-level variables, the arrays
+// and plain objects in those, and the exports of CommonJS. A module is read again only after it has
+// told of a change.
+import util = require('node:util');
 import { isObject } from '../../common/checks.js';
-import { modules, type ModuleSite, type ModuleSlot } from '../../runtime/modules.js';
-import type { Key } from '../../runtime/slots.js';
-import { isPlainGetter } from '../facts/function-facts.js';
-import type { Descriptor } from '../model/members.js';
+import { loadLog } from '../../runtime/load-log.js';
+import {
+  moduleObservers,
+  modulesByFile,
+  type ModuleSite,
+  moduleSites,
+  type ModuleSlot,
+  runsOf,
+} from '../../runtime/modules.js';
+import type { Undo } from '../bindings/binding.js';
+import { readVariable } from '../bindings/kinds.js';
+import { chainOf, unrouted } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
-import { builtInModules } from './required.js';
+import { isStub } from '../model/stubs.js';
+import { importsOf } from './module-index.js';
+import { peek } from './peek.js';
+import { commonJsFiles, commonJsModulesAt } from './required.js';
 
-// Others, such as `Object` and `Reflect`, are what classy itself is made of.
-const GLOBAL_OBJECTS = [
-  'Date',
-  'Math',
-  'JSON',
-  'console',
-  'process',
-  'performance',
-  'crypto',
-  'AbortSignal',
-  'Intl',
-];
-
-export function moduleSlots(): ModuleSlot[] {
-  return [...modules.values()].flatMap(({ runs }) => runs.flatMap((run) => run.deref() ?? []));
+export interface Holder {
+  /** The module's slot, for a variable. */
+  readonly owner: object;
+  readonly key: string;
+  readonly slot?: ModuleSlot;
 }
 
-export interface Variable {
-  readonly site: ModuleSite;
-  readonly variables: Record<string, unknown>;
-  readonly name: string;
-  readonly value: unknown;
+interface Place {
+  readonly owner: WeakRef<object>;
+  readonly key: string;
+  readonly isVariable: boolean;
 }
 
-/** Every top-level variable of the project. */
-export function allVariables(): Variable[] {
-  return moduleSlots().flatMap(({ site, variables }) =>
-    Object.keys(variables).map((name) => ({
-      site,
-      variables,
-      name,
-      value: readVariable(variables, name),
-    })),
-  );
-}
+/** What to pass to `holdersOf` for the variables that hold any proxy. */
+export const ANY_PROXY = Symbol('any proxy');
 
-/** Returns the undo, which leaves a value that the program has given since. Nothing if it cannot be assigned. */
-export function assign(
-  { variables, name, value }: Omit<Variable, 'site'>,
-  replacement: unknown,
-): (() => unknown) | undefined {
-  if (!Reflect.set(variables, name, replacement)) return undefined;
-  return () => Object.is(variables[name], replacement) && Reflect.set(variables, name, value);
-}
+// How far into a variable's arrays and plain objects, and how large a one.
+const MAX_DEPTH = 3;
+const MAX_KEYS = 2000;
 
-/** Gives nothing for a variable that has yet to be initialised. */
-export function readVariable(variables: object, name: Key): unknown {
-  try {
-    return Object.hasOwn(variables, name) ? Reflect.get(variables, name) : undefined;
-  } catch {
-    return undefined;
-  }
-}
+const placesOfObjects = new WeakMap<object, Place[]>();
+const placesOfPrimitives = new Map<unknown, Place[]>();
+/** What each owner held when it was last read. */
+const owners = new WeakMap<object, { ref: WeakRef<object>; values: Map<string, unknown> }>();
+/** The file of each `module` object and of its exports. */
+export const filesOfExports = new WeakMap<object, string>();
+/** A runner's mock of a module is a proxy with no mark of its own. */
+const namespaces = new WeakSet<object>();
+/** Something to assign, for exports that a runner or `import()` hands over with no `module`. */
+const carriers = new WeakMap<object, { exports: object }>();
+const watchers = new Map<unknown, Set<(holder: Holder) => void>>();
 
-/** The value of an object's own property, if reading that runs no code of consequence. */
-export function peek(object: object, key: Key): unknown {
-  try {
-    const { value, get } = (Reflect.getOwnPropertyDescriptor(object, key) ?? {}) as Descriptor;
-    // A runner's namespace has a getter for each export.
-    const isNamespace =
-      Reflect.getOwnPropertyDescriptor(object, Symbol.toStringTag)?.value === 'Module';
-    return get && (isNamespace || isPlainGetter(get)) ? get.call(object) : value;
-  } catch {
-    // An export that has yet to be initialised.
-    return undefined;
-  }
-}
+/** The variables to read again. No names stands for all of them. */
+const changed = new Map<ModuleSite, Set<string> | undefined>();
+const changedFiles = new Set<string>();
+/** Those that can change with no notice: a module that is still running, and a list that gets filled. */
+const open = new Set<ModuleSite>();
+let isStarted = false;
+let isOpenRead = false;
 
-export function globalObjects(): object[] {
-  return [
-    globalThis,
-    ...GLOBAL_OBJECTS.map((name): unknown => Reflect.get(globalThis, name)).filter(isObject),
-  ];
-}
-
-/** The properties of built-in modules and global objects that hold a function. */
-export function builtInPlacesOf(fn: object): [owner: object, key: Key][] {
-  const name = String(Reflect.get(fn, 'name')).replace(/^bound /, '');
-  return [...new Set([...builtInModules(), ...globalObjects()])].flatMap((owner) => {
-    const holds = (key: Key): boolean => realOf(peek(owner, key)) === fn;
-    // Many are behind getters that load them, or inherited. Only the one of its name is read.
-    const isNamed = name in owner && realOf(readMember(owner, name)) === fn;
-    const keys = Reflect.ownKeys(owner).filter(
-      (key) => owner !== globalThis || typeof key === 'string',
-    );
-    return [
-      ...new Set([
-        ...keys.filter((key) => !Reflect.getOwnPropertyDescriptor(owner, key)?.get && holds(key)),
-        ...(isNamed ? [name] : []),
-      ]),
-    ].map((key): [object, Key] => [owner, key]);
+export function holdersOf(value: unknown): Holder[] {
+  update();
+  return placesOf(value).flatMap(({ owner: ref, key, isVariable }) => {
+    const owner = ref.deref();
+    const holder = owner && holderAt(owner, key, isVariable);
+    return holder && (value === ANY_PROXY || Object.is(realOf(valueIn(holder)), value))
+      ? holder
+      : [];
   });
 }
 
-function readMember(owner: object, key: string): unknown {
-  try {
-    return key === 'constructor' ? undefined : Reflect.get(owner, key);
-  } catch {
-    return undefined;
+/** Calls `take` for each holder of a value, now and as modules load, until the undo. */
+export function watchHolders(value: object, take: (holder: Holder) => void): Undo {
+  for (const holder of holdersOf(value)) take(holder);
+  const all = watchers.get(value) ?? new Set();
+  watchers.set(value, all.add(take));
+  return () => void (all.delete(take) && all.size === 0 && watchers.delete(value));
+}
+
+export function valueIn({ owner, key, slot }: Holder): unknown {
+  return slot ? readVariable(slot.variables, key) : peek(owner, key);
+}
+
+/** Has the next look-up read what can have changed with no notice: anywhere, or in one file's exports. */
+export function expectChanges(file?: string): void {
+  if (file === undefined) return void (isOpenRead = false);
+  changedFiles.add(file);
+  for (const site of modulesByFile.get(file) ?? []) markChanged(site, []);
+  for (const { site, local } of importsOf(file)) markChanged(site, [String(local)]);
+}
+
+/** The last resort before a refusal. */
+export function readAllModules(): void {
+  for (const site of moduleSites) markChanged(site, []);
+  for (const file of commonJsFiles()) changedFiles.add(file);
+  update();
+}
+
+/** What the program is to get for a module's exports, given the functions that are swapped. */
+export function withSwaps(exports: object): object {
+  if (watchers.size === 0) return exports;
+  unrouted(() => readMember(carrierOf(exports), 'exports', 1, new Map()));
+  return carrierOf(exports).exports;
+}
+
+function start(): void {
+  isStarted = true;
+  moduleObservers.add(({ site }, names) => {
+    markChanged(site, names);
+    if (watchers.size > 0) update();
+  });
+  loadLog.listeners.add((file) => {
+    changedFiles.add(file);
+    if (watchers.size > 0) update();
+  });
+  loadLog.withSwaps = withSwaps;
+  readAllModules();
+}
+
+function markChanged(site: ModuleSite, names: readonly string[]): void {
+  const known = changed.has(site) ? changed.get(site) : new Set<string>();
+  for (const name of names) known?.add(name);
+  changed.set(site, names.length > 0 ? known : undefined);
+}
+
+function update(): void {
+  if (!isStarted) return start();
+  for (const site of isOpenRead ? [] : open)
+    markChanged(site, site.latest?.hasRun ? site.collections : []);
+  isOpenRead = true;
+  const seen = new Map<object, number>();
+  unrouted(() => {
+    for (const file of changedFiles) {
+      changedFiles.delete(file);
+      readExports(file, seen);
+    }
+    for (const [site, names] of changed) {
+      changed.delete(site);
+      for (const slot of runsOf(site)) readVariables(slot, names, seen);
+      if (site.collections.length > 0 || !site.latest?.hasRun) open.add(site);
+      else open.delete(site);
+    }
+  });
+}
+
+function readExports(file: string, seen: Map<object, number>): void {
+  const copies = (loadLog.required.get(file) ?? []).flatMap((copy) => copy.deref() ?? []);
+  for (const module of [...commonJsModulesAt(file), ...copies.map(carrierOf)]) {
+    const exports = realOf(peek(module, 'exports'));
+    filesOfExports.set(module, file);
+    if (isObject(exports) && !filesOfExports.has(exports)) filesOfExports.set(exports, file);
+    readMember(module, 'exports', 1, seen);
   }
 }
 
-/** What a string such as `'node:fs#readFileSync'` or `'Date.now'` means, if it is built in. */
-export function builtInAt(text: string): unknown {
-  const split = text.lastIndexOf('#');
-  const [where, path] = [text.slice(0, Math.max(split, 0)), text.slice(split + 1).split('.')];
-  const start = split < 0 || where === 'globalThis' ? globalThis : process.getBuiltinModule(where);
-  const keys = start !== globalThis && path[0] === 'default' ? path.slice(1) : path;
-  return realOf(
-    keys.reduce<unknown>(
-      (value, key) => (isObject(value) ? readMember(value, key) : undefined),
-      start,
-    ),
-  );
+function readVariables(
+  slot: ModuleSlot,
+  names: Iterable<string> | undefined,
+  seen: Map<object, number>,
+): void {
+  for (const wrapper of slot.wrappers) note(wrapper, 'inner', wrapper.inner, false);
+  for (const name of names ?? Object.keys(slot.variables)) {
+    const value = realOf(readVariable(slot.variables, name));
+    if (slot.site.imports[name]?.[1] === '*' && isObject(value)) namespaces.add(value);
+    note(slot, name, value, true);
+    readContainer(value, MAX_DEPTH, seen);
+  }
 }
 
-export function isBuiltIn(value: NewableFunction): boolean {
-  // The program can put a class of its own on the global object, which is then enumerable.
-  const isOwnGlobal = ([owner, key]: [object, Key]): boolean =>
-    owner === globalThis && Object.keys(globalThis).includes(key as string);
-  return builtInPlacesOf(value).some((place) => !isOwnGlobal(place));
+function readMember(owner: object, key: string, depth: number, seen: Map<object, number>): void {
+  const value = realOf(peek(owner, key));
+  if (!isObject(value)) return;
+  note(owner, key, value, false);
+  readContainer(value, depth, seen);
+}
+
+function readContainer(value: unknown, depth: number, seen: Map<object, number>): void {
+  if (!isObject(value) || depth <= (seen.get(value) ?? 0) || !isContainer(value)) return;
+  seen.set(value, depth);
+  const keys = Object.getOwnPropertyNames(value);
+  if (keys.length <= MAX_KEYS) for (const key of keys) readMember(value, key, depth - 1, seen);
+}
+
+function isContainer(value: object): boolean {
+  if (value === globalThis) return false;
+  if (typeof value === 'function') return !util.types.isProxy(value) && !isStub(value);
+  if (util.types.isProxy(value))
+    return namespaces.has(value) || Reflect.get(value, Symbol.toStringTag) === 'Module';
+  return chainOf(value).length <= 1 || (Array.isArray(value) && value.length <= MAX_KEYS);
+}
+
+function note(owner: object, key: string, value: unknown, isVariable: boolean): void {
+  const known = owners.get(owner) ?? { ref: new WeakRef(owner), values: new Map() };
+  const former: unknown = known.values.get(key);
+  if (Object.is(former, value)) return;
+  owners.set(owner, known);
+  known.values.set(key, value);
+  const keysFor = (held: unknown): unknown[] =>
+    held === undefined ? [] : isVariable && util.types.isProxy(held) ? [held, ANY_PROXY] : [held];
+  const isOther = (place: Place): boolean =>
+    (place.owner !== known.ref || place.key !== key) && !!place.owner.deref();
+  for (const each of keysFor(former)) setPlaces(each, placesOf(each).filter(isOther));
+  for (const each of keysFor(value)) {
+    const places = placesOf(each);
+    places.push({ owner: known.ref, key, isVariable });
+    setPlaces(each, places);
+  }
+  for (const take of watchers.get(value) ?? []) take(holderAt(owner, key, isVariable));
+}
+
+function holderAt(owner: object, key: string, isVariable: boolean): Holder {
+  return isVariable ? { owner, key, slot: owner as ModuleSlot } : { owner, key };
+}
+
+function placesOf(value: unknown): Place[] {
+  return (isObject(value) ? placesOfObjects.get(value) : placesOfPrimitives.get(value)) ?? [];
+}
+
+function setPlaces(value: unknown, places: Place[]): void {
+  if (isObject(value)) placesOfObjects.set(value, places);
+  else if (places.length > 0) placesOfPrimitives.set(value, places);
+  else placesOfPrimitives.delete(value);
+}
+
+function carrierOf(exports: object): { exports: object } {
+  if (!carriers.has(exports)) carriers.set(exports, { exports });
+  return carriers.get(exports) as { exports: object };
 }

@@ -1,33 +1,25 @@
-import Module = require('node:module');
 import { isObject } from '../../common/checks.js';
 import { realPathOfLoaded } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { loadedBuiltIns } from '../../runtime/loaded-built-ins.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
 
-/** The `module` objects of CommonJS, by file. Under jest, those that it has shown. */
-export function commonJsModules(): [file: string, module: object][] {
-  const cached = Object.entries(isSandboxed ? {} : requireCache());
-  return [
-    ...loadLog.shown,
-    ...[...loadLog.required].flatMap(([file, copies]) =>
-      copies.map((copy): [string, object] => [file, { exports: copy.deref() }]),
-    ),
-    ...cached.map(([key, module = {}]): [string, object] => [realPathOfLoaded(key), module]),
-  ];
+/** The files of CommonJS that have loaded. Under jest, those that it has shown. */
+export function commonJsFiles(): string[] {
+  const keys = Object.keys(isSandboxed ? {} : requireCache());
+  for (const key of keys) {
+    const file = realPathOfLoaded(key);
+    if (file !== key && !cacheKeys.has(file)) linkedKeys.set(file, key);
+  }
+  return [...loadLog.shown.keys(), ...loadLog.required.keys(), ...keys.map(realPathOfLoaded)];
 }
+
+/** The keys in `require.cache` of the files that loaded through a link, past the hook. */
+const linkedKeys = new Map<string, string>();
 
 export function commonJsModulesAt(file: string): object[] {
-  const cached = isSandboxed ? undefined : requireCache()[cacheKeys.get(file) ?? file];
+  const cached = isSandboxed
+    ? undefined
+    : requireCache()[cacheKeys.get(file) ?? linkedKeys.get(file) ?? file];
   return [...new Set([loadLog.shown.get(file), cached])].filter(isObject);
-}
-
-/** Only modules that are loaded already: loading some of the others prints a warning. */
-export function builtInModules(): object[] {
-  const loaded = loadedBuiltIns().map((id) => `node:${id}`);
-  // `fs.promises` loads its module under an internal name.
-  return [...loaded, 'node:fs/promises']
-    .filter((id) => Module.isBuiltin(id))
-    .map((id) => process.getBuiltinModule(id) as object);
 }

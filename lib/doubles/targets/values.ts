@@ -1,50 +1,48 @@
 // What modules hold once they have run. classy loads none in order to find out.
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
-import { readText } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
 import { resolveModule } from '../../hosts/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { idleModule, moduleObservers, type ModuleSlot } from '../../runtime/modules.js';
+import { idleModule, moduleObservers, type ModuleSlot, runsOf } from '../../runtime/modules.js';
+import { readVariable } from '../bindings/kinds.js';
+import { type GuardedFunction, guardOf } from '../dispatch/function-calls.js';
 import { findMember, unrouted } from '../model/members.js';
-import { realOf, swapped } from '../model/proxies.js';
+import { realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';
-import { viewOfExports } from '../stand-ins/exports-view.js';
 import type { Probe } from './exports.js';
-import { moduleSlots, readVariable } from './holders.js';
+import { filesOfExports, holdersOf, withSwaps } from './holders.js';
+import { importsIn, importsOf, slotsAt } from './module-index.js';
 import { commonJsModulesAt } from './required.js';
 
 /** The namespaces that `import()` has given while a double was registered. */
 export const namespaces = new Map<string, object>();
 
-const stars = new Map<string, string[]>();
-
-/** Whether an import of `from` gets the exports of `file`, as it does by way of the project's `export *`. */
-function leadsTo(from: string | undefined, file: string, hops = 4): boolean {
-  if (from === undefined || from === file || hops === 0) return from === file;
-  if (!stars.has(from)) {
-    const text = isProjectFile(currentConfig().root, from) ? readText(from) : '';
-    const specifiers = [...text.matchAll(/\bexport\s*\*\s*from\s*['"]([^'"]+)/g)];
-    stars.set(
-      from,
-      specifiers.flatMap(([, specifier = '']) => resolveModule(specifier, from, 'import') ?? []),
-    );
-  }
-  return stars.get(from)?.some((next) => leadsTo(next, file, hops - 1)) === true;
-}
-
 /** Node keeps no list of ES modules, so their exports are known from what the project imports of them. */
-function importsOf(file: string): unknown[] {
-  return moduleSlots().flatMap(({ site, variables }) =>
-    Object.entries(site.imports).flatMap(([local, [specifier, name]]) => {
-      if (!leadsTo(resolveModule(specifier, site.file, 'import'), file)) return [];
-      const value = readVariable(variables, local);
+function importedFrom(file: string): unknown[] {
+  const isProject = isProjectFile(currentConfig().root, file);
+  return importsOf(file).flatMap(({ site, name, local }) =>
+    runsOf(site).flatMap(({ variables, reexported }) => {
+      const value = typeof local === 'number' ? reexported[local] : readVariable(variables, local);
       // A package's default export often has the named ones on it, as `nodemailer.createTransport`.
-      const isWhole = name === 'default' && !isProjectFile(currentConfig().root, file);
+      const isWhole = name === 'default' && !isProject;
       return name === '*' ? [value] : [{ [name]: value }, ...(isWhole ? [value] : [])];
     }),
   );
+}
+
+/** The modules that export a function, as far as its holders show, and its name in each. */
+export function exportsHolding(fn: object): { file: string; name: string }[] {
+  return holdersOf(fn).flatMap(({ owner, key, slot }) => {
+    if (slot) {
+      const found = importsIn(slot.site).find(([, { local }]) => local === key);
+      return found ? { file: found[0], name: found[1].name } : [];
+    }
+    const file = filesOfExports.get(owner);
+    const name = key === 'exports' ? 'default' : key === Reflect.get(fn, 'name') && key;
+    return file && name ? { file, name } : [];
+  });
 }
 
 /** The objects that have a module's exports, or some of them. */
@@ -52,7 +50,7 @@ export function exportsOf(file: string): unknown[] {
   const required = loadLog.running.includes(file)
     ? []
     : commonJsModulesAt(file).map((module) => findMember(module, 'exports')?.descriptor.value);
-  const imported = required.some(isObject) ? [] : [namespaces.get(file), ...importsOf(file)];
+  const imported = required.some(isObject) ? [] : [namespaces.get(file), ...importedFrom(file)];
   const copies = (loadLog.required.get(file) ?? []).map((copy) => copy.deref());
   const all = [loadLog.standIns.get(file), ...required, ...copies, ...imported];
   return [...new Set(all.filter(isObject).map(realOf))];
@@ -60,10 +58,7 @@ export function exportsOf(file: string): unknown[] {
 
 /** What a probe's place holds, in each run of its module. */
 export function valuesAt({ file, path: [first = '', ...path] }: Probe): unknown[] {
-  const scopes = [
-    loadLog.shown.get(file),
-    ...moduleSlots().flatMap(({ site, variables }) => (site.file === file ? variables : [])),
-  ];
+  const scopes = [loadLog.shown.get(file), ...slotsAt(file).map(({ variables }) => variables)];
   const starts =
     first === 'exports'
       ? exportsOf(file)
@@ -105,10 +100,7 @@ export function watchFiles(
   const onFile = (file: string): void =>
     void (concerns(file) && notThrowing(registration, () => unrouted(update)));
   const onStep = ({ site }: ModuleSlot): void => {
-    const imported = Object.values(site.imports).flatMap(
-      ([specifier]) => resolveModule(specifier, site.file, 'import') ?? [],
-    );
-    const file = [site.file, ...imported].find(concerns);
+    const file = [site.file, ...importsIn(site).map(([imported]) => imported)].find(concerns);
     if (file) onFile(file);
   };
   watchers.add(onFile);
@@ -141,9 +133,23 @@ function imported(this: ModuleSlot, literal?: string): (namespace: object) => ob
       namespaces.set(file, namespace);
       for (const watcher of watchers) watcher(file);
     }
-    const isStale = Object.getOwnPropertyNames(namespace).some((key) =>
-      swapped.has(memberOf(namespace, key) as object),
-    );
-    return isStale ? viewOfExports(namespace) : namespace;
+    return withSwaps(namespace);
   };
+}
+
+/** A guard does not know its own function, so that is looked for where the module keeps it. */
+export function functionOf(subject: GuardedFunction, slot = subject.site.latest): unknown {
+  const {
+    site: { file },
+    key,
+  } = subject;
+  const paths =
+    key === 'exports.default' ? [['exports', 'default'], ['exports']] : [key.split('.')];
+  const candidates = [
+    slot && readVariable(slot.variables, key),
+    subject.value?.deref(),
+    ...paths.flatMap((path) => valuesAt({ file, path })),
+  ];
+  const isIt = (each: unknown): boolean => guardOf(each) === subject;
+  return candidates.map(realOf).find(isIt);
 }

@@ -25,6 +25,8 @@ function required(specifier: string, parent: string): string | undefined {
 }
 
 const host: ModuleHost = {
+  packages: ['jest-runtime', 'jest-runner', 'jest-circus', '@jest/globals'],
+  loader: 'jest-runtime',
   unseenCause,
   resolve(specifier, parent, how, inNode) {
     const file = required(specifier, parent);
@@ -54,4 +56,9 @@ const host: ModuleHost = {
 if (typeof jest === 'object') jest.deepUnmock('../../runtime/shared-core.js');
 (require('../../runtime/shared-core.js') as typeof import('../../runtime/shared-core.js'))
   .sharedCore()
-  .adapted('jest', typeof jest === 'object' ? host : { unseenCause, resolve: host.resolve });
+  .adapted(
+    'jest',
+    typeof jest === 'object'
+      ? host
+      : { ...host, replace: undefined, hasEnded: undefined, load: undefined },
+  );

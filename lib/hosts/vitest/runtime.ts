@@ -26,6 +26,7 @@ export function isInVitest(): boolean {
 }
 
 export const vitestHost: ModuleHost = {
+  packages: ['vitest', 'vite-node', '@vitest/runner'],
   resolve(specifier, parent, how, inNode) {
     // vitest leaves `require`, and all that a dependency imports, to Node.
     if (how === 'require' || isDependency(currentConfig().root, parent))

@@ -1,0 +1,83 @@
+import Module = require('node:module');
+import { isObject } from '../../common/checks.js';
+import { loadedBuiltIns } from '../../runtime/loaded-built-ins.js';
+import type { Key } from '../../runtime/slots.js';
+import { realOf } from '../model/proxies.js';
+import { peek } from './peek.js';
+
+// Others, such as `Object` and `Reflect`, are what classy itself is made of.
+const GLOBAL_OBJECTS = [
+  'Date',
+  'Math',
+  'JSON',
+  'console',
+  'process',
+  'performance',
+  'crypto',
+  'AbortSignal',
+  'Intl',
+];
+
+export function globalObjects(): object[] {
+  return [
+    globalThis,
+    ...GLOBAL_OBJECTS.map((name): unknown => Reflect.get(globalThis, name)).filter(isObject),
+  ];
+}
+
+/** The properties of built-in modules and global objects that hold a function. */
+export function builtInPlacesOf(fn: object): [owner: object, key: Key][] {
+  const name = String(Reflect.get(fn, 'name')).replace(/^bound /, '');
+  return [...new Set([...builtInModules(), ...globalObjects()])].flatMap((owner) => {
+    const holds = (key: Key): boolean => realOf(peek(owner, key)) === fn;
+    // Many are behind getters that load them, or inherited. Only the one of its name is read.
+    const isNamed = name in owner && realOf(readMember(owner, name)) === fn;
+    const keys = Reflect.ownKeys(owner).filter(
+      (key) => owner !== globalThis || typeof key === 'string',
+    );
+    return [
+      ...new Set([
+        ...keys.filter((key) => !Reflect.getOwnPropertyDescriptor(owner, key)?.get && holds(key)),
+        ...(isNamed ? [name] : []),
+      ]),
+    ].map((key): [object, Key] => [owner, key]);
+  });
+}
+
+function readMember(owner: object, key: string): unknown {
+  try {
+    return key === 'constructor' ? undefined : Reflect.get(owner, key);
+  } catch {
+    return undefined;
+  }
+}
+
+/** What a string such as `'node:fs#readFileSync'` or `'Date.now'` means, if it is built in. */
+export function builtInAt(text: string): unknown {
+  const split = text.lastIndexOf('#');
+  const [where, path] = [text.slice(0, Math.max(split, 0)), text.slice(split + 1).split('.')];
+  const start = split < 0 || where === 'globalThis' ? globalThis : process.getBuiltinModule(where);
+  const keys = start !== globalThis && path[0] === 'default' ? path.slice(1) : path;
+  return realOf(
+    keys.reduce<unknown>(
+      (value, key) => (isObject(value) ? readMember(value, key) : undefined),
+      start,
+    ),
+  );
+}
+
+export function isBuiltIn(value: NewableFunction): boolean {
+  // The program can put a class of its own on the global object, which is then enumerable.
+  const isOwnGlobal = ([owner, key]: [object, Key]): boolean =>
+    owner === globalThis && Object.keys(globalThis).includes(key as string);
+  return builtInPlacesOf(value).some((place) => !isOwnGlobal(place));
+}
+
+/** Only modules that are loaded already: loading some of the others prints a warning. */
+export function builtInModules(): object[] {
+  const loaded = loadedBuiltIns().map((id) => `node:${id}`);
+  // `fs.promises` loads its module under an internal name.
+  return [...loaded, 'node:fs/promises']
+    .filter((id) => Module.isBuiltin(id))
+    .map((id) => process.getBuiltinModule(id) as object);
+}

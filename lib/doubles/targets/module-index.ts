@@ -1,0 +1,64 @@
+// The project's modules by the functions that they declare, and by the files that they import.
+// Each index takes in the modules that have loaded since it was last asked.
+import { resolveModule } from '../../hosts/resolve.js';
+import {
+  modulesByFile,
+  type ModuleSite,
+  moduleSites,
+  type ModuleSlot,
+  runsOf,
+} from '../../runtime/modules.js';
+
+function indexBy<Entry>(
+  entriesOf: (site: ModuleSite) => [string, Entry][],
+): (key: string) => readonly Entry[] {
+  const index = new Map<string, Entry[]>();
+  let done = 0;
+  return (wanted) => {
+    for (let site; (site = moduleSites[done]); done++) {
+      for (const [key, entry] of entriesOf(site)) {
+        if (!index.get(key)?.push(entry)) index.set(key, [entry]);
+      }
+    }
+    return index.get(wanted) ?? [];
+  };
+}
+
+/** The modules with a guarded function under a name, as a variable or as an export. */
+export const modulesDeclaring = indexBy((site) =>
+  [...new Set(site.functions.map(({ key }) => key.replace('exports.', '')))].map(
+    (name): [string, ModuleSite] => [name, site],
+  ),
+);
+
+/** One way in which a module has another's exports. */
+export interface Import {
+  readonly site: ModuleSite;
+  /** The export, or `*` for the namespace. */
+  readonly name: string;
+  /** Its variable, or else its place in `reexported`. */
+  readonly local: string | number;
+}
+
+const imports = new WeakMap<ModuleSite, [file: string, Import][]>();
+
+export function importsIn(site: ModuleSite): [file: string, Import][] {
+  if (!imports.has(site)) {
+    const all = [
+      ...Object.entries(site.imports),
+      ...site.reexports.map((specifier, at) => [at, [specifier, '*']] as const),
+    ];
+    const entries = all.flatMap(([local, [specifier, name]]): [string, Import][] => {
+      const file = resolveModule(specifier, site.file, 'import');
+      return file ? [[file, { site, name, local }]] : [];
+    });
+    imports.set(site, entries);
+  }
+  return imports.get(site) ?? [];
+}
+
+export const importsOf = indexBy(importsIn);
+
+export function slotsAt(file: string): ModuleSlot[] {
+  return modulesByFile.get(file)?.flatMap(runsOf) ?? [];
+}
