@@ -149,9 +149,9 @@ function update(): void {
 function readExports(file: string, seen: Map<object, number>): void {
   const copies = (loadLog.required.get(file) ?? []).flatMap((copy) => copy.deref() ?? []);
   for (const module of [...commonJsModulesAt(file), ...copies.map(carrierOf)]) {
-    const exports = realOf(peek(module, 'exports'));
+    const held = realOf(peek(module, 'exports'));
     filesOfExports.set(module, file);
-    if (isObject(exports) && !filesOfExports.has(exports)) filesOfExports.set(exports, file);
+    if (isObject(held) && !filesOfExports.has(held)) filesOfExports.set(held, file);
     readMember(module, 'exports', 1, seen);
   }
 }
