@@ -4,7 +4,7 @@ import { realPath } from '../config/paths.js';
 import { isPath, sourceFor } from '../config/source-files.js';
 import { loadLog } from '../runtime/load-log.js';
 import type { Condition } from '../runtime/module-host.js';
-import { isSandboxed } from '../runtime/realm.js';
+import { lastingRequire } from '../runtime/realm.js';
 import { unstubbed } from '../runtime/unstubbed.js';
 
 const found = new Map<string, string>();
@@ -24,8 +24,7 @@ export function resolveModule(
 }
 
 function ask(specifier: string, parent: string, how: Condition): string | undefined {
-  // jest has each test file load classy anew, and Node's own `require` keeps the resolver.
-  const load = isSandboxed ? Module.createRequire(__filename) : require;
+  const load = lastingRequire(require, __filename);
   const inNode = (wanted: string, as: Condition): string | undefined =>
     (load('./node/resolver.js') as typeof import('./node/resolver.js')).resolveInNode(
       wanted,

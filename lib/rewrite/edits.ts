@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { tagFor } from '../common/guard-tags.js';
 import { marked } from '../common/marks.js';
 import type { Insertion } from './plan.js';
 import { endOf, outerStartOf } from './syntax.js';
@@ -87,6 +88,8 @@ export class ClassEdits {
   readonly hasSlot: string;
   readonly source: string;
   readonly hint: string;
+  /** Set once a guard shows instances to the slot. */
+  seesInstances: true | undefined;
 
   constructor(
     readonly edits: Edits,
@@ -120,21 +123,28 @@ export class ClassEdits {
   }
 
   /** True while the class's instances are wanted: for its first few, and while a double concerns it. */
-  get isWatching(): string {
+  watches(): string {
+    this.seesInstances = true;
     return `${this.hasSlot}&&"new"in ${this.slot}`;
   }
 
   /** An expression that shows a new instance to the slot. */
   shows(instance: string): string {
-    return `${this.isWatching}&&${this.slot}.saw(${instance})`;
+    return `${this.watches()}&&${this.slot}.saw(${instance})`;
   }
 
   asks(question: string, ...args: string[]): string {
     return `${this.isActive}&&${this.slot}.${question}(${args.join(',')})`;
   }
 
+  /** As `asks`, for the guard of a member, whose key is given as an expression. */
+  guards(key: string, question: string, ...args: string[]): string {
+    const tag = tagFor(this.slot, key.startsWith('"') ? (JSON.parse(key) as string) : '');
+    return `${this.isActive}&&${tag}&&${this.slot}.${question}(${args.join(',')})`;
+  }
+
   /** V8 needs no extra registers for a call with two arguments, so the key is not a third. */
   asksAbout(key: string, question: string, receiver: string, args: string): string {
-    return this.asks(`${question}[${key}]`, receiver, args);
+    return this.guards(key, `${question}[${key}]`, receiver, args);
   }
 }

@@ -6,7 +6,7 @@ import { type AssignedFunction, MemberValues } from './member-values.js';
 import { literal } from './plan.js';
 import type { AssignedMember } from './shapes.js';
 import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
-import { endOf, fixedKey } from './syntax.js';
+import { endOf, fixedKey, startOf } from './syntax.js';
 
 /** Guards the functions that statements beside a class assign to it. */
 export function guardAssigned(out: ClassEdits, members: readonly AssignedMember[]): void {
@@ -120,4 +120,24 @@ function guard(
   else if (fn.type !== 'ArrowFunctionExpression' && fn.type !== 'CallExpression') {
     (kind === 'get' ? guardGetter : guardSetter)(out, fn, member);
   }
+}
+
+/** The class in `Class.prototype[key] = value`, where the value is a new function or is made by a call. */
+export function computedMethodOf(node: t.Node): string | undefined {
+  if (node.type !== 'AssignmentExpression' || node.operator !== '=') return undefined;
+  const { left, right } = node;
+  if (left.type !== 'MemberExpression' || !left.computed || fixedKey(left.property, true))
+    return undefined;
+  const isMade = right.type === 'CallExpression' && right.callee.type === 'Identifier';
+  const [name, part, more] = referenceOf(left.object)?.split('.') ?? [];
+  // A symbol's method is for the language to call.
+  const isMethod =
+    (isMade || right.type === 'FunctionExpression') && left.property.type !== 'MemberExpression';
+  return isMethod && part === 'prototype' && !more ? name : undefined;
+}
+
+/** One text serves many keys, so it can take no guard. A proxy reaches it, also through a bound copy. */
+export function relayComputed(out: ClassEdits, value: t.Node): void {
+  const relay = `(${out.hint}${out.hasSlot}?${out.slot}.relayComputed():f=>f)(`;
+  out.wrap(startOf(value), endOf(value), relay, ')');
 }

@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { tagFor } from '../common/guard-tags.js';
 import type { ClassEdits } from './edits.js';
 import { guardDefault, guardDefaults, wrapKeepingName } from './guard-parameters.js';
 import type { Guardable } from './member-values.js';
@@ -25,8 +26,10 @@ const REST = '$classyRest';
 
 /** Only the constructor of a base class has its instance from the start. */
 export function constructorGuard(out: ClassEdits, isBase: boolean): string {
-  const withInstance = `${out.isWatching}&&${out.slot}.build(new.target,arguments,this)`;
-  return returnIf(out, isBase ? withInstance : out.asks('build', 'new.target', 'arguments'));
+  const test = isBase
+    ? `${out.watches()}&&${out.slot}.build(new.target,arguments,this)`
+    : out.asks('build', 'new.target', 'arguments');
+  return returnIf(out, test);
 }
 
 export function guardConstructor(out: ClassEdits, node: FunctionParts, isBase: boolean): void {
@@ -41,7 +44,10 @@ export function guardFunctionConstructor(out: ClassEdits, node: FunctionParts): 
   startBodyWith(
     out,
     node.body,
-    returnIf(out, `${out.isWatching}&&${out.slot}.enter(this,arguments)`),
+    returnIf(
+      out,
+      `${out.watches()}&&${tagFor(out.slot, 'constructor')}&&${out.slot}.enter(this,arguments)`,
+    ),
   );
 }
 
@@ -66,7 +72,11 @@ function unlinkArguments(out: ClassEdits, { type, params, body }: FunctionParts)
 }
 
 export function guardGetter(out: ClassEdits, node: FunctionParts, member: Member): void {
-  startBodyWith(out, node.body, returnIf(out, out.asks(sided('read', member), 'this', member.key)));
+  startBodyWith(
+    out,
+    node.body,
+    returnIf(out, out.guards(member.key, sided('read', member), 'this', member.key)),
+  );
 }
 
 /** `privateName` is a private instance member that the setter uses, if it uses any. */
@@ -77,7 +87,14 @@ export function guardSetter(
   privateName?: string,
 ): void {
   const hasState = privateName ? [`${privateName} in this`] : [];
-  const test = out.asks(sided('write', member), 'this', member.key, 'arguments[0]', ...hasState);
+  const test = out.guards(
+    member.key,
+    sided('write', member),
+    'this',
+    member.key,
+    'arguments[0]',
+    ...hasState,
+  );
   startBodyWith(out, node.body, `${out.hint}if(${test})return;`);
 }
 
@@ -98,7 +115,7 @@ function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, member: Me
   guardArrowBody(
     out,
     node,
-    out.asks(sided('callArrow', member), member.receiver, member.key, ...args),
+    out.guards(member.key, sided('callArrow', member), member.receiver, member.key, ...args),
   );
 }
 

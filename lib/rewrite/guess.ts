@@ -1,18 +1,18 @@
+import { tokensOf } from '../common/tokens.js';
 import type { FoundClass } from './plan.js';
 
-const HEADS =
-  /\b(?:class|function(?=\s+[A-Z]))\s+(?!extends\b)([\p{IDC}$]+)|(?<![\p{IDC}$])([\p{IDC}$]+)\s*[=:]\s*class\b|\bdefault\s+class\s*(?:\{|extends\b)/gu;
-
-/** A source that is not parsed gives up its classes only to a search of its text. */
+/** A source that cannot be parsed, or is left out, gives up the names of its classes to a lexer. */
 export function guessClasses(source: string): FoundClass[] {
-  let [line, counted] = [1, 0];
-  return Array.from(source.matchAll(HEADS), (head) => {
-    line += source.slice(counted, head.index).split('\n').length - 1;
-    counted = head.index;
-    const name = head[1] ?? head[2] ?? 'default';
-    const own = /^\s+(?!extends\b)([\p{IDC}$]+)/u.exec(
-      head[2] ? source.slice(counted + head[0].length, counted + head[0].length + 200) : '',
-    );
-    return { names: [...(own?.slice(1) ?? []), name === 'exports' ? 'default' : name], line };
+  const tokens = tokensOf(source);
+  return tokens.flatMap(({ value, line }, at) => {
+    const [holder, before, next] = [tokens[at - 2], tokens[at - 1], tokens[at + 1]];
+    const own = next?.isName && next.value !== 'extends' ? next.value : undefined;
+    if (before?.value === '.') return [];
+    if (value === 'function') return own && /^[A-Z]/.test(own) ? { names: [own], line } : [];
+    if (value !== 'class' || !(next?.isName || next?.value === '{')) return [];
+    const isAssigned = holder?.isName && (before?.value === '=' || before?.value === ':');
+    const given = isAssigned ? holder.value : !own && before?.value === 'default' && 'default';
+    const names = [own, given === 'exports' ? 'default' : given].filter((name) => !!name);
+    return names.length > 0 ? { names: names as string[], line } : [];
   });
 }

@@ -32,7 +32,9 @@ export function guardModuleFunctions(out: ClassEdits, program: ModuleBody): Foun
     if (fn.type === 'CallExpression') relayCall(out, fn, key);
     else if (isDestructuring) guardRebuilding(out, fn, member);
     else guardFunctionValue(out, fn, member);
-    const isInexact = isDestructuring || ('generator' in fn && fn.generator);
+    // An arrow's guard cannot tell a last argument that is `undefined` from a missing one.
+    const hasNamed = isArrow && fn.params.some(({ type }) => type !== 'RestElement');
+    const isInexact = isDestructuring || hasNamed || ('generator' in fn && fn.generator);
     found.push({ key, line: value.loc?.start.line ?? 1, ...(isInexact && { isInexact }) });
   };
 

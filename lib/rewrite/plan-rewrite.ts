@@ -1,6 +1,7 @@
 import zlib = require('node:zlib');
 import type * as t from '@babel/types';
 import { withoutMarks } from '../common/marks.js';
+import { codeFactsOf } from './code-facts.js';
 import { ClassEdits, Edits, Layer } from './edits.js';
 import { isTopLevel, type Path, visitAround } from './find.js';
 import {
@@ -10,7 +11,7 @@ import {
   isFunctionClass,
   wrapperOf,
 } from './function-classes.js';
-import { guardAssigned } from './guard-assigned.js';
+import { computedMethodOf, guardAssigned, relayComputed } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
 import { namesOf } from './names.js';
 import { parseFile, parseOutline } from './parse.js';
@@ -48,8 +49,10 @@ export function planRewrite(
   syntax: Syntax,
   options: PlanOptions = {},
 ): Plan {
+  // The marks that would let a double find the written text do not survive a reprint.
+  const hasFacts = options.isProject || options.isReprinted;
   const [{ program }, parsed] =
-    options.isProject || options.parsesAll
+    hasFacts || options.parsesAll
       ? [parseFile(source, file, syntax), source]
       : parseOutline(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
@@ -63,6 +66,7 @@ export function planRewrite(
   const declarations = new SlotDeclarations(program.sourceType === 'module');
   const classes: FoundClass[] = [];
   const bases = new Set<string | undefined>();
+  const classesByName = new Map<string | undefined, ClassEdits>();
   const shapesOfClasses = new Map<t.Node, Shape>();
 
   function addClass(
@@ -74,12 +78,17 @@ export function planRewrite(
     const out = new ClassEdits(edits, classes.length, prefix + classes.length);
     classes.push({ names, line: path.node.loc?.start.line ?? 1 });
     const lines = options.isProject ? linesOf(path, shape) : undefined;
+    const members = guard(out);
+    const parts = [shape?.path.node ?? path.node, ...(shape?.members ?? []).map(({ fn }) => fn)];
+    for (const name of [...names, ...(shape?.references ?? [])]) classesByName.set(name, out);
     declarations.declare(out, path, {
       file,
       names,
       topLevel: isTopLevel(path),
       lines,
-      ...guard(out),
+      ...members,
+      seesInstances: out.seesInstances,
+      code: hasFacts ? JSON.stringify(codeFactsOf(parts)) : undefined,
     });
   }
 
@@ -113,8 +122,11 @@ export function planRewrite(
     const { node } = path;
     const list = statementsOf(node);
     const inline = inlineClassIn(path);
+    const owner = classesByName.get(computedMethodOf(node));
     if (list) {
       visitList(path, list);
+    } else if (owner && node.type === 'AssignmentExpression') {
+      if (edits.claim(node.right)) relayComputed(owner, node.right);
     } else if (inline) {
       addClass(inline, namesOf(path, inline.node.id?.name), (out) => {
         announceInline(out, inline.node);

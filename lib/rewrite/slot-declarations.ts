@@ -16,6 +16,10 @@ export interface SiteFacts {
   readonly functionFields?: readonly (string | number)[];
   /** Set for a subclass with no constructor of its own: how many public instance fields it has. */
   readonly unguardedFields?: number;
+  /** Whether its guards show each instance to the slot. */
+  readonly seesInstances?: true;
+  /** Its `CodeFacts` as JSON, which is parsed only for a double. Left out where its bodies were not parsed. */
+  readonly code?: string;
 }
 
 /** The facts that come from the members of a class. */

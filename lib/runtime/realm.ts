@@ -20,3 +20,8 @@ export function declareGlobal(name: string): object {
   Object.defineProperty(globalThis, name, { value, configurable: true });
   return value;
 }
+
+/** For the parser and the like. jest would have each test file compile them again, and Node's own `require` keeps them. */
+export function lastingRequire(own: NodeJS.Require, file: string): NodeJS.Require {
+  return isSandboxed ? process.getBuiltinModule('node:module').createRequire(file) : own;
+}

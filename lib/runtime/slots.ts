@@ -1,4 +1,4 @@
-import { sourceOf } from '../common/function-text.js';
+import { hasConstructorGuard } from '../common/guard-tags.js';
 import type { SiteFacts } from '../rewrite/slot-declarations.js';
 import { proxyWithText } from './written-text.js';
 
@@ -105,8 +105,7 @@ export const idle = {
 
   /** As `define`, for a constructor function, whose variable may hold something else by now. */
   adopt(this: Slot, value: unknown): void {
-    const isOurs =
-      typeof value === 'function' && sourceOf(value).includes(`${this.site.id}.enter(`);
+    const isOurs = typeof value === 'function' && hasConstructorGuard(value, this.site.id);
     if (isOurs && Object(value.prototype) === value.prototype) idle.define.call(this, value);
   },
 
@@ -121,6 +120,16 @@ export const idle = {
   relay(this: Slot, receiver: object, key: Key, isStatic: boolean): (fn: object) => object {
     // The handler inherits an `apply` trap only while the slot is switched on.
     return (fn) => proxyWithText(fn, { __proto__: this, receiver, key, isStatic });
+  },
+
+  /** As `relay`, for a method that is given to the prototype under a key that only the run shows. */
+  relayComputed(this: Slot): (fn: unknown) => unknown {
+    return (fn) => {
+      // A class, or a function with members, is data. Its identity may be known elsewhere.
+      if (typeof fn !== 'function' || Object.keys(fn).length > 0) return fn;
+      const handler = { __proto__: this, method: fn as object };
+      return (handler.method = proxyWithText(fn, handler));
+    };
   },
 };
 

@@ -32,7 +32,7 @@ import { argumentsOfArrow, blank } from '../stand-ins/blank.js';
 import { construct, isReplaced } from '../stand-ins/construction.js';
 import { functionOf } from '../targets/values.js';
 import type { Undo } from './binding.js';
-import { switchOnce } from './kinds.js';
+import { originalProperty, switchOnce } from './kinds.js';
 
 markEntry(__filename, true);
 
@@ -135,14 +135,31 @@ export const instanceObservers = new Set<(instance: object) => void>();
 /** The handler of the proxy around a function whose text can take no guard. */
 type Relay = (Slot & { receiver: object; key: Key; isStatic: boolean }) | Wrapper;
 
+/** A method under a computed key finds that key by looking for itself on its class. */
+function relayOf(handler: Relay | (Slot & { method: object }), self: unknown): Relay | undefined {
+  if (!('method' in handler)) return handler;
+  const prototype = homeOf(handler, 'instance', self)?.value.prototype ?? {};
+  const key = Reflect.ownKeys(prototype).find(
+    (each) => originalProperty(prototype, each)?.value === handler.method,
+  );
+  const relay = { __proto__: handler, receiver: self, key, isStatic: false };
+  return key === undefined ? undefined : (relay as unknown as Relay);
+}
+
 function apply(this: Relay, real: Callable, self: unknown, args: unknown[]): unknown {
-  const isMember = 'receiver' in this;
-  const side = isMember && this.isStatic ? 'static' : 'instance';
-  const access = accessOf(this, side, isMember ? this.receiver : self, this.key, real);
+  const relay = relayOf(this, self);
+  if (!relay) return Reflect.apply(real, self, args);
+  const isMember = 'receiver' in relay;
+  const side = isMember && relay.isStatic ? 'static' : 'instance';
+  const access = accessOf(relay, side, isMember ? relay.receiver : self, relay.key, real);
   const found = !consumeBypass(access) && doubleOf(access, false);
   if (found && found !== ITSELF) return answerCall(found, access, args, real);
-  const inner = !isMember && swapped.get(this.inner as object);
-  return Reflect.apply(inner && this.remake ? (this.remake(inner) as Callable) : real, self, args);
+  const inner = !isMember && swapped.get(relay.inner as object);
+  return Reflect.apply(
+    inner && relay.remake ? (relay.remake(inner) as Callable) : real,
+    self,
+    args,
+  );
 }
 
 /** What any slot can do while its guards are on. */

@@ -2,12 +2,11 @@
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
-import { sourceOf } from '../../common/function-text.js';
-import { escaped } from '../../common/naming.js';
 import { warn } from '../../common/warnings.js';
 import { currentConfig } from '../../config/config.js';
 import type { Key } from '../../runtime/slots.js';
 import { assignmentsOf, returnsProxy } from '../facts/class-facts.js';
+import { membersUsedBy } from '../facts/function-facts.js';
 import { IMPLICIT_KEYS } from '../model/access.js';
 import {
   chainOf,
@@ -110,17 +109,16 @@ function compare(
   const lacking = shape.holders
     .flatMap((holder) => membersOf(holder))
     .filter(({ key }) => typeof key === 'string' && !hasMember(double, key));
-  const ownCode = members
-    .flatMap(({ descriptor }) => [descriptor.value, descriptor.get, descriptor.set])
-    .filter((part) => !isStub(part))
-    .map(sourceOf)
-    .join('\n');
+  const used = membersUsedBy(
+    members
+      .flatMap(({ descriptor }) => [descriptor.value, descriptor.get, descriptor.set])
+      .filter((part) => !isStub(part)),
+  );
 
   const faults = unknown.flatMap(({ key, descriptor }) => {
     const name = key as string;
     const isCode = isAccessor(descriptor) || hasBehaviour(descriptor.value);
-    if (wasCalled(descriptor.value) || new RegExp(`\\.${escaped(name)}\\b`).test(ownCode))
-      return [];
+    if (wasCalled(descriptor.value) || used.has(name)) return [];
     const opposite = shape.opposite && findMember(shape.opposite, key)?.descriptor;
     if (typeof descriptor.value === 'function' && isMethod(opposite?.value)) {
       const [kind, fix] =

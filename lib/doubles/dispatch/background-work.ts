@@ -3,7 +3,7 @@ import { classOf } from '../../common/prototypes.js';
 import { familyOf, packageOf } from '../../config/packages.js';
 import { isMockTimer } from '../../hosts/node/frames.js';
 import { records, type Site } from '../../runtime/slots.js';
-import { handsOver } from '../facts/class-facts.js';
+import { factsOf } from '../facts/stored-facts.js';
 import type { Access } from '../model/access.js';
 import { classesOf, findMember } from '../model/members.js';
 import type { Registration } from '../model/registration.js';
@@ -36,7 +36,7 @@ export function isBackgroundWork(
   const isOfBuiltIn = !!classOf(declarer) && !records[side].has(declarer);
   if (typeof key === 'symbol' || key.startsWith('_') || isOfBuiltIn) return true;
   return [...classes].some(({ value }) =>
-    classesOf(value.prototype).some((each) => handsOver(each, key)),
+    classesOf(value.prototype).some((each) => factsOf(each.value).handsOver?.includes(key)),
   );
 }
 

@@ -1,8 +1,8 @@
 import { isObject } from '../../common/checks.js';
+import { guardsKey } from '../../common/guard-tags.js';
 import { describeMember } from '../../common/naming.js';
 import { debug } from '../../runtime/debug.js';
 import { type Key, records } from '../../runtime/slots.js';
-import { guardsKey } from '../facts/guard-tags.js';
 import type { Access } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
 import { findMember, parentOf } from '../model/members.js';

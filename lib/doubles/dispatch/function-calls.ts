@@ -1,7 +1,7 @@
 // What the guards of a module's functions ask, while a double concerns one of them.
+import { moduleTagOf } from '../../common/guard-tags.js';
 import { modules, type ModuleSite, wrappers } from '../../runtime/modules.js';
 import type { Key } from '../../runtime/slots.js';
-import { moduleGuardOf } from '../facts/guard-tags.js';
 import { type Access, FUNCTION } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
 import { inspection, unrouted } from '../model/members.js';
@@ -35,15 +35,15 @@ export function guardedIn(site: ModuleSite, key: string): GuardedFunction {
 }
 
 export function hasGuardText(value: unknown): boolean {
-  return !!moduleGuardOf(value);
+  return !!moduleTagOf(value);
 }
 
 /** Which guarded function a value is, as its text tells. */
 export function guardOf(value: unknown): GuardedFunction | undefined {
   const wrapper = wrappers.get(value as object);
   if (wrapper) return guardedIn(wrapper.site, wrapper.key);
-  const { id = '', key } = moduleGuardOf(value) ?? {};
-  const site = modules.get(id);
+  const { slot = '', key } = moduleTagOf(value) ?? {};
+  const site = modules.get(slot);
   return site && key ? guardedIn(site, key) : undefined;
 }
 

@@ -1,6 +1,6 @@
 // A getter that builds a nested client, as in `get messages() { return (this._messages ??= new Messages()); }`.
 import { records } from '../../runtime/slots.js';
-import { buildsResult } from '../facts/function-facts.js';
+import { factsOf } from '../facts/stored-facts.js';
 import type { Access } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
 import { chainOf, findMember, hasBehaviour } from '../model/members.js';
@@ -16,7 +16,7 @@ export function isNestedClient({ receiver, holder, key, half }: Access, value: u
   const getter = findMember(holder, key)?.descriptor.get;
   const isLibrary =
     records.instance.get(holder)?.site.lines === undefined && records.instance.has(holder);
-  return !!getter && (isLibrary || buildsResult(getter));
+  return !!getter && (isLibrary || factsOf(getter).usesNew === true);
 }
 
 function isLiteral(value: unknown): value is object {

@@ -1,14 +1,27 @@
-import { sourceOf } from '../../common/function-text.js';
+import { writtenTextOf } from '../../common/function-text.js';
+import { type Token, tokensOf } from '../../common/tokens.js';
 
-// How compilers export a variable. Any other getter may load a module, or warn.
-const PLAIN_GETTER =
-  /^(?:\(\)\s*=>\s*[\w$.[\]]+|(?:function|get)[\s\w$]*\(\)\s*\{\s*return [\w$.[\]]+;?\s*\})$/;
+const plainGetters = new WeakMap<object, boolean>();
 
+/** Whether a getter only reads a variable, as compilers export one. Any other may load a module, or warn. */
 export function isPlainGetter(get: object): boolean {
-  return PLAIN_GETTER.test(sourceOf(get));
+  if (!plainGetters.has(get)) {
+    const tokens = tokensOf(writtenTextOf(get));
+    const afterHead = tokens.slice(tokens.findIndex(({ value }) => value === ')') + 1);
+    const body = afterHead.filter(({ value }) => !['=>', '{', ';', '}'].includes(value));
+    const [first, ...rest] = body[0]?.value === 'return' ? body.slice(1) : body;
+    const isPath = rest.every(({ value, isName }, at) =>
+      isName ? ['.', '['].includes(rest[at - 1]?.value ?? '') : ['.', '[', ']'].includes(value),
+    );
+    plainGetters.set(get, !!first?.isName && isPath);
+  }
+  return plainGetters.get(get) === true;
 }
 
-/** Whether a getter makes what it returns. */
-export function buildsResult(get: object): boolean {
-  return /\bnew\s/.test(sourceOf(get));
+/** The names that functions use after a dot. */
+export function membersUsedBy(functions: readonly unknown[]): Set<string> {
+  const tokens = tokensOf(functions.map(writtenTextOf).join('\n'));
+  const isMember = (_: Token, at: number): boolean =>
+    ['.', '?.'].includes(tokens[at - 1]?.value ?? '');
+  return new Set(tokens.filter(isMember).map(({ value }) => value));
 }

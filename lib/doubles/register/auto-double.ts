@@ -1,6 +1,6 @@
 import { aFunction, check, isObject } from '../../common/checks.js';
-import { sourceOf } from '../../common/function-text.js';
 import { classOf } from '../../common/prototypes.js';
+import type { Assigned } from '../../rewrite/code-facts.js';
 import {
   type ClassRecord,
   type ClassValue,
@@ -11,6 +11,7 @@ import {
 } from '../../runtime/slots.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import { assignmentsOf, sourceOfMember } from '../facts/class-facts.js';
+import { factsOf } from '../facts/stored-facts.js';
 import { IMPLICIT_KEYS } from '../model/access.js';
 import { evaluationsOf, isMadeByLibraryOf } from '../model/class-records.js';
 import {
@@ -35,9 +36,6 @@ import { peek } from '../targets/peek.js';
 type MakeStub = () => unknown;
 
 const MAX_DEPTH = 6;
-// Helpers whose result is a function.
-const WRAPPED =
-  /^(?:\(0,\s*)?[\w$.#]*(?:bind|[pP]romisify|[dD]ebounce|[tT]hrottle|[mM]emoize|once)\w*(?:\.default)?\)?\(/;
 
 function autoDoubleOfClass(type: ClassValue, makeStub: MakeStub): object {
   const record = classBehind(type);
@@ -117,11 +115,7 @@ class Builder {
         classOf(object) ||
         sourceOfMember(object, key) !== 'given';
       const made = get
-        ? this.#fromText(
-            /\breturn\b[^;]*?(new .*)/.exec(sourceOf(get).split('.result;').at(-1) ?? '')?.[1],
-            holder,
-            path,
-          )
+        ? this.#fromFacts({ builds: factsOf(get).returnsNew }, holder, path)
         : isPart && this.#fromValue(value, path);
       if (made) this.#define(double, key, made, above);
     }
@@ -132,11 +126,11 @@ class Builder {
       );
       for (const key of fields)
         if (!Object.hasOwn(double, key)) this.#define(double, key, STUB, above);
-      for (const [key, text] of assignmentsOf(value)) {
+      for (const [key, assigned] of assignmentsOf(value)) {
         const isKnown =
           Object.hasOwn(double, key) ||
           (findMember(object, key)?.descriptor.value ?? undefined) !== undefined;
-        const made = !isKnown && this.#fromText(text, value.prototype, path);
+        const made = !isKnown && this.#fromFacts(assigned, value.prototype, path);
         if (made) this.#define(double, key, made, above);
       }
     }
@@ -160,12 +154,16 @@ class Builder {
     );
   }
 
-  /** `text` starts with the value that the class of `prototype` assigns. */
-  #fromText(text: string | undefined, prototype: object, path: readonly object[]): unknown {
-    if (WRAPPED.test(text ?? '')) return STUB;
-    const reference = /^new\s+([\w$.]+)/.exec(text ?? '')?.[1]?.split('.');
+  /** For a value that the class of `prototype` would assign. */
+  #fromFacts(
+    { isFunction, builds }: Assigned,
+    prototype: object,
+    path: readonly object[],
+  ): unknown {
+    if (isFunction) return STUB;
+    const reference = builds && builds.split('.');
     const site = records.instance.get(prototype)?.site;
-    const built = reference && site && classNamed(reference, site)?.value.prototype;
+    const built = reference && site ? classNamed(reference, site)?.value.prototype : undefined;
     return (
       built && !path.includes(built) && path.length <= MAX_DEPTH && this.fromObject(built, path)
     );

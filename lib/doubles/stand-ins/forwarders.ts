@@ -1,4 +1,5 @@
 import util = require('node:util');
+import { guardsKey } from '../../common/guard-tags.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { records, type Side } from '../../runtime/slots.js';
 import type { Layer } from '../bindings/binding.js';
@@ -7,7 +8,6 @@ import { forwardWrite, readAccessor, writeDouble } from '../dispatch/accessors.j
 import { markEntry } from '../dispatch/callers.js';
 import { callDouble } from '../dispatch/forward.js';
 import { doubleFor } from '../dispatch/routing.js';
-import { guardsKey } from '../facts/guard-tags.js';
 import type { Access } from '../model/access.js';
 import type { Callable, Descriptor } from '../model/descriptors.js';
 import { defineData, isAccessor, isMethod, type Member, parentOf } from '../model/members.js';

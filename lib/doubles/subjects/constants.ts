@@ -4,7 +4,7 @@ import { patch, variable } from '../bindings/kinds.js';
 import type { GuardedFunction } from '../dispatch/function-calls.js';
 import type { Registration } from '../model/registration.js';
 import { type Probe, traceReference } from '../targets/exports.js';
-import { expectChanges, holdersOf } from '../targets/holders.js';
+import { expectChangeOf, expectChanges, holdersOf } from '../targets/holders.js';
 import { exportsOf } from '../targets/values.js';
 
 /**
@@ -25,7 +25,10 @@ export function replaceConstant(
         probes.length > 0
           ? slot && traceReference([slot.site.file], [key]).probes.some(isSource)
           : key === name;
-      return slot && isCopy ? variable(slot, key) : [];
+      if (!slot || !isCopy) return [];
+      const binding = variable(slot, key);
+      const write = (next: unknown): boolean => (expectChangeOf(slot, key), binding.write(next));
+      return { ...binding, write };
     });
   for (const { file } of probes) expectChanges(file);
   const owners = [holder, ...probes.flatMap(({ file }) => exportsOf(file))].filter(isObject);

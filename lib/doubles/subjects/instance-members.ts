@@ -1,6 +1,7 @@
 // Reaches what an instance holds itself and no guard covers: nested clients, and functions that a helper made.
 import util = require('node:util');
 import { ClassyError } from '../../common/errors.js';
+import { guardsKey } from '../../common/guard-tags.js';
 import { describeMember } from '../../common/naming.js';
 import type { ClassRecord, Key } from '../../runtime/slots.js';
 import { instanceObservers } from '../bindings/guards.js';
@@ -8,7 +9,6 @@ import { patch } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { registrationOf } from '../dispatch/routing.js';
 import { assignmentsOf, isBuiltBy, returnsProxy } from '../facts/class-facts.js';
-import { guardsKey } from '../facts/guard-tags.js';
 import { isMadeByLibraryOf } from '../model/class-records.js';
 import {
   chainOf,

@@ -2,6 +2,7 @@
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
+import { guardsKey } from '../../common/guard-tags.js';
 import { describeMember } from '../../common/naming.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { type Key, records } from '../../runtime/slots.js';
@@ -14,7 +15,6 @@ import { markEntry } from '../dispatch/callers.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import { doubleFor, ITSELF, objectDoubles, routeIn } from '../dispatch/routing.js';
 import { isBuiltBy, sourceOfMember } from '../facts/class-facts.js';
-import { guardsKey } from '../facts/guard-tags.js';
 import type { Access } from '../model/access.js';
 import type { Descriptor } from '../model/descriptors.js';
 import {

@@ -1,4 +1,5 @@
 // Reaches a function that has no guard, by overriding each binding that holds it with a proxy of it.
+import Module = require('node:module');
 import type { Wrapper } from '../../runtime/modules.js';
 import type { ClassRecord, Key } from '../../runtime/slots.js';
 import { type Binding, layerFor, override } from '../bindings/binding.js';
@@ -42,6 +43,7 @@ export class Swap {
     const places = builtInPlacesOf(real);
     placesOfBuiltIns.set(real, places);
     for (const [owner, key] of places) this.#put({ owner, key }, real, proxyOf(real));
+    Module.syncBuiltinESMExports();
   }
 
   #follow(value: object, replacement: object): void {

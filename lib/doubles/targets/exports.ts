@@ -1,6 +1,5 @@
 // Follows a name through a module's exports, renames and re-exports, without running anything.
 import type * as t from '@babel/types';
-import Module = require('node:module');
 import { readText } from '../../common/files.js';
 import { resolveModule } from '../../hosts/resolve.js';
 import { propertiesOf } from '../../rewrite/member-values.js';
@@ -14,7 +13,7 @@ import {
 import { calleeName, referenceOf } from '../../rewrite/steps.js';
 import { fixedKey, withoutTypes } from '../../rewrite/syntax.js';
 import type { Condition } from '../../runtime/module-host.js';
-import { isSandboxed } from '../../runtime/realm.js';
+import { lastingRequire } from '../../runtime/realm.js';
 
 /** Where a class or function is written, and its name there. */
 export interface Origin {
@@ -53,11 +52,10 @@ const tables = new Map<string, ModuleTable>();
 export function tableFor(file: string): ModuleTable {
   let table = tables.get(file);
   if (!table) {
-    // jest would have each test file compile the parser again, and Node's own `require` keeps it.
-    const load = isSandboxed ? Module.createRequire(__filename) : require;
-    const { parseTable } = load(
-      '../../rewrite/parse-table.js',
-    ) as typeof import('../../rewrite/parse-table.js');
+    const { parseTable } = lastingRequire(
+      require,
+      __filename,
+    )('../../rewrite/parse-table.js') as typeof import('../../rewrite/parse-table.js');
     table = parseTable(readText(file), file);
     tables.set(file, table);
   }

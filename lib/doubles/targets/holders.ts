@@ -92,6 +92,11 @@ export function expectChanges(file?: string): void {
   for (const { site, local } of importsOf(file)) markChanged(site, [String(local)]);
 }
 
+/** For a variable that classy itself assigns. */
+export function expectChangeOf(slot: ModuleSlot, name: string): void {
+  markChanged(slot.site, [name]);
+}
+
 /** The last resort before a refusal. */
 export function readAllModules(): void {
   for (const site of moduleSites) markChanged(site, []);

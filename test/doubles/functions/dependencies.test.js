@@ -65,7 +65,7 @@ for (const target of ['a name before loading', 'a name', 'the function']) {
 }
 
 scenario(
-  'an import that cannot be copied stays live, and a double for it is refused',
+  'an import stays live, and a double reaches a reassigned export and one that a cycle passes on',
   {
     formats: ['module'],
     files: {
@@ -75,19 +75,16 @@ scenario(
       'far.mjs': `import { other } from './star.mjs';\nexport const run = () => other();`,
     },
   },
-  async ({ assert, fails, registerFunctionProxy }) => {
-    assert.deepEqual((await import('./live.mjs')).run(), [1, undefined, 2]);
-    fails(
-      () => registerFunctionProxy('ids#impl', () => {}),
-      'CLASSY_NOT_INTERCEPTED',
-      /impl in live\.mjs would stay real/,
-    );
-    await import('./far.mjs');
-    fails(
-      () => registerFunctionProxy('ids#other', () => {}),
-      'CLASSY_NOT_INTERCEPTED',
-      /other in far\.mjs/,
-    );
+  async ({ assert, clear, registerFunctionProxy }) => {
+    const live = await import('./live.mjs');
+    assert.deepEqual(live.run(), [1, undefined, 2]);
+    registerFunctionProxy('ids#impl', () => 'double');
+    assert.deepEqual(live.run(), ['double', undefined, 'double']);
+    const far = await import('./far.mjs');
+    registerFunctionProxy('ids#other', () => 'double');
+    assert.equal(far.run(), 'double');
+    clear();
+    assert.deepEqual(live.run(), [2, undefined, 2]);
   },
 );
 

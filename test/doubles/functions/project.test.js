@@ -225,7 +225,7 @@ scenario(
 );
 
 scenario(
-  'clear() tells of a function that took the place of a named one',
+  'a double for a name follows the function that the program assigns to it',
   {
     files: {
       'slot.js': `
@@ -243,9 +243,9 @@ scenario(
 
     registerFunctionProxy('./slot.js#handle', () => 'double');
     swap();
-    const [warning] = await warningsFrom(clear);
-    assert.equal(warning.code, 'CLASSY_NOT_INTERCEPTED');
-    assert.match(warning.message, /assigned another function.*Register after the assignment/);
+    assert.equal(run(), 'double');
+    assert.deepEqual(await warningsFrom(clear), []);
+    assert.equal(run(), 'second');
 
     registerFunctionProxy('./slot.js#handle', () => 'double');
     assert.equal(run(), 'double');

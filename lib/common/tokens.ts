@@ -1,0 +1,26 @@
+/** JavaScript as its tokens, less space and comments. For questions that are too small or too frequent for a parse. */
+export function tokensOf(text: string): Token[] {
+  const tokenize = require('js-tokens') as typeof import('js-tokens');
+  const tokens: Token[] = [];
+  let line = 1;
+  for (const { type, value } of tokenize(text)) {
+    if (!SKIPPED.has(type)) tokens.push({ value, line, isName: type === 'IdentifierName' });
+    for (let at = -1; (at = value.indexOf('\n', at + 1)) >= 0;) line++;
+  }
+  return tokens;
+}
+
+export interface Token {
+  readonly value: string;
+  readonly line: number;
+  /** Keywords too. */
+  readonly isName: boolean;
+}
+
+const SKIPPED = new Set([
+  'WhiteSpace',
+  'LineTerminatorSequence',
+  'MultiLineComment',
+  'SingleLineComment',
+  'HashbangComment',
+]);

@@ -1,0 +1,184 @@
+// What the code of a class or a function does with its instance, in one pass over its syntax tree.
+import type * as t from '@babel/types';
+import { propertiesOf } from './member-values.js';
+import { calleeName, referenceOf } from './steps.js';
+import { fixedKey, forEachChild, withoutTypes } from './syntax.js';
+import { namesIn } from './variables.js';
+
+/** How a class gets a member: builds it, has a call return it, or is handed it. */
+export type Source = 'built' | 'returned' | 'given';
+
+export interface Assigned {
+  /** Missing where all that it is given is `undefined` or `null`. */
+  readonly source?: Source;
+  /** The class after `new`, as it is spelled. */
+  readonly builds?: string;
+  /** Made by a helper that returns a function, such as `bind`. */
+  readonly isFunction?: true;
+}
+
+export interface CodeFacts {
+  /** By key, the first value that it gives its instance. */
+  assigns?: [key: string, value: Assigned][];
+  /** The methods that it passes to something else, such as a timer, to be called later. */
+  handsOver?: string[];
+  /** The class after `new` in the first result that has one, or nothing between the quotes if it has no name. */
+  returnsNew?: string;
+  /** It gives its instance members whose keys it does not spell. */
+  mixesIn?: true;
+  usesNew?: true;
+  usesSuper?: true;
+  usesThis?: true;
+  returnsProxy?: true;
+}
+
+const MAKES_FUNCTION =
+  /(?:bind|[pP]romisify|[dD]ebounce|[tT]hrottle|[mM]emoize|once)\w*(?:\.default)?$/;
+
+/** `parts` are a class, or a constructor function and its methods. */
+export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
+  const facts: CodeFacts = {};
+  const assigns = new Map<string, Assigned>();
+  const handsOver = new Set<string>();
+  /** The variables that stand for `this`, as compilers and older code have them. */
+  const aliases = new Set<string>();
+
+  const isInstance = (node: t.Node | null | undefined): boolean =>
+    node?.type === 'ThisExpression' || (node?.type === 'Identifier' && aliases.has(node.name));
+  const memberOf = (node: t.Node | undefined): string | undefined =>
+    node?.type === 'MemberExpression' && isInstance(node.object)
+      ? fixedKey(node.property, node.computed)
+      : undefined;
+  const assign = (key: string | undefined, value: t.Node | null | undefined): void => {
+    if (key !== undefined && !key.startsWith('#') && !assigns.get(key)?.source)
+      assigns.set(key, value ? assignedBy(value) : {});
+  };
+
+  function noteCall({ callee, arguments: args }: t.CallExpression | t.NewExpression): void {
+    const [first, second, third] = args;
+    const method = callee.type === 'MemberExpression' && fixedKey(callee.property, callee.computed);
+    const bound = method === 'bind' && 'object' in callee ? [callee.object] : [];
+    for (const key of [...args, ...bound].map(memberOf)) if (key) handsOver.add(key);
+    if (!isInstance(first) || method === 'call' || method === 'apply') return;
+    if (method === 'assign' && second?.type === 'CallExpression') facts.mixesIn = true;
+    // Compilers turn a field into a call of a helper: `define(this, 'key', value)`.
+    if (second?.type !== 'StringLiteral' || args.length !== 3) return;
+    const described = propertiesOf(third).find(([part]) => part === 'value')?.[1];
+    assign(second.value, (method === 'defineProperty' && described) || third);
+  }
+
+  function noteStore(target: t.Node, value: t.Node | null | undefined): void {
+    if (target.type === 'Identifier' && value && givesInstance(value)) aliases.add(target.name);
+    if (target.type !== 'MemberExpression' || !isInstance(target.object)) return;
+    if (memberOf(target) !== undefined) assign(memberOf(target), value);
+    else if (value?.type === 'NewExpression') facts.mixesIn = true;
+  }
+
+  function noteResult(value: t.Node): void {
+    const built = find(value, 'NewExpression') as t.NewExpression | undefined;
+    if (built) facts.returnsNew ??= referenceOf(built.callee) ?? '';
+    if (built === withoutTypes(value) && referenceOf(built.callee) === 'Proxy')
+      facts.returnsProxy = true;
+  }
+
+  function visit(node: t.Node): void {
+    switch (node.type) {
+      case 'ClassExpression':
+      case 'ClassDeclaration':
+        if (!parts.includes(node)) return;
+        break;
+      case 'ClassProperty':
+        if (!node.static && node.value) assign(fixedKey(node.key, node.computed), node.value);
+        break;
+      case 'TSParameterProperty':
+        for (const name of namesIn(node)) assigns.set(name, { source: 'given' });
+        break;
+      case 'VariableDeclarator':
+        noteStore(node.id, node.init);
+        break;
+      case 'AssignmentExpression':
+        if (['=', '??=', '||='].includes(node.operator)) noteStore(node.left, node.right);
+        break;
+      case 'NewExpression':
+        facts.usesNew = true;
+        noteCall(node);
+        break;
+      case 'CallExpression':
+        noteCall(node);
+        break;
+      case 'MemberExpression':
+        if (node.object.type === 'Super') facts.usesSuper = true;
+        if (node.object.type === 'ThisExpression') facts.usesThis = true;
+        break;
+      case 'ReturnStatement':
+        if (node.argument) noteResult(node.argument);
+        break;
+      case 'ArrowFunctionExpression':
+        if (node.body.type !== 'BlockStatement' && parts.includes(node)) noteResult(node.body);
+    }
+    forEachChild(node, visit);
+  }
+
+  for (const part of parts) visit(part);
+  if (assigns.size > 0) facts.assigns = [...assigns];
+  // Data that it passes on is no method.
+  const methods = [...handsOver].filter((key) => assigns.get(key)?.source !== 'given');
+  if (methods.length > 0) facts.handsOver = methods;
+  return facts;
+}
+
+/** `this`, or what a compiled `super()` returns: `Parent.call(this) || this`, or `helper(this, Class)`. */
+function givesInstance(value: t.Node): boolean {
+  const node = valueOf(value);
+  if (node.type === 'LogicalExpression') return givesInstance(node.right);
+  if (node.type !== 'CallExpression') return node.type === 'ThisExpression';
+  return node.arguments[0]?.type === 'ThisExpression';
+}
+
+/** Past types, a coverage counter ahead of it, and other assignments of it. */
+function valueOf(value: t.Node): t.Node {
+  const node = withoutTypes(value);
+  if (node.type === 'SequenceExpression') return valueOf(node.expressions.at(-1) as t.Node);
+  return node.type === 'AssignmentExpression' ? valueOf(node.right) : node;
+}
+
+function assignedBy(value: t.Node): Assigned {
+  const node = valueOf(value);
+  switch (node.type) {
+    case 'NullLiteral':
+      return {};
+    case 'UnaryExpression':
+      return node.operator === 'void' ? {} : { source: 'given' };
+    case 'Identifier':
+      return node.name === 'undefined' ? {} : { source: 'given' };
+    case 'NewExpression':
+      return { source: 'built', builds: referenceOf(node.callee) };
+    case 'ObjectExpression':
+      return { source: 'built' };
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression':
+    case 'AwaitExpression':
+      return { source: 'returned' };
+    case 'LogicalExpression':
+      return { source: assignedBy(node.left).source ?? 'given' };
+    case 'MemberExpression':
+      return { source: assignedBy(node.object).source ?? 'given' };
+    case 'CallExpression': {
+      const name = calleeName(node);
+      const method =
+        node.callee.type === 'MemberExpression' && fixedKey(node.callee.property, false);
+      if (MAKES_FUNCTION.test(name || method || ''))
+        return { source: 'returned', isFunction: true };
+      const isBuilt = name === 'Object.freeze' || assignedBy(node.callee).source === 'built';
+      return { source: isBuilt ? 'built' : 'returned' };
+    }
+    default:
+      return { source: 'given' };
+  }
+}
+
+function find(node: t.Node, type: t.Node['type']): t.Node | undefined {
+  let found = node.type === type ? node : undefined;
+  forEachChild(node, (child) => void (found ??= find(child, type)));
+  return found;
+}

@@ -1,0 +1,22 @@
+import { parseExpression } from '@babel/parser';
+import type * as t from '@babel/types';
+import { type CodeFacts, codeFactsOf } from './code-facts.js';
+
+/** The facts of functions that are known by their text. Text that is no JavaScript, as a built-in's is not, has none. */
+export function factsOfTexts(texts: readonly string[]): CodeFacts {
+  return codeFactsOf(texts.flatMap((text) => parseFunction(text) ?? []));
+}
+
+function parseFunction(text: string): t.Node | undefined {
+  // Out of its place it can use `super` or a private name, which the parser has to get past.
+  const options = { errorRecovery: true };
+  try {
+    return parseExpression(text, options);
+  } catch {
+    try {
+      return (parseExpression(`class{${text}}`, options) as t.ClassExpression).body;
+    } catch {
+      return undefined;
+    }
+  }
+}
