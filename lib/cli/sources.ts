@@ -4,7 +4,7 @@ import { ClassyError } from '../common/errors.js';
 import { currentConfig } from '../config/config.js';
 import { formatOf } from '../config/module-format.js';
 import { isProjectFile, realPath } from '../config/paths.js';
-import { mayHoldClass, mayHoldFunction, type Plan } from '../rewrite/plan.js';
+import { mayNeedPlan, type Plan } from '../rewrite/plan.js';
 import { tryPlan } from '../rewrite/try-plan.js';
 
 const SOURCE_NAME = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
@@ -44,8 +44,7 @@ export function sourcesUnder(start: string, withDependencies: boolean): string[]
 export function planOf(source: string, file: string): Plan | string {
   const { root } = currentConfig();
   const isProject = isProjectFile(root, file);
-  if (!(isProject && mayHoldFunction(source)) && !mayHoldClass(source))
-    return { classes: [], insertions: [] };
+  if (!mayNeedPlan(source, isProject, false)) return { classes: [], insertions: [] };
   const { plan, error, isLimit } = tryPlan(
     source,
     file,

@@ -3,13 +3,11 @@ import { isExcluded } from '../config/file-patterns.js';
 import { isOwnCode, isProjectFile, realPath } from '../config/paths.js';
 import { BUILD } from '../rewrite-cache/rewrite-cache.js';
 import {
-  callResultsNote,
   IGNORE_HINT,
   type Insertion,
   isRewritten,
   literal,
-  mayHoldClass,
-  mayHoldFunction,
+  mayNeedPlan,
   ranNote,
   type Syntax,
 } from '../rewrite/plan.js';
@@ -52,11 +50,9 @@ export function insertionsForRunner({
 }: RunnerFile): readonly Insertion[] {
   const file = realPath(loadedAs);
   if (isOwnCode(file) || isRewritten(code)) return [];
-  const notes = isRequired
-    ? [ranNote(code, file, 'module', IGNORE_HINT)]
-    : callResultsNote(code, file, IGNORE_HINT);
+  const notes = isRequired ? [ranNote(code, file, 'module', IGNORE_HINT)] : [];
   const isProject = isProjectFile(config.root, file) && /\.(?:[cm]?[jt]s|[jt]sx)$/.test(file);
-  const needsPlan = (isProject && mayHoldFunction(code)) || mayHoldClass(code);
+  const needsPlan = mayNeedPlan(code, isProject, !isRequired);
   // A test that registers a name before it loads any class has to find the adapter in place.
   if (!needsPlan && !(prelude && code.includes('classy'))) {
     debug('skipped %s: no class', file);

@@ -3,6 +3,7 @@ import type { ClassEdits } from './edits.js';
 import type { Path } from './find.js';
 import { guardFunctionValue, guardGetter, guardSetter } from './guard-functions.js';
 import { type AssignedFunction, MemberValues } from './member-values.js';
+import { resultOf } from './module-table.js';
 import { literal } from './plan.js';
 import type { AssignedMember } from './shapes.js';
 import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
@@ -122,18 +123,32 @@ function guard(
   }
 }
 
-/** The class in `Class.prototype[key] = value`, where the value is a new function or is made by a call. */
-export function computedMethodOf(node: t.Node): string | undefined {
+/** The class in `Class.prototype[key] = value`, where the value is a function that nothing else has yet. */
+export function computedMethodOf(source: string, path: Path): string | undefined {
+  const { node } = path;
   if (node.type !== 'AssignmentExpression' || node.operator !== '=') return undefined;
   const { left, right } = node;
   if (left.type !== 'MemberExpression' || !left.computed || fixedKey(left.property, true))
     return undefined;
-  const isMade = right.type === 'CallExpression' && right.callee.type === 'Identifier';
+  const factory =
+    right.type === 'CallExpression' && declaredAround(path, referenceOf(right.callee));
+  // A parse for classes leaves out the body of a function with no `this` in it.
+  const isMade =
+    !!factory &&
+    source.slice(startOf(factory), endOf(factory)).includes('this') &&
+    resultOf(factory)?.type === 'FunctionExpression';
   const [name, part, more] = referenceOf(left.object)?.split('.') ?? [];
   // A symbol's method is for the language to call.
   const isMethod =
     (isMade || right.type === 'FunctionExpression') && left.property.type !== 'MemberExpression';
   return isMethod && part === 'prototype' && !more ? name : undefined;
+}
+
+/** The function of a name among the statements right beside an assignment. */
+function declaredAround(path: Path, name: string | undefined): t.Node | undefined {
+  return path.parent?.list?.find(
+    (node) => node.type === 'FunctionDeclaration' && node.id?.name === name,
+  );
 }
 
 /** One text serves many keys, so it can take no guard. A proxy reaches it, also through a bound copy. */

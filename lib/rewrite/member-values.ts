@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { tokensOf } from '../common/tokens.js';
 import { calleeName, referenceOf } from './steps.js';
 import { endOf, fixedKey, isFunction, startOf, withoutTypes } from './syntax.js';
 
@@ -137,9 +138,12 @@ export class MemberValues {
     const { list, source } = this;
     const text = source.slice(startOf(list[0] as t.Node), endOf(list.at(-1) as t.Node));
     const counts = new Map<string, number>();
-    // Comments, and names after a dot or as a key, are no uses.
-    for (const word of text.match(/^\s*(?:\/\/|\/?\*).*|[{,]\s*[\w$]+\s*:|\.?[\w$]+/gm) ?? []) {
-      counts.set(word, (counts.get(word) ?? 0) + 1);
+    // The tree may lack the bodies of functions, so the text is asked. A member's name or a key is no use.
+    const tokens = tokensOf(text);
+    for (const [at, { value, isName }] of tokens.entries()) {
+      const [before, after] = [tokens[at - 1]?.value ?? '', tokens[at + 1]?.value];
+      const isKey = after === ':' && (before === '{' || before === ',');
+      if (isName && before !== '.' && !isKey) counts.set(value, (counts.get(value) ?? 0) + 1);
     }
     return counts;
   }

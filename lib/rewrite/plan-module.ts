@@ -4,11 +4,11 @@ import { ClassEdits, type Edits, Layer } from './edits.js';
 import { guardModuleFunctions } from './module-functions.js';
 import { placeOf } from './module-table.js';
 import { openVariables, progress, type Variables } from './module-variables.js';
-import { type FoundFunction, literal, MODULE } from './plan.js';
+import { type FoundFunction, literal, MODULE, ranNote } from './plan.js';
 import { startOfList } from './slot-declarations.js';
 import { bindingOf } from './steps.js';
 import { fixedKey, isFunction } from './syntax.js';
-import type { ModuleBody } from './variables.js';
+import { type ModuleBody, namesIn } from './variables.js';
 
 /** What the source tells about a module of the project. */
 export interface ModuleFacts extends Omit<Variables, 'accessors' | 'declarations'> {
@@ -114,4 +114,21 @@ class EarlyEdits extends ClassEdits {
     const { hasSlot, slot } = this;
     return `(${hasSlot}||typeof ${slot}$=="function"&&${slot}$\`\`)&&"active"in ${slot}`;
   }
+}
+
+/**
+ * A last statement for a dependency's ES module, which tells of the classes that it may have got from
+ * calls. Only a run shows what those are.
+ */
+export function noteCallResults(edits: Edits, program: t.Program, file: string): void {
+  const names = program.body
+    .flatMap((statement) => {
+      const node = ('declaration' in statement && statement.declaration) || statement;
+      return node.type === 'VariableDeclaration' ? node.declarations : [];
+    })
+    .flatMap(({ id, init }) => (init?.type === 'CallExpression' ? namesIn(id) : []))
+    .filter((name) => /^[A-Z][A-Za-z\d]*$/.test(name));
+  if (names.length === 0) return;
+  const [offset, text] = ranNote(edits.source, file, `{${[...new Set(names)].join()}}`, edits.hint);
+  edits.insert([offset, text, [MODULE]], Layer.end);
 }

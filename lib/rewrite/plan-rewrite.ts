@@ -15,7 +15,7 @@ import { computedMethodOf, guardAssigned, relayComputed } from './guard-assigned
 import { guardClass } from './guard-class.js';
 import { namesOf } from './names.js';
 import { parseFile, parseOutline } from './parse.js';
-import { planModule } from './plan-module.js';
+import { noteCallResults, planModule } from './plan-module.js';
 import { type FoundClass, IGNORE_HINT, type Plan, type Syntax } from './plan.js';
 import { inlineClassIn, type Shape, shapesIn } from './shapes.js';
 import {
@@ -66,7 +66,7 @@ export function planRewrite(
   const declarations = new SlotDeclarations(program.sourceType === 'module');
   const classes: FoundClass[] = [];
   const bases = new Set<string | undefined>();
-  const classesByName = new Map<string | undefined, ClassEdits>();
+  const classesByName = new Map<string, ClassEdits>();
   const shapesOfClasses = new Map<t.Node, Shape>();
 
   function addClass(
@@ -80,7 +80,8 @@ export function planRewrite(
     const lines = options.isProject ? linesOf(path, shape) : undefined;
     const members = guard(out);
     const parts = [shape?.path.node ?? path.node, ...(shape?.members ?? []).map(({ fn }) => fn)];
-    for (const name of [...names, ...(shape?.references ?? [])]) classesByName.set(name, out);
+    for (const name of [...names, ...(shape?.references ?? [])])
+      if (name) classesByName.set(name, out);
     declarations.declare(out, path, {
       file,
       names,
@@ -122,7 +123,7 @@ export function planRewrite(
     const { node } = path;
     const list = statementsOf(node);
     const inline = inlineClassIn(path);
-    const owner = classesByName.get(computedMethodOf(node));
+    const owner = classesByName.get(computedMethodOf(source, path) ?? '');
     if (list) {
       visitList(path, list);
     } else if (owner && node.type === 'AssignmentExpression') {
@@ -150,6 +151,7 @@ export function planRewrite(
     options.isProject && program.body.length > 0
       ? planModule(edits, `${prefix}m`, program, file)
       : undefined;
+  if (!options.isProject && program.sourceType === 'module') noteCallResults(edits, program, file);
   if (options.prelude && program.body.length > 0) {
     const { offset, lead } = startOfList(program, program.body, source);
     edits.insert([offset, `${lead}${edits.hint}${options.prelude}`, []], Layer.blockStart);

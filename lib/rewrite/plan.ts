@@ -71,28 +71,26 @@ const HELPER_CALL = /(?:nherits\w*|__extends|create(?:Class|_class)\w*)(?:\.defa
 export const CLASS_CLUES = [CLASS_HEAD, CONSTRUCTOR_HEAD, PROTOTYPE_USE, HELPER_CALL];
 
 /** False only where the source cannot hold a class, so that it need not be parsed. */
-export function mayHoldClass(source: string): boolean {
+function mayHoldClass(source: string): boolean {
   if (CLASS_HEAD.test(source)) return true;
   if (!source.includes('function')) return false;
   return CONSTRUCTOR_HEAD.test(source) || PROTOTYPE_USE.test(source) || HELPER_CALL.test(source);
 }
 
 /** False only for a module of plain data, in which no variable can hold a function. */
-export function mayHoldFunction(source: string): boolean {
+function mayHoldFunction(source: string): boolean {
   return /[(]|=>|=\s*[\p{IDS}_$]|\b(?:import|export)\b/u.test(source);
 }
 
-const CALL_RESULT =
-  /^[ \t]*(?:export\s+)?(?:const|let|var)\s+([A-Z][A-Za-z\d]*)\s*=\s*(?:\/\*.*?\*\/\s*)?[\w$.]+\(/gm;
+/** False only where an ES module cannot get a class from a call, as in `const Client = Core.plugin(retry)`. */
+function mayGetClassFromCall(source: string): boolean {
+  return /\b(?:const|let|var)\s+[A-Z][A-Za-z\d]*\s*=\s*(?:\/\*.*?\*\/\s*)?[\w$.]+\(/.test(source);
+}
 
-/**
- * A last statement for an ES module, which tells of the classes that it may have got from calls, as
- * in `const Client = Core.plugin(retry)`. Only a run shows what those are, and no parse is needed.
- */
-export function callResultsNote(source: string, file: string, hint = ''): Insertion[] {
-  const names = Array.from(source.matchAll(CALL_RESULT), ([, name]) => name);
-  const values = [...new Set(names)].map((name) => `${name}:typeof ${name}=="function"&&${name}`);
-  return values.length > 0 ? [ranNote(source, file, `{${values.join()}}`, hint)] : [];
+/** These searches only spare a parse. What a source does hold is for its syntax tree to say. */
+export function mayNeedPlan(source: string, isProject: boolean, isModule: boolean): boolean {
+  if (isProject ? mayHoldFunction(source) : isModule && mayGetClassFromCall(source)) return true;
+  return mayHoldClass(source);
 }
 
 export function ranNote(source: string, file: string, values: string, hint: string): Insertion {

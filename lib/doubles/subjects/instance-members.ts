@@ -5,7 +5,7 @@ import { guardsKey } from '../../common/guard-tags.js';
 import { describeMember } from '../../common/naming.js';
 import type { ClassRecord, Key } from '../../runtime/slots.js';
 import { instanceObservers } from '../bindings/guards.js';
-import { patch } from '../bindings/kinds.js';
+import { originalProperty, patch } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { registrationOf } from '../dispatch/routing.js';
 import { assignmentsOf, isBuiltBy, returnsProxy } from '../facts/class-facts.js';
@@ -17,10 +17,12 @@ import {
   findMember,
   hasBehaviour,
   isAccessor,
+  isMethod,
   type Member,
   parentOf,
 } from '../model/members.js';
 import { standIns } from '../model/proxies.js';
+import { hasMember } from '../model/read-double.js';
 import { noteProblem, notThrowing, type Registration } from '../model/registration.js';
 import { currentScope, openScopes } from '../model/scopes.js';
 import { MEMBER } from '../stand-ins/forwarders.js';
@@ -41,6 +43,8 @@ export function patchInstances(
   const named = registration.factory
     ? []
     : namedKeys(registration.double).filter((key) => !isDeclared(record, key));
+  const hasFields = classesOf(prototype).some(({ site }) => site.functionFields);
+  for (const each of hasFields ? recordedInstances(record) : []) patchArrows(each, registration);
   if (registration.options.partial && named.length === 0) return;
   for (const key of named) trapAssignments(prototype, key, registration);
   if (named.length > 0 && returnsProxy(record)) patchProxies(record, registration, named);
@@ -98,6 +102,7 @@ export function patchNewInstance(instance: object): void {
       for (const key of found.factory ? namedKeys(registration.double) : []) {
         if (!isDeclared(record, key)) trapAssignments(record.value.prototype, key, registration);
       }
+      patchArrows(instance, registration);
       notThrowing(registration, () => patchInstance(instance, record, registration));
     }
   }
@@ -110,6 +115,20 @@ function patchInstance(instance: object, record: ClassRecord, registration: Regi
   const subclasses = chainOf(instance).filter((link) => isMadeByLibraryOf(record, link));
   for (const owner of [instance, ...subclasses]) {
     for (const key of keysToPatch(owner, registration)) patchOwnMember(owner, key, registration);
+  }
+}
+
+/**
+ * An arrow's guard cannot tell a last argument that is `undefined` from a missing one, and a patch can.
+ * An arrow with one parameter is left as it is: it is often a listener, which is removed by its identity.
+ */
+function patchArrows(instance: object, registration: Registration): void {
+  if (instance === registration.double) return;
+  for (const key of classesOf(instance).flatMap(({ site }) => site.functionFields ?? [])) {
+    if (typeof key !== 'string' || !hasMember(registration.double, key)) continue;
+    const { value, configurable } = originalProperty(instance, key) ?? {};
+    if (configurable && isMethod(value) && value.length > 1 && !Object.hasOwn(value, 'prototype'))
+      patchOwnMember(instance, key, registration);
   }
 }
 

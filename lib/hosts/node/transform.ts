@@ -7,12 +7,10 @@ import type { Entry } from '../../rewrite-cache/entry.js';
 import type { EntryFile, RewriteCache } from '../../rewrite-cache/rewrite-cache.js';
 import {
   applyInsertions,
-  callResultsNote,
   type Insertion,
   isRewritten,
   literal,
-  mayHoldClass,
-  mayHoldFunction,
+  mayNeedPlan,
   MODULE,
   type Plan,
   ranNote,
@@ -146,9 +144,8 @@ export function createTransform(host: Host): Transform {
     if (exported) return standInSource(file, exported);
     // Dependencies are most of what a program loads, and only their classes are guarded.
     const isProject = isProjectFile(config.root, file);
-    const needsPlan = (isProject && mayHoldFunction(source)) || mayHoldClass(source);
-    const ran = syntax === 'commonjs' ? [ranNote(source, file, 'module', '')] : [];
-    const notes = syntax === 'module' ? callResultsNote(source, file) : ran;
+    const needsPlan = mayNeedPlan(source, isProject, syntax === 'module');
+    const notes = syntax === 'commonjs' ? [ranNote(source, file, 'module', '')] : [];
     if (!needsPlan && notes.length === 0) {
       debug('skipped %s: no class', file);
       return source;
@@ -158,7 +155,7 @@ export function createTransform(host: Host): Transform {
     if (isLeftOut) {
       debug('skipped %s: excluded', file);
       host.skipped(file, { cause: 'excluded' });
-      if (ran.length === 0) return source;
+      if (notes.length === 0) return source;
     }
 
     const isPlanned = needsPlan && !isLeftOut;
