@@ -79,7 +79,7 @@ export class Swap {
     const { owner, key, slot } = holder;
     const binding = (
       slot ? variable(slot, key as string) : property(owner, key)
-    ) as Binding<unknown>;
+    );
     const now = valueIn(holder as Holder);
     // It has the proxy from another binding, or a view that passes its calls on to the proxy.
     const isReached = now !== value && realOf(now) === value && !layerFor(binding, replacement);
