@@ -2,7 +2,7 @@
 import Module = require('node:module');
 import type { Wrapper } from '../../runtime/modules.js';
 import type { ClassRecord, Key } from '../../runtime/slots.js';
-import { type Binding, layerFor, override } from '../bindings/binding.js';
+import { layerFor, override } from '../bindings/binding.js';
 import { switchGuardsOn } from '../bindings/guards.js';
 import { patch, property, prototypeLink, switchOnce, variable } from '../bindings/kinds.js';
 import { guardOf, placesOfBuiltIns } from '../dispatch/function-calls.js';

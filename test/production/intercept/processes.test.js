@@ -87,7 +87,7 @@ test('classy/register reads none of the production entries', async (t) => {
     'main.js': `class A {}\nrequire('classy').registerProxy(A, {});`,
   });
   const read = output(t, await app.node(['-r', './watch.js', '-r', 'classy/register', 'main.js']));
-  t.regex(read, /dist.doubles.registry/);
+  t.regex(read, /dist.doubles.register.registry/);
   t.notRegex(read, /dist.production/);
 });
 
