@@ -39,11 +39,11 @@ export function openImports(out: ClassEdits, program: ModuleBody, survey: Survey
     // Node itself updates an import of a built-in module, when that module is changed.
     if (Module.isBuiltin(specifier) || mustStay(name, survey)) continue;
     const [reader, live] = [slot + readers.length, PREFIX + name];
-    const read = `return ${replaced}?${replaced}.read(${literal(name)},${live}):${live}`;
+    const read = `return ${replaced}?${replaced}.getImport(${literal(name)},${live}):${live}`;
     // A read before its module has run throws again, under the name that was written.
     const rethrow = `if($classy?.message?.includes("${PREFIX}"))${name};throw $classy;let ${name}`;
     readers.push(`${hint}function ${reader}(){try{${read}}catch($classy){${rethrow}}}`);
-    const write = `${replaced}=${slot}.replace(${literal(name)},${live},$classy)`;
+    const write = `${replaced}=${slot}.setImport(${literal(name)},${live},$classy)`;
     accessors.set(name, [`${reader}()`, write]);
     rename(out, each);
     for (const use of survey.reads.get(name) ?? []) {

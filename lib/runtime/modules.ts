@@ -51,13 +51,13 @@ export const idleModule = {
     idleModule.step.call(this);
   },
   /** Returns the slot for as long as the module's imports have to be read through it. */
-  replace(this: ModuleSlot, name: string, live: unknown, value: unknown): ModuleSlot | undefined {
+  setImport(this: ModuleSlot, name: string, live: unknown, value: unknown): ModuleSlot | undefined {
     this.replaced ??= new Map();
     if (Object.is(live, value)) this.replaced.delete(name);
     else this.replaced.set(name, [live, value]);
     return this.replaced.size > 0 ? this : undefined;
   },
-  read(this: ModuleSlot, name: string, live: unknown): unknown {
+  getImport(this: ModuleSlot, name: string, live: unknown): unknown {
     const pair = this.replaced?.get(name);
     if (!pair || Object.is(pair[0], live)) return pair ? pair[1] : live;
     // The exporting module has assigned its variable since.
