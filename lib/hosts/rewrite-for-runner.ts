@@ -26,6 +26,7 @@ export interface RunnerFile {
   /** Whether it runs as CommonJS, in a registry of the runner's that classy cannot read. */
   readonly isRequired?: boolean;
   readonly isReprinted?: boolean;
+  readonly copiesBuiltIns?: boolean;
 }
 
 const WATCH_REQUIRE = `${IGNORE_HINT}require=__classy$.watchRequire(require);`;
@@ -47,6 +48,7 @@ export function insertionsForRunner({
   prelude,
   isRequired,
   isReprinted,
+  copiesBuiltIns,
 }: RunnerFile): readonly Insertion[] {
   const file = realPath(loadedAs);
   if (isOwnCode(file) || isRewritten(code)) return [];
@@ -68,6 +70,7 @@ export function insertionsForRunner({
   const { plan, error } = tryPlan(code, file, syntax, {
     ignoreHints: true,
     isReprinted,
+    copiesBuiltIns,
     prelude: isRequired && isProject ? prelude + WATCH_REQUIRE : prelude,
     isProject,
   });

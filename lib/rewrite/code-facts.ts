@@ -42,6 +42,7 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
   const handsOver = new Set<string>();
   /** The variables that stand for `this`, as compilers and older code have them. */
   const aliases = new Set<string>();
+  let isInConstructor = false;
 
   const isInstance = (node: t.Node | null | undefined): boolean =>
     node?.type === 'ThisExpression' || (node?.type === 'Identifier' && aliases.has(node.name));
@@ -61,8 +62,9 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
     for (const key of [...args, ...bound].map(memberOf)) if (key) handsOver.add(key);
     if (!isInstance(first) || method === 'call' || method === 'apply') return;
     if (method === 'assign' && second?.type === 'CallExpression') facts.mixesIn = true;
-    // Compilers turn a field into a call of a helper: `define(this, 'key', value)`.
-    if (second?.type !== 'StringLiteral' || args.length !== 3) return;
+    // Compilers turn a field into a call of a helper in the constructor: `define(this, 'key', value)`.
+    const mayDefine = isInConstructor || method === 'defineProperty';
+    if (!mayDefine || second?.type !== 'StringLiteral' || args.length !== 3) return;
     const described = propertiesOf(third).find(([part]) => part === 'value')?.[1];
     assign(second.value, (method === 'defineProperty' && described) || third);
   }
@@ -86,6 +88,10 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
       case 'ClassExpression':
       case 'ClassDeclaration':
         if (!parts.includes(node)) return;
+        break;
+      case 'ClassMethod':
+      case 'ClassPrivateMethod':
+        isInConstructor = node.kind === 'constructor';
         break;
       case 'ClassProperty':
         if (!node.static && node.value) assign(fixedKey(node.key, node.computed), node.value);
@@ -119,7 +125,10 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
     forEachChild(node, visit);
   }
 
-  for (const part of parts) visit(part);
+  for (const part of parts) {
+    isInConstructor = part === parts[0];
+    visit(part);
+  }
   if (assigns.size > 0) facts.assigns = [...assigns];
   // Data that it passes on is no method.
   const methods = [...handsOver].filter((key) => assigns.get(key)?.source !== 'given');

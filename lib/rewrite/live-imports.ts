@@ -25,7 +25,12 @@ export interface Imports {
   readonly declarations: string;
 }
 
-export function openImports(out: ClassEdits, program: ModuleBody, survey: Survey): Imports {
+export function openImports(
+  out: ClassEdits,
+  program: ModuleBody,
+  survey: Survey,
+  copiesBuiltIns: boolean,
+): Imports {
   const { slot, hint } = out;
   const sources: Imports['sources'] = Object.create(null) as Imports['sources'];
   const accessors: Imports['accessors'] = new Map();
@@ -37,7 +42,7 @@ export function openImports(out: ClassEdits, program: ModuleBody, survey: Survey
     const { name } = each.local;
     sources[name] = [specifier, exportOf(each)];
     // Node itself updates an import of a built-in module, when that module is changed.
-    if (Module.isBuiltin(specifier) || mustStay(name, survey)) continue;
+    if ((Module.isBuiltin(specifier) && !copiesBuiltIns) || mustStay(name, survey)) continue;
     const [reader, live] = [slot + readers.length, PREFIX + name];
     const read = `return ${replaced}?${replaced}.getImport(${literal(name)},${live}):${live}`;
     // A read before its module has run throws again, under the name that was written.

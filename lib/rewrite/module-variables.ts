@@ -25,9 +25,14 @@ export function openVariables(
   out: ClassEdits,
   program: ModuleBody,
   functions: readonly FoundFunction[],
+  copiesBuiltIns: boolean,
 ): Variables {
   const survey = surveyOf(program);
-  const { sources: imports, accessors: opened, declarations } = openImports(out, program, survey);
+  const {
+    sources: imports,
+    accessors: opened,
+    declarations,
+  } = openImports(out, program, survey, copiesBuiltIns);
   const canAssign = new Map(Object.keys(imports).map((name) => [name, opened.has(name)]));
   const collections: string[] = [];
   const mayAssign = (name: string): boolean => survey.assigned.has(name) || survey.usesEval;

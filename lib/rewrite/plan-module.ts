@@ -25,6 +25,7 @@ export function planModule(
   slot: string,
   whole: t.Program,
   file: string,
+  copiesBuiltIns = false,
 ): FoundFunction[] {
   const program = bodyOf(whole);
   // An import cycle can call a hoisted function before any statement of its module has run.
@@ -33,7 +34,12 @@ export function planModule(
     ? new EarlyEdits(edits, MODULE, slot)
     : new ClassEdits(edits, MODULE, slot);
   const functions = guardModuleFunctions(out, program);
-  const { accessors, declarations, ...known } = openVariables(out, program, functions);
+  const { accessors, declarations, ...known } = openVariables(
+    out,
+    program,
+    functions,
+    copiesBuiltIns,
+  );
   const reexports = reexportsOf(program);
   const isEmpty =
     accessors.length + functions.length + reexports.length + known.packages.length === 0;

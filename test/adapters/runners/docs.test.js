@@ -13,7 +13,8 @@ const SINON = `
   import sinon from 'sinon';
   export const stub = sinon.stub;
   export const callsOf = (fn) => fn.args.map(([first]) => first);`;
-const MOCK_CALLS = 'export const callsOf = (fn) => fn.mock.calls.map(([first]) => first);';
+// jest's own arrays are of another realm than the test's.
+const MOCK_CALLS = 'export const callsOf = (fn) => Array.from(fn.mock.calls, ([first]) => first);';
 
 /** jest rewrites a package only if it is let through. These are the ones whose classes are doubled. */
 const LET_THROUGH =
