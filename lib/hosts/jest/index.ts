@@ -21,6 +21,7 @@ export interface Options {
 }
 
 const RUNTIME = literal(path.join(__dirname, 'runtime.js'));
+const MODULE_RUNTIME = literal(path.join(__dirname, 'module-runtime.mjs'));
 
 /** Called by jest, for `transform: { '\\.js$': 'classy/jest' }`. */
 async function createTransformer(options?: Options): Promise<Transformer> {
@@ -110,7 +111,7 @@ function insertionsFor(code: string, file: string, given: TransformOptions): rea
     isRequired: !isModule && !file.endsWith('.json'),
     isReprinted: given.instrument,
     copiesBuiltIns: true,
-    prelude: isModule ? `import ${RUNTIME};` : `require(${RUNTIME});`,
+    prelude: isModule ? `import ${MODULE_RUNTIME};` : `require(${RUNTIME});`,
   });
 }
 

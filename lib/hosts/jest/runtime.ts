@@ -1,4 +1,5 @@
 // What each file that classy/jest rewrites loads first, inside jest's sandbox.
+import url = require('node:url');
 import type { ModuleHost } from '../../runtime/module-host.js';
 
 declare const jest: {
@@ -24,6 +25,18 @@ function required(specifier: string, parent: string): string | undefined {
   }
 }
 
+/** Filled in once an ES module has loaded. Since jest 30, its `resolve` takes any parent. */
+export const imports: { meta?: { resolve?(specifier: string, parent: string): string } } = {};
+
+function imported(specifier: string, parent: string): string | undefined {
+  try {
+    const href = imports.meta?.resolve?.(specifier, url.pathToFileURL(parent).href);
+    return href && url.fileURLToPath(href);
+  } catch {
+    return undefined;
+  }
+}
+
 const host: ModuleHost = {
   packages: ['jest-runtime', 'jest-runner', 'jest-circus', '@jest/globals'],
   loader: 'jest-runtime',
@@ -33,7 +46,8 @@ const host: ModuleHost = {
     // Without `--experimental-vm-modules`, each import is compiled to `require`.
     if (how === 'require' || !('SourceTextModule' in process.getBuiltinModule('node:vm')))
       return file;
-    // jest gives no way to ask under the conditions of an import. A mapping holds for both.
+    if (imports.meta?.resolve) return imported(specifier, parent);
+    // Until then jest cannot be asked under the conditions of an import. A mapping holds for both.
     const isMapped = file !== undefined && file !== inNode(specifier, 'require');
     return isMapped ? file : (inNode(specifier, 'import') ?? file);
   },

@@ -34,7 +34,7 @@ const RUNNERS = {
       export const callsOf = (fn) => fn.mock.calls.map((call) => call.arguments[0]);`,
   },
   mocha: {
-    command: 'mocha --require classy/register --timeout 60000 *.test.js',
+    command: `${setUpWith('--no-experimental-require-module', 'sh').trim()} --timeout 60000 *.test.js`,
     passed: /(\d+) passing/,
     api: `const runner = { ...globalThis, test: it };${SINON}`,
   },
