@@ -45,7 +45,7 @@ export function unseenCause(): string {
     replacedCompile() ??
     'it was loaded before the hook or past it. No hook sees a class made by eval or vm, nor what a ' +
       'file imports beside its own import of classy/register, nor, on Node 20, the static imports of ' +
-      `an ES module that is loaded through require(): load that module with import(), or pass --no-experimental-require-module. ${advice}`
+      `an ES module that is loaded through require(): load that module with import(), as mocha does for a test file named .mjs. ${advice}`
   );
 }
 

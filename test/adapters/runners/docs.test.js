@@ -34,7 +34,8 @@ const RUNNERS = {
       export const callsOf = (fn) => fn.mock.calls.map((call) => call.arguments[0]);`,
   },
   mocha: {
-    command: `${setUpWith('--no-experimental-require-module', 'sh').trim()} --timeout 60000 *.test.js`,
+    command: 'mocha --require classy/register --timeout 60000 *.test.*js',
+    nameOf: (name, type) => (type === 'module' ? name.replace('.test.js', '.test.mjs') : name),
     passed: /(\d+) passing/,
     api: `const runner = { ...globalThis, test: it };${SINON}`,
   },
@@ -124,8 +125,12 @@ for (const [group, build] of Object.entries(GROUPS)) {
   for (const [name, runner] of Object.entries(RUNNERS)) {
     test(`each double in ${group} answers under ${name}`, async (t) => {
       const { type = GUIDE_PACKAGE.type, files, count } = build(name);
+      const named = Object.entries(files).map(([file, text]) => [
+        runner.nameOf?.(file, type) ?? file,
+        text,
+      ]);
       const app = example(t, 'node-test', {
-        ...files,
+        ...Object.fromEntries(named),
         ...runner.files?.(),
         'runner.js': inFormat(type, runner.api + SHARED_API),
         'package.json': JSON.stringify({ ...GUIDE_PACKAGE, type, ...runner.config?.() }),
