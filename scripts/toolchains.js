@@ -43,13 +43,13 @@ for (const [name, version] of Object.entries(NODES)) {
   run('micromamba', ['create', '-qy', '-p', nodeFolder(name), ...channel, `nodejs=${version}`]);
 }
 
-const runners = (...names) => names.map((name) => `test/adapters/runners/${name}.test.js`);
+const runners = (...names) => names.map((name) => `test/hosts/runners/${name}.test.js`);
 const hooks = [
-  'test/hooks',
+  'test/hosts/*.test.js',
   'test/coverage',
   'test/rewrite',
   'test/config',
-  'test/adapters/babel.test.js',
+  'test/babel',
 ];
 const adapters = runners('vitest', 'mocha-node-ava', 'functions');
 

@@ -1,1 +1,0 @@
-export default { files: ['test/adapters/runners/*.test.js'], timeout: '4m' };

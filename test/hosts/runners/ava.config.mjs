@@ -1,0 +1,1 @@
+export default { files: ['test/hosts/runners/*.test.js'], timeout: '4m' };
