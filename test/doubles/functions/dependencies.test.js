@@ -133,3 +133,22 @@ scenario(
     }
   },
 );
+
+scenario(
+  "a dependency's function is reached through a project file that has other imports too",
+  {
+    formats: ['module'],
+    files: {
+      ...files,
+      'tools.js': `import ms from 'ms';\nimport { next, other } from 'ids';\nexport { ms, next, other };\nexport const alias = next;`,
+      'user.js': `import { next, alias, other } from './tools.js';\nimport * as tools from './tools.js';\nexport const uses = () => [next(), alias(), tools.next(), other()];`,
+    },
+  },
+  async ({ assert, clear, load, registerFunctionProxy }) => {
+    const { uses } = await load('./user.js');
+    registerFunctionProxy('ids#next', () => 'double');
+    assert.deepEqual(uses(), ['double', 'double', 'double', 'real']);
+    clear();
+    assert.deepEqual(uses(), ['real', 'real', 'real', 'real']);
+  },
+);

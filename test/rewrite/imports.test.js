@@ -1,0 +1,111 @@
+const test = require('ava');
+const { invisible } = require('../helpers/compare.js');
+const { output, project } = require('../helpers/project.js');
+
+const ESM = { formats: ['module'], raw: true };
+const counter = (body) => ({
+  'node_modules/counter/package.json': '{ "type": "module", "exports": "./index.js" }',
+  'node_modules/counter/index.js': body,
+});
+
+invisible(
+  'an import follows its module, however that assigns it',
+  {
+    ...counter(`
+      export let a = 0, b = 0, c = 0, d = 0;
+      export function bump() {
+        a /* = */ ++;
+        [b] = [1];
+        for (c of [1]);
+        eval('d = 1');
+      }`),
+    'main.js': `
+      import { a, b, c, d, bump } from 'counter';
+      const show = () => console.log(a, b, c, d);
+      show();
+      bump();
+      show();`,
+  },
+  { ...ESM, expected: /^0 0 0 0\n1 1 1 1$/ },
+);
+
+invisible(
+  'a name that hides an import keeps its own value',
+  {
+    ...counter(`export const v = 'import';`),
+    'main.js': `
+      import { v } from 'counter';
+      const seen = [((v) => v)('parameter'), ((a = v, b = () => v) => { var v = 'var'; return a + b() + v; })()];
+      try { throw 'caught'; } catch (v) { seen.push(v); }
+      for (const v of ['loop']) seen.push(v);
+      { class v { static text = typeof v; } seen.push(v.text); }
+      seen.push((function v() { return typeof v; })(), { v }.v, { v: 'key' }.v);
+      v: for (;;) break v;
+      switch (1) { case 1: let v = 'case'; seen.push(v); }
+      console.log(seen.join());`,
+  },
+  { ...ESM, expected: /^parameter,importimportvar,caught,loop,function,function,import,key,case$/ },
+);
+
+invisible(
+  'an import is called, built, tagged and exported as it was written',
+  {
+    ...counter(`
+      export function self() { return this; }
+      export class Box { size = 2; }
+      export const tag = ([text]) => text, two = 2;`),
+    'relay.js': `import { two } from 'counter';\nexport { two, two as default };`,
+    'main.js': `
+      import { self, Box, tag, two } from 'counter';
+      import relayed from './relay.js';
+      const before = [1]
+      self()
+      console.log(before, self(), self?.(), new Box().size, (new Box).size, tag\`text\`, 8/two, typeof two, relayed);`,
+  },
+  { ...ESM, expected: /^\[ 1 \] undefined undefined 2 2 text 4 number 2$/ },
+);
+
+invisible(
+  "V8's errors name an import as it was written",
+  {
+    ...counter('export const count = 1, nothing = undefined;'),
+    'early.js': `import { late } from './main.js';\ntry { late; } catch (error) { console.log(error.message); }`,
+    'main.js': `
+      import './early.js';
+      import { count, nothing } from 'counter';
+      export const late = 1;
+      for (const use of [() => count(), () => new count(), () => count.go(), () => nothing.go])
+        try { use(); } catch (error) { console.log(error.message); }`,
+  },
+  {
+    ...ESM,
+    expected:
+      /^Cannot access 'late' before initialization\ncount is not a function\ncount is not a constructor\ncount\.go is not a function\n/,
+  },
+);
+
+invisible(
+  'an assignment to an import still throws',
+  {
+    ...counter('export let count = 1;'),
+    'main.js': `import { count } from 'counter';\ntry { count++; } catch (error) { console.log(error.name, count); }`,
+  },
+  { ...ESM, expected: /^TypeError 1$/ },
+);
+
+test("a cached rewrite holds when another file's text changes", async (t) => {
+  const app = project(
+    t,
+    {
+      ...counter('export const count = 0;\nexport const bump = () => {};'),
+      'main.js': `import { count, bump } from 'counter';\nbump();\nconsole.log(count);`,
+    },
+    { type: 'module' },
+  );
+  t.is(output(t, await app.hooked(['main.js'])), '0');
+  app.write(
+    'node_modules/counter/index.js',
+    'export let count = 0;\nexport const bump = () => { count = 5; };',
+  );
+  t.is(output(t, await app.hooked(['main.js'])), '5');
+});
