@@ -154,3 +154,20 @@ test('finds files that share a base name', (t) => {
   const root = tree(t, { 'a.ts': '', 'b.ts': '', 'inner/a.mts': '' });
   t.deepEqual(sharedBaseNames(root), [['a.ts', 'inner/a.mts']]);
 });
+
+test('each private API is used in one file', (t) => {
+  const names = ['_cache', '_compile', '_resolveFilename', 'moduleLoadList', 'reallyExit'];
+  names.push('shouldBeReloadedByCJSLoader', '__vitest_mocker__', '__vitest_worker__');
+  const users = new Map(names.map((name) => [name, new Set()]));
+  for (const file of sourceFiles(lib)) {
+    const visit = (node) => void (users.get(node.text)?.add(file), ts.forEachChild(node, visit));
+    visit(
+      ts.createSourceFile(
+        file,
+        fs.readFileSync(path.join(lib, file), 'utf8'),
+        ts.ScriptTarget.Latest,
+      ),
+    );
+  }
+  for (const [name, files] of users) t.is(files.size, 1, `${name} is in ${[...files]}`);
+});

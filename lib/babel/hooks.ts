@@ -1,11 +1,11 @@
+import { addHook } from 'pirates';
 import Module = require('node:module');
 import path = require('node:path');
 import url = require('node:url');
-import { addHook } from 'pirates';
 import { currentConfig } from '../config/config.js';
 import { isRequired } from '../hosts/node/esm-load.js';
 import { canHookInThread, isLoaderThread } from '../hosts/node/node-features.js';
-import { requireCache } from '../runtime/require-cache.js';
+import { keepFormat } from '../hosts/node/require-hook.js';
 import { compile, COMPILED_EXTENSIONS, isBabelsToCompile } from './compile.js';
 import { compiledSourceFor, loadForImport, redirect } from './modules.js';
 import type { Compiled } from './run.js';
@@ -13,8 +13,6 @@ import type { Compiled } from './run.js';
 interface Resolver {
   _resolveFilename: (request: string, parent?: { filename?: string }, ...rest: unknown[]) => string;
 }
-
-type Compile = (code: string, file: string, format?: string) => unknown;
 
 /** Compiles as any other tool would, so classy's own hooks see the result. */
 export function installBabelHooks(): void {
@@ -50,17 +48,14 @@ function compileRequired(): void {
       ignoreNodeModules: false,
       matcher(file) {
         if (!isBabelsToCompile(currentConfig(), file)) return false;
-        // pirates goes on to the `_compile` that the module has now, and leaves out the format.
-        const module = requireCache()[file];
-        const next = module?._compile as Compile;
-        const withFormat: Compile = (code) => next.call(module, code, file, formats.get(file));
-        if (module) module._compile = withFormat;
+        keepFormat(file, () => formats.get(file));
         return true;
       },
     },
   );
 }
 
+/** `_resolveFilename` is private, and until `registerHooks` the only way to redirect a `require`. */
 function resolveRequired(resolver: Resolver): void {
   const resolve = resolver._resolveFilename;
   resolver._resolveFilename = function (request, parent, ...rest) {

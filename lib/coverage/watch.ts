@@ -1,6 +1,6 @@
-import path = require('node:path');
 import v8 = require('node:v8');
 import threads = require('node:worker_threads');
+import path = require('node:path');
 import type { Rewrite } from '../rewrite/plan.js';
 import { type CoverageRun, recorder } from './journal.js';
 import { closeJournal, journalledThreads, restoreReports } from './reports.js';
@@ -39,7 +39,8 @@ export function watchCoverage(folder: string): {
     }
   }) as typeof process.emit;
 
-  // An exit listener that calls process.exit() never returns, and mocha has one.
+  // An exit listener that calls process.exit() never returns, and mocha has one. Only the private
+  // `reallyExit` runs after that.
   const internals = process as unknown as { reallyExit: (code: number) => never };
   const { reallyExit } = internals;
   internals.reallyExit = (code) => {

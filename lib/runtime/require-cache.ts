@@ -3,10 +3,9 @@ import Module = require('node:module');
 export interface CachedModule {
   exports: unknown;
   loaded?: boolean;
-  _compile?: unknown;
 }
 
-/** Asked for each time, since tools replace it. */
+/** `Module._cache` is private, but tools replace it, and a `require.cache` from before then is stale. */
 export function requireCache(): Record<string, CachedModule | undefined> {
   return (Module as unknown as { _cache: Record<string, CachedModule> })._cache;
 }

@@ -14,7 +14,7 @@ const files = {
 scenario(
   'every global and built-in is the original as soon as clear() returns',
   { files },
-  async ({ assert, clear, load, scope, sinon, ...classy }) => {
+  async ({ assert, clear, load, scope, sinon, ...api }) => {
     const { Till, logger } = await load('./shop.js');
     const modules = ['fs', 'http', 'os', 'child_process'].map(process.getBuiltinModule);
     const { ClientRequest, Server } = modules[1];
@@ -38,16 +38,17 @@ scenario(
           .map(({ key }) => String(key)),
       );
 
-    classy.registerFunctionProxy('Date.now', () => 1);
-    classy.registerFunctionProxy('fetch', () => 1);
-    classy.registerModuleProxy('node:os', { hostname: () => 'double' }, { partial: true });
-    classy.registerStaticProxy(Till, { limit: 2 }, { partial: true });
-    classy.registerObjectProxy(logger, { info: () => 'double' }, { partial: true });
-    await scope(async () => void classy.registerProxy(Till, {}));
+    api.registerFunctionProxy('Date.now', () => 1);
+    api.registerFunctionProxy('fetch', () => 1);
+    api.registerModuleProxy('node:os', { hostname: () => 'double' }, { partial: true });
+    api.registerStaticProxy(Till, { limit: 2 }, { partial: true });
+    api.registerObjectProxy(logger, { info: () => 'double' }, { partial: true });
+    await scope(async () => void api.registerProxy(Till, {}));
     // A stub that outlives the double beneath it.
     sinon.stub(logger, 'info');
     sinon.stub(Till, 'limit').value(3);
-    assert.deepEqual(changed().sort(), ['fetch', 'hostname', 'now']);
+    // The count is of a listener for the exit, which reports doubles that were never cleared.
+    assert.deepEqual(changed().sort(), ['_eventsCount', 'fetch', 'hostname', 'now']);
     clear();
     assert.deepEqual(changed(), []);
     sinon.restore();
@@ -58,7 +59,7 @@ scenario(
 scenario(
   'a registration that throws part of the way changes nothing',
   { files },
-  async ({ assert, load, scope, ...classy }) => {
+  async ({ assert, load, scope, ...api }) => {
     const { Till, logger, uses } = await load('./shop.js');
     const double = () => 'double';
     const real = uses();
@@ -70,14 +71,12 @@ scenario(
     };
     Object.defineProperty(logger, 'fixed', { value: () => 'real', enumerable: true });
     Object.defineProperty(Till, 'fixed', { value: 1, enumerable: true });
-    refused(() => classy.registerObjectProxy(logger, { info: double, fixed: double }));
-    refused(() => classy.registerStaticProxy(Till, { open: double, limit: 2, fixed: 2 }));
+    refused(() => api.registerObjectProxy(logger, { info: double, fixed: double }));
+    refused(() => api.registerStaticProxy(Till, { open: double, limit: 2, fixed: 2 }));
     const exports = { rate: double, Till: { pay: double } };
-    refused(() =>
-      classy.registerModuleProxy('./shop.js', { ...exports, logger: { fixed: double } }),
-    );
+    refused(() => api.registerModuleProxy('./shop.js', { ...exports, logger: { fixed: double } }));
     await scope(() =>
-      refused(() => classy.registerModuleProxy('./shop.js', { ...exports, LIMIT: 2 })),
+      refused(() => api.registerModuleProxy('./shop.js', { ...exports, LIMIT: 2 })),
     );
   },
 );

@@ -14,7 +14,7 @@ interface Compiler {
 export type EarlyTransform = (source: string, file: string) => string;
 
 /**
- * Every other require hook ends in `Module.prototype._compile`, so here classy sees the text last,
+ * Every other require hook ends in the private `Module.prototype._compile`, so here classy sees the text last,
  * whichever tool was loaded first: after TypeScript is checked and coverage counters are added.
  */
 export function installRequireHook(transform: Transform): EarlyTransform {
@@ -49,10 +49,21 @@ export function installRequireHook(transform: Transform): EarlyTransform {
   // Node keeps what a load hook gives for as long as the module lives. Where no other tool will see
   // the text, rewriting it there saves a second copy of every source.
   return (source, key) => {
-    if (requireCache()[key]?._compile !== hook) return source;
+    if (compilerOf(key)?._compile !== hook) return source;
     early = { key, text: transform(source, key, 'unknown') };
     return early.text;
   };
+}
+
+/** For a hook that is added with pirates, which goes on to the module's `_compile` without the format. */
+export function keepFormat(file: string, formatOf: () => string | undefined): void {
+  const module = compilerOf(file);
+  const next = module?._compile;
+  if (next) module._compile = (code) => Reflect.apply(next, module, [code, file, formatOf()]);
+}
+
+function compilerOf(key: string): Compiler | undefined {
+  return requireCache()[key] as Compiler | undefined;
 }
 
 function syntaxOf(format: unknown): Syntax {

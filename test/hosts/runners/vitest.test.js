@@ -100,3 +100,22 @@ test("vitest's module cache follows a change of globs", async (t) => {
   app.patchJson('package.json', { classy: {} });
   t.regex(await app.run(app.script()), /2 passed/);
 });
+
+test("vitest's private globals have what classy uses of them", async (t) => {
+  const app = example(t, 'vitest', {
+    'vitest.config.js': NO_PLUGIN,
+    'real.js': `export const text = 'real';`,
+    'orders.test.ts': `
+      import { expect, test } from 'vitest';
+      test('globals', async () => {
+        const { config, environment } = globalThis.__vitest_worker__;
+        expect([config.root, environment.viteEnvironment ?? environment.transformMode]).toEqual([process.cwd(), 'ssr']);
+        const file = config.root + '/real.js';
+        globalThis.__vitest_mocker__.queueMock(file, file, () => ({ text: 'mock' }));
+        expect((await import('./real.js')).text).toBe('mock');
+        globalThis.__vitest_mocker__.queueUnmock(file, file);
+        expect((await import('./real.js')).text).toBe('real');
+      });`,
+  });
+  t.regex(await app.run('vitest run orders.test.ts'), /1 passed/);
+});
