@@ -68,3 +68,23 @@ for (const [title, [expression, count, target]] of Object.entries(LOOPS)) {
   reportPairs(`${title} / plain`, classy, plain, 'fresh', target);
   reportPairs('  after a register and clear() / plain', classy, plain, 'cleared', target);
 }
+
+const imports = scratch({
+  'steps.mjs': 'export const STEP = 3, MASK = 1023, table = { offset: 7 };',
+  'main.mjs': `
+    import { STEP, MASK, table } from './steps.mjs';
+    function loop(count) {
+      let sum = 0;
+      for (let i = 0; i < count; i++) sum = (sum + ((i * STEP) & MASK) + table.offset) | 0;
+      return sum;
+    }
+    const fresh = Math.min(...Array.from({ length: 8 }, () => {
+      const start = performance.now();
+      loop(5e7);
+      return performance.now() - start;
+    }));
+    console.log(JSON.stringify({ fresh }));`,
+});
+const read = (flags) => JSON.parse(node(imports, [...flags, 'main.mjs']).stdout);
+const reads = inTurn(7, { plain: () => read([]), classy: () => read(HOOK) });
+reportPairs('Hot loop, 3 reads of imports / plain', reads.classy, reads.plain, 'fresh', 1.2);

@@ -52,3 +52,36 @@ report(
   'ms',
   2,
 );
+
+function registeringFunctions(count) {
+  const dir = scratch({
+    ...Object.fromEntries(
+      repeat(count, (id) => [
+        `m${id}.js`,
+        `const { join } = require('node:path');\nconst table = { id: ${id} };\nexports.f${id} = function () { return join(table.id); };`,
+      ]),
+    ),
+    'ids/index.js': 'exports.next = [].at.bind([]);',
+    'main.js': `
+      const { clear, registerFunctionProxy } = require('classy');
+      const ids = require('./ids');
+      for (let id = 0; id < ${count}; id++) require('./m' + id + '.js');
+      const round = () => {
+        registerFunctionProxy('./m1.js#f1', () => 1);
+        registerFunctionProxy(ids.next, () => 1);
+        clear();
+      };
+      round();
+      ${timed('for (let done = 0; done < 1000; done++) round();')}`,
+  });
+  return () => inner(dir);
+}
+
+const functions = inTurn(7, { few: registeringFunctions(200), many: registeringFunctions(2000) });
+report(
+  '1,000 x two function doubles and clear(), with 2,000 / 200 modules',
+  functions.many.ms,
+  functions.few.ms,
+  'ms',
+  2,
+);
