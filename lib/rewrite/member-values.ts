@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { tokensOf } from '../common/tokens.js';
+import { isUsedOver } from '../common/tokens.js';
 import { calleeName, referenceOf } from './steps.js';
 import { endOf, fixedKey, isFunction, startOf, withoutTypes } from './syntax.js';
 
@@ -64,7 +64,7 @@ function declarationOf(
 /** Finds the functions in what the statements of one list assign. */
 export class MemberValues {
   #declared: Map<string | undefined, t.FunctionDeclaration> | undefined;
-  #counts: Map<string, number> | undefined;
+  #isShared: ((name: string) => boolean) | undefined;
 
   constructor(
     readonly source: string,
@@ -131,21 +131,14 @@ export class MemberValues {
       ),
     );
     const declared = this.#declared.get(name);
-    return declared && (this.#counts ??= this.#countWords()).get(name) === 2 ? declared : undefined;
-  }
-
-  #countWords(): Map<string, number> {
+    if (!declared) return undefined;
+    // The tree may lack the bodies of functions, so the text is asked.
     const { list, source } = this;
-    const text = source.slice(startOf(list[0] as t.Node), endOf(list.at(-1) as t.Node));
-    const counts = new Map<string, number>();
-    // The tree may lack the bodies of functions, so the text is asked. A member's name or a key is no use.
-    const tokens = tokensOf(text);
-    for (const [at, { value, isName }] of tokens.entries()) {
-      const [before, after] = [tokens[at - 1]?.value ?? '', tokens[at + 1]?.value];
-      const isKey = after === ':' && (before === '{' || before === ',');
-      if (isName && before !== '.' && !isKey) counts.set(value, (counts.get(value) ?? 0) + 1);
-    }
-    return counts;
+    this.#isShared ??= isUsedOver(
+      source.slice(startOf(list[0] as t.Node), endOf(list.at(-1) as t.Node)),
+      2,
+    );
+    return this.#isShared(name) ? undefined : declared;
   }
 }
 
