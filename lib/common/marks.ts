@@ -7,7 +7,7 @@ export function marked(text: string, previous: string | undefined): string {
 const MARK = /(?: (?=\/\*<\$ ))?\/\*([<>])\$ ?\*\//g;
 
 export function withoutMarks(text: string): string {
-  return text.replace(MARK, '');
+  return text.includes('$*/') ? text.replace(MARK, '') : text;
 }
 
 /** The text of an arrow function can start or end inside an insertion. */

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { isUsedOver } from '../common/tokens.js';
+import { usesIn } from '../common/tokens.js';
 import { calleeName, referenceOf } from './steps.js';
 import { endOf, fixedKey, isFunction, startOf, withoutTypes } from './syntax.js';
 
@@ -64,7 +64,8 @@ function declarationOf(
 /** Finds the functions in what the statements of one list assign. */
 export class MemberValues {
   #declared: Map<string | undefined, t.FunctionDeclaration> | undefined;
-  #isShared: ((name: string) => boolean) | undefined;
+  #asked = 0;
+  #uses: Map<string, number> | undefined;
 
   constructor(
     readonly source: string,
@@ -131,14 +132,20 @@ export class MemberValues {
       ),
     );
     const declared = this.#declared.get(name);
-    if (!declared) return undefined;
-    // The tree may lack the bodies of functions, so the text is asked.
-    const { list, source } = this;
-    this.#isShared ??= isUsedOver(
-      source.slice(startOf(list[0] as t.Node), endOf(list.at(-1) as t.Node)),
-      2,
-    );
-    return this.#isShared(name) ? undefined : declared;
+    return declared && !this.#isShared(name) ? declared : undefined;
+  }
+
+  /** The tree may lack the bodies of functions, so the text is lexed. */
+  #isShared(name: string): boolean {
+    const texts = (): string[] =>
+      this.list.map((node) => this.source.slice(startOf(node), endOf(node)));
+    // For a few names, the statements that spell them cost less than a whole bundle does.
+    if (++this.#asked > 16) return ((this.#uses ??= usesIn(texts().join(';'))).get(name) ?? 0) > 2;
+    const spelling = texts().filter((text) => text.includes(name));
+    let count = 0;
+    return spelling
+      .sort((a, b) => a.length - b.length)
+      .some((text) => (count += usesIn(text).get(name) ?? 0) > 2);
   }
 }
 
