@@ -47,8 +47,12 @@ export function planModule(
 
   const { hint } = out;
   const facts: ModuleFacts = { file, functions, ...known, reexports };
+  // Each module carries this text, so the runtime fills in what is empty.
+  const filled = Object.entries(facts).filter(
+    ([, value]) => Object.keys(value as object).length > 0,
+  );
   const namespaces = reexports.map((_, index) => `${slot}x${index}`);
-  const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(facts)},{${accessors.join()}},[${namespaces.join()}]):void 0`;
+  const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(Object.fromEntries(filled))},{${accessors.join()}},[${namespaces.join()}]):void 0`;
   const start = canRunEarly
     ? `${hint}function ${slot}$(){${slot}=${create}${progress(out)}return ${slot}}` +
       `${declarations}${hint}var ${slot}=${slot}??${slot}$()${progress(out)}`

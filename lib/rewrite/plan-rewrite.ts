@@ -51,10 +51,8 @@ export function planRewrite(
   syntax: Syntax,
   options: PlanOptions = {},
 ): Plan {
-  // The marks that would let a double find the written text do not survive a reprint.
-  const hasFacts = options.isProject || options.isReprinted;
   const [{ program }, parsed] =
-    hasFacts || options.parsesAll
+    options.isProject || options.isReprinted || options.parsesAll
       ? [parseFile(source, file, syntax), source]
       : parseOutline(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
@@ -91,7 +89,8 @@ export function planRewrite(
       lines,
       ...members,
       seesInstances: out.seesInstances,
-      code: hasFacts ? JSON.stringify(codeFactsOf(parts)) : undefined,
+      // The marks that would let a double find the written text do not survive a reprint.
+      code: options.isReprinted ? JSON.stringify(codeFactsOf(parts)) : undefined,
     });
   }
 

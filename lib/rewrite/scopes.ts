@@ -77,10 +77,11 @@ export function surveyOf(program: ModuleBody): Survey {
       survey.specifiers.add(node.source.value);
     if (NAMES_ONLY.has(node.type)) return noteBare(node);
     if (NO_USES.has(node.type) || isType(node)) return;
-    note(node, parent, outer);
+    const target = targetOf(node);
+    if (target) noteStore(node, target, parent, outer);
+    else if (node.type === 'CallExpression') noteCall(node);
     const scope = node === program ? outer : scopeOf(node, parent, outer);
     const { key, property, computed, id, label, param, params, discriminant } = node as Parts;
-    const target = targetOf(node);
     forEachChild(node, (child, list) => {
       if (child.type === 'ExpressionStatement' && list) statementStarts.add(startOf(child));
       if (child === key || child === property) {
@@ -116,15 +117,17 @@ export function surveyOf(program: ModuleBody): Survey {
     survey.reads.set(node.name, reads);
   }
 
-  function note(node: t.Node, parent: t.Node, scope: Scope): void {
+  function noteStore(node: t.Node, target: t.Node, parent: t.Node, scope: Scope): void {
     const isOfModule = (name: string): boolean => !isHidden(name, scope);
-    const assigned = namesIn(targetOf(node)).filter(isOfModule);
+    const assigned = namesIn(target).filter(isOfModule);
     for (const name of assigned) survey.assigned.add(name);
     if (node.type === 'AssignmentExpression' && scope.isInFunction) {
       const names = [...assigned, ...rootOf(node.left).filter(isOfModule)];
       survey.stores.push({ node, names, isStatement: parent.type === 'ExpressionStatement' });
     }
-    if (node.type !== 'CallExpression') return;
+  }
+
+  function noteCall(node: t.CallExpression): void {
     if (node.callee.type === 'Import') survey.importCalls.push(node);
     const callee = node.callee.type === 'Identifier' ? node.callee.name : node.callee.type;
     const [first] = node.arguments;
@@ -162,36 +165,39 @@ function isHidden(name: string, scope: Scope | undefined): boolean {
   return !!scope && (scope.names.includes(name) || isHidden(name, scope.outer));
 }
 
+function within(
+  outer: Scope,
+  names: string[],
+  isInFunction = outer.isInFunction,
+  body = outer.body,
+): Scope {
+  return { names, outer, body, isInFunction };
+}
+
 function scopeOf(node: t.Node, parent: t.Node, outer: Scope): Scope {
-  const inner = (names: string[], rest?: Partial<Scope>): Scope => ({
-    ...outer,
-    ...rest,
-    names,
-    outer,
-  });
   if ('params' in node) {
     const own = node.type === 'FunctionExpression' ? namesIn(node.id) : [];
-    return inner([...own, ...node.params.flatMap(namesIn)], { isInFunction: true });
+    return within(outer, [...own, ...node.params.flatMap(namesIn)], true);
   }
   switch (node.type) {
     case 'ClassExpression':
     case 'ClassDeclaration':
-      return inner(namesIn(node.id), { isInFunction: true });
+      return within(outer, namesIn(node.id), true);
     case 'BlockStatement':
       return 'params' in parent
-        ? inner([...varsIn(node), ...declaredBy(node.body)], { body: node })
-        : inner(declaredBy(node.body));
+        ? within(outer, [...varsIn(node), ...declaredBy(node.body)], true, node)
+        : within(outer, declaredBy(node.body));
     case 'StaticBlock':
-      return inner([...node.body.flatMap(varsIn), ...declaredBy(node.body)]);
+      return within(outer, [...node.body.flatMap(varsIn), ...declaredBy(node.body)]);
     case 'SwitchStatement':
-      return inner(declaredBy(node.cases.flatMap(({ consequent }) => consequent)));
+      return within(outer, declaredBy(node.cases.flatMap(({ consequent }) => consequent)));
     case 'CatchClause':
-      return inner(namesIn(node.param));
+      return within(outer, namesIn(node.param));
     case 'ForStatement':
-      return inner(declaredBy([node.init]));
+      return within(outer, declaredBy([node.init]));
     case 'ForInStatement':
     case 'ForOfStatement':
-      return inner(declaredBy([node.left]));
+      return within(outer, declaredBy([node.left]));
     default:
       return outer;
   }

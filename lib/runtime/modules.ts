@@ -90,16 +90,18 @@ export const idleModule = {
   },
 };
 
+const NO_FACTS = { functions: [], imports: {}, collections: [], packages: [], reexports: [] };
+
 export function createModuleSlot(
   id: string,
-  facts: ModuleFacts,
+  facts: Pick<ModuleFacts, 'file'>,
   variables: object,
   reexported: object[] = [],
 ): ModuleSlot {
   let site = modules.get(id);
   if (!site) {
     const gate = Object.create(idleModule) as { site: ModuleSite };
-    site = gate.site = { ...facts, id, gate, runs: [] };
+    site = gate.site = { ...NO_FACTS, ...facts, id, gate, runs: [] };
     modules.set(id, site);
     modulesByFile.set(site.file, (modulesByFile.get(site.file) ?? []).concat(site));
     moduleSites.push(site);

@@ -1,5 +1,5 @@
-// A project's class brings its facts along in its rewrite. Most of a dependency is never parsed, so
-// its facts are worked out when a double first needs them, and kept in the rewrite cache.
+// Few classes are ever doubled, and most of a dependency is never parsed. So the facts of a class are
+// worked out when a double first needs them, and kept in the rewrite cache.
 import path = require('node:path');
 import { isClassSyntax, writtenTextOf } from '../../common/function-text.js';
 import { currentConfig } from '../../config/config.js';
