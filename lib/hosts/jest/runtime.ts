@@ -62,7 +62,14 @@ const host: ModuleHost = {
   hasEnded: () => jest.isEnvironmentTornDown?.() ?? false,
   load: (specifier, root) => {
     const file = required(specifier, `${root}/package.json`);
-    return file && jest.requireActual(file);
+    try {
+      return file && jest.requireActual(file);
+    } catch (error) {
+      // An ES module is known from what the project imports of it.
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === 'ERR_REQUIRE_ESM' || code === 'ERR_REQUIRE_ASYNC_MODULE') return undefined;
+      throw error;
+    }
   },
 };
 

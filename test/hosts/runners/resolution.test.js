@@ -6,8 +6,12 @@ const FILES = {
   'user.js': `
     import { say, Voice } from '@app/talk';
     import { send } from 'dual';
-    export const uses = () => [say(), new Voice().say(), send()];`,
-  'dual/package.json': '{ "exports": { "import": "./index.mjs", "require": "./index.cjs" } }',
+    import { post } from 'dual/only';
+    export const uses = () => [say(), new Voice().say(), send(), post()];`,
+  'dual/package.json': JSON.stringify({
+    exports: { '.': { import: './index.mjs', require: './index.cjs' }, './only': './only.mjs' },
+  }),
+  'dual/only.mjs': `export const post = () => 'real';`,
   'dual/index.mjs': `export const send = () => 'real';`,
   'dual/index.cjs': `exports.send = () => 'real';`,
   'talk.test.js': `
@@ -17,9 +21,10 @@ const FILES = {
       registerFunctionProxy('@app/talk#say', () => 'double');
       registerProxy('@app/talk#Voice', { say: () => 'double' });
       registerFunctionProxy('dual#send', () => 'double');
-      expect(uses()).toEqual(['double', 'double', 'double']);
+      registerFunctionProxy('dual/only#post', () => 'double');
+      expect(uses()).toEqual(['double', 'double', 'double', 'double']);
       clear();
-      expect(uses()).toEqual(['real', 'real', 'real']);
+      expect(uses()).toEqual(['real', 'real', 'real', 'real']);
     });`,
 };
 
