@@ -3,7 +3,7 @@ import { classOf } from '../../common/prototypes.js';
 import { familyOf, packageOf } from '../../config/packages.js';
 import { isMockTimer } from '../../hosts/node/frames.js';
 import { records, type Site } from '../../runtime/slots.js';
-import { factsOf } from '../facts/stored-facts.js';
+import { isHandedOver } from '../facts/class-facts.js';
 import type { Access } from '../model/access.js';
 import { classesOf, findMember } from '../model/members.js';
 import type { Registration } from '../model/registration.js';
@@ -35,9 +35,7 @@ export function isBackgroundWork(
   const declarer = findMember(holder, key)?.holder ?? holder;
   const isOfBuiltIn = !!classOf(declarer) && !records[side].has(declarer);
   if (typeof key === 'symbol' || key.startsWith('_') || isOfBuiltIn) return true;
-  return [...classes].some(({ value }) =>
-    classesOf(value.prototype).some((each) => factsOf(each.value).handsOver?.includes(key)),
-  );
+  return [...classes].some(({ value }) => isHandedOver(value.prototype, key));
 }
 
 /** A dependency's class has its package and all that this depends on. Any other has its own lines. */

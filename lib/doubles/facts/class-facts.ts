@@ -72,3 +72,8 @@ export function delegateOf(value: NewableFunction): ClassRecord | undefined {
     ? record
     : undefined;
 }
+
+/** Whether the class of an instance or a prototype passes a member to something else, to be called later. */
+export function isHandedOver(instance: object, key: string): boolean {
+  return classesOf(instance).some(({ value }) => factsOf(value).handsOver?.includes(key));
+}

@@ -8,7 +8,7 @@ import { instanceObservers } from '../bindings/guards.js';
 import { originalProperty, patch } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { registrationOf } from '../dispatch/routing.js';
-import { assignmentsOf, isBuiltBy, returnsProxy } from '../facts/class-facts.js';
+import { assignmentsOf, isBuiltBy, isHandedOver, returnsProxy } from '../facts/class-facts.js';
 import { isMadeByLibraryOf } from '../model/class-records.js';
 import {
   chainOf,
@@ -120,14 +120,15 @@ function patchInstance(instance: object, record: ClassRecord, registration: Regi
 
 /**
  * An arrow's guard cannot tell a last argument that is `undefined` from a missing one, and a patch can.
- * An arrow with one parameter is left as it is: it is often a listener, which is removed by its identity.
+ * One with a single parameter that its class hands over is left as it is: a listener is removed by its identity.
  */
 function patchArrows(instance: object, registration: Registration): void {
   if (instance === registration.double) return;
   for (const key of classesOf(instance).flatMap(({ site }) => site.functionFields ?? [])) {
     if (typeof key !== 'string' || !hasMember(registration.double, key)) continue;
     const { value, configurable } = originalProperty(instance, key) ?? {};
-    if (configurable && isMethod(value) && value.length > 1 && !Object.hasOwn(value, 'prototype'))
+    if (!configurable || !isMethod(value) || Object.hasOwn(value, 'prototype')) continue;
+    if (value.length > 1 || (value.length === 1 && !isHandedOver(instance, key)))
       patchOwnMember(instance, key, registration);
   }
 }

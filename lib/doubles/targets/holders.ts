@@ -37,7 +37,7 @@ interface Place {
 /** What to pass to `holdersOf` for the variables that hold any proxy. */
 export const ANY_PROXY = Symbol('any proxy');
 
-// How far into a variable's arrays and plain objects, and how large a one.
+// How far into a variable's arrays and plain objects, and how large a one that is no module's exports.
 const MAX_DEPTH = 3;
 const MAX_KEYS = 2000;
 
@@ -186,7 +186,8 @@ function readContainer(value: unknown, depth: number, seen: Map<object, number>)
   if (!isObject(value) || depth <= (seen.get(value) ?? 0) || !isContainer(value)) return;
   seen.set(value, depth);
   const keys = Object.getOwnPropertyNames(value);
-  if (keys.length <= MAX_KEYS) for (const key of keys) readMember(value, key, depth - 1, seen);
+  if (keys.length > MAX_KEYS && !filesOfExports.has(value) && !namespaces.has(value)) return;
+  for (const key of keys) readMember(value, key, depth - 1, seen);
 }
 
 function isContainer(value: object): boolean {

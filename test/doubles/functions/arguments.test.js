@@ -20,3 +20,27 @@ scenario(
     assert.deepEqual([mailer.send('ann'), mailer.send('ann', undefined)], [1, 2]);
   },
 );
+
+scenario(
+  "an arrow field's only argument reaches the double, and a listener can still be removed",
+  async ({ assert, registerProxy }) => {
+    const events = new (process.getBuiltinModule('node:events'))();
+    class Feed {
+      load = (id) => id;
+      onData = (data) => data;
+      open() {
+        events.on('data', this.onData);
+      }
+      close() {
+        events.off('data', this.onData);
+      }
+    }
+    const feed = new Feed();
+    feed.open();
+    const count = (...args) => args.length;
+    registerProxy(Feed, { load: count, onData: count }, { partial: true });
+    assert.deepEqual([feed.load(), feed.load(undefined)], [0, 1]);
+    feed.close();
+    assert.equal(events.listenerCount('data'), 0);
+  },
+);

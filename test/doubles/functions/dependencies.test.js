@@ -152,3 +152,31 @@ scenario(
     assert.deepEqual(uses(), ['real', 'real', 'real', 'real']);
   },
 );
+
+const MANY = Array.from({ length: 2500 }, (_, id) => `f${id}`);
+
+scenario(
+  'a function is reached in a package with thousands of exports',
+  {
+    files: {
+      'node_modules/huge/package.json':
+        '{ "exports": { "import": "./index.mjs", "require": "./index.js" } }',
+      'node_modules/huge/index.mjs': MANY.map(
+        (name) => `export const ${name} = () => 'real';`,
+      ).join(''),
+      'node_modules/huge/index.js': `
+        for (const name of ${JSON.stringify(MANY)}) {
+          const value = () => 'real';
+          Object.defineProperty(exports, name, { enumerable: true, get: () => value });
+        }`,
+      'user.js': `import * as huge from 'huge';\nexport const use = () => huge.f7();`,
+    },
+  },
+  async ({ assert, clear, load, registerFunctionProxy }) => {
+    const { use } = await load('./user.js');
+    registerFunctionProxy('huge#f7', () => 'double');
+    assert.equal(use(), 'double');
+    clear();
+    assert.equal(use(), 'real');
+  },
+);
