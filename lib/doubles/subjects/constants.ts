@@ -54,6 +54,8 @@ export interface Export {
   readonly name: string;
   readonly value: unknown;
   readonly guarded?: GuardedFunction;
+  /** For `module.exports = new Client()`, whose members are the module's named exports. */
+  readonly isInstance?: boolean;
   /** Where the value is kept. */
   readonly holder?: object;
   readonly probes?: readonly Probe[];

@@ -16,7 +16,7 @@ import { expectChanges } from '../targets/holders.js';
 import { modulesDeclaring } from '../targets/module-index.js';
 import { commonJsModulesAt } from '../targets/required.js';
 import { areInSeveralFiles, parseTarget, splitTarget } from '../targets/target-string.js';
-import { valuesAt, watchFiles } from '../targets/values.js';
+import { exportsOf, memberOf, valuesAt, watchFiles } from '../targets/values.js';
 import { CALL, checkFunction, type DoubledFunctions } from './functions.js';
 
 export function watchFunctionName(text: string, functions: DoubledFunctions): void {
@@ -52,6 +52,9 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
       seen.add(realOf(value));
       if (isClassSyntax(value)) checkFunction(text, value);
       functions.add(value as Callable, CALL);
+      if (declared.length > 0 || name === 'default') continue;
+      for (const owner of entries.flatMap(exportsOf) as object[])
+        if (realOf(memberOf(owner, name)) === value) functions.addExport(owner, name, value);
     }
     functions.finish();
   };

@@ -26,6 +26,7 @@ export const CALL = '()';
 export class DoubledFunctions {
   readonly subjects = new Set<object>();
   readonly #toSwap = new Set<Callable>();
+  readonly #exports: [owner: object, key: string, real: Callable][] = [];
   readonly #swaps = new Map<Callable, Swap>();
 
   constructor(
@@ -52,11 +53,18 @@ export class DoubledFunctions {
     if (guarded) registration.undo.push(switchGuardsOn(guarded.site));
   }
 
+  /** Says where a function that was added is exported. Takes effect at `finish`. */
+  addExport(owner: object, key: string, value: unknown): void {
+    this.#exports.push([owner, key, value as Callable]);
+  }
+
   /** Returns the functions that have no guard, and that nothing was found to hold. */
   finish(mustBeHeld = false): Callable[] {
     const swaps = [...this.#toSwap].map((real) => new Swap(real, this.registration));
     this.#toSwap.clear();
     for (const swap of swaps) this.#swaps.set(swap.real, swap);
+    for (const [owner, key, real] of this.#exports.splice(0))
+      this.#swaps.get(real)?.takeExport(owner, key);
     const unheld = (): Swap[] => swaps.filter(({ isHeld, real }) => !isHeld && !guardOf(real));
     if (mustBeHeld && unheld().length > 0) readAllModules();
     return unheld().map(({ real }) => real);

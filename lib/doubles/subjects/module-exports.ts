@@ -63,7 +63,9 @@ export class DoubledExports {
     for (const { name } of found) this.names.add(name);
     if (this.registration.isShared) this.#addPromises(holders);
     // A function with two names answers to the one that the double has.
-    const given = found.filter(({ name }) => this.#doubleOf(name).isGiven);
+    const given = found.filter(
+      ({ name, isInstance }) => isInstance || this.#doubleOf(name).isGiven,
+    );
     const { partial } = this.registration.options;
     for (const each of [
       ...given,
@@ -125,7 +127,8 @@ export class DoubledExports {
         ? membersOf(holder).map(({ key }) => ({ name: String(key), value: undefined }))
         : Object.keys(holder).map((name) => ({ name, value: read(name), holder }));
     const isWhole = !isEsModule && (typeof holder === 'function' || isOneThing);
-    return isWhole ? [{ name: 'default', value: holder }, ...named] : named;
+    const isInstance = typeof holder === 'object';
+    return isWhole ? [{ name: 'default', value: holder, isInstance }, ...named] : named;
   }
 
   /** What an import gets as the default export of CommonJS has the named ones on it, and so can a double. */
@@ -160,6 +163,7 @@ export class DoubledExports {
       isMethod(value) && isGiven && typeof double === 'object' && !isStandInExport(value);
     if (guarded || (isFunction && !record && !(isForProperties && own.options.partial))) {
       this.#functions.add(guarded ?? (value as Callable), name, own);
+      if (found.holder) this.#functions.addExport(found.holder, name, value);
     }
     if (value === undefined || this.#done.has(value)) return;
     if (isObject(value)) this.#done.add(value);

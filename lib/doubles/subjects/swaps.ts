@@ -1,5 +1,6 @@
 // Reaches a function that has no guard, by overriding each binding that holds it with a proxy of it.
 import Module = require('node:module');
+import util = require('node:util');
 import type { Wrapper } from '../../runtime/modules.js';
 import type { ClassRecord, Key } from '../../runtime/slots.js';
 import { layerFor, override } from '../bindings/binding.js';
@@ -13,7 +14,7 @@ import type { Registration } from '../model/registration.js';
 import { viewOfExports } from '../stand-ins/exports-view.js';
 import { proxyOf } from '../stand-ins/function-proxy.js';
 import { builtInPlacesOf } from '../targets/built-ins.js';
-import { type Holder, valueIn, watchHolders } from '../targets/holders.js';
+import { type Holder, holdersOf, valueIn, watchHolders } from '../targets/holders.js';
 import { subclassesOf } from '../targets/subclasses.js';
 
 export class Swap {
@@ -22,6 +23,7 @@ export class Swap {
   /** The variables that lead to it, and cannot be assigned. */
   readonly #stuck: Holder[] = [];
   readonly #followed = new Set<object>();
+  readonly #exports = new WeakSet<object>();
 
   /** Lasts until the end of the registration. */
   constructor(
@@ -36,6 +38,14 @@ export class Swap {
 
   get stuck(): Holder | undefined {
     return this.#stuck.find((holder) => this.#followed.has(valueIn(holder) as object));
+  }
+
+  /** For an export that the index cannot see: one that is inherited, an instance's, or served by a getter or a proxy. */
+  takeExport(owner: object, key: string): void {
+    const isKnown = (holder: Holder): boolean => holder.owner === owner && holder.key === key;
+    if (this.#exports.has(owner) || holdersOf(this.real).some(isKnown)) return;
+    this.#exports.add(owner);
+    unrouted(() => this.#take({ owner, key }, this.real, proxyOf(this.real)));
   }
 
   #swapBuiltIn(): void {
@@ -61,10 +71,12 @@ export class Swap {
 
   #take(holder: Holder, value: object, replacement: object): void {
     const { owner, key, slot } = holder;
+    // A proxy need not read the property that it lets us define.
+    const isTrapped = !slot && util.types.isProxy(owner) && !Object.hasOwn(owner, key);
     // What `promisify(fn)` made is made again from the proxy, while its module's guards are on.
     if (key === 'inner' && 'remake' in owner) {
       if (value === this.real) this.registration.undo.push(switchGuardsOn((owner as Wrapper).site));
-    } else if (this.#put(holder, value, replacement)) {
+    } else if (!isTrapped && this.#put(holder, value, replacement)) {
       return;
     } else if (slot) {
       this.#stuck.push(holder);
@@ -77,9 +89,7 @@ export class Swap {
 
   #put(holder: Omit<Holder, 'key'> & { key: Key }, value: object, replacement: object): boolean {
     const { owner, key, slot } = holder;
-    const binding = (
-      slot ? variable(slot, key as string) : property(owner, key)
-    );
+    const binding = slot ? variable(slot, key as string) : property(owner, key);
     const now = valueIn(holder as Holder);
     // It has the proxy from another binding, or a view that passes its calls on to the proxy.
     const isReached = now !== value && realOf(now) === value && !layerFor(binding, replacement);

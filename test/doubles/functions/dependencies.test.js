@@ -180,3 +180,44 @@ scenario(
     assert.equal(use(), 'real');
   },
 );
+
+const UNLISTED = {
+  instance: `module.exports = new (class { send() { return 'real'; } })();`,
+  emitter: `module.exports = Object.assign(new (require('node:events'))(), { send: () => 'real' });`,
+  inherited: `module.exports = Object.create({ send: () => 'real' });`,
+  lazy: `let kept;\nObject.defineProperty(exports, 'send', { enumerable: true, get: () => (kept ??= () => 'real') });`,
+  proxied: `const send = () => 'real';\nmodule.exports = new Proxy({}, { get: (_, key) => (key === 'send' ? send : undefined) });`,
+};
+
+scenario(
+  'an export is reached on an instance, a prototype, a lazy getter and a proxy',
+  {
+    formats: ['commonjs'],
+    files: {
+      ...Object.fromEntries(
+        Object.entries(UNLISTED).map(([name, text]) => [`node_modules/${name}/index.js`, text]),
+      ),
+      'user.js': Object.keys(UNLISTED)
+        .map(
+          (name) =>
+            `const ${name} = require('${name}');\nexports.${name} = () => [${name}.send(), require('${name}').send()].join();`,
+        )
+        .join('\n'),
+    },
+  },
+  async ({ assert, clear, load, registerFunctionProxy, registerModuleProxy }) => {
+    const send = () => 'double';
+    for (const [name, use] of Object.entries(await load('./user.js'))) {
+      const ways = [() => registerFunctionProxy(`${name}#send`, send)];
+      // A proxy lists no exports, so a module's double is told that it has none.
+      if (name !== 'proxied')
+        ways.push(() => registerModuleProxy(name, { send }, { partial: true }));
+      for (const register of ways) {
+        register();
+        assert.equal(use(), 'double,double', name);
+        clear();
+        assert.equal(use(), 'real,real', name);
+      }
+    }
+  },
+);
