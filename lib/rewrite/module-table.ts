@@ -3,6 +3,7 @@ import type { Path } from './find.js';
 import { propertiesOf } from './member-values.js';
 import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
 import { fixedKey } from './syntax.js';
+import { namesIn } from './variables.js';
 
 /** What another module exports, at `path` below its exports. */
 export interface Imported {
@@ -55,6 +56,8 @@ function readModuleSyntax(node: t.Node, { values, stars }: ModuleTable): void {
   } else if (node.type === 'ExportAllDeclaration') {
     stars.push(from(node.source));
   } else if (node.type === 'ExportNamedDeclaration') {
+    // Also a variable that gets its value later.
+    for (const name of namesIn(node.declaration)) values.set(`exports.${name}`, partOf(name));
     for (const each of node.specifiers) {
       const path = each.type === 'ExportSpecifier' ? [nameOf(each.local)] : [];
       values.set(

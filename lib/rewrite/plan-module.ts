@@ -43,7 +43,8 @@ export function planModule(
   const reexports = reexportsOf(program);
   const isEmpty =
     accessors.length + functions.length + reexports.length + known.packages.length === 0;
-  if (isEmpty && !out.source.includes('import')) return [];
+  // A slot also shows that its module has loaded.
+  if (isEmpty && !out.source.includes('import') && !program.body.some(mayLeadBack)) return [];
 
   const { hint } = out;
   const facts: ModuleFacts = { file, functions, ...known, reexports };

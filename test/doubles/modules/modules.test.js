@@ -178,3 +178,26 @@ scenario(
     assert.equal(run(uses), '1,real,real,real,real,real,real');
   },
 );
+
+scenario(
+  "a module's double answers when only a barrel imports the module",
+  {
+    formats: ['module'],
+    config: { strict: true },
+    files: {
+      'inner.js': `export const send = () => 'real';`,
+      'passes-on.js': `export * from './inner.js';`,
+      'late.js': `export let post;\npost = () => 'real';`,
+      'barrel.js': `export * from './passes-on.js';\nexport * from './late.js';`,
+      'user.js': `import { send, post } from './barrel.js';\nexport const uses = () => [send(), post()];`,
+    },
+  },
+  async ({ assert, clear, load, registerModuleProxy }) => {
+    const { uses } = await load('./user.js');
+    registerModuleProxy('./passes-on.js', { send: () => 'double' });
+    registerModuleProxy('./late.js', { post: () => 'double' });
+    assert.deepEqual(uses(), ['double', 'double']);
+    clear();
+    assert.deepEqual(uses(), ['real', 'real']);
+  },
+);
