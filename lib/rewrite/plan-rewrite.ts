@@ -51,8 +51,10 @@ export function planRewrite(
   syntax: Syntax,
   options: PlanOptions = {},
 ): Plan {
+  // The marks that would let a double find the written text do not survive a reprint.
+  const hasFacts = options.isProject || options.isReprinted;
   const [{ program }, parsed] =
-    options.isProject || options.isReprinted || options.parsesAll
+    hasFacts || options.parsesAll
       ? [parseFile(source, file, syntax), source]
       : parseOutline(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
@@ -89,8 +91,7 @@ export function planRewrite(
       lines,
       ...members,
       seesInstances: out.seesInstances,
-      // The marks that would let a double find the written text do not survive a reprint.
-      code: options.isReprinted ? JSON.stringify(codeFactsOf(parts)) : undefined,
+      code: hasFacts ? JSON.stringify(codeFactsOf(parts)) : undefined,
     });
   }
 

@@ -18,7 +18,7 @@ export interface SiteFacts {
   readonly unguardedFields?: number;
   /** Whether its guards show each instance to the slot. */
   readonly seesInstances?: true;
-  /** Its `CodeFacts` as JSON, which is parsed only for a double. Only where a later tool prints it anew. */
+  /** Its `CodeFacts` as JSON, which is parsed only for a double. Left out where its bodies were not parsed. */
   readonly code?: string;
 }
 

@@ -1,5 +1,5 @@
-// Few classes are ever doubled, and most of a dependency is never parsed. So the facts of a class are
-// worked out when a double first needs them, and kept in the rewrite cache.
+// A project's class brings its facts along in its rewrite. Most of a dependency is never parsed, so
+// its facts are worked out when a double first needs them, and kept in the rewrite cache.
 import path = require('node:path');
 import { isClassSyntax, writtenTextOf } from '../../common/function-text.js';
 import { currentConfig } from '../../config/config.js';
@@ -39,7 +39,12 @@ function stored(fn: object, site: Site | undefined): CodeFacts {
   }
   const text = texts.join('\n');
   const file = site && path.isAbsolute(site.file) ? site.file : __filename;
-  const entry = cache.entryFileFor<CodeFacts>(`facts-${digestOf(text)}`, file, text);
+  // Under its name, an edited class replaces its entry. Either way the entry is checked against the text.
+  const entry = cache.entryFileFor<CodeFacts>(
+    `facts-${digestOf(site?.names[0] ?? text)}`,
+    file,
+    text,
+  );
   const found = entry?.read();
   if (found) return found;
   const { factsOfTexts } = lastingRequire(
