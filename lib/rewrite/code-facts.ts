@@ -85,6 +85,11 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
 
   function visit(node: t.Node): void {
     switch (node.type) {
+      case 'Identifier':
+      case 'ThisExpression':
+      case 'StringLiteral':
+      case 'NumericLiteral':
+        return;
       case 'ClassExpression':
       case 'ClassDeclaration':
         if (!parts.includes(node)) return;

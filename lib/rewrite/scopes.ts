@@ -57,6 +57,9 @@ const NO_USES = new Set([
   'ExportNamespaceSpecifier',
   'MetaProperty',
   'PrivateName',
+  'ThisExpression',
+  'StringLiteral',
+  'NumericLiteral',
 ]);
 
 export function surveyOf(program: ModuleBody): Survey {
