@@ -30,7 +30,7 @@ export function awaitRestore(
   const wasRedefined = !isMethodStub && !!left?.get;
   const stubs = wasRedefined ? stubsOf(owner, key) : isMethodStub ? [now.value as Restorable] : [];
   for (const stub of stubs) {
-    const restore = Reflect.getOwnPropertyDescriptor(stub, 'restore')?.value as unknown;
+    const restore = Reflect.getOwnPropertyDescriptor(stub, 'restore')?.value;
     if (typeof restore !== 'function') continue;
     stub.restore = new Proxy(restore, {
       apply(_, receiver, args): unknown {
