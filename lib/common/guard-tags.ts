@@ -19,7 +19,7 @@ const TAG = /["'](\$c[a-z\d]+_(?:\d+|m))(?::([\w$.%]*))?["']/g;
 const tags = new WeakMap<object, Tag[]>();
 
 /** In the order of the text, so the function's own comes first. */
-export function tagsIn(fn: unknown): readonly Tag[] {
+function tagsIn(fn: unknown): readonly Tag[] {
   if (typeof fn !== 'function') return [];
   let found = tags.get(fn);
   if (!found) {

@@ -10,11 +10,11 @@ import {
 } from '../config/packages.js';
 import { isDependency, realPath } from '../config/paths.js';
 import { loadLog } from '../runtime/load-log.js';
-import { type ModuleSite, moduleSites } from '../runtime/modules.js';
+import { moduleSites } from '../runtime/modules.js';
 import { resolveModule } from './resolve.js';
 
 /** The package that Node was started with, and those that the adapter says are its runner's. */
-export function runnerPackages(): Package[] {
+function runnerPackages(): Package[] {
   const { root } = currentConfig();
   const entry = realPath(process.argv[1] ?? root);
   const started = isDependency(root, entry) ? packageOf(entry) : undefined;
@@ -37,12 +37,12 @@ function runnerNames(): NonNullable<typeof runner> {
 }
 
 const usedByProject = new Set<string>();
-const read = new Set<ModuleSite>();
+let sitesRead = 0;
 
 /** Whether the project imports a package, or one that depends on it. The runner itself does not count. */
 function isUsedByProject(name: string): boolean {
-  for (const site of moduleSites.slice(read.size)) {
-    read.add(site);
+  for (const site of moduleSites.slice(sitesRead)) {
+    sitesRead++;
     for (const specifier of site.packages) {
       const file = path.isAbsolute(specifier) && resolveModule(specifier, site.file, 'import');
       const { name: spelled } = splitSpecifier(specifier);

@@ -42,12 +42,12 @@ const host: ModuleHost = {
   loader: 'jest-runtime',
   unseenCause,
   resolve(specifier, parent, how, inNode) {
-    const file = required(specifier, parent);
     // Without `--experimental-vm-modules`, each import is compiled to `require`.
     if (how === 'require' || !('SourceTextModule' in process.getBuiltinModule('node:vm')))
-      return file;
+      return required(specifier, parent);
     if (imports.meta?.resolve) return imported(specifier, parent);
     // Until then jest cannot be asked under the conditions of an import. A mapping holds for both.
+    const file = required(specifier, parent);
     const isMapped = file !== undefined && file !== inNode(specifier, 'require');
     return isMapped ? file : (inNode(specifier, 'import') ?? file);
   },
