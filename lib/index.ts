@@ -15,6 +15,7 @@ import type {
   ProxyOptions,
   RegisterProxy,
   RegisterStaticProxy,
+  ReplaceModule,
   StaticProxyOptions,
   StubOf,
 } from './doubles/model/types.js';
@@ -22,7 +23,12 @@ import type { ClassFilter } from './runtime/filter.js';
 import { sharedCore } from './runtime/shared-core.js';
 
 export type { ClassyErrorCode } from './common/errors.js';
-export type { AutoDouble, ModuleProxyOptions, PartialDouble } from './doubles/model/types.js';
+export type {
+  AutoDouble,
+  ModuleProxyOptions,
+  PartialDouble,
+  ReplaceModuleOptions,
+} from './doubles/model/types.js';
 export type { ClassFilter, ClassLocator, InitOptions, ProxyOptions, StaticProxyOptions };
 
 const api = sharedCore().api();
@@ -70,6 +76,18 @@ export const registerModuleProxy = api.registerModuleProxy as <
   double: Double,
   options?: ModuleProxyOptions,
 ) => Double;
+
+/**
+ * Changes what the project's files get when they import a module. `specifier` is as in an import in
+ * this file. With no replacement, each export is stubbed. For checks, give `typeof import(...)`.
+ */
+export const replaceModule = api.replaceModule as ReplaceModule;
+
+/** The real namespace or export behind an import that `replaceModule` has replaced. */
+export const originalOf = api.originalOf as <Imported>(imported: Imported) => Imported;
+
+/** Has the next `import` or `require` run the project's files afresh. Dependencies stay loaded. */
+export const resetModules: () => void = api.resetModules;
 
 /** A double with a stub from `makeStub` for each method, inherited and nested ones too. */
 export const autoDouble = api.autoDouble as <

@@ -4,6 +4,9 @@ export function marked(text: string, previous: string | undefined): string {
   return `${previous === '/' ? ` /*${'<'}$ */` : `/*${'<'}$*/`}${text}/*${'>'}$*/`;
 }
 
+/** Goes in front of the name of an import. It is part of that name, and so can have no marks. */
+export const RENAMED = '$classy_';
+
 const MARK = /(?: (?=\/\*<\$ ))?\/\*([<>])\$ ?\*\//g;
 
 export function withoutMarks(text: string): string {
@@ -20,5 +23,5 @@ export function withoutInsertions(text: string): string {
     else kept += parts[at];
   }
   // With no slot between them, the marks are the user's own.
-  return /\$c[a-z\d]+_/.test(removed) ? kept : text;
+  return (/\$c[a-z\d]+_/.test(removed) ? kept : text).replaceAll(RENAMED, '');
 }

@@ -23,8 +23,12 @@ export interface Config {
   readonly include: readonly string[] | undefined;
   readonly exclude: readonly string[];
   readonly strict: boolean;
-  /** The modules that are not to be run, with the names that each exports. */
-  readonly notLoaded: Readonly<Record<string, readonly string[] | undefined>>;
+  /** The text of the ES module that is imported in place of each of these. */
+  readonly substitutes: Readonly<Record<string, string | undefined>>;
+  /** The names and paths that have been doubled although they are not on disk. */
+  readonly absent: readonly string[];
+  /** How many times the project's modules have been reset. */
+  readonly generation: number;
 }
 
 const globs: Expectation = [
@@ -35,7 +39,7 @@ const OPTIONS = { include: globs, exclude: globs, cacheDir: aPath, strict: aBool
 
 const byFolder = new Map<string, Config>();
 let config: Config | undefined;
-let listener: ((changed: Config) => void) | undefined;
+const listeners: ((changed: Config) => void)[] = [];
 
 export function currentConfig(): Config {
   return (config ??= configAt(path.resolve()));
@@ -50,17 +54,16 @@ export function configAt(dir: string): Config {
 
 export function configure(options: InitOptions | undefined): void {
   checkOptions('init', options, OPTIONS);
-  config = merge(currentConfig(), options, path.resolve());
-  listener?.(config);
+  updateConfig(merge(currentConfig(), options, path.resolve()));
 }
 
-export function setNotLoaded(file: string, names: readonly string[] | undefined): void {
-  config = { ...currentConfig(), notLoaded: { ...currentConfig().notLoaded, [file]: names } };
-  listener?.(config);
+export function updateConfig(change: Partial<Config>): void {
+  config = { ...currentConfig(), ...change };
+  for (const listener of listeners) listener(config);
 }
 
 export function onConfigChange(notify: (changed: Config) => void): void {
-  listener = notify;
+  listeners.push(notify);
 }
 
 function readConfig(dir: string): Config {
@@ -71,7 +74,9 @@ function readConfig(dir: string): Config {
     include: undefined,
     exclude: [],
     strict: false,
-    notLoaded: {},
+    substitutes: {},
+    absent: [],
+    generation: 0,
   };
   const fromPackage = merge(defaults, readPackageOptions(path.join(root, 'package.json')), root);
   return merge(fromPackage, { cacheDir: process.env.CLASSY_CACHE_DIR }, path.resolve());

@@ -21,3 +21,16 @@ export function sourceFor(
     ),
   ].find(isFile);
 }
+
+/** Which of the modules that are not on disk a specifier means. A path may leave out its extension. */
+export function absentModuleFor(
+  absent: readonly string[],
+  specifier: string,
+  parent: string,
+): string | undefined {
+  if (!isPath(specifier)) return absent.find((id) => id === specifier);
+  const stemOf = (file: string): string =>
+    EXTENSIONS.includes(path.extname(file)) ? file.slice(0, -path.extname(file).length) : file;
+  const wanted = stemOf(path.resolve(parent, '..', specifier));
+  return absent.find((id) => stemOf(id) === wanted);
+}

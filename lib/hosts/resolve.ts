@@ -1,7 +1,8 @@
 import Module = require('node:module');
 import path = require('node:path');
+import { currentConfig } from '../config/config.js';
 import { realPath } from '../config/paths.js';
-import { isPath, sourceFor } from '../config/source-files.js';
+import { absentModuleFor, isPath, sourceFor } from '../config/source-files.js';
 import { loadLog } from '../runtime/load-log.js';
 import type { Condition } from '../runtime/module-host.js';
 import { lastingRequire } from '../runtime/realm.js';
@@ -21,6 +22,19 @@ export function resolveModule(
   // A miss is not kept, since a test can write the file later.
   if (file) found.set(id, file);
   return file;
+}
+
+/** What a module is known by: its file, `node:` and the name of a built-in, or the spelling of one that is not on disk. */
+export function moduleIdOf(specifier: string, parent: string, how: Condition): string | undefined {
+  if (Module.isBuiltin(specifier)) return `node:${specifier.replace(/^node:/, '')}`;
+  const { absent, root } = currentConfig();
+  return (
+    absentModuleFor(absent, specifier, parent) ??
+    resolveModule(specifier, parent, how) ??
+    // Vite has made a URL of the import.
+    absentModuleFor(absent, specifier.replace(/^\/@id\//, ''), parent) ??
+    absentModuleFor(absent, path.join(root, specifier), parent)
+  );
 }
 
 function ask(specifier: string, parent: string, how: Condition): string | undefined {

@@ -26,7 +26,6 @@ export interface RunnerFile {
   /** Whether it runs as CommonJS, in a registry of the runner's that classy cannot read. */
   readonly isRequired?: boolean;
   readonly isReprinted?: boolean;
-  readonly copiesBuiltIns?: boolean;
 }
 
 const WATCH_REQUIRE = `${IGNORE_HINT}require=__classy$.watchRequire(require);`;
@@ -48,12 +47,12 @@ export function insertionsForRunner({
   prelude,
   isRequired,
   isReprinted,
-  copiesBuiltIns,
 }: RunnerFile): readonly Insertion[] {
   const file = realPath(loadedAs);
   if (isOwnCode(file) || isRewritten(code)) return [];
   const notes = isRequired ? [ranNote(code, file, 'module', IGNORE_HINT)] : [];
-  const isProject = isProjectFile(config.root, file) && /\.(?:[cm]?[jt]s|[jt]sx)$/.test(file);
+  // Whatever a compiler has made a module of, such as a Vue component. jest parses JSON as it is.
+  const isProject = isProjectFile(config.root, file) && !file.endsWith('.json');
   const needsPlan = mayNeedPlan(code, isProject, !isRequired);
   // A test that registers a name before it loads any class has to find the adapter in place.
   if (!needsPlan && !(prelude && code.includes('classy'))) {
@@ -70,7 +69,6 @@ export function insertionsForRunner({
   const { plan, error } = tryPlan(code, file, syntax, {
     ignoreHints: true,
     isReprinted,
-    copiesBuiltIns,
     prelude: isRequired && isProject ? prelude + WATCH_REQUIRE : prelude,
     isProject,
   });

@@ -7,6 +7,7 @@ import { loadLog } from '../runtime/load-log.js';
 import { NEEDS_NODE, otherRuntime } from '../runtime/other-runtime.js';
 import { isSandboxed } from '../runtime/realm.js';
 import { requireCache } from '../runtime/require-cache.js';
+import { nodeFeatures } from './node/node-features.js';
 import { isInVitest } from './vitest/runtime.js';
 
 const DOCTOR = '`classy doctor` checks the set-up';
@@ -53,6 +54,13 @@ export function unseenCause(): string {
 export function bypassNote(): string {
   const cause = replacedCompile();
   return cause ? ` It may be that ${cause}.` : '';
+}
+
+/** The same, where Node can have loaded importers that no hook saw. */
+export function unhookedImportsNote(): string {
+  return loadLog.runner || nodeFeatures.inThreadHooks
+    ? ''
+    : ` On Node ${process.versions.node} no hook sees the imports of an ES module that is loaded through require(), so under mocha name such a test file .mjs.`;
 }
 
 function isPreloaded(): boolean {

@@ -119,13 +119,17 @@ export class ClassEdits {
 
   /** False unless a double concerns the class. V8 folds `in` earlier than a read of a flag. */
   get isActive(): string {
-    return `${this.hasSlot}&&"active"in ${this.slot}`;
+    return this.has('active');
+  }
+
+  has(flag: string): string {
+    return `${this.hasSlot}&&"${flag}"in ${this.slot}`;
   }
 
   /** True while the class's instances are wanted: for its first few, and while a double concerns it. */
   watches(): string {
     this.seesInstances = true;
-    return `${this.hasSlot}&&"new"in ${this.slot}`;
+    return this.has('new');
   }
 
   /** An expression that shows a new instance to the slot. */

@@ -7,6 +7,7 @@ import {
   hidesArguments,
   type Member,
 } from './guard-functions.js';
+import { type Reading, sourceOf } from './import-sources.js';
 import { functionIn, type Guardable, propertiesOf } from './member-values.js';
 import { placeOf } from './module-table.js';
 import { type FoundFunction, literal } from './plan.js';
@@ -20,7 +21,11 @@ const GENERATED = /^(?:cov_\w+|_interop\w+|_getJestObj|__[a-z]\w*[^_])$/;
 const WRAPPER =
   /(?:^|\.)_?(?:p|lodash_?)?(?:promisify|callbackify|memoize(?:One)?|debounce|throttle|once|curry|bind)(?:_\d)?$/i;
 
-export function guardModuleFunctions(out: ClassEdits, program: ModuleBody): FoundFunction[] {
+export function guardModuleFunctions(
+  out: ClassEdits,
+  program: ModuleBody,
+  reading: Reading,
+): FoundFunction[] {
   const found: FoundFunction[] = [];
   const guard = (key: string, value: t.Node): void => {
     const fn =
@@ -29,7 +34,7 @@ export function guardModuleFunctions(out: ClassEdits, program: ModuleBody): Foun
     const isArrow = fn.type === 'ArrowFunctionExpression';
     const member = { key: literal(key), isStatic: false, receiver: isArrow ? 'void 0' : 'this' };
     const isDestructuring = isArrow && hidesArguments(fn);
-    if (fn.type === 'CallExpression') relayCall(out, fn, key);
+    if (fn.type === 'CallExpression') relayCall(out, fn, key, reading);
     else if (isDestructuring) guardRebuilding(out, fn, member);
     else guardFunctionValue(out, fn, member);
     // An arrow's guard cannot tell a last argument that is `undefined` from a missing one.
@@ -83,14 +88,32 @@ function wrapperCall(value: t.Node): t.CallExpression | undefined {
  * Puts what a helper made behind a proxy. For `promisify(exec)` and `log.bind(console)` it also says
  * how to make it again, so that a double for the inner function is reached.
  */
-function relayCall(out: ClassEdits, call: t.CallExpression, key: string): void {
-  const callee = calleeName(call);
-  const args = call.arguments.map(referenceOf);
-  const [inner, remake] = callee.endsWith('.bind')
-    ? [callee.slice(0, -'.bind'.length), `$f.bind(${args.join()})`]
-    : [/promisify$/.test(callee) && args.length === 1 && args[0], `${callee}($f)`];
+export function relayCall(
+  out: ClassEdits,
+  call: t.CallExpression,
+  key: string,
+  reading: Reading,
+): void {
+  const textOf = (node: t.Node): string | undefined => {
+    const found = sourceOf(node, reading);
+    if (found?.root.type !== 'CallExpression' || !found.source[2]) return referenceOf(node);
+    const [specifier, path] = found.source;
+    return `require(${literal(specifier)})${path.map((each) => `[${literal(each)}]`).join('')}`;
+  };
+  const callee = calleeName(call) || (textOf(call.callee) ?? '');
+  const args = call.arguments.map(textOf);
+  const isBind = callee.endsWith('.bind') && call.callee.type === 'MemberExpression';
+  const isPromisify =
+    callee.endsWith('promisify') ||
+    sourceOf(call.callee, reading)?.source[1].at(-1) === 'promisify';
+  const [inner, remake] = isBind
+    ? [(call.callee as t.MemberExpression).object, `$f.bind(${args.join()})`]
+    : [isPromisify && args.length === 1 && call.arguments[0], `${callee}($f)`];
+  const source = inner && sourceOf(inner, reading)?.source;
   const recipe =
-    inner && !args.includes(undefined) ? `,${out.hint}()=>${inner},${out.hint}$f=>${remake}` : '';
+    inner && !args.includes(undefined)
+      ? `,${out.hint}()=>${textOf(inner)},${out.hint}$f=>${remake}${source ? `,${literal(source)}` : ''}`
+      : '';
   const wrap = `${out.slot}.wrap(${literal(key)}${recipe})`;
   out.wrap(startOf(call), endOf(call), `(${out.hint}${out.hasSlot}?${wrap}:f=>f)(`, ')');
 }

@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import type { Path } from './find.js';
 import { propertiesOf } from './member-values.js';
 import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
-import { fixedKey } from './syntax.js';
+import { fixedKey, forEachChild } from './syntax.js';
 import { namesIn } from './variables.js';
 
 /** What another module exports, at `path` below its exports. */
@@ -26,11 +26,13 @@ export interface ModuleTable {
   readonly values: Map<string, Bound>;
   /** The modules whose every export it passes on. */
   readonly stars: (t.Node | Imported)[];
+  readonly isEsModule?: boolean;
 }
 
 export function tableOf(owner: t.Node, list: t.Node[]): ModuleTable {
   const table: ModuleTable = { values: new Map(), stars: [] };
   for (const node of list) readModuleSyntax(node, table);
+  table.stars.push(...list.flatMap((node) => starCopiedBy(node) ?? []));
   for (const step of stepsOf({ node: owner, parent: undefined, list: undefined }, list))
     readStep(step, table);
   return table;
@@ -102,7 +104,7 @@ function readStep(step: Path, { values, stars }: ModuleTable): void {
   if (node.type !== 'CallExpression') return;
   const [first, second, third] = node.arguments;
   const [callee, owner] = [calleeName(node), placeOf(first)];
-  if (first && /__exportStar$/.test(callee)) stars.push(first);
+  if (first && /__exportStar$|^_export_star(?:\._)?$/.test(callee)) stars.push(first);
   else if (second && /^__reExport$/.test(callee)) stars.push(second);
   else if (callee === 'Object.assign' && owner === 'exports')
     stars.push(...node.arguments.slice(1));
@@ -116,6 +118,28 @@ function readStep(step: Path, { values, stars }: ModuleTable): void {
     for (const [name, getter] of propertiesOf(second))
       values.set(`${owner}.${name}`, resultOf(getter) ?? getter);
   }
+}
+
+/** The module whose exports a statement copies, in the form that Babel and Rollup give to `export *`. */
+export function starCopiedBy(statement: t.Node): t.Node | undefined {
+  const call = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
+  if (call?.type !== 'CallExpression' || call.callee.type !== 'MemberExpression') return undefined;
+  const [{ object: keys }, [copy]] = [call.callee, call.arguments];
+  if (keys.type !== 'CallExpression' || calleeName(keys) !== 'Object.keys' || !copy)
+    return undefined;
+  const usesExports = (node: t.Node): boolean => {
+    let isUsed = placeOf(node) === 'exports';
+    forEachChild(node, (child) => void (isUsed ||= usesExports(child)));
+    return isUsed;
+  };
+  return copy.type === 'FunctionExpression' && usesExports(copy) ? keys.arguments[0] : undefined;
+}
+
+/** Whether a callee is a compiler's helper that makes a namespace of what `require` gave. */
+export function isInterop(callee: string): boolean {
+  return /(?:^|\.)(?:__import(?:Default|Star)|_interop(?:_?[rR]equire\w+|Namespace\w*)(?:\._)?|__toESM)\d*$/.test(
+    callee,
+  );
 }
 
 /** What a function returns, where it ends in a return. */

@@ -1,39 +1,32 @@
 // Lets a double reach a function that has no guard, through the module-level variables that hold it.
 import type * as t from '@babel/types';
-import Module = require('node:module');
 import type { ClassEdits } from './edits.js';
-import { type Imports, openImports } from './live-imports.js';
+import type { Reading } from './import-sources.js';
 import { functionIn } from './member-values.js';
+import { type ImportFacts, planImports } from './module-imports.js';
 import { type FoundFunction, literal } from './plan.js';
-import { type Store, surveyOf, varsIn } from './scopes.js';
-import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
-import { type ModuleBody, namesIn } from './variables.js';
+import type { Store } from './scopes.js';
+import { endOf, startOf, withoutTypes } from './syntax.js';
+import { type ModuleBody, namesIn, varsIn } from './variables.js';
 
-export interface Variables {
+export interface Variables extends ImportFacts {
   /** A getter for each, and a setter for each that can be assigned. */
   readonly accessors: string[];
-  /** The specifier and the export that each import is of. */
-  readonly imports: Imports['sources'];
   /** Those that start as `[]` or `{}`, and so are there to be filled later. */
   readonly collections: string[];
-  /** The specifiers that can lead to a package. */
-  readonly packages: string[];
   readonly declarations: string;
 }
 
 export function openVariables(
   out: ClassEdits,
   program: ModuleBody,
+  reading: Reading,
   functions: readonly FoundFunction[],
-  copiesBuiltIns: boolean,
 ): Variables {
-  const survey = surveyOf(program);
-  const {
-    sources: imports,
-    accessors: opened,
-    declarations,
-  } = openImports(out, program, survey, copiesBuiltIns);
-  const canAssign = new Map(Object.keys(imports).map((name) => [name, opened.has(name)]));
+  const { survey } = reading;
+  const { facts, accessors: opened, declarations } = planImports(out, program, reading);
+  const canAssign = new Map(Object.keys(facts.imports).map((name) => [name, opened.has(name)]));
+  if (facts.lazy.some(([, , how]) => how)) canAssign.set('require', true);
   const collections: string[] = [];
   const mayAssign = (name: string): boolean => survey.assigned.has(name) || survey.usesEval;
   const needsNoSetter = (name: string): boolean =>
@@ -43,7 +36,7 @@ export function openVariables(
     const node = ('declaration' in statement && statement.declaration) || statement;
     if ('declare' in node && node.declare) continue;
     if (node.type === 'VariableDeclaration') {
-      const names = namesIn(node);
+      const names = namesIn(node).filter((name) => !opened.has(name));
       const isOpened =
         node.kind === 'const' && !names.some(mayAssign) && !names.every(needsNoSetter);
       if (isOpened) {
@@ -52,10 +45,8 @@ export function openVariables(
       }
       for (const name of names)
         canAssign.set(name, isOpened || node.kind === 'let' || node.kind === 'var');
-      for (const declarator of node.declarations) {
-        noteAwaitedImport(declarator, imports);
-        if (isEmpty(declarator.init)) collections.push(...namesIn(declarator.id));
-      }
+      for (const { id, init } of node.declarations)
+        if (isEmpty(init)) collections.push(...namesIn(id));
       // The next statement may already call what this one has made.
       if (node.declarations.some(({ init }) => isMadeByCall(init)))
         out.insert(endOf(statement), progress(out));
@@ -66,17 +57,13 @@ export function openVariables(
   }
   // A `var` in a block is the module's too.
   for (const name of varsIn(program)) if (!canAssign.has(name)) canAssign.set(name, true);
-  for (const call of survey.importCalls) watchImport(out, call);
   for (const store of survey.stores) watchStore(out, store, canAssign);
   const accessors = [...canAssign].flatMap(([name, hasSetter]) => {
     const [read, write] = opened.get(name) ?? [name, `${name}=$classy`];
     const getter = `${out.hint}get ${name}(){return ${read}}`;
     return hasSetter ? [getter, `${out.hint}set ${name}($classy){${write}}`] : getter;
   });
-  const packages = [...survey.specifiers].filter(
-    (each) => !each.startsWith('.') && !Module.isBuiltin(each),
-  );
-  return { accessors, imports, collections, packages, declarations };
+  return { ...facts, accessors, collections, declarations };
 }
 
 function isEmpty(init: t.Node | null | undefined): boolean {
@@ -106,19 +93,6 @@ export function progress(out: ClassEdits, event: 'step' | 'end' = 'step'): strin
   return `;${out.hint}${out.hasSlot}&&${out.slot}.${event}();`;
 }
 
-/** `const { v4 } = await import('uuid')` tells of a module's exports as a static import does. */
-function noteAwaitedImport({ id, init }: t.VariableDeclarator, imports: Imports['sources']): void {
-  const call = init?.type === 'AwaitExpression' ? init.argument : undefined;
-  const [source] =
-    call?.type === 'CallExpression' && call.callee.type === 'Import' ? call.arguments : [];
-  if (source?.type !== 'StringLiteral') return;
-  if (id.type === 'Identifier') imports[id.name] = [source.value, '*'];
-  for (const each of id.type === 'ObjectPattern' ? id.properties : []) {
-    const name = each.type === 'ObjectProperty' && fixedKey(each.key, each.computed);
-    if (name && each.value.type === 'Identifier') imports[each.value.name] = [source.value, name];
-  }
-}
-
 function isMadeByCall(init: t.Node | null | undefined): boolean {
   const node = init && withoutTypes(init);
   if (node?.type === 'SequenceExpression') return isMadeByCall(node.expressions.at(-1));
@@ -127,20 +101,4 @@ function isMadeByCall(init: t.Node | null | undefined): boolean {
     node?.type === 'AwaitExpression' ||
     (node?.type === 'CallExpression' && !functionIn(node))
   );
-}
-
-/** With no double, `valueOf` gives the same promise, and so no extra tick. */
-function watchImport(out: ClassEdits, call: t.CallExpression): void {
-  const [first] = call.arguments;
-  const specifier = first?.type === 'StringLiteral' ? literal(first.value) : '';
-  const isWatched = `${out.hint}${out.hasSlot}&&"imported"in ${out.slot}`;
-  if (first && !specifier)
-    out.wrap(
-      startOf(first),
-      endOf(first),
-      `(${isWatched}?${out.slot}.imports:${out.hint}s=>s)((`,
-      '))',
-    );
-  const text = `[${isWatched}?"then":"valueOf"](${isWatched}&&${out.slot}.imported(${specifier}))`;
-  out.edits.close(startOf(call), [endOf(call), text, [out.owner]]);
 }

@@ -1,13 +1,15 @@
 import type * as t from '@babel/types';
 import Module = require('node:module');
 import { ClassEdits, type Edits, Layer } from './edits.js';
+import { importsOf } from './import-sources.js';
 import { guardModuleFunctions } from './module-functions.js';
 import { placeOf } from './module-table.js';
 import { openVariables, progress, type Variables } from './module-variables.js';
 import { type FoundFunction, literal, MODULE, ranNote } from './plan.js';
+import { surveyOf } from './scopes.js';
 import { startOfList } from './slot-declarations.js';
 import { bindingOf } from './steps.js';
-import { fixedKey, isFunction } from './syntax.js';
+import { endOf, fixedKey, isFunction } from './syntax.js';
 import { type ModuleBody, namesIn } from './variables.js';
 
 /** What the source tells about a module of the project. */
@@ -25,7 +27,6 @@ export function planModule(
   slot: string,
   whole: t.Program,
   file: string,
-  copiesBuiltIns = false,
 ): FoundFunction[] {
   const program = bodyOf(whole);
   // An import cycle can call a hoisted function before any statement of its module has run.
@@ -33,16 +34,14 @@ export function planModule(
   const out = canRunEarly
     ? new EarlyEdits(edits, MODULE, slot)
     : new ClassEdits(edits, MODULE, slot);
-  const functions = guardModuleFunctions(out, program);
-  const { accessors, declarations, ...known } = openVariables(
-    out,
-    program,
-    functions,
-    copiesBuiltIns,
-  );
-  const reexports = reexportsOf(program);
+  const survey = surveyOf(program);
+  const reading = { survey, imports: importsOf(program, survey) };
+  const functions = guardModuleFunctions(out, program, reading);
+  const { accessors, declarations, ...known } = openVariables(out, program, reading, functions);
+  const reexports = namespacesOf(program);
   const isEmpty =
-    accessors.length + functions.length + reexports.length + known.packages.length === 0;
+    accessors.length + functions.length + reexports.length + known.packages.length === 0 &&
+    known.stars.length + Object.keys(known.passesOn).length === 0;
   // A slot also shows that its module has loaded.
   if (isEmpty && !out.source.includes('import') && !program.body.some(mayLeadBack)) return [];
 
@@ -64,8 +63,11 @@ export function planModule(
   const imported = reexports.map(
     (from, at) => `import*as ${namespaces[at]} from ${literal(from)};`,
   );
-  const end = `\n${progress(out, 'end')}${imported.join('')}`;
-  edits.insert([out.source.length, end, [MODULE]], Layer.end);
+  const end = `${progress(out, 'end')}${imported.join('')}`;
+  // The text can end in a comment, and a wrapper's variables are not seen outside it.
+  const [last, text] =
+    program === whole ? [out.source.length, `\n${end}`] : [endOf(program) - 1, end];
+  edits.insert([last, text, [MODULE]], Layer.end);
   return functions;
 }
 
@@ -92,7 +94,7 @@ function bodyOf(program: t.Program): ModuleBody {
 }
 
 /** A project's own named exports are variables of the module that has them. */
-function reexportsOf(program: ModuleBody): string[] {
+function namespacesOf(program: ModuleBody): string[] {
   const specifiers = program.body.flatMap((node) => {
     if (node.type !== 'ExportAllDeclaration' && node.type !== 'ExportNamedDeclaration') return [];
     if (!node.source || node.exportKind === 'type' || node.attributes?.length) return [];
@@ -121,9 +123,9 @@ function declaresFunction(node: t.Node): boolean {
 
 /** Its guards make the slot if need be, through a function that is hoisted too. */
 class EarlyEdits extends ClassEdits {
-  override get isActive(): string {
+  override has(flag: string): string {
     const { hasSlot, slot } = this;
-    return `(${hasSlot}||typeof ${slot}$=="function"&&${slot}$\`\`)&&"active"in ${slot}`;
+    return `(${hasSlot}||typeof ${slot}$=="function"&&${slot}$\`\`)&&"${flag}"in ${slot}`;
   }
 }
 

@@ -33,8 +33,6 @@ export interface PlanOptions {
   readonly ignoreHints?: boolean;
   /** Whether a later tool prints the code anew, which can move comments. */
   readonly isReprinted?: boolean;
-  /** Whether an import of a built-in module is a copy, as under jest. Node and Vite keep it up to date. */
-  readonly copiesBuiltIns?: boolean;
   /** Takes no short cut for a dependency. For tests, which compare the two. */
   readonly parsesAll?: boolean;
   /** A statement to put ahead of all that the file runs. */
@@ -151,7 +149,7 @@ export function planRewrite(
 
   const functions =
     options.isProject && program.body.length > 0
-      ? planModule(edits, `${prefix}m`, program, file, options.copiesBuiltIns)
+      ? planModule(edits, `${prefix}m`, program, file)
       : undefined;
   if (!options.isProject && program.sourceType === 'module') noteCallResults(edits, program, file);
   if (options.prelude && program.body.length > 0) {

@@ -1,7 +1,9 @@
 // Finds each use of a module's top-level variables, by the language's rules of scope.
 import type * as t from '@babel/types';
-import { forEachChild, isTypeCast, startOf, withoutTypes } from './syntax.js';
-import { type ModuleBody, namesIn } from './variables.js';
+import { placeOf } from './module-table.js';
+import { calleeName } from './steps.js';
+import { forEachChild, isType, isTypeCast, startOf, withoutTypes } from './syntax.js';
+import { type ModuleBody, namesIn, varsIn } from './variables.js';
 
 export interface Read {
   readonly node: t.Identifier;
@@ -26,11 +28,20 @@ export interface Survey {
   readonly bare: Set<string>;
   /** The assignments that can run after the module has. */
   readonly stores: Store[];
+  readonly calls: t.CallExpression[];
   readonly importCalls: t.CallExpression[];
+  readonly requireCalls: Set<t.Node>;
+  /** The name that each callee starts with, and how many members follow it. */
+  readonly callees: Map<t.Node, number>;
+  /** Where the values start, in each literal that is assigned to `module.exports`. */
+  readonly exportedValues: Set<number>;
+  /** What is assigned to `module.exports`, or spread into such a literal. */
+  readonly exportedWhole: Set<t.Node>;
   /** What it imports or requires by a literal. */
   readonly specifiers: Set<string>;
-  /** A direct `eval` can use any variable. */
+  /** A direct `eval` can use any variable, and `with` can hide any. */
   usesEval: boolean;
+  replacesModules: boolean;
 }
 
 interface Scope {
@@ -68,9 +79,15 @@ export function surveyOf(program: ModuleBody): Survey {
     assigned: new Set(),
     bare: new Set(),
     stores: [],
+    calls: [],
     importCalls: [],
+    requireCalls: new Set(),
+    callees: new Map(),
+    exportedValues: new Set(),
+    exportedWhole: new Set(),
     specifiers: new Set(),
     usesEval: false,
+    replacesModules: false,
   };
   const statementStarts = new Set<number>();
 
@@ -82,7 +99,8 @@ export function surveyOf(program: ModuleBody): Survey {
     if (NO_USES.has(node.type) || isType(node)) return;
     const target = targetOf(node);
     if (target) noteStore(node, target, parent, outer);
-    else if (node.type === 'CallExpression') noteCall(node);
+    else if (node.type === 'CallExpression') noteCall(node, outer);
+    survey.usesEval ||= node.type === 'WithStatement';
     const scope = node === program ? outer : scopeOf(node, parent, outer);
     const { key, property, computed, id, label, param, params, discriminant } = node as Parts;
     forEachChild(node, (child, list) => {
@@ -124,19 +142,35 @@ export function surveyOf(program: ModuleBody): Survey {
     const isOfModule = (name: string): boolean => !isHidden(name, scope);
     const assigned = namesIn(target).filter(isOfModule);
     for (const name of assigned) survey.assigned.add(name);
+    if (node.type === 'AssignmentExpression' && placeOf(target) === 'exports')
+      noteExports(node.right);
     if (node.type === 'AssignmentExpression' && scope.isInFunction) {
       const names = [...assigned, ...rootOf(node.left).filter(isOfModule)];
       survey.stores.push({ node, names, isStatement: parent.type === 'ExpressionStatement' });
     }
   }
 
-  function noteCall(node: t.CallExpression): void {
+  function noteExports(value: t.Node): void {
+    survey.exportedWhole.add(value);
+    for (const each of value.type === 'ObjectExpression' ? value.properties : []) {
+      if (each.type === 'SpreadElement') survey.exportedWhole.add(each.argument);
+      if (each.type !== 'ObjectMethod')
+        survey.exportedValues.add(startOf('value' in each ? each.value : each.argument));
+    }
+  }
+
+  function noteCall(node: t.CallExpression, scope: Scope): void {
+    survey.calls.push(node);
+    survey.callees.set(...startOfCallee(node.callee));
     if (node.callee.type === 'Import') survey.importCalls.push(node);
     const callee = node.callee.type === 'Identifier' ? node.callee.name : node.callee.type;
     const [first] = node.arguments;
     if ((callee === 'Import' || callee === 'require') && first?.type === 'StringLiteral')
       survey.specifiers.add(first.value);
+    const isOnly = node.arguments.length === 1 && first?.type !== 'SpreadElement';
+    if (callee === 'require' && isOnly && !isHidden(callee, scope)) survey.requireCalls.add(node);
     survey.usesEval ||= callee === 'eval';
+    survey.replacesModules ||= calleeName(node).split('.').at(-1) === 'replaceModule';
   }
 
   function noteBare(node: t.Node): void {
@@ -148,6 +182,11 @@ export function surveyOf(program: ModuleBody): Survey {
   }
 
   visit(program, program, { names: [] });
+  // A function of the module's own under that name can mean anything by its argument.
+  if (
+    program.body.some((node) => node.type === 'FunctionDeclaration' && node.id?.name === 'require')
+  )
+    survey.requireCalls.clear();
   return survey;
 }
 
@@ -158,11 +197,6 @@ type Parts = Partial<
     decorators: t.Node[];
   }
 >;
-
-function isType(node: t.Node): boolean {
-  const holdsValue = node.type === 'TSInstantiationExpression' || isTypeCast(node);
-  return (node.type.startsWith('TS') && !holdsValue) || ('declare' in node && !!node.declare);
-}
 
 function isHidden(name: string, scope: Scope | undefined): boolean {
   return !!scope && (scope.names.includes(name) || isHidden(name, scope.outer));
@@ -215,23 +249,22 @@ function declaredBy(statements: readonly (t.Node | null | undefined)[]): string[
   });
 }
 
-/** The names that `var` declares in a statement, outside the functions in it. */
-export function varsIn(node: t.Node): string[] {
-  if (node.type === 'VariableDeclaration')
-    return node.kind === 'var' && !node.declare ? namesIn(node) : [];
-  const names: string[] = [];
-  const endsScope = 'params' in node || node.type.endsWith('Expression') || isType(node);
-  if (!endsScope && node.type !== 'ClassDeclaration')
-    forEachChild(node, (child) => void names.push(...varsIn(child)));
-  return names;
-}
-
 /** What a node assigns to. */
 function targetOf(node: t.Node): t.Node | undefined {
   if (node.type === 'UpdateExpression') return node.argument;
   const isLoop = node.type === 'ForInStatement' || node.type === 'ForOfStatement';
   const target = isLoop || node.type === 'AssignmentExpression' ? node.left : undefined;
   return target?.type === 'VariableDeclaration' ? undefined : target;
+}
+
+/** Compilers write a call of an import as `(0, module.name)()`. */
+function startOfCallee(callee: t.Node, members = 0): [t.Node, members: number] {
+  const node = withoutTypes(callee);
+  if (node.type === 'SequenceExpression' && members === 0)
+    return startOfCallee(node.expressions.at(-1) as t.Node);
+  return node.type === 'MemberExpression' && !node.computed
+    ? startOfCallee(node.object, members + 1)
+    : [node, members];
 }
 
 /** `a` for `a.b.c`. */

@@ -79,3 +79,9 @@ export function forEachChild(node: t.Node, visit: (child: t.Node, list?: t.Node[
 function isNode(value: unknown): value is t.Node {
   return typeof (value as t.Node | null | undefined)?.type === 'string';
 }
+
+/** Whether a node is gone once types are stripped. */
+export function isType(node: t.Node): boolean {
+  const holdsValue = node.type === 'TSInstantiationExpression' || isTypeCast(node);
+  return (node.type.startsWith('TS') && !holdsValue) || ('declare' in node && !!node.declare);
+}

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { isTypeCast } from './syntax.js';
+import { forEachChild, isType, isTypeCast } from './syntax.js';
 
 /** The statements that make up a module. */
 export type ModuleBody = t.Program | t.BlockStatement;
@@ -24,4 +24,15 @@ export function namesIn(node: t.Node | null | undefined): string[] {
     default:
       return node && isTypeCast(node) ? namesIn(node.expression) : [];
   }
+}
+
+/** The names that `var` declares in a statement, outside the functions in it. */
+export function varsIn(node: t.Node): string[] {
+  if (node.type === 'VariableDeclaration')
+    return node.kind === 'var' && !node.declare ? namesIn(node) : [];
+  const names: string[] = [];
+  const endsScope = 'params' in node || node.type.endsWith('Expression') || isType(node);
+  if (!endsScope && node.type !== 'ClassDeclaration')
+    forEachChild(node, (child) => void names.push(...varsIn(child)));
+  return names;
 }

@@ -34,7 +34,7 @@ export function publishCore(): Core {
   const core: Core = {
     slot: createSlot,
     module: createModuleSlot,
-    standInFor: (file) => loadLog.standIns.get(file),
+    standInFor: (file) => loadLog.substituted.get(file),
     init,
     register() {
       loadLog.registered = true;

@@ -17,6 +17,13 @@ export const loadLog = {
   runner: undefined as ModuleHost | undefined,
   /** The exports of modules that were doubled in place of being run. */
   standIns: new Map<string, Record<string, unknown>>(),
+  /** The same as an `import` has them, with a default export. */
+  substituted: new Map<string, object>(),
+  /** How many times `resetModules()` has been called. */
+  generation: 0,
+  /** How many runs the project's modules have had in all, and which of those was each file's latest. */
+  runCount: 0,
+  runs: new Map<string, number>(),
   skips: new Map<string, Skip>(),
   /** Brings in what the loader thread has reported. */
   collect: (): void => undefined,

@@ -9,8 +9,12 @@ export interface ModuleHost {
     how: Condition,
     inNode: (specifier: string, how: Condition) => string | undefined,
   ): string | undefined;
-  /** Has the runner give `exports` for a file, until the step that it returns is taken. */
-  replace?(file: string, exports: object, required: unknown): () => void;
+  /** Has the runner give `exports` for a module, until the step that it returns is taken. */
+  replace?(id: string, exports: object, required: unknown): () => void;
+  /** Has the project's files run afresh, and keeps the dependencies. */
+  reset?(isKept: (file: string) => boolean): void;
+  /** Makes one of the runner's own stubs. */
+  stub?(this: void): unknown;
   /** Whether the test file is over. */
   hasEnded?(): boolean;
   /** Loads a dependency that the runner shows to no transformer. */

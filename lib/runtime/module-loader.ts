@@ -11,7 +11,7 @@ const getBuiltinModule = process.getBuiltinModule.bind(process);
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', 'JSON'];
 /** What makes the program's objects, functions and errors, or looks at its globals, has to be in its realm. */
 const FOR_PROGRAM =
-  /^(?:doubles|babel|hosts.vitest.runtime|config.peer|common.(?:errors|prototypes|call-sites)|runtime.realm)\b/;
+  /^(?:doubles|babel|hosts.vitest.runtime|config.peer|hosts.stub-factory|common.(?:errors|prototypes|call-sites)|runtime.realm)\b/;
 
 type Compile = (body: string, parameters: string[], file: string) => Compiled;
 

@@ -1,5 +1,7 @@
+import type { Source } from '../rewrite/import-sources.js';
 import type { ModuleFacts } from '../rewrite/plan-module.js';
-import { idle } from './slots.js';
+import { loadLog } from './load-log.js';
+import { idle, withRun } from './slots.js';
 import { proxyWithText } from './written-text.js';
 
 /** A module of the project, however often it is run. */
@@ -7,7 +9,7 @@ export interface ModuleSite extends ModuleFacts {
   readonly id: string;
   /** As a class's: its prototype says whether the guards of the module's functions are switched on. */
   readonly gate: object;
-  /** Each run of it, the latest last. Only that one is kept alive. */
+  /** Its first runs and its latest ones, in order. Only the last is kept alive. */
   runs: WeakRef<ModuleSlot>[];
   latest?: ModuleSlot;
 }
@@ -21,6 +23,12 @@ export interface ModuleSlot {
   readonly reexported: readonly object[];
   /** Whether its last statement has run. */
   hasRun: boolean;
+  /** Its place among the runs of all modules. */
+  readonly ordinal: number;
+  /** How many times `resetModules()` had been called as it started. */
+  readonly generation: number;
+  /** Set while an import has to be read through the slot, whether or not the guards are on. */
+  reads?: true;
   /** The imports that a double has replaced, each with the value that it had then. */
   replaced?: Map<string, readonly [live: unknown, replacement: unknown]>;
 }
@@ -31,6 +39,8 @@ export interface Wrapper extends ModuleSlot {
   /** The function that the helper was given, and the way to make it anew from another. */
   readonly inner?: unknown;
   readonly remake?: (inner: unknown) => unknown;
+  /** Where that function is from, if it is an import. */
+  readonly source?: Source;
 }
 
 export const modules = new Map<string, ModuleSite>();
@@ -50,12 +60,13 @@ export const idleModule = {
     this.hasRun = true;
     idleModule.step.call(this);
   },
-  /** Returns the slot for as long as the module's imports have to be read through it. */
-  setImport(this: ModuleSlot, name: string, live: unknown, value: unknown): ModuleSlot | undefined {
+  setImport(this: ModuleSlot, name: string, live: unknown, value: unknown): void {
     this.replaced ??= new Map();
     if (Object.is(live, value)) this.replaced.delete(name);
     else this.replaced.set(name, [live, value]);
-    return this.replaced.size > 0 ? this : undefined;
+    if (this.replaced.size > 0)
+      Object.defineProperty(this, 'reads', { value: true, configurable: true });
+    else delete this.reads;
   },
   getImport(this: ModuleSlot, name: string, live: unknown): unknown {
     const pair = this.replaced?.get(name);
@@ -70,12 +81,19 @@ export const idleModule = {
     this: ModuleSlot,
     key: string,
     inner?: () => unknown,
-    remake?: unknown,
+    remake?: Wrapper['remake'],
+    source?: Source,
   ): (made: unknown) => unknown {
     return (made) => {
       if (typeof made !== 'function') return made;
       // The handler inherits an `apply` trap only while the slot is switched on.
-      const handler = { __proto__: this, key, inner: inner?.(), remake } as unknown as Wrapper;
+      const handler = {
+        __proto__: this,
+        key,
+        inner: inner?.(),
+        remake,
+        source,
+      } as unknown as Wrapper;
       // A bound class needs itself for `new.target`, and not its proxy.
       const construct = (
         type: NewableFunction,
@@ -84,13 +102,20 @@ export const idleModule = {
       ): unknown => Reflect.construct(type, args, newTarget === proxy ? type : newTarget);
       const proxy: object = proxyWithText(made, Object.assign(handler, { construct }));
       wrappers.set(proxy, handler);
-      this.wrappers.push(handler);
+      // A function can make the same one again and again.
+      if (!this.wrappers.some((each) => each.key === key && each.inner === handler.inner)) {
+        this.wrappers.push(handler);
+        if (this.hasRun) idleModule.step.call(this, key);
+      }
       return proxy;
     };
   },
 };
 
-const NO_FACTS = { functions: [], imports: {}, collections: [], packages: [], reexports: [] };
+const NO_FACTS = {
+  ...{ functions: [], collections: [], imports: {}, fixed: [], lazy: [], packages: [] },
+  ...{ reexports: [], passesOn: {}, stars: [], ownNames: [], loadUses: [] },
+};
 
 export function createModuleSlot(
   id: string,
@@ -112,9 +137,12 @@ export function createModuleSlot(
     wrappers: [],
     reexported,
     hasRun: false,
+    ordinal: ++loadLog.runCount,
+    generation: loadLog.generation,
   } as unknown as ModuleSlot;
-  site.runs = site.runs.filter((run) => run.deref()).concat(new WeakRef(slot));
+  site.runs = withRun(site.runs, slot);
   site.latest = slot;
+  loadLog.runs.set(site.file, slot.ordinal);
 
   return slot;
 }

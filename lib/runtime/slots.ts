@@ -1,5 +1,6 @@
 import { hasConstructorGuard } from '../common/guard-tags.js';
 import type { SiteFacts } from '../rewrite/slot-declarations.js';
+import { loadLog } from './load-log.js';
 import { proxyWithText } from './written-text.js';
 
 export type Key = string | symbol;
@@ -31,6 +32,8 @@ export interface ClassRecord {
   readonly value: ClassValue;
   /** How many evaluations of the site came before. */
   readonly ordinal: number;
+  /** For a top-level class of the project, the run of its module that made it. */
+  readonly run?: number;
   /** False while the static initialisers run. */
   complete: boolean;
 }
@@ -47,6 +50,9 @@ export interface Slot {
 
 // A WeakRef keeps its target until the current job ends, so a loop must not make one per class.
 const MAX_TRACKED_EVALUATIONS = 1000;
+// Node never frees an ES module, and a double is not to cost more with each reload.
+const FIRST_RUNS = 4;
+const LATEST_RUNS = 12;
 // A client is built a few times. A class that is built more often gets its speed back after these.
 const RECORDED_INSTANCES = 16;
 
@@ -86,6 +92,7 @@ export const idle = {
       slot: this,
       value,
       ordinal: this.site.evaluationCount,
+      run: this.site.topLevel ? loadLog.runs.get(this.site.file) : undefined,
       complete: false,
     };
     if (this.record) this.shared = true;
@@ -196,9 +203,22 @@ function addSite(id: string, facts: SiteFacts): Site {
   return site;
 }
 
+/** Adds what a module's run has made to the copies that a registration looks at. */
+export function withRun<Run extends object>(runs: WeakRef<Run>[], run: Run): WeakRef<Run>[] {
+  const alive = runs.filter((each) => each.deref()).concat(new WeakRef(run));
+  if (alive.length > FIRST_RUNS + LATEST_RUNS) alive.splice(FIRST_RUNS, 1);
+  return alive;
+}
+
 function track(record: ClassRecord): void {
   const { site } = record;
+  const isReload = record.run !== site.latest?.run;
   if (site.topLevel) site.latest = record;
+  if (isReload) {
+    site.evaluationCount++;
+    site.evaluations = withRun(site.evaluations, record);
+    return;
+  }
   if (++site.evaluationCount % MAX_TRACKED_EVALUATIONS === 0) {
     site.evaluations = site.evaluations.filter((evaluation) => evaluation.deref());
   }

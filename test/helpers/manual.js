@@ -8,7 +8,7 @@ const { repo } = require('./project.js');
 
 /** The snippets on these pages are whole programs, which need no context. */
 const WHOLE_PAGES = ['README.md', 'docs/guide.md', 'docs/recipes.md'];
-const REGISTERS = /\bregister\w*Proxy\w*\(/;
+const REGISTERS = /\b(?:register\w*Proxy\w*|replaceModule)\(/;
 const ASSERTS = /\bassert\.\w+\(/;
 const HOOKS = /\b(beforeEach|afterEach)\(/;
 

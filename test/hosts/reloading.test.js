@@ -39,3 +39,65 @@ test('the advice is to preload classy only where it was not', async (t) => {
   t.is(await run('--require', 'classy/register'), 'false\nfalse\n');
   t.is(await run('--import', 'classy/register'), 'false\nfalse\n');
 });
+
+const counted = `export const run = (globalThis.runs = (globalThis.runs ?? 0) + 1);\nexport const url = import.meta.url;`;
+
+scenario(
+  'a reset holds across the two formats, for JSON too, and keeps a query',
+  {
+    formats: ['module'],
+    files: {
+      'counted.js': counted,
+      'old.cjs': `exports.data = require('./data.json');`,
+      'data.json': '{}',
+      'app.js': `export { data } from './old.cjs';\nexport { run, url } from './counted.js?own=1';`,
+    },
+  },
+  async ({ assert, load, resetModules }) => {
+    const first = await load('./app.js');
+    resetModules();
+    const second = await load('./app.js');
+    assert.deepEqual([first.run, second.run, first.data === second.data], [1, 2, false]);
+    assert.equal(new URL(second.url).searchParams.get('own'), '1');
+    assert.equal(await load('./app.js'), second);
+  },
+);
+
+scenario(
+  'after a reset, require of an ES module gives the fresh copy, or says that this Node cannot',
+  {
+    formats: ['commonjs'],
+    flags: ['--no-warnings', '--require', 'classy/register'],
+    files: { 'counted.mjs': `${counted}\nexport default 'default';` },
+  },
+  async ({ assert, fails, resetModules }) => {
+    assert.equal(require('./counted.mjs').run, 1);
+    resetModules();
+    if (!require('./node_modules/classy/dist/hosts/node/node-features.js').canHookInThread())
+      fails(() => require('./counted.mjs'), 'CLASSY_NOT_INTERCEPTED', /Use import\(\)/);
+    else
+      assert.deepEqual(
+        [require('./counted.mjs').run, require('./counted.mjs').default],
+        [2, 'default'],
+      );
+    assert.equal((await import('./counted.mjs')).run, 2);
+  },
+);
+
+scenario(
+  'a copy from 40 resets ago still follows a replacement and a double for its function',
+  {
+    files: {
+      'rate.js': `export const rate = () => 'real';`,
+      'price.js': `import { rate } from './rate.js';\nconst tax = () => 'real';\nexport const price = () => rate() + tax();`,
+    },
+  },
+  async ({ assert, load, registerFunctionProxy, replaceModule, resetModules }) => {
+    const copies = [];
+    for (let round = 0; round < 50; round++)
+      copies.push((resetModules(), await load('./price.js')));
+    replaceModule('./rate.js', { rate: () => 'a' });
+    registerFunctionProxy('./price.js#tax', () => 'b');
+    assert.deepEqual(new Set(copies.map(({ price }) => price())), new Set(['ab']));
+  },
+);

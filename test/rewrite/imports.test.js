@@ -109,3 +109,63 @@ test("a cached rewrite holds when another file's text changes", async (t) => {
   );
   t.is(output(t, await app.hooked(['main.js'])), '5');
 });
+
+const CJS = { formats: ['commonjs'], raw: true };
+
+invisible(
+  'a required value is read, hidden and blamed as it was written',
+  {
+    'values.js': 'module.exports = { count: 1, nothing: undefined, deep: { two: 2 } };',
+    'main.js': `
+      const values = require('./values.js'), { count, nothing, deep: { two }, extra = 3 } = require('./values.js');
+      var first = require('./values.js').count;
+      let changed = require('./values.js').count;
+      changed++;
+      values.count = 9;
+      const early = () => late;
+      const uses = [early, () => count(), () => values.go(), () => nothing.go, () => require('./values.js')()];
+      for (const use of uses) try { use(); } catch (error) { console.log(error.message); }
+      const late = require('./values.js');
+      console.log(count, two, extra, first, changed, ((count) => count)('own'), String(uses.at(-1)));`,
+  },
+  {
+    ...CJS,
+    expected:
+      /^Cannot access 'late'.*\ncount is not a function\nvalues\.go is not.*\n.*\nrequire\(\.\.\.\) is not a function\n1 2 3 1 2 own \(\) => require\('\.\/values\.js'\)\(\)$/,
+  },
+);
+
+invisible(
+  'a with statement still hides a required value',
+  {
+    'values.js': 'exports.count = 1;',
+    'main.js': `const { count } = require('./values.js'), other = { count: 2 };\nwith (other) console.log(count, other.count);`,
+  },
+  { ...CJS, expected: /^2 2$/ },
+);
+
+test('the named exports of CommonJS can be found in its rewritten text', async (t) => {
+  const barrels = {
+    'literal.js': `const { a, make } = require('./a.js');\nconst own = 1;\nmodule.exports = { a, own, ...require('./b.js'), made: make() };`,
+    'getter.js': `var _a = require('./a.js');\nObject.defineProperty(exports, 'a', { enumerable: true, get: function () { return _a.a; } });`,
+    'star.js': `
+      var _a = require('./a.js');
+      Object.keys(_a).forEach(function (key) {
+        if (key === 'default' || key === '__esModule') return;
+        Object.defineProperty(exports, key, { enumerable: true, get: function () { return _a[key]; } });
+      });`,
+    'branch.js': `if (process.env.A) module.exports = require('./a.js');\nelse module.exports = require('./b.js');`,
+  };
+  const { parse } = require('cjs-module-lexer');
+  const app = project(t, barrels);
+  for (const [name, source] of Object.entries(barrels)) {
+    const main = `
+      const { planRewrite } = require('./node_modules/classy/dist/rewrite/plan-rewrite.js');
+      const { applyInsertions } = require('./node_modules/classy/dist/rewrite/plan.js');
+      const source = require('node:fs').readFileSync('${name}', 'utf8');
+      console.log(applyInsertions(source, planRewrite(source, '${name}', 'commonjs', { isProject: true }).insertions));`;
+    const rewritten = output(t, await app.node(['-e', main]));
+    t.true(parse(source).exports.length + parse(source).reexports.length > 0);
+    t.deepEqual(parse(rewritten), parse(source), name);
+  }
+});

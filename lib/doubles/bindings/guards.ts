@@ -1,4 +1,5 @@
 import { isObject } from '../../common/checks.js';
+import type { Source } from '../../rewrite/import-sources.js';
 import {
   idleModule,
   type ModuleSite,
@@ -28,8 +29,10 @@ import { type Access, FUNCTION } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
 import { chainOf, holderOf } from '../model/members.js';
 import { standIns, swapped } from '../model/proxies.js';
+import { affectedModules, originalOf } from '../model/replacement.js';
 import { argumentsOfArrow, blank } from '../stand-ins/blank.js';
 import { construct, isReplaced } from '../stand-ins/construction.js';
+import { readImport } from '../stand-ins/replaced-imports.js';
 import { functionOf } from '../targets/values.js';
 import type { Undo } from './binding.js';
 import { originalProperty, switchOnce } from './kinds.js';
@@ -154,12 +157,19 @@ function apply(this: Relay, real: Callable, self: unknown, args: unknown[]): unk
   const access = accessOf(relay, side, isMember ? relay.receiver : self, relay.key, real);
   const found = !consumeBypass(access) && doubleOf(access, false);
   if (found && found !== ITSELF) return answerCall(found, access, args, real);
-  const inner = !isMember && swapped.get(relay.inner as object);
+  const inner = !isMember && innerOf(relay);
   return Reflect.apply(
     inner && relay.remake ? (relay.remake(inner) as Callable) : real,
     self,
     args,
   );
+}
+
+/** What a helper's function is to be made anew from, if that has a double. */
+function innerOf({ site, inner, source }: Wrapper): unknown {
+  const real = swapped.get(inner as object) ?? inner;
+  const now = source ? readImport(site, source, real) : real;
+  return now === inner ? undefined : now;
 }
 
 /** What any slot can do while its guards are on. */
@@ -170,7 +180,30 @@ const questions: PropertyDescriptorMap = {
   ...questionsFor('static', 'Static'),
 };
 
-const activeModule = Object.create(idleModule, questions) as object;
+/** A module's slot also gives its imports, which can be replaced. */
+const activeModule = {
+  __proto__: Object.create(idleModule, questions) as object,
+  reads: true,
+
+  getImport(this: ModuleSlot, name: string, live: unknown, use?: number): unknown {
+    const real = idleModule.getImport.call(this, name, live);
+    if (affectedModules.size === 0) return real;
+    return readImport(this.site, this.site.imports[name] as Source, real, use);
+  },
+
+  /** What a helper makes of a replaced import is made of the real one, so that it outlasts the replacement. */
+  wrap(
+    this: ModuleSlot,
+    ...[key, inner, remake, source]: Parameters<typeof idleModule.wrap>
+  ): unknown {
+    return (made: unknown) => {
+      const real = source && affectedModules.size > 0 && originalOf(inner?.());
+      const isRemade = typeof real === 'function' && !!remake;
+      const wrap = idleModule.wrap.call(this, key, isRemade ? () => real : inner, remake, source);
+      return wrap(isRemade ? remake(real) : made);
+    };
+  },
+};
 
 /** A class's slot also hears of `new`, while a double concerns the class or a subclass. */
 const active = {

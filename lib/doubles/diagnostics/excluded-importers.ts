@@ -2,18 +2,18 @@
 import type { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot, isOwnCode, isProjectFile } from '../../config/paths.js';
-import { resolveModule } from '../../hosts/resolve.js';
+import { moduleIdOf, resolveModule } from '../../hosts/resolve.js';
 import type { Bound } from '../../rewrite/module-table.js';
 import { calleeName } from '../../rewrite/steps.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { loadLog, type Skip } from '../../runtime/load-log.js';
 import { tableFor } from '../targets/exports.js';
-import { notIntercepted } from './not-intercepted.js';
+import { explainFile, notIntercepted } from './not-intercepted.js';
 
-export function excludedFiles(): string[] {
+export function excludedFiles(causes: readonly Skip['cause'][] = ['excluded']): string[] {
   loadLog.collect();
   const { root } = currentConfig();
   return [...loadLog.skips].flatMap(([file, { cause }]) =>
-    cause === 'excluded' && isProjectFile(root, file) ? file : [],
+    causes.includes(cause) && isProjectFile(root, file) && !isOwnCode(file) ? file : [],
   );
 }
 
@@ -23,15 +23,30 @@ export function excludedImporter(
   specifier: string,
   name: string,
 ): ClassyError[] {
-  const file = files.find((each) => {
-    const taken = importsInText(each);
-    // A test imports the function in order to name it, and imports classy too.
-    const isTest = taken.some(([from]) => isOwnCode(resolveModule(from, each, 'require') ?? ''));
-    return !isTest && taken.some(([from, key]) => from === specifier && key === name);
-  });
+  // A test imports the function in order to name it, and imports classy too.
+  const isTest = (file: string): boolean =>
+    importsInText(file).some(([from]) => isOwnCode(resolveModule(from, file, 'require') ?? ''));
+  const file = files.find(
+    (each) =>
+      !isTest(each) &&
+      importsInText(each).some(([from, key]) => from === specifier && key === name),
+  );
   if (!file) return [];
   const cause = `${fromRoot(currentConfig().root, file)} imports it and is excluded, so its calls stayed real. Change the include or exclude globs`;
   return [notIntercepted(`'${specifier}#${name}'`, cause)];
+}
+
+/** An error for a file of the project that imports one of `ids`, and runs as it was written. */
+export function unrewrittenImporter(
+  label: string,
+  ids: readonly string[],
+): ClassyError | undefined {
+  const isOneOf = (file: string, from: string): boolean =>
+    (['import', 'require'] as const).some((how) => ids.includes(moduleIdOf(from, file, how) ?? ''));
+  const file = excludedFiles(['excluded', 'early', 'unparsable']).find((each) =>
+    importsInText(each).some(([from]) => isOneOf(each, from)),
+  );
+  return file === undefined ? undefined : explainFile(`${label} for all that import it`, file);
 }
 
 /** The specifier and the export behind each variable that a file takes from another module. */

@@ -1,5 +1,6 @@
 // The objects that classy has made, and what each stands for.
 import type { Access } from './access.js';
+import type { Descriptor } from './descriptors.js';
 
 /** What the rest of the engine needs to know of the object that `new` gave for a doubled class. */
 export interface StandInFacts {
@@ -21,3 +22,33 @@ export function realOf(value: unknown): unknown {
 
 /** The proxy of each function that is swapped now. */
 export const swapped = new Map<object, object>();
+
+/** What importers get from a module that is doubled in place of being run. */
+export const standInModules = new WeakSet<object>();
+export const standInExports = new WeakSet<object>();
+
+export function isStandInExport(value: unknown): boolean {
+  return standInExports.has(value as object);
+}
+
+/** Also for a namespace that a host has made of one. */
+export function isStandInModule(whole: unknown): boolean {
+  const isStandIn = (key: string): boolean => {
+    try {
+      const { value, get } = (Reflect.getOwnPropertyDescriptor(whole as object, key) ??
+        {}) as Descriptor;
+      // Only a namespace's getters are sure to load nothing.
+      const read: unknown =
+        get && Symbol.toStringTag in (whole as object) ? get.call(whole) : value;
+      return standInModules.has(read as object) || isStandInExport(realOf(read));
+    } catch {
+      // An export that has yet to be initialised.
+      return false;
+    }
+  };
+  return (
+    standInModules.has(whole as object) ||
+    isStandInExport(whole) ||
+    Object.getOwnPropertyNames(whole).some(isStandIn)
+  );
+}

@@ -14,6 +14,8 @@ export interface Registration {
   readonly order: number;
   /** The CommonJS files that were part-way through loading when it was made. */
   readonly wasLoading: readonly string[];
+  /** The last run of a module that began before it was made. */
+  readonly lastRun: number;
   /** The steps that take it back. */
   readonly undo: (() => void)[];
   /** The classes that it has taken in. */
@@ -22,6 +24,8 @@ export interface Registration {
   readonly reviews: (() => ClassyError[])[];
   readonly usage: Usage;
   readonly factory?: Factory;
+  /** For a class that a module exports: what the module's double has in its place. */
+  readonly constructorStub?: object;
   /** How far below the doubled class or object a nested member is. */
   readonly depth?: number;
   /** For what Node and the runner use too. Only the program's calls are then the double's. */
@@ -68,6 +72,7 @@ export function createRegistration(
     ...given,
     order: ++count,
     wasLoading: [...loadLog.running],
+    lastRun: loadLog.runCount,
     undo: [],
     classes: new Set(),
     reviews: [],

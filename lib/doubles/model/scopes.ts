@@ -8,11 +8,14 @@ export interface Scope {
   open: boolean;
   /** By what was passed as the target, for each kind of double. */
   readonly registrations: Record<
-    Side | 'function' | 'object' | 'module',
+    Side | 'function' | 'object' | 'module' | 'import',
     Map<unknown, Registration>
   >;
-  /** Those that have taken in each class, site of classes, function or object, the latest last. */
-  readonly doubles: Record<Side | 'function' | 'object', Map<object, Registration[]>>;
+  /** Those that have taken in each class, site of classes, function, object or module id, the latest last. */
+  readonly doubles: Record<
+    Side | 'function' | 'object' | 'import',
+    Map<object | string, Registration[]>
+  >;
   /** Of doubles that others have replaced. */
   readonly problems: ClassyError[];
 }
@@ -51,7 +54,7 @@ export function closeScope(scope: Scope): void {
 export function enter(
   scope: Scope,
   kind: keyof Scope['doubles'],
-  subject: object,
+  subject: object | string,
   registration: Registration,
 ): () => void {
   const doubles = scope.doubles[kind];
@@ -66,11 +69,11 @@ export function enter(
   };
 }
 
-/** The double of a function or an object, as seen from a scope. */
+/** The double of a function, an object or a module's imports, as seen from a scope. */
 export function doubleIn(
   scope: Scope | undefined,
-  kind: 'function' | 'object',
-  subject: object,
+  kind: 'function' | 'object' | 'import',
+  subject: object | string,
 ): Registration | undefined {
   return (
     scope && (scope.doubles[kind].get(subject)?.at(-1) ?? doubleIn(scope.parent, kind, subject))
@@ -91,8 +94,15 @@ function createScope(parent: Scope | undefined): Scope {
       function: new Map(),
       object: new Map(),
       module: new Map(),
+      import: new Map(),
     },
-    doubles: { instance: new Map(), static: new Map(), function: new Map(), object: new Map() },
+    doubles: {
+      instance: new Map(),
+      static: new Map(),
+      function: new Map(),
+      object: new Map(),
+      import: new Map(),
+    },
     problems: [],
   };
 }

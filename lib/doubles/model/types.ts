@@ -27,6 +27,11 @@ export interface ModuleProxyOptions extends StaticProxyOptions {
   load?: boolean;
 }
 
+export interface ReplaceModuleOptions<MakeStub = () => unknown> extends ModuleProxyOptions {
+  /** Makes each stub where no replacement is given, as `vi.fn` and `sinon.stub` do. */
+  stub?: MakeStub;
+}
+
 export type AnyFunction = (...args: never) => unknown;
 
 /** What any of a function's last four overloads returns. */
@@ -143,6 +148,47 @@ export type ModuleDouble<Exports> = {
       | UntypedStub
     : PartialValue<Exports[Name]>;
 };
+
+/** Any of a module's exports, each with any of its parts left out,. */
+export type ModuleReplacement<Exports> = {
+  [Name in keyof Exports]?: Exports[Name] extends abstract new (
+    ...args: infer Args
+  ) => infer Instance
+    ? | (new (...args: Args) => PartialDouble<Instance>)
+      | PartialFunction<(...args: Args) => Instance>
+    : PartialValue<Widened<Exports[Name]>> | undefined;
+};
+
+/** `export const LIMIT = 1` has the type `1`. */
+type Widened<Value> = Value extends string
+  ? string
+  : Value extends number
+    ? number
+    : Value extends boolean
+      ? boolean
+      : Value;
+
+/** What `replaceModule` gives back for the functions of a module, where the stubs are of no known library. */
+export type StubbedModule<Exports, Stub> = [keyof Exports] extends [never]
+  ? Record<string, Stub>
+  : Stubbed<Exports, Stub> & Exports;
+
+export interface ReplaceModule {
+  <Exports extends object = object, MakeStub extends () => unknown = () => unknown>(
+    specifier: string | Exports,
+    replacement?: undefined,
+    options?: ReplaceModuleOptions<MakeStub>,
+  ): StubbedModule<Exports, StubOf<MakeStub>>;
+  <
+    Exports extends object = object,
+    Replacement extends OrGenerated<Exports, ModuleReplacement<Exports>> =
+      ModuleReplacement<Exports>,
+  >(
+    specifier: string | Exports,
+    replacement: Replacement,
+    options?: ReplaceModuleOptions,
+  ): Replacement;
+}
 
 export type OrGenerated<Real, Double> = Double | Generated<Real>;
 

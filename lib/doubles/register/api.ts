@@ -1,7 +1,9 @@
+import util = require('node:util');
 import { aBoolean, aFunction, aPath, check, checkOptions, isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { configure } from '../../config/config.js';
+import { missingSetUp } from '../../hosts/set-up.js';
 import { type ClassFilter, setFilter } from '../../runtime/filter.js';
 import { InstanceFactory } from '../dispatch/factory.js';
 import type { Callable } from '../model/descriptors.js';
@@ -11,6 +13,7 @@ import type {
   ClassLocator,
   ModuleProxyOptions,
   ProxyOptions,
+  ReplaceModuleOptions,
   StaticProxyOptions,
 } from '../model/types.js';
 import { setLocator, splitTarget } from '../targets/target-string.js';
@@ -24,6 +27,7 @@ import { clearScope, runInNewScope } from './registry.js';
 
 export { ClassyError };
 export { callOriginal } from '../dispatch/original.js';
+export { originalOf } from '../model/replacement.js';
 // For adapters, and not an export of `classy`.
 export { startScope } from './registry.js';
 
@@ -103,6 +107,34 @@ export function registerModuleProxy(
   checkOptions('registerModuleProxy', options, { partial: aBoolean, load: aBoolean });
   unrouted(() => registerModule(target as string | object, double, { ...options }));
   return double;
+}
+
+export function replaceModule(
+  specifier: unknown,
+  replacement?: object,
+  options?: ReplaceModuleOptions,
+): object {
+  check('replaceModule: the specifier', specifier, [
+    'a string, as in an import, or a namespace',
+    (value) => aPath[1](value) || (isObject(value) && !util.types.isPromise(value)),
+  ]);
+  if (replacement !== undefined) {
+    check('replaceModule: the replacement', replacement, [
+      'an object with the exports, or a function for the default export. Await a promise first',
+      (value) => isObject(value) && !util.types.isPromise(value),
+    ]);
+  }
+  checkOptions('replaceModule', options, { partial: aBoolean, load: aBoolean, stub: aFunction });
+  const { replaceImports } = require('./replace-module.js') as typeof import('./replace-module.js');
+  return unrouted(() => replaceImports(specifier as string | object, replacement, { ...options }));
+}
+
+export function resetModules(): void {
+  const missing = missingSetUp();
+  if (missing) throw new ClassyError('CLASSY_NOT_INTERCEPTED', `Cannot reset modules: ${missing}.`);
+  unrouted(
+    (require('../../hosts/reset.js') as typeof import('../../hosts/reset.js')).resetProjectModules,
+  );
 }
 
 export function autoDouble(target: unknown, makeStub: () => unknown): object {

@@ -33,7 +33,7 @@ import { recordedInstances } from '../targets/instances.js';
 import { isOtherBuildOf, namesakesOf } from '../targets/other-builds.js';
 import { peek } from '../targets/peek.js';
 
-type MakeStub = () => unknown;
+export type MakeStub = () => unknown;
 
 const MAX_DEPTH = 6;
 
@@ -53,17 +53,18 @@ function autoDoubleOfClass(type: ClassValue, makeStub: MakeStub): object {
   return subclass ? Object.assign(double, builder.fromObject(subclass, []), { ...double }) : double;
 }
 
-export function autoDoubleOf(given: object, makeStub: MakeStub): object {
+/** With `onto`, the stubs for a function's own members, or for a class's statics, are put on that. */
+export function autoDoubleOf(given: object, makeStub: MakeStub, onto?: object): object {
   const subject = realOf(given) as object;
-  if (isClass(subject)) return autoDoubleOfClass(subject, makeStub);
+  if (isClass(subject) && !onto) return autoDoubleOfClass(subject, makeStub);
   return new Builder(makeStub).fromObject(
     subject,
     [],
-    typeof subject === 'function' ? (makeStub() as object) : {},
+    onto ?? (typeof subject === 'function' ? (makeStub() as object) : {}),
   );
 }
 
-function isClass(value: unknown): value is ClassValue {
+export function isClass(value: unknown): value is ClassValue {
   return (
     typeof value === 'function' && !guardOf(value) && (!isMethod(value) || !!classBehind(value))
   );
@@ -150,7 +151,7 @@ class Builder {
     if (typeof value === 'function' && Object.keys(value).length === 0) return STUB;
     return (
       this.#doubles.get(value) ??
-      this.fromObject(value, path, typeof value === 'function' ? this.#stub() : {})
+      this.fromObject(value, path, typeof value === 'function' ? stubFrom(this.makeStub) : {})
     );
   }
 
@@ -172,23 +173,24 @@ class Builder {
   /** An SDK has thousands of nested methods, so their stubs are made when they are first read. */
   #define(double: object, key: Key, made: unknown, above: readonly object[]): void {
     const set = (value: unknown): unknown => (defineData(double, key, value), value);
-    if (made !== STUB || above.length === 0) return void set(made === STUB ? this.#stub() : made);
+    if (made !== STUB || above.length === 0)
+      return void set(made === STUB ? stubFrom(this.makeStub) : made);
     Object.defineProperty(double, key, {
-      get: () => set(this.#stub()),
+      get: () => set(stubFrom(this.makeStub)),
       set,
       enumerable: true,
       configurable: true,
     });
   }
+}
 
-  #stub(): object {
-    const stub = this.makeStub();
-    check('autoDouble: what makeStub returns', stub, [
-      'a function, as sinon.stub() and vi.fn() give',
-      aFunction[1],
-    ]);
-    return stub as object;
-  }
+export function stubFrom(makeStub: MakeStub): object {
+  const stub = makeStub();
+  check('A stub, which is what makeStub returns,', stub, [
+    'a function, as sinon.stub() and vi.fn() give',
+    aFunction[1],
+  ]);
+  return stub as object;
 }
 
 /** The class that code at `site` means by a reference such as `API.Chat`. */

@@ -1,3 +1,4 @@
+import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { packageOf } from '../../config/packages.js';
@@ -13,9 +14,10 @@ import { nearestTo } from '../model/spelling.js';
 import { watchFunctionName } from '../subjects/function-by-name.js';
 import { CALL, checkFunction, DoubledFunctions } from '../subjects/functions.js';
 import { builtInAt, builtInPlacesOf } from '../targets/built-ins.js';
+import { followCopies } from '../targets/copies.js';
 import { modulesDeclaring } from '../targets/module-index.js';
 import { parseTarget, splitTarget } from '../targets/target-string.js';
-import { exportsHolding, watchImports } from '../targets/values.js';
+import { exportsHolding, functionOf, watchFiles, watchImports } from '../targets/values.js';
 import { register } from './registry.js';
 
 export function registerFunction(target: string | Callable, double: Callable): void {
@@ -61,6 +63,19 @@ export function registerFunction(target: string | Callable, double: Callable): v
       );
     }
     functions.verify();
+    const take = (copy: object): void => {
+      functions.add(copy as Callable, CALL);
+      functions.finish();
+    };
+    const guarded = guardOf(subject);
+    // A guard serves each run of its module, but the stub's API and an exact proxy belong to one copy.
+    if (guarded)
+      watchFiles(
+        registration,
+        (file) => file === guarded.site.file,
+        () => [functionOf(guarded)].filter(isObject).forEach(take),
+      );
+    else if (!isShared && !exportName) followCopies(registration, subject, take);
     if (exportName) watchFunctionName(exportName, functions);
     else watchImports(registration);
   });

@@ -1,3 +1,4 @@
+import path = require('node:path');
 import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
@@ -9,12 +10,15 @@ import { realOf } from '../model/proxies.js';
 import { createRegistration } from '../model/registration.js';
 import type { ModuleProxyOptions } from '../model/types.js';
 import { DoubledExports } from '../subjects/module-exports.js';
-import { isStandInModule, preventLoading } from '../subjects/not-loaded.js';
+import { preventLoading } from '../subjects/not-loaded.js';
+import { declareAbsent, isAbsent } from '../targets/absent-modules.js';
 import { builtInModules } from '../targets/built-ins.js';
+import { followCopies } from '../targets/copies.js';
 import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
+import { importersOf } from '../targets/importers.js';
 import { exportNamesOf, traceExport } from '../targets/exports.js';
 import { parseTarget } from '../targets/target-string.js';
-import { exportsOf, memberOf, watchFiles, watchImports } from '../targets/values.js';
+import { exportsOf, isLoaded, memberOf, watchFiles, watchImports } from '../targets/values.js';
 import { register } from './registry.js';
 
 export function registerModule(
@@ -28,8 +32,13 @@ export function registerModule(
   if (missing) throw notIntercepted(label, missing);
   const known =
     typeof target === 'string' ? process.getBuiltinModule(target) : (realOf(target) as object);
-  const entries = known ? [] : parseTarget(`${target as string}#default`).entries;
-  if (!known && entries.length === 0) throw noSuchModule(target as string);
+  const { root } = currentConfig();
+  const found = known ? [] : parseTarget(`${target as string}#default`).entries;
+  if (!known && found.length === 0 && load !== false) throw noSuchModule(target as string);
+  const entries =
+    known || found.length > 0
+      ? found
+      : [declareAbsent(target as string, path.join(root, 'package.json'))];
   const isShared = [known, memberOf(known, 'default')].some((each) =>
     builtInModules().includes(each as object),
   );
@@ -52,9 +61,9 @@ export function registerModule(
       exports.update([known], []);
       exports.verify();
       watchImports(registration);
+      if (!isShared) followCopies(registration, known, (copy) => exports.update([copy], []));
       return void registration.reviews.push(() => exports.unknownNames([...exports.names]));
     }
-    const { root } = currentConfig();
     const isSkipped = load === false && entries.every((file) => !isLoaded(file));
     if (isSkipped) for (const file of entries) registration.undo.push(preventLoading(file, double));
     else
@@ -81,19 +90,18 @@ export function registerModule(
       update,
     );
     registration.reviews.push(() => {
-      const isSeen = entries.some((file) => isLoaded(file) || loadLog.standIns.has(file));
+      const isSeen = entries.some((file) =>
+        isAbsent(file)
+          ? registration.usage.answered.size + importersOf(file).length > 0
+          : modulesByFile.has(file) || isLoaded(file) || loadLog.standIns.has(file),
+      );
       if (isSeen)
         return exports.unknownNames([
           ...exports.names,
           ...entries.flatMap((file) => exportNamesOf(file)),
         ]);
-      const message = `The double for ${label} matched nothing: classy did not see the project load that module. Import it at the top level of a file, or after registering.`;
+      const message = `The double for ${label} matched nothing: classy did not see the project load that module. Check the spelling. Import it at the top level of a file, or after registering.`;
       return [new ClassyError('CLASSY_UNMATCHED_NAME', message)];
     });
   });
-}
-
-function isLoaded(file: string): boolean {
-  const isReal = (exports: unknown): boolean => !isStandInModule(exports);
-  return exportsOf(file).some(isReal) || modulesByFile.has(file);
 }

@@ -7,6 +7,7 @@ import { createRegistration } from '../model/registration.js';
 import { CALL, DoubledFunctions } from '../subjects/functions.js';
 import { doubleObject } from '../subjects/objects.js';
 import { builtInModules, globalObjects } from '../targets/built-ins.js';
+import { followCopies } from '../targets/copies.js';
 import { register } from './registry.js';
 
 export function registerObject(given: object, double: object): void {
@@ -26,12 +27,19 @@ export function registerObject(given: object, double: object): void {
     isShared: isBuiltInObject(object),
   });
   register(registration, 'object', object, (scope) => {
-    doubleObject(object, registration, scope);
-    if (typeof object !== 'function' || typeof double !== 'function') return;
-    // A knex handle or an axios instance is called as well.
-    const functions = new DoubledFunctions({ ...registration, double: { [CALL]: double } }, scope);
-    functions.add(object as Callable, CALL);
-    functions.finish();
+    const take = (copy: object): void => {
+      doubleObject(copy, registration, scope);
+      if (typeof copy !== 'function' || typeof double !== 'function') return;
+      // A knex handle or an axios instance is called as well.
+      const functions = new DoubledFunctions(
+        { ...registration, double: { [CALL]: double } },
+        scope,
+      );
+      functions.add(copy as Callable, CALL);
+      functions.finish();
+    };
+    if (!registration.isShared) followCopies(registration, object, take);
+    take(object);
   });
   watchMembers(registration, object);
 }

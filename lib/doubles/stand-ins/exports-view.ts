@@ -2,42 +2,64 @@ import type { Key } from '../../runtime/slots.js';
 import type { Callable } from '../model/descriptors.js';
 import { realBehind, swapped } from '../model/proxies.js';
 
+export interface Exports {
+  read(key: Key): unknown;
+  /** The object that a write goes to. */
+  ownerOf?(key: Key): object;
+  /** The names that the real object may lack. */
+  addedKeys?(): string[];
+  /** What a call or a `new` of the view itself runs. */
+  callee?(): unknown;
+  readonly isCallable?: boolean;
+}
+
+/** An object like `real`, whose members are what `exports` says as they are read. */
+export function createExportsView(real: object, exports: Exports): object {
+  const ownerOf = (key: Key): object => exports.ownerOf?.(key) ?? real;
+  const added = (): Key[] => exports.addedKeys?.() ?? [];
+  const callee = (): Callable => (exports.callee?.() ?? real) as Callable;
+  // The target is a blank, since a proxy has to report the constants of its target as they are.
+  const blank =
+    typeof real === 'function' || exports.isCallable
+      ? function () {}.bind(undefined)
+      : Array.isArray(real)
+        ? [...(real as unknown[])]
+        : {};
+  const view: object = new Proxy(blank, {
+    get: (_, key) => exports.read(key),
+    set: (_, key, value) => Reflect.set(ownerOf(key), key, value),
+    defineProperty: (_, key, descriptor) => Reflect.defineProperty(ownerOf(key), key, descriptor),
+    deleteProperty: (_, key) => Reflect.deleteProperty(ownerOf(key), key),
+    has: (_, key) => key in real || added().includes(key),
+    ownKeys: () => [...new Set([...Reflect.ownKeys(real), ...added()])],
+    getPrototypeOf: () => Reflect.getPrototypeOf(real),
+    apply: (_, self, args: unknown[]) => Reflect.apply(callee(), self, args),
+    construct: (_, args, type) =>
+      Reflect.construct(callee(), args, type === view ? callee() : type) as object,
+    getOwnPropertyDescriptor(target, key) {
+      if (Array.isArray(target) && key === 'length')
+        return Reflect.getOwnPropertyDescriptor(target, key);
+      const own = Reflect.getOwnPropertyDescriptor(real, key);
+      if (!own && !added().includes(key)) return undefined;
+      const rest = { enumerable: own?.enumerable ?? true, configurable: true };
+      // A getter may load a module. Mocking libraries stub only what is data.
+      return own?.get || !exports.ownerOf
+        ? { get: () => exports.read(key), ...rest }
+        : { value: exports.read(key), writable: true, ...rest };
+    },
+  });
+  realBehind.set(view, real);
+  return view;
+}
+
 const exportViews = new WeakMap<object, object>();
 
 /** For a namespace, a frozen object or a compiler's getters: the same members, with the swapped ones swapped. */
 export function viewOfExports(real: object): object {
-  let view = exportViews.get(real);
-  if (!view) {
-    const read = (key: Key): unknown => {
-      const value = Reflect.get(real, key) as object;
-      return swapped.get(value) ?? value;
-    };
-    // The target is a blank, since a proxy has to report the constants of its target as they are.
-    view = new Proxy(
-      typeof real === 'function'
-        ? (real.bind(undefined) as object)
-        : Array.isArray(real)
-          ? [...(real as unknown[])]
-          : {},
-      {
-        get: (_, key) => read(key),
-        set: (_, key, value) => Reflect.set(real, key, value),
-        has: (_, key) => key in real,
-        ownKeys: () => Reflect.ownKeys(real),
-        getPrototypeOf: () => Reflect.getPrototypeOf(real),
-        apply: (_, self, args: unknown[]) => (real as Callable).apply(self, args),
-        getOwnPropertyDescriptor(target, key) {
-          const { enumerable } = Reflect.getOwnPropertyDescriptor(real, key) ?? {};
-          if (Array.isArray(target) && key === 'length')
-            return Reflect.getOwnPropertyDescriptor(target, key);
-          return enumerable === undefined
-            ? undefined
-            : { get: () => read(key), enumerable, configurable: true };
-        },
-      },
-    );
-    exportViews.set(real, view);
-    realBehind.set(view, real);
-  }
-  return view;
+  const read = (key: Key): unknown => {
+    const value = Reflect.get(real, key) as object;
+    return swapped.get(value) ?? value;
+  };
+  if (!exportViews.has(real)) exportViews.set(real, createExportsView(real, { read }));
+  return exportViews.get(real) as object;
 }

@@ -11,6 +11,7 @@ import { realBehind, swapped } from '../model/proxies.js';
 import { nestedIn, readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { isStub } from '../model/stubs.js';
+import { promisifyAs } from './promisified.js';
 
 markEntry(__filename);
 
@@ -80,6 +81,11 @@ export function viewOf(
     return views.get(key)?.view;
   }
 
+  function stubOf(): object | undefined {
+    const found = typeof real === 'function' ? find() : undefined;
+    return [found && readDouble(found, found.member ?? access.key)].find(isStub);
+  }
+
   function doublesOwn(key: Key): unknown {
     const found = find();
     const nested = found && nestedIn(found, found.member ?? access.key);
@@ -95,7 +101,7 @@ export function viewOf(
   function promisified(custom: Callable): Callable {
     return function (...args) {
       const own = doublesOwn(util.promisify.custom) as Callable | undefined;
-      const generic = util.promisify((...given: unknown[]) => call(this, given));
+      const generic = promisifyAs(custom, (...given: unknown[]) => call(this, given));
       return (find() ? (own ?? generic) : custom).apply(this, args);
     };
   }
@@ -105,7 +111,8 @@ export function viewOf(
     construct: construct as ProxyHandler<object>['construct'],
     get: (target, key): unknown => (isFixed(target, key) ? Reflect.get(target, key) : read(key)),
     has: (_, key) => key in real || doublesOwn(key) !== undefined,
-    set: (_, key, value) => Reflect.set(real, key, value),
+    // sinon keeps a stub's behaviour on whatever its methods are called on.
+    set: (_, key, value) => Reflect.set((!(key in real) && stubOf()) || real, key, value),
   });
   realBehind.set(view, real);
   return view;

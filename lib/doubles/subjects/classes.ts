@@ -3,6 +3,7 @@ import { passesFilter } from '../../runtime/filter.js';
 import { classObservers, type ClassRecord, type Side, type Site } from '../../runtime/slots.js';
 import { switchGuardsOn, switchOn } from '../bindings/guards.js';
 import { explainClass, filteredError } from '../diagnostics/not-intercepted.js';
+import { lateForMembers } from '../diagnostics/too-late.js';
 import { evaluationsOf, isBuiltInRecord, nameOf } from '../model/class-records.js';
 import { realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';
@@ -51,7 +52,11 @@ export class DoubledClasses {
     if (site === meant) this.#undo.push(switchGuardsOn(site));
     for (const record of 'site' in meant ? [meant] : evaluationsOf(site))
       this.#engage(record, record === fresh);
-    for (const record of namesakesOf(site)) this.#addOtherBuild(record, false);
+    for (const record of [
+      ...namesakesOf(site),
+      ...(site.topLevel && site !== meant ? evaluationsOf(site) : []),
+    ])
+      this.#addOtherBuild(record, false);
   }
 
   /** Takes in a class that has just been defined, if it is one of them. */
@@ -67,7 +72,10 @@ export class DoubledClasses {
 
   #addOtherBuild(record: ClassRecord, isFresh: boolean): void {
     if (this.meant.has(record) || !passesFilter(record.site)) return;
-    if (![...this.meant].some((meant) => isOtherBuildOf(record, meant))) return;
+    if (
+      ![...this.meant].some((meant) => isOtherBuildOf(record, meant) || isReloadOf(record, meant))
+    )
+      return;
     this.#enter(record);
     this.#engage(record, isFresh);
   }
@@ -84,10 +92,16 @@ export class DoubledClasses {
     registration.classes.add(record);
     this.#undo.push(() => this.#engaged.delete(record), switchOn(record));
     if (registration.side === 'instance') this.#undo.push(proxyParent(record, registration.label));
+    else registration.reviews.push(() => lateForMembers(registration, record.value));
     patchMembers(record, registration, isFresh, this.#undo);
     if (isBuiltInRecord(record)) swapClass(record, registration);
     else if (registration.side === 'instance') patchInstances(record, registration, isFresh);
   }
+}
+
+/** Whether a class is another run's copy of a top-level one. */
+function isReloadOf(record: ClassRecord, meant: ClassRecord | Site): boolean {
+  return 'site' in meant && record.site === meant.site && record.run !== meant.run;
 }
 
 export function recordOf(given: NewableFunction, side: Side): ClassRecord {

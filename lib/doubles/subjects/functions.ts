@@ -6,17 +6,22 @@ import { isGuardedMember } from '../../common/guard-tags.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot, isProjectFile } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
+import { runsOf } from '../../runtime/modules.js';
 import { requireCache } from '../../runtime/require-cache.js';
 import type { Key } from '../../runtime/slots.js';
 import { switchGuardsOn } from '../bindings/guards.js';
 import { explainFile, isBypassed, notIntercepted } from '../diagnostics/not-intercepted.js';
+import { lateForFunction } from '../diagnostics/too-late.js';
 import { type GuardedFunction, guardOf, hasGuardText } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
+import { readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
-import { enter, type Scope } from '../model/scopes.js';
+import { currentScope, doubleIn, enter, type Scope } from '../model/scopes.js';
+import { isStub } from '../model/stubs.js';
 import { builtInPlacesOf } from '../targets/built-ins.js';
 import { readAllModules } from '../targets/holders.js';
 import { exportsHolding, functionOf } from '../targets/values.js';
+import { inheritStubApi } from './stub-api.js';
 import { Swap } from './swaps.js';
 
 /** The key under which a registration keeps a function's double. */
@@ -25,6 +30,7 @@ export const CALL = '()';
 /** The functions that one double stands for. */
 export class DoubledFunctions {
   readonly subjects = new Set<object>();
+  readonly #shown = new WeakSet<object>();
   readonly #toSwap = new Set<Callable>();
   readonly #exports: [owner: object, key: string, real: Callable][] = [];
   readonly #swaps = new Map<Callable, Swap>();
@@ -47,10 +53,28 @@ export class DoubledFunctions {
     const real = !guarded ? target : guarded.isInexact ? functionOf(guarded) : undefined;
     if (typeof real === 'function' && !this.#swaps.has(real as Callable))
       this.#toSwap.add(real as Callable);
+    if (guarded) this.#showStub(guarded, target, readDouble(registration, member));
     if (this.subjects.has(subject)) return;
     this.subjects.add(subject);
     registration.undo.push(enter(this.scope, 'function', subject, { ...registration, member }));
     if (guarded) registration.undo.push(switchGuardsOn(guarded.site));
+    registration.reviews.push(() => lateForFunction(registration, subject, member));
+  }
+
+  /** A function with no guard is behind a proxy, which does the same. */
+  #showStub(subject: GuardedFunction, target: object, double: unknown): void {
+    if (!isStub(double)) return;
+    const find = (): unknown => {
+      const found = doubleIn(currentScope(), 'function', subject);
+      return found && readDouble(found, found.member as Key);
+    };
+    const copies = [target, ...runsOf(subject.site).map((slot) => functionOf(subject, slot))];
+    for (const fn of copies) {
+      if (typeof fn !== 'function' || this.#shown.has(fn)) continue;
+      this.#shown.add(fn);
+      const undo = inheritStubApi(fn, find);
+      if (undo) this.registration.undo.push(undo);
+    }
   }
 
   /** Says where a function that was added is exported. Takes effect at `finish`. */

@@ -7,6 +7,7 @@ import type { ClassRecord } from '../../runtime/slots.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { InstanceFactory } from '../dispatch/factory.js';
 import { guardOf } from '../dispatch/function-calls.js';
+import { registrationOf } from '../dispatch/routing.js';
 import { isBuiltInRecord } from '../model/class-records.js';
 import type { Callable } from '../model/descriptors.js';
 import {
@@ -19,23 +20,26 @@ import {
   isMethod,
   membersOf,
 } from '../model/members.js';
-import { realOf } from '../model/proxies.js';
+import { isStandInExport, realOf } from '../model/proxies.js';
 import { hasMember, nestedIn, readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { rootScope, type Scope } from '../model/scopes.js';
 import { nearestTo } from '../model/spelling.js';
+import { isStub } from '../model/stubs.js';
 import { constructDouble } from '../stand-ins/function-proxy.js';
 import { builtInModules } from '../targets/built-ins.js';
 import { classBehind } from '../targets/by-value.js';
 import type { Trace } from '../targets/exports.js';
 import { peek } from '../targets/peek.js';
-import { memberOf, valuesAt } from '../targets/values.js';
+import { memberOf, plainValuesAt, valuesAt } from '../targets/values.js';
 import { DoubledClasses, recordOf } from './classes.js';
 import { type Export, replaceConstant } from './constants.js';
 import { guardedAt } from './function-by-name.js';
 import { DoubledFunctions } from './functions.js';
-import { isStandInExport } from './not-loaded.js';
 import { doubleObject } from './objects.js';
+import { inheritStubApi } from './stub-api.js';
+
+const MANY_EXPORTS = 20;
 
 /** Gives each export of a module the kind of double that it needs. */
 export class DoubledExports {
@@ -57,7 +61,9 @@ export class DoubledExports {
       ...holders.filter(isObject).flatMap((holder) => this.#exportsOf(holder)),
       ...traces.flatMap(({ name, ...trace }) => [
         ...guardedAt(trace).map((guarded) => ({ name, value: undefined, guarded })),
-        ...trace.probes.flatMap(valuesAt).map((value) => ({ name, value, probes: trace.probes })),
+        ...trace.probes
+          .flatMap(this.#doubleOf(name).isGiven ? valuesAt : plainValuesAt)
+          .map((value) => ({ name, value, probes: trace.probes })),
       ]),
     ];
     for (const { name } of found) this.names.add(name);
@@ -82,15 +88,19 @@ export class DoubledExports {
     if (stuck === undefined) return;
     throw notIntercepted(
       `${stuck} of ${this.registration.label}`,
-      'it is a constant that classy cannot assign. Double the function that reads it',
+      'it is a constant that classy cannot assign. Use replaceModule, or double the function that reads it',
     );
   }
 
   unknownNames(known: readonly string[]): ClassyError[] {
     const { double, label } = this.registration;
     const names = generated.has(double) ? [] : Object.keys(double);
+    const lacking = [...new Set(known)].filter((name) => !(name in double));
+    // A library's fake of a whole module, such as memfs, has members of its own.
+    const isWholeFake = names.length > MANY_EXPORTS && lacking.length < names.length / 2;
     return names
       .filter((name) => !known.includes(name) && name !== '__esModule' && name !== 'default')
+      .filter((name) => !isWholeFake || nearestTo(name, lacking))
       .map((name) => {
         const meant = nearestTo(name, known);
         const advice = meant
@@ -148,6 +158,7 @@ export class DoubledExports {
     const own: Registration = { ...this.registration, double: holder };
     const double = readDouble(own, name);
     if (double === value && !guarded) return;
+    if (isGiven && isOfAnotherKind(value, double, own)) return this.#addConstant(found, double);
     const isFunction = typeof value === 'function';
     // An error is data, and the program still has to throw and catch it.
     if (
@@ -218,7 +229,7 @@ export class DoubledExports {
     if (this.scope !== rootScope) {
       throw notIntercepted(
         label,
-        'it is a constant, which cannot differ between scopes. Register it outside any scope',
+        'it is a constant, which cannot differ between scopes. Use replaceModule, or register it outside any scope',
       );
     }
     if (replaceConstant(found, double, this.registration)) this.#replaced.add(found.name);
@@ -233,10 +244,18 @@ export class DoubledExports {
     const options = { partial: isConstructor ? false : own.options.partial };
     const base = { ...nested, options, classes: new Set<ClassRecord>() };
     new DoubledClasses(
-      { ...base, double: isConstructor ? {} : nested.double, factory },
+      {
+        ...base,
+        double: isConstructor ? {} : nested.double,
+        factory,
+        constructorStub: nested.double,
+      },
       this.scope,
     ).add(record);
     if (isBuiltInRecord(record)) return;
+    const stubOf = (): unknown => registrationOf(record, 'instance')?.constructorStub;
+    const undo = isStub(nested.double) && inheritStubApi(record.value, stubOf);
+    if (undo) own.undo.push(undo);
     new DoubledClasses({ ...base, options: own.options, side: 'static' }, this.scope).add(record);
   }
 }
@@ -252,6 +271,16 @@ function classOfExport(
   const isFactory = !isClassSyntax(value) && typeof double === 'function' && !isClassSyntax(double);
   const record = isFactory ? undefined : classBehind(value);
   return record && passesFilter(record.site) ? record : undefined;
+}
+
+/** As a function is for what `React.memo` made. No call or member of the one would reach the other. */
+function isOfAnotherKind(value: unknown, double: unknown, { options }: Registration): boolean {
+  if (!isObject(value) || value === double || isStandInExport(value)) return false;
+  if (!isObject(double)) return typeof value === 'object';
+  const isDisjoint = (): boolean => membersOf(double).every(({ key }) => !(key in value));
+  if (typeof value === 'object') return typeof double === 'function' && isDisjoint();
+  const isData = typeof double === 'object' && membersOf(double).length > 0 && isDisjoint();
+  return !!options.partial && isMethod(value) && !classBehind(value) && isData;
 }
 
 function isRecord(value: unknown): value is object {

@@ -3,70 +3,88 @@ import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
+import { isPath } from '../../config/source-files.js';
 import { loadLog } from '../../runtime/load-log.js';
+import type { Key } from '../../runtime/slots.js';
 import { switchOnce } from '../bindings/kinds.js';
-import { defineData, hasBehaviour } from '../model/members.js';
-import { realOf } from '../model/proxies.js';
+import type { Callable } from '../model/descriptors.js';
+import { defineData, hasBehaviour, membersOf } from '../model/members.js';
+import { isStandInExport, realOf, standInExports, standInModules } from '../model/proxies.js';
+import { isStub } from '../model/stubs.js';
 import { proxyOf } from '../stand-ins/function-proxy.js';
-import { exportNamesOf } from '../targets/exports.js';
+import { importedValue } from '../stand-ins/replaced-imports.js';
+import { isAbsent } from '../targets/absent-modules.js';
+import { exportNamesOf, tableFor } from '../targets/exports.js';
 import { substituteModule } from '../targets/substitution.js';
 import { namedKeys } from './own-members.js';
 
-const standInExports = new WeakSet<object>();
-const standInModules = new WeakSet<object>();
-
-export function isStandInExport(value: unknown): boolean {
-  return standInExports.has(value as object);
-}
-
-export function isStandInModule(exports: unknown): boolean {
-  return (
-    standInModules.has(exports as object) ||
-    Object.values(exports as object).some((value) => isStandInExport(realOf(value)))
-  );
-}
-
 /** Returns the undo, after which an import that has not happened yet gets the real module. */
-export function preventLoading(file: string, double: object): () => void {
-  const exports = standInFor(file, double);
-  return switchOnce(exports, 'substituted', () => substituteModule(file, exports));
+export function preventLoading(id: string, double: object): () => void {
+  const table = isAbsent(id) ? undefined : tableFor(id);
+  const exports = standInFor(id, double, table ? exportNamesOf(id) : []);
+  const isWhole = table
+    ? table.values.has('exports')
+    : typeof Reflect.getPrototypeOf(double) === 'function' || typeof double === 'function';
+  return switchOnce(exports, 'substituted', () => substituteModule(id, exports, isWhole));
 }
 
-/** One for each file, so that those who imported it under one double follow the next. */
-function standInFor(file: string, double: object): Record<string, unknown> {
-  const exports = loadLog.standIns.get(file) ?? {};
-  loadLog.standIns.set(file, exports);
+/** One for each module, so that those who imported it under one double follow the next. */
+function standInFor(
+  id: string,
+  double: object,
+  written: readonly string[],
+): Record<string, unknown> {
+  const exports = loadLog.standIns.get(id) ?? {};
+  loadLog.standIns.set(id, exports);
   standInModules.add(exports);
-  const names = [
-    ...exportNamesOf(file),
-    ...Object.keys(double),
-    ...('default' in double ? ['default'] : []),
-  ];
+  const hasDefault = 'default' in double || typeof double === 'function';
+  const given = isStub(double) ? [] : namedExportsOf(double);
+  const names = [...written, ...given, ...(hasDefault ? ['default'] : [])];
   for (const name of new Set(names.filter((each) => each !== '__esModule'))) {
-    const given: unknown = Reflect.get(double, name);
-    const isData = name in double && typeof given !== 'function' && !hasBehaviour(given);
-    if (isData) exports[name] = given;
-    else if (!isStandInExport(realOf(exports[name])))
-      exports[name] = standInExport(file, name, given);
+    const value: unknown = Reflect.get(double, name);
+    const isData = name in double && typeof value !== 'function' && !hasBehaviour(value);
+    if (isData) exports[name] = value;
+    else if (!isStandInExport(realOf(exports[name]))) exports[name] = standInExport(id, name);
+    addMembers(id, name, realOf(exports[name]), value);
   }
   return exports;
 }
 
+/** Those of a fake that is an instance too, such as memfs's. */
+function namedExportsOf(double: object): string[] {
+  return membersOf(double).flatMap(({ key }) => (typeof key === 'string' ? key : []));
+}
+
 /** A function, since it may turn out to be one, a class or an object. */
-function standInExport(file: string, name: string, given: unknown): unknown {
-  const stale = (member: string) =>
-    function (): never {
-      throw new ClassyError(
-        'CLASSY_STALE_STAND_IN',
-        `${member} was called, but ${fromRoot(currentConfig().root, file)} was imported under { load: false } and ` +
-          'never ran, and its double is gone. Register one for the module again.',
-      );
-    };
-  const real = Object.defineProperty(stale(name), 'name', { value: name });
-  for (const key of typeof given === 'object' && given ? namedKeys(given) : []) {
-    if (typeof Reflect.get(given as object, key) === 'function')
-      defineData(real, key, stale(describeMember(name, key)));
-  }
+function standInExport(id: string, name: string): unknown {
+  const real = Object.defineProperty(stale(id, [name]), 'name', { value: name });
   standInExports.add(real);
   return proxyOf(real);
+}
+
+function addMembers(id: string, name: string, standIn: unknown, given: unknown): void {
+  if (!isStandInExport(standIn) || typeof given !== 'object' || !given) return;
+  for (const key of namedKeys(given)) {
+    if (typeof Reflect.get(given, key) === 'function' && !Object.hasOwn(standIn as object, key))
+      defineData(standIn as object, key, stale(id, [name, key]));
+  }
+}
+
+/** What runs when no double answers. A dependency gets to a module's replacement in this way. */
+function stale(id: string, path: readonly [name: string, member?: Key]): Callable {
+  return function (...args) {
+    const [name, member] = path;
+    const owner = importedValue(id, [name], undefined, () => undefined);
+    const now =
+      member === undefined ? owner : (owner as Record<Key, unknown> | undefined)?.[member];
+    if (typeof now === 'function')
+      return (
+        new.target ? Reflect.construct(now, args) : Reflect.apply(now, member ? owner : this, args)
+      ) as unknown;
+    throw new ClassyError(
+      'CLASSY_STALE_STAND_IN',
+      `${member === undefined ? name : describeMember(name, member)} was called, but ${isPath(id) ? fromRoot(currentConfig().root, id) : id} was imported under { load: false } and ` +
+        'never ran, and its double is gone. Register one for the module again, or call resetModules() and import it afresh.',
+    );
+  };
 }

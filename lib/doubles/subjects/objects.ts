@@ -1,3 +1,4 @@
+import { lateForMembers } from '../diagnostics/too-late.js';
 import type { Registration } from '../model/registration.js';
 import { doubleIn, enter, type Scope } from '../model/scopes.js';
 import { patchObject } from './own-members.js';
@@ -5,4 +6,5 @@ import { patchObject } from './own-members.js';
 export function doubleObject(object: object, registration: Registration, scope: Scope): void {
   registration.undo.push(enter(scope, 'object', object, registration));
   patchObject(object, registration, (from) => doubleIn(from, 'object', object));
+  registration.reviews.push(() => lateForMembers(registration, object));
 }

@@ -30,7 +30,7 @@ import {
   membersOf,
   unrouted,
 } from '../model/members.js';
-import { hasMember, nestedIn } from '../model/read-double.js';
+import { hasMember, nestedIn, readDouble } from '../model/read-double.js';
 import { notThrowing, type Registration } from '../model/registration.js';
 import type { Scope } from '../model/scopes.js';
 import { accessor, MEMBER } from '../stand-ins/forwarders.js';
@@ -88,6 +88,7 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
   // Nobody chose the stubs for what a built-in keeps constant, such as `util.types`.
   if (registration.isShared && generated.has(registration.double)) return;
   if (undo || isReached || !hasMember(registration.double, key)) return;
+  if (member && Object.is(member.descriptor.value, readDouble(registration, key))) return;
   throw new ClassyError(
     'CLASSY_NOT_INTERCEPTED',
     `Cannot double ${describeMember(registration.label, key)}: the object is frozen, or the property ` +

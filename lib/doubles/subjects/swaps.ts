@@ -15,6 +15,7 @@ import { viewOfExports } from '../stand-ins/exports-view.js';
 import { proxyOf } from '../stand-ins/function-proxy.js';
 import { builtInPlacesOf } from '../targets/built-ins.js';
 import { type Holder, holdersOf, valueIn, watchHolders } from '../targets/holders.js';
+import { peek } from '../targets/peek.js';
 import { subclassesOf } from '../targets/subclasses.js';
 
 export class Swap {
@@ -33,6 +34,10 @@ export class Swap {
     unrouted(() => {
       if (registration.isShared && !guardOf(real)) this.#swapBuiltIn();
       this.#follow(real, proxyOf(real));
+      // `promisify(exec)` is this function, which calls the real one without looking it up.
+      const custom = peek(real, util.promisify.custom);
+      if (typeof custom === 'function' && custom !== real && registration.isShared)
+        this.#follow(custom, Reflect.get(proxyOf(real), util.promisify.custom) as object);
     });
   }
 

@@ -63,6 +63,11 @@ let isOpenRead = false;
 
 export function holdersOf(value: unknown): Holder[] {
   update();
+  const isCurrent = ({ owner, isVariable }: Place): boolean => {
+    const slot = owner.deref() as ModuleSlot | undefined;
+    return !!slot && (!isVariable || slot.site.runs.some((run) => run.deref() === slot));
+  };
+  setPlaces(value, placesOf(value).filter(isCurrent));
   return placesOf(value).flatMap(({ owner: ref, key, isVariable }) => {
     const owner = ref.deref();
     const holder = owner && holderAt(owner, key, isVariable);
@@ -168,8 +173,11 @@ function readVariables(
 ): void {
   for (const wrapper of slot.wrappers) note(wrapper, 'inner', wrapper.inner, false);
   for (const name of names ?? Object.keys(slot.variables)) {
+    // Its `cache` leads to every module.
+    if (name === 'require') continue;
     const value = realOf(readVariable(slot.variables, name));
-    if (slot.site.imports[name]?.[1] === '*' && isObject(value)) namespaces.add(value);
+    const [, path, how] = slot.site.imports[name] ?? [];
+    if (path?.length === 0 && !how && isObject(value)) namespaces.add(value);
     note(slot, name, value, true);
     readContainer(value, MAX_DEPTH, seen);
   }

@@ -9,7 +9,7 @@ import {
   runsOf,
 } from '../../runtime/modules.js';
 
-function indexBy<Entry>(
+export function indexBy<Entry>(
   entriesOf: (site: ModuleSite) => [string, Entry][],
 ): (key: string) => readonly Entry[] {
   const index = new Map<string, Entry[]>();
@@ -31,7 +31,7 @@ export const modulesDeclaring = indexBy((site) =>
   ),
 );
 
-/** One way in which a module has another's exports. */
+/** One way in which an ES module has another's exports. Those of CommonJS are in `require.cache`. */
 export interface Import {
   readonly site: ModuleSite;
   /** The export, or `*` for the namespace. */
@@ -45,10 +45,10 @@ const imports = new WeakMap<ModuleSite, [file: string, Import][]>();
 export function importsIn(site: ModuleSite): [file: string, Import][] {
   if (!imports.has(site)) {
     const all = [
-      ...Object.entries(site.imports),
-      ...site.reexports.map((specifier, at) => [at, [specifier, '*']] as const),
+      ...Object.entries(site.imports).filter(([, [, path, how]]) => !how && path.length <= 1),
+      ...site.reexports.map((specifier, at) => [at, [specifier, []]] as const),
     ];
-    const entries = all.flatMap(([local, [specifier, name]]): [string, Import][] => {
+    const entries = all.flatMap(([local, [specifier, [name = '*']]]): [string, Import][] => {
       const file = resolveModule(specifier, site.file, 'import');
       return file ? [[file, { site, name, local }]] : [];
     });

@@ -3,6 +3,7 @@ import { realPathOfLoaded } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
+import { originalProperty } from '../bindings/kinds.js';
 
 /** The files of CommonJS that have loaded. Under jest, those that it has shown. */
 export function commonJsFiles(): string[] {
@@ -22,4 +23,13 @@ export function commonJsModulesAt(file: string): object[] {
     ? undefined
     : requireCache()[cacheKeys.get(file) ?? linkedKeys.get(file) ?? file];
   return [...new Set([loadLog.shown.get(file), cached])].filter(isObject);
+}
+
+/** Each `module.exports` that a module has had: a built-in's too, and each copy that jest has given. */
+export function commonJsExportsOf(id: string): object[] {
+  if (id.startsWith('node:')) return [process.getBuiltinModule(id)].filter(isObject);
+  const modules = commonJsModulesAt(id).map((module) => originalProperty(module, 'exports')?.value);
+  return [...modules, ...(loadLog.required.get(id) ?? []).map((copy) => copy.deref())].filter(
+    isObject,
+  );
 }

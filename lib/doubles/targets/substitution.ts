@@ -1,15 +1,30 @@
-import Module = require('node:module');
+import path = require('node:path');
 import { isObject } from '../../common/checks.js';
-import { setNotLoaded } from '../../config/config.js';
-import { formatOf } from '../../config/module-format.js';
+import { isFile } from '../../common/files.js';
+import {
+  standInSource,
+  substituteImport,
+  substituteRequire,
+} from '../../hosts/node/substitution.js';
+import { moduleIdOf } from '../../hosts/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { isSandboxed } from '../../runtime/realm.js';
-import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
-import { tableFor } from './exports.js';
+import type { Undo } from '../bindings/binding.js';
+import { patch } from '../bindings/kinds.js';
+import type { Callable } from '../model/descriptors.js';
+import { unrouted } from '../model/members.js';
 
-export function substituteModule(file: string, exports: Record<string, unknown>): () => void {
-  const isEsModule = !tableFor(file).values.has('exports');
-  const whole = !isEsModule && isObject(exports.default) ? exports.default : undefined;
+const { prototype: modulePrototype } = process.getBuiltinModule('node:module') as unknown as {
+  prototype: object;
+};
+
+/** `isWhole` says that the default export is what `require` gives. */
+export function substituteModule(
+  id: string,
+  exports: Record<string, unknown>,
+  isWhole: boolean,
+): Undo {
+  const whole = isWhole && isObject(exports.default) ? exports.default : undefined;
   const required = whole
     ? Object.assign(
         whole,
@@ -17,21 +32,31 @@ export function substituteModule(file: string, exports: Record<string, unknown>)
       )
     : exports;
   if (!whole && 'default' in exports) Object.defineProperty(exports, '__esModule', { value: true });
-  const undoInRunner = loadLog.runner?.replace?.(file, { default: required, ...exports }, required);
-  if (isSandboxed) return () => undoInRunner?.();
+  const namespace = { default: required, ...exports };
+  const undos = [loadLog.runner?.replace?.(id, namespace, required)];
+  if (!isSandboxed) {
+    loadLog.substituted.set(id, namespace);
+    undos.push(
+      substituteImport(id, standInSource(id, Object.keys(namespace))),
+      path.isAbsolute(id) && isFile(id)
+        ? substituteRequire(id, required)
+        : answerRequire(id, required),
+    );
+  }
+  return () => undos.forEach((undo) => undo?.());
+}
 
-  const cache = requireCache();
-  const module = Object.assign(new Module(file), {
-    filename: file,
-    loaded: true,
-    exports: required,
-  });
-  if (formatOf(file) === 'commonjs') cache[file] = module;
-  setNotLoaded(file, Object.keys(exports));
-  return () => {
-    undoInRunner?.();
-    for (const key of [file, cacheKeys.get(file) ?? file])
-      if (cache[key]?.exports === required) delete cache[key];
-    setNotLoaded(file, undefined);
-  };
+/** `require.cache` is no use for a module that cannot be resolved. */
+function answerRequire(id: string, exports: object): Undo | undefined {
+  return patch(modulePrototype, 'require', exports, (layer) => ({
+    value(this: NodeJS.Module, ...args: [string]): unknown {
+      const isIt = (): boolean => moduleIdOf(args[0], this.filename ?? '', 'require') === id;
+      // Each `require` passes here, so most are told apart without the resolver.
+      const mayBe = typeof args[0] === 'string' && path.parse(args[0]).name === path.parse(id).name;
+      return mayBe && unrouted(isIt)
+        ? exports
+        : Reflect.apply(layer.below?.value as Callable, this, args);
+    },
+    writable: true,
+  }));
 }

@@ -2,18 +2,27 @@
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { currentConfig } from '../../config/config.js';
-import { isProjectFile } from '../../config/paths.js';
-import { resolveModule } from '../../hosts/resolve.js';
+import { fileOf, isProjectFile } from '../../config/paths.js';
+import { moduleIdOf, resolveModule } from '../../hosts/resolve.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { idleModule, moduleObservers, type ModuleSlot, runsOf } from '../../runtime/modules.js';
+import {
+  idleModule,
+  moduleObservers,
+  modulesByFile,
+  type ModuleSlot,
+  runsOf,
+} from '../../runtime/modules.js';
 import { readVariable } from '../bindings/kinds.js';
 import { type GuardedFunction, guardOf } from '../dispatch/function-calls.js';
 import { findMember, unrouted } from '../model/members.js';
-import { realOf } from '../model/proxies.js';
+import { isStandInModule, realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';
+import { affectedModules } from '../model/replacement.js';
+import { readImport } from '../stand-ins/replaced-imports.js';
 import type { Probe } from './exports.js';
 import { filesOfExports, holdersOf, withSwaps } from './holders.js';
 import { importsIn, importsOf, slotsAt } from './module-index.js';
+import { peek } from './peek.js';
 import { commonJsModulesAt } from './required.js';
 
 /** The namespaces that `import()` has given while a double was registered. */
@@ -56,15 +65,35 @@ export function exportsOf(file: string): unknown[] {
   return [...new Set(all.filter(isObject).map(realOf))];
 }
 
+/** Whether a module has run for real, and for one of the project, since the last reset. */
+export function isLoaded(file: string): boolean {
+  const sites = modulesByFile.get(file);
+  if (sites) return sites.some(({ latest }) => latest?.generation === loadLog.generation);
+  return exportsOf(file).some((exports) => !isStandInModule(exports));
+}
+
 /** What a probe's place holds, in each run of its module. */
-export function valuesAt({ file, path: [first = '', ...path] }: Probe): unknown[] {
+export function valuesAt(probe: Probe): unknown[] {
+  return readProbe(probe, memberOf);
+}
+
+/** The same, with no getter run that could load a module. */
+export function plainValuesAt(probe: Probe): unknown[] {
+  return readProbe(probe, (holder, key) =>
+    isObject(holder) && findMember(holder, key)?.descriptor.get
+      ? peek(holder, key)
+      : memberOf(holder, key),
+  );
+}
+
+function readProbe({ file, path: [first = '', ...path] }: Probe, read: typeof memberOf): unknown[] {
   const scopes = [loadLog.shown.get(file), ...slotsAt(file).map(({ variables }) => variables)];
   const starts =
     first === 'exports'
       ? exportsOf(file)
       : scopes.filter(isObject).map((each) => readVariable(each, first));
   return starts
-    .map((start) => realOf(path.reduce(memberOf, start)))
+    .map((start) => realOf(path.reduce(read, start)))
     .filter((value) => value !== undefined && value !== false);
 }
 
@@ -85,7 +114,8 @@ let computed: string | undefined;
 
 /** Sees the argument of an `import()` that is no literal, just before `imported` is asked. */
 function imports(specifier: unknown): unknown {
-  computed = typeof specifier === 'string' ? specifier : undefined;
+  computed =
+    typeof specifier === 'string' || specifier instanceof URL ? String(specifier) : undefined;
   return specifier;
 }
 
@@ -133,7 +163,10 @@ function imported(this: ModuleSlot, literal?: string): (namespace: object) => ob
       namespaces.set(file, namespace);
       for (const watcher of watchers) watcher(file);
     }
-    return withSwaps(namespace);
+    const swapped = withSwaps(namespace);
+    if (specifier === undefined || affectedModules.size === 0) return swapped;
+    const id = unrouted(() => moduleIdOf(fileOf(specifier), this.site.file, 'import'));
+    return readImport(this.site, [specifier, []], swapped, undefined, id) as object;
   };
 }
 

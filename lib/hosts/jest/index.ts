@@ -110,7 +110,6 @@ function insertionsFor(code: string, file: string, given: TransformOptions): rea
     syntax: isModule ? 'module' : 'unknown',
     isRequired: !isModule && !file.endsWith('.json'),
     isReprinted: given.instrument,
-    copiesBuiltIns: true,
     prelude: isModule ? `import ${MODULE_RUNTIME};` : `require(${RUNTIME});`,
   });
 }

@@ -2,15 +2,38 @@
 import url = require('node:url');
 import type { ModuleHost } from '../../runtime/module-host.js';
 
-declare const jest: {
+interface Jest {
   deepUnmock(name: string): void;
-  doMock(file: string, factory: () => unknown): void;
-  dontMock(file: string): void;
+  doMock(id: string, factory: () => unknown, options: object): void;
+  dontMock(id: string): void;
+  fn(): unknown;
   isEnvironmentTornDown?(): boolean;
   requireActual(file: string): unknown;
-  unstable_mockModule(file: string, factory: () => unknown): void;
-  unstable_unmockModule?(file: string): void;
-};
+  resetModules(): void;
+  unstable_mockModule(id: string, factory: () => unknown, options: object): void;
+  unstable_unmockModule?(id: string): void;
+}
+
+// jest answers for this name by itself, also with `injectGlobals: false`.
+const { jest: runner } = require('@jest/globals') as { jest: Jest };
+
+/**
+ * jest can only forget all of its modules, and keeps them in maps that it does not show. So while it
+ * clears those, `clear` spares some entries. A test fails if jest stops keeping them by their paths.
+ */
+function sparingDependencies(isKept: (file: string) => boolean, reset: () => void): void {
+  const vm = process.getBuiltinModule('node:vm');
+  const maps = vm.runInThisContext('Map.prototype') as Map<unknown, unknown>;
+  const clear = Reflect.get(maps, 'clear');
+  maps.clear = function (this: Map<unknown, unknown>): void {
+    for (const key of this.keys()) if (typeof key !== 'string' || !isKept(key)) this.delete(key);
+  };
+  try {
+    reset();
+  } finally {
+    maps.clear = clear;
+  }
+}
 
 const unseenCause =
   'jest did not pass its file to classy/jest. Check that the file matches the pattern under `transform`, and that `transformIgnorePatterns`, which covers node_modules by default, lets it through';
@@ -51,19 +74,22 @@ const host: ModuleHost = {
     const isMapped = file !== undefined && file !== inNode(specifier, 'require');
     return isMapped ? file : (inNode(specifier, 'import') ?? file);
   },
-  replace(file, exports, required) {
-    jest.doMock(file, () => required);
-    jest.unstable_mockModule(file, () => exports);
+  replace(id, exports, required) {
+    const options = { virtual: !process.getBuiltinModule('node:fs').existsSync(id) };
+    runner.doMock(id, () => required, options);
+    runner.unstable_mockModule(id, () => exports, options);
     return () => {
-      jest.dontMock(file);
-      jest.unstable_unmockModule?.(file);
+      runner.dontMock(id);
+      runner.unstable_unmockModule?.(id);
     };
   },
-  hasEnded: () => jest.isEnvironmentTornDown?.() ?? false,
+  reset: (isKept) => sparingDependencies(isKept, () => runner.resetModules()),
+  stub: () => runner.fn(),
+  hasEnded: () => runner.isEnvironmentTornDown?.() ?? false,
   load: (specifier, root) => {
     const file = required(specifier, `${root}/package.json`);
     try {
-      return file && jest.requireActual(file);
+      return file && runner.requireActual(file);
     } catch (error) {
       // An ES module is known from what the project imports of it.
       const { code } = error as NodeJS.ErrnoException;
@@ -74,12 +100,7 @@ const host: ModuleHost = {
 };
 
 // Under `automock`, jest would give a mock.
-if (typeof jest === 'object') jest.deepUnmock('../../runtime/shared-core.js');
+runner.deepUnmock('../../runtime/shared-core.js');
 (require('../../runtime/shared-core.js') as typeof import('../../runtime/shared-core.js'))
   .sharedCore()
-  .adapted(
-    'jest',
-    typeof jest === 'object'
-      ? host
-      : { ...host, replace: undefined, hasEnded: undefined, load: undefined },
-  );
+  .adapted('jest', host);

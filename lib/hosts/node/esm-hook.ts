@@ -1,4 +1,5 @@
 import Module = require('node:module');
+import { onConfigChange } from '../../config/config.js';
 import type { CoverageRun } from '../../coverage/journal.js';
 import {
   compiledByLoader,
@@ -34,17 +35,22 @@ export function installEsmHook(
         if (isRequired(context) && !loaded.format?.startsWith('module'))
           return transformRequired(early, href, loaded);
         const result = transformLoaded(transform, href, loaded, () => compilesGivenSource(loaded));
-        if (compiledByLoader.size > 0) followRequires();
+        if (compiledByLoader.size > 0) hookResolve();
         return result;
       },
     });
   };
   // Only once it is needed, since a resolve hook slows every `require`.
-  const followRequires = (): void => {
+  const hookResolve = (): void => {
+    const { redirect, redirectAbsent } = require('./redirect.js') as typeof import('./redirect.js');
     resolving ??= registerHooks({
       resolve(specifier, context, nextResolve) {
-        const resolved = nextResolve(specifier, context);
-        noteResolved(specifier, context.parentURL, resolved.url);
+        const [config, { parentURL }] = [host.config(), context];
+        const resolved = isRequired(context)
+          ? nextResolve(specifier, context)
+          : (redirectAbsent(config, specifier, parentURL) ??
+            redirect(config, specifier, parentURL, nextResolve(specifier, context)));
+        noteResolved(specifier, parentURL, resolved.url);
         return resolved;
       },
     });
@@ -60,6 +66,9 @@ export function installEsmHook(
 
   if (canHookInThread()) hookInThread();
   else hookOffThread();
+  onConfigChange(({ generation, substitutes }) => {
+    if (inThread && generation + Object.keys(substitutes).length > 0) hookResolve();
+  });
 
   if (inThread) {
     Module.registerHooks = function (hooks) {
@@ -68,7 +77,7 @@ export function installEsmHook(
       if (inThread && resolving && hooks.resolve) {
         resolving.deregister();
         resolving = undefined;
-        followRequires();
+        hookResolve();
       }
       return registered;
     };

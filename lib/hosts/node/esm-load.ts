@@ -12,9 +12,12 @@ import type { Transform } from './transform.js';
 export const compiledByLoader = new Set<string>();
 
 /** The `require` of such a module resolves a file's URL, where `import()` nearly always has a path. */
+export function isRequiredByLoader(specifier: string, parent = ''): boolean {
+  return compiledByLoader.has(parent) && specifier.startsWith('file:');
+}
+
 export function noteResolved(specifier: string, parent: string | undefined, href: string): void {
-  if (compiledByLoader.has(parent ?? '') && specifier.startsWith('file:'))
-    compiledByLoader.add(href);
+  if (isRequiredByLoader(specifier, parent)) compiledByLoader.add(href);
 }
 
 /**

@@ -6,6 +6,7 @@ import { isDependency } from '../../config/paths.js';
 import { type CoverageRun, recorder } from '../../coverage/journal.js';
 import type { Skip } from '../../runtime/load-log.js';
 import { noteResolved, transformLoaded } from './esm-load.js';
+import { redirect, redirectAbsent } from './redirect.js';
 import { createTransform, type Transform } from './transform.js';
 
 export interface LoaderData {
@@ -20,6 +21,7 @@ export type Report =
   | { readonly code: WarningCode; readonly message: string };
 
 let transform: Transform;
+let latestConfig: () => Config;
 let latestLink = 0;
 
 /** One link in Node's chain of hooks. All but the latest let the text pass. */
@@ -33,8 +35,12 @@ export function createLink(): {
     initialize: (data) => data && start(data),
     async resolve(specifier, context, nextResolve) {
       const { parentURL } = context;
-      const resolved = await nextResolve(specifier, context);
-      if (link === latestLink) noteResolved(specifier, parentURL, resolved.url);
+      if (link !== latestLink) return nextResolve(specifier, context);
+      const config = latestConfig();
+      const resolved =
+        redirectAbsent(config, specifier, parentURL) ??
+        redirect(config, specifier, parentURL, await nextResolve(specifier, context));
+      noteResolved(specifier, parentURL, resolved.url);
       return resolved;
     },
     async load(href, context, nextLoad) {
@@ -46,11 +52,12 @@ export function createLink(): {
 
 function start({ config, port, coverage }: LoaderData): void {
   const report = (message: Report): void => port.postMessage(message);
+  latestConfig = () => {
+    for (let next; (next = threads.receiveMessageOnPort(port));) config = next.message as Config;
+    return config;
+  };
   transform = createTransform({
-    config() {
-      for (let next; (next = threads.receiveMessageOnPort(port));) config = next.message as Config;
-      return config;
-    },
+    config: latestConfig,
     // Waiting on the program's thread can hang (nodejs/node#63085), so the filter applies later.
     keeps: () => true,
     skipped: (file, skip) => report({ file, skip }),

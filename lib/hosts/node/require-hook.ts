@@ -1,6 +1,6 @@
 import Module = require('node:module');
 import { currentConfig } from '../../config/config.js';
-import { realPathOfLoaded } from '../../config/paths.js';
+import { isProjectFile, realPathOfLoaded } from '../../config/paths.js';
 import type { Syntax } from '../../rewrite/plan.js';
 import { loadLog, moduleRan } from '../../runtime/load-log.js';
 import { type CachedModule, cacheKeys, requireCache } from '../../runtime/require-cache.js';
@@ -29,8 +29,19 @@ export function installRequireHook(transform: Transform): EarlyTransform {
     const file = realPathOfLoaded(key);
     if (requireCache()[key] === this) cacheKeys.set(file, key);
     // A stand-in waits under the real path, where a `require` through a kept link does not look.
-    const standIn = file !== key && currentConfig().notLoaded[file] && requireCache()[file];
+    const standIn =
+      file !== key &&
+      loadLog.standIns.has(file) &&
+      currentConfig().substitutes[file] &&
+      requireCache()[file];
     if (standIn) return void (this.exports = standIn.exports);
+
+    const isModule = syntaxOf(rest[0]) === 'module' || droppedModules.has(key);
+    if (loadLog.generation > 0 && isModule && isProjectFile(currentConfig().root, file)) {
+      const { requireAfresh } =
+        require('./fresh-require.js') as typeof import('./fresh-require.js');
+      return requireAfresh(this, key, (text, name) => compile.call(this, text, name, 'module'));
+    }
 
     const isDone = early?.key === key && early.text === source;
     early = undefined;
@@ -53,6 +64,14 @@ export function installRequireHook(transform: Transform): EarlyTransform {
     early = { key, text: transform(source, key, 'unknown') };
     return early.text;
   };
+}
+
+/** The ES modules that `require` had loaded before a reset. Where a package states no type, nothing else shows them. */
+const droppedModules = new Set<string>();
+
+export function noteDropped(key: string, { exports }: CachedModule): void {
+  if (process.getBuiltinModule('node:util').types.isModuleNamespaceObject(exports))
+    droppedModules.add(key);
 }
 
 /** For a hook that is added with pirates, which goes on to the module's `_compile` without the format. */

@@ -8,6 +8,7 @@ import { fileOf } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
 import type { Condition } from '../../runtime/module-host.js';
 import { canHookInThread, nodeHooks } from './node-features.js';
+import { AS_WRITTEN } from './redirect.js';
 
 const QUESTION = 'classy-resolve:';
 
@@ -21,7 +22,7 @@ export function resolveInNode(
   if (beside && isFile(beside)) return beside;
   try {
     if (how === 'require') return Module.createRequire(parent).resolve(specifier);
-    const parts = [specifier, url.pathToFileURL(parent).href].map(encodeURIComponent);
+    const parts = [specifier, url.pathToFileURL(parent).href + AS_WRITTEN].map(encodeURIComponent);
     askHooks(QUESTION + parts.join('/'));
   } catch (error) {
     const { message } = error as Error;

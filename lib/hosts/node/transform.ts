@@ -9,7 +9,6 @@ import {
   applyInsertions,
   type Insertion,
   isRewritten,
-  literal,
   mayNeedPlan,
   MODULE,
   type Plan,
@@ -140,8 +139,6 @@ export function createTransform(host: Host): Transform {
   return (source, loadedAs, syntax) => {
     const config = host.config();
     const file = realPathOfLoaded(loadedAs);
-    const exported = syntax === 'module' ? config.notLoaded[file] : undefined;
-    if (exported) return standInSource(file, exported);
     // Dependencies are most of what a program loads, and only their classes are guarded.
     const isProject = isProjectFile(config.root, file);
     const needsPlan = mayNeedPlan(source, isProject, syntax === 'module');
@@ -163,14 +160,6 @@ export function createTransform(host: Host): Transform {
       rewrite({ source, file, loadedAs, syntax, isProject, isPlanned, notes }),
     );
   };
-}
-
-/** An ES module that has the names of another, and none of its code. */
-function standInSource(file: string, names: readonly string[]): string {
-  const exports = names.map(
-    (name, index) => `const _${index}=all[${literal(name)}];export{_${index} as ${literal(name)}};`,
-  );
-  return `const all=__classy$.standInFor(${literal(file)});${exports.join('')}`;
 }
 
 function mapComment(

@@ -4,10 +4,11 @@ import { readText } from '../../common/files.js';
 import { escaped } from '../../common/naming.js';
 import { configAt } from '../../config/config.js';
 import { realPath } from '../../config/paths.js';
-import { applyInsertions } from '../../rewrite/plan.js';
+import { absentModuleFor } from '../../config/source-files.js';
+import { applyInsertions, literal } from '../../rewrite/plan.js';
 import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
 import { mappingsToSource } from '../source-maps.js';
-import { CHANNEL, openChannel, serve, type Server } from './resolver.js';
+import { absentModules, CHANNEL, openChannel, serve, type Server } from './resolver.js';
 
 /** A Vite plugin, typed here so that classy needs no Vite to be installed. */
 interface Plugin {
@@ -18,6 +19,7 @@ interface Plugin {
   configResolved: (config: { root: string }) => void;
   configureServer: (server: object) => void;
   configureVitest: (context: object) => void;
+  resolveId: (specifier: string, importer?: string) => string | undefined;
   load: (id: string) => string | undefined;
   transform: {
     order: 'post';
@@ -83,8 +85,13 @@ function classy(options?: Record<string, never>): Plugin {
       defineKey?.(() => JSON.stringify(rewriteKeyOf(configAt(root))));
     },
 
+    resolveId: (specifier, importer = '') => absentModuleFor(absentModules, specifier, importer),
+
     // Some versions of Vite refuse to read it where classy is linked from outside the project.
-    load: (id) => (id === SETUP ? readText(SETUP) : undefined),
+    load(id) {
+      if (!absentModules.includes(id)) return id === SETUP ? readText(SETUP) : undefined;
+      return `throw new Error(${literal(`Cannot find module '${id}', and it has no double now.`)});`;
+    },
 
     transform: {
       // After every compiler, and after the plugin that adds istanbul's counters.

@@ -18,6 +18,8 @@ interface Question {
   readonly specifier: string;
   readonly parent: string;
   readonly environment: string;
+  /** Says that the module is doubled although it is not on disk. */
+  readonly isAbsent?: boolean;
 }
 
 interface Container {
@@ -31,6 +33,8 @@ export interface Server {
 }
 
 const servers = new Map<string, Server>();
+/** Vite would refuse to import these, before vitest could give their doubles. */
+export const absentModules: string[] = [];
 let folder: string | undefined;
 let count = 0;
 
@@ -65,6 +69,7 @@ function answerAll(dir: string): void {
 
 async function resolveInServer(question: Question): Promise<string> {
   const { specifier, parent, environment } = question;
+  if (question.isAbsent && !absentModules.includes(specifier)) absentModules.push(specifier);
   const server = servers.get(question.server);
   const container = server?.environments?.[environment]?.pluginContainer ?? server?.pluginContainer;
   const resolving = container?.resolveId(specifier, parent, { ssr: environment !== 'client' });
@@ -78,12 +83,17 @@ function publish(file: string, text: string): void {
 }
 
 /** Vite's id for a specifier, which is a path, or the name of a package that it leaves to Node. */
-export function askVite(specifier: string, parent: string, environment: string): string {
+export function askVite(
+  specifier: string,
+  parent: string,
+  environment: string,
+  isAbsent?: boolean,
+): string {
   const server = process.env[CHANNEL];
   if (!server) return '';
   const { threadId } = process.getBuiltinModule('node:worker_threads');
   const file = `${server}-${process.pid}-${threadId}-${++count}.ask`;
-  const question: Question = { server, specifier, parent, environment };
+  const question: Question = { server, specifier, parent, environment, isAbsent };
   publish(file, JSON.stringify(question));
   const cell = new Int32Array(new SharedArrayBuffer(4));
   for (let waited = 0; !fs.existsSync(`${file}.answer`); waited++) {

@@ -1,5 +1,5 @@
 // What classy needs of vitest inside a test's worker. vitest has no public way in for code that it
-// does not load itself, and an import of it from here could find another copy. So two of its globals
+// does not load itself, and an import of it from here could find another copy. So three of its globals
 // are used, here and nowhere else.
 import path = require('node:path');
 import { isFile } from '../../common/files.js';
@@ -21,8 +21,19 @@ interface Worker {
 const mocker = (): Mocker => Reflect.get(globalThis, '__vitest_mocker__') as Mocker;
 const worker = (): Worker => Reflect.get(globalThis, '__vitest_worker__') as Worker;
 
+/** What `import 'vitest'` gives. */
+const vi = (): { fn(): unknown; resetModules(): void } =>
+  (Reflect.get(globalThis, '__vitest_index__') as { vi: ReturnType<typeof vi> }).vi;
+
 export function isInVitest(): boolean {
   return worker() !== undefined;
+}
+
+function ask(specifier: string, parent: string, isAbsent?: boolean): string {
+  const { viteEnvironment, transformMode } = worker().environment;
+  const environment = viteEnvironment ?? (transformMode === 'web' ? 'client' : 'ssr');
+  const { askVite } = require('./resolver.js') as typeof import('./resolver.js');
+  return askVite(specifier, parent, environment, isAbsent);
 }
 
 export const vitestHost: ModuleHost = {
@@ -31,24 +42,23 @@ export const vitestHost: ModuleHost = {
     // vitest leaves `require`, and all that a dependency imports, to Node.
     if (how === 'require' || isDependency(currentConfig().root, parent))
       return inNode(specifier, how);
-    const { config, environment } = worker();
+    const { config } = worker();
     // Vite has already turned the imports of a loaded module into URLs.
     const plain = fileOf(specifier).replace(/\?.*$|^\/@fs(?=\/)|^\/@id\//gs, '');
     const known = [plain, path.join(config.root, plain)].find(
       (file) => path.isAbsolute(plain) && isFile(file),
     );
     if (known) return known;
-    const { viteEnvironment, transformMode } = environment;
-    const { askVite } = require('./resolver.js') as typeof import('./resolver.js');
-    const id = askVite(
-      plain,
-      parent,
-      viteEnvironment ?? (transformMode === 'web' ? 'client' : 'ssr'),
-    );
+    const id = ask(plain, parent);
     return path.isAbsolute(id) ? id.replace(/\?.*$/s, '') : inNode(id || plain, how);
   },
-  replace(file, exports) {
-    mocker().queueMock(file, file, () => exports);
-    return () => mocker().queueUnmock(file, file);
+  replace(id, exports) {
+    const { root } = worker().config;
+    const importer = path.isAbsolute(id) ? id : path.join(root, 'package.json');
+    if (currentConfig().absent.includes(id)) ask(id, importer, true);
+    mocker().queueMock(id, importer, () => exports);
+    return () => mocker().queueUnmock(id, importer);
   },
+  reset: () => vi().resetModules(),
+  stub: () => vi().fn(),
 };

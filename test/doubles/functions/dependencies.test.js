@@ -119,12 +119,13 @@ scenario(
     await import('./esm.mjs');
     await load('./legacy/other.js');
     registerFunctionProxy('ids#next', () => 'double');
+    assert.equal((await load('ids')).next(), 'double');
     assert.deepEqual(await warningsFrom(clear), []);
 
     const { id } = await load('./legacy/id.js');
     for (const target of ['ids#next', next]) {
       registerFunctionProxy(target, () => 'double');
-      assert.equal(id(), 'real');
+      assert.deepEqual([id(), (await load('ids')).next()], ['real', 'double']);
       const [{ code, message }] = await warningsFrom(clear);
       assert.match(
         code + message,

@@ -106,8 +106,9 @@ test("vitest's private globals have what classy uses of them", async (t) => {
     'vitest.config.js': NO_PLUGIN,
     'real.js': `export const text = 'real';`,
     'orders.test.ts': `
-      import { expect, test } from 'vitest';
+      import { expect, test, vi } from 'vitest';
       test('globals', async () => {
+        expect(globalThis.__vitest_index__.vi).toBe(vi);
         const { config, environment } = globalThis.__vitest_worker__;
         expect([config.root, environment.viteEnvironment ?? environment.transformMode]).toEqual([process.cwd(), 'ssr']);
         const file = config.root + '/real.js';
@@ -118,4 +119,27 @@ test("vitest's private globals have what classy uses of them", async (t) => {
       });`,
   });
   t.regex(await app.run('vitest run orders.test.ts'), /1 passed/);
+});
+
+// The Vue plugin is for the examples' version of Vite.
+test("a package's function is doubled, and its import replaced, in a .vue file", async (t) => {
+  const files = {
+    'vitest.config.js': `import vue from '@vitejs/plugin-vue';\nimport classy from 'classy/vite';\nexport default { plugins: [vue(), classy()] };`,
+    'Badge.vue': `<script setup lang="ts">\nimport { v4 } from 'uuid';\nconst id: string = v4();\n</script>\n<template><b>{{ id }}</b></template>`,
+    'orders.test.ts': `
+      import { clear, registerFunctionProxy, replaceModule } from 'classy';
+      import { expect, test } from 'vitest';
+      import { createSSRApp } from 'vue';
+      import { renderToString } from 'vue/server-renderer';
+      import Badge from './Badge.vue';
+      test.each([
+        () => registerFunctionProxy('uuid#v4', () => 'double'),
+        () => replaceModule('uuid', { v4: () => 'double' }),
+      ])('answers %#', async (register) => {
+        register();
+        expect(await renderToString(createSSRApp(Badge))).toBe('<b>double</b>');
+        clear();
+      });`,
+  };
+  t.regex(await example(t, 'vitest', files, '').run('vitest run orders.test.ts'), /2 passed/);
 });

@@ -1,0 +1,83 @@
+// What a module's replacement has missed.
+import { ClassyError } from '../../common/errors.js';
+import { moduleIdOf } from '../../hosts/resolve.js';
+import { bypassNote, unhookedImportsNote } from '../../hosts/set-up.js';
+import type { Source } from '../../rewrite/import-sources.js';
+import type { LoadUse } from '../../rewrite/load-uses.js';
+import type { ModuleSite } from '../../runtime/modules.js';
+import { holderOfExport, type Replacement } from '../model/replacement.js';
+import { nearestTo } from '../model/spelling.js';
+import { idOf, sourcesOfExport } from '../targets/importers.js';
+import { tooLate } from './too-late.js';
+
+export function unimported(
+  { label, read }: Replacement,
+  importers: ReadonlySet<ModuleSite>,
+): ClassyError[] {
+  if (importers.size > 0 || read.size > 0) return [];
+  const message =
+    `The replacement for ${label} matched nothing: classy saw no file of the project import that module. ` +
+    'Check the spelling, and that its importer loads before clear(). To reach the calls that a dependency makes, ' +
+    `use registerModuleProxy.${unhookedImportsNote()}${bypassNote()}`;
+  return [new ClassyError('CLASSY_UNMATCHED_NAME', message)];
+}
+
+/** A replacement may add exports, so only a near miss that nobody read is taken for a slip. */
+export function misspeltExports(
+  replacement: Replacement,
+  namesOfReal: () => string[],
+): ClassyError[] {
+  const { double, label, read, isWhole } = replacement;
+  const names = isWhole || replacement.generate ? [] : Object.keys(double);
+  return names.flatMap((name) => {
+    if (
+      read.has(name) ||
+      name === 'default' ||
+      name === '__esModule' ||
+      replacement.hasExport(name)
+    )
+      return [];
+    const meant = nearestTo(name, namesOfReal());
+    if (!meant || names.includes(meant)) return [];
+    const message = `The replacement for ${label} has ${name}, which the module does not export and nothing imported. Did you mean ${meant}?`;
+    return new ClassyError('CLASSY_UNKNOWN_MEMBER', message);
+  });
+}
+
+export function lateForImports(
+  replacement: Replacement,
+  ids: readonly string[],
+  importers: ReadonlySet<ModuleSite>,
+  isReplaced: (name: string) => boolean,
+): ClassyError[] {
+  const { answered } = replacement.usage;
+  /** The path within the replaced module that a path within another comes down to. */
+  const follow = (
+    id: string | undefined,
+    path: readonly string[],
+    depth = 0,
+  ): (readonly string[])[] => {
+    if (id === undefined || depth > 16) return [];
+    if (ids.includes(id)) return [path];
+    return sourcesOfExport(id, path[0]).flatMap((next) =>
+      follow(next.id, [...next.source[1], ...path.slice(1)], depth + 1),
+    );
+  };
+  const isMissed = ([first, second]: readonly string[]): boolean => {
+    const isOnDefault = first === 'default' && !holderOfExport(replacement, first);
+    const name = isOnDefault ? second : first;
+    return name === undefined ? answered.size === 0 : !answered.has(name) && isReplaced(name);
+  };
+  const pathsOf = (site: ModuleSite, [[root = '', ...keys]]: LoadUse): (readonly string[])[] => {
+    if (root === 'require')
+      return follow(moduleIdOf(keys[0] ?? '', site.file, 'require'), keys.slice(1));
+    const source: Source | undefined = Object.hasOwn(site.imports, root)
+      ? site.imports[root]
+      : undefined;
+    return source ? follow(idOf(site, source), [...source[1], ...keys]) : [];
+  };
+  const uses = [...importers].flatMap((site) =>
+    site.loadUses.flatMap((use) => (pathsOf(site, use).some(isMissed) ? { site, use } : [])),
+  );
+  return tooLate(replacement, uses);
+}

@@ -1,0 +1,45 @@
+import { isObject } from '../../common/checks.js';
+import { hasMember } from './read-double.js';
+import type { Registration } from './registration.js';
+import { currentScope, doubleIn } from './scopes.js';
+
+/** The double of a module's imports. Its `double` has the exports. */
+export interface Replacement extends Registration {
+  /** The file that registered it. */
+  readonly caller: string;
+  /** Whether it stands for all of `module.exports`, as a function, an array or the text of a JSON file does. */
+  readonly isWhole: boolean;
+  /** The exports that are being called right now. */
+  readonly running: Set<string>;
+  /** The exports that anyone has read. */
+  readonly read: Set<string>;
+  /** Whether the real module has an export. */
+  hasExport(name: string): boolean;
+  /** Puts a stub for an export into a generated double, once the real one is known. */
+  generate?(name: string, real: () => unknown): void;
+}
+
+/** The modules that are replaced in any scope, and those that hand on their exports. */
+export const affectedModules = new Set<string>();
+
+export function replacementOf(id: string, scope = currentScope()): Replacement | undefined {
+  return doubleIn(scope, 'import', id) as Replacement | undefined;
+}
+
+/** `{ default: { readFileSync } }` has `readFileSync` too, as the default export of CommonJS does. */
+export function holderOfExport({ double, isWhole }: Replacement, name: string): object | undefined {
+  const has = (holder: object): boolean =>
+    hasMember(holder, name) && !(typeof holder === 'function' && name in Function.prototype);
+  if (isWhole && name === 'default' && !has(double)) return { default: double };
+  if (has(double)) return double;
+  const whole: unknown = hasMember(double, 'default') && Reflect.get(double, 'default');
+  return isObject(whole) && has(whole) ? whole : undefined;
+}
+
+/** What importers would get without a replacement, for each object or function that they got under one. */
+export const originals = new WeakMap<object, () => unknown>();
+
+export function originalOf(imported: unknown): unknown {
+  const read = isObject(imported) && originals.get(imported);
+  return read ? read() : imported;
+}

@@ -1,0 +1,131 @@
+import Module = require('node:module');
+import path = require('node:path');
+import { ClassyError } from '../../common/errors.js';
+import { currentConfig } from '../../config/config.js';
+import { fileOf, fromRoot } from '../../config/paths.js';
+import { isPath } from '../../config/source-files.js';
+import { substituteImport, widenedSource } from '../../hosts/node/substitution.js';
+import { moduleIdOf } from '../../hosts/resolve.js';
+import { missingSetUp } from '../../hosts/set-up.js';
+import { stubFactoryFor } from '../../hosts/stub-factory.js';
+import { loadLog } from '../../runtime/load-log.js';
+import { unrewrittenImporter } from '../diagnostics/excluded-importers.js';
+import { notIntercepted } from '../diagnostics/not-intercepted.js';
+import { lateForImports, misspeltExports, unimported } from '../diagnostics/replacements.js';
+import { callers } from '../dispatch/callers.js';
+import { realOf } from '../model/proxies.js';
+import { createRegistration } from '../model/registration.js';
+import { holderOfExport, originalOf, type Replacement } from '../model/replacement.js';
+import type { ReplaceModuleOptions } from '../model/types.js';
+import { ReplacedImports } from '../subjects/imports.js';
+import { preventLoading } from '../subjects/not-loaded.js';
+import { declareAbsent, isAbsent, nearestPath } from '../targets/absent-modules.js';
+import { modulesBehind } from '../targets/copies.js';
+import { tableFor } from '../targets/exports.js';
+import { RealModule } from '../targets/real-module.js';
+import { AutoReplacement } from './auto-replacement.js';
+import { register } from './registry.js';
+
+export function replaceImports(
+  target: string | object,
+  given: object | undefined,
+  { partial, load = true, stub }: ReplaceModuleOptions,
+): object {
+  const label = typeof target === 'string' ? `'${target}'` : 'the module';
+  const missing = missingSetUp();
+  if (missing) throw notIntercepted(label, missing);
+  const caller = callingFile();
+  const ids =
+    typeof target === 'string' ? idsOf(target, caller, load, !!given) : idsOfNamespace(target);
+  const module = new RealModule(ids, load);
+  const auto = given ? undefined : new AutoReplacement(module, stub ?? stubFactoryFor(caller));
+  const double = given ?? (auto as AutoReplacement).double;
+  const isData = ids.some((id) => id.endsWith('.json')) && !partial && !('default' in double);
+  const replacement: Replacement = {
+    ...createRegistration({
+      side: 'instance',
+      double,
+      options: { partial: partial ?? !!auto },
+      label,
+    }),
+    caller,
+    isWhole: !!given && (typeof given === 'function' || Array.isArray(given) || isData),
+    running: new Set(),
+    read: new Set(),
+    hasExport: (name) => module.hasExport(name),
+    generate: auto?.generate,
+  };
+
+  register(replacement, 'import', ids[0], (scope) => {
+    const isSkipped = !load && !module.isLoaded();
+    const unreached = isSkipped ? undefined : unrewrittenImporter(label, ids);
+    if (unreached) throw unreached;
+    const { importers } = new ReplacedImports(ids, replacement, scope);
+    if (isSkipped) for (const id of ids) replacement.undo.push(preventLoading(id, double));
+    else addExports(replacement, module);
+
+    const isReplaced = (name: string): boolean => {
+      auto?.generate(name, () => module.valueOf(name));
+      const holder = holderOfExport(replacement, name);
+      return !!holder && (!module.isLoaded() || Reflect.get(holder, name) !== module.valueOf(name));
+    };
+    replacement.reviews.push(() => [
+      ...[isSkipped ? [] : (unrewrittenImporter(label, ids) ?? [])].flat(),
+      ...unimported(replacement, importers),
+      ...misspeltExports(replacement, () => module.names()),
+      ...lateForImports(replacement, ids, importers, isReplaced),
+    ]);
+  });
+  return given ?? (auto?.view as object);
+}
+
+/** A runner or a helper library can stand between the test and classy, as a stub's `callsFake` does. */
+function callingFile(): string {
+  const files = callers().filter(({ file }) => path.isAbsolute(file));
+  const caller = files.find(({ library }) => library === undefined) ?? files[0];
+  return caller?.file ?? path.join(currentConfig().root, 'package.json');
+}
+
+function idsOf(spelled: string, caller: string, load: boolean, hasReplacement: boolean): string[] {
+  const specifier = fileOf(spelled);
+  const ids = (['require', 'import'] as const).flatMap(
+    (how) => moduleIdOf(specifier, caller, how) ?? [],
+  );
+  if (ids.length > 0 && !ids.some(isAbsent)) return [...new Set(ids)];
+  if (!load && hasReplacement) return [declareAbsent(specifier, caller)];
+
+  const { root } = currentConfig();
+  const near = isPath(specifier) && nearestPath(path.resolve(caller, '..', specifier));
+  const advice = near
+    ? `Did you mean ${fromRoot(root, near)}?`
+    : `${isPath(specifier) ? 'A path starts at that file, as in an import' : 'Install it'}. For a module that is not on disk, pass a replacement and { load: false }.`;
+  throw new ClassyError(
+    'CLASSY_UNMATCHED_NAME',
+    `There is no module '${spelled}' for ${fromRoot(root, caller)} to import. ${advice}`,
+  );
+}
+
+function idsOfNamespace(namespace: object): string[] {
+  const ids = modulesBehind(realOf(originalOf(namespace)) as object);
+  if (ids.length > 0) return ids;
+  throw new ClassyError(
+    'CLASSY_INVALID_ARGUMENT',
+    'replaceModule: no file imports that object as a whole module, at its top level. Pass the specifier instead.',
+  );
+}
+
+/** Node refuses to link an import of a name that its module lacks. */
+function addExports({ double, isWhole, undo }: Replacement, module: RealModule): void {
+  const id = module.ids.at(-1) as string;
+  if (loadLog.runner || isWhole || id.endsWith('.json')) return;
+  const names = Object.keys(double).filter(
+    (name) => name !== '__esModule' && !module.hasExport(name),
+  );
+  if (names.length === 0) return;
+  const isEsModule = !Module.isBuiltin(id) && !!tableFor(id).isEsModule;
+  const added = names.filter((name) => name !== 'default' || isEsModule);
+  if (added.length > 0)
+    undo.push(
+      substituteImport(id, widenedSource(id, added, !isEsModule || module.hasExport('default'))),
+    );
+}

@@ -1,0 +1,102 @@
+// The bindings of a replaced module: each way in which a file of the project gets at it.
+import { currentConfig } from '../../config/config.js';
+import { fromRoot } from '../../config/paths.js';
+import { moduleIdOf } from '../../hosts/resolve.js';
+import { LAZY_REQUIRE } from '../../rewrite/plan.js';
+import {
+  moduleObservers,
+  type ModuleSite,
+  type ModuleSlot,
+  runsOf,
+} from '../../runtime/modules.js';
+import { override } from '../bindings/binding.js';
+import { switchGuardsOn } from '../bindings/guards.js';
+import { switchOnce, variable } from '../bindings/kinds.js';
+import { notIntercepted } from '../diagnostics/not-intercepted.js';
+import { unrouted } from '../model/members.js';
+import { notThrowing } from '../model/registration.js';
+import { affectedModules, type Replacement } from '../model/replacement.js';
+import { enter, type Scope } from '../model/scopes.js';
+import { readImport, renewViews } from '../stand-ins/replaced-imports.js';
+import { ANY_MODULE, importedBy, type Importer, importersOf } from '../targets/importers.js';
+import { watchImports } from '../targets/values.js';
+
+export class ReplacedImports {
+  /** The module itself, and those that hand on its exports. */
+  readonly reached = new Set<string>();
+  readonly importers = new Set<ModuleSite>();
+  readonly #bound = new WeakSet<ModuleSlot>();
+
+  /** `ids` has one entry for each module format. */
+  constructor(
+    ids: readonly string[],
+    readonly replacement: Replacement,
+    scope: Scope,
+  ) {
+    const { undo } = replacement;
+    renewViews();
+    undo.push(renewViews, ...ids.map((id) => enter(scope, 'import', id, replacement)));
+    for (const id of ids) this.#reach(id);
+    for (const importer of importersOf(ANY_MODULE)) this.#take(importer);
+
+    const started = new WeakSet<ModuleSlot>();
+    const onStep = (slot: ModuleSlot): void => {
+      if (started.has(slot)) return;
+      started.add(slot);
+      for (const [id, importer] of unrouted(() => importedBy(slot.site)))
+        if (id === ANY_MODULE || this.reached.has(id))
+          notThrowing(replacement, () => unrouted(() => this.#take(importer, id)));
+    };
+    moduleObservers.add(onStep);
+    undo.push(() => moduleObservers.delete(onStep));
+    watchImports(replacement);
+  }
+
+  #reach(id: string): void {
+    if (this.reached.has(id)) return;
+    this.reached.add(id);
+    this.replacement.undo.push(
+      switchOnce(affectedModules, id, () => {
+        affectedModules.add(id);
+        return () => affectedModules.delete(id);
+      }),
+    );
+    for (const importer of importersOf(id)) this.#take(importer, id);
+  }
+
+  #take({ site, way, local }: Importer, id = ANY_MODULE): void {
+    const { undo, label } = this.replacement;
+    if (way === 'require') for (const slot of runsOf(site)) this.#bindRequire(slot);
+    if (id === ANY_MODULE) return;
+    if (!this.importers.has(site)) undo.push(switchGuardsOn(site));
+    this.importers.add(site);
+    if (way === 'export') this.#reach(site.file);
+    if (local === undefined || !site.fixed.includes(local)) return;
+    throw notIntercepted(
+      label,
+      `${local} in ${fromRoot(currentConfig().root, site.file)} would stay real, since that file assigns it, ` +
+        'calls eval, or names it in a decorator that has yet to be compiled. Use registerModuleProxy, or move that code to another file',
+    );
+  }
+
+  #bindRequire(slot: ModuleSlot): void {
+    if (this.#bound.has(slot)) return;
+    this.#bound.add(slot);
+    const { site } = slot;
+    const apply = (require: NodeJS.Require, self: unknown, args: [string, unknown]): unknown => {
+      const exports: unknown = Reflect.apply(require, self, args);
+      const [specifier, mark] = args;
+      if (mark !== LAZY_REQUIRE) return exports;
+      const id = unrouted(() => moduleIdOf(specifier, site.file, 'require'));
+      return readImport(site, [specifier, [], 'require'], exports, undefined, id);
+    };
+    const undo =
+      typeof variable(slot, 'require').read() === 'function' &&
+      override(
+        variable(slot, 'require'),
+        LAZY_REQUIRE,
+        ({ below }) => new Proxy(below as NodeJS.Require, { apply }),
+      );
+    if (undo) this.replacement.undo.push(undo);
+  }
+}

@@ -1,0 +1,45 @@
+// A module that is not on disk, such as `vscode` or a client that has yet to be generated.
+import fs = require('node:fs');
+import path = require('node:path');
+import { ClassyError } from '../../common/errors.js';
+import { exists } from '../../common/files.js';
+import { currentConfig, updateConfig } from '../../config/config.js';
+import { fromRoot } from '../../config/paths.js';
+import { absentModuleFor, isPath } from '../../config/source-files.js';
+import { nearestTo } from '../model/spelling.js';
+
+export function isAbsent(id: string): boolean {
+  return currentConfig().absent.includes(id);
+}
+
+/** Gives the id that it goes by from now on. Throws if a file or a folder of nearly that name is there. */
+export function declareAbsent(specifier: string, parent: string): string {
+  const { absent, root } = currentConfig();
+  const known = absentModuleFor(absent, specifier, parent);
+  if (known) return known;
+  const id = isPath(specifier) ? path.resolve(parent, '..', specifier) : specifier;
+  const meant = path.isAbsolute(id) && nearestPath(id);
+  if (meant) {
+    throw new ClassyError(
+      'CLASSY_UNMATCHED_NAME',
+      `There is no module '${specifier}'. Did you mean ${fromRoot(root, meant)}?`,
+    );
+  }
+  updateConfig({ absent: [...absent, id] });
+  return id;
+}
+
+/** The entry beside the first part of a path that is missing, if a slip of the fingers would turn it into that. */
+export function nearestPath(missing: string): string | undefined {
+  const { dir, name } = path.parse(missing);
+  if (!exists(dir)) return dir === missing ? undefined : nearestPath(dir);
+  const entries = fs.statSync(dir).isDirectory() ? fs.readdirSync(dir) : [];
+  const stems = entries.map((entry) => path.parse(entry).name);
+  // Short names such as `db` are told apart only with their extensions.
+  const near = nearestTo(
+    `${name}.js`,
+    stems.map((stem) => `${stem}.js`),
+  );
+  const entry = entries.find((_, at) => `${stems[at]}.js` === near);
+  return entry && path.join(dir, entry);
+}

@@ -1,0 +1,58 @@
+// A value that was passed stands for the same in each later run of the module that made it.
+import { isObject } from '../../common/checks.js';
+import { currentConfig } from '../../config/config.js';
+import { isProjectFile } from '../../config/paths.js';
+import { modulesByFile } from '../../runtime/modules.js';
+import type { Registration } from '../model/registration.js';
+import type { Probe } from './exports.js';
+import { filesOfExports, holdersOf } from './holders.js';
+import { idOf } from './importers.js';
+import { valuesAt, watchFiles } from './values.js';
+
+/** Calls `take` for each such copy, now and until the end of the registration. */
+export function followCopies(
+  registration: Registration,
+  value: object,
+  take: (copy: object) => void,
+): void {
+  const { root } = currentConfig();
+  const probes = placesOf(value).filter(({ file }) => isProjectFile(root, file));
+  if (probes.length === 0) return;
+  const seen = new Set<unknown>([value]);
+  const update = (): void => {
+    // In a module's only run, another value in the same place is one that the program has put there.
+    const rerun = probes.filter(({ file }) =>
+      modulesByFile.get(file)?.some(({ runs }) => runs.length > 1),
+    );
+    for (const copy of rerun.flatMap(valuesAt))
+      if (isObject(copy) && typeof copy === typeof value && seen.size < seen.add(copy).size)
+        take(copy);
+  };
+  update();
+  watchFiles(registration, (file) => probes.some((probe) => probe.file === file), update);
+}
+
+/** The modules that a value is the namespace or the `module.exports` of, as far as its holders show. */
+export function modulesBehind(exports: object): string[] {
+  return [
+    ...new Set(
+      placesOf(exports, 0).flatMap(({ file, path }) => (path.join() === 'exports' ? file : [])),
+    ),
+  ];
+}
+
+function placesOf(value: object, depth = 2): Probe[] {
+  return holdersOf(value).flatMap(({ owner, key, slot }): Probe | Probe[] => {
+    if (!slot) {
+      const file = filesOfExports.get(owner);
+      if (file) return { file, path: key === 'exports' ? [key] : ['exports', key] };
+      const outer = depth > 0 ? placesOf(owner, depth - 1) : [];
+      return outer.map((probe) => ({ ...probe, path: [...probe.path, key] }));
+    }
+    const { site } = slot;
+    const source = Object.hasOwn(site.imports, key) ? site.imports[key] : undefined;
+    if (!source) return { file: site.file, path: [key] };
+    const file = idOf(site, source);
+    return file ? { file, path: ['exports', ...source[1]] } : [];
+  });
+}

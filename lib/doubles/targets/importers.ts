@@ -1,0 +1,70 @@
+// The project's modules by each module that they take something from, in whichever way.
+import { isOwnCode } from '../../config/paths.js';
+import { moduleIdOf } from '../../hosts/resolve.js';
+import type { Source } from '../../rewrite/import-sources.js';
+import { modulesByFile, type ModuleSite } from '../../runtime/modules.js';
+import { indexBy } from './module-index.js';
+
+export interface Importer {
+  readonly site: ModuleSite;
+  /** Into a variable, into its own exports, or by a call of `require` or `import()` elsewhere. */
+  readonly way: 'variable' | 'export' | 'require' | 'import';
+  readonly local?: string;
+}
+
+/** The id under which the calls with a computed specifier are listed. */
+export const ANY_MODULE = '';
+
+const ids = new WeakMap<Source, string | undefined>();
+
+export function idOf(site: ModuleSite, source: Source): string | undefined {
+  if (!ids.has(source)) {
+    const [specifier, , how] = source;
+    ids.set(source, specifier && moduleIdOf(specifier, site.file, how ? 'require' : 'import'));
+  }
+  return ids.get(source);
+}
+
+export function importedBy(site: ModuleSite): [id: string, Importer][] {
+  const all: (readonly [Source, Importer['way'], string?])[] = [
+    ...Object.entries(site.imports).map(([local, source]) => [source, 'variable', local] as const),
+    ...[...Object.values(site.passesOn), ...site.stars].map((each) => [each, 'export'] as const),
+    ...site.lazy.map((source) => [source, source[2] ? 'require' : 'import'] as const),
+  ];
+  return all.flatMap(([source, way, local]): [string, Importer][] => {
+    const id = idOf(site, source);
+    return id === undefined ? [] : [[id, { site, way, local }]];
+  });
+}
+
+export const importersOf = indexBy(importedBy);
+
+/** Whether a module imports classy, as tests and their helpers do. */
+export function isTest(site: ModuleSite): boolean {
+  return importedBy(site).some(([id]) => isOwnCode(id));
+}
+
+/** The places in other modules that an export of the project may be handed on from. */
+export function sourcesOfExport(
+  id: string,
+  name: string | undefined,
+): { id: string | undefined; source: Source; isStar: boolean }[] {
+  const site = modulesByFile.get(id)?.findLast(({ latest }) => latest);
+  if (!site) return [];
+  const own = (key: string): Source | undefined =>
+    Object.hasOwn(site.passesOn, key) ? site.passesOn[key] : undefined;
+  const at = (
+    source: Source,
+    isStar: boolean,
+    ...keys: string[]
+  ): ReturnType<typeof sourcesOfExport>[number] => ({
+    id: idOf(site, source),
+    source: [source[0], [...source[1], ...keys], source[2]],
+    isStar,
+  });
+  const [named, whole] = [name === undefined ? undefined : own(name), own('*')];
+  if (named) return [at(named, false)];
+  if (whole) return [name === undefined ? at(whole, false) : at(whole, false, name)];
+  if (name === undefined || name === 'default' || site.ownNames.includes(name)) return [];
+  return site.stars.map((source) => at(source, true, name));
+}

@@ -1,0 +1,89 @@
+// What is known of a module that is being replaced: from its values where it has run, and else from its text.
+import Module = require('node:module');
+import { currentConfig } from '../../config/config.js';
+import { formatOf } from '../../config/module-format.js';
+import { loadLog } from '../../runtime/load-log.js';
+import { realOf } from '../model/proxies.js';
+import { isAbsent } from './absent-modules.js';
+import { loadUnderRunner } from './dependencies.js';
+import { exportNamesOf, tableFor, traceExport } from './exports.js';
+import { commonJsExportsOf } from './required.js';
+import { exportsOf, isLoaded, memberOf, valuesAt } from './values.js';
+
+export class RealModule {
+  /** Those of `ids` that have a text. */
+  readonly files: readonly string[];
+  #written: string[] | undefined;
+  #mayLoad: boolean;
+
+  /** `ids` has one entry for each module format. */
+  constructor(
+    readonly ids: readonly string[],
+    mayLoad: boolean,
+  ) {
+    this.files = ids.filter((id) => !Module.isBuiltin(id) && !isAbsent(id));
+    this.#mayLoad = mayLoad;
+  }
+
+  isLoaded(): boolean {
+    return this.ids.some((id) => Module.isBuiltin(id)) || this.files.some(isLoaded);
+  }
+
+  isExports(value: unknown): boolean {
+    return this.ids.some((id) => commonJsExportsOf(id).includes(realOf(value) as object));
+  }
+
+  /** For `module.exports = function`. */
+  wholeFunction(): object | undefined {
+    return this.ids
+      .flatMap(commonJsExportsOf)
+      .findLast((each) => typeof each === 'function' && !('__esModule' in each));
+  }
+
+  hasExport(name: string): boolean {
+    return this.#objects().some((each) => name in each) || this.#writtenNames().includes(name);
+  }
+
+  names(): string[] {
+    return [
+      ...new Set([
+        ...this.#objects().flatMap((each) => Object.keys(each)),
+        ...this.#writtenNames(),
+      ]),
+    ];
+  }
+
+  /** Gives nothing for a module that has not run, and cannot be required. */
+  valueOf(name: string): unknown {
+    if (name === 'then' || name === '__esModule') return undefined;
+    this.#load();
+    const held = this.#objects()
+      .map((each) => memberOf(each, name))
+      .findLast((value) => value !== undefined);
+    if (held !== undefined) return held;
+    if (name === 'default' && this.wholeFunction()) return this.wholeFunction();
+    return this.isLoaded()
+      ? traceExport(this.files, name).probes.flatMap(valuesAt).at(-1)
+      : undefined;
+  }
+
+  /** Runs CommonJS that nothing has required yet. */
+  #load(): void {
+    const [file] = this.files;
+    if (!this.#mayLoad || !file || this.isLoaded()) return;
+    this.#mayLoad = false;
+    if (loadLog.runner) loadUnderRunner(file, [file]);
+    else if (formatOf(file) === 'commonjs' && !(tableFor(file).isEsModule && file.endsWith('.js')))
+      Module.createRequire(`${currentConfig().root}/`)(file);
+  }
+
+  #objects(): object[] {
+    return this.ids.flatMap((id) =>
+      Module.isBuiltin(id) ? commonJsExportsOf(id) : (exportsOf(id) as object[]),
+    );
+  }
+
+  #writtenNames(): string[] {
+    return (this.#written ??= this.files.flatMap((file) => exportNamesOf(file)));
+  }
+}

@@ -1,0 +1,192 @@
+// Which of a module's variables and exports are another module's, in either format.
+import type * as t from '@babel/types';
+import { propertiesOf } from './member-values.js';
+import { type Bound, isInterop, placeOf, tableOf } from './module-table.js';
+import type { Survey } from './scopes.js';
+import { calleeName } from './steps.js';
+import { fixedKey, isAnonymous, withoutTypes } from './syntax.js';
+import { type ModuleBody, namesIn, varsIn } from './variables.js';
+
+/**
+ * A place in another module. `path` starts at its namespace or, for `'require'`, at its
+ * `module.exports`. `'interop'` is a namespace that a compiler's helper made of a `require`.
+ */
+export type Source = readonly [
+  specifier: string,
+  path: readonly string[],
+  how?: 'require' | 'interop',
+];
+
+/** A variable that holds what it took from another module as it was declared. */
+export interface Imported {
+  readonly source: Source;
+  readonly local: t.Identifier;
+  /** What goes between the name and its new one, where the name is also the key. */
+  readonly joint?: ' as ' | ':';
+  /** The `require` or `import()` that gives the value, or the read of an import that it is a part of. */
+  readonly root?: t.Node;
+}
+
+export interface Reexports {
+  /** By the name that each is exported under. `*` is for `module.exports` itself. */
+  readonly passesOn: Record<string, Source>;
+  readonly stars: Source[];
+  /** The names that no star can give. Listed only where there is one. */
+  readonly ownNames: string[];
+}
+
+/** What is known of a module before any of it is rewritten. */
+export interface Reading {
+  readonly survey: Survey;
+  readonly imports: ReadonlyMap<string, Imported>;
+}
+
+type Found = { readonly source: Source; readonly root: t.Node };
+
+// Declaring one of these would assign a parameter of CommonJS's wrapper.
+const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
+
+export function importsOf(program: ModuleBody, survey: Survey): Map<string, Imported> {
+  const imports = new Map<string, Imported>();
+  const vars = varsIn(program);
+  const functions = program.body.flatMap((node) =>
+    node.type === 'FunctionDeclaration' ? namesIn(node.id) : [],
+  );
+  const keepsItsValue = (name: string): boolean =>
+    !survey.assigned.has(name) &&
+    vars.indexOf(name) === vars.lastIndexOf(name) &&
+    !functions.includes(name) &&
+    !PARAMETERS.includes(name);
+
+  function bind(pattern: t.Node, { source, root }: Found, joint?: ':'): void {
+    if (pattern.type === 'Identifier' && keepsItsValue(pattern.name))
+      imports.set(pattern.name, { source, local: pattern, joint, root });
+    // A function would take its name from the variable.
+    else if (pattern.type === 'AssignmentPattern' && !isAnonymous(pattern.right))
+      bind(pattern.left, { source, root }, joint);
+    for (const each of pattern.type === 'ObjectPattern' ? pattern.properties : []) {
+      const key = each.type === 'ObjectProperty' ? fixedKey(each.key, each.computed) : undefined;
+      if (each.type === 'ObjectProperty' && key !== undefined)
+        bind(each.value, { source: below(source, key), root }, each.shorthand ? ':' : undefined);
+    }
+  }
+
+  for (const node of program.body) {
+    if (node.type !== 'ImportDeclaration' || node.importKind === 'type' || node.phase) continue;
+    for (const each of node.specifiers) {
+      const isNamed = each.type === 'ImportSpecifier';
+      if (isNamed && each.importKind === 'type') continue;
+      const path = isNamed
+        ? [fixedKey(each.imported, false) as string]
+        : each.type === 'ImportDefaultSpecifier'
+          ? ['default']
+          : [];
+      const joint = isNamed && each.imported.start === each.local.start ? ' as ' : undefined;
+      imports.set(each.local.name, { source: [node.source.value, path], local: each.local, joint });
+    }
+  }
+  for (const node of program.body) {
+    if (node.type !== 'VariableDeclaration' || node.declare || node.kind.includes('using'))
+      continue;
+    for (const { id, init } of node.declarations) {
+      const found = init && sourceOf(init, { imports, survey });
+      if (!found || namesIn(id).length === 0) continue;
+      // A test keeps `const real = git.push` in order to have the real one.
+      if (found.root.type === 'Identifier' && survey.replacesModules) continue;
+      const before = [...imports.keys()];
+      bind(id, found);
+      // The call gives one value to the whole pattern, so all of its variables follow or none does.
+      if (imports.size - before.length !== namesIn(id).length)
+        for (const name of namesIn(id)) if (!before.includes(name)) imports.delete(name);
+    }
+  }
+  return imports;
+}
+
+/** What an expression takes from another module, if that is all that it does. */
+export function sourceOf(expression: t.Node, reading: Reading): Found | undefined {
+  const { imports, survey } = reading;
+  const node = withoutTypes(expression);
+  const inside = (inner: t.Node | undefined): Found | undefined =>
+    inner && sourceOf(inner, reading);
+  switch (node.type) {
+    case 'Identifier': {
+      const source = imports.get(node.name)?.source;
+      return source && { source, root: node };
+    }
+    case 'SequenceExpression':
+      return inside(node.expressions.at(-1));
+    case 'MemberExpression': {
+      const key = fixedKey(node.property, node.computed);
+      const found = key === undefined ? undefined : inside(node.object);
+      return found && { ...found, source: below(found.source, key as string) };
+    }
+    case 'AwaitExpression': {
+      const call = node.argument;
+      const specifier = survey.importCalls.includes(call as t.CallExpression) && literalIn(call);
+      return specifier ? { source: [specifier, []], root: call } : undefined;
+    }
+    case 'CallExpression': {
+      const specifier = survey.requireCalls.has(node) && literalIn(node);
+      if (specifier) return { source: [specifier, [], 'require'], root: node };
+      const found = isInterop(calleeName(node)) ? inside(node.arguments[0]) : undefined;
+      return found?.source[1].length === 0
+        ? { ...found, source: [found.source[0], [], 'interop'] }
+        : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
+
+export function literalIn(call: t.Node): string | undefined {
+  const [first] = call.type === 'CallExpression' ? call.arguments : [];
+  if (first?.type === 'TemplateLiteral' && first.expressions.length === 0)
+    return first.quasis[0]?.value.cooked ?? undefined;
+  return first?.type === 'StringLiteral' ? first.value : undefined;
+}
+
+function below([specifier, path, how]: Source, ...keys: readonly string[]): Source {
+  return how ? [specifier, [...path, ...keys], how] : [specifier, [...path, ...keys]];
+}
+
+/** Also gives the `roots` of the expressions that do the exporting, which have to give the real values. */
+export function reexportsOf(
+  program: ModuleBody,
+  reading: Reading,
+): Reexports & { roots: Set<t.Node> } {
+  const { values, stars } = tableOf(program, program.body);
+  const roots = new Set<t.Node>();
+  const take = (value: Bound): Source | undefined => {
+    if (value.type === 'Imported') return [value.specifier, value.path];
+    if (value.type === 'Part') {
+      const whole = typeof value.of === 'string' && reading.imports.get(value.of)?.source;
+      return whole ? below(whole, ...value.path) : undefined;
+    }
+    const found = sourceOf(value, reading);
+    if (found) roots.add(found.root);
+    return found?.source;
+  };
+
+  const whole = values.get('exports');
+  const literal = whole?.type === 'ObjectExpression' ? whole : undefined;
+  const exported: (readonly [name: string | undefined, value: Bound])[] = [
+    ...(whole ? [['*', whole] as const] : []),
+    ...propertiesOf(literal),
+    ...[...values].flatMap(([place, value]) => {
+      const [owner, name, ...rest] = place.split('.');
+      return owner === 'exports' && name && rest.length === 0 ? [[name, value] as const] : [];
+    }),
+  ];
+  const passesOn: Record<string, Source> = Object.create(null) as Record<string, Source>;
+  for (const [name, value] of exported) {
+    const source = name === undefined ? undefined : take(value);
+    if (source) passesOn[name as string] = source;
+  }
+  const spread = (literal?.properties ?? []).flatMap((each) =>
+    each.type === 'SpreadElement' && placeOf(each.argument) !== 'exports' ? each.argument : [],
+  );
+  const starred = [...stars, ...spread].map(take).filter((source) => !!source);
+  const ownNames = starred.length > 0 ? exported.flatMap(([name]) => name ?? []) : [];
+  return { passesOn, stars: starred, ownNames, roots };
+}

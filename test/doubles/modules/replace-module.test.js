@@ -1,0 +1,249 @@
+// test/hosts/runners/modules.test.js has what each runner has to do alike.
+const test = require('ava');
+const { output, project } = require('../../helpers/project.js');
+const { scenario } = require('../../helpers/scenario.js');
+
+const strict = { strict: true };
+const git = `export const branch = () => 'real';\nexport const push = () => 'real';`;
+const release = `import { branch } from './git.js';\nexport const release = () => branch();`;
+const files = { 'git.js': git, 'release.js': release };
+
+scenario(
+  'a later importer can name an export that the real module lacks',
+  {
+    config: strict,
+    files: {
+      ...files,
+      'tagged.js': `import { push, tag } from './git.js';\nexport const tagged = () => [push(), tag?.()];`,
+    },
+  },
+  async ({ assert, clear, load, replaceModule }) => {
+    await load('./release.js');
+    replaceModule('./git.js', { tag: () => 'v1' }, { partial: true });
+    const { tagged } = await load('./tagged.js');
+    assert.deepEqual(tagged(), ['real', 'v1']);
+    clear();
+    assert.deepEqual(tagged(), ['real', undefined]);
+  },
+);
+
+for (const [type, importer] of [
+  [
+    'module',
+    `import data from './data.json' with { type: 'json' };\nexport const read = () => data;`,
+  ],
+  ['commonjs', `const data = require('./data.json');\nexports.read = () => data;`],
+]) {
+  scenario(
+    'a JSON file is replaced as a whole, or in part',
+    { formats: [type], files: { 'data.json': '{ "a": 1, "b": 2 }', 'reader.js': importer } },
+    async ({ assert, clear, load, replaceModule, warningsFrom }) => {
+      let read;
+      // Node 20 calls JSON modules experimental.
+      await warningsFrom(async () => ({ read } = await load('./reader.js')));
+      for (const [replacement, options, expected] of [
+        [{ a: 3 }, {}, { a: 3 }],
+        [{ default: [4] }, {}, [4]],
+        [{ a: 3 }, { partial: true }, { a: 3, b: 2 }],
+      ]) {
+        replaceModule('./data.json', replacement, options);
+        assert.deepEqual(read(), expected);
+      }
+      clear();
+      assert.deepEqual(read(), { a: 1, b: 2 });
+    },
+  );
+}
+
+scenario(
+  'each form of require follows a replacement',
+  {
+    formats: ['commonjs'],
+    config: strict,
+    files: {
+      'send.js': `module.exports = Object.assign(() => 'real', { all: () => 'real', deep: { one: () => 'real' } });`,
+      'whole.js': `module.exports = require('./send.js');`,
+      'forms.js': `
+        const send = require('./send'), all = require('./send').all;
+        var { all: renamed = null, deep: { one } } = require('./send.js');
+        const handedOn = require('./whole.js');
+        const name = './send';
+        const lazy = () => require(name).all();
+        exports.forms = () => [send(), all(), renamed(), one(), handedOn(), require('./send')(), lazy()].join();`,
+    },
+  },
+  ({ assert, clear, replaceModule }) => {
+    const { forms } = require('./forms.js');
+    const double = () => 'double';
+    replaceModule(
+      './send',
+      Object.assign(() => 'double', { all: double, deep: { one: double } }),
+    );
+    assert.equal(forms(), Array(7).fill('double').join());
+    clear();
+    assert.equal(forms(), Array(7).fill('real').join());
+  },
+);
+
+scenario(
+  'an ES module that requires another is an importer too',
+  {
+    formats: ['module'],
+    files: {
+      'old.cjs': `exports.name = () => 'real';`,
+      'mixed.js': `
+        import { createRequire } from 'node:module';
+        const require = createRequire(import.meta.url);
+        const { name } = require('./old.cjs');
+        const { name: awaited } = await import('./old.cjs');
+        export const names = () => [name(), awaited(), require('./old.cjs').name()].join();`,
+    },
+  },
+  async ({ assert, load, replaceModule }) => {
+    const { names } = await load('./mixed.js');
+    replaceModule('./old.cjs', { name: () => 'double' });
+    assert.equal(names(), 'double,double,double');
+  },
+);
+
+scenario(
+  "a stub that a test puts on a replaced module is its importers', and leaves the real one alone",
+  { formats: ['commonjs'], files },
+  ({ assert, clear, replaceModule, sinon }) => {
+    const { release } = require('./release.js');
+    replaceModule('./git.js', { branch: () => 'double' });
+    sinon.stub(require('./git.js'), 'branch').returns('stub');
+    assert.equal(release(), 'stub');
+    clear();
+    assert.equal(release(), 'real');
+  },
+);
+
+scenario(
+  'a dependency keeps the real module, unless that is not to load',
+  {
+    files: {
+      'node_modules/wrapper/index.js': `const inner = require('inner');\nexports.wrapped = () => inner.name() + require('host').name();`,
+      'node_modules/inner/index.js': `exports.name = () => 'real';`,
+    },
+  },
+  async ({ assert, clear, load, replaceModule, warningsFrom }) => {
+    replaceModule('inner', { name: () => 'double' });
+    replaceModule('host', { name: () => ' host' }, { load: false });
+    assert.equal((await load('wrapper')).wrapped(), 'real host');
+    const [{ code, message }, ...others] = await warningsFrom(clear);
+    assert.match(code + message, /^CLASSY_UNMATCHED_NAME.*'inner'.*registerModuleProxy/);
+    assert.deepEqual(others, []);
+    await assert.rejects(load('host'), /Cannot find/);
+  },
+);
+
+for (const [links, expected] of [
+  [[], 'node:test'],
+  [['sinon'], 'sinon'],
+]) {
+  test(`the stubs are those of ${expected} in a project with ${links[0] ?? 'no sinon'}`, async (t) => {
+    const main = `
+      const { push } = require('classy').replaceModule('./git.js');
+      require('./git.js').push();
+      console.log(push.isSinonProxy ? push.callCount + ' sinon' : push.mock.callCount() + ' node:test');`;
+    const app = project(t, { 'git.js': 'exports.push = () => {};', 'main.js': main }, { links });
+    t.is(output(t, await app.hooked(['main.js'])), `1 ${expected}`);
+  });
+}
+
+scenario(
+  'a specifier that means nothing, or a wrong argument, is refused with the fix',
+  { files },
+  ({ fails, replaceModule }) => {
+    fails(
+      () => replaceModule('./gti.js'),
+      'CLASSY_UNMATCHED_NAME',
+      /main\.js.*Did you mean git\.js/,
+    );
+    fails(() => replaceModule('./src/none.js', {}), 'CLASSY_UNMATCHED_NAME', /load: false/);
+    fails(
+      () => replaceModule('none', undefined, { load: false }),
+      'CLASSY_UNMATCHED_NAME',
+      /pass a replacement/,
+    );
+    fails(() => replaceModule(1), 'CLASSY_INVALID_ARGUMENT', /must be a string/);
+    fails(() => replaceModule({}), 'CLASSY_INVALID_ARGUMENT', /Pass the specifier/);
+    fails(() => replaceModule('./git.js', Promise.resolve({})), 'CLASSY_INVALID_ARGUMENT', /Await/);
+    fails(
+      () => replaceModule('./git.js', {}, { stubs() {} }),
+      'CLASSY_INVALID_ARGUMENT',
+      /unknown option/,
+    );
+  },
+);
+
+for (const [what, config, text, reason] of [
+  ['is excluded', { exclude: 'release.js' }, release, /release\.js is excluded/],
+  [
+    'calls eval',
+    {},
+    `${release}\nexport const run = (code) => eval(code);`,
+    /branch in release\.js.*eval/,
+  ],
+]) {
+  scenario(
+    `an importer that ${what} is refused, and nothing changes`,
+    { config, env: { REASON: reason.source }, files: { ...files, 'release.js': text } },
+    async ({ assert, fails, load, replaceModule }) => {
+      await load('./release.js');
+      const replace = () => replaceModule('./git.js', { branch: () => 'double' });
+      fails(replace, 'CLASSY_NOT_INTERCEPTED', new RegExp(process.env.REASON));
+      assert.equal((await load('./git.js')).branch(), 'real');
+    },
+  );
+}
+
+scenario(
+  'clear() tells of a misspelt export, and of a missing module that nothing imported',
+  { files },
+  async ({ assert, clear, load, registerModuleProxy, replaceModule, warningsFrom }) => {
+    await load('./release.js');
+    replaceModule('./git.js', { brnach() {}, helper() {} }, { partial: true });
+    replaceModule('vscdoe', {}, { load: false });
+    registerModuleProxy('./generated/none.js', {}, { load: false });
+    const told = (await warningsFrom(clear)).map(({ code, message }) => code + message).sort();
+    assert.equal(told.length, 3);
+    assert.match(told[0], /UNKNOWN_MEMBER.*Did you mean branch/);
+    assert.match(told[1], /UNMATCHED_NAME.*generated\/none\.js/);
+    assert.match(told[2], /UNMATCHED_NAME.*vscdoe/);
+  },
+);
+
+scenario(
+  "a stub's API follows the scope, and works on a package's function and on a class",
+  {
+    files: {
+      ...files,
+      'repo.js': `class Base { static kind = 'base'; }\nexport class Repo extends Base {}`,
+      'node_modules/ids/index.js': `exports.next = () => 'real';`,
+      'uses.js': `import { next } from 'ids';\nimport { branch } from './git.js';\nimport { Repo } from './repo.js';\nexport const imports = () => ({ next, branch, Repo });`,
+    },
+  },
+  async ({ assert, clear, load, registerFunctionProxy, registerModuleProxy, scope, sinon }) => {
+    const { imports } = await load('./uses.js');
+    const real = imports();
+    registerFunctionProxy('./git.js#branch', sinon.stub());
+    registerFunctionProxy('ids#next', sinon.stub());
+    registerModuleProxy('./repo.js', { Repo: sinon.stub() });
+    const { next, branch, Repo } = imports();
+    next.returns('id');
+    branch.returns('outer');
+    scope(() => {
+      registerFunctionProxy(branch, sinon.stub());
+      branch.returns('inner');
+      assert.equal(branch(), 'inner');
+    });
+    assert.deepEqual([next(), branch(), branch.callCount, Repo.kind], ['id', 'outer', 1, 'base']);
+    new Repo('origin');
+    sinon.assert.calledWith(Repo, 'origin');
+    clear();
+    for (const fn of Object.values(real))
+      assert.deepEqual([fn.callCount, Object.keys(fn)], [undefined, []]);
+  },
+);

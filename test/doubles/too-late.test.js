@@ -1,0 +1,111 @@
+const { scenario } = require('../helpers/scenario.js');
+
+const services = `
+  export const create = () => 'real';
+  export const LIMIT = 1;
+  export const logger = { child: () => 'real' };
+  export class Db { static connect() { return 'real'; } }`;
+const head = `import { Db, LIMIT, create, logger } from './services.js';\n`;
+
+/** The rest of a module, the double for it, and what the warning has to say of line 2. */
+const USES = {
+  'a call in a constructor': [
+    `class A { constructor() { this.x = create(); } }\nexport const a = new A();`,
+    `registerFunctionProxy('./services.js#create', () => 1)`,
+    'called the real create',
+  ],
+  'a default that a function of its own makes': [
+    `function make() { return globalThis.none ?? create(); }\nexport const a = make();`,
+    `replaceModule('./services.js')`,
+    'called the real create',
+  ],
+  "a logger's child": [
+    `export const log = logger.child();`,
+    `registerObjectProxy('./services.js#logger', { child: () => 1 })`,
+    'called the real logger.child',
+  ],
+  'a static call': [
+    `export const db = Db.connect();`,
+    `registerStaticProxy('Db', { connect: () => 1 })`,
+    'called the real Db.connect',
+  ],
+  'a global': [
+    `export const start = Date.now();`,
+    `registerFunctionProxy(Date.now, () => 1)`,
+    'called the real Date.now',
+  ],
+  'a constant': [
+    `export const twice = LIMIT * 2;`,
+    `replaceModule('./services.js', { LIMIT: 2 }, { partial: true })`,
+    'read the real LIMIT',
+  ],
+  'a function that is put in a table': [
+    `export const routes = { create };`,
+    `replaceModule('./services.js', { create() {} })`,
+    'read the real create',
+  ],
+  'a call that may not have run': [
+    `if (globalThis.none) create();\nglobalThis.none && create();`,
+    `replaceModule('./services.js')`,
+  ],
+  'a call that comes later': [
+    `export const later = () => create();`,
+    `registerModuleProxy('./services.js', { create() {} })`,
+  ],
+  'another export': [
+    `export const a = create();`,
+    `replaceModule('./services.js', { LIMIT: 2 }, { partial: true })`,
+  ],
+  'a name that hides the import': [
+    `export const a = ((create) => create())(() => 1);`,
+    `replaceModule('./services.js')`,
+  ],
+};
+
+const files = { 'services.js': services };
+for (const [at, [rest, register]] of Object.values(USES).entries()) {
+  files[`${at}/services.js`] = services;
+  files[`${at}/user.js`] = head + rest;
+  const rooted = register
+    .replace(/(Proxy\(')\.\//, `$1./${at}/`)
+    .replace("'Db'", `'./${at}/services.js#Db'`);
+  files[`${at}/register.js`] =
+    `import * as classy from 'classy';\nexport const register = () => classy.${rooted};`;
+}
+
+scenario(
+  'a double that went unused is said to be too late where a module used the real thing as it loaded',
+  {
+    files,
+    env: { EXPECTED: JSON.stringify(Object.entries(USES).map(([title, use]) => [title, use[2]])) },
+  },
+  async ({ assert, clear, load, warningsFrom }) => {
+    for (const [at, [title, text]] of JSON.parse(process.env.EXPECTED).entries()) {
+      await load(`./${at}/user.js`);
+      (await load(`./${at}/register.js`)).register();
+      const told = (await warningsFrom(clear)).map(
+        ({ code, message }) => `${code} ${/late: (.*?) while/.exec(message)?.[1]}`,
+      );
+      assert.deepEqual(told, text ? [`CLASSY_TOO_LATE ${at}/user.js:2 ${text}`] : [], title);
+    }
+  },
+);
+
+scenario(
+  'a double that was called, or that came first, is not too late',
+  {
+    config: { strict: true },
+    files: {
+      'services.js': services,
+      'user.js': `${head}export const a = create();\nexport const again = () => create();`,
+    },
+  },
+  async ({ assert, clear, load, registerFunctionProxy, replaceModule }) => {
+    replaceModule('./services.js', { create: () => 'first' });
+    const { a, again } = await load('./user.js');
+    clear();
+    registerFunctionProxy('./services.js#create', () => 'second');
+    assert.deepEqual([a, again()], ['first', 'second']);
+    clear();
+  },
+);
