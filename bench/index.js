@@ -1,7 +1,7 @@
 // Usage: npm run bench [-- part ...]
 const os = require('node:os');
 
-const PARTS = ['load', 'hot-loop', 'suite', 'scaling', 'intercept', 'cache'];
+const PARTS = ['load', 'hot-loop', 'suite', 'scaling', 'reset', 'intercept', 'cache'];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const unknown = chosen.find((part) => !PARTS.includes(part));
 if (unknown) {
