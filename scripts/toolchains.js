@@ -51,7 +51,7 @@ const hooks = [
   'test/config',
   'test/babel',
 ];
-const adapters = runners('vitest', 'mocha-node-ava', 'functions');
+const adapters = runners('vitest', 'mocha-node-ava', 'functions', 'modules');
 
 const MATRIX = [
   { node: '20', files: ['test/toolchains'] },

@@ -27,13 +27,10 @@ export function resolveModule(
 /** What a module is known by: its file, `node:` and the name of a built-in, or the spelling of one that is not on disk. */
 export function moduleIdOf(specifier: string, parent: string, how: Condition): string | undefined {
   if (Module.isBuiltin(specifier)) return `node:${specifier.replace(/^node:/, '')}`;
-  const { absent, root } = currentConfig();
+  const spelled = loadLog.runner?.asWritten?.(specifier) ?? specifier;
   return (
-    absentModuleFor(absent, specifier, parent) ??
-    resolveModule(specifier, parent, how) ??
-    // Vite has made a URL of the import.
-    absentModuleFor(absent, specifier.replace(/^\/@id\//, ''), parent) ??
-    absentModuleFor(absent, path.join(root, specifier), parent)
+    absentModuleFor(currentConfig().absent, spelled, parent) ??
+    resolveModule(specifier, parent, how)
   );
 }
 

@@ -14,6 +14,9 @@ export type LoadUse = readonly [path: string[], kind: 'call' | 'result' | 'value
 // No double can stand for these, and most modules call them.
 const LANGUAGE = ['Array', 'Object', 'Promise', 'Reflect', 'String', 'Symbol'];
 
+// The methods of an array that call their function at once.
+const ITERATORS = ['filter', 'flatMap', 'forEach', 'from', 'map', 'reduce'];
+
 /** `handedOn` are the reads and calls that only declare another import or an export. */
 export function loadUsesOf(
   program: ModuleBody,
@@ -62,7 +65,11 @@ export function loadUsesOf(
         if (member.type === 'ClassMethod' && member.kind === 'constructor') enter(member);
         else if ('value' in member && member.value && !member.static) visit(member.value, true);
       }
-    } else if ('params' in value && 'body' in value && value.body) visit(value.body, true);
+    } else if ('params' in value && 'body' in value && value.body) {
+      for (const each of value.params)
+        if (each.type === 'AssignmentPattern') visit(each.right, true);
+      visit(value.body, true);
+    }
   }
 
   function visit(node: t.Node, isKept: boolean): void {
@@ -79,11 +86,19 @@ export function loadUsesOf(
         if (callee) note(callee, kind, node);
         else if (isFunction(node.callee)) enter(node.callee);
         else visit(node.callee, true);
+        const method =
+          node.callee.type === 'MemberExpression' &&
+          fixedKey(node.callee.property, node.callee.computed);
+        if (ITERATORS.includes(method || '')) node.arguments.filter(isFunction).forEach(enter);
         if (callee?.length === 1) enter(declared.get(callee[0] as string));
         return node.arguments.forEach((each) => visit(each, true));
       }
       case 'ExpressionStatement':
         return visit(node.expression, false);
+      case 'UnaryExpression':
+        return node.operator === 'typeof' && pathOf(node.argument)
+          ? undefined
+          : visit(node.argument, isKept);
       case 'AwaitExpression':
         return visit(node.argument, isKept);
       case 'AssignmentExpression':

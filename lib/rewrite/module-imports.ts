@@ -24,6 +24,8 @@ export interface ImportFacts extends Reexports {
   readonly fixed: string[];
   /** The other calls of `require` and `import()`. The specifier of a computed one is empty. */
   readonly lazy: Source[];
+  /** What it imports only in order to run that. */
+  readonly effects: Source[];
   /** The specifiers that can lead to a package. */
   readonly packages: string[];
   readonly loadUses: LoadUse[];
@@ -62,6 +64,11 @@ export function planImports(
     fixed,
     ...reexports,
     lazy: [...lazy.values()],
+    effects: program.body.flatMap((node): Source[] =>
+      node.type === 'ImportDeclaration' && node.specifiers.length === 0
+        ? [[node.source.value, []]]
+        : [],
+    ),
     packages: [...survey.specifiers].filter(
       (each) => !each.startsWith('.') && !Module.isBuiltin(each),
     ),

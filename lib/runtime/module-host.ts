@@ -9,6 +9,8 @@ export interface ModuleHost {
     how: Condition,
     inNode: (specifier: string, how: Condition) => string | undefined,
   ): string | undefined;
+  /** The id of a module that is not on disk, from what the runner has made of an import of it. */
+  asWritten?(specifier: string): string | undefined;
   /** Has the runner give `exports` for a module, until the step that it returns is taken. */
   replace?(id: string, exports: object, required: unknown): () => void;
   /** Has the project's files run afresh, and keeps the dependencies. */

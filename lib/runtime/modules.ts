@@ -114,7 +114,7 @@ export const idleModule = {
 
 const NO_FACTS = {
   ...{ functions: [], collections: [], imports: {}, fixed: [], lazy: [], packages: [] },
-  ...{ reexports: [], passesOn: {}, stars: [], ownNames: [], loadUses: [] },
+  ...{ reexports: [], passesOn: {}, stars: [], ownNames: [], effects: [], loadUses: [] },
 };
 
 export function createModuleSlot(

@@ -39,8 +39,14 @@ const USES = {
     `replaceModule('./services.js', { LIMIT: 2 }, { partial: true })`,
     'read the real LIMIT',
   ],
-  'a function that is put in a table': [
-    `export const routes = { create };`,
+  'a call for each item of a list': [
+    `export const all = [1].map(() => create());`,
+    `replaceModule('./services.js', { create() {} })`,
+    'called the real create',
+  ],
+  'a test of a type': [`export const has = typeof create;`, `replaceModule('./services.js')`],
+  'a function that is put in a Map': [
+    `export const routes = new Map().set('/', create);`,
     `replaceModule('./services.js', { create() {} })`,
     'read the real create',
   ],

@@ -1,13 +1,11 @@
 // What a module's replacement has missed.
 import { ClassyError } from '../../common/errors.js';
-import { moduleIdOf } from '../../hosts/resolve.js';
 import { bypassNote, unhookedImportsNote } from '../../hosts/set-up.js';
-import type { Source } from '../../rewrite/import-sources.js';
 import type { LoadUse } from '../../rewrite/load-uses.js';
 import type { ModuleSite } from '../../runtime/modules.js';
 import { holderOfExport, type Replacement } from '../model/replacement.js';
 import { nearestTo } from '../model/spelling.js';
-import { idOf, sourcesOfExport } from '../targets/importers.js';
+import { idOf, sourceOfUse, sourcesOfExport } from '../targets/importers.js';
 import { tooLate } from './too-late.js';
 
 export function unimported(
@@ -16,8 +14,8 @@ export function unimported(
 ): ClassyError[] {
   if (importers.size > 0 || read.size > 0) return [];
   const message =
-    `The replacement for ${label} matched nothing: classy saw no file of the project import that module. ` +
-    'Check the spelling, and that its importer loads before clear(). To reach the calls that a dependency makes, ' +
+    `The replacement for ${label} matched nothing: classy saw no file of the project import anything from that module. ` +
+    'Check the spelling, and that its importer loads before clear(). To keep it from running, pass { load: false }. To reach the calls that a dependency makes, ' +
     `use registerModuleProxy.${unhookedImportsNote()}${bypassNote()}`;
   return [new ClassyError('CLASSY_UNMATCHED_NAME', message)];
 }
@@ -47,7 +45,7 @@ export function misspeltExports(
 export function lateForImports(
   replacement: Replacement,
   ids: readonly string[],
-  importers: ReadonlySet<ModuleSite>,
+  { importers, followed }: { importers: ReadonlySet<ModuleSite>; followed: ReadonlySet<LoadUse> },
   isReplaced: (name: string) => boolean,
 ): ClassyError[] {
   const { answered } = replacement.usage;
@@ -68,16 +66,15 @@ export function lateForImports(
     const name = isOnDefault ? second : first;
     return name === undefined ? answered.size === 0 : !answered.has(name) && isReplaced(name);
   };
-  const pathsOf = (site: ModuleSite, [[root = '', ...keys]]: LoadUse): (readonly string[])[] => {
-    if (root === 'require')
-      return follow(moduleIdOf(keys[0] ?? '', site.file, 'require'), keys.slice(1));
-    const source: Source | undefined = Object.hasOwn(site.imports, root)
-      ? site.imports[root]
-      : undefined;
-    return source ? follow(idOf(site, source), [...source[1], ...keys]) : [];
-  };
   const uses = [...importers].flatMap((site) =>
-    site.loadUses.flatMap((use) => (pathsOf(site, use).some(isMissed) ? { site, use } : [])),
+    site.loadUses.flatMap((use) => {
+      const source = followed.has(use) ? undefined : sourceOfUse(site, use);
+      const paths = source ? follow(idOf(site, source), source[1]) : [];
+      // Nobody chose a generated stub, so only its result counts once another has been used.
+      const matters = (path: readonly string[]): boolean =>
+        !replacement.generate || answered.size === 0 || (use[1] === 'result' && path.length === 1);
+      return paths.some((path) => isMissed(path) && matters(path)) ? { site, use } : [];
+    }),
   );
   return tooLate(replacement, uses);
 }

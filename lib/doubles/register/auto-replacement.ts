@@ -30,7 +30,7 @@ export class AutoReplacement {
     generated.add(this.double);
   }
 
-  readonly generate = (name: string, read: () => unknown): void => {
+  readonly generate = (name: string, read = () => this.module.valueOf(name)): void => {
     if (this.#known.has(name) || name === '__esModule') return;
     unrouted(() => {
       const real = realOf(read());
@@ -62,17 +62,41 @@ export class AutoReplacement {
   #stubOf(real: unknown, early: object | undefined): unknown {
     if (typeof real !== 'function')
       return hasBehaviour(real) || isInstance(real)
-        ? withData(autoDoubleOf(real as object, this.makeStub), real as object)
+        ? this.#withData(autoDoubleOf(real as object, this.makeStub), real as object)
         : undefined;
     // An error is data, and the program still has to throw and catch it.
     if (isErrorPrototype(real.prototype)) return undefined;
     const stub = early ?? stubFrom(this.makeStub);
     if (isStandInExport(real)) return stub;
-    if (!isClass(real)) return withData(autoDoubleOf(real, this.makeStub, stub), real);
+    if (!isClass(real)) return this.#withData(autoDoubleOf(real, this.makeStub, stub), real);
     return asConstructor(
-      withData(autoDoubleOf(real, this.makeStub, stub), real),
+      this.#withData(autoDoubleOf(real, this.makeStub, stub), real),
       autoDoubleOf(real, this.makeStub),
     );
+  }
+
+  /** Under a double, an object keeps its own data and getters. A replacement has to be given those. */
+  #withData(double: object, real: object, seen = new Set<object>()): object {
+    seen.add(double);
+    for (const {
+      key,
+      descriptor: { value, get },
+    } of membersOf(real)) {
+      const made = Reflect.getOwnPropertyDescriptor(double, key)?.value as unknown;
+      const set = (next: unknown): unknown => (defineData(double, key, next), next);
+      if (key in double || key === 'then') {
+        if (generated.has(made as object) && isObject(value) && !seen.has(made as object))
+          this.#withData(made as object, value, seen);
+      } else if (get) {
+        // As `chalk.red` is. It is not run until someone reads it.
+        const read = (): unknown => {
+          const got = get.call(real);
+          return set(unrouted(() => this.#stubOf(got, undefined)) ?? got);
+        };
+        Object.defineProperty(double, key, { get: read, set, configurable: true });
+      } else if (value !== undefined) set(value);
+    }
+    return double;
   }
 
   /** What the test gets. */
@@ -82,7 +106,7 @@ export class AutoReplacement {
       if (typeof key === 'symbol' || key === 'then' || key in Object.prototype)
         return Reflect.get(double, key);
       if (!this.#known.has(key) && !Object.hasOwn(double, key)) {
-        this.generate(key, () => module.valueOf(key));
+        this.generate(key);
         if (!this.#known.has(key) && unrouted(() => module.hasExport(key)) && !module.isLoaded())
           this.#isGuess.add((double[key] = stubFrom(this.makeStub)));
       }
@@ -114,19 +138,4 @@ export function asConstructor(stub: object, instance: object): object {
     if (!(key in stub)) defineData(stub, key, value);
   }
   return stub;
-}
-
-/** Under a double, an object keeps its own data. A replacement has to be given that. */
-function withData(double: object, real: object, seen = new Set<object>()): object {
-  seen.add(double);
-  for (const {
-    key,
-    descriptor: { value },
-  } of membersOf(real)) {
-    const made = Reflect.getOwnPropertyDescriptor(double, key)?.value as unknown;
-    if (!(key in double) && value !== undefined && key !== 'then') defineData(double, key, value);
-    else if (generated.has(made as object) && isObject(value) && !seen.has(made as object))
-      withData(made as object, value, seen);
-  }
-  return double;
 }

@@ -60,20 +60,20 @@ export function replaceImports(
     const isSkipped = !load && !module.isLoaded();
     const unreached = isSkipped ? undefined : unrewrittenImporter(label, ids);
     if (unreached) throw unreached;
-    const { importers } = new ReplacedImports(ids, replacement, scope);
+    const imports = new ReplacedImports(ids, replacement, scope);
     if (isSkipped) for (const id of ids) replacement.undo.push(preventLoading(id, double));
     else addExports(replacement, module);
 
     const isReplaced = (name: string): boolean => {
-      auto?.generate(name, () => module.valueOf(name));
+      auto?.generate(name);
       const holder = holderOfExport(replacement, name);
       return !!holder && (!module.isLoaded() || Reflect.get(holder, name) !== module.valueOf(name));
     };
     replacement.reviews.push(() => [
       ...[isSkipped ? [] : (unrewrittenImporter(label, ids) ?? [])].flat(),
-      ...unimported(replacement, importers),
+      ...(isSkipped && imports.runners.size > 0 ? [] : unimported(replacement, imports.importers)),
       ...misspeltExports(replacement, () => module.names()),
-      ...lateForImports(replacement, ids, importers, isReplaced),
+      ...lateForImports(replacement, ids, imports, isReplaced),
     ]);
   });
   return given ?? (auto?.view as object);

@@ -64,7 +64,7 @@ export function importedValue(
     );
   if (name === undefined) return wholeModule(id, how, real, found);
 
-  if (rest.length === 0) found?.generate?.(name, real);
+  found?.generate?.(name, rest.length === 0 ? real : undefined);
   const holder = found && holderOfExport(found, name);
   if (holder) return replacedExport(found, holder, name, rest, real);
   if (name === 'default' && how !== 'require' && isModuleAgain(id, found, rest[0], real))
@@ -124,8 +124,8 @@ function replacedExport(
   const isCalled = use === Use.call && typeof value === 'function';
   use = undefined;
   found.read.add(name);
-  // A test reads an import in order to set up its stub, which is no use of that.
-  if (isCalled || !isRegistrar) found.usage.answered.add(name);
+  // A test reads an import in order to set up or try its stub, which is no use by the program.
+  if (!isRegistrar) found.usage.answered.add(name);
   if (isObject(value)) originals.set(value, real);
   return isCalled ? callOf(found, name, value as Callable, real) : value;
 }

@@ -2,6 +2,7 @@
 import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
+import type { LoadUse } from '../../rewrite/load-uses.js';
 import { LAZY_REQUIRE } from '../../rewrite/plan.js';
 import {
   moduleObservers,
@@ -18,13 +19,24 @@ import { notThrowing } from '../model/registration.js';
 import { affectedModules, type Replacement } from '../model/replacement.js';
 import { enter, type Scope } from '../model/scopes.js';
 import { readImport, renewViews } from '../stand-ins/replaced-imports.js';
-import { ANY_MODULE, importedBy, type Importer, importersOf } from '../targets/importers.js';
+import {
+  ANY_MODULE,
+  importedBy,
+  type Importer,
+  importersOf,
+  isTest,
+} from '../targets/importers.js';
 import { watchImports } from '../targets/values.js';
+import { bindKept } from './kept-imports.js';
 
 export class ReplacedImports {
   /** The module itself, and those that hand on its exports. */
   readonly reached = new Set<string>();
   readonly importers = new Set<ModuleSite>();
+  /** The files that import it only in order to run it. */
+  readonly runners = new Set<ModuleSite>();
+  /** What the importers took as they loaded, and has been reached all the same. */
+  readonly followed = new Set<LoadUse>();
   readonly #bound = new WeakSet<ModuleSlot>();
 
   /** `ids` has one entry for each module format. */
@@ -38,6 +50,7 @@ export class ReplacedImports {
     undo.push(renewViews, ...ids.map((id) => enter(scope, 'import', id, replacement)));
     for (const id of ids) this.#reach(id);
     for (const importer of importersOf(ANY_MODULE)) this.#take(importer);
+    for (const site of this.importers) this.#bindKept(site);
 
     const started = new WeakSet<ModuleSlot>();
     const onStep = (slot: ModuleSlot): void => {
@@ -67,7 +80,8 @@ export class ReplacedImports {
   #take({ site, way, local }: Importer, id = ANY_MODULE): void {
     const { undo, label } = this.replacement;
     if (way === 'require') for (const slot of runsOf(site)) this.#bindRequire(slot);
-    if (id === ANY_MODULE) return;
+    if (way === 'effect') this.runners.add(site);
+    if (id === ANY_MODULE || way === 'effect') return;
     if (!this.importers.has(site)) undo.push(switchGuardsOn(site));
     this.importers.add(site);
     if (way === 'export') this.#reach(site.file);
@@ -77,6 +91,19 @@ export class ReplacedImports {
       `${local} in ${fromRoot(currentConfig().root, site.file)} would stay real, since that file assigns it, ` +
         'calls eval, or names it in a decorator that has yet to be compiled. Use registerModuleProxy, or move that code to another file',
     );
+  }
+
+  #bindKept(site: ModuleSite): void {
+    const uses = site.loadUses.filter(([, kind]) => kind === 'value');
+    // A test keeps `const real = { ...git }` in order to have the real ones.
+    if (uses.length === 0 || isTest(site)) return;
+    for (const use of uses) {
+      const undos = runsOf(site).flatMap((slot) =>
+        bindKept(slot, use, (id) => this.reached.has(id)),
+      );
+      if (undos.length > 0) this.followed.add(use);
+      this.replacement.undo.push(...undos);
+    }
   }
 
   #bindRequire(slot: ModuleSlot): void {

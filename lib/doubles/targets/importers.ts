@@ -2,13 +2,14 @@
 import { isOwnCode } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import type { Source } from '../../rewrite/import-sources.js';
+import type { LoadUse } from '../../rewrite/load-uses.js';
 import { modulesByFile, type ModuleSite } from '../../runtime/modules.js';
 import { indexBy } from './module-index.js';
 
 export interface Importer {
   readonly site: ModuleSite;
-  /** Into a variable, into its own exports, or by a call of `require` or `import()` elsewhere. */
-  readonly way: 'variable' | 'export' | 'require' | 'import';
+  /** Into a variable, into its own exports, by a call of `require` or `import()` elsewhere, or only to run it. */
+  readonly way: 'variable' | 'export' | 'require' | 'import' | 'effect';
   readonly local?: string;
 }
 
@@ -16,6 +17,7 @@ export interface Importer {
 export const ANY_MODULE = '';
 
 const ids = new WeakMap<Source, string | undefined>();
+const sources = new WeakMap<LoadUse, Source | undefined>();
 
 export function idOf(site: ModuleSite, source: Source): string | undefined {
   if (!ids.has(source)) {
@@ -29,6 +31,7 @@ export function importedBy(site: ModuleSite): [id: string, Importer][] {
   const all: (readonly [Source, Importer['way'], string?])[] = [
     ...Object.entries(site.imports).map(([local, source]) => [source, 'variable', local] as const),
     ...[...Object.values(site.passesOn), ...site.stars].map((each) => [each, 'export'] as const),
+    ...site.effects.map((source) => [source, 'effect'] as const),
     ...site.lazy.map((source) => [source, source[2] ? 'require' : 'import'] as const),
   ];
   return all.flatMap(([source, way, local]): [string, Importer][] => {
@@ -38,6 +41,21 @@ export function importedBy(site: ModuleSite): [id: string, Importer][] {
 }
 
 export const importersOf = indexBy(importedBy);
+
+/** The place in another module that a use is of. */
+export function sourceOfUse(site: ModuleSite, use: LoadUse): Source | undefined {
+  if (!sources.has(use)) {
+    const [[root = '', ...keys]] = use;
+    const [specifier, path = [], how] =
+      root === 'require'
+        ? [keys.shift(), [], 'require' as const]
+        : Object.hasOwn(site.imports, root)
+          ? (site.imports[root] as Source)
+          : [];
+    sources.set(use, specifier === undefined ? undefined : [specifier, [...path, ...keys], how]);
+  }
+  return sources.get(use);
+}
 
 /** Whether a module imports classy, as tests and their helpers do. */
 export function isTest(site: ModuleSite): boolean {

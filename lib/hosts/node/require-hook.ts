@@ -1,6 +1,6 @@
 import Module = require('node:module');
 import { currentConfig } from '../../config/config.js';
-import { isProjectFile, realPathOfLoaded } from '../../config/paths.js';
+import { isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
 import type { Syntax } from '../../rewrite/plan.js';
 import { loadLog, moduleRan } from '../../runtime/load-log.js';
 import { type CachedModule, cacheKeys, requireCache } from '../../runtime/require-cache.js';
@@ -37,7 +37,12 @@ export function installRequireHook(transform: Transform): EarlyTransform {
     if (standIn) return void (this.exports = standIn.exports);
 
     const isModule = syntaxOf(rest[0]) === 'module' || droppedModules.has(key);
-    if (loadLog.generation > 0 && isModule && isProjectFile(currentConfig().root, file)) {
+    if (
+      loadLog.generation > 0 &&
+      isModule &&
+      isProjectFile(currentConfig().root, file) &&
+      !isOwnCode(file)
+    ) {
       const { requireAfresh } =
         require('./fresh-require.js') as typeof import('./fresh-require.js');
       return requireAfresh(this, key, (text, name) => compile.call(this, text, name, 'module'));
@@ -79,6 +84,13 @@ export function keepFormat(file: string, formatOf: () => string | undefined): vo
   const module = compilerOf(file);
   const next = module?._compile;
   if (next) module._compile = (code) => Reflect.apply(next, module, [code, file, formatOf()]);
+}
+
+/** Runs text as an ES module, at once, and gives its namespace. */
+export function runEsModule(source: string, file: string): unknown {
+  const module = new Module(file) as unknown as Compiler & CachedModule;
+  module._compile(source, file, 'module');
+  return module.exports;
 }
 
 function compilerOf(key: string): Compiler | undefined {

@@ -9,6 +9,7 @@ import { isPath } from '../../config/source-files.js';
 import type { Condition } from '../../runtime/module-host.js';
 import { canHookInThread, nodeHooks } from './node-features.js';
 import { AS_WRITTEN } from './redirect.js';
+import { runEsModule } from './require-hook.js';
 
 const QUESTION = 'classy-resolve:';
 
@@ -64,12 +65,18 @@ function askHooks(question: string): void {
   register(question);
 }
 
-function importMeta(): { resolve(specifier: string): string } | undefined {
+interface Meta {
+  resolve(specifier: string): string;
+}
+let ownMeta: Meta | undefined;
+
+/** CommonJS has no `import.meta`. A file for it would pass the compilers, some of which make CommonJS of it. */
+function importMeta(): Meta | undefined {
   try {
-    const file = path.join(__dirname, 'import-meta.mjs');
-    return Module.createRequire(__filename)(file) as { resolve(specifier: string): string };
+    const source = 'export const resolve = (specifier) => import.meta.resolve(specifier);';
+    return (ownMeta ??= runEsModule(source, path.join(__dirname, 'import-meta.mjs')) as Meta);
   } catch {
-    // A flag or another loader can turn off `require` for ES modules.
+    // A flag can turn off `require` for ES modules.
     return undefined;
   }
 }

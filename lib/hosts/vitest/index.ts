@@ -8,6 +8,7 @@ import { absentModuleFor } from '../../config/source-files.js';
 import { applyInsertions, literal } from '../../rewrite/plan.js';
 import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
 import { mappingsToSource } from '../source-maps.js';
+import { absentIdIn, virtualIdFor } from './absent.js';
 import { absentModules, CHANNEL, openChannel, serve, type Server } from './resolver.js';
 
 /** A Vite plugin, typed here so that classy needs no Vite to be installed. */
@@ -85,12 +86,16 @@ function classy(options?: Record<string, never>): Plugin {
       defineKey?.(() => JSON.stringify(rewriteKeyOf(configAt(root))));
     },
 
-    resolveId: (specifier, importer = '') => absentModuleFor(absentModules, specifier, importer),
+    resolveId(specifier, importer = '') {
+      const id = absentIdIn(specifier) ?? absentModuleFor(absentModules, specifier, importer);
+      return id === undefined ? undefined : virtualIdFor(id);
+    },
 
     // Some versions of Vite refuse to read it where classy is linked from outside the project.
     load(id) {
-      if (!absentModules.includes(id)) return id === SETUP ? readText(SETUP) : undefined;
-      return `throw new Error(${literal(`Cannot find module '${id}', and it has no double now.`)});`;
+      const absent = absentIdIn(id);
+      if (absent === undefined) return id === SETUP ? readText(SETUP) : undefined;
+      return `throw new Error(${literal(`Cannot find module '${absent}', and it has no double now.`)});`;
     },
 
     transform: {

@@ -33,7 +33,7 @@ export interface Server {
 }
 
 const servers = new Map<string, Server>();
-/** Vite would refuse to import these, before vitest could give their doubles. */
+/** Those that the tests have doubled although they are not on disk. */
 export const absentModules: string[] = [];
 let folder: string | undefined;
 let count = 0;

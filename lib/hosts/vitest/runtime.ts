@@ -6,6 +6,7 @@ import { isFile } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
 import { fileOf, isDependency } from '../../config/paths.js';
 import type { ModuleHost } from '../../runtime/module-host.js';
+import { absentIdIn } from './absent.js';
 
 interface Mocker {
   queueMock(id: string, importer: string, factory: () => object): void;
@@ -52,9 +53,10 @@ export const vitestHost: ModuleHost = {
     const id = ask(plain, parent);
     return path.isAbsolute(id) ? id.replace(/\?.*$/s, '') : inNode(id || plain, how);
   },
+  asWritten: absentIdIn,
   replace(id, exports) {
     const { root } = worker().config;
-    const importer = path.isAbsolute(id) ? id : path.join(root, 'package.json');
+    const importer = isFile(id) ? id : path.join(root, 'package.json');
     if (currentConfig().absent.includes(id)) ask(id, importer, true);
     mocker().queueMock(id, importer, () => exports);
     return () => mocker().queueUnmock(id, importer);

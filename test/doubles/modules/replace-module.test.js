@@ -247,3 +247,64 @@ scenario(
       assert.deepEqual([fn.callCount, Object.keys(fn)], [undefined, []]);
   },
 );
+
+scenario(
+  'what a module took as it loaded, into a table or a variable, follows a replacement',
+  {
+    formats: ['commonjs'],
+    config: strict,
+    files: {
+      ...files,
+      'kept.js': `
+        const { branch } = require('./git.js');
+        let optional;
+        try { optional = require('./git.js'); } catch {}
+        const deps = { git: require('./git.js'), steps: [branch] };
+        exports.kept = () => [optional.branch(), deps.git.branch(), deps.steps[0]()].join();`,
+    },
+  },
+  ({ assert, clear, replaceModule }) => {
+    const { kept } = require('./kept.js');
+    replaceModule('./git.js', { branch: () => 'double' });
+    assert.equal(kept(), 'double,double,double');
+    clear();
+    assert.equal(kept(), 'real,real,real');
+  },
+);
+
+scenario(
+  'generated stubs reach what is destructured from an export, and what a getter makes',
+  {
+    formats: ['commonjs'],
+    files: {
+      'colours.js': `class Colours { get red() { return (text) => 'real'; } }\nexports.colours = new Colours();`,
+      'uses.js': `
+        const { statSync } = require('node:fs'), { stat } = require('node:fs').promises;
+        const { colours } = require('./colours.js');
+        exports.uses = () => [statSync('.'), stat('.'), colours.red()];`,
+    },
+  },
+  ({ assert, replaceModule }) => {
+    const { uses } = require('./uses.js');
+    for (const id of ['fs', './colours.js'])
+      replaceModule(id, undefined, { stub: () => () => 'stub' });
+    assert.deepEqual(uses(), ['stub', 'stub', 'stub']);
+  },
+);
+
+scenario(
+  'a module that is imported only in order to run it can be kept from running',
+  {
+    formats: ['module'],
+    config: strict,
+    files: {
+      'env.js': `throw new Error('it ran');`,
+      'app.js': `import './env.js';\nexport const ready = true;`,
+    },
+  },
+  async ({ assert, clear, load, replaceModule }) => {
+    replaceModule('./env.js', {}, { load: false });
+    assert.ok((await load('./app.js')).ready);
+    clear();
+  },
+);

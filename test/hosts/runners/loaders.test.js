@@ -114,3 +114,19 @@ test('classy/babel works under mocha, which imports a CommonJS test file', async
   });
   t.regex(await app.run('mocha --require classy/babel spec.ts'), /1 passing/);
 });
+
+test("under tsx, a replacement reaches the importers that spell its module by an alias or a package's name", async (t) => {
+  const app = example(t, 'node-test', {
+    'tsconfig.json': JSON.stringify({ compilerOptions: { paths: { '@/*': ['./src/*'] } } }),
+    'src/mail.ts': `export const send = (): string => 'real';`,
+    'src/app.ts': `import { v4 } from 'uuid';\nimport { send } from '@/mail';\nexport const run = () => [send(), v4()].join();`,
+    'main.ts': `
+      import { replaceModule } from 'classy';
+      import { run } from './src/app';
+      replaceModule('./src/mail', { send: () => 'double' });
+      replaceModule('uuid', { v4: () => 'double' });
+      console.log(run());`,
+  });
+  app.patchJson('package.json', { type: 'module' });
+  t.regex(await app.run('node --require classy/register --import tsx main.ts'), /^double,double$/m);
+});

@@ -1,2 +1,0 @@
-// CommonJS has no `import.meta` of its own.
-export const resolve = (specifier: string): string => import.meta.resolve(specifier);

@@ -1,0 +1,13 @@
+// Vite would refuse to import a module that is not on disk, before vitest could give its double. So
+// the plugin gives each such module an id of its own.
+const PREFIX = 'virtual:classy/';
+
+export function virtualIdFor(id: string): string {
+  return PREFIX + Buffer.from(id).toString('hex');
+}
+
+/** Also for the URL that Vite makes of such an id. */
+export function absentIdIn(specifier: string): string | undefined {
+  const id = specifier.replace(/^\/@id\//, '');
+  return id.startsWith(PREFIX) ? Buffer.from(id.slice(PREFIX.length), 'hex').toString() : undefined;
+}
