@@ -92,7 +92,9 @@ export function importsOf(program: ModuleBody, survey: Survey): Map<string, Impo
       const found = init && sourceOf(init, { imports, survey });
       if (!found || namesIn(id).length === 0) continue;
       // A test keeps `const real = git.push` in order to have the real one.
-      if (found.root.type === 'Identifier' && survey.replacesModules) continue;
+      // Babel gives a namespace its second name in the same way, with `var`.
+      const isCompilers = node.kind === 'var' && found.source[1].length === 0;
+      if (found.root.type === 'Identifier' && survey.replacesModules && !isCompilers) continue;
       const before = [...imports.keys()];
       bind(id, found);
       // The call gives one value to the whole pattern, so all of its variables follow or none does.

@@ -12,43 +12,43 @@ const USES = {
   'a call in a constructor': [
     `class A { constructor() { this.x = create(); } }\nexport const a = new A();`,
     `registerFunctionProxy('./services.js#create', () => 1)`,
-    'called the real create',
+    'called create',
   ],
   'a default that a function of its own makes': [
     `function make() { return globalThis.none ?? create(); }\nexport const a = make();`,
     `replaceModule('./services.js')`,
-    'called the real create',
+    'called create',
   ],
   "a logger's child": [
     `export const log = logger.child();`,
     `registerObjectProxy('./services.js#logger', { child: () => 1 })`,
-    'called the real logger.child',
+    'called logger.child',
   ],
   'a static call': [
     `export const db = Db.connect();`,
     `registerStaticProxy('Db', { connect: () => 1 })`,
-    'called the real Db.connect',
+    'called Db.connect',
   ],
   'a global': [
     `export const start = Date.now();`,
     `registerFunctionProxy(Date.now, () => 1)`,
-    'called the real Date.now',
+    'called Date.now',
   ],
   'a constant': [
     `export const twice = LIMIT * 2;`,
     `replaceModule('./services.js', { LIMIT: 2 }, { partial: true })`,
-    'read the real LIMIT',
+    'read LIMIT',
   ],
   'a call for each item of a list': [
     `export const all = [1].map(() => create());`,
     `replaceModule('./services.js', { create() {} })`,
-    'called the real create',
+    'called create',
   ],
   'a test of a type': [`export const has = typeof create;`, `replaceModule('./services.js')`],
   'a function that is put in a Map': [
     `export const routes = new Map().set('/', create);`,
     `replaceModule('./services.js', { create() {} })`,
-    'read the real create',
+    'read create',
   ],
   'a call that may not have run': [
     `if (globalThis.none) create();\nglobalThis.none && create();`,

@@ -22,12 +22,26 @@ export function jestTests(toolchain: Toolchain): string[] {
   return ((ask(toolchain, '--listTests', '--json') ?? []) as string[]).sort();
 }
 
+let transforms: Transform[] | undefined;
+
+function transformsOf(toolchain: Toolchain): Transform[] {
+  type Shown = { configs: { transform: Transform[] }[] } | undefined;
+  return (transforms ??= (ask(toolchain, '--showConfig') as Shown)?.configs[0]?.transform ?? []);
+}
+
+/** Whether jest compiles a file with ts-jest, by itself or behind classy/jest. */
+export function isCompiledByTsJest(toolchain: Toolchain, file: string): boolean {
+  if (toolchain.runner !== 'jest') return false;
+  const [, transformer = '', options = {}] =
+    transformsOf(toolchain).find(([pattern]) => RegExp(pattern).test(file)) ?? [];
+  const [inner] = [(options as { transformer?: unknown }).transformer].flat();
+  return [packageOf(transformer)?.name, inner].includes('ts-jest');
+}
+
 /** The project's `transform` with classy/jest around each compiler. Nothing where it has that already. */
 export function transformFor(toolchain: Toolchain): Record<string, unknown> | undefined {
   const { root, compiler } = toolchain;
-  const shown = ask(toolchain, '--showConfig') as
-    { configs: { transform: Transform[] }[] } | undefined;
-  const entries = (shown?.configs[0]?.transform ?? []).map(([pattern, file, options = {}]) => {
+  const entries = transformsOf(toolchain).map(([pattern, file, options = {}]) => {
     const home = packageOf(file)?.name;
     const name = home === 'classy' ? 'classy/jest' : nameOf(root, file, home);
     const entry = Object.keys(options).length > 0 ? [name, options] : name;

@@ -99,8 +99,8 @@ export function tooLate(registration: Registration, uses: readonly Call[]): Clas
   const file = fromRoot(currentConfig().root, late.site.file);
   const what = path[0] === 'require' ? [`require('${path[1]}')`, ...path.slice(2)] : path;
   const message =
-    `The double for ${label} came too late: ${file}:${line} ${kind === 'value' ? 'read' : 'called'} the real ` +
-    `${what.join('.')} while it loaded, and nothing has used the double for that. Call resetModules(), ` +
+    `The double for ${label} came too late: ${file}:${line} ${kind === 'value' ? 'read' : 'called'} ` +
+    `${what.join('.')} while it loaded, before this double was registered, and nothing has used the double since. Call resetModules(), ` +
     `register the double, and then import ${file}, or what uses it, with import() or require().`;
   return [new ClassyError('CLASSY_TOO_LATE', message)];
 }

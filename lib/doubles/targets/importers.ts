@@ -1,4 +1,5 @@
 // The project's modules by each module that they take something from, in whichever way.
+import { currentConfig } from '../../config/config.js';
 import { isOwnCode } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import type { Source } from '../../rewrite/import-sources.js';
@@ -13,18 +14,20 @@ export interface Importer {
   readonly local?: string;
 }
 
-/** The id under which the calls with a computed specifier are listed. */
+/** The id under which the calls with a computed or unknown specifier are listed. */
 export const ANY_MODULE = '';
 
-const ids = new WeakMap<Source, string | undefined>();
+const ids = new WeakMap<Source, { id: string | undefined; absent: readonly string[] }>();
 const sources = new WeakMap<LoadUse, Source | undefined>();
 
 export function idOf(site: ModuleSite, source: Source): string | undefined {
-  if (!ids.has(source)) {
-    const [specifier, , how] = source;
-    ids.set(source, specifier && moduleIdOf(specifier, site.file, how ? 'require' : 'import'));
-  }
-  return ids.get(source);
+  const [known, { absent }] = [ids.get(source), currentConfig()];
+  // What could not be resolved may since have been doubled as a module that is not on disk.
+  if (known && (known.id !== undefined || known.absent === absent)) return known.id;
+  const [specifier, , how] = source;
+  const id = specifier && moduleIdOf(specifier, site.file, how ? 'require' : 'import');
+  ids.set(source, { id, absent });
+  return id;
 }
 
 export function importedBy(site: ModuleSite): [id: string, Importer][] {
@@ -35,7 +38,7 @@ export function importedBy(site: ModuleSite): [id: string, Importer][] {
     ...site.lazy.map((source) => [source, source[2] ? 'require' : 'import'] as const),
   ];
   return all.flatMap(([source, way, local]): [string, Importer][] => {
-    const id = idOf(site, source);
+    const id = idOf(site, source) ?? (way === 'require' ? ANY_MODULE : undefined);
     return id === undefined ? [] : [[id, { site, way, local }]];
   });
 }
@@ -57,9 +60,10 @@ export function sourceOfUse(site: ModuleSite, use: LoadUse): Source | undefined 
   return sources.get(use);
 }
 
-/** Whether a module imports classy, as tests and their helpers do. */
+/** Whether a module imports classy, as tests and their helpers do, or is one that only the runner loads. */
 export function isTest(site: ModuleSite): boolean {
-  return importedBy(site).some(([id]) => isOwnCode(id));
+  const isImported = importersOf(site.file).length + importersOf(ANY_MODULE).length > 0;
+  return !isImported || importedBy(site).some(([id]) => isOwnCode(id));
 }
 
 /** The places in other modules that an export of the project may be handed on from. */
