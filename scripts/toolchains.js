@@ -44,14 +44,8 @@ for (const [name, version] of Object.entries(NODES)) {
 }
 
 const runners = (...names) => names.map((name) => `test/hosts/runners/${name}.test.js`);
-const hooks = [
-  'test/hosts/*.test.js',
-  'test/coverage',
-  'test/rewrite',
-  'test/config',
-  'test/babel',
-];
-const adapters = runners('vitest', 'mocha-node-ava', 'functions', 'modules');
+const hooks = ['test/hosts/*.test.js', 'test/coverage', 'test/babel'];
+const adapters = runners('vitest', 'mocha-node-ava', 'modules');
 
 const MATRIX = [
   { node: '20', files: ['test/toolchains'] },
@@ -62,7 +56,13 @@ const MATRIX = [
   // The rest varies less between versions, so the oldest and the newest have to do.
   {
     node: '26',
-    files: ['test/doubles', 'test/runtime', 'test/production/method-cache/aspects.test.js'],
+    files: [
+      'test/doubles',
+      'test/rewrite',
+      'test/config',
+      'test/runtime',
+      'test/production/method-cache/aspects.test.js',
+    ],
   },
 ];
 

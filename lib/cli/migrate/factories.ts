@@ -102,7 +102,7 @@ export function unwrap(
         : text;
   const declared = statements
     .filter((each) => !file.isReplaced(each))
-    .flatMap((each) => namesIn('id' in each ? (each.id as t.Node) : each));
+    .flatMap((each) => namesIn('id' in each ? each.id : each));
   return { lead, value, isPartial, declared };
 }
 
@@ -148,9 +148,7 @@ export function unhoist(
     statement.type === 'VariableDeclaration' ? statement.declarations : [];
   const parent = file.parentOf(call) as t.Node;
   const whole = parent.type === 'AwaitExpression' ? parent : call;
-  const own = (statements ?? []).flatMap((each) =>
-    namesIn('id' in each ? (each.id as t.Node) : each),
-  );
+  const own = (statements ?? []).flatMap((each) => namesIn('id' in each ? each.id : each));
   const wanted = namesIn(declarator?.id);
   const isDirect =
     others.length === 0 &&

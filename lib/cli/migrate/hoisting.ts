@@ -217,7 +217,7 @@ function namesDeclaredBy(statement: t.Node): string[] {
   if (statement.type === 'ImportDeclaration')
     return statement.specifiers.map(({ local }) => local.name);
   const node = ('declaration' in statement && statement.declaration) || statement;
-  return namesIn('id' in node ? (node.id as t.Node) : node);
+  return namesIn('id' in node ? node.id : node);
 }
 
 /** Whether a function has a variable or a parameter of that name. */

@@ -51,6 +51,8 @@ interface Load {
 }
 
 const SETTINGS = ['noCallThru', 'callThru', 'noPreserveCache', 'preserveCache'];
+// Past this, running them all afresh for each test is slow, where proxyquire ran only one.
+const MANY_FILES = 20;
 const FLAGS = ['@noCallThru', '@global', '@runtimeGlobal'];
 
 function membersOn(node: t.Node): string[] {
@@ -194,10 +196,11 @@ function translate(file: TestFile, load: Load, loads: readonly Load[], lifetimes
     const id = from && idFrom(from, file.path);
     return !!id && id !== target && !ids.has(id) && isOfProject(id) && graph.has(id);
   });
+  const isLarge = [...graph].filter(isOfProject).length > MANY_FILES;
   const [from, end] = [file.textOf(node.arguments[0] as t.Node), file.semicolon];
   const reset = !needsCopy
     ? []
-    : tool === 'proxyquire' && sharesModule && !isDeep
+    : tool === 'proxyquire' && (sharesModule || isLarge) && !isDeep
       ? [`delete require.cache[require.resolve(${from})]${end}`]
       : [`${file.use('resetModules')}()${end}`];
   const lines = stubs.flatMap((stub) => stub.lines);
@@ -283,6 +286,9 @@ function stubsOf(
     ];
     const call = `${file.use('replaceModule')}(${file.quoted(specifier)}, ${text}${options})${file.semicolon}`;
     const isDeep = isGlobal || !!flags.get('@global') || !!flags.get('@runtimeGlobal');
+    // proxyquire also gives a global stub to any file that spells a path in the same way.
+    const isElsewhere = id === UNKNOWN ? !isFull : isDeep && !graphOf(target).has(id);
+    if (isPath(key) && isElsewhere) fail(`its module does not lead to ${key}`);
     return {
       id,
       isDeep,
