@@ -6,13 +6,13 @@ import { fixedKey, forEachChild, isFunction, withoutTypes } from './syntax.js';
 import type { ModuleBody } from './variables.js';
 
 /**
- * `path` starts at a variable or a global, or with `require` and a specifier. A `result` is of a call,
+ * `path` starts at a variable or a global, or with `require()` and a specifier. A `result` is of a call,
  * and is kept. A `value` is read, or built with `new`.
  */
 export type LoadUse = readonly [path: string[], kind: 'call' | 'result' | 'value', line: number];
 
 // No double can stand for these, and most modules call them.
-const LANGUAGE = ['Array', 'Object', 'Promise', 'Reflect', 'String', 'Symbol'];
+const LANGUAGE = ['Array', 'Object', 'Promise', 'Reflect', 'String', 'Symbol', 'require'];
 
 // The methods of an array that call their function at once.
 const ITERATORS = ['filter', 'flatMap', 'forEach', 'from', 'map', 'reduce'];
@@ -36,7 +36,7 @@ export function loadUsesOf(
         ? [node.name]
         : undefined;
     const specifier = survey.requireCalls.has(node) && literalIn(node);
-    if (specifier) return ['require', specifier];
+    if (specifier) return ['require()', specifier];
     if (node.type === 'SequenceExpression' && node.expressions[0]?.type === 'NumericLiteral')
       return pathOf(node.expressions.at(-1) as t.Node);
     if (node.type !== 'MemberExpression' && node.type !== 'OptionalMemberExpression') return;
@@ -48,7 +48,7 @@ export function loadUsesOf(
   function note(path: string[], kind: LoadUse[1], { loc }: t.Node): void {
     const [root] = path;
     if (root === undefined) return;
-    const isImported = imports.has(root) || (root === 'require' && path.length > 1);
+    const isImported = imports.has(root) || root === 'require()';
     const isWanted =
       isImported ||
       (declared.has(root) ? kind !== 'value' : kind === 'result' && !LANGUAGE.includes(root));

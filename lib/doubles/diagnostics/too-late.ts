@@ -46,7 +46,7 @@ function readCalls(): void {
 }
 
 function valuesAlong([root = '', ...keys]: readonly string[], slot: ModuleSlot): unknown[] {
-  const isRequired = root === 'require';
+  const isRequired = root === 'require()';
   const first = isRequired
     ? process.getBuiltinModule(keys.shift() as string)
     : root in slot.variables
@@ -97,7 +97,7 @@ export function tooLate(registration: Registration, uses: readonly Call[]): Clas
   if (!late) return [];
   const [path, kind, line] = asWritten(late);
   const file = fromRoot(currentConfig().root, late.site.file);
-  const what = path[0] === 'require' ? [`require('${path[1]}')`, ...path.slice(2)] : path;
+  const what = path[0] === 'require()' ? [`require('${path[1]}')`, ...path.slice(2)] : path;
   const message =
     `The double for ${label} came too late: ${file}:${line} ${kind === 'value' ? 'read' : 'called'} ` +
     `${what.join('.')} while it loaded, before this double was registered, and nothing has used the double since. Call resetModules(), ` +

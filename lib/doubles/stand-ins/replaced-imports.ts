@@ -99,7 +99,8 @@ function isModuleAgain(
     return exports.some((each) => !isEsModule(each)) || !!(found && holderOfExport(found, member));
   const value = realOf(real());
   if (!isObject(value)) return false;
-  const isOnIt = (key: string): boolean => key in value && !(key in Function.prototype);
+  const isOnIt = (key: string): boolean =>
+    key in value && !(key in (typeof value === 'function' ? Function : Object).prototype);
   return (
     exports.includes(value) ||
     isStandInExport(value) ||
@@ -233,9 +234,14 @@ function viewOfModule(id: string, how: How, real: object, isCallable: boolean): 
       if (isPlumbing || (typeof real === 'function' && key in Function.prototype))
         return Reflect.get(real, key) as unknown;
       if (use !== undefined) use--;
-      const value = importedValue(id, [key], how, () => realMember(real, key));
+      const isCalled = use === Use.call;
+      let original: unknown;
+      const value = importedValue(id, [key], how, () => (original = realMember(real, key)));
       if (!views.has(value as object)) use = undefined;
-      return value;
+      // A real method needs its own object: for `#private` members, and so that its calls stay real.
+      return isCalled && value === original && typeof value === 'function'
+        ? (...args: unknown[]): unknown => Reflect.apply(value, real, args)
+        : value;
     },
     callee: () =>
       isCallable || replacementOf(id)

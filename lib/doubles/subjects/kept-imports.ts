@@ -28,8 +28,8 @@ export function bindKept(
   const source = sourceOfUse(site, use);
   const id = source && idOf(site, source);
   if (!source || id === undefined || !isReached(id)) return [];
-  const start = root === 'require' ? commonJsExportsOf(id).at(-1) : readVariable(variables, root);
-  const real = keys.slice(Number(root === 'require')).reduce(memberOf, start);
+  const start = root === 'require()' ? commonJsExportsOf(id).at(-1) : readVariable(variables, root);
+  const real = keys.slice(Number(root === 'require()')).reduce(memberOf, start);
   if (!isObject(real)) return [];
 
   const now = (): unknown => readImport(site, source, real, undefined, id);

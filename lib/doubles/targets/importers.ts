@@ -50,7 +50,7 @@ export function sourceOfUse(site: ModuleSite, use: LoadUse): Source | undefined 
   if (!sources.has(use)) {
     const [[root = '', ...keys]] = use;
     const [specifier, path = [], how] =
-      root === 'require'
+      root === 'require()'
         ? [keys.shift(), [], 'require' as const]
         : Object.hasOwn(site.imports, root)
           ? (site.imports[root] as Source)

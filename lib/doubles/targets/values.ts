@@ -32,8 +32,10 @@ export const namespaces = new Map<string, object>();
 function importedFrom(file: string): unknown[] {
   const isProject = isProjectFile(currentConfig().root, file);
   return importsOf(file).flatMap(({ site, name, local }) =>
-    runsOf(site).flatMap(({ variables, reexported }) => {
+    runsOf(site).flatMap(({ variables, reexported, hasRun }) => {
       const value = typeof local === 'number' ? reexported[local] : readVariable(variables, local);
+      // `const { v4 } = await import('uuid')` that has yet to run.
+      if (value === undefined && !hasRun) return [];
       // A package's default export often has the named ones on it, as `nodemailer.createTransport`.
       const isWhole = name === 'default' && !isProject;
       return name === '*' ? [value] : [{ [name]: value }, ...(isWhole ? [value] : [])];

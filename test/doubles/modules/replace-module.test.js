@@ -308,3 +308,32 @@ scenario(
     clear();
   },
 );
+
+scenario(
+  'a method that a partial replacement leaves real runs on the real object',
+  {
+    files: {
+      'client.js': `
+        class Client { #host = 'real'; host() { return this.#host; } name() { return 'real'; } both() { return this.host() + this.name(); } }
+        export default new Client();`,
+      'uses.js': `import client from './client.js';\nexport const uses = () => [client.name(), client.both()];`,
+    },
+  },
+  async ({ assert, load, replaceModule }) => {
+    const { uses } = await load('./uses.js');
+    replaceModule('./client.js', { name: () => 'double' }, { partial: true });
+    assert.deepEqual(uses(), ['double', 'realreal']);
+  },
+);
+
+test('a module does not run for a test that imports it after replacing it with load: false', async (t) => {
+  const files = {
+    'db.js': `throw new Error('it ran');\nexport const query = () => 'real';`,
+    'main.js': `
+      import { replaceModule } from 'classy';
+      replaceModule('./db.js', { query: () => 'double' }, { load: false });
+      const { query } = await import('./db.js');
+      console.log(query());`,
+  };
+  t.is(output(t, await project(t, files, { type: 'module' }).hooked(['main.js'])), 'double');
+});
