@@ -1,7 +1,10 @@
 // proxyquire's and esmock's stubs last as long as the module that was loaded with them. A replacement
 // lasts until `clear()`, and mocha runs all files in one process, so each needs a hook that ends it.
 import type * as t from '@babel/types';
-import { endOf, isFunction, startOf } from '../../rewrite/syntax.js';
+import { currentConfig } from '../../config/config.js';
+import { endOf, fixedKey, isFunction, startOf } from '../../rewrite/syntax.js';
+import { namesIn } from '../../rewrite/variables.js';
+import { toolchainOf } from '../doctor/toolchain.js';
 import {
   callsIn,
   hasTests,
@@ -13,8 +16,9 @@ import {
   TESTS,
 } from './calls.js';
 import { indentAt, indentUnit, insertAfter, insertBefore, reindent } from './lines.js';
-import { type TestFile, Untranslatable } from './test-file.js';
+import { fail, type TestFile } from './test-file.js';
 
+const HOOKS = ['before', 'beforeAll', 'beforeEach', 'after', 'afterAll', 'afterEach'];
 const ONCE = new Map([
   ['before', 'after'],
   ['beforeAll', 'afterAll'],
@@ -47,28 +51,78 @@ export class Lifetimes {
     );
   }
 
+  /** The calls of `describe` at the top level. */
+  #suites(): t.CallExpression[] {
+    const { file } = this;
+    return callsIn(file).filter(
+      (call) => SUITES.includes(rootName(call.callee)) && file.ancestorsOf(call).length === 2,
+    );
+  }
+
+  #hasLooseTests(): boolean {
+    const suites = this.#suites();
+    return callsIn(this.file).some(
+      (call) =>
+        TESTS.includes(rootName(call.callee)) && !suites.some((suite) => contains(suite, call)),
+    );
+  }
+
   #check(): void {
     const { file } = this;
-    if (!hasTests(file))
-      throw new Untranslatable('the file has no tests, so nothing would end its replacements');
+    const isNodeTest = ['default', ...TESTS].some((name) => localOf(file, 'node:test', name));
+    const isSubtest = ({ callee }: t.CallExpression): boolean =>
+      callee.type === 'MemberExpression' &&
+      fixedKey(callee.property, callee.computed) === 'test' &&
+      !TESTS.includes(rootName(callee));
+    if (
+      isNodeTest &&
+      callsIn(file).some((call) => isSubtest(call) && call.arguments.some(isFunction))
+    )
+      fail('an afterEach would end its replacements after the first subtest');
+    if (!hasTests(file)) fail('the file has no tests, so nothing would end its replacements');
     const other = ['tap', 'tape', 'uvu'].find((from) =>
       ['default', ...TESTS].some((name) => localOf(file, from, name)),
     );
-    if (other)
-      throw new Untranslatable(`classy knows no hook of ${other} that would end its replacements`);
+    if (other) fail(`classy knows no hook of ${other} that would end its replacements`);
+    const isMocha =
+      !isNodeTest &&
+      !this.#isAva &&
+      !['jest', 'vitest'].includes(toolchainOf(currentConfig().root, 'test').runner);
+    if (isMocha && this.#hasLooseTests())
+      fail('mocha runs a hook outside describe for every file. Put the tests in a describe');
   }
 
   note(node: t.Node, needsCopy: boolean): void {
     this.#check();
-    const owner = this.#ownerOf(node);
-    const callee = owner ? this.file.textOf(owner.callee) : '';
-    if (this.#isAva && needsCopy && !callee.includes('serial'))
-      throw new Untranslatable(
-        'its module has to run afresh, and ava runs the tests at once. Use test.serial',
-      );
-    if (this.#isAva && callee.endsWith('before')) return;
-    if (owner && ONCE.has(callee)) this.#perSuite.add(owner);
-    else this.#perTest.push(node);
+    const { file } = this;
+    const owners = this.#hooksAndTestsOf(node, new Set());
+    const nameOf = (owner: t.CallExpression): string => file.textOf(owner.callee);
+    if (this.#isAva && needsCopy && !owners.every((owner) => nameOf(owner).includes('serial')))
+      fail('its module has to run afresh, and ava runs the tests at once. Use test.serial');
+    for (const owner of owners) {
+      if (ONCE.has(nameOf(owner))) this.#perSuite.add(owner);
+      else if (!(this.#isAva && nameOf(owner).endsWith('before'))) this.#perTest.push(owner);
+    }
+  }
+
+  /** Those that run a node, by themselves or through the file's helpers. */
+  #hooksAndTestsOf(node: t.Node, seen: Set<t.Node>): t.CallExpression[] {
+    const { file } = this;
+    if (this.isShared(node)) fail('a helper makes the load as the tests are declared');
+    const fn = file.ancestorsOf(node).find(isAnyFunction) as t.Function;
+    if (seen.size === seen.add(fn).size) return [];
+    const parent = file.parentOf(fn) as t.Node;
+    if (parent.type === 'CallExpression' && [...TESTS, ...HOOKS].includes(rootName(parent.callee)))
+      return [parent];
+    const id =
+      fn.type === 'FunctionDeclaration'
+        ? fn.id
+        : parent.type === 'VariableDeclarator'
+          ? parent.id
+          : undefined;
+    const uses =
+      id?.type === 'Identifier' ? file.usesOf(id.name).filter((use) => use !== id) : [fn];
+    return uses.flatMap((use) => this.#hooksAndTestsOf(use, seen));
   }
 
   /** The module is loaded where it was, and its imports are replaced before each test. */
@@ -81,12 +135,21 @@ export class Lifetimes {
     this.#check();
     const { file } = this;
     if (statement.type !== 'VariableDeclaration' && statement.type !== 'ExpressionStatement')
-      throw new Untranslatable('it is part of a larger statement');
+      fail('it is part of a larger statement');
     const [end, unit, indent] = [file.semicolon, indentUnit(file), indentAt(file, statement)];
     const outdented = (line: string): string =>
       reindent(file, line, statement, indent + unit, indent);
     // ava has a process for each file, so there the replacements can simply stay.
     if (this.#isAva) return insertBefore(file, statement, [...reset, ...lines].map(outdented));
+    const declared = statement.type === 'VariableDeclaration' ? namesIn(statement) : [];
+    const isUsedEarly = declared
+      .flatMap((name) => file.usesOf(name))
+      .some((use) => this.isShared(use) && !contains(statement, use));
+    if (
+      lines.length > 0 &&
+      (isUsedEarly || callsIn(file).some(({ callee }) => ONCE.has(rootName(callee))))
+    )
+      fail('its module can be used before any test, when a beforeEach has not run');
     // The module takes what it needs of the stubs as it loads.
     if (needsCopy) {
       insertBefore(file, statement, [...reset, ...lines].map(outdented));
@@ -101,25 +164,17 @@ export class Lifetimes {
     const { file } = this;
     if (this.#isAva) return this.#scopeEachTest();
     const [end, unit] = [file.semicolon, indentUnit(file)];
-    const suites = callsIn(file).filter(
-      (call) => SUITES.includes(rootName(call.callee)) && file.ancestorsOf(call).length === 2,
-    );
+    const suites = this.#suites();
     const firstIn = (suite: t.CallExpression): t.Node | undefined => {
       const body = suite.arguments.find(isFunction)?.body;
       return body?.type === 'BlockStatement' ? body.body[0] : undefined;
     };
-    const contains = (outer: t.Node, node: t.Node): boolean =>
-      startOf(outer) <= startOf(node) && endOf(node) <= endOf(outer);
     const suitesOf = (node: t.Node): t.CallExpression[] => {
       const own = suites.filter((suite) => contains(suite, node));
       return own.length > 0 ? own : suites;
     };
-    const hasLooseTests = callsIn(file).some(
-      (call) =>
-        TESTS.includes(rootName(call.callee)) && !suites.some((suite) => contains(suite, call)),
-    );
     const isPerFile =
-      hasLooseTests || suites.some((suite) => !firstIn(suite)) || suites.length === 0;
+      this.#hasLooseTests() || suites.some((suite) => !firstIn(suite)) || suites.length === 0;
 
     for (const [statement, lines] of this.#hooks) {
       const hook = (at: t.Node): string => {
@@ -173,4 +228,8 @@ export class Lifetimes {
     });
     if (from && this.#perTest.length > 0) file.replace(from, file.quoted('classy/ava'));
   }
+}
+
+function contains(outer: t.Node, node: t.Node): boolean {
+  return startOf(outer) <= startOf(node) && endOf(node) <= endOf(outer);
 }

@@ -1,12 +1,10 @@
 // proxyquire and esmock, which load one module afresh with stubs for what it imports.
 import type * as t from '@babel/types';
 import path = require('node:path');
-import { isPath } from '../../config/source-files.js';
-import { exportNamesOf } from '../../doubles/targets/exports.js';
 import { literalIn } from '../../rewrite/import-sources.js';
-import { endOf, fixedKey, isFunction, startOf, withoutTypes } from '../../rewrite/syntax.js';
+import { propertiesOf } from '../../rewrite/member-values.js';
+import { endOf, fixedKey, startOf, withoutTypes } from '../../rewrite/syntax.js';
 import {
-  bare,
   callsIn,
   isAnyFunction,
   loadedBy,
@@ -14,46 +12,25 @@ import {
   rootName,
   type Verdict,
   verdictFor,
-  withCasts,
 } from './calls.js';
 import { addImports, dropUnused } from './imports.js';
 import { Lifetimes } from './lifetimes.js';
-import {
-  commentsIn,
-  commentText,
-  indentAt,
-  indentUnit,
-  insertBefore,
-  reindent,
-  remove,
-  removeItem,
-} from './lines.js';
-import { specifierFor } from './manual-mocks.js';
+import { indentAt, indentUnit, insertBefore, remove } from './lines.js';
 import {
   graphOf,
   idFrom,
-  isHarmless,
   isOfProject,
   loadingOf,
   UNKNOWN,
   usesWhileLoading,
 } from './project-graph.js';
-import { type TestFile, Untranslatable } from './test-file.js';
-
-type Tool = 'proxyquire' | 'esmock';
-
-interface Load {
-  readonly node: t.CallExpression;
-  readonly tool: Tool;
-  readonly local: string;
-  /** The members on the way to the call, and those on the way to its variable: `noCallThru`, `strict`. */
-  readonly modes: readonly string[];
-}
+import { fail, type TestFile, Untranslatable } from './test-file.js';
+import { replaceEsmock } from './esmock-result.js';
+import { type Load, stubsOf, type Tool } from './loader-stubs.js';
 
 const SETTINGS = ['noCallThru', 'callThru', 'noPreserveCache', 'preserveCache'];
 // Past this, running them all afresh for each test is slow, where proxyquire ran only one.
 const MANY_FILES = 20;
-const FLAGS = ['@noCallThru', '@global', '@runtimeGlobal'];
 
 function membersOn(node: t.Node): string[] {
   if (node.type === 'CallExpression') return membersOn(node.callee);
@@ -140,10 +117,6 @@ export function translateLoaderMocks(file: TestFile): Verdict[] {
   return loads.map((load) => verdictFor(load.node, load.tool, reasons.get(load)));
 }
 
-function fail(reason: string): never {
-  throw new Untranslatable(reason);
-}
-
 function translate(file: TestFile, load: Load, loads: readonly Load[], lifetimes: Lifetimes): void {
   const { node, tool, modes } = load;
   const unknown = modes.find(
@@ -182,6 +155,20 @@ function translate(file: TestFile, load: Load, loads: readonly Load[], lifetimes
     .slice(1)
     .flatMap((list, at) => stubsOf(file, load, withoutTypes(list), target, indent, at > 0));
 
+  const keysOf = ({
+    node: {
+      arguments: [, list],
+    },
+  }: Load): string[] => propertiesOf(list).map(([key]) => path.parse(key ?? '').name);
+  const isRival = (other: Load): boolean =>
+    !isNested(other) &&
+    other !== load &&
+    lifetimes.isShared(other.node) &&
+    file.ancestorsOf(other.node).includes(file.parentOf(statement) as t.Node) &&
+    keysOf(other).some((key) => keysOf(load).includes(key));
+  if (isShared && loads.some(isRival))
+    fail('another load has other stubs for the same module at the same time');
+
   const ids = new Set(stubs.map(({ id }) => id));
   const isDeep = stubs.some((stub) => stub.isDeep);
   const needsCopy =
@@ -216,129 +203,4 @@ function translate(file: TestFile, load: Load, loads: readonly Load[], lifetimes
   );
   if (body.extra?.parenthesized) fail('it is the body of an arrow, in parentheses');
   file.replace(body, `{${inner.join('')}${file.eol}${indentAt(file, statement)}}`);
-}
-
-interface Stub {
-  readonly id: string;
-  readonly lines: string[];
-  /** Whether it was for every importer, and not only for the module that is loaded. */
-  readonly isDeep: boolean;
-  readonly mustNotLoad: boolean;
-}
-
-function stubsOf(
-  file: TestFile,
-  { tool, modes }: Load,
-  list: t.Node,
-  target: string,
-  indent: string,
-  isGlobal: boolean,
-): Stub[] {
-  if (list.type !== 'ObjectExpression') fail('its stubs are not written in place');
-  const isFullByDefault =
-    tool === 'esmock'
-      ? modes.some((mode) => mode.startsWith('strict'))
-      : modes.findLast((mode) => mode.endsWith('allThru')) === 'noCallThru';
-  return list.properties.map((property, at) => {
-    const key =
-      property.type === 'ObjectProperty' ? fixedKey(property.key, property.computed) : undefined;
-    if (property.type !== 'ObjectProperty' || key === undefined || key.startsWith('@no'))
-      fail('its stubs are not written in place');
-    const value = withoutTypes(property.value);
-    if (value.type.endsWith('Literal')) fail('a stub is not an object or a function');
-    if (tool === 'esmock' && key === 'import')
-      fail('it replaces globals, which is for registerFunctionProxy');
-    const flags = new Map<string | undefined, boolean>();
-    for (const each of value.type === 'ObjectExpression' ? value.properties : []) {
-      const name = each.type === 'ObjectProperty' ? fixedKey(each.key, each.computed) : undefined;
-      if (each.type !== 'ObjectProperty' || !FLAGS.includes(name ?? '')) continue;
-      flags.set(name, each.value.type !== 'BooleanLiteral' || each.value.value);
-      removeItem(file, each, (value as t.ObjectExpression).properties);
-    }
-    // proxyquire's paths start at the module that it loads.
-    const specifier =
-      tool === 'proxyquire' && isPath(key)
-        ? specifierFor(file, path.resolve(target, '..', key))
-        : key;
-    const id = idFrom(specifier, file.path);
-    const isFull = flags.get('@noCallThru') ?? isFullByDefault;
-    const mustNotLoad = isFull && (id === UNKNOWN || (isOfProject(id) && !isHarmless(id, true)));
-    const isCallable = isFunction(value) || value.type === 'ClassExpression';
-    const options = mustNotLoad
-      ? ', { load: false }'
-      : isFull || (isCallable && tool === 'proxyquire')
-        ? ''
-        : ', { partial: true }';
-    const text = reindent(
-      file,
-      file.textOf(property.value),
-      property,
-      indentAt(file, property),
-      indent,
-    );
-    const [start, last] = [
-      at === 0 ? startOf(list) : endOf(list.properties[at - 1] as t.Node),
-      at === list.properties.length - 1,
-    ];
-    const comments = [
-      ...commentsIn(file, start, startOf(property.value)),
-      ...(last ? commentsIn(file, endOf(property), endOf(list)) : []),
-    ];
-    const call = `${file.use('replaceModule')}(${file.quoted(specifier)}, ${text}${options})${file.semicolon}`;
-    const isDeep = isGlobal || !!flags.get('@global') || !!flags.get('@runtimeGlobal');
-    // proxyquire also gives a global stub to any file that spells a path in the same way.
-    const isElsewhere = id === UNKNOWN ? !isFull : isDeep && !graphOf(target).has(id);
-    if (isPath(key) && isElsewhere) fail(`its module does not lead to ${key}`);
-    return {
-      id,
-      isDeep,
-      mustNotLoad,
-      lines: [...comments.map((each) => commentText(file, each)), call],
-    };
-  });
-}
-
-/** esmock gives the default export with the named ones on it. `import()` keeps them apart. */
-function replaceEsmock(file: TestFile, node: t.CallExpression, target: string, from: string): void {
-  const names = exportNamesOf(target);
-  const awaited = file.parentOf(node) as t.Node;
-  const holder = file.parentOf(withCasts(file, awaited));
-  const place =
-    holder?.type === 'VariableDeclarator'
-      ? holder.id
-      : holder?.type === 'AssignmentExpression'
-        ? holder.left
-        : undefined;
-  if (!names.includes('default')) return file.replace(node, `import(${from})`);
-  if (awaited.type !== 'AwaitExpression' || bare(awaited) !== node)
-    fail('its module has a default export, and the result is passed on');
-
-  const scope =
-    holder?.type === 'VariableDeclarator'
-      ? file.parentOf(file.parentOf(holder) as t.Node)
-      : file.program;
-  const keyOf = (parent: t.Node | undefined): string | undefined =>
-    parent?.type === 'MemberExpression' ? fixedKey(parent.property, parent.computed) : undefined;
-  const isWrite = (use: t.Node): boolean =>
-    ['id', 'left'].some((part) => Reflect.get(file.parentOf(use) as object, part) === use);
-  const keys =
-    place?.type === 'ObjectPattern'
-      ? place.properties.map((each) =>
-          each.type === 'ObjectProperty' ? fixedKey(each.key, each.computed) : undefined,
-        )
-      : place?.type === 'Identifier'
-        ? file
-            .usesOf(place.name, scope)
-            .filter((use) => !isWrite(use))
-            .map((use) => keyOf(file.parentOf(use)))
-        : holder?.type === 'MemberExpression'
-          ? [keyOf(holder)]
-          : fail('its module has a default export, and the result is passed on');
-  const named = keys.filter((key) => names.includes(key ?? ''));
-  if (named.length === keys.length) return file.replace(node, `import(${from})`);
-  if (named.length > 0) fail('its result is used both as the default export and as the module');
-  if (holder?.type !== 'VariableDeclarator' || place?.type !== 'Identifier' || place.typeAnnotation)
-    return file.replace(awaited, `(await import(${from})).default`);
-  file.replace(place, `{ default: ${place.name} }`);
-  file.replace(node, `import(${from})`);
 }

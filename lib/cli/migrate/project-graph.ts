@@ -8,6 +8,7 @@ import { isProjectFile } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import { importsOf, literalIn } from '../../rewrite/import-sources.js';
 import { loadUsesOf } from '../../rewrite/load-uses.js';
+import { placeOf } from '../../rewrite/module-table.js';
 import { surveyOf } from '../../rewrite/scopes.js';
 import { calleeName } from '../../rewrite/steps.js';
 import { forEachChild, isType, withoutTypes } from '../../rewrite/syntax.js';
@@ -54,6 +55,7 @@ export function isOfProject(id: string): boolean {
   return isProjectFile(currentConfig().root, id);
 }
 
+const IN_EACH_MODULE = ['exports', 'module', 'require', '__dirname', '__filename', 'arguments'];
 const known = new Map<string, Loading>();
 const NOTHING: Loading = { imports: [], uses: [], acts: false, hasState: false };
 
@@ -74,7 +76,7 @@ function read(file: string): Loading {
   const imports = importsOf(program, survey);
   const roots = new Set([...imports.values()].map(({ root }) => root));
   const used = loadUsesOf(program, { survey, imports }, roots).flatMap(([[root = '', next]]) =>
-    root === 'require' ? (next ?? []) : (imports.get(root)?.source[0] ?? []),
+    root === 'require()' ? (next ?? []) : (imports.get(root)?.source[0] ?? []),
   );
   // A decorator or JSX at the top level is run as well, and a type is not imported at all.
   const named = [...imports].flatMap(([name, { source }]) =>
@@ -98,6 +100,16 @@ function read(file: string): Loading {
     ) ||
     (init?.type === 'ArrayExpression' && init.elements.length === 0);
   const idsOf = (all: string[]): string[] => [...new Set(all)].map((each) => idFrom(each, file));
+  const declared = [
+    ...imports.keys(),
+    ...program.body.flatMap((statement) => {
+      const node = ('declaration' in statement && statement.declaration) || statement;
+      return namesIn('id' in node ? (node.id as t.Node) : node);
+    }),
+  ];
+  // Such as `window`, which is why a test would keep the module from running.
+  const isMissingGlobal = (name: string): boolean =>
+    !(name in globalThis) && ![...declared, ...IN_EACH_MODULE].includes(name);
   const readsEnv = runsAny(
     program,
     (node) => node.type === 'Identifier' && node.name === 'process',
@@ -105,7 +117,7 @@ function read(file: string): Loading {
   return {
     imports: idsOf(specifiers),
     uses: idsOf([...used, ...named]),
-    acts: runsAny(program, isAction),
+    acts: runsAny(program, isAction) || [...survey.reads.keys()].some(isMissingGlobal),
     hasState: variables.some(isChanged) || readsEnv,
   };
 }
@@ -124,6 +136,8 @@ function hasDecorator(node: t.Node): boolean {
 }
 
 function isAction(node: t.Node): boolean {
+  if (node.type === 'AssignmentExpression')
+    return node.left.type === 'MemberExpression' && placeOf(node.left)?.split('.')[0] !== 'exports';
   if (node.type === 'CallExpression')
     return !['require', 'Object.freeze', 'Symbol'].includes(calleeName(node));
   if (node.type === 'NewExpression')

@@ -7,6 +7,10 @@ import { endOf, forEachChild, startOf } from '../../rewrite/syntax.js';
 /** A call that stays as it is. */
 export class Untranslatable extends Error {}
 
+export function fail(reason: string): never {
+  throw new Untranslatable(reason);
+}
+
 // Marks the place of removed lines. Half of a surrogate pair, which no UTF-8 file has.
 const REMOVED = '\uDFFF\uD800';
 
@@ -46,8 +50,18 @@ export class TestFile {
   ) {
     const parsed = parseSource(source, path);
     [this.program, this.comments] = [parsed.program, parsed.comments ?? []];
+    const endOfCode = (offset: number): number => {
+      const end = source.slice(0, offset).trimEnd().length;
+      const comment = this.comments.find((each) => each.end === end);
+      return comment ? endOfCode(comment.start as number) : end;
+    };
     const visit = (node: t.Node): void => {
       this.nodes.push(node);
+      // In a file with no semicolons, the one that starts a line is that line's.
+      const text =
+        source[endOf(node) - 1] === ';' ? source.slice(startOf(node), endOf(node) - 1) : '';
+      if (node.type !== 'Program' && text.slice(text.trimEnd().length).includes('\n'))
+        node.end = endOfCode(startOf(node) + text.length);
       forEachChild(node, (child) => (this.#parents.set(child, node), visit(child)));
     };
     visit(this.program);

@@ -30,7 +30,29 @@ for (const [form, saved] of Object.entries({
 }
 
 const head = `const proxyquire = require('proxyquire');\n`;
+const shared = `const label = proxyquire('./src/label.js', { './git.js': {} });\n`;
 const STAYS = {
+  'lazy.test.js': [
+    `let mockName;\njest.mock('./src/git.js', () => ({ mockName }));\ntest('a', () => { mockName = 1; });`,
+    /reads mockName/,
+  ],
+  'throws.test.js': [
+    `test('a', () => { vi.doMock('./src/git.js', () => { throw new Error(); }); });`,
+    /factory throws/,
+  ],
+  'early.test.js': [
+    `${head}${shared}describe('a', () => { before(() => label()); });`,
+    /before any test/,
+  ],
+  'loose.test.js': [`${head}${shared}it('a', () => label());`, /outside describe/],
+  'rivals.test.js': [
+    `${head}${shared}${shared.replace('label', 'other')}describe('a', () => {});`,
+    /same time/,
+  ],
+  'subtests.test.js': [
+    `${head}const test = require('node:test');\ntest('a', (t) => { proxyquire('./src/label.js', {}); t.test('b', () => {}); });`,
+    /first subtest/,
+  ],
   'setup.js': [`vi.mock('./src/git.js');`, /has no tests/],
   'undo.test.js': [
     `vi.doMock('./src/git.js');\nvi.doUnmock('./src/git.js');`,

@@ -23,7 +23,7 @@ const SUITES = {
     passed: /Tests: +2 passed/,
     files: { '.babelrc': JSON.stringify(BABEL) },
   },
-  proxyquire: { commands: ['mocha', 'mocha --require classy/register'], passed: /4 passing/ },
+  proxyquire: { commands: ['mocha', 'mocha --require classy/register'], passed: /6 passing/ },
   esmock: {
     type: 'module',
     commands: ['node --test', 'node --require classy/register --test'],
