@@ -3,6 +3,7 @@ import type * as t from '@babel/types';
 import { literalIn } from '../../rewrite/import-sources.js';
 import { calleeName } from '../../rewrite/steps.js';
 import { fixedKey, isTypeCast, withoutTypes } from '../../rewrite/syntax.js';
+import { namesIn } from '../../rewrite/variables.js';
 import type { TestFile } from './test-file.js';
 
 /** A call of a mocking API, and what became of it. */
@@ -105,4 +106,11 @@ export function hookNamed(file: TestFile, hook: string): string {
     ),
   );
   return from ? (localOf(file, from, hook) ?? file.use(hook, from)) : hook;
+}
+
+export function namesDeclaredBy(statement: t.Node): string[] {
+  if (statement.type === 'ImportDeclaration')
+    return statement.specifiers.map(({ local }) => local.name);
+  const node = ('declaration' in statement && statement.declaration) || statement;
+  return namesIn('id' in node ? node.id : node);
 }

@@ -9,7 +9,7 @@ import {
   withoutTypes,
 } from '../../rewrite/syntax.js';
 import { namesIn } from '../../rewrite/variables.js';
-import { bare, isEager } from './calls.js';
+import { bare, isEager, namesDeclaredBy } from './calls.js';
 import { commentsIn, commentText, indentAt, reindent, remove, removeItem } from './lines.js';
 import { type TestFile, Untranslatable } from './test-file.js';
 
@@ -100,9 +100,7 @@ export function unwrap(
       : node?.type === 'SequenceExpression'
         ? `(${text})`
         : text;
-  const declared = statements
-    .filter((each) => !file.isReplaced(each))
-    .flatMap((each) => namesIn('id' in each ? each.id : each));
+  const declared = statements.filter((each) => !file.isReplaced(each)).flatMap(namesDeclaredBy);
   return { lead, value, isPartial, declared };
 }
 
@@ -148,7 +146,7 @@ export function unhoist(
     statement.type === 'VariableDeclaration' ? statement.declarations : [];
   const parent = file.parentOf(call) as t.Node;
   const whole = parent.type === 'AwaitExpression' ? parent : call;
-  const own = (statements ?? []).flatMap((each) => namesIn('id' in each ? each.id : each));
+  const own = (statements ?? []).flatMap(namesDeclaredBy);
   const wanted = namesIn(declarator?.id);
   const isDirect =
     others.length === 0 &&

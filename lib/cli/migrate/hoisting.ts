@@ -7,7 +7,7 @@ import { startOf } from '../../rewrite/syntax.js';
 import { namesIn } from '../../rewrite/variables.js';
 import { isCompiledByTsJest } from '../doctor/jest-config.js';
 import { toolchainOf } from '../doctor/toolchain.js';
-import { isAnyFunction, isEager, loadedBy } from './calls.js';
+import { isAnyFunction, isEager, loadedBy, namesDeclaredBy } from './calls.js';
 import { isImport, lateImport, valuesOf } from './imports.js';
 import { cut, insertAfter, insertBefore } from './lines.js';
 import { idFrom, isOfProject, reaches, UNKNOWN, usesWhileLoading } from './project-graph.js';
@@ -211,13 +211,6 @@ function lateImports(
       (mocked.size > 0 && usesWhileLoading(id, mocked))
     );
   });
-}
-
-function namesDeclaredBy(statement: t.Node): string[] {
-  if (statement.type === 'ImportDeclaration')
-    return statement.specifiers.map(({ local }) => local.name);
-  const node = ('declaration' in statement && statement.declaration) || statement;
-  return namesIn('id' in node ? node.id : node);
 }
 
 /** Whether a function has a variable or a parameter of that name. */

@@ -13,6 +13,7 @@ import { surveyOf } from '../../rewrite/scopes.js';
 import { calleeName } from '../../rewrite/steps.js';
 import { forEachChild, isType, withoutTypes } from '../../rewrite/syntax.js';
 import { namesIn } from '../../rewrite/variables.js';
+import { namesDeclaredBy } from './calls.js';
 import { parseSource } from './test-file.js';
 
 /** Stands for what only the runner can resolve, such as an alias. It may be any module. */
@@ -100,13 +101,7 @@ function read(file: string): Loading {
     ) ||
     (init?.type === 'ArrayExpression' && init.elements.length === 0);
   const idsOf = (all: string[]): string[] => [...new Set(all)].map((each) => idFrom(each, file));
-  const declared = [
-    ...imports.keys(),
-    ...program.body.flatMap((statement) => {
-      const node = ('declaration' in statement && statement.declaration) || statement;
-      return namesIn('id' in node ? (node.id as t.Node) : node);
-    }),
-  ];
+  const declared = program.body.flatMap(namesDeclaredBy);
   // Such as `window`, which is why a test would keep the module from running.
   const isMissingGlobal = (name: string): boolean =>
     !(name in globalThis) && ![...declared, ...IN_EACH_MODULE].includes(name);
