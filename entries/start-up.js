@@ -3,7 +3,7 @@
 
 const UNBUILT =
   'The package classy was installed without being built, as happens to an install from git when scripts are off. ' +
-  "In a clone of classy's repository run `node scripts/pack.js`, and install the tarball that it makes.";
+  'Install it with the line for your package manager in node_modules/classy/docs/installing.md.';
 
 exports.explain = (error) => {
   const isUnbuilt = /^[^\n]*Cannot find module '\.\.?\/dist\//.test(error?.message);

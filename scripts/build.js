@@ -9,21 +9,33 @@ const dist = path.join(root, 'dist');
 // The stamp is also part of every cache entry's key: two git installs can share a version number.
 const stampFile = path.join(dist, 'build.json');
 
-const hash = createHash('sha256');
+// A package manager that builds from git has installed these. A fresh clone has not.
+const { devDependencies, version } = require('../package.json');
+if (
+  !Object.keys(devDependencies).every((name) =>
+    fs.existsSync(path.join(root, 'node_modules', name)),
+  )
+)
+  require('./install.js').install(root, 'what the build needs');
+
+const hash = createHash('sha256').update(version);
 const sources = fs
   .readdirSync(path.join(root, 'lib'), { recursive: true })
   .filter((name) => /\.m?ts$/.test(name))
   .map((name) => path.join('lib', name));
 const vendored = ['devalue', 'lru-cache'].map((name) => `node_modules/${name}/package.json`);
-for (const name of ['tsconfig.json', ...vendored, ...sources.sort()]) {
+for (const name of ['tsconfig.json', 'scripts/bundle.js', ...vendored, ...sources.sort()]) {
   hash.update(name).update(fs.readFileSync(path.join(root, name)));
 }
 const stamp = JSON.stringify(hash.digest('hex').slice(0, 16));
 
-if (!fs.existsSync(stampFile) || fs.readFileSync(stampFile, 'utf8') !== stamp) {
+// The bundles hold the stamp, and so come last.
+if (!fs.existsSync(path.join(dist, 'bundles')) || fs.readFileSync(stampFile, 'utf8') !== stamp) {
+  console.error('Building classy');
   fs.rmSync(dist, { recursive: true, force: true });
   try {
-    execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], {
+    // `npm run lint` checks the types, some of which come with the tools.
+    execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck'], {
       cwd: root,
       stdio: 'inherit',
     });
@@ -33,6 +45,7 @@ if (!fs.existsSync(stampFile) || fs.readFileSync(stampFile, 'utf8') !== stamp) {
   copyDevalue();
   copyLruCache();
   fs.writeFileSync(stampFile, stamp);
+  execFileSync(process.execPath, [path.join(__dirname, 'bundle.js')], { stdio: 'inherit' });
 }
 
 /** devalue is published as ES modules only, which jest cannot `require`. */

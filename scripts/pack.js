@@ -7,7 +7,7 @@ const root = path.join(__dirname, '..');
 const { name, version } = require('../package.json');
 const tarball = `${name}-${version}.tgz`;
 
-require('./setup.js');
+require('./build.js');
 execSync('npm pack --ignore-scripts --silent', { cwd: root });
 if (path.resolve(tarball) !== path.join(root, tarball)) {
   fs.copyFileSync(path.join(root, tarball), tarball);

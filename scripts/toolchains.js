@@ -15,7 +15,9 @@ const root = path.join(__dirname, '..');
 const run = (program, args, env) =>
   execFileSync(program, args, { cwd: root, stdio: 'inherit', env: { ...process.env, ...env } });
 
-const tools = ['oldest', 'newest', 'others'].map((name) => `test/toolchains/tools/${name}`);
+const tools = ['oldest', 'newest', 'others', 'frameworks'].map(
+  (name) => `test/toolchains/tools/${name}`,
+);
 run(process.execPath, ['scripts/setup.js', 'examples', ...tools]);
 // Each of these packages holds one binary for this platform, so they can be in no lockfile.
 if (
@@ -44,15 +46,20 @@ for (const [name, version] of Object.entries(NODES)) {
 }
 
 const runners = (...names) => names.map((name) => `test/hosts/runners/${name}.test.js`);
-const hooks = ['test/hosts/*.test.js', 'test/coverage', 'test/babel'];
+const hooks = ['test/hosts/*.test.js', ...runners('loaders')];
 const adapters = runners('vitest', 'mocha-node-ava', 'modules');
 
 const MATRIX = [
   { node: '20', files: ['test/toolchains'] },
   { node: '20', tools: 'oldest', files: [...runners('jest'), ...adapters] },
   { node: '24', tools: 'newest', files: [...adapters, ...runners('libraries')] },
-  ...['22', '24', '26'].map((node) => ({ node, files: [...hooks, ...runners('loaders')] })),
-  { node: '24', files: ['test/production/method-cache/replication.test.js'] },
+  ...['22', '26'].map((node) => ({ node, files: hooks })),
+  { node: '24', files: [...hooks, 'test/coverage', 'test/babel'] },
+  // One at a time, since a busy machine looks like a failing server.
+  ...['replication', 'spread'].map((name) => ({
+    node: '24',
+    files: [`test/production/method-cache/${name}.test.js`],
+  })),
   // The rest varies less between versions, so the oldest and the newest have to do.
   {
     node: '26',

@@ -157,7 +157,13 @@ test('finds files that share a base name', (t) => {
 
 test('each private API is used in one file', (t) => {
   const names = ['_cache', '_compile', '_resolveFilename', 'moduleLoadList', 'reallyExit'];
-  names.push('shouldBeReloadedByCJSLoader', '__vitest_mocker__', '__vitest_worker__');
+  names.push(
+    'shouldBeReloadedByCJSLoader',
+    ...['_slots', '_execute', '_keyPrefix'],
+    '__vitest_mocker__',
+    '__vitest_worker__',
+    '__vitest_vm_context__',
+  );
   const users = new Map(names.map((name) => [name, new Set()]));
   for (const file of sourceFiles(lib)) {
     const visit = (node) => void (users.get(node.text)?.add(file), ts.forEachChild(node, visit));

@@ -89,7 +89,7 @@ test('a package that was not built says so at each entry', async (t) => {
       recursive: true,
     });
   const failure = async (...args) => (await exec(process.execPath, args, { cwd: dir })).stderr;
-  const oneLine = /^classy: .*without being built.*scripts\/pack\.js.*\n$/;
+  const oneLine = /^classy: .*without being built.*installing\.md.*\n$/;
   t.regex(await failure('--require', 'classy/register', '-e', '0'), oneLine);
   t.regex(await failure('node_modules/classy/entries/cli.js', 'doctor'), oneLine);
   const entries = Object.keys(require('../package.json').exports).filter(

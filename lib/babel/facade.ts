@@ -1,8 +1,8 @@
 import { parse } from 'cjs-module-lexer';
-import url = require('node:url');
 import { readText } from '../common/files.js';
 import type { Config } from '../config/config.js';
 import { statedFormatOf } from '../config/module-format.js';
+import { urlOf } from '../config/paths.js';
 import { resolveModule } from '../hosts/resolve.js';
 import { literal } from '../rewrite/plan.js';
 import { compile, isBabelsToCompile } from './compile.js';
@@ -23,8 +23,7 @@ export function facadeFor(config: Config, file: string, code: string): string {
           ? compile(config, readText(next), next, 'require')
           : undefined;
       if (next && compiled?.format === 'commonjs') collect(next, compiled.code ?? readText(next));
-      else if (!next?.endsWith('.json'))
-        passedOn.add(next ? url.pathToFileURL(next).href : specifier);
+      else if (!next?.endsWith('.json')) passedOn.add(next ? urlOf(next) : specifier);
     }
   };
   collect(file, code);

@@ -23,7 +23,8 @@ export function fingerprintOf(file: string): string {
 
 /** Changes whenever a config that could apply to `file` is added, edited or removed. */
 export function configFingerprint(root: string, file: string): string {
-  const environment = process.env.BABEL_ENV ?? process.env.NODE_ENV ?? '';
+  // Babel passes over an empty one, and a config can read either by itself.
+  const environment = JSON.stringify([process.env.BABEL_ENV, process.env.NODE_ENV]);
   return `${environment} ${fingerprintUpTo(root, path.dirname(file))}`;
 }
 

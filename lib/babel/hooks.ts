@@ -1,8 +1,8 @@
 import { addHook } from 'pirates';
 import Module = require('node:module');
 import path = require('node:path');
-import url = require('node:url');
 import { currentConfig } from '../config/config.js';
+import { urlOf } from '../config/paths.js';
 import { isRequired } from '../hosts/node/esm-load.js';
 import { canHookInThread, isLoaderThread } from '../hosts/node/node-features.js';
 import { keepFormat } from '../hosts/node/require-hook.js';
@@ -21,7 +21,7 @@ export function installBabelHooks(): void {
   compileRequired();
   resolveRequired(Module as unknown as Resolver);
   if (!canHookInThread()) {
-    Module.register(url.pathToFileURL(path.join(__dirname, 'loader.mjs')), {
+    Module.register(urlOf(path.join(__dirname, 'loader.mjs')), {
       data: currentConfig(),
     });
     return;

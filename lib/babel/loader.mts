@@ -1,14 +1,12 @@
 // classy/babel's hooks, where they have to run on Node's loader thread.
 import { createRequire, type InitializeHook, type LoadHook, type ResolveHook } from 'node:module';
-import { fileURLToPath } from 'node:url';
 import type { Config } from '../config/config.js';
 
 const { privateRequire } = createRequire(import.meta.url)(
   '../runtime/private-require.js',
 ) as typeof import('../runtime/private-require.js');
 const { loadForImport, redirect } = privateRequire(
-  './modules.js',
-  fileURLToPath(import.meta.url),
+  'babel/modules.js',
 ) as typeof import('./modules.js');
 let config: Config;
 

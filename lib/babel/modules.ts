@@ -1,11 +1,10 @@
 import type { LoadFnOutput } from 'node:module';
 import fs = require('node:fs');
 import path = require('node:path');
-import url = require('node:url');
 import { isFile } from '../common/files.js';
 import type { Config } from '../config/config.js';
 import { statedFormatOf } from '../config/module-format.js';
-import { fileOf, realPathOfLoaded } from '../config/paths.js';
+import { fileOf, realPathOfLoaded, urlOf } from '../config/paths.js';
 import { sourceFor } from '../config/source-files.js';
 import { compile, COMPILED_EXTENSIONS, isBabelsToCompile } from './compile.js';
 
@@ -22,14 +21,16 @@ export function redirect(specifier: string, parentUrl: string | undefined): stri
     realPathOfLoaded(fileOf(parentUrl)).split(path.sep).includes('node_modules')
   )
     return specifier;
-  const wanted = url.fileURLToPath(new URL(specifier, parentUrl));
+  const { href, search, hash } = new URL(specifier, parentUrl);
+  const wanted = fileOf(href);
   const found = isFile(wanted) ? undefined : compiledSourceFor(wanted);
-  return found ? url.pathToFileURL(found).href : specifier;
+  // To Node, each query and each fragment is another run of the module.
+  return found ? urlOf(found) + search + hash : specifier;
 }
 
 /** What to give `import` for a URL, or nothing if Node can load it. */
 export function loadForImport(config: Config, href: string): LoadFnOutput | undefined {
-  const file = href.startsWith('file:') ? url.fileURLToPath(href) : '';
+  const file = href.startsWith('file:') ? fileOf(href) : '';
   if (!isBabelsToCompile(config, file)) return undefined;
   // Node hands these to `require`.
   if (statedFormatOf(file) === 'commonjs' && /\.c?js$/.test(file)) return undefined;

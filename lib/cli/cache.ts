@@ -1,8 +1,9 @@
 import fs = require('node:fs');
 import path = require('node:path');
 import { currentConfig } from '../config/config.js';
-import { codeFolderIn, removeCode } from '../rewrite-cache/code-cache.js';
+import { removeCode } from '../rewrite-cache/code-cache.js';
 import { INDEX_NAME, IndexFile, PARTIAL_NAME } from '../rewrite-cache/index-file.js';
+import { codeFolderIn } from '../runtime/scripts.js';
 
 /** The folder can be one that the user keeps other things in, so only classy's names count. */
 function ownFiles(dir: string): string[] {

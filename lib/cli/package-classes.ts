@@ -4,13 +4,8 @@ import { formatOf } from '../config/module-format.js';
 import { installedFolder, splitSpecifier } from '../config/packages.js';
 import { fromRoot } from '../config/paths.js';
 import { isPath } from '../config/source-files.js';
-import {
-  exportNamesOf,
-  type Origin,
-  tableFor,
-  type Trace,
-  traceExport,
-} from '../doubles/targets/exports.js';
+import { type Origin, type Trace, traceExport } from '../doubles/targets/exports.js';
+import { exportNamesOf, tableFor } from '../doubles/targets/module-text.js';
 import { placeIn } from '../doubles/targets/other-builds.js';
 import { type NameTarget, parseTarget } from '../doubles/targets/target-string.js';
 import { resolveModule } from '../hosts/resolve.js';

@@ -39,9 +39,11 @@ export class ClassyError extends Error {
   static {
     // Each entry point and installed copy has a class of its own, and any of them will do.
     Object.defineProperty(this.prototype, BRAND, { value: true });
+    // Not by its name, which esbuild would then change.
+    const isBase = (type: unknown): boolean => type === this;
     Object.defineProperty(this, Symbol.hasInstance, {
       value(this: unknown, value: unknown): boolean {
-        if (this === ClassyError) return BRAND in Object(value);
+        if (isBase(this)) return BRAND in Object(value);
         return Function.prototype[Symbol.hasInstance].call(this, value);
       },
     });

@@ -1,7 +1,8 @@
 import path = require('node:path');
 import picomatch = require('picomatch');
+import { ignoresCase } from './letter-case.js';
 import { asInstalled, asLinked, realPathFrom } from './packages.js';
-import { fromRoot, ignoresCase, toGlob } from './paths.js';
+import { fromRoot, toGlob } from './paths.js';
 
 type Matcher = (file: string) => boolean;
 

@@ -29,9 +29,10 @@ export function manifestIn(dir: string): Manifest {
   let manifest = manifests.get(dir);
   if (!manifest) {
     try {
-      manifest = Object(
-        JSON.parse(readText(path.join(dir, 'package.json')).replace(/^\uFEFF/, '')),
-      ) as Manifest;
+      const file = path.join(dir, 'package.json');
+      // Most folders have none, and an error is slow to make.
+      const text = exists(file) ? readText(file) : '{}';
+      manifest = Object(JSON.parse(text.replace(/^\uFEFF/, ''))) as Manifest;
     } catch {
       manifest = {};
     }

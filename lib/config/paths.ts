@@ -1,12 +1,18 @@
-// A file has many spellings: through links, through Yarn's virtual folders, with either drive letter.
+// A file has many spellings: through links, through Yarn's virtual folders, in another letter case.
 // classy knows it by its real path, and each spelling is turned into that here.
 import fs = require('node:fs');
 import Module = require('node:module');
 import path = require('node:path');
-import url = require('node:url');
+import { ignoresCase, inStoredCase } from './letter-case.js';
 import { pathSyntax } from './path-syntax.js';
 
-export const { normalize, fromRoot, isDependency, toGlob, ignoresCase } = pathSyntax(path);
+const syntax = pathSyntax(path);
+export const { fileOf, fromRoot, fromViteId, isDependency, toGlob, urlOf, viteIdOf } = syntax;
+
+function normalize(file: string): string {
+  const plain = syntax.normalize(file);
+  return ignoresCase && path.isAbsolute(plain) ? inStoredCase(plain) : plain;
+}
 
 export const nodeFlags = `${process.execArgv.join(' ')} ${process.env.NODE_OPTIONS}`;
 const keepsLinks =
@@ -21,12 +27,6 @@ interface PlugAndPlay {
 export function plugAndPlayAt(place: string): PlugAndPlay | undefined {
   const { findPnpApi } = Module as { findPnpApi?: (place: string) => PlugAndPlay | null };
   return findPnpApi?.(place) ?? undefined;
-}
-
-export function fileOf(href: string): string {
-  // Every module passes here, and few URLs need parsing.
-  if (path.sep === '/' && /^file:\/\/\/[^%?#]*$/.test(href)) return href.slice('file://'.length);
-  return href.startsWith('file:') ? url.fileURLToPath(href) : href;
 }
 
 /** Also for a file that does not exist, as far as its folders do. */

@@ -70,10 +70,17 @@ function restore(report: Report, notes: ReadonlyMap<string, Note[]>): void {
 }
 
 /** A file can be loaded several times, and not always rewritten alike. Its length tells which is which. */
-function noteFor({ functions }: Profiler.ScriptCoverage, notes: readonly Note[]): Note | undefined {
+function noteFor(
+  { functions, url }: Profiler.ScriptCoverage,
+  notes: readonly Note[],
+): Note | undefined {
   const [first] = functions;
   const whole = first?.functionName === '' ? first.ranges[0] : undefined;
   // A thread's later reports lack the range of the whole script.
   if (whole?.startOffset !== 0) return notes.at(-1);
-  return notes.findLast((note) => note.rewrittenLength === whole.endOffset);
+  // Node strips types in place, after the hook, and then adds this.
+  const added = ['', ...[url, fileOf(url)].map((name) => `\n\n//# sourceURL=${name}`)];
+  return notes.findLast(({ rewrittenLength }) =>
+    added.some(({ length }) => rewrittenLength + length === whole.endOffset),
+  );
 }

@@ -14,8 +14,7 @@ export function resetProjectModules(): void {
     path.isAbsolute(file) && (!isProjectFile(root, file) || isOwnCode(file));
   loadLog.runner?.reset?.(isKept);
   for (const file of loadLog.shown.keys()) if (!isKept(file)) loadLog.shown.delete(file);
-  if (isSandboxed) return;
-  updateConfig({ generation: loadLog.generation });
+  if (!isSandboxed) updateConfig({ generation: loadLog.generation });
 
   const cache = requireCache();
   const dropped = new Set<unknown>();

@@ -5,7 +5,6 @@ import { realPath } from '../config/paths.js';
 import { absentModuleFor, isPath, sourceFor } from '../config/source-files.js';
 import { loadLog } from '../runtime/load-log.js';
 import type { Condition } from '../runtime/module-host.js';
-import { lastingRequire } from '../runtime/realm.js';
 import { unstubbed } from '../runtime/unstubbed.js';
 
 const found = new Map<string, string>();
@@ -35,9 +34,8 @@ export function moduleIdOf(specifier: string, parent: string, how: Condition): s
 }
 
 function ask(specifier: string, parent: string, how: Condition): string | undefined {
-  const load = lastingRequire(require, __filename);
   const inNode = (wanted: string, as: Condition): string | undefined =>
-    (load('./node/resolver.js') as typeof import('./node/resolver.js')).resolveInNode(
+    (require('./node/resolver.js') as typeof import('./node/resolver.js')).resolveInNode(
       wanted,
       parent,
       as,

@@ -13,7 +13,7 @@ import { isInVitest } from './vitest/runtime.js';
 const DOCTOR = '`classy doctor` checks the set-up';
 const PRELOAD = 'Preload classy with --require classy/register';
 const MISSING_ADAPTER = {
-  jest: "jest bypasses Node's hooks. Add this to the jest config: transform: { '\\\\.js$': 'classy/jest' }, or for ts-jest: transform: { '\\\\.ts$': ['classy/jest', { transformer: 'ts-jest' }] }",
+  jest: "jest bypasses Node's hooks. Add this to the jest config: transform: { '\\\\.[cm]?[jt]sx?$': 'classy/jest' }, or for ts-jest: transform: { '\\\\.ts$': ['classy/jest', { transformer: 'ts-jest' }] }. The pattern has to match the test file too",
   vitest:
     "vitest bypasses Node's hooks. Add this to the vitest config: import classy from 'classy/vite', and plugins: [classy()]. Each of `test.projects` needs the plugin too, or `extends: true`",
 };
@@ -39,8 +39,8 @@ export function earlyAdvice(): string {
 }
 
 /** Why a file has no guards although nothing left it out. */
-export function unseenCause(): string {
-  if (loadLog.runner?.unseenCause) return loadLog.runner.unseenCause;
+export function unseenCause(packageName?: string): string {
+  if (loadLog.runner?.unseenCause) return loadLog.runner.unseenCause(packageName);
   const advice = isPreloaded() ? DOCTOR : PRELOAD;
   return (
     replacedCompile() ??

@@ -1,6 +1,6 @@
 import fs = require('node:fs');
 import path = require('node:path');
-import url = require('node:url');
+import { urlOf } from '../config/paths.js';
 import type { Insertion, SourceMap } from '../rewrite/plan.js';
 
 type Mapper = typeof import('../rewrite/source-map.js');
@@ -20,7 +20,7 @@ export function mappingsToSource(source: string, insertions: readonly Insertion[
 }
 
 export function mapToFile(file: string, mappings: string): SourceMap {
-  return { version: 3, sources: [url.pathToFileURL(file).href], names: [], mappings };
+  return { version: 3, sources: [urlOf(file)], names: [], mappings };
 }
 
 export function shiftMap(
@@ -49,7 +49,7 @@ export function readOwnMap(
   )?.[1];
   if (!reference) return undefined;
   try {
-    const fileUrl = url.pathToFileURL(file);
+    const fileUrl = new URL(urlOf(file));
     const isInline = reference.startsWith('data:');
     const base = isInline ? fileUrl : new URL(reference, fileUrl);
     const text = isInline ? decodeDataUrl(reference) : fs.readFileSync(base, 'utf8');
@@ -58,7 +58,7 @@ export function readOwnMap(
     if (!resolve) return map;
     const sources = map.sources.map((name) => {
       const full = (map.sourceRoot ?? '') + name;
-      return (path.isAbsolute(full) ? url.pathToFileURL(full) : new URL(full, base)).href;
+      return path.isAbsolute(full) ? urlOf(full) : new URL(full, base).href;
     });
     return { ...map, sources, sourceRoot: '' };
   } catch {

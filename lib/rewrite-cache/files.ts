@@ -1,38 +1,22 @@
 import fs = require('node:fs');
-
-// Windows has neither owners nor modes of this kind.
-const uid = process.getuid?.();
-
-/** Entries get executed, so only what no other user can have written will do. */
-export function isPrivate(stats: fs.Stats): boolean {
-  return uid === undefined || (stats.uid === uid && (stats.mode & 0o002) === 0);
-}
+import { isPrivate, withPrivateFile } from '../common/private-files.js';
 
 let scratch = Buffer.allocUnsafe(0);
 
-// Without O_NONBLOCK, a pipe in a file's place would hang the process.
-const { O_APPEND, O_CREAT, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_WRONLY } = fs.constants;
+const { O_APPEND, O_CREAT, O_NOFOLLOW, O_NONBLOCK, O_WRONLY } = fs.constants;
 
 /** Reads a range of a file of the current user's. */
 export function readPrivate(
   file: string,
   range: (stats: fs.Stats) => [start: number, end: number],
 ): { text: string; inode: number } | undefined {
-  let descriptor: number | undefined;
-  try {
-    descriptor = fs.openSync(file, O_RDONLY | O_NONBLOCK);
-    const stats = fs.fstatSync(descriptor);
-    if (!isPrivate(stats)) return undefined;
+  return withPrivateFile(file, (descriptor, stats) => {
     const [start, end] = range(stats);
     const size = Math.max(0, end - start);
     if (scratch.length < size) scratch = Buffer.allocUnsafe(size);
     const read = fs.readSync(descriptor, scratch, 0, size, start);
     return { text: scratch.toString('latin1', 0, read), inode: stats.ino };
-  } catch {
-    return undefined;
-  } finally {
-    if (descriptor !== undefined) fs.closeSync(descriptor);
-  }
+  });
 }
 
 /** Gives the file's state before the write, or nothing where it is not the current user's to add to. */

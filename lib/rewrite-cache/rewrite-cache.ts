@@ -2,9 +2,9 @@ import fs = require('node:fs');
 import path = require('node:path');
 import zlib = require('node:zlib');
 import { modifiedAt } from '../common/files.js';
+import { isPrivate } from '../common/private-files.js';
 import { pruneCode } from './code-cache.js';
 import { digestOf, type Entry, hex } from './entry.js';
-import { isPrivate } from './files.js';
 import { IndexFile, indexName } from './index-file.js';
 import { prune } from './prune.js';
 
@@ -14,8 +14,7 @@ export interface EntryFile<Content = Entry> {
   write(content: Content): void;
 }
 
-const { version } = require('../../package.json') as { version: string };
-export const BUILD = `${version} ${require('../build.json') as string}`;
+export const BUILD = require('../build.json') as string;
 // A run that writes is parsing anyway, so it can afford the longer sweep.
 const PRUNE_ON_OPEN = 4;
 const PRUNE_ON_WRITE = 1000;

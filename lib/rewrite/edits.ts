@@ -48,7 +48,8 @@ export class Edits {
       this.#ownersByArrow.set(arrow, owners);
       this.insert([start, '{', owners], Layer.blockStart);
       this.insert([start, 'return ', owners], Layer.blockReturn);
-      this.close(start, [endOf(arrow), '}', owners]);
+      // The block opens ahead of any wrapper that starts where the body does.
+      this.close(start - 0.5, [endOf(arrow), '}', owners]);
     }
     owners.push(owner);
     this.insert([start, statement, [owner]], Layer.declaration);

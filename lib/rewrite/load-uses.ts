@@ -7,9 +7,15 @@ import type { ModuleBody } from './variables.js';
 
 /**
  * `path` starts at a variable or a global, or with `require()` and a specifier. A `result` is of a call,
- * and is kept. A `value` is read, or built with `new`.
+ * and is kept. A `value` is read. It `isSpent` where it was built with `new` or given to a call, and so is
+ * in no variable that could be assigned.
  */
-export type LoadUse = readonly [path: string[], kind: 'call' | 'result' | 'value', line: number];
+export type LoadUse = readonly [
+  path: string[],
+  kind: 'call' | 'result' | 'value',
+  line: number,
+  isSpent?: true,
+];
 
 // No double can stand for these, and most modules call them.
 const LANGUAGE = ['Array', 'Object', 'Promise', 'Reflect', 'String', 'Symbol', 'require'];
@@ -26,6 +32,7 @@ export function loadUsesOf(
   const uses = new Map<string, LoadUse>();
   const declared = declarationsIn(program);
   const entered = new Set<t.Node>();
+  const spent = new Set<t.Node>();
 
   /** The names that lead to a value, where the first is not one of a function's own. */
   function pathOf(expression: t.Node): string[] | undefined {
@@ -45,15 +52,18 @@ export function loadUsesOf(
     return owner?.length ? [...owner, key as string] : owner;
   }
 
-  function note(path: string[], kind: LoadUse[1], { loc }: t.Node): void {
+  function note(path: string[], kind: LoadUse[1], node: t.Node): void {
     const [root] = path;
     if (root === undefined) return;
     const isImported = imports.has(root) || root === 'require()';
     const isWanted =
       isImported ||
       (declared.has(root) ? kind !== 'value' : kind === 'result' && !LANGUAGE.includes(root));
-    const id = [kind, ...path].join();
-    if (isWanted && !uses.has(id)) uses.set(id, [path, kind, loc?.start.line ?? 1]);
+    const isSpent = kind === 'value' && spent.has(node);
+    const id = [kind, isSpent, ...path].join();
+    const line = node.loc?.start.line ?? 1;
+    if (isWanted && !uses.has(id))
+      uses.set(id, isSpent ? [path, kind, line, true] : [path, kind, line]);
   }
 
   /** Goes into a function or a constructor of the module that the load runs. */
@@ -81,6 +91,7 @@ export function loadUsesOf(
     switch (node.type) {
       case 'CallExpression':
       case 'NewExpression': {
+        for (const each of isKept ? [node, ...node.arguments] : []) spent.add(each);
         const callee = pathOf(node.callee);
         const kind = node.type === 'NewExpression' ? 'value' : isKept ? 'result' : 'call';
         if (callee) note(callee, kind, node);

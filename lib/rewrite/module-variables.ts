@@ -29,8 +29,10 @@ export function openVariables(
   if (facts.lazy.some(([, , how]) => how)) canAssign.set('require', true);
   const collections: string[] = [];
   const mayAssign = (name: string): boolean => survey.assigned.has(name) || survey.usesEval;
-  const needsNoSetter = (name: string): boolean =>
-    functions.some(({ key, isInexact }) => key === name && !isInexact);
+  const exact = new Set(functions.flatMap(({ key, isInexact }) => (isInexact ? [] : key)));
+  const needsNoSetter = (name: string): boolean => exact.has(name);
+  /** Those that have been declared since the slot was last told. */
+  const untold: string[] = [];
 
   for (const statement of program.body) {
     const node = ('declaration' in statement && statement.declaration) || statement;
@@ -48,11 +50,13 @@ export function openVariables(
       for (const { id, init } of node.declarations)
         if (isEmpty(init)) collections.push(...namesIn(id));
       // The next statement may already call what this one has made.
+      untold.push(...namesIn(node));
       if (node.declarations.some(({ init }) => isMadeByCall(init)))
-        out.insert(endOf(statement), progress(out));
+        out.insert(endOf(statement), progress(out, 'step', untold.splice(0)));
     } else if (node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration') {
       for (const name of namesIn(node.id))
         canAssign.set(name, mayAssign(name) || !needsNoSetter(name));
+      if (node.type === 'ClassDeclaration') untold.push(...namesIn(node.id));
     }
   }
   // A `var` in a block is the module's too.
@@ -89,8 +93,13 @@ function watchStore(out: ClassEdits, store: Store, declared: ReadonlyMap<string,
     out.wrap(start, end, '(', `,${tell},${node.left.name})`);
 }
 
-export function progress(out: ClassEdits, event: 'step' | 'end' = 'step'): string {
-  return `;${out.hint}${out.hasSlot}&&${out.slot}.${event}();`;
+/** With no `names`, any variable may have changed. */
+export function progress(
+  out: ClassEdits,
+  event: 'step' | 'end' = 'step',
+  names: readonly string[] = [],
+): string {
+  return `;${out.hint}${out.hasSlot}&&${out.slot}.${event}(${names.map(literal).join()});`;
 }
 
 function isMadeByCall(init: t.Node | null | undefined): boolean {

@@ -1,5 +1,6 @@
 import { importsOf, type Source } from './import-sources.js';
 import { type LoadUse, loadUsesOf } from './load-uses.js';
+import { propertiesOf } from './member-values.js';
 import { type ModuleTable, tableOf } from './module-table.js';
 import { parseFile } from './parse.js';
 import { surveyOf } from './scopes.js';
@@ -12,6 +13,33 @@ export function parseTable(source: string, file: string): ModuleTable {
   } catch {
     return { values: new Map(), stars: [] };
   }
+}
+
+/** The part of a table that is plain data. */
+export interface ExportList {
+  readonly names: readonly string[];
+  /** The specifiers of `export *`. */
+  readonly stars: readonly string[];
+  /** Whether it assigns `module.exports`. */
+  readonly isWhole: boolean;
+  readonly isEsModule: boolean;
+}
+
+export function exportListIn({ values, stars, isEsModule = false }: ModuleTable): ExportList {
+  const whole = values.get('exports');
+  const listed =
+    whole?.type === 'ObjectExpression'
+      ? propertiesOf(whole).flatMap(([name]) => name ?? [])
+      : whole
+        ? ['default']
+        : [];
+  const assigned = [...values.keys()].flatMap((key) => /^exports\.([^.]+)$/.exec(key)?.[1] ?? []);
+  return {
+    names: [...assigned, ...listed].filter((name) => name !== '__esModule'),
+    stars: stars.flatMap((star) => (star.type === 'Imported' ? star.specifier : [])),
+    isWhole: !!whole,
+    isEsModule,
+  };
 }
 
 /** As `planModule` finds them, for a file as it was written. */

@@ -55,9 +55,9 @@ export function publishCore(): Core {
       showWrittenText();
     },
     adaptVitest() {
-      const { vitestHost } =
+      const { hostInVitest } =
         require('../hosts/vitest/runtime.js') as typeof import('../hosts/vitest/runtime.js');
-      this.adapted('vitest', vitestHost);
+      this.adapted('vitest', hostInVitest());
     },
     ran: moduleRan,
     watchRequire: (given) =>

@@ -10,6 +10,10 @@ export function hasLoadedInternal(id: string): boolean {
   return Array.prototype.includes.call(loadList(), PREFIX + id);
 }
 
+export function countOfLoaded(): number {
+  return loadList().length;
+}
+
 /** The ids of the modules that are loaded, internal ones too. */
 export function loadedBuiltIns(): string[] {
   return loadList().flatMap((entry) =>

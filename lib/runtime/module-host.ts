@@ -21,8 +21,10 @@ export interface ModuleHost {
   hasEnded?(): boolean;
   /** Loads a dependency that the runner shows to no transformer. */
   load?(specifier: string, root: string): unknown;
-  /** Why a file may have no guards although classy did not leave it out. */
-  readonly unseenCause?: string;
+  /** Why a file may have no guards although classy did not leave it out. `name` is that of its package. */
+  unseenCause?(name?: string): string;
+  /** The CommonJS files that it has run, whether or not it showed them to classy. */
+  loadedFiles?(): string[];
   /** The packages that make up the runner, whose calls of built-ins no double is to get. */
   readonly packages?: readonly string[];
   /** The one among them that loads modules. */

@@ -1,79 +1,88 @@
 import type { Context } from 'node:vm';
-import * as builtIns from './unstubbed.js';
+import { moduleStarts, placeOf } from './bundles.js';
+import { builtIn, unstubbed } from './unstubbed.js';
 
 const Module = process.getBuiltinModule('node:module');
-const fs = process.getBuiltinModule('node:fs');
 const path = process.getBuiltinModule('node:path');
-const { compileFunction } = process.getBuiltinModule('node:vm');
 const { createRequire, isBuiltin } = Module;
-const getBuiltinModule = process.getBuiltinModule.bind(process);
+const { sep } = path;
 
-const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', 'JSON'];
-/** What makes the program's objects, functions and errors, or looks at its globals, has to be in its realm. */
-const FOR_PROGRAM =
-  /^(?:doubles|babel|hosts.vitest.runtime|config.peer|hosts.stub-factory|common.(?:errors|prototypes|call-sites)|runtime.realm)\b/;
+/** What a bundle exports: for each module's id, a function that gives its exports. */
+export type Table = Record<string, () => unknown>;
 
-type Compile = (body: string, parameters: string[], file: string) => Compiled;
+/** `request` is the id of one of classy's modules, or what `parent` requires. */
+export type Load = (request: string, parent?: string) => unknown;
 
-/** `home` is this file's folder. */
-export function createLoader(
-  home: string,
-  realm: Context,
-  compileInProgram: Compile,
-): (request: string, parent: string) => unknown {
-  const dist = path.dirname(home) + path.sep;
-  const modules = new Map<string, { exports: unknown }>([
-    [path.join(home, 'unstubbed.js'), { exports: builtIns }],
-  ]);
-  const packages = new Map<string, string>();
+export interface Setting {
+  /** With a separator at its end. */
+  readonly dist: string;
+  /** The bundle that this module is in, which is running already. */
+  readonly own: Table;
+  readonly realm: Context;
+  /** The context of a sandbox, and the loader outside it. */
+  readonly sandbox?: { readonly context: Context; readonly outside: Load };
+}
 
-  function resolve(request: string, parent: string): string {
-    // By hand, since it is done hundreds of times before V8 has compiled `path.resolve`.
-    if (/^\.\.?\/.*\.js(on)?$/.test(request)) {
-      const parts = parent.split(path.sep).slice(0, -1);
-      for (const part of request.split('/')) {
-        if (part === '..') parts.pop();
-        else if (part !== '.') parts.push(part);
-      }
-      return parts.join(path.sep);
-    }
+export function createLoader({ dist, own, realm, sandbox }: Setting): Load {
+  const bundles = new Map<string, Table>([['loader', own]]);
+  const modules = new Map<string, { exports: unknown }>();
+  const fileOf = (id: string): string => dist + id.replaceAll('/', sep);
+
+  function load(request: string, parent?: string): unknown {
+    if (parent === undefined) return loadOwn(request);
+    if (isBuiltin(request)) return builtIn(request);
+    if (sandbox) return sandbox.outside(request, parent);
     const id = `${parent}\0${request}`;
-    if (!packages.has(id))
-      packages.set(
-        id,
-        builtIns.unstubbed(() => createRequire(parent).resolve(request)),
-      );
-    return packages.get(id) as string;
+    let found = modules.get(id);
+    if (!found) {
+      const file = unstubbed(() => createRequire(parent).resolve(request));
+      found = modules.get(file) ?? run(file, false);
+      modules.set(id, found);
+    }
+    return found.exports;
   }
 
-  function load(request: string, parent: string): unknown {
-    if (isBuiltin(request))
-      return Reflect.get(builtIns.facades, request) ?? getBuiltinModule(request);
-    const file = resolve(request, parent);
-    const known = modules.get(file);
-    return known ? known.exports : builtIns.unstubbed(() => run(file));
+  function loadOwn(id: string): unknown {
+    const { bundle, realm } = placeOf(id);
+    if (sandbox && realm === 'lasting') return sandbox.outside(id);
+    const key = realm === 'program' ? `${bundle} in the program` : bundle;
+    let table = bundles.get(key);
+    if (!table) {
+      const file = fileOf(`bundles/${bundle}.js`);
+      bundles.set(key, (table = run(file, realm === 'program').exports as Table));
+      const starts = table.starts as () => [number, string][];
+      let known: [number, string][] | undefined;
+      moduleStarts.set(file, () => (known ??= starts().map(([line, of]) => [line, fileOf(of)])));
+    }
+    return (table[id] as () => unknown)();
   }
 
-  function run(file: string): unknown {
-    const text = fs.readFileSync(file, 'utf8');
-    if (file.endsWith('.json')) return JSON.parse(text);
+  function run(file: string, isForProgram: boolean): { exports: unknown } {
+    const { scriptFor } = loadOwn('runtime/scripts.js') as typeof import('./scripts.js');
     const loading = { exports: {} };
-    const require = (next: string): unknown => load(next, file);
+    const require = (request: string): unknown =>
+      request.startsWith('#') ? loadOwn(request.slice(1)) : load(request, file);
     modules.set(file, loading);
     try {
-      const body =
-        file.startsWith(dist) && FOR_PROGRAM.test(file.slice(dist.length))
-          ? compileInProgram(text, PARAMETERS, file)
-          : compileFunction(text, PARAMETERS, { filename: file, parsingContext: realm });
+      const context = isForProgram ? sandbox?.context : realm;
+      const body = unstubbed((): unknown =>
+        context ? scriptFor(file).runInContext(context) : scriptFor(file).runInThisContext(),
+      ) as () => void;
       const { exports } = loading;
-      Reflect.apply(body, exports, [exports, require, loading, file, path.dirname(file), JSON]);
+      const dir = file.slice(0, file.lastIndexOf(sep));
+      Reflect.apply(body, exports, [exports, require, loading, file, dir, JSON, placeFor]);
     } catch (error) {
       modules.delete(file);
       throw error;
     }
-    return loading.exports;
+    return loading;
   }
+
+  /** A module in a bundle is told of its own file, which is in dist/ as well. */
+  function placeFor(id: string): object {
+    const file = fileOf(id);
+    return { __filename: file, __dirname: file.slice(0, file.lastIndexOf(sep)) };
+  }
+
   return load;
 }
-
-export type Compiled = (...args: unknown[]) => unknown;

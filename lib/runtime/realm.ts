@@ -20,11 +20,3 @@ export function declareGlobal(name: string): object {
   Object.defineProperty(globalThis, name, { value, configurable: true });
   return value;
 }
-
-/** For the parser and the like. jest would have each test file compile them again, and Node's own `require` keeps them. */
-export function lastingRequire(own: NodeJS.Require, file: string): NodeJS.Require {
-  if (!isSandboxed) return own;
-  // The sandbox's own `process` gives jest's copy of `node:module`.
-  const outside = vm.runInThisContext('process') as NodeJS.Process;
-  return outside.getBuiltinModule('node:module').createRequire(file);
-}

@@ -1,13 +1,23 @@
 import Module = require('node:module');
+import { isSandboxed } from './realm.js';
 
 export interface CachedModule {
   exports: unknown;
   loaded?: boolean;
 }
 
+type Cache = Record<string, CachedModule | undefined>;
+
+/** Node's own has none of a sandbox's modules. */
+let ofSandbox: Cache | undefined = isSandboxed ? {} : undefined;
+
+export function useRequireCache(cache: Cache): void {
+  ofSandbox = cache;
+}
+
 /** `Module._cache` is private, but tools replace it, and a `require.cache` from before then is stale. */
-export function requireCache(): Record<string, CachedModule | undefined> {
-  return (Module as unknown as { _cache: Record<string, CachedModule> })._cache;
+export function requireCache(): Cache {
+  return ofSandbox ?? (Module as unknown as { _cache: Cache })._cache;
 }
 
 /** For the real path of each file that `require` has compiled, its key in `require.cache`. */

@@ -4,40 +4,41 @@ const fs = process.getBuiltinModule('node:fs');
 const path = process.getBuiltinModule('node:path');
 const url = process.getBuiltinModule('node:url');
 const vm = process.getBuiltinModule('node:vm');
-const { crc32 } = process.getBuiltinModule('node:zlib');
+const getBuiltinModule = process.getBuiltinModule.bind(process);
 
 type Place = readonly [owner: Record<string, unknown>, key: string, original: unknown];
 
-function placesIn(owner: object, keys: RegExp | string[]): Place[] {
-  const names = Array.isArray(keys) ? keys : Object.keys(owner).filter((key) => keys.test(key));
-  return names.map((key) => [owner as Place[0], key, Reflect.get(owner, key)]);
+function placesIn(owner: object, keys: string): Place[] {
+  return keys.split(' ').map((key) => [owner as Place[0], key, Reflect.get(owner, key)]);
 }
 
-/** The switch that mock-fs sets. The permission model denies it to both. */
-function placesInBinding(): Place[] {
+/** The permission model denies these. */
+function bindingOf(name: string): object | undefined {
   const wasQuiet = Object.hasOwn(process, 'noDeprecation');
   try {
     if (!wasQuiet) process.noDeprecation = true;
-    const binding = (process as unknown as { binding(name: string): object }).binding('fs');
-    return placesIn(binding, ['_mockedBinding']);
+    return (process as unknown as { binding(name: string): object }).binding(name);
   } catch {
-    return [];
+    return undefined;
   } finally {
     if (!wasQuiet) delete process.noDeprecation;
   }
 }
 
+const files = bindingOf('fs');
 // Only what Node's own functions look up, since each call checks them all.
 const places = [
-  ...placesIn(fs, /^(?:open|close|[fl]?stat|read(?:File|link)?|write(?:File)?|realpath)Sync$/),
-  ...placesInBinding(),
-  ...placesIn(path, ['dirname', 'isAbsolute', 'join', 'normalize', 'resolve', 'toNamespacedPath']),
-  ...placesIn(process, ['cwd', 'hrtime', 'kill']),
-  ...placesIn(Buffer, ['allocUnsafe', 'byteLength', 'concat', 'from']),
-  ...placesIn(Buffer.prototype as object, ['toString']),
-  ...placesIn(vm.runInThisContext('Array.prototype') as object, ['push']),
-  ...placesIn(vm.runInThisContext('String.prototype') as object, ['toString']),
-];
+  placesIn(fs, 'openSync closeSync statSync fstatSync lstatSync realpathSync readlinkSync'),
+  placesIn(fs, 'readSync readFileSync writeSync writeFileSync'),
+  // The switch that mock-fs sets.
+  files ? placesIn(files, '_mockedBinding') : [],
+  placesIn(path, 'dirname isAbsolute join normalize resolve toNamespacedPath'),
+  placesIn(process, 'cwd hrtime kill'),
+  placesIn(Buffer, 'allocUnsafe byteLength concat from'),
+  placesIn(Buffer.prototype as object, 'toString'),
+  placesIn(vm.runInThisContext('Array.prototype') as object, 'push'),
+  placesIn(vm.runInThisContext('String.prototype') as object, 'toString'),
+].flat();
 let isLifted = false;
 
 /** Runs `work` with Node's file functions as they were when classy loaded. */
@@ -62,23 +63,41 @@ export function unstubbed<Result>(work: () => Result): Result {
   }
 }
 
-function facadeOf<Module extends object>(module: Module, keys: RegExp): Module {
-  const members = placesIn(module, keys).map(([, key, value]) => {
-    if (typeof value !== 'function') return [key, value];
-    const call = (...args: unknown[]): unknown => {
-      const result = unstubbed((): unknown => Reflect.apply(value, module, args));
-      // An array of Node's has the program's methods.
-      return Array.isArray(result) ? Array.prototype.slice.call(result) : result;
-    };
-    return [key, call];
-  });
-  return Object.fromEntries(members) as Module;
+function facadeOf(module: object, isWanted: (key: string) => boolean): object {
+  const facade: Record<string, unknown> = {};
+  for (const key of Object.keys(module)) {
+    if (!isWanted(key)) continue;
+    const value: unknown = Reflect.get(module, key);
+    facade[key] =
+      typeof value !== 'function'
+        ? value
+        : (...args: unknown[]): unknown => {
+            const result = unstubbed((): unknown => Reflect.apply(value, module, args));
+            // An array of Node's has the program's methods.
+            return Array.isArray(result) ? Array.prototype.slice.call(result) : result;
+          };
+  }
+  return facade;
 }
 
-/** What classy's own modules get for these. */
-export const facades = {
-  'node:fs': facadeOf(fs, /Sync$|^constants$/),
-  'node:path': facadeOf(path, /^[a-z]/),
-  'node:url': facadeOf(url, /URL(?:ToPath)?$/),
-  'node:zlib': { crc32 },
+// `node:zlib` loads Node's streams, which takes as long as all the rest of classy's start.
+const { crc32: quickCrc32 } = (bindingOf('zlib') ?? {}) as {
+  crc32?: (data: unknown, from: number) => number;
 };
+const crc32 = quickCrc32 ?? getBuiltinModule('node:zlib').crc32;
+
+const facades: Record<string, object | undefined> = {
+  // To read `opendirSync` is to load a module.
+  'node:fs': facadeOf(
+    fs,
+    (key) => key === 'constants' || (key.endsWith('Sync') && key !== 'opendirSync'),
+  ),
+  'node:path': facadeOf(path, () => true),
+  'node:url': facadeOf(url, (key) => key === 'fileURLToPath' || key === 'pathToFileURL'),
+  'node:zlib': { crc32: (data: string | Buffer, from = 0) => crc32(data, from) },
+};
+
+/** What classy's own modules get for a module of Node's. */
+export function builtIn(name: string): unknown {
+  return facades[name] ?? getBuiltinModule(name);
+}

@@ -106,3 +106,28 @@ test('classy/babel keeps the format of a required file that has no ES syntax', a
   );
   t.is(output(t, await app.node(['--require', 'classy/babel', 'main.cjs'])), 'undefined');
 });
+
+test('under classy/babel, each query and fragment of an import is another run', async (t) => {
+  const files = {
+    'counter.ts': 'export const url: string = import.meta.url;',
+    'main.js': `
+      for (const end of ['.js?v=1', '?v=2', '.js#three'])
+        console.log((await import('./counter' + end)).url.split('/').at(-1));`,
+  };
+  const app = project(t, files, { type: 'module' });
+  t.is(
+    output(t, await app.node(['--require', 'classy/babel', 'main.js'])),
+    'counter.ts?v=1\ncounter.ts?v=2\ncounter.ts#three',
+  );
+});
+
+test('with an empty BABEL_ENV, classy/babel follows NODE_ENV', async (t) => {
+  const app = project(t, {
+    'main.js': `console.log('WORD');`,
+    'one.cjs': plugin('one'),
+    '.babelrc': JSON.stringify({ env: { test: { plugins: ['./one.cjs'] } } }),
+  });
+  const run = async (NODE_ENV) =>
+    output(t, await app.node(['-r', 'classy/babel', 'main.js'], { BABEL_ENV: '', NODE_ENV }));
+  t.deepEqual([await run('test'), await run('production')], ['one', 'WORD']);
+});

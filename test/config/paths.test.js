@@ -1,7 +1,8 @@
+const fs = require('node:fs');
 const path = require('node:path');
 const test = require('ava');
 const { pathSyntax } = require('../../dist/config/path-syntax.js');
-const { FORMATS, allInFormat, output, project } = require('../helpers/project.js');
+const { FORMATS, HOOK, allInFormat, output, project } = require('../helpers/project.js');
 
 test("Windows's spellings of a path come to one", (t) => {
   const { normalize, fromRoot, isDependency, toGlob } = pathSyntax(path.win32);
@@ -22,6 +23,57 @@ test("Windows's spellings of a path come to one", (t) => {
     ['src/old/**', 'src/*.js'],
   );
   t.is(pathSyntax(path.posix).toGlob('/app', 'src/\\[id\\].js'), 'src/\\[id\\].js');
+});
+
+test("URLs, Vite's ids and paths turn into each other on Windows and elsewhere", (t) => {
+  const windows = pathSyntax(path.win32);
+  for (const id of [
+    '/@fs/C:/my app/a.js',
+    '/@fs/c:/my app/a.js?v=1',
+    'C:/my app/a.js?vue&type=script',
+    'file:///c:/my%20app/a.js?v=1#b',
+  ])
+    t.is(windows.fromViteId(id), 'C:\\my app\\a.js', id);
+  t.is(windows.fromViteId('/@id/virtual:a/b'), 'virtual:a/b');
+  t.is(windows.fromViteId('@scope/name'), '@scope/name');
+  t.is(windows.viteIdOf('c:\\my app\\a.js'), 'C:/my app/a.js');
+  t.is(windows.urlOf('C:\\my app\\a#.js'), 'file:///C:/my%20app/a%23.js');
+  t.is(windows.fileOf('file://host/share/a.js'), '\\\\host\\share\\a.js');
+
+  const posix = pathSyntax(path.posix);
+  t.is(posix.fromViteId('/@fs/my app/a.js?v=1'), '/my app/a.js');
+  t.is(posix.fileOf(posix.urlOf('/my app/a?#%.js')), '/my app/a?#%.js');
+});
+
+// Links that no listing shows stand in for a file system that ignores case.
+const HIDE_ALIASES = `
+  const fs = require('node:fs');
+  const { readdirSync } = fs;
+  fs.readdirSync = (...args) => readdirSync(...args).filter((name) => !/^[A-Z]{3}/.test(name));`;
+
+test('a target in another letter case matches only where the file system ignores case', async (t) => {
+  const app = project(t, {
+    'hide.js': HIDE_ALIASES,
+    'src/thing.js': `exports.Thing = class Thing { who() { return 'real'; } };\nexports.rate = () => 'real';`,
+    'main.js': `
+      const { registerFunctionProxy, registerProxy } = require('classy');
+      const thing = require('./src/thing.js');
+      try {
+        registerFunctionProxy('./SRC/THING.js#rate', () => 'double');
+        registerProxy('./SRC/thing.js#Thing', { who: () => 'double' });
+        console.log(new thing.Thing().who(), thing.rate());
+      } catch (error) {
+        console.log(error.code);
+      }`,
+  });
+  const run = async () => output(t, await app.node(['-r', './hide.js', ...HOOK, 'main.js']));
+  if (!fs.existsSync(app.file('SRC'))) {
+    t.is(await run(), 'CLASSY_UNMATCHED_NAME');
+    fs.mkdirSync(app.file('SRC'));
+    for (const alias of ['PACKAGE.JSON', 'src/THING.js', 'SRC/THING.js', 'SRC/thing.js'])
+      fs.linkSync(app.file(alias.toLowerCase()), app.file(alias));
+  }
+  t.is(await run(), 'double double');
 });
 
 const FILES = {

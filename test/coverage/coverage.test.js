@@ -126,6 +126,27 @@ for (const type of FORMATS) {
   });
 }
 
+for (const type of process.features.typescript ? FORMATS : []) {
+  test(`node --test reports the same coverage of a type-stripped file (${type})`, async (t) => {
+    const all = allInFormat(type, files);
+    const app = project(
+      t,
+      {
+        'é shop/shop.ts': all['shop.js'].replace('total(discount)', 'total(discount?: number)'),
+        'shop.test.js': all['shop.test.js'].replace('./shop.js', './é shop/shop.ts'),
+      },
+      { type },
+    );
+    const lcov = async (hook) => {
+      const flags = ['--no-warnings', '--test', '--experimental-test-coverage'];
+      const ran = await app.node([...hook, ...flags, '--test-reporter=lcov', 'shop.test.js']);
+      return /SF:.*shop\.ts[^]*?end_of_record/.exec(output(t, ran))[0];
+    };
+    t.is(await lcov(HOOK), await lcov([]));
+    t.true(app.cacheFiles().length > 0);
+  });
+}
+
 test('nyc reports the same', (t) =>
   sameReport(t, project(t, allInFormat('commonjs', files)), NYC, ['main.js']));
 

@@ -50,6 +50,15 @@ const USES = {
     `replaceModule('./services.js', { create() {} })`,
     'read create',
   ],
+  "an object's member that is given to a helper": [
+    `export const child = ((fn) => () => fn())(logger.child);`,
+    `registerObjectProxy('./services.js#logger', { child: () => 1 })`,
+    'read logger.child',
+  ],
+  'a guarded function that is given to a helper': [
+    `export const list = new Set().add(create);`,
+    `registerFunctionProxy('./services.js#create', () => 1)`,
+  ],
   'a call that may not have run': [
     `if (globalThis.none) create();\nglobalThis.none && create();`,
     `replaceModule('./services.js')`,

@@ -75,6 +75,10 @@ const RUNNERS = {
   },
 };
 RUNNERS.vitest.command += ' --globals';
+RUNNERS["vitest's vmThreads"] = {
+  ...RUNNERS.vitest,
+  command: `${RUNNERS.vitest.command} --pool vmThreads`,
+};
 
 /** The rest of ./runner.js. A double that did not answer must not let a client connect. */
 const SHARED_API = `

@@ -89,14 +89,10 @@ for (const type of FORMATS) {
     const run = () => app.run('real double', ['--allow-natives-syntax']);
     copyClassy(app);
     await run();
-    for (const name of ['package.json', 'dist/build.json']) {
-      const file = app.file(`node_modules/classy/${name}`);
-      fs.writeFileSync(
-        file,
-        fs.readFileSync(file, 'utf8').replace(/"(\d+\.\d+\.\d+|[0-9a-f]{16})"/, '"9.9.9"'),
-      );
-      t.is(await run(), 'rewritten');
-    }
+    const bundle = app.file('node_modules/classy/dist/bundles/core.js');
+    const stamp = require(path.join(repo, 'dist', 'build.json'));
+    fs.writeFileSync(bundle, fs.readFileSync(bundle, 'utf8').replace(stamp, 'f'.repeat(16)));
+    t.is(await run(), 'rewritten');
     fs.rmSync(app.file('node_modules/@babel'), { recursive: true });
     t.is(await run(), 'cached');
   });
@@ -148,7 +144,7 @@ for (const type of FORMATS) {
         registerProxy(Class, { who: () => 'double' });
         assert.equal(new Class().who(), 'double');
       }
-      assert.equal(readdirSync('node_modules/.cache/classy').length, 1);
+      assert.match(readdirSync('node_modules/.cache/classy').join(), /\b[\da-f]{16}\.classy/);
     },
   );
 }

@@ -30,6 +30,17 @@ invisible(
 );
 
 invisible(
+  'an arrow whose whole body is an import() gives its promise',
+  {
+    'main.js': `
+      const load = name => import(name);
+      const loadOs = ({ fresh }) => import('node:os');
+      console.log(typeof (await load('node:os')).EOL, typeof (await loadOs({})).EOL);`,
+  },
+  { ...ESM, expected: /^string string$/ },
+);
+
+invisible(
   'a name that hides an import keeps its own value',
   {
     ...counter(`export const v = 'import';`),

@@ -95,7 +95,7 @@ scenario(
     registerProxy(A, {});
     for (const target of [B, C, 'B', 'C'])
       fails(() => registerProxy(target, {}), 'CLASSY_NOT_INTERCEPTED', /[bc]\.js is excluded/);
-    assert.equal((await load('node:fs')).readdirSync('tmp/rewrites').length, 1);
+    assert.match((await load('node:fs')).readdirSync('tmp/rewrites').join(), /[\da-f]{16}\.classy/);
   },
 );
 

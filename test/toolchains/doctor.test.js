@@ -65,6 +65,21 @@ for (const [name, [base, manifest, follow]] of Object.entries(PROJECTS)) {
   });
 }
 
+test('the doctor approves a vm pool, and no run that fails', async (t) => {
+  const app = example(t, 'vitest');
+  app.patchJson('package.json', { scripts: { test: 'vitest run --pool vmThreads' } });
+  t.regex(await app.run(DOCTOR), /classy is set up/);
+  app.write(
+    'late.js',
+    `import { afterAll } from 'vitest';\nafterAll(() => { throw new Error('late'); });`,
+  );
+  app.write(
+    'vitest.config.js',
+    `import classy from 'classy/vite';\nexport default { plugins: [classy()], test: { setupFiles: './late.js' } };`,
+  );
+  t.regex(await app.run(DOCTOR, { code: 1 }), /but vitest failed[^]*Error: late/);
+});
+
 test('the doctor follows the globs, and names them when they leave nothing', async (t) => {
   const app = example(t, 'mocha');
   app.patchJson('package.json', { classy: { exclude: 'test' } });

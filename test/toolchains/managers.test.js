@@ -2,15 +2,16 @@ const { execSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { pathToFileURL } = require('node:url');
 const test = require('ava');
 const { exec, repo, temporaryFolder } = require('../helpers/project.js');
+const { serveRepositories } = require('../helpers/git-server.js');
 const { readme, writeReadmeExample } = require('../helpers/readme.js');
 const { binary, nodeAt, otherTool } = require('../helpers/toolchains.js');
 
 const home = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'classy-')));
-const origin = path.join(home, 'origin');
-const [clone, pack, install] = /```sh\n([^]*?)\n```/.exec(readme)[1].split('\n');
+const origin = path.join(home, 'classy.git');
+const manual = fs.readFileSync(path.join(repo, 'docs/installing.md'), 'utf8');
+const [clone, pack, install] = /```sh\n(git clone[^]*?)\n```/.exec(manual)[1].split('\n');
 const [tarball] = /classy-\S+\.tgz/.exec(install);
 const registry = execSync('npm config get registry', { encoding: 'utf8' }).trim();
 
@@ -75,48 +76,63 @@ function appWith(t, manager, files) {
   return { dir, run: shellIn(t, dir, manager) };
 }
 
-test.before(
-  "the README's first two lines make the tarball, with npm 12 and scripts off",
-  async (t) => {
-    // A repository of the working tree, so that uncommitted work is what gets tested.
-    const listed = execSync('git ls-files -z --cached --others --exclude-standard', { cwd: repo });
-    for (const name of String(listed).split('\0')) {
-      if (name && fs.existsSync(path.join(repo, name)))
-        fs.cpSync(path.join(repo, name), path.join(origin, name));
-    }
-    const git = 'git -c user.name=test -c user.email=test@example.com';
-    execSync(`git init -q && git add . && ${git} commit -qm Test`, { cwd: origin, stdio: 'pipe' });
-    fs.mkdirSync(path.join(home, 'app'));
-    const run = shellIn(t, path.join(home, 'app'), 'npm 12');
-    await run(`${clone.replace(/<.*>/, origin)} && ${pack}`, {
-      env: { npm_config_ignore_scripts: 'true' },
-    });
-  },
-);
+test.before("the manual's lines make the tarball, with npm 12 and scripts off", async (t) => {
+  // A repository of the working tree, so that uncommitted work is what gets tested.
+  const listed = execSync('git ls-files -z --cached --others --exclude-standard', { cwd: repo });
+  for (const name of String(listed).split('\0')) {
+    if (name && fs.existsSync(path.join(repo, name)))
+      fs.cpSync(path.join(repo, name), path.join(origin, name));
+  }
+  const git = 'git -c user.name=test -c user.email=test@example.com';
+  execSync(`git init -q && git add . && ${git} commit -qm Test`, { cwd: origin, stdio: 'pipe' });
+  fs.mkdirSync(path.join(home, 'app'));
+  const run = shellIn(t, path.join(home, 'app'), 'npm 12');
+  await run(`${clone.replace(/<.*>/, origin)} && ${pack}`, {
+    env: { npm_config_ignore_scripts: 'true' },
+  });
+});
 
 test.after.always(() => fs.rmSync(home, { recursive: true, force: true }));
 
-for (const [manager, { name, again }] of Object.entries(MANAGERS)) {
-  test(`the README's install and example work with ${manager}, and again from the lockfile`, async (t) => {
-    const { dir, run } = appWith(t, manager, {});
-    const scripts = { test: writeReadmeExample(dir) };
-    fs.writeFileSync(path.join(dir, 'package.json'), JSON.stringify({ private: true, scripts }));
-    const start = name === 'npm' ? '$&' : new RegExp(`\`(${name} add -D)\``).exec(readme)[1];
-    await run(install.replace('npm install --save-dev', start));
-    await run(`rm -rf node_modules .pnp.* && ${name} ${again}`);
-    t.regex(await run(`${name} test`), /pass 1\n. fail 0/);
-    t.regex(
-      await run(`${name} exec classy doctor`),
-      new RegExp(`, ${name}\\n[^]*classy is set up`),
-    );
-  });
+/** The manual's line for an install from git. */
+function gitLineOf(manager) {
+  const label = manager.startsWith('Yarn') ? manager : MANAGERS[manager].name;
+  return new RegExp(`^\\| ${label} +\\| \`(.*)\``, 'm').exec(manual)[1];
 }
 
-test('an install from a git URL builds itself where npm allows that', async (t) => {
-  const { dir, run } = appWith(t, 'npm 10', { 'package.json': { private: true } });
-  await run(`npm install --save-dev git+${pathToFileURL(origin)} sinon`);
-  t.regex(await run(writeReadmeExample(dir)), /pass 1\n. fail 0/);
+test('the README, the guide and the page on installing give the same line', (t) => {
+  const line = `${gitLineOf('npm 12').replace('<URL>', '<the URL of this repository>')} sinon\n`;
+  for (const page of [readme, manual, fs.readFileSync(path.join(repo, 'docs/guide.md'), 'utf8')])
+    t.true(page.includes(line));
 });
+
+for (const [manager, { name, again }] of Object.entries(MANAGERS)) {
+  // Each install from git is a build, so of pnpm only the newer has one.
+  for (const source of manager === 'pnpm 10' ? ['a tarball'] : ['git', 'a tarball']) {
+    test(`the README's example works after an install from ${source} with ${manager}`, async (t) => {
+      const { dir, run } = appWith(t, manager, {});
+      const scripts = { test: writeReadmeExample(dir) };
+      fs.writeFileSync(path.join(dir, 'package.json'), JSON.stringify({ private: true, scripts }));
+      if (source === 'git') {
+        const url = `${await serveRepositories(t, home)}/classy.git`;
+        const commit = String(execSync('git rev-parse HEAD', { cwd: origin })).trim();
+        await run(
+          `${gitLineOf(manager).replaceAll('<URL>', url).replaceAll('<commit>', commit)} sinon`,
+        );
+      } else {
+        await run(
+          `${name === 'npm' ? install : install.replace('npm install', `${name} add`)} sinon`,
+        );
+        await run(`rm -rf node_modules .pnp.* && ${name} ${again}`);
+      }
+      t.regex(await run(`${name} test`), /pass 1\n. fail 0/);
+      t.regex(
+        await run(`${name} exec classy doctor`),
+        new RegExp(`, ${name}\\n[^]*classy is set up`),
+      );
+    });
+  }
+}
 
 const library = (name) => `
   function rate() { return 'real'; }
@@ -223,8 +239,8 @@ for (const [layout, { manager, linker, flags = [''], versions = [] }] of Object.
 
 for (const manager of ['pnpm 10', 'Yarn 4']) {
   test(`the manual's pattern lets jest double a dependency's class under ${manager}`, async (t) => {
-    const manual = fs.readFileSync(path.join(repo, 'docs/runners.md'), 'utf8');
-    const [recipe] = /transformIgnorePatterns: \[.*\]/.exec(manual);
+    const page = fs.readFileSync(path.join(repo, 'docs/runners.md'), 'utf8');
+    const [recipe] = /transformIgnorePatterns: \[.*\]/.exec(page);
     const { name } = MANAGERS[manager];
     const { run } = appWith(t, manager, {
       'package.json': { private: true },

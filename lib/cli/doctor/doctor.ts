@@ -29,19 +29,21 @@ export function doctor(scriptName: string | undefined): void {
     ? 'classy'
     : program !== 'node' && !binOf(program, root) && program;
   if (lacking) {
-    const { version } = require('../../../package.json') as { version: string };
-    const what = lacking === 'classy' ? `./classy-${version}.tgz` : lacking;
-    return fail(`${lacking} is not installed in ${root}. Run:\n  ${installLine(toolchain, what)}`);
+    const advice =
+      lacking === 'classy'
+        ? `docs/installing.md in its repository has the line for ${manager}.`
+        : `Run:\n  ${installLine(toolchain, lacking)}`;
+    return fail(`${lacking} is not installed in ${root}. ${advice}`);
   }
 
   const sources = sourcesUnder(root, false).filter((file) => !/\.config\.\w+$/.test(file));
   const isUsed = ({ extension }: Subject): boolean =>
     sources.some((file) => file.endsWith(extension));
   const subjects = subjectsFor(toolchain, isUsed);
-  const { verdicts, command, printed } = runProbe(toolchain, sources, subjects);
+  const { verdicts, command, printed, hasPassed } = runProbe(toolchain, sources, subjects);
   console.log(`Ran a probe with: ${command.join(' ')}\n`);
+  const tail = printed.trim().split('\n').slice(-SHOWN_LINES).join('\n');
   if (Object.keys(verdicts).length === 0) {
-    const tail = printed.trim().split('\n').slice(-SHOWN_LINES).join('\n');
     return fail(
       `The probe did not run. ${program} printed:\n${tail}\n\n${adviceFor(toolchain, subjects.length > 2) ?? ''}`,
     );
@@ -68,6 +70,8 @@ export function doctor(scriptName: string | undefined): void {
       `${`${subject.label} (${subject.extension})`.padEnd(20)}${cells.join(', ')}${note}`,
     );
   }
+  if (faults.length === 0 && !hasPassed)
+    return fail(`\nThe doubles answered, but ${program} failed. It printed:\n${tail}`);
   if (faults.length === 0) return console.log('\nclassy is set up.');
 
   const isLoadFailure = (cause: string): boolean =>

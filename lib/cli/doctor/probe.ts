@@ -26,6 +26,8 @@ export interface Probe {
   readonly verdicts: Record<string, Verdict | undefined>;
   readonly command: string[];
   readonly printed: string;
+  /** Whether the runner ended well. It can fail after each double has answered. */
+  readonly hasPassed: boolean;
 }
 
 const TEST_NAME = /[._-](?:test|spec)\.[cm]?[jt]sx?$/;
@@ -72,7 +74,7 @@ export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subj
   process.on('SIGINT', ignore);
   try {
     for (const [file, text] of files) fs.writeFileSync(file, text, { flag: 'wx' });
-    const { stdout, stderr, error } = childProcess.spawnSync(process.execPath, args, {
+    const { stdout, stderr, error, status } = childProcess.spawnSync(process.execPath, args, {
       cwd: root,
       env: { ...process.env, ...toolchain.env, NO_COLOR: '1' },
       encoding: 'utf8',
@@ -81,6 +83,7 @@ export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subj
     return {
       verdicts: JSON.parse(readText(resultFile) || '{}') as Probe['verdicts'],
       command: [...toolchain.nodeFlags, toolchain.program, ...toolchain.flags],
+      hasPassed: status === 0,
       printed: `${stdout}${stderr}${error?.message ?? ''}`,
     };
   } finally {

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { exportNamesOf } from '../../doubles/targets/exports.js';
+import { exportNamesOf } from '../../doubles/targets/module-text.js';
 import { fixedKey } from '../../rewrite/syntax.js';
 import { bare, withCasts } from './calls.js';
 import { fail, type TestFile } from './test-file.js';

@@ -2,7 +2,7 @@
 // see them, and only the imports that would run too early are moved below them.
 import type * as t from '@babel/types';
 import { currentConfig } from '../../config/config.js';
-import { tableFor } from '../../doubles/targets/exports.js';
+import { tableFor } from '../../doubles/targets/module-text.js';
 import { startOf } from '../../rewrite/syntax.js';
 import { namesIn } from '../../rewrite/variables.js';
 import { isCompiledByTsJest } from '../doctor/jest-config.js';

@@ -1,6 +1,6 @@
 // Translates one mock, and one call that gives the real module.
 import type * as t from '@babel/types';
-import { tableFor } from '../../doubles/targets/exports.js';
+import { tableFor } from '../../doubles/targets/module-text.js';
 import { propertiesOf } from '../../rewrite/member-values.js';
 import { endOf, fixedKey, isFunction, startOf, withoutTypes } from '../../rewrite/syntax.js';
 import { isAnyFunction, isEager } from './calls.js';

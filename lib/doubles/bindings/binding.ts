@@ -53,6 +53,7 @@ export function layerFor<State>(
   binding: Binding<State>,
   purpose: unknown,
 ): Layer<State> | undefined {
+  if (!isOverridden(binding.owner, binding.key)) return undefined;
   const lasting = layersOf(binding).filter(({ undoesWrites }) => undoesWrites);
   return [...liveLayers(binding), ...lasting].find((layer) => layer.purpose === purpose);
 }

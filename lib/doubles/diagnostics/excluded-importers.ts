@@ -1,13 +1,14 @@
 // A dependency's function is reached through its importers' variables, which an excluded file does not open.
 import type { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
-import { fromRoot, isOwnCode, isProjectFile } from '../../config/paths.js';
+import { fromRoot, isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
 import { moduleIdOf, resolveModule } from '../../hosts/resolve.js';
+import { unseenCause } from '../../hosts/set-up.js';
 import type { Bound } from '../../rewrite/module-table.js';
 import { calleeName } from '../../rewrite/steps.js';
 import { loadLog, type Skip } from '../../runtime/load-log.js';
-import { tableFor } from '../targets/exports.js';
-import { explainFile, notIntercepted } from './not-intercepted.js';
+import { tableFor } from '../targets/module-text.js';
+import { explainFile, isUnseen, notIntercepted } from './not-intercepted.js';
 
 export function excludedFiles(causes: readonly Skip['cause'][] = ['excluded']): string[] {
   loadLog.collect();
@@ -41,12 +42,25 @@ export function unrewrittenImporter(
   label: string,
   ids: readonly string[],
 ): ClassyError | undefined {
+  const file = excludedFiles(['excluded', 'early', 'unparsable']).find(importsOneOf(ids));
+  return file === undefined ? undefined : explainFile(`${label} for all that import it`, file);
+}
+
+/** The same for a file that the runner has not shown to its adapter. */
+export function unseenImporter(label: string, ids: readonly string[]): ClassyError | undefined {
+  const { root } = currentConfig();
+  const file = loadLog.runner
+    ?.loadedFiles?.()
+    .filter((each) => isProjectFile(root, each) && isUnseen(realPathOfLoaded(each)))
+    .find(importsOneOf(ids));
+  if (file === undefined) return undefined;
+  return notIntercepted(`${label} for ${fromRoot(root, file)}, which imports it`, unseenCause());
+}
+
+function importsOneOf(ids: readonly string[]): (file: string) => boolean {
   const isOneOf = (file: string, from: string): boolean =>
     (['import', 'require'] as const).some((how) => ids.includes(moduleIdOf(from, file, how) ?? ''));
-  const file = excludedFiles(['excluded', 'early', 'unparsable']).find((each) =>
-    importsInText(each).some(([from]) => isOneOf(each, from)),
-  );
-  return file === undefined ? undefined : explainFile(`${label} for all that import it`, file);
+  return (file) => importsInText(file).some(([from]) => isOneOf(file, from));
 }
 
 /** The specifier and the export behind each variable that a file takes from another module. */

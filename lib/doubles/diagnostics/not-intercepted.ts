@@ -3,6 +3,7 @@ import { readText } from '../../common/files.js';
 import { isClassSyntax, sourceOf } from '../../common/function-text.js';
 import { currentConfig } from '../../config/config.js';
 import { isExcluded } from '../../config/file-patterns.js';
+import { packageOf } from '../../config/packages.js';
 import { fromRoot, isOwnCode, isProjectFile } from '../../config/paths.js';
 import { bypassNote, earlyAdvice, missingSetUp, unseenCause } from '../../hosts/set-up.js';
 import { guessClasses } from '../../rewrite/guess.js';
@@ -57,7 +58,11 @@ export function explainClass(value: NewableFunction): ClassyError {
   // Another hook may have changed the text, in which case the name has to do.
   const found = skips.find(([file]) => readText(file).includes(text)) ?? skips[0];
   if (found) return skipError(label, ...found);
-  const unseen = unseenCause();
+  const { root } = currentConfig();
+  const home = loadLog.runner?.loadedFiles?.().find((file) => readText(file).includes(text));
+  const unseen = unseenCause(
+    home && !isProjectFile(root, home) ? packageOf(home)?.name : undefined,
+  );
   const looksLikeClass = Reflect.ownKeys(Object(value.prototype) as object).length > 1;
   if (isClassSyntax(value) || (looksLikeClass && loadLog.runner?.unseenCause))
     return notIntercepted(label, unseen);
@@ -125,7 +130,8 @@ export function nearestNames(target: NameTarget): string {
   if (exported)
     nearest.unshift({ text: target.text.slice(0, -target.name.length) + exported, gap: 0 });
   const names = [...new Set(nearest.map(({ text }) => `'${text}'`))].slice(0, 3);
-  const unseen = target.isPackage && loadLog.runner?.unseenCause;
+  const unseen =
+    target.isPackage && loadLog.runner?.unseenCause?.(packageOf(target.entries[0] ?? '')?.name);
   const untransformed = unseen ? ` It may be that ${unseen}.` : '';
   return (
     untransformed +
@@ -161,7 +167,12 @@ export function explainFile(label: string, file: string): ClassyError | undefine
 
 /** Whether a file has been required with no hook seeing it, as when a tool compiles by itself. */
 export function isBypassed(file: string): boolean {
-  if (isSandboxed || !requireCache()[file]?.loaded || !/\.[cm]?[jt]sx?$/.test(file)) return false;
+  return !isSandboxed && !!requireCache()[file]?.loaded && isUnseen(file);
+}
+
+/** For a file that has run. */
+export function isUnseen(file: string): boolean {
+  if (!/\.[cm]?[jt]sx?$/.test(file)) return false;
   const isSeen = cacheKeys.has(file) || loadLog.shown.has(file) || loadLog.standIns.has(file);
   return !isSeen && !isOwnCode(file) && !modulesByFile.has(file);
 }

@@ -6,16 +6,22 @@ import type { ModuleSite } from '../../runtime/modules.js';
 import { holderOfExport, type Replacement } from '../model/replacement.js';
 import { nearestTo } from '../model/spelling.js';
 import { idOf, sourceOfUse, sourcesOfExport } from '../targets/importers.js';
+import { otherEntryOf } from './other-names.js';
 import { tooLate } from './too-late.js';
 
 export function unimported(
   { label, read }: Replacement,
+  ids: readonly string[],
   importers: ReadonlySet<ModuleSite>,
 ): ClassyError[] {
   if (importers.size > 0 || read.size > 0) return [];
+  const other = otherEntryOf(ids);
+  const advice = other
+    ? `It imports '${other}', which is another module of that package. Replace that one. `
+    : 'Check the spelling, and that its importer loads before clear(). To keep it from running, pass { load: false }. ';
   const message =
     `The replacement for ${label} matched nothing: classy saw no file of the project import anything from that module. ` +
-    'Check the spelling, and that its importer loads before clear(). To keep it from running, pass { load: false }. To reach the calls that a dependency makes, ' +
+    `${advice}To reach the calls that a dependency makes, ` +
     `use registerModuleProxy.${unhookedImportsNote()}${bypassNote()}`;
   return [new ClassyError('CLASSY_UNMATCHED_NAME', message)];
 }

@@ -2,11 +2,11 @@
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { readText } from '../../common/files.js';
+import { isGuardedMember } from '../../common/guard-tags.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
 import type { LoadUse } from '../../rewrite/load-uses.js';
 import { type ModuleSite, moduleSites, type ModuleSlot } from '../../runtime/modules.js';
-import { lastingRequire } from '../../runtime/realm.js';
 import type { Key } from '../../runtime/slots.js';
 import { readVariable } from '../bindings/kinds.js';
 import { guardOf } from '../dispatch/function-calls.js';
@@ -35,14 +35,21 @@ function readCalls(): void {
   for (const site of unread) {
     if (!site.latest?.hasRun) continue;
     unread.delete(site);
-    for (const use of site.loadUses.filter(([, kind]) => kind !== 'value')) {
+    for (const use of site.loadUses.filter(([, kind, , isSpent]) => kind !== 'value' || isSpent)) {
       const values = valuesAlong(use[0], site.latest);
       const [owner, fn] = [values.at(-2), values.at(-1)];
-      const keys = [[byFunction, guardOf(fn) ?? fn] as const, [byOwner, owner] as const];
-      for (const [index, key] of keys)
+      const isSpent = use[1] === 'value';
+      if (isSpent && (typeof fn !== 'function' || isGuardedMember(fn))) continue;
+      const subject = isSpent && isReached(fn, site.latest) ? undefined : (guardOf(fn) ?? fn);
+      for (const [index, key] of [[byFunction, subject] as const, [byOwner, owner] as const])
         if (isObject(key)) index.set(key, [...(index.get(key) ?? []), { site, use }]);
     }
   }
+}
+
+/** A guard answers for whoever holds the function, and what a helper made of one is made anew. */
+function isReached(fn: unknown, { wrappers }: ModuleSlot): boolean {
+  return !!guardOf(fn) || wrappers.some(({ inner }) => realOf(inner) === fn);
 }
 
 function valuesAlong([root = '', ...keys]: readonly string[], slot: ModuleSlot): unknown[] {
@@ -107,10 +114,8 @@ export function tooLate(registration: Registration, uses: readonly Call[]): Clas
 
 /** A compiler has other lines and other names for imports, so the file itself is asked. */
 function asWritten({ site, use }: Call): LoadUse {
-  const { parseLoadUses } = lastingRequire(
-    require,
-    __filename,
-  )('../../rewrite/parse-table.js') as typeof import('../../rewrite/parse-table.js');
+  const { parseLoadUses } =
+    require('../../rewrite/parse-table.js') as typeof import('../../rewrite/parse-table.js');
   const written = parseLoadUses(readText(site.file), site.file);
   const meaningOf = ([[root = '', ...keys]]: LoadUse, imports: ModuleSite['imports']): string => {
     const [specifier = root, path = []] = Object.hasOwn(imports, root) ? (imports[root] ?? []) : [];

@@ -4,6 +4,7 @@ import { familyOf, packageOf } from '../../config/packages.js';
 import { fileOf, isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
 import { isLoading, isTestRunner, passesOn } from '../../hosts/node/frames.js';
 import { isRunnersWork } from '../../hosts/runner-packages.js';
+import { moduleAt } from '../../runtime/bundles.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { unrouted } from '../model/members.js';
 
@@ -30,16 +31,15 @@ function frames(): Caller[] {
   return unrouted(() => {
     const { root } = currentConfig();
     return callSitesBelow(frames, MAX_FRAMES).flatMap((site) => {
-      // Under jest, classy's modules are named by a comment.
-      const file = realPathOfLoaded(
-        fileOf(site.getFileName() ?? decodeURIComponent(site.getScriptNameOrSourceURL() ?? '')),
-      );
+      const line = site.getLineNumber() ?? 0;
+      const named = site.getFileName() ?? decodeURIComponent(site.getScriptNameOrSourceURL() ?? '');
+      const file = realPathOfLoaded(moduleAt(fileOf(named), line));
       if (!file) return [];
       const [isNode, isOwn] = [file.startsWith('node:'), isOwnCode(file)];
       const library = !isNode && !isProjectFile(root, file) ? packageOf(file)?.name : undefined;
       return {
         file,
-        line: site.getLineNumber() ?? 0,
+        line,
         name: site.getFunctionName(),
         library,
         isNode,

@@ -2,56 +2,37 @@
 // its facts are worked out when a double first needs them, and kept in the rewrite cache.
 import path = require('node:path');
 import { isClassSyntax, writtenTextOf } from '../../common/function-text.js';
-import { currentConfig } from '../../config/config.js';
 import { digestOf } from '../../rewrite-cache/entry.js';
-import type { RewriteCache } from '../../rewrite-cache/rewrite-cache.js';
 import type { CodeFacts } from '../../rewrite/code-facts.js';
-import { lastingRequire } from '../../runtime/realm.js';
 import { records, type Site } from '../../runtime/slots.js';
 import { originalProperty } from '../bindings/kinds.js';
 import { unrouted } from '../model/members.js';
+import { stored } from './stored.js';
 
 const known = new WeakMap<object, CodeFacts>();
-let cache: RewriteCache | undefined;
 
 export function factsOf(fn: object): CodeFacts {
   let facts = known.get(fn);
   if (!facts) {
     const site = records.static.get(fn)?.site;
-    facts = site?.code ? (JSON.parse(site.code) as CodeFacts) : unrouted(() => stored(fn, site));
+    facts = site?.code ? (JSON.parse(site.code) as CodeFacts) : unrouted(() => fromText(fn, site));
     known.set(fn, facts);
   }
   return facts;
 }
 
-function stored(fn: object, site: Site | undefined): CodeFacts {
+function fromText(fn: object, site: Site | undefined): CodeFacts {
   const prototype = isClassSyntax(fn) ? {} : (Object(Reflect.get(fn, 'prototype')) as object);
   const methods = Object.getOwnPropertyNames(prototype).map(
     (key): unknown => key !== 'constructor' && originalProperty(prototype, key)?.value,
   );
   const texts = [fn, ...methods].map(writtenTextOf).filter(Boolean);
-  const { cacheDir } = currentConfig();
-  if (cache?.dir !== cacheDir) {
-    const { RewriteCache } =
-      require('../../rewrite-cache/rewrite-cache.js') as typeof import('../../rewrite-cache/rewrite-cache.js');
-    // The hook has told of a folder that cannot be used.
-    cache = new RewriteCache(cacheDir, () => undefined);
-  }
   const text = texts.join('\n');
   const file = site && path.isAbsolute(site.file) ? site.file : __filename;
   // Under its name, an edited class replaces its entry. Either way the entry is checked against the text.
-  const entry = cache.entryFileFor<CodeFacts>(
-    `facts-${digestOf(site?.names[0] ?? text)}`,
-    file,
-    text,
+  return stored(`facts-${digestOf(site?.names[0] ?? text)}`, file, text, () =>
+    (
+      require('../../rewrite/parse-functions.js') as typeof import('../../rewrite/parse-functions.js')
+    ).factsOfTexts(texts),
   );
-  const found = entry?.read();
-  if (found) return found;
-  const { factsOfTexts } = lastingRequire(
-    require,
-    __filename,
-  )('../../rewrite/parse-functions.js') as typeof import('../../rewrite/parse-functions.js');
-  const facts = factsOfTexts(texts);
-  entry?.write(facts);
-  return facts;
 }

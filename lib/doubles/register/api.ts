@@ -16,13 +16,9 @@ import type {
   ReplaceModuleOptions,
   StaticProxyOptions,
 } from '../model/types.js';
-import { setLocator, splitTarget } from '../targets/target-string.js';
-import { autoDoubleOf } from './auto-double.js';
+import { exportNamesOf } from '../targets/module-text.js';
+import { parseTarget, setLocator, splitTarget } from '../targets/target-string.js';
 import { registerClass } from './class-doubles.js';
-import { findLoadedClass } from './find-class.js';
-import { registerFunction } from './function-doubles.js';
-import { registerModule } from './module-doubles.js';
-import { registerObject } from './object-doubles.js';
 import { clearScope, runInNewScope } from './registry.js';
 
 export { ClassyError };
@@ -69,25 +65,36 @@ export function registerProxyFactory(
 }
 
 export function registerFunctionProxy(target: unknown, double: unknown): unknown {
+  refuseModule('registerFunctionProxy', target);
   check('registerFunctionProxy: the target', target, [
     "a function, 'name' or 'module#name'",
     (value) => typeof value === 'function' || isTargetString(value),
   ]);
   check('registerFunctionProxy: the double', double, aFunction);
+  const { registerFunction } =
+    require('./function-doubles.js') as typeof import('./function-doubles.js');
   unrouted(() => registerFunction(target as string | Callable, double as Callable));
   return double;
 }
 
 export function registerObjectProxy(target: unknown, double: object): object {
+  refuseModule('registerObjectProxy', target, true);
   check('registerObjectProxy: the target', target, [
     "an object or 'module#name'",
     (value) => isObject(value) || (isTargetString(value) && String(value).includes('#')),
   ]);
   checkDouble('registerObjectProxy', double);
+  const { registerModule } = require('./module-doubles.js') as typeof import('./module-doubles.js');
+  const { registerObject } = require('./object-doubles.js') as typeof import('./object-doubles.js');
+  const { isNamespace } =
+    require('../subjects/module-exports.js') as typeof import('../subjects/module-exports.js');
   const [specifier, name] = splitTarget(typeof target === 'string' ? target : '');
   unrouted(() => {
     if (specifier) registerModule(specifier, { [name]: double }, { partial: true }, target);
-    else if (Reflect.get(target as object, Symbol.toStringTag) === 'Module')
+    else if (
+      Reflect.get(target as object, Symbol.toStringTag) === 'Module' ||
+      isNamespace(target as object, double)
+    )
       registerModule(target as object, double, { partial: true });
     else registerObject(target as object, double);
   });
@@ -105,6 +112,7 @@ export function registerModuleProxy(
   ]);
   checkDouble('registerModuleProxy', double);
   checkOptions('registerModuleProxy', options, { partial: aBoolean, load: aBoolean });
+  const { registerModule } = require('./module-doubles.js') as typeof import('./module-doubles.js');
   unrouted(() => registerModule(target as string | object, double, { ...options }));
   return double;
 }
@@ -146,6 +154,7 @@ export function autoDouble(target: unknown, makeStub: () => unknown): object {
     'a function such as sinon.stub, vi.fn or jest.fn',
     aFunction[1],
   ]);
+  const { autoDoubleOf } = require('./auto-double.js') as typeof import('./auto-double.js');
   return unrouted(() =>
     autoDoubleOf(
       typeof target === 'string' ? findLoadedClass(target).value : (target as object),
@@ -195,6 +204,10 @@ export function setCacheDir(dir: string): void {
   configure({ cacheDir: dir });
 }
 
+function findLoadedClass(target: string): { value: object } {
+  return (require('./find-class.js') as typeof import('./find-class.js')).findLoadedClass(target);
+}
+
 function checkTarget(caller: string, target: unknown): asserts target is string | NewableFunction {
   if (target === undefined) {
     throw new ClassyError(
@@ -203,10 +216,24 @@ function checkTarget(caller: string, target: unknown): asserts target is string 
         "cycle gives undefined. A class that is not exported can be named instead: 'Mailer'.",
     );
   }
+  refuseModule(caller, target);
   check(`${caller}: the target`, target, [
     "a class, 'Name' or 'file#Name'",
     (value) => typeof value === 'function' || isTargetString(value),
   ]);
+}
+
+/** `needsModule` says that a bare name is no target either. */
+function refuseModule(caller: string, target: unknown, needsModule = false): void {
+  if (typeof target !== 'string' || target.includes('#') || !target.trim()) return;
+  if (!needsModule && isTargetString(target)) return;
+  const { entries } = parseTarget(`${target}#default`);
+  if (entries.length === 0 && !process.getBuiltinModule(target)) return;
+  const [first = 'default', second] = entries.slice(0, 1).flatMap((file) => exportNamesOf(file));
+  throw new ClassyError(
+    'CLASSY_INVALID_ARGUMENT',
+    `${caller}: '${target}' is a module. Add the name of its export, as in '${target}#${second === undefined ? first : 'name'}', or give it to registerModuleProxy.`,
+  );
 }
 
 function checkDouble(caller: string, double: unknown): void {

@@ -2,6 +2,7 @@ import { ClassyError } from '../../common/errors.js';
 import { isDropped } from '../../runtime/require-cache.js';
 import type { ClassRecord, Site } from '../../runtime/slots.js';
 import { ambiguityError, explainName, nearestNames } from '../diagnostics/not-intercepted.js';
+import { otherNameAdvice } from '../diagnostics/other-names.js';
 import { evaluationsOf } from '../model/class-records.js';
 import { meaningOf } from '../subjects/class-by-name.js';
 import { isOtherBuildOf } from '../targets/other-builds.js';
@@ -24,8 +25,9 @@ export function findLoadedClass(text: string): ClassRecord {
     (meant.length === 0 ? explainName(target) : undefined) ??
     new ClassyError(
       'CLASSY_UNMATCHED_NAME',
-      `No class '${text}' has been loaded. Check the spelling, and load its module first.` +
-        nearestNames(target),
+      `No class '${text}' has been loaded. ` +
+        (otherNameAdvice(target) ??
+          `Check the spelling, and load its module first.${nearestNames(target)}`),
     )
   );
 }

@@ -12,11 +12,13 @@ import type { ModuleProxyOptions } from '../model/types.js';
 import { DoubledExports } from '../subjects/module-exports.js';
 import { preventLoading } from '../subjects/not-loaded.js';
 import { declareAbsent, isAbsent } from '../targets/absent-modules.js';
+import { aliasesOf, isInPackageOf } from '../targets/aliases.js';
 import { builtInModules } from '../targets/built-ins.js';
 import { followCopies } from '../targets/copies.js';
 import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
 import { importersOf } from '../targets/importers.js';
-import { exportNamesOf, traceExport } from '../targets/exports.js';
+import { traceExport } from '../targets/exports.js';
+import { exportNamesOf } from '../targets/module-text.js';
 import { parseTarget } from '../targets/target-string.js';
 import { exportsOf, isLoaded, memberOf, watchFiles, watchImports } from '../targets/values.js';
 import { register } from './registry.js';
@@ -70,14 +72,20 @@ export function registerModule(
       for (const problem of entries.map((file) => explainFile(label, file)))
         if (problem) throw problem;
     const own = isSkipped ? [] : entries.filter((file) => isProjectFile(root, file));
+    const isDependency = !isSkipped && own.length === 0;
 
     // A dependency has no guards, so only its values matter, and its text need not be read.
     const traces = own
       .flatMap((file) => exportNamesOf(file))
       .map((name) => ({ name, ...traceExport(own, name) }));
     const update = (): void => {
-      if (!isSkipped && own.length === 0) loadUnderRunner(target as string, entries);
-      exports.update(entries.flatMap(exportsOf), traces);
+      if (isDependency) loadUnderRunner(target as string, entries);
+      const holders = entries.flatMap(exportsOf);
+      const isHeld = (name: string): boolean => holders.some((each) => name in (each as object));
+      const aliases = (isDependency ? Object.keys(double) : [])
+        .filter((name) => !isHeld(name))
+        .map((name) => ({ name, origins: [], guesses: [], probes: aliasesOf(entries, name) }));
+      exports.update(holders, [...traces, ...aliases]);
     };
     update();
     exports.verify();
@@ -86,7 +94,8 @@ export function registerModule(
       traces.some(({ probes }) => probes.some((probe) => probe.file === file));
     watchFiles(
       registration,
-      (file) => isProbed(file) || (own.length === 0 && mayReload(file)),
+      (file) =>
+        isProbed(file) || (own.length === 0 && (mayReload(file) || isInPackageOf(entries, file))),
       update,
     );
     registration.reviews.push(() => {
@@ -95,12 +104,12 @@ export function registerModule(
           ? registration.usage.answered.size + importersOf(file).length > 0
           : modulesByFile.has(file) || isLoaded(file) || loadLog.standIns.has(file),
       );
-      if (isSeen)
+      if (isSeen || exports.names.size > 0)
         return exports.unknownNames([
           ...exports.names,
           ...entries.flatMap((file) => exportNamesOf(file)),
         ]);
-      const message = `The double for ${label} matched nothing: classy did not see the project load that module. Check the spelling. Import it at the top level of a file, or after registering.`;
+      const message = `The double for ${label} matched nothing: classy did not see the project load that module. Import it at the top level of a file, or after registering.`;
       return [new ClassyError('CLASSY_UNMATCHED_NAME', message)];
     });
   });

@@ -3,6 +3,7 @@ import { isThenable } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { warn } from '../../common/warnings.js';
 import { currentConfig } from '../../config/config.js';
+import { saveOwnCode } from '../../rewrite-cache/own-code.js';
 import { repairRestored } from '../bindings/restored-stubs.js';
 import { trackCalls } from '../dispatch/original.js';
 import { unrouted } from '../model/members.js';
@@ -58,18 +59,22 @@ export function register(
   if (scope === rootScope && !process.listeners('beforeExit').includes(reviewAtExit)) {
     process.once('beforeExit', reviewAtExit);
   }
+  saveOwnCode(`registering ${kind}`, currentConfig().cacheDir);
 }
 
 /** `hasFailed` says that an error is on its way already, which another must not hide. */
 export function clearScope(scope: Scope, hasFailed = false): void {
-  const all = Object.values(scope.registrations).flatMap((registrations) => {
+  const kinds: string[] = [];
+  const all = Object.entries(scope.registrations).flatMap(([kind, registrations]) => {
     const ending = [...registrations.values()];
+    if (ending.length > 0) kinds.push(kind);
     registrations.clear();
     return ending;
   });
   if (scope === rootScope) process.off('beforeExit', reviewAtExit);
   repairRestored();
   report([...scope.problems.splice(0), ...end(all)], hasFailed);
+  for (const kind of kinds) saveOwnCode(`clearing ${kind}`, currentConfig().cacheDir);
 }
 
 function end(registrations: readonly Registration[]): ClassyError[] {

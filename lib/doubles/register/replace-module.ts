@@ -9,7 +9,7 @@ import { moduleIdOf } from '../../hosts/resolve.js';
 import { missingSetUp } from '../../hosts/set-up.js';
 import { stubFactoryFor } from '../../hosts/stub-factory.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { unrewrittenImporter } from '../diagnostics/excluded-importers.js';
+import { unrewrittenImporter, unseenImporter } from '../diagnostics/excluded-importers.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { lateForImports, misspeltExports, unimported } from '../diagnostics/replacements.js';
 import { callers } from '../dispatch/callers.js';
@@ -21,7 +21,7 @@ import { ReplacedImports } from '../subjects/imports.js';
 import { preventLoading } from '../subjects/not-loaded.js';
 import { declareAbsent, isAbsent, nearestPath } from '../targets/absent-modules.js';
 import { modulesBehind } from '../targets/copies.js';
-import { tableFor } from '../targets/exports.js';
+import { exportListOf } from '../targets/module-text.js';
 import { RealModule } from '../targets/real-module.js';
 import { AutoReplacement } from './auto-replacement.js';
 import { register } from './registry.js';
@@ -70,8 +70,12 @@ export function replaceImports(
       return !!holder && (!module.isLoaded() || Reflect.get(holder, name) !== module.valueOf(name));
     };
     replacement.reviews.push(() => [
-      ...[isSkipped ? [] : (unrewrittenImporter(label, ids) ?? [])].flat(),
-      ...(isSkipped && imports.runners.size > 0 ? [] : unimported(replacement, imports.importers)),
+      ...[
+        isSkipped ? [] : (unrewrittenImporter(label, ids) ?? unseenImporter(label, ids) ?? []),
+      ].flat(),
+      ...(isSkipped && imports.runners.size > 0
+        ? []
+        : unimported(replacement, ids, imports.importers)),
       ...misspeltExports(replacement, () => module.names()),
       ...lateForImports(replacement, ids, imports, isReplaced),
     ]);
@@ -122,7 +126,7 @@ function addExports({ double, isWhole, undo }: Replacement, module: RealModule):
     (name) => name !== '__esModule' && !module.hasExport(name),
   );
   if (names.length === 0) return;
-  const isEsModule = !Module.isBuiltin(id) && !!tableFor(id).isEsModule;
+  const isEsModule = !Module.isBuiltin(id) && exportListOf(id).isEsModule;
   const added = names.filter((name) => name !== 'default' || isEsModule);
   if (added.length > 0)
     undo.push(

@@ -6,7 +6,6 @@ import { evaluationsOf, nameOf } from '../model/class-records.js';
 import { chainOf } from '../model/members.js';
 import { notThrowing, type Registration } from '../model/registration.js';
 import { classBehind } from '../targets/by-value.js';
-import { traceExport } from '../targets/exports.js';
 import {
   areInSeveralFiles,
   isMeant,
@@ -67,6 +66,8 @@ export function meaningOf(target: NameTarget): (ClassRecord | Site)[] {
 }
 
 function exportedClasses(target: NameTarget): (ClassRecord | Site)[] {
+  const { traceExport } =
+    require('../targets/exports.js') as typeof import('../targets/exports.js');
   const { origins, probes } = (target.exported ??= traceExport(target.entries, target.name));
   const sites = origins.flatMap(
     ({ file, name }) => sitesByName.get(name)?.filter((site) => site.file === file) ?? [],
@@ -85,9 +86,12 @@ function isAmbiguous(target: NameTarget, meant: readonly (ClassRecord | Site)[])
 function review(target: NameTarget, { ambiguity, classes, usage }: Registration): ClassyError[] {
   if (ambiguity) return [ambiguity];
   if (classes.size > 0) return usage.answered.size > 0 ? [] : overshadowed(target, classes);
-  const unmatched =
-    `The double for '${target.text}' matched no class. Check the spelling, and that the class ` +
-    `loads, after the hook, before clear().${nearestNames(target)}`;
+  const { otherNameAdvice } =
+    require('../diagnostics/other-names.js') as typeof import('../diagnostics/other-names.js');
+  const advice =
+    otherNameAdvice(target) ??
+    `Check the spelling, and that the class loads, after the hook, before clear().${nearestNames(target)}`;
+  const unmatched = `The double for '${target.text}' matched no class. ${advice}`;
   return [explainName(target) ?? new ClassyError('CLASSY_UNMATCHED_NAME', unmatched)];
 }
 

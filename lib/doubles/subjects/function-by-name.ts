@@ -5,13 +5,16 @@ import { loadLog } from '../../runtime/load-log.js';
 import { modulesByFile, type ModuleSite, moduleSites } from '../../runtime/modules.js';
 import { excludedFiles, excludedImporter } from '../diagnostics/excluded-importers.js';
 import { ambiguityError, explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
+import { otherNameAdvice } from '../diagnostics/other-names.js';
 import { type GuardedFunction, guardedIn } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
 import { realOf } from '../model/proxies.js';
 import { nearestTo } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
+import { aliasesOf, isInPackageOf } from '../targets/aliases.js';
 import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
-import { exportNamesOf, type Probe, type Trace, traceExport } from '../targets/exports.js';
+import { type Probe, type Trace, traceExport } from '../targets/exports.js';
+import { exportNamesOf } from '../targets/module-text.js';
 import { expectChanges } from '../targets/holders.js';
 import { modulesDeclaring } from '../targets/module-index.js';
 import { commonJsModulesAt } from '../targets/required.js';
@@ -45,6 +48,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
       declared.length > 0
         ? declared.map(({ site, key }) => ({ file: site.file, path: [key] }))
         : (trace?.probes ?? []);
+    if (target.isPackage && held().length === 0) probes = [...probes, ...aliasesOf(entries, name)];
     if (declared.length === 0) for (const { file } of probes) expectChanges(file);
     const values = held();
     for (const each of declared.length > 0 ? declared : guardedAt(trace)) functions.add(each, CALL);
@@ -65,9 +69,13 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
       .filter((site) => target.fits(site.file))
       .flatMap((site) => site.functions.map(({ key }) => key.replace('exports.', '')));
     const meant = nearestTo(name, [...known, ...entries.flatMap((file) => exportNamesOf(file))]);
-    const advice = meant
-      ? `Did you mean ${meant}?`
-      : 'Check the spelling, that it is at the top level of its file, and that the project loads that.';
+    const advice =
+      otherNameAdvice(target) ??
+      (trace?.origins.length
+        ? `The project imported neither that export nor its module before clear().`
+        : meant
+          ? `Did you mean ${meant}?`
+          : 'Check the spelling, that it is at the top level of its file, and that the project loads that.');
     return new ClassyError(
       'CLASSY_UNMATCHED_NAME',
       `The double for '${text}' matched no function. ${advice}${bypassNote()}`,
@@ -87,7 +95,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
     registration,
     (file) =>
       target.fits(file) ||
-      (target.isPackage && mayReload(file)) ||
+      (target.isPackage && (mayReload(file) || isInPackageOf(entries, file))) ||
       trace?.probes.some((probe) => probe.file === file) === true,
     update,
   );

@@ -97,12 +97,16 @@ export class ReplacedImports {
     const uses = site.loadUses.filter(([, kind]) => kind === 'value');
     // A test keeps `const real = { ...git }` in order to have the real ones.
     if (uses.length === 0 || isTest(site)) return;
-    for (const use of uses) {
-      const undos = runsOf(site).flatMap((slot) =>
-        bindKept(slot, use, (id) => this.reached.has(id)),
+    for (const slot of runsOf(site)) {
+      bindKept(
+        slot,
+        uses,
+        (id) => this.reached.has(id),
+        (bound, undo) => {
+          for (const use of bound) this.followed.add(use);
+          this.replacement.undo.push(undo);
+        },
       );
-      if (undos.length > 0) this.followed.add(use);
-      this.replacement.undo.push(...undos);
     }
   }
 

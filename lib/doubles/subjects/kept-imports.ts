@@ -17,48 +17,66 @@ const KEPT = Symbol('kept import');
 const MAX_DEPTH = 3;
 const MAX_KEYS = 2000;
 
-/** Has each place in a module that holds what `use` read follow the replacement. Gives the undos. */
+interface Taken {
+  readonly uses: LoadUse[];
+  readonly now: () => unknown;
+}
+
+/** Has each place in a module that holds what one of `uses` read follow the replacement. */
 export function bindKept(
   slot: ModuleSlot,
-  use: LoadUse,
+  uses: readonly LoadUse[],
   isReached: (id: string) => boolean,
-): Undo[] {
+  onBound: (uses: readonly LoadUse[], undo: Undo) => void,
+): void {
   const { site, variables } = slot;
-  const [[root = '', ...keys]] = use;
-  const source = sourceOfUse(site, use);
-  const id = source && idOf(site, source);
-  if (!source || id === undefined || !isReached(id)) return [];
-  const start = root === 'require()' ? commonJsExportsOf(id).at(-1) : readVariable(variables, root);
-  const real = keys.slice(Number(root === 'require()')).reduce(memberOf, start);
-  if (!isObject(real)) return [];
+  const taken = takenBy(slot, uses, isReached);
+  if (taken.size === 0) return;
 
-  const now = (): unknown => readImport(site, source, real, undefined, id);
-  const undos: (Undo | undefined)[] = [];
   const search = (owner: unknown, depth: number): void => {
     const isPlain =
       typeof owner === 'object' && !!owner && (Array.isArray(owner) || chainOf(owner).length <= 1);
-    const names =
-      isPlain && owner !== real && owner !== globalThis && depth > 0 ? Object.keys(owner) : [];
+    const names = isPlain && owner !== globalThis && depth > 0 ? Object.keys(owner) : [];
     for (const key of names.length > MAX_KEYS ? [] : names) {
-      const member = originalProperty(owner as object, key);
-      if (member?.value !== real) search(member?.value, depth - 1);
-      else
-        undos.push(
-          patch(owner as object, key, KEPT, () => ({
-            get: now,
-            set: (value) => defineData(owner as object, key, value),
-          })),
-        );
+      const value = originalProperty(owner as object, key)?.value;
+      const found = taken.get(value);
+      if (!found) search(value, depth - 1);
+      const set = (next: unknown): unknown => defineData(owner as object, key, next);
+      const undo = found && patch(owner as object, key, KEPT, () => ({ get: found.now, set }));
+      if (undo) onBound(found.uses, undo);
     }
   };
   for (const name of Object.keys(variables)) {
     if (name === 'require' || Object.hasOwn(site.imports, name)) continue;
     const value = realOf(readVariable(variables, name));
-    if (value !== real) search(value, MAX_DEPTH);
-    else undos.push(override(variable(slot, name), KEPT, () => follower(real, now)));
+    const found = taken.get(value);
+    if (!found) search(value, MAX_DEPTH);
+    const undo =
+      found && override(variable(slot, name), KEPT, () => follower(value as object, found.now));
+    if (undo) onBound(found.uses, undo);
   }
-  for (const exports of commonJsExportsOf(site.file)) search(exports, MAX_DEPTH);
-  return undos.filter((undo) => !!undo);
+  for (const each of commonJsExportsOf(site.file)) if (!taken.has(each)) search(each, MAX_DEPTH);
+}
+
+/** By the real value that was read. */
+function takenBy(
+  { site, variables }: ModuleSlot,
+  uses: readonly LoadUse[],
+  isReached: (id: string) => boolean,
+): Map<unknown, Taken> {
+  const taken = new Map<unknown, Taken>();
+  for (const use of uses) {
+    const [[root = '', ...keys]] = use;
+    const source = sourceOfUse(site, use);
+    const id = source && idOf(site, source);
+    if (!source || id === undefined || !isReached(id)) continue;
+    const start =
+      root === 'require()' ? commonJsExportsOf(id).at(-1) : readVariable(variables, root);
+    const real = keys.slice(Number(root === 'require()')).reduce(memberOf, start);
+    if (!isObject(real) || taken.get(real)?.uses.push(use)) continue;
+    taken.set(real, { uses: [use], now: () => readImport(site, source, real, undefined, id) });
+  }
+  return taken;
 }
 
 /** A variable has no getter, so it gets a view of whatever the scope that uses it has. */

@@ -48,6 +48,8 @@ export class DoubledExports {
   readonly #replaced = new Set<string>();
   readonly #stuck = new Set<string>();
   readonly #done = new Set<unknown>();
+  /** The functions that the double has a member for. */
+  readonly #given = new Set<unknown>();
 
   constructor(
     readonly registration: Registration,
@@ -72,6 +74,7 @@ export class DoubledExports {
     const given = found.filter(
       ({ name, isInstance }) => isInstance || this.#doubleOf(name).isGiven,
     );
+    for (const { value } of given) if (typeof value === 'function') this.#given.add(value);
     const { partial } = this.registration.options;
     for (const each of [
       ...given,
@@ -195,8 +198,11 @@ export class DoubledExports {
   #addObject(object: object, nested: Registration, own: Registration, name: string): void {
     const isGiven = hasMember(own.double, name);
     if (!isGiven && (own.isShared || builtInModules().includes(object))) return;
-    // `export default { send, close }` is the module once more.
-    const isWhole = !isGiven && name === 'default';
+    // `export default { send, close }` is the module once more, and so is zod's `z`.
+    const isWhole =
+      !isGiven &&
+      (name === 'default' ||
+        Object.keys(own.double).some((key) => this.#given.has(realOf(peek(object, key)))));
     if (isWhole) for (const { key } of membersOf(object)) this.names.add(String(key));
     const inner: Registration = {
       ...nested,
@@ -206,7 +212,7 @@ export class DoubledExports {
         return isWhole ? own.double : nestedIn(own, name).double;
       },
     };
-    if (util.types.isModuleNamespaceObject(object))
+    if (isNamespace(object, inner.double))
       new DoubledExports(inner, this.scope).update([object], []);
     else doubleObject(object, inner, this.scope);
   }
@@ -258,6 +264,18 @@ export class DoubledExports {
     if (undo) own.undo.push(undo);
     new DoubledClasses({ ...base, options: own.options, side: 'static' }, this.scope).add(record);
   }
+}
+
+/** A compiler makes a namespace of properties that cannot be redefined. */
+export function isNamespace(object: object, double: object): boolean {
+  const isFixed = (key: string): boolean => {
+    const descriptor = Reflect.getOwnPropertyDescriptor(object, key);
+    return !!descriptor && !descriptor.writable && !descriptor.configurable;
+  };
+  return (
+    util.types.isModuleNamespaceObject(object) ||
+    (Object.hasOwn(object, '__esModule') && Object.keys(double).some(isFixed))
+  );
 }
 
 function classOfExport(

@@ -14,16 +14,16 @@ import { isStub } from '../model/stubs.js';
 import { proxyOf } from '../stand-ins/function-proxy.js';
 import { importedValue } from '../stand-ins/replaced-imports.js';
 import { isAbsent } from '../targets/absent-modules.js';
-import { exportNamesOf, tableFor } from '../targets/exports.js';
+import { exportListOf, exportNamesOf } from '../targets/module-text.js';
 import { substituteModule } from '../targets/substitution.js';
 import { namedKeys } from './own-members.js';
 
 /** Returns the undo, after which an import that has not happened yet gets the real module. */
 export function preventLoading(id: string, double: object): () => void {
-  const table = isAbsent(id) ? undefined : tableFor(id);
-  const exports = standInFor(id, double, table ? exportNamesOf(id) : []);
-  const isWhole = table
-    ? table.values.has('exports')
+  const list = isAbsent(id) ? undefined : exportListOf(id);
+  const exports = standInFor(id, double, list ? exportNamesOf(id) : []);
+  const isWhole = list
+    ? list.isWhole
     : typeof Reflect.getPrototypeOf(double) === 'function' || typeof double === 'function';
   return switchOnce(exports, 'substituted', () => substituteModule(id, exports, isWhole));
 }

@@ -1,6 +1,6 @@
 import Module = require('node:module');
 import { isObject } from '../../common/checks.js';
-import { loadedBuiltIns } from '../../runtime/loaded-built-ins.js';
+import { countOfLoaded, loadedBuiltIns } from '../../runtime/loaded-built-ins.js';
 import type { Key } from '../../runtime/slots.js';
 import { realOf } from '../model/proxies.js';
 import { peek } from './peek.js';
@@ -25,10 +25,24 @@ export function globalObjects(): object[] {
   ];
 }
 
+type Places = [owner: object, key: Key][];
+const lastFound = new WeakMap<object, { modules: unknown; places: Places }>();
+
 /** The properties of built-in modules and global objects that hold a function. */
-export function builtInPlacesOf(fn: object): [owner: object, key: Key][] {
+export function builtInPlacesOf(fn: object): Places {
+  const { modules, places = [] } = lastFound.get(fn) ?? {};
+  // A search of the modules reads a thousand properties. The globals are the program's to add to.
+  const isStillThere = places.every(([owner, key]) => realOf(Reflect.get(owner, key)) === fn);
+  const owners = builtInModules();
+  const found = modules === owners && isStillThere ? places : searchFor(fn, owners);
+  lastFound.set(fn, { modules: owners, places: found });
+  const others = globalObjects().filter((each) => !owners.includes(each));
+  return [...found, ...searchFor(fn, others)];
+}
+
+function searchFor(fn: object, owners: readonly object[]): Places {
   const name = String(Reflect.get(fn, 'name')).replace(/^bound /, '');
-  return [...new Set([...builtInModules(), ...globalObjects()])].flatMap((owner) => {
+  return [...new Set(owners)].flatMap((owner) => {
     const holds = (key: Key): boolean => realOf(peek(owner, key)) === fn;
     // Many are behind getters that load them, or inherited. Only the one of its name is read.
     const isNamed = name in owner && realOf(readMember(owner, name)) === fn;
@@ -73,11 +87,16 @@ export function isBuiltIn(value: NewableFunction): boolean {
   return builtInPlacesOf(value).some((place) => !isOwnGlobal(place));
 }
 
+let known = { count: 0, modules: [] as object[] };
+
 /** Only modules that are loaded already: loading some of the others prints a warning. */
-export function builtInModules(): object[] {
-  const loaded = loadedBuiltIns().map((id) => `node:${id}`);
-  // `fs.promises` loads its module under an internal name.
-  return [...loaded, 'node:fs/promises']
-    .filter((id) => Module.isBuiltin(id))
-    .map((id) => process.getBuiltinModule(id) as object);
+export function builtInModules(): readonly object[] {
+  if (known.count !== countOfLoaded()) {
+    // `fs.promises` loads its module under an internal name.
+    const modules = [...loadedBuiltIns(), 'fs/promises']
+      .filter((id) => Module.isBuiltin(`node:${id}`))
+      .map((id) => process.getBuiltinModule(`node:${id}`) as object);
+    known = { count: countOfLoaded(), modules };
+  }
+  return known.modules;
 }

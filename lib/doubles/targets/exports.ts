@@ -1,6 +1,5 @@
 // Follows a name through a module's exports, renames and re-exports, without running anything.
 import type * as t from '@babel/types';
-import { readText } from '../../common/files.js';
 import { resolveModule } from '../../hosts/resolve.js';
 import { propertiesOf } from '../../rewrite/member-values.js';
 import {
@@ -13,7 +12,7 @@ import {
 import { calleeName, referenceOf } from '../../rewrite/steps.js';
 import { fixedKey, withoutTypes } from '../../rewrite/syntax.js';
 import type { Condition } from '../../runtime/module-host.js';
-import { lastingRequire } from '../../runtime/realm.js';
+import { tableFor } from './module-text.js';
 
 /** Where a class or function is written, and its name there. */
 export interface Origin {
@@ -46,21 +45,6 @@ interface Position {
 const INTEROP =
   /(?:__import(?:Default|Star)|_interop\w+|__to(?:ESM|CommonJS)|^Object\.(?:freeze|assign))\d*$/;
 const MAX_STEPS = 5000;
-
-const tables = new Map<string, ModuleTable>();
-
-export function tableFor(file: string): ModuleTable {
-  let table = tables.get(file);
-  if (!table) {
-    const { parseTable } = lastingRequire(
-      require,
-      __filename,
-    )('../../rewrite/parse-table.js') as typeof import('../../rewrite/parse-table.js');
-    table = parseTable(readText(file), file);
-    tables.set(file, table);
-  }
-  return table;
-}
 
 export function traceExport(files: readonly string[], name: string): Trace {
   return traceReference(files, ['exports', name]);
@@ -189,26 +173,4 @@ class Tracer {
     const file = resolveModule(specifier, at.file, how);
     if (file) this.enter(file, ['exports', ...path], at.isGuess);
   }
-}
-
-/** The names that a module's text exports. */
-export function exportNamesOf(file: string, seen = new Set<string>()): string[] {
-  if (seen.has(file)) return [];
-  seen.add(file);
-  const { values, stars } = tableFor(file);
-  const whole = values.get('exports');
-  const listed =
-    whole?.type === 'ObjectExpression'
-      ? propertiesOf(whole).flatMap(([name]) => name ?? [])
-      : whole
-        ? ['default']
-        : [];
-  const passedOn = stars.flatMap((star) => {
-    const next = star.type === 'Imported' && resolveModule(star.specifier, file, 'import');
-    return next ? exportNamesOf(next, seen).filter((name) => name !== 'default') : [];
-  });
-  const assigned = [...values.keys()].flatMap((key) => /^exports\.([^.]+)$/.exec(key)?.[1] ?? []);
-  return [...new Set([...assigned, ...listed, ...passedOn])].filter(
-    (name) => name !== '__esModule',
-  );
 }

@@ -20,6 +20,7 @@ import { isStub } from '../model/stubs.js';
 import { importsOf } from './module-index.js';
 import { peek } from './peek.js';
 import { commonJsFiles, commonJsModulesAt } from './required.js';
+import { isOutdated, type Snapshot, snapshotsOf } from './snapshots.js';
 
 export interface Holder {
   /** The module's slot, for a variable. */
@@ -51,30 +52,35 @@ export const filesOfExports = new WeakMap<object, string>();
 const namespaces = new WeakSet<object>();
 /** Something to assign, for exports that a runner or `import()` hands over with no `module`. */
 const carriers = new WeakMap<object, { exports: object }>();
+/** How many of a run's wrappers are in the index. */
+const wrappersRead = new WeakMap<ModuleSlot, number>();
 const watchers = new Map<unknown, Set<(holder: Holder) => void>>();
 
 /** The variables to read again. No names stands for all of them. */
 const changed = new Map<ModuleSite, Set<string> | undefined>();
 const changedFiles = new Set<string>();
-/** Those that can change with no notice: a module that is still running, and a list that gets filled. */
-const open = new Set<ModuleSite>();
+/** What can change with no notice: a module that is still running, and a list that gets filled. */
+const running = new Set<ModuleSite>();
+const filling = new Map<ModuleSite, Snapshot[]>();
 let isStarted = false;
 let isOpenRead = false;
 
 export function holdersOf(value: unknown): Holder[] {
   update();
-  const isCurrent = ({ owner, isVariable }: Place): boolean => {
-    const slot = owner.deref() as ModuleSlot | undefined;
-    return !!slot && (!isVariable || slot.site.runs.some((run) => run.deref() === slot));
-  };
-  setPlaces(value, placesOf(value).filter(isCurrent));
-  return placesOf(value).flatMap(({ owner: ref, key, isVariable }) => {
+  const holders: Holder[] = [];
+  const current = placesOf(value).filter(({ owner: ref, key, isVariable }) => {
     const owner = ref.deref();
-    const holder = owner && holderAt(owner, key, isVariable);
-    return holder && (value === ANY_PROXY || Object.is(realOf(valueIn(holder)), value))
-      ? holder
-      : [];
+    if (!owner || (isVariable && !isKeptRun(owner as ModuleSlot))) return false;
+    const holder = holderAt(owner, key, isVariable);
+    if (value === ANY_PROXY || Object.is(realOf(valueIn(holder)), value)) holders.push(holder);
+    return true;
   });
+  setPlaces(value, current);
+  return holders;
+}
+
+function isKeptRun(slot: ModuleSlot): boolean {
+  return slot.site.latest === slot || runsOf(slot.site).includes(slot);
 }
 
 /** Calls `take` for each holder of a value, now and as modules load, until the undo. */
@@ -138,22 +144,36 @@ function markChanged(site: ModuleSite, names: readonly string[]): void {
 
 function update(): void {
   if (!isStarted) return start();
-  for (const site of isOpenRead ? [] : open)
-    markChanged(site, site.latest?.hasRun ? site.collections : []);
-  isOpenRead = true;
+  if (isOpenRead && changed.size + changedFiles.size === 0) return;
   const seen = new Map<object, number>();
   unrouted(() => {
+    if (!isOpenRead) {
+      for (const site of running) markChanged(site, []);
+      filling.forEach((snapshots, site) => {
+        if (snapshots.some(isOutdated)) markChanged(site, site.collections);
+      });
+    }
+    isOpenRead = true;
     for (const file of changedFiles) {
       changedFiles.delete(file);
       readExports(file, seen);
     }
     for (const [site, names] of changed) {
       changed.delete(site);
-      for (const slot of runsOf(site)) readVariables(slot, names, seen);
-      if (site.collections.length > 0 || !site.latest?.hasRun) open.add(site);
-      else open.delete(site);
+      for (const name of site.collections) names?.add(name);
+      const slots = runsOf(site);
+      for (const slot of slots) readVariables(slot, names, seen);
+      if (site.latest?.hasRun) running.delete(site);
+      else running.add(site);
+      if (site.collections.length > 0) filling.set(site, slots.flatMap(collectionsIn));
     }
   });
+}
+
+function collectionsIn({ site, variables }: ModuleSlot): Snapshot[] {
+  return site.collections.flatMap((name) =>
+    snapshotsOf(readVariable(variables, name), MAX_DEPTH, MAX_KEYS),
+  );
 }
 
 function readExports(file: string, seen: Map<object, number>): void {
@@ -171,7 +191,9 @@ function readVariables(
   names: Iterable<string> | undefined,
   seen: Map<object, number>,
 ): void {
-  for (const wrapper of slot.wrappers) note(wrapper, 'inner', wrapper.inner, false);
+  for (const wrapper of slot.wrappers.slice(wrappersRead.get(slot)))
+    note(wrapper, 'inner', wrapper.inner, false);
+  wrappersRead.set(slot, slot.wrappers.length);
   for (const name of names ?? Object.keys(slot.variables)) {
     // Its `cache` leads to every module.
     if (name === 'require') continue;
@@ -195,7 +217,11 @@ function readContainer(value: unknown, depth: number, seen: Map<object, number>)
   seen.set(value, depth);
   const keys = Object.getOwnPropertyNames(value);
   if (keys.length > MAX_KEYS && !filesOfExports.has(value) && !namespaces.has(value)) return;
-  for (const key of keys) readMember(value, key, depth - 1, seen);
+  for (const key of keys) {
+    // V8 walks the stack for these two.
+    if (typeof value === 'function' && (key === 'arguments' || key === 'caller')) continue;
+    readMember(value, key, depth - 1, seen);
+  }
 }
 
 function isContainer(value: object): boolean {

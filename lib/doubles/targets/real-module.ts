@@ -6,7 +6,8 @@ import { loadLog } from '../../runtime/load-log.js';
 import { realOf } from '../model/proxies.js';
 import { isAbsent } from './absent-modules.js';
 import { loadUnderRunner } from './dependencies.js';
-import { exportNamesOf, tableFor, traceExport } from './exports.js';
+import { traceExport } from './exports.js';
+import { exportListOf, exportNamesOf } from './module-text.js';
 import { commonJsExportsOf } from './required.js';
 import { exportsOf, isLoaded, memberOf, valuesAt } from './values.js';
 
@@ -73,7 +74,10 @@ export class RealModule {
     if (!this.#mayLoad || !file || this.isLoaded()) return;
     this.#mayLoad = false;
     if (loadLog.runner) loadUnderRunner(file, [file]);
-    else if (formatOf(file) === 'commonjs' && !(tableFor(file).isEsModule && file.endsWith('.js')))
+    else if (
+      formatOf(file) === 'commonjs' &&
+      !(exportListOf(file).isEsModule && file.endsWith('.js'))
+    )
       Module.createRequire(`${currentConfig().root}/`)(file);
   }
 

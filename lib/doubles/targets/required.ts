@@ -1,13 +1,12 @@
 import { isObject } from '../../common/checks.js';
 import { realPathOfLoaded } from '../../config/paths.js';
 import { loadLog } from '../../runtime/load-log.js';
-import { isSandboxed } from '../../runtime/realm.js';
 import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
 import { originalProperty } from '../bindings/kinds.js';
 
 /** The files of CommonJS that have loaded. Under jest, those that it has shown. */
 export function commonJsFiles(): string[] {
-  const keys = Object.keys(isSandboxed ? {} : requireCache());
+  const keys = Object.keys(requireCache());
   for (const key of keys) {
     const file = realPathOfLoaded(key);
     if (file !== key && !cacheKeys.has(file)) linkedKeys.set(file, key);
@@ -19,9 +18,7 @@ export function commonJsFiles(): string[] {
 const linkedKeys = new Map<string, string>();
 
 export function commonJsModulesAt(file: string): object[] {
-  const cached = isSandboxed
-    ? undefined
-    : requireCache()[cacheKeys.get(file) ?? linkedKeys.get(file) ?? file];
+  const cached = requireCache()[cacheKeys.get(file) ?? linkedKeys.get(file) ?? file];
   return [...new Set([loadLog.shown.get(file), cached])].filter(isObject);
 }
 

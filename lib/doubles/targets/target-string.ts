@@ -1,5 +1,4 @@
 import path = require('node:path');
-import url = require('node:url');
 import { aPath, check } from '../../common/checks.js';
 import { isFile } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
@@ -9,7 +8,7 @@ import {
   realPathFrom,
   splitSpecifier,
 } from '../../config/packages.js';
-import { isDependency } from '../../config/paths.js';
+import { fileOf, isDependency } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
 import { resolveModule } from '../../hosts/resolve.js';
 import { type Named, passesFilter } from '../../runtime/filter.js';
@@ -61,7 +60,7 @@ export function parseTarget(text: string): NameTarget {
     };
   }
 
-  const spelled = where.startsWith('file:') ? url.fileURLToPath(where) : where;
+  const spelled = fileOf(where);
   const local = realPathFrom(root, spelled);
   const isLocal = isPath(spelled) || isFile(local);
   const asSpelled = isLocal && !isPath(spelled) ? [] : filesFor(spelled, root);

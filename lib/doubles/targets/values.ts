@@ -131,8 +131,10 @@ export function watchFiles(
 ): void {
   const onFile = (file: string): void =>
     void (concerns(file) && notThrowing(registration, () => unrouted(update)));
-  const onStep = ({ site }: ModuleSlot): void => {
-    const file = [site.file, ...importsIn(site).map(([imported]) => imported)].find(concerns);
+  const onStep = ({ site }: ModuleSlot, names: readonly string[]): void => {
+    const mayImport = names.length === 0 || names.some((name) => Object.hasOwn(site.imports, name));
+    const imported = new Set(mayImport ? importsIn(site).map(([file]) => file) : []);
+    const file = [site.file, ...imported].find(concerns);
     if (file) onFile(file);
   };
   watchers.add(onFile);

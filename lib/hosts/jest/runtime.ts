@@ -1,5 +1,4 @@
-// What each file that classy/jest rewrites loads first, inside jest's sandbox.
-import url = require('node:url');
+// What each file that classy/jest rewrites loads first.
 import type { ModuleHost } from '../../runtime/module-host.js';
 
 interface Jest {
@@ -14,8 +13,12 @@ interface Jest {
   unstable_unmockModule?(id: string): void;
 }
 
+// jest also transforms what it runs outside any sandbox, such as a global set-up or an environment.
+const isInSandbox =
+  process.getBuiltinModule('node:vm').runInThisContext('globalThis') !== globalThis;
+
 // jest answers for this name by itself, also with `injectGlobals: false`.
-const { jest: runner } = require('@jest/globals') as { jest: Jest };
+const { jest: runner } = (isInSandbox ? require('@jest/globals') : {}) as { jest: Jest };
 
 /**
  * jest can only forget all of its modules, and keeps them in maps that it does not show. So while it
@@ -35,8 +38,12 @@ function sparingDependencies(isKept: (file: string) => boolean, reset: () => voi
   }
 }
 
-const unseenCause =
-  'jest did not pass its file to classy/jest. Check that the file matches the pattern under `transform`, and that `transformIgnorePatterns`, which covers node_modules by default, lets it through';
+function unseenCause(name?: string): string {
+  if (name === undefined)
+    return 'jest did not pass its file to classy/jest. Check that the file matches the pattern under `transform`, and that `transformIgnorePatterns`, which covers node_modules by default, lets it through';
+  const pattern = `/node_modules/(?!(.*/node_modules/)?${name}/)`;
+  return `jest transforms nothing in node_modules by default, and so did not pass ${name} to classy/jest. Add this to the jest config: transformIgnorePatterns: [${JSON.stringify(pattern)}]. The pattern under \`transform\` has to match its files too`;
+}
 
 /** In the sandbox, `createRequire` gives jest's own resolver, with its `moduleNameMapper`. */
 function required(specifier: string, parent: string): string | undefined {
@@ -52,9 +59,11 @@ function required(specifier: string, parent: string): string | undefined {
 export const imports: { meta?: { resolve?(specifier: string, parent: string): string } } = {};
 
 function imported(specifier: string, parent: string): string | undefined {
+  const { fileOf, urlOf } =
+    require('../../config/paths.js') as typeof import('../../config/paths.js');
   try {
-    const href = imports.meta?.resolve?.(specifier, url.pathToFileURL(parent).href);
-    return href && url.fileURLToPath(href);
+    const href = imports.meta?.resolve?.(specifier, urlOf(parent));
+    return href && fileOf(href);
   } catch {
     return undefined;
   }
@@ -64,6 +73,7 @@ const host: ModuleHost = {
   packages: ['jest-runtime', 'jest-runner', 'jest-circus', '@jest/globals'],
   loader: 'jest-runtime',
   unseenCause,
+  loadedFiles: () => Object.keys(require.cache).filter((file) => require.cache[file]?.loaded),
   resolve(specifier, parent, how, inNode) {
     // Without `--experimental-vm-modules`, each import is compiled to `require`.
     if (how === 'require' || !('SourceTextModule' in process.getBuiltinModule('node:vm')))
@@ -99,8 +109,11 @@ const host: ModuleHost = {
   },
 };
 
-// Under `automock`, jest would give a mock.
-runner.deepUnmock('../../runtime/shared-core.js');
-(require('../../runtime/shared-core.js') as typeof import('../../runtime/shared-core.js'))
-  .sharedCore()
-  .adapted('jest', host);
+// Under `automock`, jest would give mocks.
+for (const name of isInSandbox ? ['config/paths', 'runtime/shared-core'] : [])
+  runner.deepUnmock(`../../${name}.js`);
+
+const core = (
+  require('../../runtime/shared-core.js') as typeof import('../../runtime/shared-core.js')
+).sharedCore();
+if (isInSandbox) core.adapted('jest', host);

@@ -1,6 +1,6 @@
 // `require` of an ES module passes no resolve hook, and so would get the copy from before a reset.
-import url = require('node:url');
 import { ClassyError } from '../../common/errors.js';
+import { urlOf } from '../../config/paths.js';
 import { literal } from '../../rewrite/plan.js';
 import { loadLog } from '../../runtime/load-log.js';
 import type { CachedModule } from '../../runtime/require-cache.js';
@@ -18,7 +18,7 @@ export function requireAfresh(
       `Cannot run ${file} afresh: it is an ES module, and on Node ${process.versions.node} no hook sees a require() of one. Use import().`,
     );
   }
-  const from = literal(url.pathToFileURL(file).href);
+  const from = literal(urlOf(file));
   const name = `${file}.${loadLog.generation}`;
   run(`import*as all from${from};export{all as"module.exports"}`, `${name}.namespace`);
   // Node makes something else of these two names, so it is left to do that.

@@ -17,7 +17,7 @@ import { createTransform, type Host } from './transform.js';
 const warned = new Set<string>();
 let wasWarm = false;
 
-const baseHost: Omit<Host, 'rewrote'> = {
+export const baseHost: Omit<Host, 'rewrote'> = {
   config: currentConfig,
   keeps: passesFilter,
   skipped: (file, skip) => void loadLog.skips.set(file, skip),
@@ -42,7 +42,7 @@ const baseHost: Omit<Host, 'rewrote'> = {
 export function init(options?: InitOptions): void {
   configure(options);
   if (loadLog.hooked || isLoaderThread()) return;
-  // jest's modules pass no hook of Node's. Its adapter rewrites them instead.
+  // A sandbox's modules pass no hook of Node's. The runner's adapter rewrites them instead.
   if (isSandboxed) return;
   if (otherRuntime) throw new ClassyError('CLASSY_UNSUPPORTED_RUNTIME', `${NEEDS_NODE}.`);
 

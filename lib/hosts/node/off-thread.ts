@@ -1,9 +1,9 @@
 import type Module = require('node:module');
 import path = require('node:path');
-import url = require('node:url');
 import threads = require('node:worker_threads');
 import { ClassyError } from '../../common/errors.js';
 import { onConfigChange } from '../../config/config.js';
+import { urlOf } from '../../config/paths.js';
 import type { CoverageRun } from '../../coverage/journal.js';
 import { loadLog } from '../../runtime/load-log.js';
 import type { LoaderData, Report } from './loader-thread.js';
@@ -35,7 +35,7 @@ export function connectLoader(
   let count = 0;
   return () => {
     // The query makes it another module, and so another link in the chain.
-    const loader = `${url.pathToFileURL(path.join(__dirname, 'loader.mjs')).href}?${count}`;
+    const loader = `${urlOf(path.join(__dirname, 'loader.mjs'))}?${count}`;
     const data: LoaderData = { config: host.config(), port: far, coverage };
     register(loader, count++ === 0 ? { data, transferList: [far] } : {});
   };

@@ -17,8 +17,11 @@ export type EarlyTransform = (source: string, file: string) => string;
  * Every other require hook ends in the private `Module.prototype._compile`, so here classy sees the text last,
  * whichever tool was loaded first: after TypeScript is checked and coverage counters are added.
  */
-export function installRequireHook(transform: Transform): EarlyTransform {
-  const prototype = Module.prototype as unknown as Compiler;
+export function installRequireHook(
+  transform: Transform,
+  modules: object = Module.prototype,
+): EarlyTransform {
+  const prototype = modules as Compiler;
   const compile = prototype._compile;
   let early: { readonly key: string; readonly text: string } | undefined;
 

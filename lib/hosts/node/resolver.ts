@@ -2,9 +2,8 @@
 // parent. So the question travels as a specifier, which a hook of ours answers by throwing.
 import Module = require('node:module');
 import path = require('node:path');
-import url = require('node:url');
 import { isFile } from '../../common/files.js';
-import { fileOf } from '../../config/paths.js';
+import { fileOf, urlOf } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
 import type { Condition } from '../../runtime/module-host.js';
 import { canHookInThread, nodeHooks } from './node-features.js';
@@ -23,7 +22,7 @@ export function resolveInNode(
   if (beside && isFile(beside)) return beside;
   try {
     if (how === 'require') return Module.createRequire(parent).resolve(specifier);
-    const parts = [specifier, url.pathToFileURL(parent).href + AS_WRITTEN].map(encodeURIComponent);
+    const parts = [specifier, urlOf(parent) + AS_WRITTEN].map(encodeURIComponent);
     askHooks(QUESTION + parts.join('/'));
   } catch (error) {
     const { message } = error as Error;

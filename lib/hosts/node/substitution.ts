@@ -1,7 +1,7 @@
 // Has Node give importers something else in place of a module.
 import Module = require('node:module');
-import url = require('node:url');
 import { currentConfig, updateConfig } from '../../config/config.js';
+import { urlOf } from '../../config/paths.js';
 import { literal } from '../../rewrite/plan.js';
 import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
 
@@ -14,7 +14,7 @@ export function standInSource(id: string, names: readonly string[]): string {
 
 /** An ES module with all that another exports, and `names` too. An import of a missing name would not link. */
 export function widenedSource(id: string, names: readonly string[], hasDefault: boolean): string {
-  const from = literal(Module.isBuiltin(id) ? id : url.pathToFileURL(id).href);
+  const from = literal(Module.isBuiltin(id) ? id : urlOf(id));
   const passedOn = `export*from${from};${hasDefault ? `export{default}from${from};` : ''}`;
   // Node does not find each export of CommonJS in its text.
   const real = (name: string): string => `${name} in all?all[${name}]:all.default?.[${name}]`;

@@ -4,6 +4,7 @@ import type { Config } from '../../config/config.js';
 import { isExcluded } from '../../config/file-patterns.js';
 import { isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
 import type { Entry } from '../../rewrite-cache/entry.js';
+import { saveOwnCode } from '../../rewrite-cache/own-code.js';
 import type { EntryFile, RewriteCache } from '../../rewrite-cache/rewrite-cache.js';
 import {
   applyInsertions,
@@ -136,9 +137,8 @@ export function createTransform(host: Host): Transform {
     return applyInsertions(source, insertions) + trailer;
   }
 
-  return (source, loadedAs, syntax) => {
+  function transform(source: string, loadedAs: string, file: string, syntax: Syntax): string {
     const config = host.config();
-    const file = realPathOfLoaded(loadedAs);
     // Dependencies are most of what a program loads, and only their classes are guarded.
     const isProject = isProjectFile(config.root, file);
     const needsPlan = mayNeedPlan(source, isProject, syntax === 'module');
@@ -147,7 +147,7 @@ export function createTransform(host: Host): Transform {
       debug('skipped %s: no class', file);
       return source;
     }
-    if (isOwnCode(file) || isRewritten(source)) return source;
+    if (isRewritten(source)) return source;
     const isLeftOut = isExcluded(config, file);
     if (isLeftOut) {
       debug('skipped %s: excluded', file);
@@ -159,6 +159,14 @@ export function createTransform(host: Host): Transform {
     return unstubbed(() =>
       rewrite({ source, file, loadedAs, syntax, isProject, isPlanned, notes }),
     );
+  }
+
+  return (source, loadedAs, syntax) => {
+    const file = realPathOfLoaded(loadedAs);
+    if (isOwnCode(file)) return source;
+    const text = transform(source, loadedAs, file, syntax);
+    saveOwnCode(text === source ? 'passing' : `rewriting ${syntax}`, host.config().cacheDir);
+    return text;
   };
 }
 

@@ -1,3 +1,5 @@
+import { fromViteId } from '../../config/paths.js';
+
 // Vite would refuse to import a module that is not on disk, before vitest could give its double. So
 // the plugin gives each such module an id of its own.
 const PREFIX = 'virtual:classy/';
@@ -8,6 +10,6 @@ export function virtualIdFor(id: string): string {
 
 /** Also for the URL that Vite makes of such an id. */
 export function absentIdIn(specifier: string): string | undefined {
-  const id = specifier.replace(/^\/@id\//, '');
+  const id = fromViteId(specifier);
   return id.startsWith(PREFIX) ? Buffer.from(id.slice(PREFIX.length), 'hex').toString() : undefined;
 }

@@ -3,7 +3,7 @@ import { checkOptions } from '../../common/checks.js';
 import { readText } from '../../common/files.js';
 import { escaped } from '../../common/naming.js';
 import { configAt } from '../../config/config.js';
-import { realPath } from '../../config/paths.js';
+import { fromViteId, realPath, viteIdOf } from '../../config/paths.js';
 import { absentModuleFor } from '../../config/source-files.js';
 import { applyInsertions, literal } from '../../rewrite/plan.js';
 import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
@@ -15,7 +15,7 @@ import { absentModules, CHANNEL, openChannel, serve, type Server } from './resol
 interface Plugin {
   name: string;
   enforce: 'post';
-  apply: () => boolean;
+  apply: (config: object) => boolean;
   config: (config: object) => void;
   configResolved: (config: { root: string }) => void;
   configureServer: (server: object) => void;
@@ -43,8 +43,14 @@ interface ProjectContext {
   experimental_defineCacheKeyGenerator?: DefineKey;
 }
 
-// vitest keeps paths with forward slashes.
-const SETUP = path.join(__dirname, 'setup.mjs').replaceAll(path.sep, '/');
+const SETUP = viteIdOf(path.join(__dirname, 'setup.mjs'));
+
+/** vitest adds plugins of its own to each server that it starts. A test's child process has its environment too. */
+function isStartedByVitest({ plugins = [] }: { plugins?: unknown[] }): boolean {
+  return (plugins.flat(Infinity) as ({ name?: unknown } | undefined)[]).some((plugin) =>
+    String(plugin?.name).startsWith('vitest:'),
+  );
+}
 
 /** Rewrites the files that vitest runs, and hooks the dependencies that it leaves to Node. */
 function classy(options?: Record<string, never>): Plugin {
@@ -55,7 +61,7 @@ function classy(options?: Record<string, never>): Plugin {
     name: 'classy',
     enforce: 'post',
     // A config that is shared with the app must not put guards into its build.
-    apply: () => Boolean(process.env.VITEST),
+    apply: isStartedByVitest,
 
     // Changed in place, since Vite would merge a returned set-up file in after the user's own.
     config(config) {
@@ -63,7 +69,7 @@ function classy(options?: Record<string, never>): Plugin {
       test.setupFiles = [SETUP, test.setupFiles ?? []].flat();
       test.env = { ...test.env, [CHANNEL]: (channel = openChannel()) };
       const deps = ((test.server ??= {}).deps ??= {});
-      const home = escaped(path.join(__dirname, '..', '..', '..').replaceAll(path.sep, '/'));
+      const home = escaped(viteIdOf(path.join(__dirname, '..', '..', '..')));
       deps.external = [
         ...(deps.external ?? []),
         new RegExp(`${home}/(?:entries|dist)/(?!hosts/vitest/setup)`),
@@ -87,7 +93,8 @@ function classy(options?: Record<string, never>): Plugin {
     },
 
     resolveId(specifier, importer = '') {
-      const id = absentIdIn(specifier) ?? absentModuleFor(absentModules, specifier, importer);
+      const id =
+        absentIdIn(specifier) ?? absentModuleFor(absentModules, specifier, fromViteId(importer));
       return id === undefined ? undefined : virtualIdFor(id);
     },
 
@@ -102,7 +109,7 @@ function classy(options?: Record<string, never>): Plugin {
       // After every compiler, and after the plugin that adds istanbul's counters.
       order: 'post',
       handler(code, id) {
-        const file = path.normalize(id.replace(/\?.*$/s, ''));
+        const file = fromViteId(id);
         if (!path.isAbsolute(file)) return undefined;
         const insertions = insertionsForRunner({
           config: configAt(root),

@@ -1,14 +1,17 @@
 // What classy needs of vitest inside a test's worker. vitest has no public way in for code that it
-// does not load itself, and an import of it from here could find another copy. So three of its globals
+// does not load itself, and an import of it from here could find another copy. So four of its globals
 // are used, here and nowhere else.
 import path = require('node:path');
 import { isFile } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
-import { fileOf, isDependency } from '../../config/paths.js';
+import { fromViteId, isDependency, viteIdOf } from '../../config/paths.js';
 import type { ModuleHost } from '../../runtime/module-host.js';
+import { isSandboxed } from '../../runtime/realm.js';
 import { absentIdIn } from './absent.js';
+import type { Executor } from './vm-pool.js';
 
 interface Mocker {
+  readonly executor?: { readonly externalModules?: Executor };
   queueMock(id: string, importer: string, factory: () => object): void;
   queueUnmock(id: string, importer: string): void;
 }
@@ -34,10 +37,27 @@ function ask(specifier: string, parent: string, isAbsent?: boolean): string {
   const { viteEnvironment, transformMode } = worker().environment;
   const environment = viteEnvironment ?? (transformMode === 'web' ? 'client' : 'ssr');
   const { askVite } = require('./resolver.js') as typeof import('./resolver.js');
-  return askVite(specifier, parent, environment, isAbsent);
+  return askVite(specifier, viteIdOf(parent), environment, isAbsent);
 }
 
-export const vitestHost: ModuleHost = {
+/** Under `vmThreads` and `vmForks`, this loads what the other pools leave to Node. */
+function vmExecutor(): Executor | undefined {
+  const shown = Reflect.get(globalThis, '__vitest_vm_context__') as
+    { externalModulesExecutor: Executor } | undefined;
+  // vitest 3 has it on the runner of its mocker.
+  return shown?.externalModulesExecutor ?? mocker().executor?.externalModules;
+}
+
+let inSandbox: ModuleHost | undefined;
+
+/** Several test files can run in one context. */
+export function hostInVitest(): ModuleHost {
+  if (!isSandboxed) return vitestHost;
+  const { hookVmPool } = require('./vm-pool.js') as typeof import('./vm-pool.js');
+  return (inSandbox ??= hookVmPool(vitestHost, vmExecutor()));
+}
+
+const vitestHost: ModuleHost = {
   packages: ['vitest', 'vite-node', '@vitest/runner'],
   resolve(specifier, parent, how, inNode) {
     // vitest leaves `require`, and all that a dependency imports, to Node.
@@ -45,21 +65,22 @@ export const vitestHost: ModuleHost = {
       return inNode(specifier, how);
     const { config } = worker();
     // Vite has already turned the imports of a loaded module into URLs.
-    const plain = fileOf(specifier).replace(/\?.*$|^\/@fs(?=\/)|^\/@id\//gs, '');
+    const plain = fromViteId(specifier);
     const known = [plain, path.join(config.root, plain)].find(
       (file) => path.isAbsolute(plain) && isFile(file),
     );
     if (known) return known;
     const id = ask(plain, parent);
-    return path.isAbsolute(id) ? id.replace(/\?.*$/s, '') : inNode(id || plain, how);
+    return path.isAbsolute(id) ? fromViteId(id) : inNode(id || plain, how);
   },
   asWritten: absentIdIn,
   replace(id, exports) {
     const { root } = worker().config;
-    const importer = isFile(id) ? id : path.join(root, 'package.json');
+    const importer = viteIdOf(isFile(id) ? id : path.join(root, 'package.json'));
+    const known = path.isAbsolute(id) ? viteIdOf(id) : id;
     if (currentConfig().absent.includes(id)) ask(id, importer, true);
-    mocker().queueMock(id, importer, () => exports);
-    return () => mocker().queueUnmock(id, importer);
+    mocker().queueMock(known, importer, () => exports);
+    return () => mocker().queueUnmock(known, importer);
   },
   reset: () => vi().resetModules(),
   stub: () => vi().fn(),

@@ -88,6 +88,19 @@ const SET_UPS = {
     config: { jest: { transform: { '\\.ts$': 'classy/jest' } } },
     command: 'jest --coverage a.test.ts',
   },
+  "jest's ES module mode, with no injected globals": {
+    type: 'module',
+    head: `import { test } from '@jest/globals';`,
+    config: {
+      babel: { presets: ['@babel/preset-typescript'] },
+      jest: {
+        injectGlobals: false,
+        extensionsToTreatAsEsm: ['.ts'],
+        transform: { '\\.ts$': 'classy/jest' },
+      },
+    },
+    command: 'NODE_OPTIONS=--experimental-vm-modules jest a.test.ts',
+  },
   'ts-jest': {
     config: {
       jest: {
@@ -102,6 +115,11 @@ const SET_UPS = {
     type: 'module',
     head: `import { test } from 'vitest';`,
     command: 'vitest run a.test.ts',
+  },
+  "vitest's vmForks": {
+    type: 'module',
+    head: `import { test } from 'vitest';`,
+    command: 'vitest run --pool vmForks a.test.ts',
   },
   ...(process.features.typescript && {
     'type stripping': {

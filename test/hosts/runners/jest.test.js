@@ -33,11 +33,41 @@ test("doubles live in jest's sandbox, and each test file has its own", async (t)
       require('classy').clear();
       expect(older.emit('a')).toBe(false);
       await scope(async () => (registerProxy(Bus, { id: 2 }), await null, expect(new Bus().id).toBe(2)));
-      expect(() => registerProxy(require('rxjs').Subject, {})).toThrow(/transformIgnorePatterns/);
+      expect(() => registerProxy(require('rxjs').Subject, {})).toThrow(/transformIgnorePatterns: .*rxjs/);
       setClassFilter(() => false);
     });`;
   const app = example(t, 'jest', { 'a.test.js': file, 'b.test.js': file });
   t.regex(await app.run(`${JEST} --runInBand`), /4 passed/);
+});
+
+test('what jest does not transform is never real in silence', async (t) => {
+  const app = example(t, 'jest', {
+    'early.js': `const { Subject } = require('rxjs');\nexports.subject = new Subject();`,
+    'unseen.cjs': `const { hostname } = require('node:os');\nexports.host = () => hostname();`,
+    'real.test.js': `
+      const { clear, init, registerModuleProxy, replaceModule } = require('classy');
+      require('./early.js');
+      require('./unseen.cjs');
+      init({ strict: true });
+      test('a client that was built as its module loaded', () => {
+        registerModuleProxy('rxjs', { Subject: class {} }, { partial: true });
+        expect(clear).toThrow(/too late: early.js:2/);
+      });
+      test('a file that the pattern leaves out', () => {
+        replaceModule('node:os', { hostname: () => 'double' });
+        expect(clear).toThrow(/for unseen.cjs, which imports it: jest did not pass/);
+      });`,
+  });
+  app.patchJson('package.json', { jest: { transform: { '\\.js$': 'classy/jest' } } });
+  t.regex(await app.run(`${JEST} -- real`), /2 passed/);
+});
+
+test('files that jest runs outside a sandbox can be transformed too', async (t) => {
+  const app = example(t, 'jest', {
+    'start.js': `class Server {}\nmodule.exports = async () => console.log('started', new Server());`,
+  });
+  const flags = '--globalSetup ./start.js --transformIgnorePatterns nothing --runInBand';
+  t.regex(await app.run(`${JEST} ${flags}`), /started Server[^]*2 passed/);
 });
 
 test('function fields are doubled under coverage, and automock does no harm', async (t) => {
@@ -85,7 +115,9 @@ test('without the adapter, the error gives the line of config', async (t) => {
   app.patchJson('package.json', { jest: {} });
   for (const env of [{}, { NODE_OPTIONS: '--require classy/register' }]) {
     t.true(
-      (await app.run(JEST, { code: 1, env })).includes(`transform: { '\\\\.js$': 'classy/jest' }`),
+      (await app.run(JEST, { code: 1, env })).includes(
+        `transform: { '\\\\.[cm]?[jt]sx?$': 'classy/jest' }`,
+      ),
     );
   }
   app.patchJson('package.json', {

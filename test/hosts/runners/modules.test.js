@@ -29,6 +29,7 @@ const STUBS = {
   ava: SINON,
   jest: mocked('runner.jest'),
   vitest: mocked('vi'),
+  "vitest's vmThreads": mocked('vi'),
 };
 
 const BABEL = { presets: [['@babel/preset-env', { targets: { node: 'current' } }]] };

@@ -1,18 +1,47 @@
 const test = require('ava');
 const { COVERED, coverageOf, example } = require('../../helpers/example.js');
+const { snippetsOf } = require('../../helpers/manual.js');
 
 const NO_PLUGIN = 'export default {};';
 const major = (app) => parseInt(JSON.parse(app.read('node_modules/vitest/package.json')).version);
 
-test('doubles work under vitest, in processes and in threads', async (t) => {
+test('doubles work under vitest, in each pool', async (t) => {
   const app = example(t, 'vitest');
-  for (const pool of ['forks', 'threads'])
+  for (const pool of ['forks', 'threads', 'vmForks', 'vmThreads'])
     t.regex(await app.run(`${app.script()} --pool ${pool}`), /2 passed/);
   app.write(
     'orders.test.ts',
     app.read('orders.test.ts').replace('registerProxy(Warehouse, { stock: () => 3 });', ''),
   );
   t.regex(await app.run(app.script(), { code: 1 }), /orders\.ts:7:11/);
+});
+
+test("with the manual's recipe, test files that share a worker leave nothing to each other", async (t) => {
+  const recipe = snippetsOf('docs/runners.md').find(({ code }) => code.startsWith('// reset.js'));
+  const file = (answer) => `
+    import { replaceModule } from 'classy';
+    import { expect, test } from 'vitest';
+    import { count, host } from './state.js';
+    ${answer ? `replaceModule('node:os', { hostname: () => '${answer}' });` : ''}
+    test('is alone', () => {
+      expect([count(), process.env.LEFT]).toEqual([1, undefined]);
+      expect(host())${answer ? `.toBe('${answer}')` : '.not.toMatch(/^double/)'};
+      process.env.LEFT = 'over';
+    });`;
+  const app = example(t, 'vitest', {
+    'vitest.config.js': `import classy from 'classy/vite';
+      export default { plugins: [classy()], test: { isolate: false, maxWorkers: 1, setupFiles: ['./reset.js'] } };`,
+    'reset.js': recipe.code,
+    'state.js': `import { hostname } from 'node:os';\nlet calls = 0;\nexport const count = () => ++calls, host = () => hostname();`,
+    ...Object.fromEntries(
+      ['double a', '', 'double b', ''].map((answer, at) => [`${at}.test.js`, file(answer)]),
+    ),
+  });
+  for (const seed of [1, 2])
+    t.regex(
+      await app.run(`${app.script()} --sequence.shuffle.files --sequence.seed=${seed}`),
+      /6 passed/,
+    );
 });
 
 test("classy is in place before the user's set-up files, and says why a file is left out", async (t) => {
@@ -44,6 +73,55 @@ test("the plugin stays out of an app's build", async (t) => {
   await app.run('vite build --config vitest.config.js --ssr orders.ts');
   t.regex(app.read('dist/orders.js'), /Warehouse/);
   t.notRegex(app.read('dist/orders.js'), /classy/);
+});
+
+test('the plugin stays out of a build that a test starts', async (t) => {
+  const app = example(t, 'vitest', {
+    'orders.test.ts': `
+      import { execSync } from 'node:child_process';
+      import { build } from 'vite';
+      import { test } from 'vitest';
+      test('builds', { timeout: 60_000 }, async () => {
+        execSync('vite build --config vitest.config.js --ssr orders.ts --outDir child');
+        await build({ configFile: 'vitest.config.js', build: { ssr: 'orders.ts', outDir: 'own' } });
+      });`,
+  });
+  await app.run('vitest run orders.test.ts');
+  for (const built of ['child', 'own'].map((dir) => app.read(`${dir}/orders.js`))) {
+    t.regex(built, /Warehouse/);
+    t.notRegex(built, /classy/);
+  }
+});
+
+test('doubles work where a script starts vitest through createVitest', async (t) => {
+  const app = example(t, 'vitest', {
+    'start.js': `
+      import { createVitest } from 'vitest/node';
+      const vitest = await createVitest('test', { watch: false });
+      await vitest.start();
+      await vitest.close();`,
+  });
+  t.regex(await app.run('node start.js'), /Tests +2 passed/);
+});
+
+test("in a vm pool, each test file doubles a dependency's class, and a built-in's double ends with its file", async (t) => {
+  const file = `
+    import { registerFunctionProxy, registerProxy } from 'classy';
+    import Redis from 'ioredis';
+    import os from 'node:os';
+    import { Octokit } from '@octokit/core';
+    import { expect, test } from 'vitest';
+    test('doubles', () => {
+      expect(os.hostname()).not.toBe('double');
+      registerProxy('ioredis#Redis', { get: () => 'double' });
+      registerProxy(Octokit, { request: () => 'double' });
+      registerFunctionProxy('node:os#hostname', () => 'double');
+      expect([new Redis().get(), new Octokit().request(), os.hostname()]).toEqual(Array(3).fill('double'));
+    });`;
+  const files = [1, 2, 3].map((number) => [`many${number}.test.js`, file]);
+  const app = example(t, 'vitest', Object.fromEntries(files));
+  const env = { VITEST_MIN_FORKS: '2', VITEST_MAX_FORKS: '2', VITEST_MAX_WORKERS: '2' };
+  t.regex(await app.run('vitest run many --pool vmForks', { env }), /Tests +3 passed/);
 });
 
 for (const provider of ['v8', 'istanbul']) {

@@ -1,0 +1,39 @@
+// What a module's text says of its exports, without running it.
+import { readText } from '../../common/files.js';
+import { resolveModule } from '../../hosts/resolve.js';
+import type { ModuleTable } from '../../rewrite/module-table.js';
+import type { ExportList } from '../../rewrite/parse-table.js';
+import { stored } from '../facts/stored.js';
+
+type Parser = typeof import('../../rewrite/parse-table.js');
+const parser = (): Parser => require('../../rewrite/parse-table.js') as Parser;
+
+const tables = new Map<string, ModuleTable>();
+const lists = new Map<string, ExportList>();
+
+/** This parses the file in each process, which `exportListOf` does not. */
+export function tableFor(file: string): ModuleTable {
+  const table = tables.get(file) ?? parser().parseTable(readText(file), file);
+  tables.set(file, table);
+  return table;
+}
+
+export function exportListOf(file: string): ExportList {
+  const list =
+    lists.get(file) ??
+    stored('exports', file, readText(file), () => parser().exportListIn(tableFor(file)));
+  lists.set(file, list);
+  return list;
+}
+
+/** The names that a module's text exports. */
+export function exportNamesOf(file: string, seen = new Set<string>()): string[] {
+  if (seen.has(file)) return [];
+  seen.add(file);
+  const { names, stars } = exportListOf(file);
+  const passedOn = stars.flatMap((specifier) => {
+    const next = resolveModule(specifier, file, 'import');
+    return next ? exportNamesOf(next, seen).filter((name) => name !== 'default') : [];
+  });
+  return [...new Set([...names, ...passedOn])];
+}
