@@ -1,7 +1,20 @@
 // Usage: npm run bench [-- part ...]
 const os = require('node:os');
 
-const PARTS = ['load', 'hot-loop', 'suite', 'scaling', 'reset', 'intercept', 'cache'];
+const PARTS = [
+  ...[
+    'start',
+    'load',
+    'tools',
+    'hot-loop',
+    'suite',
+    'scaling',
+    'registering',
+    'reloading',
+    'reset',
+  ],
+  ...['intercept', 'cache', 'real-suites'],
+];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const unknown = chosen.find((part) => !PARTS.includes(part));
 if (unknown) {

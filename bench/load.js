@@ -18,6 +18,7 @@ const dir = scratch({
     const { maxRSS, userCPUTime, systemCPUTime } = process.resourceUsage();
     const cpu = (userCPUTime + systemCPUTime) / 1000;
     console.log(JSON.stringify({ files: Object.keys(require.cache), cpu, megabytes: maxRSS / 1024 }));`,
+  'hook.js': `require('node:module').registerHooks?.({ load: (url, context, next) => next(url, context) });`,
   'babel.js': `require('@babel/register')({ only: [() => true], ignore: [], babelrc: false, configFile: false, compact: false });`,
 });
 
@@ -35,13 +36,15 @@ const warm = inTurn(21, {
   plain,
   classy: () => load(HOOK),
   compiled: () => load([], { NODE_COMPILE_CACHE: path.join(dir, 'compiled') }),
+  floor: () => load(['--require', './hook.js'], { NODE_COMPILE_CACHE: path.join(dir, 'compiled') }),
   uncompiled: () => load(HOOK, { NODE_DISABLE_COMPILE_CACHE: '1' }),
 });
 const work = `Load webpack and eslint (${files.length} modules)`;
 reportPairs(`${work}, warm / plain`, warm.classy, warm.plain, 'ms', 1.05);
 reportPairs('  CPU time', warm.classy, warm.plain, 'cpu');
 reportPairs('  peak memory', warm.classy, warm.plain, 'megabytes', 1.1);
-reportPairs("  both with V8's code cache", warm.classy, warm.compiled, 'ms');
+reportPairs("  both with V8's code cache", warm.classy, warm.compiled, 'ms', 1.15);
+reportPairs('    the same for a hook that does nothing', warm.floor, warm.compiled, 'ms');
 reportPairs("  neither with V8's code cache", warm.uncompiled, warm.plain, 'ms');
 
 const touched = inTurn(9, {
@@ -55,7 +58,7 @@ const touched = inTurn(9, {
 reportPairs('  every file with a new mtime / plain', touched.classy, touched.plain, 'ms', 1.5);
 
 const cold = inTurn(9, { plain, classy: () => (emptyCache(dir), load(HOOK)) });
-reportPairs('  cold / plain', cold.classy, cold.plain, 'ms', 2.5);
+reportPairs('  cold / plain', cold.classy, cold.plain, 'ms', 2.3);
 reportPairs('  cold / plain, CPU time', cold.classy, cold.plain, 'cpu');
 
 const BABEL_CACHE_PATH = `${dir}/node_modules/.cache/babel.json`;

@@ -17,7 +17,7 @@ function scratch(files = {}) {
     fs.writeFileSync(path.join(dir, name), text);
   }
   const modules = path.join(dir, 'node_modules');
-  fs.mkdirSync(modules);
+  fs.mkdirSync(modules, { recursive: true });
   fs.symlinkSync(repo, path.join(modules, 'classy'), 'junction');
   for (const name of Object.keys(require('./package.json').dependencies)) {
     fs.mkdirSync(path.dirname(path.join(modules, name)), { recursive: true });
@@ -87,4 +87,4 @@ function report(work, value, reference, unit, target, ratio = value / reference)
   );
 }
 
-module.exports = { HOOK, emptyCache, inTurn, median, node, report, reportPairs, scratch };
+module.exports = { HOOK, emptyCache, inTurn, median, node, repo, report, reportPairs, scratch };

@@ -29,59 +29,16 @@ for (const [title, files] of Object.entries(SHAPES)) {
   }
 }
 
-function registering(count) {
+function namedImports(count) {
+  const names = repeat(count, (id) => `icon${id}`);
   const dir = scratch({
-    'many.js': `${repeat(count, classSource).join('')}exports.C1 = C1;`,
-    'main.js': `
-      const { clear, registerProxy, registerStaticProxy } = require('classy');
-      const { C1 } = require('./many.js');
-      ${timed(`for (let round = 0; round < 10000; round++) {
-        registerProxy(C1, {});
-        registerStaticProxy('C2', { LIMIT: 2 });
-        clear();
-      }`)}`,
+    'node_modules/icons/package.json': '{ "type": "module", "main": "index.js" }',
+    'node_modules/icons/index.js': names.map((name) => `export function ${name}() {}\n`).join(''),
+    'user.mjs': `import { ${names} } from 'icons';\nexport const all = () => [${names}];`,
+    'main.mjs': timed(`await import('./user.mjs');`),
   });
-  return () => inner(dir);
+  return () => (emptyCache(dir), { ms: Number(node(dir, [...HOOK, 'main.mjs']).stdout) });
 }
 
-const times = inTurn(7, { few: registering(100), many: registering(10_000) });
-report(
-  '10,000 x register and clear(), with 10,000 / 100 classes',
-  times.many.ms,
-  times.few.ms,
-  'ms',
-  2,
-);
-
-function registeringFunctions(count) {
-  const dir = scratch({
-    ...Object.fromEntries(
-      repeat(count, (id) => [
-        `m${id}.js`,
-        `const { join } = require('node:path');\nconst table = { id: ${id} };\nexports.f${id} = function () { return join(table.id); };`,
-      ]),
-    ),
-    'ids/index.js': 'exports.next = [].at.bind([]);',
-    'main.js': `
-      const { clear, registerFunctionProxy } = require('classy');
-      const ids = require('./ids');
-      for (let id = 0; id < ${count}; id++) require('./m' + id + '.js');
-      const round = () => {
-        registerFunctionProxy('./m1.js#f1', () => 1);
-        registerFunctionProxy(ids.next, () => 1);
-        clear();
-      };
-      round();
-      ${timed('for (let done = 0; done < 1000; done++) round();')}`,
-  });
-  return () => inner(dir);
-}
-
-const functions = inTurn(7, { few: registeringFunctions(200), many: registeringFunctions(2000) });
-report(
-  '1,000 x two function doubles and clear(), with 2,000 / 200 modules',
-  functions.many.ms,
-  functions.few.ms,
-  'ms',
-  2,
-);
+const imports = inTurn(5, { few: namedImports(1000), many: namedImports(10_000) });
+report('10,000 / 1,000 named imports, cold', imports.many.ms, imports.few.ms, 'ms', 12);

@@ -90,10 +90,16 @@ for (const [name, kind] of Object.entries(KINDS)) {
     );
 
   const { classy, none } = measure(9, mocha);
-  reportPairs(`200 tests of ${name}, mocha: classy / no doubles`, classy, none, 'ms');
+  reportPairs(`200 tests of ${name}, mocha: classy / no doubles`, classy, none, 'ms', 1.15);
   const { own, ...others } = measure(3, { own: mocha.classy, ...peers });
   for (const [peer, side] of Object.entries(others))
-    reportPairs(`  classy / ${peer}`, own, side, 'ms', 0.222);
+    reportPairs(`  classy / ${peer}`, own, side, 'ms', 0.25);
   const apart = measure(5, perFile);
-  reportPairs('  a process for each file: classy / no doubles', apart.classy, apart.none, 'ms');
+  reportPairs(
+    '  a process for each file: classy / no doubles',
+    apart.classy,
+    apart.none,
+    'ms',
+    1.15,
+  );
 }

@@ -1,0 +1,123 @@
+// Public suites, as they are and after `classy migrate`. This clones and installs them.
+const { execFileSync, spawnSync } = require('node:child_process');
+const fs = require('node:fs');
+const path = require('node:path');
+const { inTurn, repo, reportPairs, scratch } = require('./measure.js');
+
+const sh = (cwd, command, ...args) =>
+  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', maxBuffer: Infinity });
+const edit = (file, change) => fs.writeFileSync(file, change(fs.readFileSync(file, 'utf8')));
+
+const SVGO = 'ericcornelissen/svgo-action';
+const home = scratch();
+const tarball = path.join(
+  home,
+  sh(repo, 'npm', 'pack', '--silent', '--pack-destination', home).trim(),
+);
+
+/** Gives the folders of the original and of the migrated copy. */
+function checkOut({ from, commit, folder = '.', prepare, tests }) {
+  const [original, migrated] = ['original', 'migrated'].map((name) =>
+    path.join(home, commit, name),
+  );
+  sh(home, 'git', 'clone', '--no-checkout', `https://github.com/${from}`, original);
+  sh(original, 'git', 'checkout', commit);
+  const dirs = [original, migrated].map((each) => path.join(each, folder));
+  prepare?.(dirs[0]);
+  const flags = ['--no-save', '--ignore-scripts', '--legacy-peer-deps', '--engine-strict=false'];
+  sh(dirs[0], 'npm', 'install', ...flags, tarball);
+  fs.cpSync(original, migrated, { recursive: true, verbatimSymlinks: true });
+  sh(
+    dirs[1],
+    process.execPath,
+    'node_modules/classy/entries/cli.js',
+    'migrate',
+    '--write',
+    ...tests,
+  );
+  return dirs;
+}
+
+/** Not `node()`: one of the tests fails without its network, on both sides. */
+function suite(cwd, args, passed, env) {
+  return () => {
+    const start = performance.now();
+    const { stdout, stderr } = spawnSync(process.execPath, args, {
+      cwd,
+      env: { ...process.env, NO_COLOR: '1', ...env },
+      encoding: 'utf8',
+      maxBuffer: Infinity,
+    });
+    const count = Number(/Tests:? .*?(\d+) passed/.exec(stdout + stderr)?.[1]);
+    if (!(count >= passed))
+      throw new Error(`${count} tests passed in ${cwd}:\n${stderr.slice(-4000)}`);
+    return { ms: performance.now() - start, count };
+  };
+}
+
+function underJest() {
+  const dirs = checkOut({ from: SVGO, commit: 'ca597ff', tests: ['test'] });
+  const transform = `transform: { '\\\\.ts$': ['classy/jest', { transformer: 'ts-jest' }] },`;
+  edit(path.join(dirs[1], 'jest.config.js'), (text) =>
+    text.replace('preset: "ts-jest",', () => transform),
+  );
+  const [original, migrated] = dirs.map((dir) =>
+    suite(dir, ['node_modules/jest/bin/jest.js', '-i'], 501),
+  );
+  const times = inTurn(5, { original, migrated });
+  reportPairs(
+    'svgo-action under jest, migrated / original',
+    times.migrated,
+    times.original,
+    'ms',
+    1,
+  );
+}
+
+function underVitest() {
+  const dirs = checkOut({
+    from: 'github-aws-runners/terraform-aws-github-runner',
+    commit: '4475534a9',
+    folder: 'lambdas',
+    tests: ['functions', 'libs'],
+    prepare(dir) {
+      fs.rmSync(path.join(dir, 'yarn.lock'));
+      edit(path.join(dir, 'package.json'), (text) => {
+        const { workspaces, devDependencies } = JSON.parse(text);
+        const { chalk, typescript, vite, vitest } = devDependencies;
+        return JSON.stringify({ workspaces, devDependencies: { chalk, typescript, vite, vitest } });
+      });
+    },
+  });
+  // The recipe is taken from the manual.
+  const manual = fs.readFileSync(path.join(repo, 'docs', 'runners.md'), 'utf8');
+  fs.writeFileSync(path.join(dirs[1], 'reset.js'), /^\/\/ reset\.js\n[^`]*/m.exec(manual)[0]);
+  const config = (plugins, reset) => `${plugins && `import classy from 'classy/vite';`}
+    const isolate = !process.env.SHARED;
+    const setupFiles = ['./aws-vitest-setup.ts', ...(isolate ? [] : [${reset}])];
+    const sequence = { shuffle: { files: !isolate } };
+    export default { plugins: [${plugins}], test: { globals: true, silent: true, isolate, setupFiles, sequence } };`;
+  fs.writeFileSync(path.join(dirs[0], 'vitest.config.mjs'), config('', ''));
+  fs.writeFileSync(path.join(dirs[1], 'vitest.config.mjs'), config('classy()', `'./reset.js'`));
+
+  const args = ['node_modules/vitest/vitest.mjs', 'run'];
+  const { original, isolated, shared, leaking } = inTurn(3, {
+    original: suite(dirs[0], args, 814),
+    isolated: suite(dirs[1], args, 814),
+    shared: suite(dirs[1], args, 814, { SHARED: '1' }),
+    leaking: suite(dirs[0], args, 1, { SHARED: '1' }),
+  });
+  console.log('terraform-aws-github-runner under vitest, against the original');
+  reportPairs('  migrated, with isolate: false, shuffled', shared, original, 'ms', 0.5);
+  reportPairs('  migrated, isolated', isolated, original, 'ms');
+  reportPairs(
+    `  not migrated, with isolate: false (${leaking.count} of 815 pass)`,
+    leaking,
+    original,
+    'ms',
+  );
+}
+
+const isOnline = spawnSync('git', ['ls-remote', `https://github.com/${SVGO}`, 'HEAD']).status === 0;
+if (isOnline) for (const measure of [underJest, underVitest]) measure();
+else console.log('The real suites are skipped: git cannot reach github.com.');
