@@ -8,10 +8,12 @@ const {
 } = require('classy/cache');
 const { TOPOLOGIES } = require('./topologies.js');
 
-async function main([name, seeds, options]) {
-  const { client, close } = await TOPOLOGIES[name].connect(seeds, options);
+async function main([name, seeds, options, storeOptions]) {
+  const { client, close } = await TOPOLOGIES[name].connect(seeds, options ?? undefined);
   configureCache({
-    pools: { default: { layers: [memoryStore(), redisStore(client)], deadline: 700 } },
+    pools: {
+      default: { layers: [memoryStore(), redisStore(client, storeOptions ?? {})], deadline: 700 },
+    },
   });
   const { events } = collectEvents();
   const pool = cachePool();

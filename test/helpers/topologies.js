@@ -69,7 +69,7 @@ async function startCluster(t) {
     for (const { admin } of new Set([target, ...masters]))
       await admin.cluster('SETSLOT', slot, 'NODE', target.id);
   }
-  return { seeds: masters.map(({ port }) => ({ host, port })), master, replica, migrate };
+  return { seeds: masters.map(({ port }) => ({ host, port })), masters, master, replica, migrate };
 }
 
 async function startSentinel(t) {

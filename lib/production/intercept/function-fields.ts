@@ -2,30 +2,47 @@ import type { AnyNode } from 'acorn';
 import { sourceOf } from '../../common/function-text.js';
 import { parseExpression } from '../shared/parse.js';
 
-export interface FunctionFields {
-  /** The public instance fields that the class's own text gives a function. */
-  readonly names: string[];
-  /** Those of them that its constructor or another field reads, and may hand on. */
-  readonly handedOn: string[];
+export interface FunctionField {
+  readonly name: string;
+  /** Of its function. */
+  readonly text: string;
+  /** Whether it gets its value by an assignment, which a setter can see, and not as a field. */
+  readonly isAssigned: boolean;
+  /** How often the constructor or another field gives it to a method such as `on`. */
+  readonly listens: number;
+  /** Whether they read it in any other way, and so may hand it on. */
+  readonly isRead: boolean;
 }
 
-/** Reads fields as written, and as compilers lower them. */
-export function functionFieldsOf(type: object): FunctionFields {
-  const [names, read] = [new Set<string | undefined>(), new Set<string | undefined>()];
-  const define = (name: string | undefined, value: AnyNode | null | undefined): void => {
-    if (value && isFunction(value)) names.add(name);
+/** The methods of Node's EventEmitter that add a listener. */
+export const ADDERS = ['on', 'once', 'addListener', 'prependListener', 'prependOnceListener'];
+
+/** The public instance fields that a class's own text gives a function: as written, and as compilers lower them. */
+export function functionFieldsOf(type: object): FunctionField[] {
+  const found = new Map<string | undefined, Pick<FunctionField, 'text' | 'isAssigned'>>();
+  const [read, listening] = [new Set<string | undefined>(), [] as (string | undefined)[]];
+  const define = (name: string | undefined, value?: AnyNode | null, isAssigned = false): void => {
+    const fn = value && functionIn(value);
+    if (fn) found.set(name, { text: sourceOf(type).slice(fn.start, fn.end), isAssigned });
     else if (value) visit(value);
   };
 
   function visit(node: AnyNode): void {
-    const args = node.type === 'CallExpression' ? node.arguments : [];
-    if (isFunction(node)) return;
+    if (functionIn(node)) return;
     if (node.type === 'AssignmentExpression' && ownName(node.left))
-      return define(ownName(node.left), node.right);
-    if (args[0]?.type === 'ThisExpression' && args[1]?.type === 'Literal' && args.length === 3)
-      return define(String(args[1].value), args[2]);
-    // A call is not a way out of the class.
-    if (node.type === 'CallExpression' && ownName(node.callee)) return args.forEach(visit);
+      return define(ownName(node.left), node.right, true);
+    if (node.type === 'CallExpression') {
+      const { callee, arguments: args } = node;
+      if (args[0]?.type === 'ThisExpression' && args[1]?.type === 'Literal' && args.length === 3)
+        return define(String(args[1].value), args[2]);
+      const method = callee.type === 'MemberExpression' && nameOf(callee.property, callee.computed);
+      if ([...ADDERS, 'addEventListener'].includes(method || '') && args[1] && ownName(args[1])) {
+        listening.push(ownName(args[1]));
+        return [callee, ...args.toSpliced(1, 1)].forEach(visit);
+      }
+      // A call is not a way out of the class.
+      if (ownName(callee)) return args.forEach(visit);
+    }
     read.add(ownName(node));
     for (const child of Object.values(node).flat() as (AnyNode | null)[]) {
       if (typeof child?.type === 'string') visit(child);
@@ -40,9 +57,13 @@ export function functionFieldsOf(type: object): FunctionFields {
     if (member.type === 'PropertyDefinition' && !member.static)
       define(nameOf(member.key, member.computed), member.value);
   }
-  const found = [...names].filter((name) => name !== undefined);
-  return { names: found, handedOn: found.filter((name) => read.has(name)) };
+  return [...found].flatMap(([name, field]) => {
+    const listens = listening.filter((each) => each === name).length;
+    return name === undefined ? [] : { name, ...field, listens, isRead: read.has(name) };
+  });
 }
+
+export const isHandedOn = ({ listens, isRead }: FunctionField): boolean => isRead || listens > 0;
 
 function parsed(type: object): AnyNode | undefined {
   try {
@@ -54,10 +75,10 @@ function parsed(type: object): AnyNode | undefined {
 }
 
 /** Also inside the helper that keeps a function's name. */
-function isFunction(node: AnyNode): boolean {
-  if (node.type !== 'CallExpression') return node.type.includes('Function');
+function functionIn(node: AnyNode): AnyNode | undefined {
+  if (node.type !== 'CallExpression') return node.type.includes('Function') ? node : undefined;
   const [first] = node.arguments;
-  return nameOf(node.callee, false) === '__name' && !!first && isFunction(first);
+  return nameOf(node.callee, false) === '__name' && first ? functionIn(first) : undefined;
 }
 
 function ownName(node: AnyNode): string | undefined {

@@ -4,9 +4,11 @@ import { isObject } from '../../common/checks.js';
 import { classOf, prototypesFrom } from '../../common/prototypes.js';
 import { warn } from '../../common/warnings.js';
 import { beforeInstance, copyMetadata, isCallable, proxiedClasses } from '../shared/functions.js';
+import { hasHiddenState } from '../shared/hidden-state.js';
 import { attach } from './attach.js';
-import { functionFieldsOf } from './function-fields.js';
-import { guardField, guardGetters, refuse } from './guarded-values.js';
+import { functionFieldsOf, isHandedOn } from './function-fields.js';
+import { checked, guardField, guardGetters, refuse } from './guarded-values.js';
+import { constructWatching, guardListener, refuseHandedOn } from './handed-fields.js';
 import type { StepsFor } from './wrap.js';
 
 /** By prototype. */
@@ -14,37 +16,50 @@ const checksOfClass = new WeakMap<object, StepsFor[]>();
 
 export function guardClass(given: NewableFunction, check: StepsFor): NewableFunction {
   const prototype = given.prototype as object;
-  const isGuarded = checksOfClass.has(prototype);
+  const type = proxyFor(given);
   checksOfClass.set(prototype, [check, ...(checksOfClass.get(prototype) ?? [])]);
   guardGetters(given, [check]);
   // In the legacy form, a static field can hold an instance by now.
   for (const value of ownValues(given))
     if (isObject(value) && prototypesFrom(value)[1] === prototype) guardFields(value, [], [check]);
-  if (isGuarded) return given;
-  for (const name of functionFieldsOf(given).handedOn) {
-    const why = 'its constructor hands the field on before it can be checked';
-    refuse(given, name, why, 'Make it a method, and hand on a bound copy.');
-  }
+  return type;
+}
 
-  const known = new WeakSet<object>([prototype]);
-  const prepare = (lowest: object): void => {
-    if (known.has(lowest)) return;
-    const below = prototypesFrom(lowest);
-    guardSubclasses(below.slice(0, Math.max(0, below.indexOf(prototype))), checksFrom(prototype));
-    known.add(lowest);
+/** `hasOtherDecorators` says that a library may have filed the class's members under the class as written. */
+export function proxyFor(given: NewableFunction, hasOtherDecorators = false): NewableFunction {
+  const prototype = given.prototype as object;
+  if (checksOfClass.has(prototype)) return given;
+  const handedOn = functionFieldsOf(given).filter(isHandedOn);
+  for (const field of handedOn) if (field.isRead && !field.isAssigned) refuseHandedOn(given, field);
+  checksOfClass.set(prototype, []);
+
+  /** By the lowest prototype: the function fields that subclasses will define. */
+  const known = new WeakMap<object, string[]>([[prototype, []]]);
+  const prepare = (lowest: object): string[] => {
+    const below = (all = prototypesFrom(lowest)): object[] =>
+      all.slice(0, Math.max(0, all.indexOf(prototype)));
+    const names = known.get(lowest) ?? guardSubclasses(below(), prototype);
+    known.set(lowest, names);
+    return names;
   };
   beforeInstance.set(prototype, prepare);
   const proxy = new Proxy(given, {
     construct(type, args: unknown[], newTarget): object {
       const lowest = newTarget.prototype as object;
       const isNew = !known.has(lowest);
-      prepare(lowest);
-      const instance = Reflect.construct(type, args, newTarget) as object;
-      guardFields(instance, args, checksFrom(prototype));
+      const [later, checks] = [prepare(lowest), checksFrom(prototype)];
+      const construct = (): object => Reflect.construct(type, args, newTarget) as object;
+      const made =
+        handedOn.length > 0 ? constructWatching(type, handedOn, checks, construct) : construct();
+      guardFields(made, args, checks);
+      const instance = later.length > 0 ? guardingDefinitions(made, later, checks) : made;
       if (isNew && prototypesFrom(lowest).find((link) => checksOfClass.has(link)) === prototype)
-        watchLaterFields(instance, args);
+        watchLaterFields(instance, args, later);
       return instance;
     },
+    // Such a library, as TypeORM, also looks at a class's parents.
+    getPrototypeOf: (type) =>
+      hasOtherDecorators && Object.isExtensible(type) ? type : Reflect.getPrototypeOf(type),
   });
   proxiedClasses.set(proxy, given);
   copyMetadata(given, proxy);
@@ -56,21 +71,52 @@ function checksFrom(prototype: object): StepsFor[] {
   return prototypesFrom(prototype).flatMap((link) => checksOfClass.get(link) ?? []);
 }
 
-/** The lowest first. A subclass's fields are set after our part of the construction, unless it has a proxy too. */
-function guardSubclasses(prototypes: readonly object[], checks: StepsFor[]): void {
-  let hasProxy = false;
-  for (const prototype of prototypes) {
-    const type = classOf(prototype);
-    hasProxy ||= checksOfClass.has(prototype);
-    if (!type || hasProxy) continue;
-    const fix = `Put Security on ${type.name} as well, or make it a method.`;
-    for (const name of functionFieldsOf(type).names)
-      refuse(type, name, "a parent's check cannot reach it", fix);
-  }
+/** `prototypes` are those below `parent`, the lowest first. Gives the function fields that no proxy further down will reach in time. */
+function guardSubclasses(prototypes: readonly object[], parent: object): string[] {
+  const guarded = prototypes.findLastIndex((link) => checksOfClass.has(link));
+  const names = prototypes.slice(guarded + 1).flatMap((link) => {
+    const type = classOf(link);
+    const fields = type
+      ? functionFieldsOf(type).filter((field) => guarded < 0 || isHandedOn(field))
+      : [];
+    if (type && fields[0] && hasHiddenState(parent)) {
+      const why =
+        "a parent's check cannot reach it, since that has #private members or a built-in parent";
+      refuse(
+        type,
+        fields[0].name,
+        why,
+        `Put Security on ${type.name} as well, or make it a method.`,
+      );
+    }
+    return fields.map(({ name }) => name);
+  });
+  const checks = checksFrom(parent);
   for (const target of prototypes.toReversed().map((each) => classOf(each) ?? each)) {
     attach(target, checks);
     guardGetters(target, checks);
   }
+  return names;
+}
+
+/** A subclass defines its fields on whatever `super()` gives, and only a proxy sees that. */
+function guardingDefinitions(
+  instance: object,
+  names: readonly string[],
+  checks: StepsFor[],
+): object {
+  const proxy: object = new Proxy(instance, {
+    defineProperty(target, name, descriptor) {
+      const value: unknown = descriptor.value;
+      const isField =
+        names.includes(name as string) && isCallable(value) && descriptor.configurable !== false;
+      const kept = isField
+        ? { ...descriptor, value: checked(proxy, name, value, checks) }
+        : descriptor;
+      return Reflect.defineProperty(target, name, kept);
+    },
+  });
+  return proxy;
 }
 
 function ownValues(holder: object): unknown[] {
@@ -88,19 +134,29 @@ function guardFields(instance: object, args: readonly unknown[], checks: StepsFo
   const given = givenIn(args).filter(isCallable);
   for (const name of Reflect.ownKeys(instance)) {
     const value: unknown = Reflect.getOwnPropertyDescriptor(instance, name)?.value;
+    if (guardListener(instance, name, value, checks)) continue;
     if (!given.some((each) => each === value)) guardField(instance, name, checks);
   }
 }
 
 /** A subclass's text does not show every function that it keeps, as in `pay = once(...)`, but its first instance does. */
-function watchLaterFields(instance: object, args: readonly unknown[]): void {
+function watchLaterFields(
+  instance: object,
+  args: readonly unknown[],
+  seen: readonly string[],
+): void {
   const known = new Set([...givenIn(args), ...ownValues(instance)]);
   void Promise.resolve().then(() => {
     const isBoundMethod = (name: string, fn: CallableFunction): boolean =>
       fn.name === `bound ${name}` && name in (Reflect.getPrototypeOf(instance) ?? {});
     const names = Object.entries(Object.getOwnPropertyDescriptors(instance)).flatMap(
       ([name, { value }]) =>
-        isCallable(value) && !known.has(value) && !isBoundMethod(name, value) ? name : [],
+        isCallable(value) &&
+        !known.has(value) &&
+        !seen.includes(name) &&
+        !isBoundMethod(name, value)
+          ? name
+          : [],
     );
     if (names.length === 0) return;
     const type = instance.constructor.name;

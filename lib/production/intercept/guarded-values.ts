@@ -37,7 +37,7 @@ function refuseFrozen(holder: object, name: Key): never {
   );
 }
 
-function checked(holder: object, name: Key, fn: Method, checks: Checks): Method {
+export function checked(holder: object, name: Key, fn: Method, checks: Checks): Method {
   const instance = classOf(holder) ? undefined : holder;
   const wrapper = wrap(fn, { name, isStatic: typeof holder === 'function', instance }, checks);
   if (wrapper === fn) return fn;
@@ -107,8 +107,8 @@ function guardGetter(owner: object, name: Key, inForce: { checks: Checks }): () 
 
   const accessor = real.get ? { ...real, get } : { get, set };
   if (!Reflect.defineProperty(owner, name, { ...accessor, configurable: true })) {
-    const { names } = functionFieldsOf(writtenClass(owner.constructor));
-    if (names.includes(name as string)) refuseFrozen(owner, name);
+    const fields = functionFieldsOf(writtenClass(owner.constructor));
+    if (fields.some((field) => field.name === name)) refuseFrozen(owner, name);
   }
   return () => {
     if (describe(owner, name)?.get !== get) return;

@@ -43,7 +43,7 @@ function checksIn(aspects: unknown): StepsFor[] {
 }
 
 function warnOfFields(type: { name: string }): void {
-  const { names } = functionFieldsOf(writtenClass(type));
+  const names = functionFieldsOf(writtenClass(type)).map(({ name }) => name);
   if (names.length === 0) return;
   warn(
     'CLASSY_UNCHECKED_FIELD',

@@ -2,6 +2,7 @@ import { anObject, checkOptions, isObject } from '../../common/checks.js';
 import type { Class } from '../../common/class-type.js';
 import { ClassyError } from '../../common/errors.js';
 import { dataDescriptor, prototypesFrom } from '../../common/prototypes.js';
+import { HOOKS } from '../shared/forwarder.js';
 import { beforeInstance } from '../shared/functions.js';
 import { hasHiddenState } from '../shared/hidden-state.js';
 import { checkArguments, deferreds, initialiserFault, refusePromise } from './deferred.js';
@@ -11,8 +12,8 @@ export interface GhostOptions<Instance> {
   known?: Partial<Instance>;
 }
 
-// The language asks any object for these, and a class that has them has them on its prototype.
-const PROBES: readonly (string | symbol)[] = ['then', Symbol.toPrimitive, Symbol.toStringTag];
+// The language and Nest ask any object for these, and a class that has them has them on its prototype.
+const PROBES: readonly (string | symbol)[] = [...HOOKS, Symbol.toPrimitive, Symbol.toStringTag];
 const STATE_TRAPS = [
   'set',
   'defineProperty',

@@ -20,7 +20,7 @@ const orNull = ([wanted, test]: Expectation): Expectation => [
 let chosenMode: CacheMode = DEFAULTS.mode;
 
 /** Changes what it is given, and leaves the rest. On an error, nothing changes. */
-export function configureCache(configuration: CacheConfiguration): void {
+export function configureCache(configuration: CacheConfiguration<unknown>): void {
   check('configureCache: the argument', configuration, aRecord, INVALID);
   const expected = {
     pools: aRecord,

@@ -60,8 +60,14 @@ export interface StaleOptions {
   timeout?: number;
 }
 
-export interface CacheableOptions<Args = unknown[], Instance = unknown, Result = unknown>
-  extends PoolUse, FillOptions<Result>, Omit<MemoizeOptions<Args, Instance>, 'max' | 'ttl'> {
+/** With no `Result`, `ttl` is a number, and can be read as one. */
+interface FillOptionsFor<Result> extends Omit<FillOptions, 'ttl'> {
+  /** In seconds. A function that gives 0 keeps that result out of the cache. */
+  ttl?: [Result] extends [never] ? number : FillOptions<Result>['ttl'];
+}
+
+export interface CacheableOptions<Args = unknown[], Instance = unknown, Result = never>
+  extends PoolUse, FillOptionsFor<Result>, Omit<MemoizeOptions<Args, Instance>, 'max' | 'ttl'> {
   tags?: ListOption<CacheCall<Args, undefined, Instance>>;
   keyGenerator?: KeyGenerator;
   /** Stands for the class in generated keys. */
@@ -70,8 +76,8 @@ export interface CacheableOptions<Args = unknown[], Instance = unknown, Result =
   perInstance?: boolean;
 }
 
-export interface CachedOptions<Target> extends Omit<
-  CacheableOptions<unknown[], Target>,
+export interface CachedOptions<Target, Result = never> extends Omit<
+  CacheableOptions<unknown[], Target, Result>,
   'key' | 'ignoreParams' | 'perInstance'
 > {
   /** Methods to leave alone. */
@@ -132,6 +138,11 @@ export interface ServerStoreOptions extends StoreOptions {
   prefix?: string;
 }
 
+export interface RedisStoreOptions extends ServerStoreOptions {
+  /** On a cluster, keeps each pool on all the masters and not on one. */
+  spread?: boolean;
+}
+
 export interface MemoryStoreOptions {
   /** How many entries each pool keeps. */
   max?: number;
@@ -150,7 +161,7 @@ export interface LayerOptions {
   ttl?: number;
 }
 
-export interface PoolOptions extends FillOptions {
+export interface PoolOptions<Result = never> extends FillOptionsFor<Result> {
   /** The nearest first. */
   layers?: readonly (Store | MemoryStore | LayerOptions)[];
   /** The share, from 0 to 1, by which a TTL may be shortened at random. */
@@ -176,8 +187,8 @@ export interface ClassOptions<Instance, Data> {
 export type CacheMode = 'on' | 'write-only' | 'off';
 
 /** `null` brings back the default. */
-export interface CacheConfiguration {
-  pools?: Readonly<Record<string, PoolOptions | null>>;
+export interface CacheConfiguration<Result = never> {
+  pools?: Readonly<Record<string, PoolOptions<Result> | null>>;
   mode?: CacheMode | null;
   keyGenerator?: KeyGenerator | null;
   serializer?: Serializer | null;
@@ -256,6 +267,18 @@ export interface CacheEvent {
   readonly tags?: readonly string[];
   readonly allEntries?: boolean;
   readonly error?: Error & { readonly code?: string };
+}
+
+/** What `classy:cache:metric` carries. Nothing in it comes from a call's arguments. */
+export interface CacheMetric {
+  readonly type: 'hit' | 'miss' | 'stale' | 'error';
+  readonly pool: string;
+  readonly method?: string;
+  readonly layer?: string;
+  /** How long the caller waited. Missing on an error. */
+  readonly ms?: number;
+  /** An error's code, or else its name. */
+  readonly code?: string;
 }
 
 export interface EventCollector {

@@ -20,6 +20,13 @@ export interface Forwarding {
   readonly replacement: (key: Key) => Method | undefined;
 }
 
+/** What `await` looks for in any value, and Nest in each provider. A class that has one has it as a method. */
+export const HOOKS: readonly Key[] = [
+  'then',
+  ...['onModuleInit', 'onApplicationBootstrap'],
+  ...['onModuleDestroy', 'beforeApplicationShutdown', 'onApplicationShutdown'],
+];
+
 export const forwardings = new WeakMap<object, Forwarding>();
 const redirected = new WeakMap<Method, Method>();
 
@@ -72,8 +79,8 @@ export function createForwarder(forwarding: Forwarding): object {
 
   const proxy: object = new Proxy(blank, {
     get(_, key) {
-      // Returning the proxy from an async function, or asking for its class, is no use of it.
-      const isIdle = (key === 'then' || key === 'constructor') && !forwarding.peek();
+      // To ask for its class, or for a hook that the class lacks, is no use of it.
+      const isIdle = (key === 'constructor' || HOOKS.includes(key)) && !forwarding.peek();
       if (isIdle && (key === 'constructor' || !(prototype && key in prototype)))
         return Reflect.get(prototype ?? {}, key) as unknown;
       return overrides.get(key) ?? present(key, Reflect.get(real(), key));

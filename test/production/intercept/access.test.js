@@ -133,9 +133,29 @@ const PROGRAMS = {
     @Admin() class Single { static instance = new Single(); close = () => {}; }
     await onlyAdmins(() => new Rates().get(), () => Single.instance.close(), () => ghost(class extends Base { run() {} }, () => {}).run());`,
 
+  "a class's check reaches a subclass's fields, and those that are handed on": `
+    const { EventEmitter } = require('node:events');
+    const [bus, target, { on }] = [new EventEmitter(), new EventTarget(), EventEmitter.prototype];
+    const routes = [];
+    @Admin() class Base extends EventEmitter { sum = 1; total() { return this.sum; } }
+    class Sub extends Base { #own = 2; drop = () => this.#own + this.total(); constructor() { super(); routes.push(this.drop); } }
+    class Last extends Sub { keep = async () => {}; }
+    @Admin() class Listening {
+      hear = () => void runs++;
+      constructor() { bus.on('a', this.hear); bus.once('b', this.hear); target.addEventListener('c', this.hear); }
+    }
+    @Admin() class Assigning { constructor() { this.pay = () => {}; routes.push(this.pay); } }
+    const [last, listening, assigning] = [new Last(), new Listening(), new Assigning()];
+    await onlyAdmins(last.drop, last.keep, ...routes, listening.hear, assigning.pay, () => bus.emit('a'));
+    [asked, runs] = [0, 0];
+    bus.emit('b'), target.dispatchEvent(new Event('c'));
+    assert.deepEqual([asked, runs, last.drop(), last instanceof Base], [2, 2, 3, true]);
+    bus.off('a', listening.hear);
+    assert.deepEqual([bus.listenerCount('a'), EventEmitter.prototype.on, 'pay' in Assigning.prototype], [0, on, false]);`,
+
   'what a check cannot reach is refused': `
     const refused = (field) => ({ code: 'CLASSY_INVALID_ARGUMENT', message: new RegExp('function field ' + field) });
-    @Admin() class Base {}
+    @Admin() class Base { #state; }
     class Sub extends Base { rows = [1].map((row) => row); drop = async () => {}; }
     class Fine extends Base { rows = [1].map((row) => row); }
     assert.throws(() => new Sub(), refused('drop of .*Put Security on'));
@@ -143,6 +163,8 @@ const PROGRAMS = {
     assert.throws(() => {
       @Admin() class Routes { drop = () => {}; constructor(router) { router.post(this.drop); } }
     }, refused('drop'));
+    @Admin() class Heard { drop = () => {}; constructor(own) { own.on('a', this.drop); } }
+    assert.throws(() => new Heard({ on() {} }), refused('drop.*hands it on'));
     @Admin() class Frozen { drop = () => {}; constructor() { Object.freeze(this); } }
     assert.throws(() => new Frozen(), refused('drop.*frozen'));
 
@@ -210,4 +232,14 @@ test('a class with a check can still be doubled', async (t) => {
     );
     t.is(output(t, await app.hooked(['main.js'])), 'a b c');
   }
+});
+
+test('a legacy decorator below Security gets the class that the program gets', async (t) => {
+  const source = `
+    import { Security } from 'classy/intercept';
+    let seen;
+    @Security({ roles: 'admin' }) @((type) => void (seen = type)) class Accounts {}
+    setTimeout(() => console.log(seen === Accounts, 'decorate' in Reflect));`;
+  const app = project(t, { 'main.js': COMPILERS.tsc(source, true) });
+  t.is(output(t, await app.node(['main.js'])), 'true false');
 });

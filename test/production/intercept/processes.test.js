@@ -87,8 +87,10 @@ test('classy/register reads none of the production entries', async (t) => {
     'main.js': `class A {}\nrequire('classy').registerProxy(A, {});`,
   });
   const read = output(t, await app.node(['-r', './watch.js', '-r', 'classy/register', 'main.js']));
-  t.regex(read, /dist.doubles.register.registry/);
+  t.regex(read, /dist.bundles.doubles/);
   t.notRegex(read, /dist.production/);
+  for (const file of read.split('\n').filter((each) => /dist.bundles/.test(each)))
+    t.notRegex(require('node:fs').readFileSync(file, 'utf8'), /"production\//);
 });
 
 scenario(

@@ -6,7 +6,8 @@ const { testOn, until } = require('../../helpers/servers.js');
 const { TOPOLOGIES } = require('../../helpers/topologies.js');
 
 const test = testOn('redis');
-const KEYS = ['a', 'b', 'c', 'd'];
+// In a spread pool, the third is on the master that has a replica.
+const KEYS = ['a', 'b', 'g', 'd'];
 
 async function startPeer(t, ...settings) {
   const file = path.join(__dirname, '../../helpers/replicated-peer.js');
@@ -20,10 +21,10 @@ async function startPeer(t, ...settings) {
 }
 
 /** A reader and a writer, each in a process of its own. */
-async function startApp(t, name, options) {
+async function startApp(t, name, options, storeOptions) {
   const servers = await TOPOLOGIES[name].start(t);
   const [reader, writer] = await Promise.all(
-    [0, 1].map(() => startPeer(t, name, servers.seeds, options)),
+    [0, 1].map(() => startPeer(t, name, servers.seeds, options, storeOptions)),
   );
   const prices = Object.fromEntries(KEYS.map((key) => [key, 0]));
   const read = (key) => reader('get', key, prices[key]);
@@ -117,4 +118,18 @@ test('a client that stays on a replaced master is not used, and is told why', as
   app.master.thaw();
   app.prices.a++;
   for (let round = 0; round < 10; round++, await sleep(50)) t.is(await app.read('a'), app.prices.a);
+});
+
+test('a spread pool serves nothing that a replaced master had evicted', async (t) => {
+  const app = await startApp(t, 'redis cluster', undefined, { spread: true });
+  await app.master.admin.call('wait', 1, 5000);
+  await app.replica.admin.config('SET', 'masterauth', 'wrong', 'masteruser', 'nobody');
+  await app.replica.admin.client('KILL', 'TYPE', 'master');
+  t.true((await app.master.admin.keys('*}{default}:entry:*')).length > 0);
+  for (const key of KEYS) t.true(await app.change(key));
+  await app.master.kill();
+  await until(
+    async () => (await app.read('other'), await app.writer('evict', 'other'), isPromoted(app)),
+  );
+  await app.assertCurrent();
 });

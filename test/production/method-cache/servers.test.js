@@ -192,6 +192,40 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
     t.true(listed.length < 1200);
   });
 
+  test(`${name}: a key that is written again while its index is pruned stays listed`, async (t) => {
+    const { open } = await serverFor(t, name);
+    const [store, { client: other }] = [await open(), await open()];
+    useCache(t, { default: { layers: [store] } });
+    const pool = cachePool();
+    const entry = 'classy:{default}:entry:item:a';
+    const method = name === 'redis' ? 'sendCommand' : 'call';
+    const send = store.client[method].bind(store.client);
+
+    /** Another process writes and lists the entry, just before this one takes it off `index`. */
+    async function isListedAfterRace(index, work) {
+      const set = `classy:{default}:index:${index}`;
+      let raced;
+      store.client[method] = (...args) => {
+        const words = args.flat();
+        const isRemoval = ['srem', 'eval'].includes(words[0]) && words.includes(set);
+        if (!isRemoval || !words.includes('{default}:entry:item:a')) return send(...args);
+        const listed = (other.sadd ?? other.sAdd).call(other, set, '{default}:entry:item:a');
+        return (raced = Promise.all([other.set(entry, 'new'), listed]).then(() => send(...args)));
+      };
+      await until(async () => (await work(), raced !== undefined));
+      await raced;
+      delete store.client[method];
+      return (await (other.smembers ?? other.sMembers).call(other, set)).includes(
+        '{default}:entry:item:a',
+      );
+    }
+
+    await pool.set('item:a', 1, { tags: ['all'] });
+    t.true(await isListedAfterRace('pool', () => pool.delete('item:a')));
+    await other.del(entry);
+    t.true(await isListedAfterRace('tag:all', () => pool.set('item:b', 1, { tags: ['all'] })));
+  });
+
   test(`${name}: the client's keyPrefix keeps applications apart`, async (t) => {
     const { server, open } = await serverFor(t, name);
     const storeFor = async (keyPrefix) => {

@@ -11,7 +11,8 @@ import {
 import { ClassyError } from '../../../common/errors.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
 import { PREFIX, type Steps } from '../chain.js';
-import { guardClass } from '../guarded-class.js';
+import { replaceFirst } from '../decorator-order.js';
+import { guardClass, proxyFor } from '../guarded-class.js';
 import { handlerFor } from '../handlers.js';
 import type { Invocation } from '../invocation.js';
 import type { Aspect, SecurityOptions } from '../types.js';
@@ -73,5 +74,7 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
   }
 
   const steps: Steps = { prefix: [{ priority: PREFIX.security, run }], suffix: [], isCheck: true };
-  return createAspect('Security', () => steps, guardClass);
+  const aspect = createAspect('Security', () => steps, guardClass);
+  replaceFirst(aspect, (type) => proxyFor(type, true));
+  return aspect;
 }

@@ -27,7 +27,7 @@ import { aKey, aKeyGenerator, anArrayOf } from '../option-checks.js';
 import { FILLING, fillingOf } from '../pools/lifetime.js';
 import type { Pool } from '../pools/pool.js';
 import { run, type Task, wait } from '../sync-or-async.js';
-import type { CacheableOptions, CachedOptions } from '../types.js';
+import type { CacheableOptions, CachedOptions, FillOptions } from '../types.js';
 import { described, type Description, POOL_USE, poolNames, poolsCalled } from './pool-use.js';
 import { ReadThrough } from './read-through.js';
 
@@ -50,6 +50,8 @@ const SHARED = {
   keyGenerator: aKeyGenerator,
   namespace: aName,
 };
+
+type AnyOptions = Omit<CacheableOptions<never, never>, 'ttl'> & FillOptions<never>;
 
 /** What Cacheable, Memoize and `cached` differ in. */
 export interface Variant extends Naming, Pick<Description, 'aspect' | 'pools'> {
@@ -78,7 +80,7 @@ export function Cacheable<Args extends unknown[] = unknown[], Instance = unknown
 /** An object that acts as `target` does, and caches every method. `target` itself is untouched. */
 export function cached<Target extends object>(
   target: Target,
-  options?: CachedOptions<Target>,
+  options?: CachedOptions<Target, unknown>,
 ): Target {
   check('cached: the target', target, anObject);
   const except = anArrayOf(
@@ -101,7 +103,7 @@ export function cached<Target extends object>(
   ]);
 }
 
-function pooled(options: CacheableOptions<never, never, never>): Omit<Variant, 'label'> {
+function pooled(options: AnyOptions): Omit<Variant, 'label'> {
   const pools = poolNames(options);
   return {
     aspect: 'Cacheable',
@@ -112,10 +114,7 @@ function pooled(options: CacheableOptions<never, never, never>): Omit<Variant, '
   };
 }
 
-export function readThrough(
-  options: CacheableOptions<never, never, never>,
-  variant: Variant,
-): StepsFor {
+export function readThrough(options: AnyOptions, variant: Variant): StepsFor {
   const clash = (['ignoreParams', 'keyGenerator', 'namespace', 'perInstance'] as const).find(
     (name) => options[name],
   );

@@ -6,7 +6,7 @@ import { overwrite } from '../consistency/invalidation.js';
 import { takeTurn } from '../consistency/lock.js';
 import { isChangedHere } from '../consistency/pending-writes.js';
 import { RunsOfKey, SharedRun } from '../consistency/shared-runs.js';
-import { channels, publish } from '../events.js';
+import { channels, metrics, publish } from '../events.js';
 import { type Address, type Content, contentOf, type Entry, hasTags } from '../pools/entry.js';
 import type { Filling } from '../pools/lifetime.js';
 import type { Lookup, Pool } from '../pools/pool.js';
@@ -93,7 +93,8 @@ export class ReadThrough {
     if (!isSynchronous || pools.length > 1) checkCanWait(call, pools);
     const address = this.cache.locate(call);
     if (isChangedHere(pools, address)) return undefined;
-    const entry = policy.earlyRefresh === 0 && !channels.hit.hasSubscribers && front?.read(address);
+    const isWatched = channels.hit.hasSubscribers || metrics.hasSubscribers;
+    const entry = policy.earlyRefresh === 0 && !isWatched && front?.read(address);
     if (entry && hasTags(entry, address.tags)) return this.#answer(call, entry.content);
     return run(this.#search(searchFor(call, pools, address, false), true));
   }
@@ -292,7 +293,7 @@ function report(
   pool: Pool,
   layer?: string,
 ): void {
-  if (!channels[type].hasSubscribers) return;
+  if (!channels[type].hasSubscribers && !metrics.hasSubscribers) return;
   publish(call, {
     type,
     pool: pool.name,

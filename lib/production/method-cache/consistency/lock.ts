@@ -2,7 +2,6 @@
 import { setTimeout } from '../layers/circuit-breaker.js';
 import type { Layer } from '../layers/layer.js';
 import { StoreLayer } from '../layers/store-layer.js';
-import { keysOf } from '../layers/stored-format.js';
 import type { Content } from '../pools/entry.js';
 import type { Lookup } from '../pools/pool.js';
 import { run, runAsync, type Task, wait } from '../sync-or-async.js';
@@ -21,7 +20,7 @@ export function* takeTurn({ pool, address, caller }: Lookup, ttl: number): Task<
   const layer = pool.layers.findLast((each: Layer) => each instanceof StoreLayer);
   if (!layer) return {};
   const { key } = address;
-  const name = keysOf(pool.name).lock(key);
+  const name = layer.shards.of(key).lock(key);
   const token = randomUUID();
   const unlock = (holder: string): Task<unknown> =>
     pool.attempt(layer, key, caller, () => run(layer.locks.release(name, holder)));

@@ -7,10 +7,11 @@ import type { StoreKeys } from './stored-format.js';
 /** For a store that has sets, and does not evict keys by itself. */
 export interface Sets {
   add(name: string, members: readonly string[]): Promise<unknown>;
-  remove(name: string, members: readonly string[]): Promise<unknown>;
   pop(name: string, count: number): Promise<string[]>;
-  /** Of so many members picked at random, those that are no keys any more. */
-  missing(name: string, count: number): Promise<string[]>;
+  /** So many members, picked at random. */
+  sample(name: string, count: number): Promise<string[]>;
+  /** Removes those of `members` that are no keys, in one step, since a writer may make one again at any time. */
+  removeMissing(name: string, members: readonly string[]): Promise<unknown>;
 }
 
 export const SETS = Symbol('sets');
@@ -42,26 +43,30 @@ export class KeyIndex {
   /** An entry that goes by its key, by another tag or by the server's choice stays listed until then. */
   #prune(index: string): void {
     this.sets
-      .missing(index, PRUNE.count)
-      .then((gone) => gone.length > 0 && this.sets.remove(index, gone))
+      .sample(index, PRUNE.count)
+      .then((members) => members.length > 0 && this.sets.removeMissing(index, members))
       .catch(() => undefined);
   }
 
   /** Follows the deletion of `names`, of which `tokens` are those of the pool and of tags. */
   *sweep(names: readonly string[], tokens: readonly string[]): Task {
     const indexes = tokens.map(this.keys.index);
-    const forget = (gone: readonly string[]): Promise<unknown> => this.sets.remove(this.#all, gone);
+    // Nobody waits for it: scripts can be denied, and while a slot moves a client retries one for seconds.
+    const forget = (gone: readonly string[]): void =>
+      void this.sets.removeMissing(this.#all, gone).catch(() => undefined);
     try {
-      yield* wait(this.ask(() => forget([...names, ...indexes])));
       for (let open = indexes; open.length > 0;) {
         const pages = yield* wait(
           this.ask(() => Promise.all(open.map((index) => this.sets.pop(index, PAGE)))),
         );
         const found = pages.flat();
-        if (found.length > 0)
-          yield* wait(this.ask(() => Promise.all([this.store.delete(found), forget(found)])));
+        if (found.length > 0) {
+          yield* wait(this.ask(() => this.store.delete(found)));
+          forget(found);
+        }
         open = open.filter((_, at) => pages[at]?.length === PAGE);
       }
+      forget([...names, ...indexes]);
     } catch {
       // The eviction has taken effect. What is left of the index goes with the next.
     }

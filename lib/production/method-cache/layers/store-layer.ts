@@ -9,8 +9,9 @@ import { PoolBus, type Subscription } from './eviction-bus.js';
 import { EvictionRetries } from './eviction-retries.js';
 import { KeyIndex, SETS, type Sets } from './key-index.js';
 import { isSameList, type Layer, type Version } from './layer.js';
+import { partsOf, Shards } from './shards.js';
 import { StoreLocks } from './store-locks.js';
-import { decode, encode, keysOf, type StoreKeys } from './stored-format.js';
+import { decode, encode, keysOfEntry, type StoreKeys } from './stored-format.js';
 
 const { randomBytes } = process.getBuiltinModule('node:crypto');
 
@@ -37,7 +38,9 @@ export interface Placement {
 export class StoreLayer implements Layer {
   readonly isSynchronous: boolean;
   readonly locks: StoreLocks;
-  readonly #keys: StoreKeys;
+  readonly shards: Shards;
+  /** The pool's token, whose deletion also stands for that of each shard's. */
+  readonly #poolKey: string;
   readonly #breaker: CircuitBreaker;
   readonly #bus: PoolBus | undefined;
   #subscription: Subscription | undefined;
@@ -45,7 +48,7 @@ export class StoreLayer implements Layer {
   #isPrepared = false;
   readonly #undeleted: EvictionRetries;
   readonly #unannounced: EvictionRetries;
-  readonly #index: KeyIndex | undefined;
+  readonly #sets: Sets | undefined;
   #longestTtl = 0;
 
   constructor(
@@ -55,15 +58,15 @@ export class StoreLayer implements Layer {
     readonly placement: Placement,
   ) {
     this.isSynchronous = store.isSynchronous === true;
-    this.#keys = keysOf(placement.pool);
     this.#breaker = breakerOf(store, placement.deadline);
     this.#bus = PoolBus.of(store, placement.pool);
     const ask: Ask = (request) => this.#ask(request);
     this.locks = new StoreLocks(store, ask);
-    const sets = Reflect.get(store, SETS) as Sets | undefined;
-    this.#index = sets && new KeyIndex(store, sets, this.#keys, ask);
-    this.#undeleted = new EvictionRetries(this.#keys.pool, (names) => this.#deleteAgain(names));
-    this.#unannounced = new EvictionRetries(this.#keys.pool, () =>
+    this.shards = new Shards(placement.pool, store, ask);
+    this.#poolKey = this.shards.whole.pool;
+    this.#sets = Reflect.get(store, SETS) as Sets | undefined;
+    this.#undeleted = new EvictionRetries(this.#poolKey, (names) => this.#deleteAgain(names));
+    this.#unannounced = new EvictionRetries(this.#poolKey, () =>
       this.#announce({ allEntries: true }),
     );
   }
@@ -77,7 +80,7 @@ export class StoreLayer implements Layer {
       this.#isPrepared = true;
       const { ready } = this.#listen(this.#bus);
       // The read makes a client that connects on demand do so.
-      const connected = this.#ask(() => Promise.all([ready, this.store.get([this.#keys.pool])]));
+      const connected = this.#ask(() => Promise.all([ready, this.store.get([this.#poolKey])]));
       this.#preparing = Promise.resolve(connected).finally(() => (this.#preparing = undefined));
     }
     return this.#preparing as Awaitable<void>;
@@ -86,7 +89,7 @@ export class StoreLayer implements Layer {
   #listen(bus: PoolBus): Subscription {
     const { onEviction = () => undefined } = this.placement;
     return (this.#subscription ??= bus.listen(onEviction, () =>
-      this.#undeleted.add([this.#keys.pool]),
+      this.#undeleted.add([this.#poolKey]),
     ));
   }
 
@@ -106,8 +109,11 @@ export class StoreLayer implements Layer {
     this.#checkServer();
     yield* this.#undeleted.flush();
     const names = this.#tokenKeys({ key, tags });
-    const [text, ...found] = yield* this.#get([this.#keys.entry(key), ...names]);
-    if (typeof text !== 'string') return undefined;
+    const asked = [this.shards.of(key).entry(key), ...names];
+    const [[text, ...found], wasCleared] = (yield* wait(
+      all<unknown>([run(this.#get(asked)), this.shards.mark()]),
+    )) as [(string | undefined)[], boolean];
+    if (typeof text !== 'string' || wasCleared) return undefined;
     const stored = this.#open(key, () => decode(text));
     if (stored.key !== key || !isLive(stored, grace)) return undefined;
 
@@ -131,6 +137,7 @@ export class StoreLayer implements Layer {
   *#reserve(address: Address): Task<Version | undefined> {
     this.#checkServer();
     yield* this.#undeleted.flush();
+    yield* wait(this.shards.mark());
     const names = this.#tokenKeys(address);
     const found = yield* this.#get(names);
     const tokenAt = (name: string, at: number): Awaitable<string | undefined> =>
@@ -155,19 +162,19 @@ export class StoreLayer implements Layer {
   /** Compares and sets under a lock. The server may drop any key meanwhile, the lock too. */
   *#supersede(key: string, version: Version): Task<Version | undefined> {
     const [, keyToken = '', held] = version;
-    const [turn, revision, next] = [
-      this.#keys.turn(keyToken),
-      this.#keys.revision(key),
-      newToken(),
-    ];
+    const keys = this.shards.of(key);
+    const [turn, revision, next] = [keys.turn(keyToken), keys.revision(key), newToken()];
     if ((yield* wait(this.#ask(() => this.store.claim(turn, next, TURN_MS)))) !== next)
       return undefined;
     // An entry that was written with no revision would count again if the new one were lost.
     const look = (): Awaitable<unknown[]> =>
-      all<unknown>([this.store.get([revision]), this.store.delete([this.#keys.entry(key)])]);
+      all<unknown>([this.store.get([revision]), this.store.delete([keys.entry(key)])]);
     const isCurrent = (yield* wait(this.#ask(look))).flat()[0] === held;
     if (isCurrent) yield* wait(this.#ask(() => this.store.set(revision, next, NEW_TOKEN_MS)));
     if (!(yield* this.locks.release(turn, next)) || !isCurrent) return undefined;
+    const others = [this.shards.whole, ...(yield* this.shards.ofOthers())];
+    const copies = partsOf({ keys: [key] }, others).filter((part) => part.keys !== keys);
+    if (copies.length > 0) yield* this.#delete(copies.flatMap(({ names }) => names));
     yield* this.#announce({ keys: [key] });
     return version.with(REVISION, next);
   }
@@ -186,8 +193,9 @@ export class StoreLayer implements Layer {
     const ttl = entry.expires + (entry.grace ?? 0) - settings.clock();
     // A tag is shared with entries that may live longer than this one.
     if (entry.tags.length > 0) this.#longestTtl = Math.max(this.#longestTtl, ttl);
-    const [name, ...tokens] = this.#keysOfEntry(key).toReversed() as [string, ...string[]];
-    const tags = entry.tags.map(this.#keys.tag);
+    const keys = this.shards.of(key);
+    const [name, ...tokens] = keysOfEntry(keys, key).toReversed() as [string, ...string[]];
+    const tags = entry.tags.map(keys.tag);
     const renew = (life: number) => (token: string) =>
       this.store.claim(token, newToken(), finite(life + TOKEN_MARGIN_MS));
     const isEndless = finite(ttl) === undefined;
@@ -197,10 +205,10 @@ export class StoreLayer implements Layer {
       ...tokens.map(renew(ttl)),
       ...tags.map(renew(this.#longestTtl)),
       ...(((isEndless || endlessTags.length > 0) &&
-        this.#index?.add(isEndless ? [name, ...tokens] : [], endlessTags)) ||
+        this.#indexOf(keys)?.add(isEndless ? [name, ...tokens] : [], endlessTags)) ||
         []),
     ];
-    return this.#ask(() => all(requests()));
+    return this.#ask(() => all(requests()), keys.pool);
   }
 
   evict(eviction: Eviction): Awaitable<void> {
@@ -208,22 +216,28 @@ export class StoreLayer implements Layer {
   }
 
   *#evict(eviction: Eviction): Task {
-    const { keys = [], tags = [], allEntries } = eviction;
-    const shared = [...(allEntries ? [this.#keys.pool] : []), ...tags.map(this.#keys.tag)];
-    const names = [...shared, ...keys.flatMap((key) => this.#keysOfEntry(key))];
+    const parts = partsOf(eviction, [this.shards.whole, ...this.shards.own]);
+    const names = parts.flatMap((part) => part.names);
     if (names.length === 0) return;
     try {
-      yield* this.#delete(names);
+      const steps = [this.#delete(names), this.shards.ofOthers()] as Task<unknown>[];
+      const [, others] = yield* wait(all(steps.map(run)));
+      const more = partsOf(eviction, others as StoreKeys[]);
+      if (more.length > 0) yield* this.#delete(more.flatMap((part) => part.names));
+      parts.push(...more);
     } catch (error) {
       this.#undeleted.add(names);
       throw error;
     }
     yield* this.#announce(eviction);
-    if (this.#index) yield* this.#index.sweep(names, shared);
+    const sweeps = parts.flatMap(
+      (part) => this.#indexOf(part.keys)?.sweep(part.names, part.shared) ?? [],
+    );
+    yield* wait(all(sweeps.map(run)));
   }
 
   *#get(names: readonly string[]): Task<readonly (string | undefined)[]> {
-    return yield* wait(this.#ask(() => this.store.get(names)));
+    return yield* wait(this.#ask(() => this.store.get(names), names.at(-1)));
   }
 
   *#delete(names: readonly string[]): Task {
@@ -235,13 +249,15 @@ export class StoreLayer implements Layer {
     try {
       if (this.#bus) yield* wait(this.#ask(() => this.#bus?.announce(eviction)));
     } catch (error) {
-      this.#unannounced.add([this.#keys.pool]);
+      this.#unannounced.add([this.#poolKey]);
       throw error;
     }
   }
 
   *#deleteAgain(names: readonly string[]): Task {
-    yield* this.#delete(names);
+    const own = names.includes(this.#poolKey) ? this.shards.own : [];
+    const shards = [...own, ...(yield* this.shards.ofOthers())];
+    yield* this.#delete([...names, ...shards.map(({ pool }) => pool)]);
     try {
       yield* this.#announce({ allEntries: true });
     } catch {
@@ -249,17 +265,18 @@ export class StoreLayer implements Layer {
     }
   }
 
-  #keysOfEntry(key: string): string[] {
-    return [this.#keys.key(key), this.#keys.revision(key), this.#keys.entry(key)];
+  #indexOf(keys: StoreKeys): KeyIndex | undefined {
+    const ask: Ask = (request) => this.#ask(request, keys.pool);
+    return this.#sets && new KeyIndex(this.store, this.#sets, keys, ask);
   }
 
   #tokenKeys({ key, tags }: Address): string[] {
-    const { pool, key: keyOf, revision, tag } = this.#keys;
+    const { pool, key: keyOf, revision, tag } = this.shards.of(key);
     return [pool, keyOf(key), revision(key), ...tags.map(tag)];
   }
 
-  #ask<Answer>(request: () => Awaitable<Answer>): Awaitable<Answer> {
-    return this.#breaker.ask(this.#keys.pool, request);
+  #ask<Answer>(request: () => Awaitable<Answer>, near = this.#poolKey): Awaitable<Answer> {
+    return this.#breaker.ask(near, request);
   }
 
   #open<Part>(key: string, read: () => Part): Part {

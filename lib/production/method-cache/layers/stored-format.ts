@@ -19,7 +19,11 @@ export interface StoredEntry {
 }
 
 export interface StoreKeys {
+  /** The hash tag, for a shard of a spread pool. */
+  readonly shard: number | undefined;
   readonly pool: string;
+  /** Says that some process keeps the pool in shards. */
+  readonly spread: string;
   readonly entry: (key: string) => string;
   readonly key: (key: string) => string;
   readonly revision: (key: string) => string;
@@ -32,10 +36,24 @@ export interface StoreKeys {
   readonly tag: (tag: string) => string;
 }
 
-/** The braces end the pool's name, and keep its keys in one slot of a Redis cluster. */
-export function keysOf(pool: string): StoreKeys {
-  const start = `{${pool.replace(/[%{}]/g, encodeURIComponent)}}`;
+/** Format 2: the hash tags of a spread pool's shards. Their slots lie evenly apart, in this order. */
+export const SHARD_TAGS = [
+  278, 18, 346, 29, 249, 122, 205, 72, 166, 54, 223, 43, 279, 19, 472, 28, 2, 123, 170, 64, 213, 55,
+  222, 42, 12, 265, 119, 243, 34, 9, 173, 404, 78, 422, 155, 229, 13, 264, 118, 136, 22, 8, 172,
+  219, 79, 316, 48, 228,
+];
+
+export function shardOf(key: string): number {
+  return crc32(key) % SHARD_TAGS.length;
+}
+
+/** The braces end the pool's name. The first pair keeps the keys in one slot of a Redis cluster. */
+export function keysOf(pool: string, shardTag?: number): StoreKeys {
+  const shard = shardTag === undefined ? '' : `{${shardTag}}`;
+  const start = `${shard}{${pool.replace(/[%{}]/g, encodeURIComponent)}}`;
   return {
+    shard: shardTag,
+    spread: `${start}:spread`,
     pool: `${start}:pool`,
     entry: (key) => `${start}:entry:${key}`,
     key: (key) => `${start}:key:${key}`,
@@ -45,6 +63,10 @@ export function keysOf(pool: string): StoreKeys {
     index: (tokenKey) => `${start}:index${tokenKey.slice(start.length)}`,
     tag: (tag) => `${start}:tag:${tag}`,
   };
+}
+
+export function keysOfEntry(keys: StoreKeys, key: string): string[] {
+  return [keys.key(key), keys.revision(key), keys.entry(key)];
 }
 
 const headOf = (body: string): string => `${VERSION} ${crc32(body).toString(16).padStart(8, '0')} `;

@@ -55,7 +55,7 @@ export function poolNamed(name: string): Pool {
 }
 
 /** All of them, or on an error none. */
-export function replacePools(options: Readonly<Record<string, PoolOptions | null>>): void {
+export function replacePools(options: Readonly<Record<string, PoolOptions<unknown> | null>>): void {
   const made = Object.entries(options).map(
     ([name, given]) => [name, given === null ? null : createPool(name, given)] as const,
   );
@@ -69,7 +69,7 @@ export function replacePools(options: Readonly<Record<string, PoolOptions | null
   registry.version++;
 }
 
-function createPool(name: string, options: PoolOptions): Pool {
+function createPool(name: string, options: PoolOptions<unknown>): Pool {
   const where = `configureCache: the pool '${name}'`;
   check(where, options, ['an object', (value) => value !== undefined], INVALID);
   checkOptions(where, options, POOL_OPTIONS, INVALID);

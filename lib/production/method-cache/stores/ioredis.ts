@@ -5,7 +5,11 @@ import type { Connection, Redis } from './redis-clients.js';
 interface Client extends EventEmitter {
   readonly status: string;
   readonly stream?: Socket;
-  readonly options: { readonly sentinels?: unknown; readonly scaleReads?: unknown };
+  readonly options: {
+    readonly sentinels?: unknown;
+    readonly scaleReads?: unknown;
+    readonly keyPrefix?: string;
+  };
   call(command: string, args: string[]): Promise<unknown>;
   duplicate(options: object): Client;
   connect(): Promise<unknown>;
@@ -29,6 +33,7 @@ export function adaptIoRedis(given: object): Redis | undefined {
   const redis: Redis = {
     events: client,
     keyPrefix: '',
+    wholePrefix: client.options.keyPrefix ?? '',
     isReady: () => client.status === 'ready',
     send: (command, args) => client.call(command, args),
     open: (onLoss) => Promise.resolve(connectionLike(client, onLoss)),

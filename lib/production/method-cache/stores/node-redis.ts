@@ -2,17 +2,21 @@
 // eviction. `sendCommand` passes over those, and over `keyPrefix` too.
 import type { EventEmitter } from 'node:events';
 import { having } from '../../../common/checks.js';
+import { checkKeyPrefix, keyPrefixOf, rediscoveryOf, withMaster } from './node-redis-private.js';
 import type { Connection, Redis } from './redis-clients.js';
 
 interface Base extends EventEmitter {
   readonly isOpen: boolean;
   /** An older cluster has none. */
   readonly isReady?: boolean;
-  readonly _keyPrefix?: string | Buffer;
 }
 
 interface Client extends Base {
-  readonly options?: { readonly socket?: object; readonly legacyMode?: boolean };
+  readonly options?: {
+    readonly socket?: object;
+    readonly legacyMode?: boolean;
+    readonly keyPrefix?: string | Buffer;
+  };
   sendCommand(args: string[]): Promise<unknown>;
   duplicate(options: object): Client;
   connect(): Promise<unknown>;
@@ -26,7 +30,6 @@ interface Client extends Base {
 
 interface Cluster extends Base {
   readonly masters: readonly { readonly address: string }[];
-  readonly _slots?: { rediscover?(startWith: Client): Promise<unknown> };
   sendCommand(key: string | undefined, isReadOnly: boolean, args: string[]): Promise<unknown>;
   nodeClient(node: unknown): Client | Promise<Client>;
 }
@@ -34,8 +37,6 @@ interface Cluster extends Base {
 interface Sentinel extends Base {
   sendCommand(isReadOnly: boolean, args: string[]): Promise<unknown>;
   getMasterNode(): { host: string; port: number } | undefined;
-  /** The only way to the connection to the master. */
-  _execute(isReadOnly: boolean, use: (master: Client) => Client): Promise<Client>;
 }
 
 export function adaptNodeRedis(given: object): Redis | undefined {
@@ -43,16 +44,26 @@ export function adaptNodeRedis(given: object): Redis | undefined {
   if (typeof base.isOpen !== 'boolean') return undefined;
   const own =
     forCluster(given as Cluster) ?? forSentinel(given as Sentinel) ?? forServer(given as Client);
-  const keyPrefix = base._keyPrefix?.toString() ?? '';
-  return own && { events: base, keyPrefix, isReady: () => base.isReady ?? base.isOpen, ...own };
+  const isReady = (): boolean => base.isReady ?? base.isOpen;
+  return own && { events: base, wholePrefix: own.keyPrefix, isReady, ...own };
 }
 
-type Own = Omit<Redis, 'events' | 'keyPrefix' | 'isReady'>;
+type Own = Omit<Redis, 'events' | 'wholePrefix' | 'isReady'>;
+
+/** Sends nothing under a prefix that may be wrong, since that would mix two applications' keys. */
+function prefixed(client: Base, send: Redis['send']): Pick<Own, 'keyPrefix' | 'send'> {
+  let checked: Promise<void> | undefined;
+  return {
+    keyPrefix: keyPrefixOf(client),
+    send: (...args) => (checked ??= checkKeyPrefix(client)).then(() => send(...args)),
+  };
+}
 
 function forServer(client: Client): Own | undefined {
   if (!having('duplicate', 'subscribe', 'unref')(client) || client.options?.legacyMode)
     return undefined;
   return {
+    keyPrefix: client.options?.keyPrefix?.toString() ?? '',
     send: (command, args) => client.sendCommand([command, ...args]),
     open: (onLoss) => Promise.resolve(connectionOn(copyOf(client), onLoss)),
   };
@@ -62,27 +73,28 @@ function forCluster(cluster: Cluster): Own | undefined {
   if (!having('nodeClient')(cluster)) return undefined;
   return {
     clusterGet: 'get',
-    send: (command, args) => cluster.sendCommand(args[0], false, [command, ...args]),
+    ...prefixed(cluster, (command, args, key = args[0]) =>
+      cluster.sendCommand(key, false, [command, ...args]),
+    ),
     masters: () => cluster.masters.map(({ address }) => address),
     async open(onLoss) {
       const { masters } = cluster;
+      const rediscover = rediscoveryOf(cluster);
       const copy = copyOf(
         await cluster.nodeClient(masters[Math.floor(Math.random() * masters.length)]),
       );
-      // By itself the client does so only when a server has redirected it, which a frozen one never does.
-      const rediscover = (): void => void cluster._slots?.rediscover?.(copy).catch(() => undefined);
-      return { ...connectionOn(copy, onLoss), rediscover };
+      return { ...connectionOn(copy, onLoss), rediscover: () => rediscover(copy) };
     },
   };
 }
 
 function forSentinel(sentinel: Sentinel): Own | undefined {
-  if (!having('getMasterNode', '_execute')(sentinel)) return undefined;
+  if (!having('getMasterNode')(sentinel)) return undefined;
   return {
-    send: (command, args) => sentinel.sendCommand(false, [command, ...args]),
+    ...prefixed(sentinel, (command, args) => sentinel.sendCommand(false, [command, ...args])),
     masters: () =>
       [sentinel.getMasterNode() ?? []].flat().map(({ host, port }) => `${host}:${port}`),
-    open: async (onLoss) => connectionOn(await sentinel._execute(false, copyOf), onLoss),
+    open: async (onLoss) => connectionOn(await withMaster(sentinel, copyOf), onLoss),
   };
 }
 

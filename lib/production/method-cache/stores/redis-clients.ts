@@ -16,11 +16,13 @@ export interface Redis {
   readonly events: EventEmitter;
   /** The client's own, where `send` does not add it. */
   readonly keyPrefix: string;
+  /** The client's own, whoever adds it. */
+  readonly wholePrefix: string;
   /** Set for a cluster: the command that reads one key from its master. */
   readonly clusterGet?: string;
   isReady(): boolean;
-  /** Goes to a master. The first of `args` says which. */
-  send(command: string, args: string[]): Promise<unknown>;
+  /** Goes to a master. `key` says which, or else the first of `args`. */
+  send(command: string, args: string[], key?: string): Promise<unknown>;
   /** The addresses of the masters as the client knows them, where one can replace another. */
   masters?(): string[];
   open(onLoss: (cause?: unknown) => void): Promise<Connection>;

@@ -1,15 +1,20 @@
-import { aString, check, checkOptions, having } from '../../../common/checks.js';
+import { aBoolean, aString, check, checkOptions, having } from '../../../common/checks.js';
 import { clearTimeout, setTimeout } from '../layers/circuit-breaker.js';
 import { type Bus, BUS } from '../layers/eviction-bus.js';
 import { SETS, type Sets } from '../layers/key-index.js';
+import { SPREAD } from '../layers/shards.js';
 import { aCount } from '../option-checks.js';
-import type { ServerStoreOptions, Store } from '../types.js';
+import type { RedisStoreOptions, Store } from '../types.js';
 import { adaptIoRedis } from './ioredis.js';
 import { adaptNodeRedis } from './node-redis.js';
 import type { Redis } from './redis-clients.js';
 import { Subscriber } from './redis-subscriber.js';
 
 const STUCK_MS = 500;
+// KEYS are the set and then its members under their full names.
+const REMOVE_MISSING = `for at, member in ipairs(ARGV) do
+  if redis.call('exists', KEYS[at + 1]) == 0 then redis.call('srem', KEYS[1], member) end
+end`;
 
 /** A client of `ioredis` or of `redis`, for one server, a cluster or sentinels. */
 export interface RedisClient {
@@ -18,14 +23,18 @@ export interface RedisClient {
 }
 
 /** Redis, through a client that stays yours to connect and close. */
-export function redisStore(client: RedisClient, options?: ServerStoreOptions): Store {
+export function redisStore(client: RedisClient, options?: RedisStoreOptions): Store {
   const redis = adapt(client) as Redis;
   check('redisStore: the client', client, [
     'a client of ioredis or redis (no pool, and not in legacy mode)',
     () => redis !== undefined,
   ]);
-  checkOptions('redisStore', options, { prefix: aString, maxValueBytes: aCount });
-  const { prefix = 'classy:', maxValueBytes = 512 * 1024 * 1024 } = options ?? {};
+  checkOptions('redisStore', options, { prefix: aString, maxValueBytes: aCount, spread: aBoolean });
+  const { prefix = 'classy:', maxValueBytes = 512 * 1024 * 1024, spread = false } = options ?? {};
+  check('redisStore: with spread, the prefix', redis.wholePrefix + prefix, [
+    'free of braces, which would keep all keys in one slot',
+    (text) => !spread || !redis.clusterGet || !String(text).includes('{'),
+  ]);
   const channel = `${prefix}evictions`;
   const subscriber = new Subscriber(redis, channel);
   const nameOf = (key: string): string => redis.keyPrefix + prefix + key;
@@ -57,12 +66,15 @@ export function redisStore(client: RedisClient, options?: ServerStoreOptions): S
     );
   const sets: Sets = {
     add: (name, members) => redis.send('sadd', [nameOf(name), ...members]),
-    remove: (name, members) => redis.send('srem', [nameOf(name), ...members]),
     pop: (name, count) => pick('spop', name, count),
-    async missing(name, count) {
-      const members = await pick('srandmember', name, count);
-      const found = await forEach('exists', members);
-      return members.filter((_, at) => Number(found[at]) === 0);
+    sample: (name, count) => pick('srandmember', name, count),
+    removeMissing(name, members) {
+      const keys = [name, ...members].map(nameOf);
+      return redis.send(
+        'eval',
+        [REMOVE_MISSING, String(keys.length), ...keys, ...members],
+        keys[0],
+      );
     },
   };
   const bus: Bus = {
@@ -89,7 +101,11 @@ export function redisStore(client: RedisClient, options?: ServerStoreOptions): S
     },
     delete: async (keys) => void (await unlink(keys)),
   };
-  return Object.assign(store, { [BUS]: bus, [SETS]: sets });
+  return Object.assign(store, {
+    [BUS]: bus,
+    [SETS]: sets,
+    [SPREAD]: clusterGet ? spread : undefined,
+  });
 }
 
 /** Gives nothing for a client of any other shape. */
