@@ -68,6 +68,13 @@ function valuesAlong([root = '', ...keys]: readonly string[], slot: ModuleSlot):
   return values;
 }
 
+/** The modules that kept the result of a method of `owner` as they loaded. */
+export function modulesUsingAtLoad(owner: object): ModuleSlot[] {
+  readCalls();
+  const calls = (byOwner.get(owner) ?? []).filter(({ use: [, kind] }) => kind === 'result');
+  return [...new Set(calls.flatMap(({ site }) => site.latest ?? []))];
+}
+
 /** For the function `subject`, which the member `key` of a double stands for. */
 export function lateForFunction(
   registration: Registration,

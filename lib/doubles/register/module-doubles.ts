@@ -17,17 +17,18 @@ import { builtInModules } from '../targets/built-ins.js';
 import { followCopies } from '../targets/copies.js';
 import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
 import { importersOf } from '../targets/importers.js';
-import { traceExport } from '../targets/exports.js';
+import { traceName } from '../targets/exports.js';
 import { exportNamesOf } from '../targets/module-text.js';
 import { parseTarget } from '../targets/target-string.js';
 import { exportsOf, isLoaded, memberOf, watchFiles, watchImports } from '../targets/values.js';
 import { register } from './registry.js';
 
+/** `oneObject` is the `'module#name'` given to `registerObjectProxy`, which can also name a variable that is not exported. */
 export function registerModule(
   target: string | object,
   given: object,
   { partial, load }: ModuleProxyOptions,
-  key?: unknown,
+  oneObject?: unknown,
 ): void {
   const label = typeof target === 'string' ? `'${target}'` : 'the module';
   const missing = missingSetUp();
@@ -57,7 +58,7 @@ export function registerModule(
     isShared,
   });
 
-  register(registration, 'module', key ?? known ?? entries[0], (scope) => {
+  register(registration, 'module', oneObject ?? known ?? entries[0], (scope) => {
     const exports = new DoubledExports(registration, scope);
     if (known) {
       exports.update([known], []);
@@ -75,9 +76,9 @@ export function registerModule(
     const isDependency = !isSkipped && own.length === 0;
 
     // A dependency has no guards, so only its values matter, and its text need not be read.
-    const traces = own
-      .flatMap((file) => exportNamesOf(file))
-      .map((name) => ({ name, ...traceExport(own, name) }));
+    const exported = own.flatMap((file) => exportNamesOf(file));
+    const names = new Set([...exported, ...(oneObject ? Object.keys(double) : [])]);
+    const traces = [...names].map((name) => ({ name, ...traceName(own, name) }));
     const update = (): void => {
       if (isDependency) loadUnderRunner(target as string, entries);
       const holders = entries.flatMap(exportsOf);

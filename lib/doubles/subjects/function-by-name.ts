@@ -13,7 +13,7 @@ import { nearestTo } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
 import { aliasesOf, isInPackageOf } from '../targets/aliases.js';
 import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
-import { type Probe, type Trace, traceExport } from '../targets/exports.js';
+import { type Probe, type Trace, traceName } from '../targets/exports.js';
 import { exportNamesOf } from '../targets/module-text.js';
 import { expectChanges } from '../targets/holders.js';
 import { modulesDeclaring } from '../targets/module-index.js';
@@ -123,14 +123,6 @@ function declaredIn(site: ModuleSite, name: string): GuardedFunction | undefined
     site.functions.some((each) => each.key === wanted),
   );
   return key === undefined ? undefined : guardedIn(site, key);
-}
-
-/** An export, or else a variable of the module. */
-function traceName(entries: readonly string[], name: string): Trace {
-  const trace = traceExport(entries, name);
-  const isExported = entries.some((file) => exportNamesOf(file).includes(name));
-  if (!isExported) trace.probes.push(...entries.map((file) => ({ file, path: [name] })));
-  return trace;
 }
 
 export function guardedAt(trace: Trace | undefined): GuardedFunction[] {

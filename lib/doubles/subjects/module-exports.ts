@@ -108,7 +108,7 @@ export class DoubledExports {
         const meant = nearestTo(name, known);
         const advice = meant
           ? `Did you mean ${meant}?`
-          : 'Remove it, or give a function that is not exported to registerFunctionProxy.';
+          : 'Remove it, or name what is not exported in registerFunctionProxy or registerObjectProxy.';
         return new ClassyError(
           'CLASSY_UNKNOWN_MEMBER',
           `The double for ${label} has ${name}, but the module exports no such thing. ${advice}`,

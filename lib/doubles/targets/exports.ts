@@ -12,7 +12,7 @@ import {
 import { calleeName, referenceOf } from '../../rewrite/steps.js';
 import { fixedKey, withoutTypes } from '../../rewrite/syntax.js';
 import type { Condition } from '../../runtime/module-host.js';
-import { tableFor } from './module-text.js';
+import { exportNamesOf, tableFor } from './module-text.js';
 
 /** Where a class or function is written, and its name there. */
 export interface Origin {
@@ -48,6 +48,14 @@ const MAX_STEPS = 5000;
 
 export function traceExport(files: readonly string[], name: string): Trace {
   return traceReference(files, ['exports', name]);
+}
+
+/** An export, or else a variable of the module. */
+export function traceName(entries: readonly string[], name: string): Trace {
+  const trace = traceExport(entries, name);
+  const isExported = entries.some((file) => exportNamesOf(file).includes(name));
+  if (!isExported) trace.probes.push(...entries.map((file) => ({ file, path: [name] })));
+  return trace;
 }
 
 export function traceReference(files: readonly string[], path: readonly string[]): Trace {

@@ -16,7 +16,7 @@ const checksOfClass = new WeakMap<object, StepsFor[]>();
 
 export function guardClass(given: NewableFunction, check: StepsFor): NewableFunction {
   const prototype = given.prototype as object;
-  const type = proxyFor(given);
+  const type = classProxyFor(given);
   checksOfClass.set(prototype, [check, ...(checksOfClass.get(prototype) ?? [])]);
   guardGetters(given, [check]);
   // In the legacy form, a static field can hold an instance by now.
@@ -26,7 +26,7 @@ export function guardClass(given: NewableFunction, check: StepsFor): NewableFunc
 }
 
 /** `hasOtherDecorators` says that a library may have filed the class's members under the class as written. */
-export function proxyFor(given: NewableFunction, hasOtherDecorators = false): NewableFunction {
+export function classProxyFor(given: NewableFunction, hasOtherDecorators = false): NewableFunction {
   const prototype = given.prototype as object;
   if (checksOfClass.has(prototype)) return given;
   const handedOn = functionFieldsOf(given).filter(isHandedOn);

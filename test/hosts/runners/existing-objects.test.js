@@ -40,3 +40,38 @@ test(
    classy.registerProxy(Axios, { get: answer, post: answer }, { partial: true });
    assert.deepEqual((await service.calls()).map(({ data }) => data), ['double', 'double', 'double', 'real']);`,
 );
+
+for (const [how, register] of Object.entries({
+  'by value': `classy.registerObjectProxy(axios, { get })`,
+  'by name': `classy.registerObjectProxy('axios#default', { get })`,
+})) {
+  test(
+    `a double for axios ${how} tells of a client that was made from it and ran instead`,
+    holds,
+    `import axios from 'axios';
+     axios.defaults.adapter = async () => ({ data: 'real', status: 200, headers: {} });
+     const api = axios.create();
+     export const [direct, derived] = [() => axios.get('/'), () => api.get('/')];
+     export const method = () => api.get;`,
+    `const { default: axios } = await import('axios');
+     const get = async () => ({ data: 'double' });
+     const before = service.method();
+     process.removeAllListeners('warning');
+     async function toldAfter(work) {
+       const told = [];
+       process.on('warning', ({ code, message }) => told.push(code + message));
+       ${register};
+       await work();
+       classy.clear();
+       await new Promise(setImmediate);
+       return told.join();
+     }
+     assert.match(await toldAfter(service.derived), /^CLASSY_UNUSED_DOUBLE.* api.get ran for real.*'.\\/service.mjs#api'/);
+     assert.match(await toldAfter(async () => (await import('./service.mjs?later')).derived()), /api.get ran for real/);
+     assert.equal(await toldAfter(() => {}), '');
+     assert.equal(await toldAfter(() => Promise.all([service.direct(), service.derived()])), '');
+     assert.equal(service.method(), before);
+     classy.registerObjectProxy('./service.mjs#api', { get });
+     assert.equal((await service.derived()).data, 'double');`,
+  );
+}

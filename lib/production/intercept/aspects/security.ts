@@ -12,7 +12,7 @@ import { ClassyError } from '../../../common/errors.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
 import { PREFIX, type Steps } from '../chain.js';
 import { replaceFirst } from '../decorator-order.js';
-import { guardClass, proxyFor } from '../guarded-class.js';
+import { classProxyFor, guardClass } from '../guarded-class.js';
 import { handlerFor } from '../handlers.js';
 import type { Invocation } from '../invocation.js';
 import type { Aspect, SecurityOptions } from '../types.js';
@@ -75,6 +75,6 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
 
   const steps: Steps = { prefix: [{ priority: PREFIX.security, run }], suffix: [], isCheck: true };
   const aspect = createAspect('Security', () => steps, guardClass);
-  replaceFirst(aspect, (type) => proxyFor(type, true));
+  replaceFirst(aspect, (type) => classProxyFor(type, true));
   return aspect;
 }
