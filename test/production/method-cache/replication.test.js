@@ -120,16 +120,18 @@ test('a client that stays on a replaced master is not used, and is told why', as
   for (let round = 0; round < 10; round++, await sleep(50)) t.is(await app.read('a'), app.prices.a);
 });
 
-test('a spread pool serves nothing that a replaced master had evicted', async (t) => {
-  const app = await startApp(t, 'redis cluster', undefined, { spread: true });
-  await app.master.admin.call('wait', 1, 5000);
-  await app.replica.admin.config('SET', 'masterauth', 'wrong', 'masteruser', 'nobody');
-  await app.replica.admin.client('KILL', 'TYPE', 'master');
-  t.true((await app.master.admin.keys('*}{default}:entry:*')).length > 0);
-  for (const key of KEYS) t.true(await app.change(key));
-  await app.master.kill();
-  await until(
-    async () => (await app.read('other'), await app.writer('evict', 'other'), isPromoted(app)),
-  );
-  await app.assertCurrent();
-});
+for (const name of ['ioredis Cluster', 'redis cluster']) {
+  test(`${name}: a spread pool serves nothing that a replaced master had evicted`, async (t) => {
+    const app = await startApp(t, name, undefined, { spread: true });
+    await app.master.admin.call('wait', 1, 5000);
+    await app.replica.admin.config('SET', 'masterauth', 'wrong', 'masteruser', 'nobody');
+    await app.replica.admin.client('KILL', 'TYPE', 'master');
+    t.true((await app.master.admin.keys('*}{default}:entry:*')).length > 0);
+    for (const key of KEYS) t.true(await app.change(key));
+    await app.master.kill();
+    await until(
+      async () => (await app.read('other'), await app.writer('evict', 'other'), isPromoted(app)),
+    );
+    await app.assertCurrent();
+  });
+}

@@ -80,6 +80,22 @@ test('a hit waits for one round trip, a lock is in its shard, and format 2 has t
   t.deepEqual([await get(() => 'real'), late], [locks, 0]);
 });
 
+test('two processes that want one entry of a spread pool load it once', async (t) => {
+  const { client, keys } = await start(t, 'ioredis Cluster');
+  // A pool that is configured anew shares nothing with the last but the servers.
+  const getInNewPool = (load) => {
+    useCache(t, { default: { layers: [redisStore(client, { spread: true })], lock: true } });
+    return cachePool().getOrSet('a', load, { ttl: 60 });
+  };
+  let second;
+  const first = getInNewPool(async () => {
+    second = getInNewPool(() => 'second');
+    await sleep(300);
+    return 'first';
+  });
+  t.deepEqual([await first, await second, await keys('*lock*')], ['first', 'first', []]);
+});
+
 test('during a deploy, neither kind of process serves what the other has evicted', async (t) => {
   const { client, each } = await start(t, 'ioredis Cluster');
   // A pool that is configured anew knows no more than another process does.
