@@ -1,5 +1,5 @@
 // Runs the tests, examples and type tests of each released commit against today's package.
-// With --all it also runs those that a later suite has word for word. Other flags go to ava.
+// With --all it also runs those that a later suite has unchanged. Other flags go to ava.
 const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');

@@ -1,5 +1,14 @@
-// Most tests of a release are still in today's suite, word for word, and need not run twice.
+// Most tests of a release are still in today's suite, perhaps under another title, and need not run twice.
 const acorn = require('acorn');
+
+/** A statement's syntax tree as text, without positions and the titles of tests. */
+const meaningOf = (statement) =>
+  JSON.stringify(statement, (key, value) => {
+    if (key === 'start' || key === 'end') return undefined;
+    if (typeof value === 'bigint') return String(value);
+    const hasTitle = ['test', 'scenario'].includes(value?.callee?.name);
+    return hasTitle ? { ...value, arguments: value.arguments.slice(1) } : value;
+  });
 
 /** The statements at the top of a test file, less its imports. */
 function statementsOf(text) {
@@ -23,7 +32,7 @@ function statementsOf(text) {
   });
 }
 
-const piecesOf = (text) => statementsOf(text).map((statement) => statement.text);
+const piecesOf = (text) => statementsOf(text).map(({ node }) => meaningOf(node));
 
 /**
  * The file without the tests that `later` has, together with all the declarations that they use, and
@@ -37,7 +46,7 @@ function dropRepeated(text, later, changed) {
       for (const other of all) if (other.declares.some((name) => uses.has(name))) needed.add(other);
     return [...needed].every(
       (each) =>
-        later.has(each.text) &&
+        later.has(meaningOf(each.node)) &&
         !changed.some(
           (name) => each.text.includes(`'${name}'`) || each.text.includes(`fixtures/${name}`),
         ),
