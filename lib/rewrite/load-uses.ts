@@ -8,13 +8,14 @@ import type { ModuleBody } from './variables.js';
 /**
  * `path` starts at a variable or a global, or with `require()` and a specifier. A `result` is of a call,
  * and is kept. A `value` is read. It `isSpent` where it was built with `new` or given to a call, and so is
- * in no variable that could be assigned.
+ * in no variable that could be assigned. `keptIn` leads from a variable or `exports` to a `result`.
  */
 export type LoadUse = readonly [
   path: string[],
   kind: 'call' | 'result' | 'value',
   line: number,
-  isSpent?: true,
+  isSpent?: boolean,
+  keptIn?: string[],
 ];
 
 // No double can stand for these, and most modules call them.
@@ -33,6 +34,12 @@ export function loadUsesOf(
   const declared = declarationsIn(program);
   const entered = new Set<t.Node>();
   const spent = new Set<t.Node>();
+  const holders = new Map<t.Node, string[]>();
+  const keep = (value: t.Node, ...path: string[]): void => {
+    const node = withoutTypes(value);
+    holders.set(node.type === 'AwaitExpression' ? node.argument : node, path);
+  };
+  for (const [name, value] of declared) if (value) keep(value, name);
 
   /** The names that lead to a value, where the first is not one of a function's own. */
   function pathOf(expression: t.Node): string[] | undefined {
@@ -62,8 +69,10 @@ export function loadUsesOf(
     const isSpent = kind === 'value' && spent.has(node);
     const id = [kind, isSpent, ...path].join();
     const line = node.loc?.start.line ?? 1;
-    if (isWanted && !uses.has(id))
-      uses.set(id, isSpent ? [path, kind, line, true] : [path, kind, line]);
+    if (!isWanted || uses.has(id)) return;
+    const keptIn = kind === 'result' && path.length > 1 && holders.get(node);
+    if (keptIn) uses.set(id, [path, kind, line, false, keptIn]);
+    else uses.set(id, isSpent ? [path, kind, line, true] : [path, kind, line]);
   }
 
   /** Goes into a function or a constructor of the module that the load runs. */
@@ -112,8 +121,16 @@ export function loadUsesOf(
           : visit(node.argument, isKept);
       case 'AwaitExpression':
         return visit(node.argument, isKept);
-      case 'AssignmentExpression':
+      case 'AssignmentExpression': {
+        const { left } = node;
+        const isExport =
+          left.type === 'MemberExpression' &&
+          left.object.type === 'Identifier' &&
+          left.object.name === 'exports';
+        const key = isExport && fixedKey(left.property, left.computed);
+        if (key) keep(node.right, 'exports', key);
         return visit(node.right, true);
+      }
       // Whether a branch ran is not known. One whose value is kept is likely to be a default.
       case 'IfStatement':
         return visit(node.test, true);

@@ -4,8 +4,14 @@ const services = `
   export const create = () => 'real';
   export const LIMIT = 1;
   export const logger = { child: () => 'real' };
-  export class Db { static connect() { return 'real'; } }`;
-const head = `import { Db, LIMIT, create, logger } from './services.js';\n`;
+  class Table { rows() {} }
+  export class Db {
+    static connect() { return 'real'; }
+    table() { return new Table(); }
+    fork() { return new Db(); }
+  }
+  export const pool = new (class extends Db {})();`;
+const head = `import { Db, LIMIT, create, logger, pool } from './services.js';\n`;
 
 /** The rest of a module, the double for it, and what the warning has to say of line 2. */
 const USES = {
@@ -28,6 +34,24 @@ const USES = {
     `export const db = Db.connect();`,
     `registerStaticProxy('Db', { connect: () => 1 })`,
     'called Db.connect',
+  ],
+  "what an instance's method gave": [
+    `const db = new Db(); const users = db.table();`,
+    `registerProxy('Db', { table: () => 1 })`,
+    'called db.table',
+  ],
+  "the same for a subclass's instance, kept in an object": [
+    `export const tables = { users: pool.table() };`,
+    `registerProxy('Db', { table: () => 1 })`,
+    'called pool.table',
+  ],
+  'a result that the double reaches as well': [
+    `export const other = pool.fork();`,
+    `registerProxy('Db', { fork: () => 1 })`,
+  ],
+  'a method that the double lacks': [
+    `export const users = pool.table();`,
+    `registerProxy('Db', { fork: () => 1 })`,
   ],
   'a global': [
     `export const start = Date.now();`,
@@ -121,6 +145,26 @@ scenario(
     clear();
     registerFunctionProxy('./services.js#create', () => 'second');
     assert.deepEqual([a, again()], ['first', 'second']);
+    clear();
+  },
+);
+
+scenario(
+  "the advice to double a method's result works, and ends the warning",
+  {
+    config: { strict: true },
+    files: {
+      'services.js': services,
+      'user.js': `${head}const users = pool.table();\nexport const list = () => users.rows();`,
+    },
+  },
+  async ({ assert, clear, fails, load, registerObjectProxy, registerProxy }) => {
+    const { list } = await load('./user.js');
+    registerProxy('Db', { table() {} });
+    fails(clear, 'CLASSY_TOO_LATE', /registerObjectProxy\('\.\/user\.js#users'/);
+    registerProxy('Db', { table() {} });
+    registerObjectProxy('./user.js#users', { rows: () => 'double' });
+    assert.equal(list(), 'double');
     clear();
   },
 );

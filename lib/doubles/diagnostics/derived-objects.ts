@@ -11,6 +11,7 @@ import { patch, readVariable } from '../bindings/kinds.js';
 import { findMember, isMethod, membersOf, unrouted } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import type { Registration } from '../model/registration.js';
+import { currentScope, doubleIn } from '../model/scopes.js';
 import { modulesUsingAtLoad } from './too-late.js';
 
 /** Tells of a double that went unused while an object that a module had made from its target ran the same method. */
@@ -35,7 +36,8 @@ export function watchDerivedObjects(registration: Registration, target: object):
         if (!isMethod(method) || sourceOf(method) !== text) continue;
         const apply = (fn: CallableFunction, receiver: unknown, args: unknown[]): unknown => {
           const variable = `'./${fromRoot(currentConfig().root, site.file)}#${name}'`;
-          ran ??= `${name}.${String(key)} ran for real. ${name} is an object of its own, made from that one. Double it instead: registerObjectProxy(${variable}, ...).`;
+          if (!doubleIn(currentScope(), 'object', object))
+            ran ??= `${name}.${String(key)} ran for real. ${name} is an object of its own, made from that one. Double it instead: registerObjectProxy(${variable}, ...).`;
           return Reflect.apply(fn, receiver, args);
         };
         const done = patch(object, key, registration, ({ below }) => ({

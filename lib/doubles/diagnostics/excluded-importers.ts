@@ -64,7 +64,7 @@ function importsOneOf(ids: readonly string[]): (file: string) => boolean {
 }
 
 /** The specifier and the export behind each variable that a file takes from another module. */
-function importsInText(file: string): [specifier: string, name: string][] {
+export function importsInText(file: string): [specifier: string, name: string][] {
   const take = (value: Bound, rest: readonly string[]): [string, string][] => {
     if (value.type === 'Imported') return [[value.specifier, value.path[0] ?? '*']];
     if (value.type === 'Part')

@@ -15,6 +15,7 @@ import { exportNamesOf } from '../targets/module-text.js';
 import { idOf } from '../targets/importers.js';
 import { type NameTarget, splitTarget, targetFor } from '../targets/target-string.js';
 import { exportsOf } from '../targets/values.js';
+import { importsInText } from './excluded-importers.js';
 
 const MAX_CHOICES = 3;
 
@@ -50,15 +51,22 @@ function qualified(name: string): string[] {
 }
 
 function importedAs(name: string, site: ModuleSite, local: string, source: Source): string[] {
-  const [specifier, keys] = source;
+  const [, keys] = source;
   const id = idOf(site, source);
   if (id === undefined) return [];
-  const targetOf = (key: string): string[] => [
+  const targetOf = (key: string, specifier = writtenSpecifier(site, source)): string[] => [
     isPath(specifier) && path.isAbsolute(id) ? targetFor({ file: id }, key) : `${specifier}#${key}`,
   ];
   if (keys.at(-1) === name || local === name) return targetOf(keys.at(-1) ?? 'default');
   const all = Module.isBuiltin(id) ? [process.getBuiltinModule(id)] : exportsOf(id);
   return all.some((each) => isObject(each) && Object.hasOwn(each, name)) ? targetOf(name) : [];
+}
+
+/** Vite has put a path in the place of each specifier by the time that classy sees the file. */
+function writtenSpecifier(site: ModuleSite, source: Source): string {
+  const isIt = ([specifier]: [string, string]): boolean =>
+    idOf(site, [specifier, [], source[2]]) === idOf(site, source);
+  return importsInText(site.file).find(isIt)?.[0] ?? source[0];
 }
 
 function renamed({ entries, name, text, isPackage }: NameTarget): string[] {
@@ -78,7 +86,7 @@ export function otherEntryOf(ids: readonly string[]): string | undefined {
     const source = Object.values(site.imports).find((each) =>
       isInPackageOf(files, idOf(site, each) ?? ''),
     );
-    if (source) return source[0];
+    if (source) return writtenSpecifier(site, source);
   }
   return undefined;
 }

@@ -5,7 +5,9 @@ import type { LoadUse } from '../../rewrite/load-uses.js';
 import type { ModuleSite } from '../../runtime/modules.js';
 import { holderOfExport, type Replacement } from '../model/replacement.js';
 import { nearestTo } from '../model/spelling.js';
+import { isStub } from '../model/stubs.js';
 import { idOf, sourceOfUse, sourcesOfExport } from '../targets/importers.js';
+import type { RealModule } from '../targets/real-module.js';
 import { otherEntryOf } from './other-names.js';
 import { tooLate } from './too-late.js';
 
@@ -46,6 +48,20 @@ export function misspeltExports(
     const message = `The replacement for ${label} has ${name}, which the module does not export and nothing imported. Did you mean ${meant}?`;
     return new ClassyError('CLASSY_UNKNOWN_MEMBER', message);
   });
+}
+
+/** `jest.mock` and `vi.mock` take a factory, where a function stands here for the default export. */
+export function takenForFactory(
+  { double, label }: Replacement,
+  module: RealModule,
+): ClassyError | undefined {
+  const isBare =
+    typeof double === 'function' && !isStub(double) && Object.keys(double).length === 0;
+  if (!isBare || !module.lacksDefaultFunction()) return undefined;
+  const message =
+    `The replacement for ${label} is a function, and the module's default export is not. replaceModule takes no factory: ` +
+    'pass the exports themselves, as an object. To give it a default function all the same, pass { default: fn }.';
+  return new ClassyError('CLASSY_INVALID_ARGUMENT', message);
 }
 
 export function lateForImports(

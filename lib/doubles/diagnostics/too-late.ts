@@ -10,21 +10,26 @@ import { type ModuleSite, moduleSites, type ModuleSlot } from '../../runtime/mod
 import type { Key } from '../../runtime/slots.js';
 import { readVariable } from '../bindings/kinds.js';
 import { guardOf } from '../dispatch/function-calls.js';
-import { findMember } from '../model/members.js';
+import { registrationOf } from '../dispatch/routing.js';
+import { chainOf, classesOf, findMember, hasBehaviour } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
+import { doubleIn, type Scope } from '../model/scopes.js';
 import { builtInAt } from '../targets/built-ins.js';
 import { isTest } from '../targets/importers.js';
 import { peek } from '../targets/peek.js';
+import { plainValuesAt } from '../targets/values.js';
 
 interface Call {
   readonly site: ModuleSite;
   readonly use: LoadUse;
 }
 
-/** By the function, or its guard, and by the object that it was called on. */
-const [byFunction, byOwner] = [new WeakMap<object, Call[]>(), new WeakMap<object, Call[]>()];
+/** By the function or its guard, by the object that it was called on, and by that object's prototypes. */
+const byFunction = new WeakMap<object, Call[]>();
+const byOwner = new WeakMap<object, Call[]>();
+const byPrototype = new WeakMap<object, Call[]>();
 const unread = new Set<ModuleSite>();
 let sitesSeen = 0;
 
@@ -41,8 +46,12 @@ function readCalls(): void {
       const isSpent = use[1] === 'value';
       if (isSpent && (typeof fn !== 'function' || isGuardedMember(fn))) continue;
       const subject = isSpent && isReached(fn, site.latest) ? undefined : (guardOf(fn) ?? fn);
-      for (const [index, key] of [[byFunction, subject] as const, [byOwner, owner] as const])
-        if (isObject(key)) index.set(key, [...(index.get(key) ?? []), { site, use }]);
+      const list = (index: typeof byOwner, key: unknown): void =>
+        void (isObject(key) && index.set(key, [...(index.get(key) ?? []), { site, use }]));
+      list(byFunction, subject);
+      list(byOwner, owner);
+      if (use[1] === 'result' && isObject(owner))
+        for (const prototype of chainOf(owner).slice(1)) list(byPrototype, prototype);
     }
   }
 }
@@ -97,6 +106,35 @@ export function lateForMembers(registration: Registration, owner: object): Class
   return tooLate(registration, calls);
 }
 
+/** For what an instance's method gave, as in `const bucket = storage.bucket()`. */
+export function lateForInstances(
+  registration: Registration,
+  prototype: object,
+  scope: Scope,
+): ClassyError[] {
+  if (registration.usage.answered.size > 0) return [];
+  readCalls();
+  const calls = (byPrototype.get(prototype) ?? []).filter(
+    (call) =>
+      hasMember(registration.double, call.use[0].at(-1) as string) &&
+      !hasDouble(resultOf(call), scope),
+  );
+  return tooLate(registration, calls);
+}
+
+function resultOf({ site: { file }, use: [, , , , path] }: Call): unknown {
+  return path && realOf(plainValuesAt({ file, path }).at(-1));
+}
+
+/** As the child of a logger has, where the double is for the logger's class. */
+function hasDouble(value: unknown, scope: Scope): boolean {
+  return (
+    isObject(value) &&
+    (!!doubleIn(scope, 'object', value) ||
+      classesOf(value).some((record) => registrationOf(record, 'instance', scope)))
+  );
+}
+
 /** `uses` are of something that has had no call since. The first that came before the double is told of. */
 export function tooLate(registration: Registration, uses: readonly Call[]): ClassyError[] {
   const { label, usage, lastRun } = registration;
@@ -112,10 +150,14 @@ export function tooLate(registration: Registration, uses: readonly Call[]): Clas
   const [path, kind, line] = asWritten(late);
   const file = fromRoot(currentConfig().root, late.site.file);
   const what = path[0] === 'require()' ? [`require('${path[1]}')`, ...path.slice(2)] : path;
+  const name = late.use[4]?.at(-1);
+  const canBeDoubled =
+    name !== undefined && isObject(resultOf(late)) && hasBehaviour(resultOf(late));
   const message =
     `The double for ${label} came too late: ${file}:${line} ${kind === 'value' ? 'read' : 'called'} ` +
-    `${what.join('.')} while it loaded, before this double was registered, and nothing has used the double since. Call resetModules(), ` +
-    `register the double, and then import ${file}, or what uses it, with import() or require().`;
+    `${what.join('.')} while it loaded, before this double was registered, and that part of the double was never used. Call resetModules(), ` +
+    `register the double, and then import ${file}, or what uses it, with import() or require().` +
+    (canBeDoubled ? ` Or double the result: registerObjectProxy('./${file}#${name}', ...).` : '');
   return [new ClassyError('CLASSY_TOO_LATE', message)];
 }
 

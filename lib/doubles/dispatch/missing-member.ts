@@ -13,8 +13,9 @@ export function missingMember(registration: Registration, key: Key): ClassyError
     const message = `${name} was called, but the double for ${label} has no ${name} to answer it. Add one to the double.`;
     return new ClassyError('CLASSY_MISSING_MEMBER', message);
   }
+  const maker = registration.constructorStub ? 'double of its constructor' : 'factory';
   const fault = factory
-    ? 'the instance was built before the factory was registered, and has no double. Register the factory earlier, or use registerProxy.'
+    ? `the instance was built before the ${maker} was registered, and has no double. Register that earlier, or use registerProxy.`
     : `the ${side === 'static' ? 'static ' : ''}double for ${label} has no ${name} to answer it. ${adviceFor(registration, name)}`;
   return new ClassyError(
     'CLASSY_MISSING_MEMBER',

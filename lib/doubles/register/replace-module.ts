@@ -11,7 +11,12 @@ import { stubFactoryFor } from '../../hosts/stub-factory.js';
 import { loadLog } from '../../runtime/load-log.js';
 import { unrewrittenImporter, unseenImporter } from '../diagnostics/excluded-importers.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
-import { lateForImports, misspeltExports, unimported } from '../diagnostics/replacements.js';
+import {
+  lateForImports,
+  misspeltExports,
+  takenForFactory,
+  unimported,
+} from '../diagnostics/replacements.js';
 import { callers } from '../dispatch/callers.js';
 import { realOf } from '../model/proxies.js';
 import { createRegistration } from '../model/registration.js';
@@ -58,8 +63,10 @@ export function replaceImports(
 
   register(replacement, 'import', ids[0], (scope) => {
     const isSkipped = !load && !module.isLoaded();
-    const unreached = isSkipped ? undefined : unrewrittenImporter(label, ids);
-    if (unreached) throw unreached;
+    const fault =
+      takenForFactory(replacement, module) ??
+      (isSkipped ? undefined : unrewrittenImporter(label, ids));
+    if (fault) throw fault;
     const imports = new ReplacedImports(ids, replacement, scope);
     if (isSkipped) for (const id of ids) replacement.undo.push(preventLoading(id, double));
     else addExports(replacement, module);
@@ -71,6 +78,7 @@ export function replaceImports(
     };
     replacement.reviews.push(() => [
       ...[
+        takenForFactory(replacement, module) ?? [],
         isSkipped ? [] : (unrewrittenImporter(label, ids) ?? unseenImporter(label, ids) ?? []),
       ].flat(),
       ...(isSkipped && imports.runners.size > 0

@@ -3,7 +3,7 @@ import { passesFilter } from '../../runtime/filter.js';
 import { classObservers, type ClassRecord, type Side, type Site } from '../../runtime/slots.js';
 import { switchGuardsOn, switchOn } from '../bindings/guards.js';
 import { explainClass, filteredError } from '../diagnostics/not-intercepted.js';
-import { lateForMembers } from '../diagnostics/too-late.js';
+import { lateForInstances, lateForMembers } from '../diagnostics/too-late.js';
 import { evaluationsOf, isBuiltInRecord, nameOf } from '../model/class-records.js';
 import { realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';
@@ -92,7 +92,11 @@ export class DoubledClasses {
     registration.classes.add(record);
     this.#undo.push(() => this.#engaged.delete(record), switchOn(record));
     if (registration.side === 'instance') this.#undo.push(proxyParent(record, registration.label));
-    else registration.reviews.push(() => lateForMembers(registration, record.value));
+    registration.reviews.push(() =>
+      registration.side === 'instance'
+        ? lateForInstances(registration, record.value.prototype, this.scope)
+        : lateForMembers(registration, record.value),
+    );
     patchMembers(record, registration, isFresh, this.#undo);
     if (isBuiltInRecord(record)) swapClass(record, registration);
     else if (registration.side === 'instance') patchInstances(record, registration, isFresh);

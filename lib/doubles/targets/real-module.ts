@@ -41,6 +41,14 @@ export class RealModule {
       .findLast((each) => typeof each === 'function' && !('__esModule' in each));
   }
 
+  /** False where that cannot be known without running the module. */
+  lacksDefaultFunction(): boolean {
+    if (!this.isLoaded())
+      return this.files.some((file) => exportListOf(file).isEsModule) && !this.hasExport('default');
+    const value = this.valueOf('default');
+    return value === undefined ? !this.hasExport('default') : typeof value !== 'function';
+  }
+
   hasExport(name: string): boolean {
     return this.#objects().some((each) => name in each) || this.#writtenNames().includes(name);
   }

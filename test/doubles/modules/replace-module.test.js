@@ -56,6 +56,34 @@ for (const [type, importer] of [
 }
 
 scenario(
+  'a factory is refused, and a function for a default function is not',
+  {
+    config: strict,
+    files: {
+      ...files,
+      'object.js': `export default { branch() {} };`,
+      'function.js': `export default () => 'real';`,
+      'user.js': `import object from './object.js';\nimport run from './function.js';\nexport const use = () => run(object);`,
+    },
+  },
+  async ({ assert, clear, fails, load, replaceModule }) => {
+    const factory = () => ({ branch() {} });
+    const isRefused = (work) => fails(work, 'CLASSY_INVALID_ARGUMENT', /takes no factory/);
+    // CommonJS shows its exports only once it has run.
+    await assert.rejects(async () => {
+      replaceModule('./git.js', factory);
+      await load('./release.js');
+      clear();
+    }, /takes no factory/);
+    const { use } = await load('./user.js');
+    for (const file of ['./git.js', './object.js']) isRefused(() => replaceModule(file, factory));
+    replaceModule('./function.js', () => 'double');
+    assert.equal(use(), 'double');
+    clear();
+  },
+);
+
+scenario(
   'each form of require follows a replacement',
   {
     formats: ['commonjs'],

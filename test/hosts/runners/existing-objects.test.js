@@ -72,6 +72,7 @@ for (const [how, register] of Object.entries({
      assert.equal(await toldAfter(() => Promise.all([service.direct(), service.derived()])), '');
      assert.equal(service.method(), before);
      classy.registerObjectProxy('./service.mjs#api', { get });
-     assert.equal((await service.derived()).data, 'double');`,
+     assert.equal((await service.derived()).data, 'double');
+     assert.equal(await toldAfter(service.derived), '');`,
   );
 }

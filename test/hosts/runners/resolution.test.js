@@ -15,8 +15,9 @@ const FILES = {
   'dual/index.mjs': `export const send = () => 'real';`,
   'dual/index.cjs': `exports.send = () => 'real';`,
   'talk.test.js': `
-    import { clear, registerFunctionProxy, registerProxy } from 'classy';
+    import { clear, init, registerFunctionProxy, registerProxy } from 'classy';
     import { uses } from './user.js';
+    init({ strict: true });
     test('doubles', () => {
       registerFunctionProxy('@app/talk#say', () => 'double');
       registerProxy('@app/talk#Voice', { say: () => 'double' });
@@ -25,13 +26,15 @@ const FILES = {
       expect(uses()).toEqual(['double', 'double', 'double', 'double']);
       clear();
       expect(uses()).toEqual(['real', 'real', 'real', 'real']);
+      registerFunctionProxy('post', () => 'double');
+      expect(clear).toThrow("in front: 'dual/only#post'");
     });`,
 };
 
 /** The package gets a node_modules of its own, since the project's is shared between tests. */
 function projectWith(t, files) {
   const inFolder = ([name, text]) => [`app/${name.replace(/^dual/, 'node_modules/dual')}`, text];
-  const all = { ...FILES, 'package.json': '{ "type": "module", "classy": { "strict": true } }' };
+  const all = { ...FILES, 'package.json': '{ "type": "module" }' };
   return example(
     t,
     'node-test',
