@@ -20,7 +20,7 @@ export function watchDerivedObjects(registration: Registration, target: object):
   const methodOf = (object: object, key: Key): unknown => findMember(object, key)?.descriptor.value;
   const methods = membersOf(double).flatMap(({ key }) => {
     const real = methodOf(target, key);
-    return isMethod(real) ? { key, text: sourceOf(real as object) } : [];
+    return isMethod(real) ? { key, text: sourceOf(real) } : [];
   });
   if (methods.length === 0) return;
   const seen = new Set<object>([target]);
