@@ -22,11 +22,11 @@ const TOOLS = {
 
 for (const [name, args] of Object.entries(TOOLS)) {
   const run = (flags) => {
-    node(dir, [...flags, '--require', './cpu.js', ...args]);
+    // Each tool turns on Node's compile cache. In one folder, the two sides would evict each other's entries.
+    const env = { NODE_COMPILE_CACHE: path.join(dir, flags.length > 0 ? 'hooked' : 'plain') };
+    node(dir, [...flags, '--require', './cpu.js', ...args], env);
     return { cpu: Number(fs.readFileSync(path.join(dir, 'cpu.txt'), 'utf8')) };
   };
-  // The second run fills V8's code cache.
-  run(HOOK);
   const { plain, classy } = inTurn(5, { plain: () => run([]), classy: () => run(HOOK) });
   reportPairs(`${name} at work, warm / plain, CPU time`, classy, plain, 'cpu', 1.05);
 }
