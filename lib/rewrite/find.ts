@@ -43,6 +43,22 @@ export function isTopLevel({ parent }: Path): boolean {
   return (runsAtOnce || !('params' in parent.node)) && isTopLevel(parent);
 }
 
+/** Whether a node is in a loop or in the value of an instance field. */
+export function isRepeated({ parent }: Path): boolean {
+  if (!parent) return false;
+  const { node } = parent;
+  const isField = 'static' in node && 'value' in node && !node.static;
+  return isField || LOOPS.includes(node.type) || isRepeated(parent);
+}
+
+const LOOPS = [
+  'ForStatement',
+  'ForInStatement',
+  'ForOfStatement',
+  'WhileStatement',
+  'DoWhileStatement',
+];
+
 function firstFrom(sorted: readonly number[], least: number): number {
   return (
     sorted[countPassing(sorted.length, (index) => (sorted[index] as number) < least)] ?? Infinity

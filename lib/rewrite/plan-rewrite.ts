@@ -3,7 +3,7 @@ import type * as t from '@babel/types';
 import { withoutMarks } from '../common/marks.js';
 import { codeFactsOf } from './code-facts.js';
 import { ClassEdits, Edits, Layer } from './edits.js';
-import { isTopLevel, type Path, visitAround } from './find.js';
+import { isRepeated, isTopLevel, type Path, visitAround } from './find.js';
 import {
   announceAfter,
   announceInline,
@@ -86,6 +86,7 @@ export function planRewrite(
       file,
       names,
       topLevel: isTopLevel(path),
+      repeats: isRepeated(path) || undefined,
       lines,
       ...members,
       seesInstances: out.seesInstances,

@@ -10,6 +10,8 @@ export interface SiteFacts {
   readonly names: readonly string[];
   /** Whether the class is outside every function, and so is made while its module loads. */
   readonly topLevel: boolean;
+  /** Set where one run of its module can make several, even at the top level. */
+  readonly repeats?: true;
   /** The first and last line of each stretch of its code. Left out where a whole package counts as that. */
   readonly lines?: readonly number[];
   /** Keys of the instance fields that hold a function. A number is an index into the slot's keys. */

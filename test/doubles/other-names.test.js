@@ -15,6 +15,10 @@ const files = {
   'by-subpath.js': `import { format } from 'dates/format';\nexport const run = () => format();`,
   'by-package.js': `import { format } from 'dates';\nexport const run = () => format();`,
   'by-namespace.js': `import { d } from 'dates';\nexport const run = () => d.format();`,
+  'node_modules/post/send.js': `module.exports = () => 'real';`,
+  'by-file.js': `import send from 'post/send.js';\nexport const run = () => send();`,
+  'renames.mjs': `function send() {}\nfunction sendLater() {}\nexport { sendLater as send, send as sendNow };`,
+  'by-rename.mjs': `import { send } from './renames.mjs';\nexport const run = () => send();`,
   'inner.js': `export function inner() {}\nexport class Impl {}`,
   'barrel.mjs': `export { inner as outer, Impl as Service } from './inner.js';`,
   'uses.mjs': `
@@ -29,6 +33,8 @@ for (const user of ['by-subpath', 'by-package', 'by-namespace']) {
     { files, env: { USER_FILE: `./${user}.js` }, config: { strict: true } },
     async ({ assert, clear, load, registerFunctionProxy, registerModuleProxy }) => {
       const format = () => 'double';
+      // Someone's use of the other build must not hide the one that the file has.
+      process.getBuiltinModule('node:module').createRequire(`${process.cwd()}/`)('dates');
       for (const register of [
         () => registerFunctionProxy('dates#format', format),
         () => registerFunctionProxy('dates/format#format', format),
@@ -60,6 +66,7 @@ scenario(
   }) => {
     const { run } = await import('./uses.mjs');
     await load('./by-subpath.js');
+    await load('./by-file.js');
     const double = () => 'double';
     for (const [register, advice] of [
       [() => registerProxy('Mail', {}), /module in front: 'post#Mail'/],
@@ -69,6 +76,7 @@ scenario(
       [() => registerFunctionProxy('./barrel.mjs#inner', double), /another name: '.*#outer'/],
       [() => registerFunctionProxy('isThere', double), /module in front: 'post#isThere'/],
       [() => registerFunctionProxy('dates#d.format', double), /'dates#d' to registerObjectProxy/],
+      [() => registerFunctionProxy('post#send', double), /'post\/send\.js#default'/],
       [() => replaceModule('dates', { format: double }), /It imports 'dates\/format'/],
     ])
       fails(() => (register(), clear()), 'CLASSY_UNMATCHED_NAME', advice, /^(?![^]*spelling)/);
@@ -80,5 +88,39 @@ scenario(
     registerFunctionProxy('post#isThere', double);
     assert.equal(run().at(-1), 'double');
     clear();
+  },
+);
+
+scenario(
+  'a double that went unused tells of another function that is imported under its name',
+  { files, config: { strict: true } },
+  async ({ clear, fails, registerFunctionProxy }) => {
+    const { run } = await import('./by-rename.mjs');
+    registerFunctionProxy('./renames.mjs#send', () => 'double');
+    run();
+    fails(clear, 'CLASSY_AMBIGUOUS_NAME', /imports another function as send/);
+    registerFunctionProxy('./renames.mjs#sendLater', () => 'double');
+    clear();
+  },
+);
+
+scenario(
+  'a namespace that a package exports is doubled by name, for a file that reaches it through another',
+  {
+    formats: ['module'],
+    config: { strict: true },
+    files: {
+      ...files,
+      'node_modules/dates/index.mjs': `export * from './all.mjs';\nexport * as all from './all.mjs';`,
+      'node_modules/dates/all.mjs': `export * as d from './format.mjs';`,
+      'user.js': `import { all } from 'dates';\nexport const run = () => all.d.format();`,
+    },
+  },
+  async ({ assert, clear, load, registerObjectProxy }) => {
+    const { run } = await load('./user.js');
+    registerObjectProxy('dates#d', { format: () => 'double' });
+    assert.equal(run(), 'double');
+    clear();
+    assert.equal(run(), 'real');
   },
 );

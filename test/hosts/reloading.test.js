@@ -101,3 +101,30 @@ scenario(
     assert.deepEqual(new Set(copies.map(({ price }) => price())), new Set(['ab']));
   },
 );
+
+scenario(
+  'of the classes that a function or a loop makes, only the copy of the one that was passed is doubled',
+  {
+    files: {
+      'made.js': `
+        const make = () => class { who() { return 'real'; } };
+        export const First = make();
+        export const Second = make();
+        export const looped = {};
+        for (const name of ['a', 'b']) looped[name] = class { who() { return 'real'; } };
+        export const ask = () => [First, Second, looped.a, looped.b].map((Each) => new Each().who()).join();`,
+    },
+  },
+  async ({ assert, clear, load, registerProxy, resetModules }) => {
+    const first = await load('./made.js');
+    for (let round = 0; round < 2; round++) {
+      for (const Class of [first.Second, first.looped.a])
+        registerProxy(Class, { who: () => 'double' });
+      resetModules();
+      const { ask } = await load('./made.js');
+      assert.equal(ask(), 'real,double,double,real');
+      clear();
+      assert.equal(ask(), 'real,real,real,real');
+    }
+  },
+);

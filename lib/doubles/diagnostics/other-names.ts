@@ -1,16 +1,22 @@
-// For a target string that matched nothing although its name is spelled right.
+// For a target string that missed its function or class although the name is spelled right.
 import Module = require('node:module');
 import path = require('node:path');
 import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { packageOf } from '../../config/packages.js';
 import { isDependency } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
 import type { Source } from '../../rewrite/import-sources.js';
-import { type ModuleSite, moduleSites } from '../../runtime/modules.js';
+import { type ModuleSite, moduleSites, wrappers } from '../../runtime/modules.js';
 import { sitesByName } from '../../runtime/slots.js';
+import { readVariable } from '../bindings/kinds.js';
+import { guardOf } from '../dispatch/function-calls.js';
+import { realOf } from '../model/proxies.js';
+import { isStub } from '../model/stubs.js';
 import { isInPackageOf } from '../targets/aliases.js';
 import { traceExport } from '../targets/exports.js';
+import { indexBy } from '../targets/module-index.js';
 import { exportNamesOf } from '../targets/module-text.js';
 import { idOf } from '../targets/importers.js';
 import { type NameTarget, splitTarget, targetFor } from '../targets/target-string.js';
@@ -25,12 +31,52 @@ export function otherNameAdvice(target: NameTarget): string | undefined {
   const [owner = '', ...members] = name.split('.');
   if (!isBare && members.length > 0)
     return `A string names one export. For a member of ${owner}, give '${splitTarget(text)[0]}#${owner}' to registerObjectProxy.`;
-  const choices = [...new Set(isBare ? qualified(name) : renamed(target))].slice(0, MAX_CHOICES);
+  const imported = importedUnder(target)
+    .map(([, other]) => other())
+    .filter((other) => other !== text);
+  const all = isBare ? qualified(name) : target.isPackage ? imported : renamed(target);
+  const choices = [...new Set(all)].slice(0, MAX_CHOICES);
   if (choices.length === 0) return undefined;
   const cause = isBare
     ? `A bare name means only what the project declares under that name, so put the module in front`
-    : `That module exports it under another name`;
+    : target.isPackage
+      ? 'The project imports it from another module of that package, or as a default'
+      : `That module exports it under another name`;
   return `${cause}: ${choices.map((each) => `'${each}'`).join(' or ')}.`;
+}
+
+/** For a double that went unused: the project may import another function under its name. */
+export function namesakeOf(target: NameTarget, doubled: ReadonlySet<object>): ClassyError[] {
+  for (const [value, other] of importedUnder(target)) {
+    const guard = guardOf(value);
+    if (typeof value !== 'function' || isStub(value) || doubled.has(guard ?? value)) continue;
+    // What a helper has made of a project's function still calls that.
+    if (!target.isPackage && (!guard || wrappers.has(value))) continue;
+    const message =
+      `The double for '${target.text}' went unused, and the project imports another function as ${target.name}. ` +
+      `For that one, pass the function${other() === target.text ? '' : `, or '${other()}'`}.`;
+    return [new ClassyError('CLASSY_AMBIGUOUS_NAME', message)];
+  }
+  return [];
+}
+
+const importsNamed = indexBy((site) =>
+  Object.keys(site.imports).map((local): [string, ModuleSite] => [local, site]),
+);
+
+/** What variables of the target's name have taken from its module or package, each with its own string. */
+function importedUnder({
+  entries,
+  isPackage,
+  name,
+}: NameTarget): [value: unknown, target: () => string][] {
+  return importsNamed(name).flatMap((site): [unknown, () => string][] => {
+    const source = site.imports[name] as Source;
+    const id = idOf(site, source) ?? '';
+    if (!site.latest || !(isPackage ? isInPackageOf(entries, id) : entries.includes(id))) return [];
+    const value = realOf(readVariable(site.latest.variables, name));
+    return [[value, () => importedAs(name, site, name, source).join()]];
+  });
 }
 
 function qualified(name: string): string[] {
@@ -66,12 +112,10 @@ function importedAs(name: string, site: ModuleSite, local: string, source: Sourc
 function writtenSpecifier(site: ModuleSite, source: Source): string {
   const isIt = ([specifier]: [string, string]): boolean =>
     idOf(site, [specifier, [], source[2]]) === idOf(site, source);
-  return importsInText(site.file).find(isIt)?.[0] ?? source[0];
+  return (isPath(source[0]) && importsInText(site.file).find(isIt)?.[0]) || source[0];
 }
 
-function renamed({ entries, name, text, isPackage }: NameTarget): string[] {
-  // Each export is traced, and a package can have thousands.
-  if (isPackage) return [];
+function renamed({ entries, name, text }: NameTarget): string[] {
   return entries
     .flatMap((file) => exportNamesOf(file))
     .filter((other) => other !== name)

@@ -27,7 +27,7 @@ export function registerClass(
   register(registration, given.side, isName ? subject.text : subject, (scope) => {
     const classes = new DoubledClasses(registration, scope);
     if (isName) classes.onDefined = watchName(subject, classes);
-    else classes.add(subject);
+    else classes.addWithCopies(subject);
   });
 
   if (standIns.get(given.double)?.realPrototypes.length) {

@@ -82,10 +82,11 @@ export function registerModule(
     const update = (): void => {
       if (isDependency) loadUnderRunner(target as string, entries);
       const holders = entries.flatMap(exportsOf);
-      const isHeld = (name: string): boolean => holders.some((each) => name in (each as object));
-      const aliases = (isDependency ? Object.keys(double) : [])
-        .filter((name) => !isHeld(name))
-        .map((name) => ({ name, origins: [], guesses: [], probes: aliasesOf(entries, name) }));
+      const aliases = (isDependency ? Object.keys(double) : []).map((name) => {
+        const isShownBy = (entry: string): boolean =>
+          exportsOf(entry).some((each) => name in (each as object));
+        return { name, origins: [], guesses: [], probes: aliasesOf(entries, name, isShownBy) };
+      });
       exports.update(holders, [...traces, ...aliases]);
     };
     update();

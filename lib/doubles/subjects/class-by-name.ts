@@ -90,7 +90,8 @@ function review(target: NameTarget, { ambiguity, classes, usage }: Registration)
     require('../diagnostics/other-names.js') as typeof import('../diagnostics/other-names.js');
   const advice =
     otherNameAdvice(target) ??
-    `Check the spelling, and that the class loads, after the hook, before clear().${nearestNames(target)}`;
+    `${target.isBare ? `A dependency's class needs the package's name in front, as in 'package#${target.name}'. Otherwise check` : 'Check'} ` +
+      `the spelling, and that the class loads, after the hook, before clear().${nearestNames(target)}`;
   const unmatched = `The double for '${target.text}' matched no class. ${advice}`;
   return [explainName(target) ?? new ClassyError('CLASSY_UNMATCHED_NAME', unmatched)];
 }

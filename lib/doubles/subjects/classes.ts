@@ -5,6 +5,7 @@ import { switchGuardsOn, switchOn } from '../bindings/guards.js';
 import { explainClass, filteredError } from '../diagnostics/not-intercepted.js';
 import { lateForInstances, lateForMembers } from '../diagnostics/too-late.js';
 import { evaluationsOf, isBuiltInRecord, nameOf } from '../model/class-records.js';
+import { unrouted } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';
 import { enter, type Scope } from '../model/scopes.js';
@@ -59,6 +60,26 @@ export class DoubledClasses {
       this.#addOtherBuild(record, false);
   }
 
+  /** Of the classes that a function or a loop makes, a copy is the one that another run keeps in the same place. */
+  addWithCopies(meant: ClassRecord): void {
+    this.add(meant);
+    if (isMadeOnce(meant.site)) return;
+    const follow = (): void => {
+      if (meant.site.evaluationCount < 2) return;
+      this.onDefined = undefined;
+      const { followCopies } =
+        require('../targets/copies.js') as typeof import('../targets/copies.js');
+      unrouted(() =>
+        followCopies(this.registration, meant.value, (copy) => {
+          const record = classBehind(copy);
+          if (record?.site === meant.site) this.add(record);
+        }),
+      );
+    };
+    this.onDefined = follow;
+    follow();
+  }
+
   /** Takes in a class that has just been defined, if it is one of them. */
   #offer(record: ClassRecord): void {
     if (this.meant.has(record.site)) this.#engage(record, true);
@@ -103,9 +124,13 @@ export class DoubledClasses {
   }
 }
 
-/** Whether a class is another run's copy of a top-level one. */
+/** Whether a class is another run's copy of one that each run makes once. */
 function isReloadOf(record: ClassRecord, meant: ClassRecord | Site): boolean {
-  return 'site' in meant && record.site === meant.site && record.run !== meant.run;
+  return 'site' in meant && record.site === meant.site && isMadeOnce(record.site);
+}
+
+function isMadeOnce({ topLevel, repeats }: Site): boolean {
+  return topLevel && !repeats;
 }
 
 export function recordOf(given: NewableFunction, side: Side): ClassRecord {

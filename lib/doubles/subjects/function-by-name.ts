@@ -5,7 +5,7 @@ import { loadLog } from '../../runtime/load-log.js';
 import { modulesByFile, type ModuleSite, moduleSites } from '../../runtime/modules.js';
 import { excludedFiles, excludedImporter } from '../diagnostics/excluded-importers.js';
 import { ambiguityError, explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
-import { otherNameAdvice } from '../diagnostics/other-names.js';
+import { namesakeOf, otherNameAdvice } from '../diagnostics/other-names.js';
 import { type GuardedFunction, guardedIn } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
 import { realOf } from '../model/proxies.js';
@@ -35,6 +35,10 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
   let probes: readonly Probe[] = [];
   const held = (): unknown[] =>
     probes.flatMap(valuesAt).filter((each) => typeof each === 'function');
+  const isShownBy = (file: string): boolean =>
+    [['exports', name], ...(name === 'default' ? [['exports']] : [])]
+      .flatMap((path) => valuesAt({ file, path }))
+      .some((each) => typeof each === 'function');
   const seen = new Set<unknown>();
   const update = (): void => {
     if (target.isPackage) loadUnderRunner(specifier, entries);
@@ -48,7 +52,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
       declared.length > 0
         ? declared.map(({ site, key }) => ({ file: site.file, path: [key] }))
         : (trace?.probes ?? []);
-    if (target.isPackage && held().length === 0) probes = [...probes, ...aliasesOf(entries, name)];
+    if (target.isPackage) probes = [...probes, ...aliasesOf(entries, name, isShownBy)];
     if (declared.length === 0) for (const { file } of probes) expectChanges(file);
     const values = held();
     for (const each of declared.length > 0 ? declared : guardedAt(trace)) functions.add(each, CALL);
@@ -102,7 +106,8 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
   registration.reviews.push(() => {
     if (functions.subjects.size === 0)
       return [entries.map((file) => explainFile(text, file)).find(Boolean) ?? unmatched()];
-    if (held().every((value) => seen.has(realOf(value)) || isStub(value))) return [];
+    if (held().every((value) => seen.has(realOf(value)) || isStub(value)))
+      return registration.usage.answered.size > 0 ? [] : namesakeOf(target, functions.subjects);
     const reason =
       'the program assigned another function to it after the double was registered, and that one stayed real. Register after the assignment';
     return [notIntercepted(`'${text}'`, reason)];

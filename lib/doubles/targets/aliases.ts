@@ -1,7 +1,8 @@
 // Node shows no ES module's exports, so a dependency's are known only from the project's imports.
 // Those may take the same function from another entry of the package, or under another name.
+import { formatOf } from '../../config/module-format.js';
 import { packageOf } from '../../config/packages.js';
-import { type Origin, type Probe, traceExport, traceReference } from './exports.js';
+import { type Origin, type Probe, type Trace, traceExport, traceReference } from './exports.js';
 import { importedBy } from './importers.js';
 import { importsIn, indexBy } from './module-index.js';
 
@@ -20,22 +21,39 @@ const origins = new Map<string, readonly Origin[]>();
 
 function originsOf({ file, path }: Probe): readonly Origin[] {
   const id = [file, ...path].join('\0');
-  if (!origins.has(id)) origins.set(id, traceReference([file], path).origins);
+  if (!origins.has(id)) origins.set(id, originsIn(traceReference([file], path)));
   return origins.get(id) ?? [];
 }
 
-/** The other places that hold what `entries` export as `name`, in a package that the project uses. */
-export function aliasesOf(entries: readonly string[], name: string): Probe[] {
+/** A namespace, such as zod's `coerce`, has its whole module for an origin. */
+function originsIn(trace: Trace): Origin[] {
+  const wholes = trace.probes.filter(({ path }) => path.join() === 'exports');
+  return [...trace.origins, ...wholes.map(({ file }) => ({ file, name: '*' }))];
+}
+
+/** The other places that hold what a package exports as `name`, where its entries do not show that. */
+export function aliasesOf(
+  all: readonly string[],
+  name: string,
+  isShownBy: (entry: string) => boolean,
+): Probe[] {
+  // That the CommonJS build has loaded says nothing of what an ES module imports.
+  const isShown = all.some(isShownBy);
+  const entries = all.filter(
+    (file) => !isShown || (formatOf(file) === 'module' && !isShownBy(file)),
+  );
   const homes = new Set(entries.flatMap((file) => packageOf(file)?.dir ?? []));
-  if ([...homes].every((home) => usersOfPackage(home).length === 0)) return [];
-  const { origins: wanted, probes } = traceExport(entries, name);
+  const usersOf = isShown ? importsFromPackage : usersOfPackage;
+  if ([...homes].every((home) => usersOf(home).length === 0)) return [];
+  const trace = traceExport(entries, name);
+  const wanted = originsIn(trace);
   const isWanted = (origin: Origin): boolean =>
     wanted.some(({ file, name }) => file === origin.file && name === origin.name);
   const imported = [...homes]
     .flatMap(importsFromPackage)
     .flatMap((probe) => [probe, { ...probe, path: [...probe.path, name] }])
     .filter((probe) => probe.path.length > 1 && originsOf(probe).some(isWanted));
-  return [...probes, ...imported];
+  return [...trace.probes, ...imported];
 }
 
 export function isInPackageOf(entries: readonly string[], file: string): boolean {

@@ -62,6 +62,31 @@ test('what jest does not transform is never real in silence', async (t) => {
   t.regex(await app.run(`${JEST} -- real`), /2 passed/);
 });
 
+test("a dependency's class or object that is passed by value follows jest.resetModules()", async (t) => {
+  const app = example(t, 'jest', {
+    'lib/node_modules/dep/index.js': `
+      const make = () => class { who() { return 'real'; } };
+      exports.Written = class { who() { return 'real'; } };
+      [exports.Made, exports.Other] = [make(), make()];
+      exports.client = { who: () => 'real' };`,
+    'lib/user.js': `
+      const { Made, Other, Written, client } = require('dep');
+      exports.ask = () => [new Written(), new Made(), new Other(), client].map((each) => each.who()).join();`,
+    'lib/copies.test.js': `
+      const { clear, registerObjectProxy, registerProxy } = require('classy');
+      const { Made, Written, client } = require('dep');
+      test.each([1, 2])('round %d', () => {
+        jest.resetModules();
+        for (const Class of [Made, Written]) registerProxy(Class, { who: () => 'double' });
+        registerObjectProxy(client, { who: () => 'double' });
+        expect(require('./user.js').ask()).toBe('double,double,real,double');
+        clear();
+      });`,
+  });
+  const flags = `--transformIgnorePatterns '/node_modules/(?!dep/)' -- copies`;
+  t.regex(await app.run(`${JEST} ${flags}`), /2 passed/);
+});
+
 test('files that jest runs outside a sandbox can be transformed too', async (t) => {
   const app = example(t, 'jest', {
     'start.js': `class Server {}\nmodule.exports = async () => console.log('started', new Server());`,
