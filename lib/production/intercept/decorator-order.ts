@@ -3,24 +3,25 @@
 // there the class can be replaced before the first of them runs, wherever the check is written.
 type Decorator = (...args: unknown[]) => unknown;
 type Decorate = (decorators: Decorator[], target: unknown, ...member: unknown[]) => unknown;
+type Replace = (type: NewableFunction, hasOtherDecorators: boolean) => NewableFunction;
 
 const host = Reflect as { decorate?: Decorate };
-const replacers = new WeakMap<object, (type: NewableFunction) => NewableFunction>();
+const replacers = new WeakMap<object, Replace>();
 let installed: Decorate | undefined;
 
-export function replaceFirst(
-  decorator: object,
-  replace: (type: NewableFunction) => NewableFunction,
-): void {
+export function replaceFirst(decorator: object, replace: Replace): void {
   replacers.set(decorator, replace);
   if (installed && host.decorate === installed) return;
   const next = host.decorate;
   const own: Decorate = (installed = (decorators, target, ...member) => {
     const isShared = member[0] === undefined && Array.isArray(decorators) && decorators.length > 1;
     const first = isShared && decorators.map((each) => replacers.get(each)).find(Boolean);
+    // What a compiler adds for types and parameters takes a key too, and registers no class.
+    const isRegistered =
+      first && decorators.some((each) => !replacers.has(each) && each?.length < 2);
     return (next ?? decorate)(
       decorators,
-      first ? first(target as NewableFunction) : target,
+      first ? first(target as NewableFunction, !!isRegistered) : target,
       ...member,
     );
   });

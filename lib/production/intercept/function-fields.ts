@@ -1,4 +1,4 @@
-import type { AnyNode } from 'acorn';
+import type { AnyNode, CallExpression, FunctionExpression, MemberExpression } from 'acorn';
 import { sourceOf } from '../../common/function-text.js';
 import { parseExpression } from '../shared/parse.js';
 
@@ -8,22 +8,36 @@ export interface FunctionField {
   readonly text: string;
   /** Whether it gets its value by an assignment, which a setter can see, and not as a field. */
   readonly isAssigned: boolean;
-  /** How often the constructor or another field gives it to a method such as `on`. */
+  /** How often the constructor or another field gives it to a method such as `on`, of neither `this` nor a parameter. */
   readonly listens: number;
+  /** Whether they give it to such a method of anything. */
+  readonly isHeard: boolean;
   /** Whether they read it in any other way, and so may hand it on. */
   readonly isRead: boolean;
 }
 
-/** The methods of Node's EventEmitter that add a listener. */
-export const ADDERS = ['on', 'once', 'addListener', 'prependListener', 'prependOnceListener'];
+/** The methods of an EventEmitter or an EventTarget that add a listener. */
+export const ADDERS = [
+  'on',
+  'once',
+  'addListener',
+  'prependListener',
+  'prependOnceListener',
+  'addEventListener',
+];
+const REMOVERS = ['off', 'removeListener', 'removeEventListener'];
 
 /** The public instance fields that a class's own text gives a function: as written, and as compilers lower them. */
 export function functionFieldsOf(type: object): FunctionField[] {
   const found = new Map<string | undefined, Pick<FunctionField, 'text' | 'isAssigned'>>();
-  const [read, listening] = [new Set<string | undefined>(), [] as (string | undefined)[]];
+  const read = new Set<string | undefined>();
+  const listening: [name: string | undefined, isWatched: boolean][] = [];
+  let parameters: (string | undefined)[] = [];
   const define = (name: string | undefined, value?: AnyNode | null, isAssigned = false): void => {
-    const fn = value && functionIn(value);
+    const [fn, aliased] = [value && functionIn(value), value && ownName(value)];
     if (fn) found.set(name, { text: sourceOf(type).slice(fn.start, fn.end), isAssigned });
+    else if (aliased && found.has(aliased))
+      found.set(name, { text: found.get(aliased)?.text ?? '', isAssigned });
     else if (value) visit(value);
   };
 
@@ -35,35 +49,80 @@ export function functionFieldsOf(type: object): FunctionField[] {
       const { callee, arguments: args } = node;
       if (args[0]?.type === 'ThisExpression' && args[1]?.type === 'Literal' && args.length === 3)
         return define(String(args[1].value), args[2]);
-      const method = callee.type === 'MemberExpression' && nameOf(callee.property, callee.computed);
-      if ([...ADDERS, 'addEventListener'].includes(method || '') && args[1] && ownName(args[1])) {
-        listening.push(ownName(args[1]));
+      const method = methodCalledBy(node);
+      if ([...ADDERS, ...REMOVERS].includes(method) && args[1] && ownName(args[1])) {
+        const { object } = callee as MemberExpression;
+        const isWatched =
+          object.type === 'ThisExpression' || parameters.includes(nameOf(object, false));
+        if (ADDERS.includes(method)) listening.push([ownName(args[1]), isWatched]);
         return [callee, ...args.toSpliced(1, 1)].forEach(visit);
       }
       // A call is not a way out of the class.
       if (ownName(callee)) return args.forEach(visit);
     }
     read.add(ownName(node));
-    for (const child of Object.values(node).flat() as (AnyNode | null)[]) {
-      if (typeof child?.type === 'string') visit(child);
-    }
+    childrenOf(node).forEach(visit);
+  }
+
+  function visitConstructor({ params, body }: Pick<FunctionExpression, 'params' | 'body'>): void {
+    parameters = params.flatMap((each) => nameOf(each, false) ?? []);
+    visit(body);
   }
 
   const node = parsed(type);
-  if (node?.type === 'FunctionExpression') visit(node.body);
+  if (node?.type === 'FunctionExpression') visitConstructor(node);
   for (const member of node?.type === 'ClassExpression' ? node.body.body : []) {
     if (member.type === 'MethodDefinition' && member.kind === 'constructor')
-      visit(member.value.body);
+      visitConstructor(member.value);
     if (member.type === 'PropertyDefinition' && !member.static)
       define(nameOf(member.key, member.computed), member.value);
   }
   return [...found].flatMap(([name, field]) => {
-    const listens = listening.filter((each) => each === name).length;
-    return name === undefined ? [] : { name, ...field, listens, isRead: read.has(name) };
+    const heard = listening.filter(([each]) => each === name);
+    const listens = heard.filter(([, isWatched]) => !isWatched).length;
+    return name === undefined
+      ? []
+      : { name, ...field, listens, isHeard: heard.length > 0, isRead: read.has(name) };
   });
 }
 
-export const isHandedOn = ({ listens, isRead }: FunctionField): boolean => isRead || listens > 0;
+export const isHandedOn = ({ isHeard, isRead }: FunctionField): boolean => isRead || isHeard;
+
+/** Whether a class adds a listener anywhere, or lets other code have `this`. */
+export function mayListen(type: object): boolean {
+  const isIt = (node: AnyNode): boolean =>
+    node.type === 'ThisExpression' ||
+    ADDERS.includes(methodCalledBy(node)) ||
+    childrenOf(node).some(
+      (child) =>
+        !(node.type === 'MemberExpression' && child.type === 'ThisExpression') && isIt(child),
+    );
+  const node = parsed(type);
+  return !!node && isIt(node);
+}
+
+/** The names in each `this.pay = this.pay.bind(...)` of a class. */
+export function boundMethodsOf(type: object): string[] {
+  const namesIn = (node: AnyNode): string[] => {
+    if (node.type !== 'AssignmentExpression' || methodCalledBy(node.right) !== 'bind')
+      return childrenOf(node).flatMap(namesIn);
+    const { object } = (node.right as CallExpression).callee as MemberExpression;
+    const name = ownName(node.left);
+    return name !== undefined && name === ownName(object) ? [name] : [];
+  };
+  const node = sourceOf(type).includes('bind') ? parsed(type) : undefined;
+  return node ? namesIn(node) : [];
+}
+
+function methodCalledBy(node: AnyNode): string {
+  const callee = node.type === 'CallExpression' ? node.callee : undefined;
+  return (callee?.type === 'MemberExpression' && nameOf(callee.property, callee.computed)) || '';
+}
+
+function childrenOf(node: AnyNode): AnyNode[] {
+  const all = Object.values(node).flat() as (AnyNode | null)[];
+  return all.filter((each): each is AnyNode => typeof each?.type === 'string');
+}
 
 function parsed(type: object): AnyNode | undefined {
   try {

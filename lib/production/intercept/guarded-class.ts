@@ -6,7 +6,13 @@ import { warn } from '../../common/warnings.js';
 import { beforeInstance, copyMetadata, isCallable, proxiedClasses } from '../shared/functions.js';
 import { hasHiddenState } from '../shared/hidden-state.js';
 import { attach } from './attach.js';
-import { functionFieldsOf, isHandedOn } from './function-fields.js';
+import {
+  boundMethodsOf,
+  type FunctionField,
+  functionFieldsOf,
+  isHandedOn,
+  mayListen,
+} from './function-fields.js';
 import { checked, guardField, guardGetters, refuse } from './guarded-values.js';
 import { constructWatching, guardListener, refuseHandedOn } from './handed-fields.js';
 import type { StepsFor } from './wrap.js';
@@ -29,8 +35,8 @@ export function guardClass(given: NewableFunction, check: StepsFor): NewableFunc
 export function classProxyFor(given: NewableFunction, hasOtherDecorators = false): NewableFunction {
   const prototype = given.prototype as object;
   if (checksOfClass.has(prototype)) return given;
-  const handedOn = functionFieldsOf(given).filter(isHandedOn);
-  for (const field of handedOn) if (field.isRead && !field.isAssigned) refuseHandedOn(given, field);
+  const [watched, bound] = [fieldsToWatch(given), boundMethodsOf(given)];
+  for (const field of watched) if (field.isRead && !field.isAssigned) refuseHandedOn(given, field);
   checksOfClass.set(prototype, []);
 
   /** By the lowest prototype: the function fields that subclasses will define. */
@@ -50,8 +56,10 @@ export function classProxyFor(given: NewableFunction, hasOtherDecorators = false
       const [later, checks] = [prepare(lowest), checksFrom(prototype)];
       const construct = (): object => Reflect.construct(type, args, newTarget) as object;
       const made =
-        handedOn.length > 0 ? constructWatching(type, handedOn, checks, construct) : construct();
-      guardFields(made, args, checks);
+        watched.length > 0
+          ? constructWatching(type, watched, checks, args, construct)
+          : construct();
+      guardFields(made, args, checks, bound);
       const instance = later.length > 0 ? guardingDefinitions(made, later, checks) : made;
       if (isNew && prototypesFrom(lowest).find((link) => checksOfClass.has(link)) === prototype)
         watchLaterFields(instance, args, later);
@@ -61,10 +69,35 @@ export function classProxyFor(given: NewableFunction, hasOtherDecorators = false
     getPrototypeOf: (type) =>
       hasOtherDecorators && Object.isExtensible(type) ? type : Reflect.getPrototypeOf(type),
   });
+  // Others, as class-validator, ask whether the prototype is an instance of the class that they know.
+  if (given[Symbol.hasInstance] === Function[Symbol.hasInstance]) {
+    Reflect.defineProperty(given, Symbol.hasInstance, {
+      configurable: true,
+      value(this: unknown, each: unknown): boolean {
+        return (
+          (this === given && each === prototype) || Function[Symbol.hasInstance].call(this, each)
+        );
+      },
+    });
+  }
   proxiedClasses.set(proxy, given);
   copyMetadata(given, proxy);
   if (classOf(prototype) === given) Reflect.set(prototype, 'constructor', proxy);
   return proxy;
+}
+
+/** Those that construction may hand on. The text shows it only where a constructor names the field itself. */
+function fieldsToWatch(type: NewableFunction): FunctionField[] {
+  const parents = prototypesFrom(type)
+    .slice(1)
+    .filter((each) => !proxiedClasses.has(each));
+  const own = functionFieldsOf(type);
+  const inherited = parents
+    .flatMap(functionFieldsOf)
+    .filter(({ name }) => !own.some((field) => field.name === name))
+    .map((field) => ({ ...field, isRead: false, isHeard: false, listens: 0 }));
+  const all = [...own, ...inherited];
+  return all.length > 0 && [type, ...parents].some(mayListen) ? all : own.filter(isHandedOn);
 }
 
 function checksFrom(prototype: object): StepsFor[] {
@@ -130,13 +163,28 @@ function givenIn(args: readonly unknown[]): unknown[] {
   return args.flatMap((arg) => (arg?.constructor === Object ? ownValues(arg) : [arg]));
 }
 
-function guardFields(instance: object, args: readonly unknown[], checks: StepsFor[]): void {
+function guardFields(
+  instance: object,
+  args: readonly unknown[],
+  checks: StepsFor[],
+  bound: readonly string[] = [],
+): void {
   const given = givenIn(args).filter(isCallable);
   for (const name of Reflect.ownKeys(instance)) {
     const value: unknown = Reflect.getOwnPropertyDescriptor(instance, name)?.value;
     if (guardListener(instance, name, value, checks)) continue;
+    // The method is checked already, and an emitter may have this very function.
+    if (bound.includes(name as string) && isBoundMethod(instance, name, value)) continue;
     if (!given.some((each) => each === value)) guardField(instance, name, checks);
   }
+}
+
+function isBoundMethod(instance: object, name: string | symbol, value: unknown): boolean {
+  return (
+    isCallable(value) &&
+    value.name === `bound ${String(name)}` &&
+    name in (Reflect.getPrototypeOf(instance) ?? {})
+  );
 }
 
 /** A subclass's text does not show every function that it keeps, as in `pay = once(...)`, but its first instance does. */
@@ -147,14 +195,12 @@ function watchLaterFields(
 ): void {
   const known = new Set([...givenIn(args), ...ownValues(instance)]);
   void Promise.resolve().then(() => {
-    const isBoundMethod = (name: string, fn: CallableFunction): boolean =>
-      fn.name === `bound ${name}` && name in (Reflect.getPrototypeOf(instance) ?? {});
     const names = Object.entries(Object.getOwnPropertyDescriptors(instance)).flatMap(
       ([name, { value }]) =>
         isCallable(value) &&
         !known.has(value) &&
         !seen.includes(name) &&
-        !isBoundMethod(name, value)
+        !isBoundMethod(instance, name, value)
           ? name
           : [],
     );

@@ -153,6 +153,36 @@ const PROGRAMS = {
     bus.off('a', listening.hear);
     assert.deepEqual([bus.listenerCount('a'), EventEmitter.prototype.on, 'pay' in Assigning.prototype], [0, on, false]);`,
 
+  'a field is checked however construction gives it to an emitter': `
+    const { EventEmitter } = require('node:events');
+    const wire = (each, bus) => bus.on('a', each.hear);
+    class Plain { hear = () => {}; }
+    @Admin() class ByMethod { hear = () => {}; constructor(bus) { this.#listen(bus); } #listen(bus) { bus.on('a', this.hear); } }
+    @Admin() class ByHelper { hear = () => {}; constructor(bus) { wire(this, bus); } }
+    @Admin() class Inherited extends Plain { constructor(bus) { super(); ['a'].forEach((name) => bus.on(name, this.hear)); } }
+    @Admin() class Optional { hear = () => {}; constructor(bus) { bus?.off('a', this.hear); bus?.on('a', this.hear); } }
+    @Admin() class Bound { hear() {} constructor(bus) { this.hear = this.hear.bind(this); bus.on('a', this.hear); } }
+    class Foreign { all = new Set(); on(_, fn) { this.all.add(fn); } off(_, fn) { this.all.delete(fn); } emit() { for (const fn of this.all) fn(); return this.all.size > 0; } }
+    new Optional();
+    class Open { pay() {} }
+    @Admin() class Bypassing extends Open { constructor() { super(); this.pay = super.pay.bind(this); } }
+    await onlyAdmins(new Bypassing().pay);
+    for (const Class of [ByMethod, ByHelper, Inherited, Optional, Bound]) {
+      for (const bus of [new EventEmitter(), new Foreign()]) {
+        const { hear } = new Class(bus);
+        await onlyAdmins(hear, () => bus.emit('a'));
+        bus.off('a', hear);
+        assert.equal(bus.emit('a'), false, Class.name);
+      }
+    }`,
+
+  "a parent's static method is checked beside another class decorator": `
+    const other = (type) => type;
+    class Parent { static make() { return 1; } }
+    @other @Admin() class Below extends Parent {}
+    @Admin() @other class Above extends Parent {}
+    await onlyAdmins(() => Below.make(), () => Above.make());`,
+
   'what a check cannot reach is refused': `
     const refused = (field) => ({ code: 'CLASSY_INVALID_ARGUMENT', message: new RegExp('function field ' + field) });
     @Admin() class Base { #state; }
@@ -163,8 +193,10 @@ const PROGRAMS = {
     assert.throws(() => {
       @Admin() class Routes { drop = () => {}; constructor(router) { router.post(this.drop); } }
     }, refused('drop'));
-    @Admin() class Heard { drop = () => {}; constructor(own) { own.on('a', this.drop); } }
-    assert.throws(() => new Heard({ on() {} }), refused('drop.*hands it on'));
+    @Admin() class Heard { drop = () => {}; constructor({ own }) { own.on('a', this.drop); } }
+    assert.throws(() => new Heard({ own: { on() {} } }), refused('drop.*hands it on'));
+    @Admin() class Given { drop = () => {}; constructor(own) { own.on('a', this.drop); } }
+    assert.throws(() => new Given(Object.freeze({ on() {} })), refused('drop.*hands it on'));
     @Admin() class Frozen { drop = () => {}; constructor() { Object.freeze(this); } }
     assert.throws(() => new Frozen(), refused('drop.*frozen'));
 

@@ -135,3 +135,15 @@ for (const name of ['ioredis Cluster', 'redis cluster']) {
     await app.assertCurrent();
   });
 }
+
+test('what an eviction left in the shards, while the server had no mark of them, is not copied into memory', async (t) => {
+  const { seeds, masters } = await TOPOLOGIES['ioredis Cluster'].start(t);
+  const [spread, whole] = await Promise.all(
+    [true, false].map((is) => startPeer(t, 'ioredis Cluster', seeds, undefined, { spread: is })),
+  );
+  await until(async () => (await spread('get', 'a', 'old'), spread('holds', 'a', 'redis')));
+  for (const { admin } of masters) await admin.del('app:classy:{default}:spread').catch(() => 0);
+  await whole('evict', 'a');
+  await until(async () => !(await spread('holds', 'a', 'memory')));
+  t.is(await spread('get', 'a', 'new'), 'new');
+});

@@ -75,6 +75,6 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
 
   const steps: Steps = { prefix: [{ priority: PREFIX.security, run }], suffix: [], isCheck: true };
   const aspect = createAspect('Security', () => steps, guardClass);
-  replaceFirst(aspect, (type) => classProxyFor(type, true));
+  replaceFirst(aspect, classProxyFor);
   return aspect;
 }

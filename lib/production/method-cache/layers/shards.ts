@@ -57,6 +57,11 @@ export class Shards {
       .finally(() => (this.#marking = undefined)));
   }
 
+  /** An eviction may have passed the shards by, and the next read must not copy what it left into memory. */
+  doubtMark(): void {
+    this.#markedAt = -Infinity;
+  }
+
   *#mark(): Task<boolean> {
     const { store, ask, whole } = this;
     const [mark] = yield* wait(ask(() => store.get([whole.spread])));

@@ -87,7 +87,10 @@ export class StoreLayer implements Layer {
   }
 
   #listen(bus: PoolBus): Subscription {
-    const { onEviction = () => undefined } = this.placement;
+    const onEviction = (eviction: Eviction): void => {
+      this.shards.doubtMark();
+      this.placement.onEviction?.(eviction);
+    };
     return (this.#subscription ??= bus.listen(onEviction, () =>
       this.#undeleted.add([this.#poolKey]),
     ));
