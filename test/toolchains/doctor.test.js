@@ -105,3 +105,50 @@ test("the doctor keeps jest's transformer with its options, and follows testMatc
   t.regex(await app.run(DOCTOR), /classy is set up/);
   t.regex(await app.run('jest'), /1 passed, 1 total/);
 });
+
+test('the doctor tries each command that runs tests, with what the script has exported', async (t) => {
+  const app = example(t, 'node-test');
+  const hooked = `export NODE_OPTIONS='-r classy/register' && npm run unit`;
+  const scripts = { test: `node build.js && node --test && node -r classy/register --test` };
+  app.patchJson('package.json', { scripts: { ...scripts, hooked, unit: 'node --test' } });
+  const printed = await app.run(DOCTOR, { code: 1 });
+  t.regex(printed, /"node build.js && node --require classy\/register --test && node -r /);
+  t.regex(await app.run(`${DOCTOR} hooked`), /classy is set up/);
+  app.write('test/a.test.js', '');
+  app.patchJson('package.json', { classy: { include: ['scr/**', 'test/**'] } });
+  t.regex(await app.run(`${DOCTOR} hooked`, { code: 1 }), /is excluded by the include or exclude/);
+});
+
+test("the doctor tries each of jest's projects on the source that is near it", async (t) => {
+  const names = ['api/test/a.test.js', 'api/src/a.js', 'web/test/a.test.js', 'web/src/a.jsx'];
+  const app = example(t, 'jest', Object.fromEntries(names.map((name) => [name, ''])));
+  const project = (name, pattern, more) => ({
+    testMatch: [`**/${name}/test/*.js`],
+    transform: { [pattern]: 'classy/jest' },
+    injectGlobals: false,
+    ...more,
+  });
+  const configure = (web) =>
+    app.patchJson('package.json', {
+      jest: { projects: [project('api', '\\.js$'), project('web', '\\.jsx?$', web)] },
+    });
+  configure({});
+  t.regex(await app.run(DOCTOR), /\(\.jsx\) +class doubled[^]*classy is set up/);
+  configure({ transformIgnorePatterns: ['/node_modules/', '/src/'] });
+  t.regex(await app.run(DOCTOR, { code: 1 }), /transformIgnorePatterns.*code in \.\/web\/src/);
+});
+
+test("the doctor tries each of vitest's projects, in the script's mode or behind a file", async (t) => {
+  const app = example(t, 'vitest', {
+    'one/a.test.js': '',
+    'two/a.test.js': '',
+    'vitest.config.js': `import classy from 'classy/vite';
+      const project = (name, plugins) => ({ plugins, test: { name, include: [name + '/*.test.js'] } });
+      export default ({ mode }) => ({
+        test: { projects: [project('one', [classy()]), project('two', mode === 'ci' ? [] : [classy()])] },
+      });`,
+  });
+  app.patchJson('package.json', { scripts: { test: 'node run.mjs', ci: 'vitest run --mode ci' } });
+  t.regex(await app.run(DOCTOR), /probe with: vitest[^]*classy is set up/);
+  t.regex(await app.run(`${DOCTOR} ci`, { code: 1 }), /vitest bypasses.*a test in \.\/two/);
+});

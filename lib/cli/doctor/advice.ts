@@ -5,7 +5,7 @@ import { readText } from '../../common/files.js';
 import { manifestIn } from '../../config/packages.js';
 import { plugAndPlayAt } from '../../config/paths.js';
 import { transformFor } from './jest-config.js';
-import type { Toolchain } from './toolchain.js';
+import { flagsInForce, type Toolchain } from './toolchain.js';
 
 const HOOK = '--require classy/register';
 const LOADERS: Record<string, string> = {
@@ -62,17 +62,19 @@ export function adviceFor(toolchain: Toolchain, needsCompiler: boolean): string 
       : undefined;
   }
 
-  const { name = 'test', text = runner === 'node' ? 'node --test' : runner } = script ?? {};
-  // What follows the file's name is no flag of Node's.
-  const inForce =
-    runner === 'node' ? [toolchain.env.NODE_OPTIONS, ...toolchain.flags].join() : text;
-  const missing = [isHooked(inForce + loader) ? '' : HOOK, text.includes(loader) ? '' : loader]
+  const {
+    name = 'test',
+    text = runner === 'node' ? 'node --test' : runner,
+    later = 0,
+  } = script ?? {};
+  const inForce = flagsInForce(toolchain);
+  const missing = [isHooked(inForce + loader) ? '' : HOOK, inForce.includes(loader) ? '' : loader]
     .join(' ')
     .trim();
   if (!missing) return undefined;
   // The flags go right after the program, which a file name or another command may follow.
   const at = new RegExp(`(?<=(?:^|[\\s/])${toolchain.program}(?:\\.c?js)?)(?=\\s|$)`, 'g');
-  const { index = text.length } = [...text.matchAll(at)].at(-1) ?? {};
+  const { index = text.length } = [...text.matchAll(at)].at(-1 - later) ?? {};
   const changed = `${text.slice(0, index)} ${missing}${text.slice(index)}`;
   const note = plugAndPlayAt(root + path.sep)
     ? `\nUnder Plug'n'Play, start it with \`yarn ${name}\`.`

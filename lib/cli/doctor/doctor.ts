@@ -5,8 +5,9 @@ import { formatOf } from '../../config/module-format.js';
 import { installedFolder, manifestIn } from '../../config/packages.js';
 import { sourcesUnder } from '../sources.js';
 import { adviceFor, installLine } from './advice.js';
+import { isAside } from './places.js';
 import { runProbe, type Subject } from './probe.js';
-import { binOf, type Toolchain, toolchainOf } from './toolchain.js';
+import { binOf, flagsInForce, type Toolchain, toolchainsOf } from './toolchain.js';
 
 const SHOWN_LINES = 15;
 
@@ -17,8 +18,15 @@ export function doctor(scriptName: string | undefined): void {
       'CLASSY_INVALID_ARGUMENT',
       `package.json has no script ${JSON.stringify(scriptName)}.`,
     );
-  const toolchain = toolchainOf(root, scriptName ?? 'test');
-  const { manager, runner, compiler, program } = toolchain;
+  for (const toolchain of toolchainsOf(root, scriptName ?? 'test')) {
+    examine(toolchain);
+    if (process.exitCode) return;
+  }
+  console.log('classy is set up.');
+}
+
+function examine(toolchain: Toolchain): void {
+  const { root, manager, runner, compiler, program } = toolchain;
   console.log(
     [`Node ${process.versions.node}`, manager, runner === 'node' ? [] : runner, compiler ?? []]
       .flat()
@@ -39,20 +47,27 @@ export function doctor(scriptName: string | undefined): void {
   const sources = sourcesUnder(root, false).filter((file) => !/\.config\.\w+$/.test(file));
   const isUsed = ({ extension }: Subject): boolean =>
     sources.some((file) => file.endsWith(extension));
-  const subjects = subjectsFor(toolchain, isUsed);
-  const { verdicts, command, printed, hasPassed } = runProbe(toolchain, sources, subjects);
+  const wanted = subjectsFor(toolchain, sources);
+  const { verdicts, command, printed, hasPassed } = runProbe(toolchain, sources, wanted);
   console.log(`Ran a probe with: ${command.join(' ')}\n`);
   const tail = printed.trim().split('\n').slice(-SHOWN_LINES).join('\n');
-  if (Object.keys(verdicts).length === 0) {
+  // A kind can be left to a test that the runner does not select.
+  const subjects = wanted.filter(({ extension }) => extension in verdicts);
+  if (subjects.length === 0) {
     return fail(
-      `The probe did not run. ${program} printed:\n${tail}\n\n${adviceFor(toolchain, subjects.length > 2) ?? ''}`,
+      `The probe did not run. ${program} printed:\n${tail}\n\n${
+        adviceFor(
+          toolchain,
+          wanted.some(({ extension }) => extension === '.ts'),
+        ) ?? ''
+      }`,
     );
   }
 
   const causesOf = ({ extension }: Subject): string[] =>
     Object.values(verdicts[extension] ?? {}).filter((verdict) => verdict !== true);
   const isBeyondJest = ({ extension }: Subject): boolean =>
-    runner === 'jest' && extension === '.mjs' && !/vm-modules/.test(toolchain.script?.text ?? '');
+    runner === 'jest' && extension === '.mjs' && !flagsInForce(toolchain).includes('vm-modules');
   const failing = subjects.filter((each) => causesOf(each).length > 0);
   // A format that the project does not use need not work, as long as another does.
   const faults = failing.filter(
@@ -72,7 +87,7 @@ export function doctor(scriptName: string | undefined): void {
   }
   if (faults.length === 0 && !hasPassed)
     return fail(`\nThe doubles answered, but ${program} failed. It printed:\n${tail}`);
-  if (faults.length === 0) return console.log('\nclassy is set up.');
+  if (faults.length === 0) return console.log();
 
   const isLoadFailure = (cause: string): boolean =>
     !/^(?:Cannot double|The (?:file|double))/.test(cause);
@@ -81,18 +96,25 @@ export function doctor(scriptName: string | undefined): void {
   );
   const isLeftOut = (cause: string): boolean =>
     / is (?:excluded|filtered)|has replaced /.test(cause);
-  const causes = [...new Set(faults.flatMap((each) => causesOf(each).slice(0, 1)))];
+  const mendable = faults.filter((each) => !isBeyondJest(each));
+  const causes = [...new Set(mendable.flatMap((each) => causesOf(each).slice(0, 1)))];
   const advice = causes.some(isLeftOut) ? undefined : adviceFor(toolchain, needsCompiler);
   fail(`\n${advice ?? causes.join('\n')}`);
 }
 
-function subjectsFor({ root }: Toolchain, isUsed: (subject: Subject) => boolean): Subject[] {
+function subjectsFor({ root, runner }: Toolchain, sources: string[]): Subject[] {
   const isModule = formatOf(path.join(root, 'index.js')) === 'module';
-  const typeScript = { label: 'TypeScript', extension: '.ts', hasEsSyntax: true };
+  const usedIn = (files: string[], label: string, extension: string): Subject[] =>
+    files.some((file) => file.endsWith(extension)) ? [{ label, extension }] : [];
+  // Under the other runners, a project's JSX is mostly for its bundler alone.
+  const compiled =
+    runner === 'jest' || runner === 'vitest' ? sources.filter((file) => !isAside(root, file)) : [];
   return [
-    { label: 'CommonJS', extension: isModule ? '.cjs' : '.js', hasEsSyntax: false },
-    { label: 'ES module', extension: isModule ? '.js' : '.mjs', hasEsSyntax: true },
-    ...(isUsed(typeScript) ? [typeScript] : []),
+    { label: 'CommonJS', extension: isModule ? '.cjs' : '.js' },
+    { label: 'ES module', extension: isModule ? '.js' : '.mjs' },
+    ...usedIn(sources, 'TypeScript', '.ts'),
+    ...usedIn(compiled, 'JSX', '.jsx'),
+    ...usedIn(compiled, 'TSX', '.tsx'),
   ];
 }
 

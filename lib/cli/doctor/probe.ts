@@ -8,21 +8,20 @@ import { isExcluded } from '../../config/file-patterns.js';
 import { formatOf } from '../../config/module-format.js';
 import { fromRoot } from '../../config/paths.js';
 import { literal } from '../../rewrite/plan.js';
-import { jestTests } from './jest-config.js';
+import { type Place, placesFor } from './places.js';
 import { binOf, type Toolchain } from './toolchain.js';
 
 /** A kind of file to try. */
 export interface Subject {
   readonly label: string;
   readonly extension: string;
-  readonly hasEsSyntax: boolean;
 }
 
 /** For a class and for a function: `true`, or why its double did not answer. */
 export type Verdict = Record<'class' | 'function', true | string>;
 
 export interface Probe {
-  /** By extension. Missing where the test did not run. */
+  /** By extension, the worst of all places. Missing where no test ran. */
   readonly verdicts: Record<string, Verdict | undefined>;
   readonly command: string[];
   readonly printed: string;
@@ -30,42 +29,36 @@ export interface Probe {
   readonly hasPassed: boolean;
 }
 
-const TEST_NAME = /[._-](?:test|spec)\.[cm]?[jt]sx?$/;
-const TEST_FOLDER = /(?:^|\/)(?:tests?|spec|__tests__)\/(?!.*(?:fixtures?|helpers?)\/)[^_]/;
 const TIMEOUT_MS = 120_000;
 
 export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subject[]): Probe {
   const { root, runner } = toolchain;
-  const own = sources.filter(
-    (file) => !/(?:^|\/)(?:dist|build|examples?)\//.test(fromRoot(root, file)),
-  );
-  const sibling =
-    (runner === 'jest' ? jestTests(toolchain)[0] : undefined) ??
-    own.find((file) => TEST_NAME.test(file)) ??
-    own.find((file) => TEST_FOLDER.test(fromRoot(root, file))) ??
-    path.join(root, 'a.test.js');
-  const stem = path.join(path.dirname(sibling), `classy-doctor-${process.pid}`);
-  // The ending of a real test, as in `.unit.spec.ts`, is what the runner's patterns look for.
-  const ending = /(?:[_-](?:test|spec))?\..*$/.exec(path.basename(sibling).slice(1))?.[0] ?? '.js';
-  const testFile = stem + ending;
-  const resultFile = `${stem}.json`;
-  // The code to double goes where the globs let it be rewritten, if they do anywhere.
-  const folders = new Set([sibling, ...own].map((file) => path.dirname(file)));
-  const subjectFile = ({ extension }: Subject): string => {
-    const name = `${path.basename(stem)}-${extension.slice(1)}-subject${extension}`;
-    const places = [...folders].map((folder) => path.join(folder, name));
-    return places.find((place) => !isExcluded(currentConfig(), place)) ?? (places[0] as string);
-  };
-  const files = new Map(subjects.map((each) => [subjectFile(each), subjectSource(each)]));
-  files.set(testFile, testSource(toolchain, testFile, [...files.keys()], resultFile));
+  const stem = `classy-doctor-${process.pid}`;
+  const resultFile = path.join(root, `${stem}.jsonl`);
+  const places = placesFor(toolchain, sources);
+  const files = new Map<string, string>();
+  const testFiles = places.map((place, index) => {
+    const subjectFiles = subjects
+      .filter((each) => !isForOthers(each, place, places))
+      .map(({ extension }) => {
+        const name = `${stem}-${extension.slice(1)}-subject${extension}`;
+        const choices = place.homes.map((home) => path.join(home, name));
+        // The code to double goes where the globs let it be rewritten, if they do anywhere.
+        return choices.find((file) => !isExcluded(currentConfig(), file)) ?? (choices[0] as string);
+      });
+    for (const file of subjectFiles) files.set(file, subjectSource(file));
+    const testFile = path.join(place.folder, `${stem}-${index}${place.ending}`);
+    files.set(testFile, testSource(toolchain, testFile, subjectFiles, resultFile));
+    return testFile;
+  });
 
   const selection = {
-    vitest: ['run', testFile, '--coverage.enabled=false'],
-    jest: ['--coverage=false', '--runTestsByPath', testFile],
-    ava: [testFile],
+    vitest: ['run', ...testFiles, '--coverage.enabled=false'],
+    jest: ['--coverage=false', '--runTestsByPath', ...testFiles],
+    ava: testFiles,
     // mocha adds the file to those of its config.
-    mocha: [testFile, '--ignore', '**/!(classy-doctor-*)'],
-    node: [testFile],
+    mocha: [...testFiles, '--ignore', '**/!(classy-doctor-*)'],
+    node: testFiles,
   }[runner];
   const bin = toolchain.program === 'node' ? [] : [binOf(toolchain.program, root) ?? ''];
   const args = [...toolchain.nodeFlags, ...bin, ...toolchain.flags, ...selection];
@@ -81,7 +74,7 @@ export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subj
       timeout: TIMEOUT_MS,
     });
     return {
-      verdicts: JSON.parse(readText(resultFile) || '{}') as Probe['verdicts'],
+      verdicts: verdictsIn(resultFile),
       command: [...toolchain.nodeFlags, toolchain.program, ...toolchain.flags],
       hasPassed: status === 0,
       printed: `${stdout}${stderr}${error?.message ?? ''}`,
@@ -92,8 +85,26 @@ export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subj
   }
 }
 
-function subjectSource({ extension, hasEsSyntax }: Subject): string {
-  const type = extension.endsWith('ts') ? ': string' : '';
+/** A server's config need not handle the kinds of file that only the client has. */
+function isForOthers({ extension }: Subject, place: Place, places: Place[]): boolean {
+  const has = ({ nearby }: Place): boolean => nearby.some((file) => file.endsWith(extension));
+  return !has(place) && places.some(has);
+}
+
+/** Each run of a test adds its lines. A test can belong to several projects, or to none. */
+function verdictsIn(resultFile: string): Probe['verdicts'] {
+  const verdicts: Probe['verdicts'] = {};
+  for (const line of readText(resultFile).split('\n').filter(Boolean)) {
+    const [extension, kind, verdict] = JSON.parse(line) as [string, keyof Verdict, true | string];
+    const known = (verdicts[extension] ??= { class: true, function: true });
+    if (known[kind] === true) known[kind] = verdict;
+  }
+  return verdicts;
+}
+
+function subjectSource(file: string): string {
+  const type = /\.tsx?$/.test(file) ? ': string' : '';
+  const hasEsSyntax = type !== '' || formatOf(file) === 'module';
   const uses = '{ class: () => new DoctorClass().who(), function: () => doctorFunction() }';
   return `// @ts-nocheck
 class DoctorClass { who()${type} { return 'real'; } }
@@ -114,40 +125,44 @@ function testSource(
   const loads = subjects.map((subject) => {
     const how = isModule || formatOf(subject) === 'module' ? 'import' : 'require';
     const specifier = literal(`./${fromRoot(path.dirname(file), subject)}`);
-    return `[${literal(path.extname(subject))}, ${literal(`./${fromRoot(root, subject)}`)}, () => ${how}(${specifier})]`;
+    const where = ` (for a test in ./${fromRoot(root, path.dirname(file))} and code in ./${fromRoot(root, path.dirname(subject))})`;
+    const texts = [path.extname(subject), `./${fromRoot(root, subject)}`, where];
+    return `[${texts.map((text) => literal(text)).join(', ')}, () => ${how}(${specifier})]`;
   });
   const declare = {
     vitest: `import { test } from 'vitest';\ntest('classy doctor', probe);`,
-    jest: `test('classy doctor', probe);`,
+    jest: `${get('globals', '@jest/globals')}\nglobals.test('classy doctor', probe);`,
     ava: `${get('ava', 'ava')}\n(ava.default || ava)('classy doctor', (t) => probe().then(() => t.pass()));`,
     mocha: `(globalThis.it || globalThis.test)('classy doctor', probe).timeout(0);`,
     node: 'probe();',
   }[runner];
+  const hint = runner === 'jest' ? ` Check jest's "transform" and "transformIgnorePatterns".` : '';
   return `// @ts-nocheck
 ${get('fs', 'node:fs')}
 ${get('classy', 'classy')}
 
 async function probe() {
-  const verdicts = {};
-  for (const [extension, file, load] of [${loads.join(', ')}]) {
+  const lines = [];
+  for (const [extension, file, where, load] of [${loads.join(', ')}]) {
     const register = {
       class: () => classy.registerProxy(file + '#DoctorClass', { who: () => 'double' }),
       function: () => classy.registerFunctionProxy(file + '#doctorFunction', () => 'double'),
     };
-    verdicts[extension] = {};
     for (const kind of ['class', 'function']) {
+      let verdict;
       try {
         const loaded = await load();
         register[kind]();
         const answer = (loaded.uses || loaded.default.uses)[kind]();
-        verdicts[extension][kind] = answer === 'double' || 'The file was not rewritten.';
+        verdict = answer === 'double' || ${literal(`The file was not rewritten.${hint}`)};
         classy.clear();
       } catch (error) {
-        verdicts[extension][kind] = String(error.message).trim().split('\\n')[0];
+        verdict = String(error.message).trim().split('\\n')[0];
       }
+      lines.push(JSON.stringify([extension, kind, verdict === true || verdict + where]) + '\\n');
     }
   }
-  fs.writeFileSync(${literal(resultFile)}, JSON.stringify(verdicts));
+  fs.appendFileSync(${literal(resultFile)}, lines.join(''));
 }
 ${declare}
 `;

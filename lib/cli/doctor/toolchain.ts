@@ -1,4 +1,5 @@
 // Reads how a project runs its tests.
+import fs = require('node:fs');
 import path = require('node:path');
 import { parse } from 'shell-quote';
 import { exists } from '../../common/files.js';
@@ -19,13 +20,16 @@ const LOCKFILES = {
   'package-lock.json': 'npm',
 } as const;
 
+export const TEST_NAME = /[._-](?:test|spec)\.[cm]?[jt]sx?$/;
+
 export interface Toolchain {
   readonly root: string;
   readonly manager: 'npm' | 'pnpm' | 'yarn';
   readonly runner: (typeof RUNNERS)[number] | 'node';
   readonly compiler: (typeof COMPILERS)[number] | undefined;
-  /** The name of the script in package.json that starts the runner, and its text. */
-  readonly script: { readonly name: string; readonly text: string } | undefined;
+  /** The script in package.json that starts the runner. `later` counts the program's later mentions. */
+  readonly script:
+    { readonly name: string; readonly text: string; readonly later: number } | undefined;
   /** What that script starts, which is the runner, or else node or a compiler that stands in for it. */
   readonly program: string;
   readonly env: Record<string, string>;
@@ -35,35 +39,73 @@ export interface Toolchain {
 }
 
 interface Command {
-  readonly script: NonNullable<Toolchain['script']>;
+  readonly script: { readonly name: string; readonly text: string };
+  /** What earlier commands have exported, and what the calling script has set. */
+  readonly env: Toolchain['env'];
   readonly words: string[];
+  /** The words of the script's later commands. */
+  readonly rest: string[];
 }
 
+/** A command that starts a program, which is the word `at`. */
+type Start = Command & { readonly at: number };
+
 const FLAG_WITH_VALUE =
-  /^(?:-[rcCnP]|--(?:require|import|(?:experimental-)?loader|conditions|config|root|rootDir|project|tsconfig|node-option|node-arguments|env-file|pool))$/;
+  /^(?:-[rcCnP]|--(?:require|import|(?:experimental-)?loader|conditions|config|root|rootDir|project|tsconfig|node-option|node-arguments|env-file|pool|mode|dir|env|environment|preset))$/;
+const FLAG_WITH_LIST = /^--(?:projects|selectProjects|ignoreProjects)(?:=|$)/;
 const LONE_FLAG =
   /^--(?:(?:no-)?(?:experimental-(?!test-cov)|strip-)|enable-source-maps|preserve-symlinks)/;
 
 const programOf = (word: string): string =>
-  /(?:^|\/)node_modules\/(?!\.)([^/]+)/.exec(word)?.[1] ?? word.replace(/^.*\//, '');
+  /(?:^|\/)node_modules\/(?!\.)([^/]+)/.exec(word)?.[1] ?? word.replace(/^.*bin\//, '');
 
+/** That of the script's last command that runs tests. */
 export function toolchainOf(root: string, scriptName: string): Toolchain {
-  const { dependencies, devDependencies, scripts = {} } = manifestIn(root);
-  const commands = commandsOf(scripts, scriptName);
-  const find = (programs: readonly string[]): (Command & { at: number }) | undefined =>
-    commands
-      .map((each) => ({
-        ...each,
-        at: each.words.findIndex((word) => programs.includes(programOf(word))),
-      }))
-      .findLast(({ at }) => at >= 0);
-  const command = find(RUNNERS) ?? find(['tsx', 'ts-node']) ?? find(['node']);
-  const { words = [], at = 0 } = command ?? {};
+  return toolchainsOf(root, scriptName).at(-1) as Toolchain;
+}
+
+/** One for each command of the script that runs tests, and never none. */
+export function toolchainsOf(root: string, scriptName: string): Toolchain[] {
+  const starts = commandsOf(manifestIn(root).scripts ?? {}, scriptName).flatMap((command) => {
+    const at = [RUNNERS, ['tsx', 'ts-node'], ['node']]
+      .map((names: readonly string[]) =>
+        command.words.findIndex((word) => names.includes(programOf(word))),
+      )
+      .find((index) => index >= 0);
+    return at === undefined ? [] : { ...command, at };
+  });
+  const tests = starts.filter(runsTests);
+  const likeliest =
+    starts.findLast(({ words, at }) => programOf(words[at] as string) !== 'node') ?? starts.at(-1);
+  return (tests.length > 0 ? tests : [likeliest]).map((start) => toolchainFor(root, start));
+}
+
+function runsTests({ words, at, env }: Start): boolean {
+  return (
+    RUNNERS.some((name) => name === programOf(words[at] as string)) ||
+    [...words, env.NODE_OPTIONS ?? ''].some(
+      (word) => /^--test$|(?:^|[\s=])classy\//.test(word) || TEST_NAME.test(word),
+    )
+  );
+}
+
+function toolchainFor(root: string, start: Start | undefined): Toolchain {
+  const { dependencies, devDependencies } = manifestIn(root);
+  const { words = [], at = 0, rest = [] } = start ?? {};
   const isListed = (name: string): boolean => name in { ...dependencies, ...devDependencies };
-  const program = command ? programOf(words[at] as string) : (RUNNERS.find(isListed) ?? 'node');
+  const isConfigured = (name: string): boolean =>
+    fs.readdirSync(root).some((file) => file.startsWith(`${name}.config.`));
+  // A file of the project's own can start these two, and they still read their config.
+  const wrapped =
+    start && !runsTests(start)
+      ? ['vitest', 'jest'].find((name) => isListed(name) || isConfigured(name))
+      : undefined;
+  const program =
+    wrapped ?? (start ? programOf(words[at] as string) : (RUNNERS.find(isListed) ?? 'node'));
   const runner = RUNNERS.find((name) => name === program) ?? 'node';
   const usable = COMPILERS.filter((name) => name.includes('jest') === (runner === 'jest'));
-  const before = words.slice(0, at);
+  const before = wrapped ? upToFile(words) : words.slice(0, at);
+  const after = wrapped ? [] : words.slice(at + 1);
   return {
     root,
     manager: managerAt(root),
@@ -71,21 +113,38 @@ export function toolchainOf(root: string, scriptName: string): Toolchain {
     compiler:
       usable.find((name) => words.some((word) => word.startsWith(name))) ??
       (runner === 'vitest' ? undefined : usable.find(isListed)),
-    script: command?.script,
+    script: start && {
+      ...start.script,
+      later: rest.filter((word) => programOf(word) === program).length,
+    },
     program,
-    env: Object.fromEntries(
-      before.flatMap((word) => {
-        const [, name, value = ''] = /^(\w+)=(.*)$/s.exec(word) ?? [];
-        return name ? [[name, value]] : [];
-      }),
-    ),
+    env: { ...start?.env, ...assignedIn(before) },
     nodeFlags: before.includes('node') ? loadingFlags(before.slice(before.indexOf('node'))) : [],
-    flags: loadingFlags(runner === 'node' ? upToFile(words.slice(at + 1)) : words.slice(at + 1)),
+    flags: loadingFlags(runner === 'node' ? upToFile(after) : after),
   };
 }
 
+/** All the flags that reach Node and the program, as one text. */
+export function flagsInForce({ env, nodeFlags, flags }: Toolchain): string {
+  return [env.NODE_OPTIONS, ...nodeFlags, ...flags].join(' ');
+}
+
+function assignedIn(words: readonly string[]): Toolchain['env'] {
+  return Object.fromEntries(
+    words.flatMap((word) => {
+      const [, name, value = ''] = /^(\w+)=(.*)$/s.exec(word) ?? [];
+      return name ? [[name, value]] : [];
+    }),
+  );
+}
+
 /** The commands of a script, with those of the scripts that it runs in their place. */
-function commandsOf(scripts: Record<string, string>, name: string, seen = [name]): Command[] {
+function commandsOf(
+  scripts: Record<string, string>,
+  name: string,
+  env: Toolchain['env'] = {},
+  seen = [name],
+): Command[] {
   const text = Object.hasOwn(scripts, name) ? String(scripts[name]) : '';
   const lists: string[][] = [[]];
   for (const entry of parse(text, process.env as Record<string, string>)) {
@@ -93,12 +152,16 @@ function commandsOf(scripts: Record<string, string>, name: string, seen = [name]
     else if ('pattern' in entry) lists.at(-1)?.push(entry.pattern);
     else if ('op' in entry) lists.push([]);
   }
-  return lists.flatMap((words) => {
-    const isManager = /^(?:npm|pnpm|yarn|run-[sp]|npm-run-all)$/.test(words[0] ?? '');
+  return lists.flatMap((words, index) => {
+    if (words[0] === 'export') env = { ...env, ...assignedIn(words) };
+    const first = words.find((word) => word !== 'cross-env' && !word.includes('='));
+    const isManager = /^(?:npm|pnpm|yarn|run-[sp]|npm-run-all)$/.test(first ?? '');
     const called = words.filter((word) => Object.hasOwn(scripts, word) && !seen.includes(word));
     return isManager && called.length > 0
-      ? called.flatMap((next) => commandsOf(scripts, next, [...seen, next]))
-      : { script: { name, text }, words };
+      ? called.flatMap((next) =>
+          commandsOf(scripts, next, { ...env, ...assignedIn(words) }, [...seen, next]),
+        )
+      : { script: { name, text }, env, words, rest: lists.slice(index + 1).flat() };
   });
 }
 
@@ -118,6 +181,9 @@ function loadingFlags(words: readonly string[]): string[] {
     (word, index) =>
       FLAG_WITH_VALUE.test(word.replace(/=.*/s, '')) ||
       FLAG_WITH_VALUE.test(words[index - 1] ?? '') ||
+      FLAG_WITH_LIST.test(
+        words.slice(0, index + 1).findLast((each) => each.startsWith('-')) ?? '',
+      ) ||
       LONE_FLAG.test(word),
   );
 }
