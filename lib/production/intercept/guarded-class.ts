@@ -3,7 +3,13 @@
 import { isObject } from '../../common/checks.js';
 import { classOf, prototypesFrom } from '../../common/prototypes.js';
 import { warn } from '../../common/warnings.js';
-import { beforeInstance, copyMetadata, isCallable, proxiedClasses } from '../shared/functions.js';
+import {
+  beforeInstance,
+  copyMetadata,
+  hasInjectedParent,
+  isCallable,
+  proxiedClasses,
+} from '../shared/functions.js';
 import { hasHiddenState } from '../shared/hidden-state.js';
 import { attach } from './attach.js';
 import {
@@ -65,9 +71,11 @@ export function classProxyFor(given: NewableFunction, hasOtherDecorators = false
         watchLaterFields(instance, args, later);
       return instance;
     },
-    // Such a library, as TypeORM, also looks at a class's parents.
+    // Such a library, as TypeORM, also looks at a class's parents. A container needs the true one.
     getPrototypeOf: (type) =>
-      hasOtherDecorators && Object.isExtensible(type) ? type : Reflect.getPrototypeOf(type),
+      hasOtherDecorators && !hasInjectedParent(type) && Object.isExtensible(type)
+        ? type
+        : Reflect.getPrototypeOf(type),
   });
   // Others, as class-validator, ask whether the prototype is an instance of the class that they know.
   if (given[Symbol.hasInstance] === Function[Symbol.hasInstance]) {

@@ -13,6 +13,7 @@ export function isGeneratorFunction(fn: object): boolean {
 interface Metadata {
   getOwnMetadataKeys?(target: object): unknown[];
   getOwnMetadata(key: unknown, target: object): unknown;
+  getMetadata?(key: unknown, target: object): unknown;
   defineMetadata(key: unknown, value: unknown, target: object): void;
 }
 
@@ -21,6 +22,13 @@ export function copyMetadata(from: object, to: object): void {
   for (const key of metadata.getOwnMetadataKeys?.(from) ?? []) {
     metadata.defineMetadata(key, metadata.getOwnMetadata(key, from), to);
   }
+}
+
+/** Whether a compiler has noted the parameters of a parent's constructor, as it does for injection. */
+export function hasInjectedParent(type: object): boolean {
+  const parent = Reflect.getPrototypeOf(type) as object;
+  const types = (Reflect as unknown as Metadata).getMetadata?.('design:paramtypes', parent);
+  return Array.isArray(types) && types.length > 0;
 }
 
 /** The class behind each proxy that a decorator has put in its place. */

@@ -176,12 +176,15 @@ const PROGRAMS = {
       }
     }`,
 
-  "a parent's static method is checked beside another class decorator": `
+  "beside another class decorator, a parent's static method is checked, and a container finds the parent": `
     const other = (type) => type;
     class Parent { static make() { return 1; } }
     @other @Admin() class Below extends Parent {}
     @Admin() @other class Above extends Parent {}
-    await onlyAdmins(() => Below.make(), () => Above.make());`,
+    await onlyAdmins(() => Below.make(), () => Above.make());
+    Reflect.defineMetadata('design:paramtypes', [Map], Parent);
+    @other @Admin() class Injected extends Parent {}
+    assert.equal(Object.getPrototypeOf(Injected), Parent);`,
 
   'what a check cannot reach is refused': `
     const refused = (field) => ({ code: 'CLASSY_INVALID_ARGUMENT', message: new RegExp('function field ' + field) });
@@ -247,6 +250,16 @@ for (const [title, body] of Object.entries(PROGRAMS)) {
     }
   });
 }
+
+test("a class's prototype passes for an instance of the class that its members' decorators got", async (t) => {
+  const source = `
+    import { Security } from 'classy/intercept';
+    let seen;
+    @Security({ roles: 'admin' }) class Form { @((prototype) => void (seen = prototype.constructor)) email; }
+    console.log(Form.prototype instanceof seen, Form.prototype instanceof Form, new Form() instanceof Form);`;
+  const app = project(t, { 'main.js': COMPILERS.tsc(source, true) });
+  t.is(output(t, await app.node(['main.js'])), 'true false true');
+});
 
 test('a class with a check can still be doubled', async (t) => {
   const source = `${HEAD}
