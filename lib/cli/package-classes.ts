@@ -4,6 +4,7 @@ import { formatOf } from '../config/module-format.js';
 import { installedFolder, splitSpecifier } from '../config/packages.js';
 import { fromRoot } from '../config/paths.js';
 import { isPath } from '../config/source-files.js';
+import { addTo } from '../doubles/model/lists.js';
 import { type Origin, type Trace, traceExport } from '../doubles/targets/exports.js';
 import { exportNamesOf, tableFor } from '../doubles/targets/module-text.js';
 import { placeIn } from '../doubles/targets/other-builds.js';
@@ -23,7 +24,7 @@ export function classesOfPackage(specifier: string): Row[] {
     .filter((file) => file.endsWith('js'))
     .flatMap(classesIn);
   const byFile = new Map<string, Found[]>();
-  for (const found of own) byFile.set(found.file, [...(byFile.get(found.file) ?? []), found]);
+  for (const found of own) addTo(byFile, found.file, found);
   const classAt = ({ file, name }: Origin): Found[] => {
     if (!byFile.has(file)) byFile.set(file, classesIn(file));
     return byFile.get(file)?.filter(({ names }) => names.includes(name)) ?? [];

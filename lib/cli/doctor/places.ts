@@ -2,6 +2,7 @@
 import path = require('node:path');
 import { findRoot } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
+import { addTo } from '../../doubles/model/lists.js';
 import { jestTests } from './jest-config.js';
 import { TEST_NAME, type Toolchain } from './toolchain.js';
 
@@ -76,9 +77,6 @@ function endingOf(test: string): string {
 
 function groupsOf(files: string[], keyOf: (file: string) => string): [string, ...string[]][] {
   const groups = new Map<string, [string, ...string[]]>();
-  for (const file of files) {
-    const key = keyOf(file);
-    if (!groups.get(key)?.push(file)) groups.set(key, [file]);
-  }
+  for (const file of files) addTo(groups, keyOf(file), file);
   return [...groups.values()];
 }

@@ -52,9 +52,10 @@ export function namesakeOf(target: NameTarget, doubled: ReadonlySet<object>): Cl
     if (typeof value !== 'function' || isStub(value) || doubled.has(guard ?? value)) continue;
     // What a helper has made of a project's function still calls that.
     if (!target.isPackage && (!guard || wrappers.has(value))) continue;
+    const text = other();
     const message =
       `The double for '${target.text}' went unused, and the project imports another function as ${target.name}. ` +
-      `For that one, pass the function${other() === target.text ? '' : `, or '${other()}'`}.`;
+      `For that one, pass the function${text === target.text ? '' : `, or '${text}'`}.`;
     return [new ClassyError('CLASSY_AMBIGUOUS_NAME', message)];
   }
   return [];

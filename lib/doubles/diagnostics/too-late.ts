@@ -11,6 +11,7 @@ import type { Key } from '../../runtime/slots.js';
 import { readVariable } from '../bindings/kinds.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import { registrationOf } from '../dispatch/routing.js';
+import { addTo } from '../model/lists.js';
 import { chainOf, classesOf, findMember, hasBehaviour } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
@@ -46,12 +47,12 @@ function readCalls(): void {
       const isSpent = use[1] === 'value';
       if (isSpent && (typeof fn !== 'function' || isGuardedMember(fn))) continue;
       const subject = isSpent && isReached(fn, site.latest) ? undefined : (guardOf(fn) ?? fn);
-      const list = (index: typeof byOwner, key: unknown): void =>
-        void (isObject(key) && index.set(key, [...(index.get(key) ?? []), { site, use }]));
-      list(byFunction, subject);
-      list(byOwner, owner);
-      if (use[1] === 'result' && isObject(owner))
-        for (const prototype of chainOf(owner).slice(1)) list(byPrototype, prototype);
+      const call = { site, use };
+      if (isObject(subject)) addTo(byFunction, subject, call);
+      if (!isObject(owner)) continue;
+      addTo(byOwner, owner, call);
+      if (use[1] === 'result')
+        for (const prototype of chainOf(owner).slice(1)) addTo(byPrototype, prototype, call);
     }
   }
 }
@@ -151,8 +152,8 @@ export function tooLate(registration: Registration, uses: readonly Call[]): Clas
   const file = fromRoot(currentConfig().root, late.site.file);
   const what = path[0] === 'require()' ? [`require('${path[1]}')`, ...path.slice(2)] : path;
   const name = late.use[4]?.at(-1);
-  const canBeDoubled =
-    name !== undefined && isObject(resultOf(late)) && hasBehaviour(resultOf(late));
+  const result = resultOf(late);
+  const canBeDoubled = name !== undefined && isObject(result) && hasBehaviour(result);
   const message =
     `The double for ${label} came too late: ${file}:${line} ${kind === 'value' ? 'read' : 'called'} ` +
     `${what.join('.')} while it loaded, before this double was registered, and that part of the double was never used. Call resetModules(), ` +

@@ -8,6 +8,7 @@ import {
   type ModuleSlot,
   runsOf,
 } from '../../runtime/modules.js';
+import { addTo } from '../model/lists.js';
 
 export function indexBy<Entry>(
   entriesOf: (site: ModuleSite) => [string, Entry][],
@@ -16,9 +17,7 @@ export function indexBy<Entry>(
   let done = 0;
   return (wanted) => {
     for (let site; (site = moduleSites[done]); done++) {
-      for (const [key, entry] of entriesOf(site)) {
-        if (!index.get(key)?.push(entry)) index.set(key, [entry]);
-      }
+      for (const [key, entry] of entriesOf(site)) addTo(index, key, entry);
     }
     return index.get(wanted) ?? [];
   };
