@@ -12,7 +12,7 @@ export interface InitOptions {
   exclude?: string | readonly string[];
   /** Where the rewrite cache is kept. */
   cacheDir?: string;
-  /** Makes `clear()` throw for a double that came to nothing, instead of warning. */
+  /** `false` makes a warning of each report that `clear()` would throw. */
   strict?: boolean;
 }
 
@@ -73,7 +73,7 @@ function readConfig(dir: string): Config {
     cacheDir: path.join(root, 'node_modules', '.cache', 'classy'),
     include: undefined,
     exclude: [],
-    strict: false,
+    strict: true,
     substitutes: {},
     absent: [],
     generation: 0,

@@ -3,9 +3,9 @@ import path = require('node:path');
 import { currentConfig } from '../config/config.js';
 import { realPath } from '../config/paths.js';
 import { absentModuleFor, isPath, sourceFor } from '../config/source-files.js';
-import { loadLog } from '../runtime/load-log.js';
 import type { Condition } from '../runtime/module-host.js';
 import { unstubbed } from '../runtime/unstubbed.js';
+import { currentHost } from './current-host.js';
 
 const found = new Map<string, string>();
 
@@ -26,7 +26,7 @@ export function resolveModule(
 /** What a module is known by: its file, `node:` and the name of a built-in, or the spelling of one that is not on disk. */
 export function moduleIdOf(specifier: string, parent: string, how: Condition): string | undefined {
   if (Module.isBuiltin(specifier)) return `node:${specifier.replace(/^node:/, '')}`;
-  const spelled = loadLog.runner?.asWritten?.(specifier) ?? specifier;
+  const spelled = currentHost().asWritten(specifier);
   return (
     absentModuleFor(currentConfig().absent, spelled, parent) ??
     resolveModule(specifier, parent, how)
@@ -34,16 +34,7 @@ export function moduleIdOf(specifier: string, parent: string, how: Condition): s
 }
 
 function ask(specifier: string, parent: string, how: Condition): string | undefined {
-  const inNode = (wanted: string, as: Condition): string | undefined =>
-    (require('./node/resolver.js') as typeof import('./node/resolver.js')).resolveInNode(
-      wanted,
-      parent,
-      as,
-    );
-  const { runner } = loadLog;
-  const file = runner?.resolve
-    ? runner.resolve(specifier, parent, how, inNode)
-    : inNode(specifier, how);
+  const file = currentHost().resolve(specifier, parent, how);
   // In a target string, an extension may be left out or be that of the compiled file.
   const meant = file ?? (isPath(specifier) ? path.resolve(parent, '..', specifier) : undefined);
   const source = meant && sourceFor(meant);

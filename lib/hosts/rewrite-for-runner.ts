@@ -13,7 +13,7 @@ import {
 } from '../rewrite/plan.js';
 import { tryPlan } from '../rewrite/try-plan.js';
 import { debug } from '../runtime/debug.js';
-import type { Skip } from '../runtime/load-log.js';
+import type { Skip } from '../runtime/module-records.js';
 
 export interface RunnerFile {
   readonly config: Config;

@@ -9,8 +9,8 @@ import {
   splitSpecifier,
 } from '../config/packages.js';
 import { isDependency, realPath } from '../config/paths.js';
-import { loadLog } from '../runtime/load-log.js';
 import { moduleSites } from '../runtime/modules.js';
+import { currentHost } from './current-host.js';
 import { resolveModule } from './resolve.js';
 
 /** The package that Node was started with, and those that the adapter says are its runner's. */
@@ -18,7 +18,7 @@ function runnerPackages(): Package[] {
   const { root } = currentConfig();
   const entry = realPath(process.argv[1] ?? root);
   const started = isDependency(root, entry) ? packageOf(entry) : undefined;
-  const named = (loadLog.runner?.packages ?? []).map((name) => ({
+  const named = currentHost().packages.map((name) => ({
     name,
     dir: installedFolder(name, started?.dir ?? root) ?? installedFolder(name, root) ?? '',
   }));

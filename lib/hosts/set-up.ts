@@ -3,10 +3,11 @@ import { readText } from '../common/files.js';
 import { sourceOf } from '../common/function-text.js';
 import { currentConfig } from '../config/config.js';
 import { asInstalled } from '../config/packages.js';
-import { loadLog } from '../runtime/load-log.js';
+import { startUp } from '../runtime/module-host.js';
 import { NEEDS_NODE, otherRuntime } from '../runtime/other-runtime.js';
 import { isSandboxed } from '../runtime/realm.js';
 import { requireCache } from '../runtime/require-cache.js';
+import { currentHost } from './current-host.js';
 import { nodeFeatures } from './node/node-features.js';
 import { isInVitest } from './vitest/runtime.js';
 
@@ -18,11 +19,12 @@ const MISSING_ADAPTER = {
     "vitest bypasses Node's hooks. Add this to the vitest config: import classy from 'classy/vite', and plugins: [classy()]. Each of `test.projects` needs the plugin too, or `extends: true`",
 };
 
-export function missingSetUp(): string | undefined {
-  if (loadLog.runner) return undefined;
+/** vitest leaves dependencies to Node, so `isForDependency` the hook is enough. */
+export function missingSetUp(isForDependency = false): string | undefined {
+  if (startUp.adapter || (isForDependency && startUp.hooked)) return undefined;
   if (isInVitest()) return MISSING_ADAPTER.vitest;
   if (isSandboxed && process.env.JEST_WORKER_ID) return MISSING_ADAPTER.jest;
-  if (loadLog.hooked) return undefined;
+  if (startUp.hooked) return undefined;
   if (otherRuntime) return NEEDS_NODE;
   if (isSandboxed) return "this code runs in a vm context, whose modules pass none of Node's hooks";
   const { isMainThread } = require('node:worker_threads') as typeof import('node:worker_threads');
@@ -40,9 +42,9 @@ export function earlyAdvice(): string {
 
 /** Why a file has no guards although nothing left it out. */
 export function unseenCause(packageName?: string): string {
-  if (loadLog.runner?.unseenCause) return loadLog.runner.unseenCause(packageName);
   const advice = isPreloaded() ? DOCTOR : PRELOAD;
   return (
+    currentHost().leftOutCause(packageName) ??
     replacedCompile() ??
     'it was loaded before the hook or past it. No hook sees a class made by eval or vm, nor what a ' +
       'file imports beside its own import of classy/register, nor, on Node 20, the static imports of ' +
@@ -58,18 +60,18 @@ export function bypassNote(): string {
 
 /** The same, where Node can have loaded importers that no hook saw. */
 export function unhookedImportsNote(): string {
-  return loadLog.runner || nodeFeatures.inThreadHooks
+  return startUp.adapter || nodeFeatures.inThreadHooks
     ? ''
     : ` On Node ${process.versions.node} no hook sees the imports of an ES module that is loaded through require(), so under mocha name such a test file .mjs.`;
 }
 
 function isPreloaded(): boolean {
-  return loadLog.registered || loadLog.runner !== undefined;
+  return startUp.registered || startUp.adapter !== undefined;
 }
 
 /** A replacement that calls the hook in turn does no harm, and cannot be told from one that does not. */
 export function replacedCompile(): string | undefined {
-  const text = sourceOf(loadLog.replacedCompile());
+  const text = sourceOf(startUp.replacedCompile());
   if (!text) return undefined;
   const file = Object.keys(requireCache()).find((each) => readText(each).includes(text));
   const tool = file ? asInstalled(currentConfig().root, file) : 'another tool';

@@ -22,7 +22,7 @@ const PLACES: readonly (readonly [prefix: string, Bundle, Realm])[] = [
   ['common/prototypes.js', 'doubles', 'program'],
   ['common/call-sites.js', 'doubles', 'program'],
   ['config/peer.js', 'babel', 'program'],
-  ['hosts/stub-factory.js', 'doubles', 'program'],
+  ['hosts/node/stub-factory.js', 'doubles', 'program'],
   ['hosts/vitest/runtime.js', 'doubles', 'program'],
   ['hosts/node/resolver.js', 'core', 'lasting'],
   ['rewrite-cache/own-code.js', 'core', 'lasting'],

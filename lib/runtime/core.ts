@@ -1,8 +1,8 @@
 import type { CoreForAspects } from '../common/core-for-aspects.js';
 import { init } from '../hosts/node/install.js';
-import { loadLog, moduleRan, type Skip } from './load-log.js';
-import type { ModuleHost } from './module-host.js';
-import { createModuleSlot } from './modules.js';
+import { type Adapter, startUp, testsEnded } from './module-host.js';
+import { moduleRan, moduleRecord, noteSkip, type Skip } from './module-records.js';
+import { createModuleSlot, moduleObservers } from './modules.js';
 import { declareGlobal } from './realm.js';
 import { createSlot, records } from './slots.js';
 import { showWrittenText } from './written-text.js';
@@ -18,7 +18,11 @@ export interface Core extends CoreForAspects {
   register?(this: void): void;
   api(): typeof import('../doubles/register/api.js') & { init: typeof init };
   /** An adapter says that it rewrites what a runner loads by itself. */
-  adapted(name: string, runner?: ModuleHost): void;
+  /** Returns whether it is the first to say so. */
+  adapted(name: string, adapter?: Adapter): boolean;
+  testsEnded(): void;
+  /** Has `observer` called with each file of the project, after its last statement. */
+  onModuleEnd(observer: (file: string) => void): void;
   /** As `adapted`, for a set-up file that shares no modules with the core. Missing in older copies. */
   adaptVitest?(): void;
   /** A module has run. `values` are some of its variables, or its `module` object. */
@@ -34,10 +38,10 @@ export function publishCore(): Core {
   const core: Core = {
     slot: createSlot,
     module: createModuleSlot,
-    standInFor: (file) => loadLog.substituted.get(file),
+    standInFor: (file) => moduleRecord(file).substitute,
     init,
     register() {
-      loadLog.registered = true;
+      startUp.registered = true;
       init();
     },
     api() {
@@ -50,21 +54,27 @@ export function publishCore(): Core {
       };
     },
     siteOf: (value) => records.static.get(value)?.site,
-    adapted(_, runner = {}) {
-      loadLog.runner = runner;
+    adapted(_, adapter = () => ({})) {
+      const isFirst = !startUp.adapter;
+      startUp.adapter = adapter;
       showWrittenText();
+      return isFirst;
+    },
+    testsEnded,
+    onModuleEnd(observer) {
+      moduleObservers.add(({ site, hasRun }) => hasRun && observer(site.file));
     },
     adaptVitest() {
-      const { hostInVitest } =
+      const { adapterInVitest } =
         require('../hosts/vitest/runtime.js') as typeof import('../hosts/vitest/runtime.js');
-      this.adapted('vitest', hostInVitest());
+      this.adapted('vitest', adapterInVitest());
     },
     ran: moduleRan,
     watchRequire: (given) =>
       (
         require('../hosts/jest/watched-require.js') as typeof import('../hosts/jest/watched-require.js')
       ).watchRequire(given),
-    skipped: (file, skip) => void loadLog.skips.set(file, skip),
+    skipped: noteSkip,
   };
   return Object.assign(declareGlobal('__classy$'), core);
 }

@@ -1,32 +1,72 @@
 export type Condition = 'import' | 'require';
 
-/** A runner that loads modules by itself, in place of Node. Only its folder under `hosts/` knows which it is. */
+/** What importers are to get in place of a module. */
+export interface Substitute {
+  readonly namespace: object;
+  readonly required: object;
+  /** Whether a file's `require` of a specifier means the module. */
+  isMeantBy(specifier: string, parent: string): boolean;
+}
+
+/** What loads the modules: Node, or a runner that does so by itself. Only `hosts/` knows which. */
 export interface ModuleHost {
-  /** The file that `parent` gets for a specifier. `inNode` asks Node, for what the runner leaves to it. */
-  resolve?(
-    specifier: string,
-    parent: string,
-    how: Condition,
-    inNode: (specifier: string, how: Condition) => string | undefined,
-  ): string | undefined;
-  /** The id of a module that is not on disk, from what the runner has made of an import of it. */
-  asWritten?(specifier: string): string | undefined;
-  /** Has the runner give `exports` for a module, until the step that it returns is taken. */
-  replace?(id: string, exports: object, required: unknown): () => void;
+  /** The file that `parent` gets for a specifier. */
+  resolve(specifier: string, parent: string, how: Condition): string | undefined;
+  /** A specifier as it was written, from what the host has made of an import of a module that is not on disk. */
+  asWritten(specifier: string): string;
+  /** Gives importers a substitute for a module, until the step that it returns is taken. */
+  substitute(id: string, substitute: Substitute): () => void;
+  /** Lets an import of `names` link although the module lacks them, until the step that it returns is taken. */
+  addExports(id: string, names: readonly string[], hasDefault: boolean): () => void;
   /** Has the project's files run afresh, and keeps the dependencies. */
-  reset?(isKept: (file: string) => boolean): void;
-  /** Makes one of the runner's own stubs. */
-  stub?(this: void): unknown;
+  reset(isKept: (file: string) => boolean): void;
+  /** Runs a CommonJS file that nothing has required yet. */
+  require(file: string): void;
+  /** Loads a module that would otherwise load unseen, and gives its exports. */
+  reveal(specifier: string, root: string): unknown;
+  /** Whether a test can have dependencies run again, so that any module may bring new copies of them. */
+  readonly renewsDependencies: boolean;
+  /** Gives the function that makes a stub for a test in `file`. */
+  stubFactoryFor(file: string): () => unknown;
+  /** Sees to it that `testsEnded` is called, and that what it throws fails the run. Returns the undo. */
+  watchEnd(): () => void;
   /** Whether the test file is over. */
-  hasEnded?(): boolean;
-  /** Loads a dependency that the runner shows to no transformer. */
-  load?(specifier: string, root: string): unknown;
-  /** Why a file may have no guards although classy did not leave it out. `name` is that of its package. */
-  unseenCause?(name?: string): string;
-  /** The CommonJS files that it has run, whether or not it showed them to classy. */
-  loadedFiles?(): string[];
+  hasEnded(): boolean;
+  /** Why a file has no guards although classy did not leave it out, where the host leaves files out itself. */
+  leftOutCause(packageName?: string): string | undefined;
+  /** The CommonJS files that the host has run and may have left out. */
+  loadedFiles(): string[];
+  /** Whether a file has been required from the place where the hook should have seen it. */
+  hasRequired(file: string): boolean;
   /** The packages that make up the runner, whose calls of built-ins no double is to get. */
-  readonly packages?: readonly string[];
+  readonly packages: readonly string[];
   /** The one among them that loads modules. */
   readonly loader?: string;
 }
+
+/** Says what a runner does in another way than Node. */
+export type Adapter = (node: ModuleHost) => Partial<ModuleHost>;
+
+/** How classy was started. */
+export const startUp = {
+  hooked: false,
+  /** Whether `classy/register` installed the hooks, and not a call to `init`. */
+  registered: false,
+  /** The function that another tool has put in the place of the require hook. */
+  replacedCompile: (): unknown => undefined,
+  /** Brings in what the loader thread has reported. */
+  collect: (): void => undefined,
+  /** Set where a runner loads modules by itself. */
+  adapter: undefined as Adapter | undefined,
+};
+
+/** Each is called when the tests are over: those of a file under jest and vitest, and else all. */
+export const endObservers = new Set<() => void>();
+
+export function testsEnded(): void {
+  // The last to be added comes first, so that the review, which can throw, keeps no other from its work.
+  for (const observer of [...endObservers].reverse()) observer();
+}
+
+/** What the project is to get for a dependency's exports, given the functions that are swapped. */
+export const exportsFilter = { apply: (exports: object): object => exports };

@@ -1,50 +1,10 @@
 import type { Source } from '../rewrite/import-sources.js';
 import type { ModuleFacts } from '../rewrite/plan-module.js';
-import { loadLog } from './load-log.js';
+import { moduleRecord, type ModuleSite, type ModuleSlot, type Wrapper } from './module-records.js';
 import { idle, withRun } from './slots.js';
 import { proxyWithText } from './written-text.js';
 
-/** A module of the project, however often it is run. */
-export interface ModuleSite extends ModuleFacts {
-  readonly id: string;
-  /** As a class's: its prototype says whether the guards of the module's functions are switched on. */
-  readonly gate: object;
-  /** Its first runs and its latest ones, in order. Only the last is kept alive. */
-  runs: WeakRef<ModuleSlot>[];
-  latest?: ModuleSlot;
-}
-
-export interface ModuleSlot {
-  readonly site: ModuleSite;
-  /** An accessor for each variable at the top level. */
-  readonly variables: Record<string, unknown>;
-  readonly wrappers: Wrapper[];
-  /** The namespaces of the modules that it exports from, in the order of `site.reexports`. */
-  readonly reexported: readonly object[];
-  /** Whether its last statement has run. */
-  hasRun: boolean;
-  /** Its place among the runs of all modules. */
-  readonly ordinal: number;
-  /** How many times `resetModules()` had been called as it started. */
-  readonly generation: number;
-  /** Set while an import has to be read through the slot, whether or not the guards are on. */
-  reads?: true;
-  /** The imports that a double has replaced, each with the value that it had then. */
-  replaced?: Map<string, readonly [live: unknown, replacement: unknown]>;
-}
-
-/** A function that a helper made, and the handler of the proxy that it is behind. */
-export interface Wrapper extends ModuleSlot {
-  readonly key: string;
-  /** The function that the helper was given, and the way to make it anew from another. */
-  readonly inner?: unknown;
-  readonly remake?: (inner: unknown) => unknown;
-  /** Where that function is from, if it is an import. */
-  readonly source?: Source;
-}
-
 export const modules = new Map<string, ModuleSite>();
-export const modulesByFile = new Map<string, ModuleSite[]>();
 /** In the order of their first runs, so that an index can take up where it left off. */
 export const moduleSites: ModuleSite[] = [];
 export const wrappers = new WeakMap<object, Wrapper>();
@@ -112,6 +72,13 @@ export const idleModule = {
   },
 };
 
+let runCount = 0;
+
+/** The ordinal of the latest run of any module. */
+export function lastRun(): number {
+  return runCount;
+}
+
 const NO_FACTS = {
   ...{ functions: [], collections: [], imports: {}, fixed: [], lazy: [], packages: [] },
   ...{ reexports: [], passesOn: {}, stars: [], ownNames: [], effects: [], loadUses: [] },
@@ -128,7 +95,7 @@ export function createModuleSlot(
     const gate = Object.create(idleModule) as { site: ModuleSite };
     site = gate.site = { ...NO_FACTS, ...facts, id, gate, runs: [] };
     modules.set(id, site);
-    modulesByFile.set(site.file, (modulesByFile.get(site.file) ?? []).concat(site));
+    moduleRecord(site.file).sites.push(site);
     moduleSites.push(site);
   }
   const slot = {
@@ -137,13 +104,11 @@ export function createModuleSlot(
     wrappers: [],
     reexported,
     hasRun: false,
-    ordinal: ++loadLog.runCount,
-    generation: loadLog.generation,
+    ordinal: ++runCount,
   } as unknown as ModuleSlot;
   site.runs = withRun(site.runs, slot);
   site.latest = slot;
-  loadLog.runs.set(site.file, slot.ordinal);
-
+  moduleRecord(site.file).currentRun = slot.ordinal;
   return slot;
 }
 

@@ -1,4 +1,5 @@
 import Module = require('node:module');
+import { moduleRecord } from './module-records.js';
 import { isSandboxed } from './realm.js';
 
 export interface CachedModule {
@@ -20,11 +21,8 @@ export function requireCache(): Cache {
   return ofSandbox ?? (Module as unknown as { _cache: Cache })._cache;
 }
 
-/** For the real path of each file that `require` has compiled, its key in `require.cache`. */
-export const cacheKeys = new Map<string, string>();
-
 /** Whether a watcher, or a test that reloads, has taken a file out of `require.cache`. */
 export function isDropped(file: string): boolean {
-  const key = cacheKeys.get(file);
-  return key !== undefined && !requireCache()[key];
+  const { isCompiled, cacheKey = file } = moduleRecord(file);
+  return !!isCompiled && !requireCache()[cacheKey];
 }

@@ -1,6 +1,6 @@
 import { hasConstructorGuard } from '../common/guard-tags.js';
 import type { SiteFacts } from '../rewrite/slot-declarations.js';
-import { loadLog } from './load-log.js';
+import { moduleRecords } from './module-records.js';
 import { proxyWithText } from './written-text.js';
 
 export type Key = string | symbol;
@@ -92,7 +92,7 @@ export const idle = {
       slot: this,
       value,
       ordinal: this.site.evaluationCount,
-      run: this.site.topLevel ? loadLog.runs.get(this.site.file) : undefined,
+      run: this.site.topLevel ? moduleRecords.get(this.site.file)?.currentRun : undefined,
       complete: false,
     };
     if (this.record) this.shared = true;

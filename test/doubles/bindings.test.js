@@ -47,7 +47,7 @@ scenario(
     // A stub that outlives the double beneath it.
     sinon.stub(logger, 'info');
     sinon.stub(Till, 'limit').value(3);
-    // The count is of a listener for the exit, which reports doubles that were never cleared.
+    // The count is of the listeners for the exit, which report doubles that were never cleared.
     assert.deepEqual(changed().sort(), ['_eventsCount', 'fetch', 'hostname', 'now']);
     clear();
     assert.deepEqual(changed(), []);

@@ -2,6 +2,7 @@ const { scenario } = require('../helpers/scenario.js');
 
 scenario(
   'a member that the class cannot have warns, and a helper does not',
+  { config: { strict: false } },
   async ({ assert, clear, registerProxy, registerStaticProxy, sinon, warningsFrom }) => {
     class Inbox {
       search() {}
@@ -103,12 +104,16 @@ for (const how of ['config', 'init']) {
   );
 }
 
-scenario('a program that never clears is told as it ends', ({ assert, registerProxy }) => {
-  const codes = [];
-  process.removeAllListeners('warning').on('warning', ({ code }) => codes.push(code));
-  process.on('exit', () => assert.deepEqual(codes, ['CLASSY_UNMATCHED_NAME']));
-  registerProxy('Mailr', {});
-});
+scenario(
+  'without strict, a program that never clears is warned as it ends',
+  { config: { strict: false } },
+  ({ assert, registerProxy }) => {
+    const codes = [];
+    process.removeAllListeners('warning').on('warning', ({ code }) => codes.push(code));
+    process.on('exit', () => assert.deepEqual(codes, ['CLASSY_UNMATCHED_NAME']));
+    registerProxy('Mailr', {});
+  },
+);
 
 scenario(
   'messages are short, and never advise letting a library run',

@@ -82,7 +82,7 @@ scenario(
 
 scenario(
   'a class that is written under the name comes first, with a warning if that was a miss',
-  { files },
+  { config: { strict: false }, files },
   async ({ assert, clear, load, registerProxy, warningsFrom }) => {
     registerProxy('outer#Other', { who: () => 'double' });
     const loaded = await load('outer');

@@ -2,6 +2,7 @@ const { scenario } = require('../helpers/scenario.js');
 
 scenario(
   'registerProxyFactory makes a double for each new',
+  { config: { strict: false } },
   async ({ assert, clear, fails, load, registerProxyFactory, warningsFrom }) => {
     const { EventEmitter } = await load('node:events');
     class Base extends EventEmitter {

@@ -555,6 +555,7 @@ scenario(
 
 scenario(
   'a fake that is built while the class is doubled warns, and does not loop',
+  { config: { strict: false } },
   async ({ assert, registerProxy, warningsFrom }) => {
     class Mailer {
       send() {

@@ -311,6 +311,7 @@ scenario(
 scenario(
   'a double reaches members that are mixed in, served by a Proxy or taken out earlier',
   {
+    config: { strict: false },
     files: {
       'db.js': `
       const table = () => ({ find: () => 'real' });

@@ -56,6 +56,7 @@ scenario(
 
 scenario(
   'a double that its scope could not bring along warns',
+  { config: { strict: false } },
   async ({ assert, registerProxy, scope, tick, warningsFrom }) => {
     class Mailer {
       send() {

@@ -113,7 +113,7 @@ scenario(
 
 scenario(
   'a name that turns ambiguous later fails at use, and the module still loads',
-  { files },
+  { config: { strict: false }, files },
   async ({ assert, clear, fails, load, registerProxy, warningsFrom }) => {
     registerProxy('Mailer', { send: () => 'double' });
     const [first, second] = [await load('./src/mailer.js'), await load('./src/other.js')];
@@ -129,7 +129,7 @@ scenario(
 
 scenario(
   'a name that matched nothing warns, with the nearest names',
-  { files },
+  { config: { strict: false }, files },
   async ({ assert, clear, load, registerProxy, registerStaticProxy, scope, warningsFrom }) => {
     await load('./src/mailer.js');
     registerProxy('Mialer', {});

@@ -115,6 +115,7 @@ for (const [at, [rest, register]] of Object.values(USES).entries()) {
 scenario(
   'a double that went unused is said to be too late where a module used the real thing as it loaded',
   {
+    config: { strict: false },
     files,
     env: { EXPECTED: JSON.stringify(Object.entries(USES).map(([title, use]) => [title, use[2]])) },
   },

@@ -59,7 +59,7 @@ scenario(
 
 scenario(
   'a name registered before its filtered class loads is not ignored in silence',
-  { files },
+  { config: { strict: false }, files },
   async ({ assert, clear, fails, load, registerProxy, setClassFilter, warningsFrom }) => {
     setClassFilter((name) => name !== 'Money');
     fails(() => registerProxy('./shop.js#Money', {}), 'CLASSY_NOT_INTERCEPTED', /filtered/);

@@ -1,11 +1,7 @@
 import { isObject } from '../../common/checks.js';
 import type { Source } from '../../rewrite/import-sources.js';
-import {
-  idleModule,
-  type ModuleSite,
-  type ModuleSlot,
-  type Wrapper,
-} from '../../runtime/modules.js';
+import type { ModuleSite, ModuleSlot, Wrapper } from '../../runtime/module-records.js';
+import { idleModule } from '../../runtime/modules.js';
 import {
   answer,
   claimPrototype,

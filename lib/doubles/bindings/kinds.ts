@@ -1,6 +1,6 @@
 // The kinds of binding. Each says only how its place is read and written.
 import util = require('node:util');
-import type { ModuleSlot } from '../../runtime/modules.js';
+import type { ModuleSlot } from '../../runtime/module-records.js';
 import type { Key } from '../../runtime/slots.js';
 import type { Descriptor } from '../model/descriptors.js';
 import {

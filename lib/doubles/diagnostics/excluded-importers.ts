@@ -2,19 +2,21 @@
 import type { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot, isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
+import { currentHost, skippedModules } from '../../hosts/current-host.js';
 import { moduleIdOf, resolveModule } from '../../hosts/resolve.js';
 import { unseenCause } from '../../hosts/set-up.js';
 import type { Bound } from '../../rewrite/module-table.js';
 import { calleeName } from '../../rewrite/steps.js';
-import { loadLog, type Skip } from '../../runtime/load-log.js';
+import type { Skip } from '../../runtime/module-records.js';
 import { tableFor } from '../targets/module-text.js';
 import { explainFile, isUnseen, notIntercepted } from './not-intercepted.js';
 
 export function excludedFiles(causes: readonly Skip['cause'][] = ['excluded']): string[] {
-  loadLog.collect();
   const { root } = currentConfig();
-  return [...loadLog.skips].flatMap(([file, { cause }]) =>
-    causes.includes(cause) && isProjectFile(root, file) && !isOwnCode(file) ? file : [],
+  return [...skippedModules()].flatMap(({ id: file, skip }) =>
+    skip && causes.includes(skip.cause) && isProjectFile(root, file) && !isOwnCode(file)
+      ? file
+      : [],
   );
 }
 
@@ -49,8 +51,8 @@ export function unrewrittenImporter(
 /** The same for a file that the runner has not shown to its adapter. */
 export function unseenImporter(label: string, ids: readonly string[]): ClassyError | undefined {
   const { root } = currentConfig();
-  const file = loadLog.runner
-    ?.loadedFiles?.()
+  const file = currentHost()
+    .loadedFiles()
     .filter((each) => isProjectFile(root, each) && isUnseen(realPathOfLoaded(each)))
     .find(importsOneOf(ids));
   if (file === undefined) return undefined;

@@ -5,13 +5,11 @@ import { currentConfig } from '../../config/config.js';
 import { isExcluded } from '../../config/file-patterns.js';
 import { packageOf } from '../../config/packages.js';
 import { fromRoot, isOwnCode, isProjectFile } from '../../config/paths.js';
+import { currentHost, skippedModules } from '../../hosts/current-host.js';
 import { bypassNote, earlyAdvice, missingSetUp, unseenCause } from '../../hosts/set-up.js';
 import { guessClasses } from '../../rewrite/guess.js';
 import { passesFilter } from '../../runtime/filter.js';
-import { loadLog, type Skip } from '../../runtime/load-log.js';
-import { modulesByFile } from '../../runtime/modules.js';
-import { isSandboxed } from '../../runtime/realm.js';
-import { cacheKeys, requireCache } from '../../runtime/require-cache.js';
+import { type ModuleRecord, moduleRecord, type Skip } from '../../runtime/module-records.js';
 import { type Site, sitesByName } from '../../runtime/slots.js';
 import { nearestTo } from '../model/spelling.js';
 import { isBuiltIn } from '../targets/built-ins.js';
@@ -52,19 +50,20 @@ export function explainClass(value: NewableFunction): ClassyError {
   }
   const missing = missingSetUp();
   if (missing) return notIntercepted(label, missing);
-  loadLog.collect();
 
-  const skips = [...loadLog.skips].filter(([file, skip]) => namesIn(file, skip).has(value.name));
+  const skips = [...skippedModules()].filter((record) => namesIn(record).has(value.name));
   // Another hook may have changed the text, in which case the name has to do.
-  const found = skips.find(([file]) => readText(file).includes(text)) ?? skips[0];
-  if (found) return skipError(label, ...found);
+  const found = skips.find(({ id }) => readText(id).includes(text)) ?? skips[0];
+  if (found) return skipError(label, found.id, found.skip as Skip);
   const { root } = currentConfig();
-  const home = loadLog.runner?.loadedFiles?.().find((file) => readText(file).includes(text));
+  const home = currentHost()
+    .loadedFiles()
+    .find((file) => readText(file).includes(text));
   const unseen = unseenCause(
     home && !isProjectFile(root, home) ? packageOf(home)?.name : undefined,
   );
   const looksLikeClass = Reflect.ownKeys(Object(value.prototype) as object).length > 1;
-  if (isClassSyntax(value) || (looksLikeClass && loadLog.runner?.unseenCause))
+  if (isClassSyntax(value) || (looksLikeClass && currentHost().leftOutCause()))
     return notIntercepted(label, unseen);
   return notIntercepted(
     label,
@@ -75,21 +74,17 @@ export function explainClass(value: NewableFunction): ClassyError {
 /** Says why a name that fits no intercepted class never will, where that can be known. */
 export function explainName(target: NameTarget): ClassyError | undefined {
   const { name, file } = target;
-  // vitest leaves dependencies to Node, so for those the hook is enough.
-  const missing = loadLog.hooked && target.isPackage ? undefined : missingSetUp();
+  const missing = missingSetUp(target.isPackage);
   if (missing) return notIntercepted(name, missing);
   const filtered = sitesByName.get(name)?.find((site) => target.fits(site.file));
   if (filtered) return filteredError(name, filtered.file);
 
-  loadLog.collect();
-  for (const [skipped, skip] of loadLog.skips) {
-    if (target.fits(skipped) && namesIn(skipped, skip).has(name))
-      return skipError(name, skipped, skip);
-  }
-  for (const origin of target.exported?.origins ?? []) {
-    const skip = loadLog.skips.get(origin.file);
-    if (skip && namesIn(origin.file, skip).has(origin.name))
-      return skipError(name, origin.file, skip);
+  const origins = target.exported?.origins ?? [];
+  for (const record of skippedModules()) {
+    const names = origins.flatMap((origin) => (origin.file === record.id ? origin.name : []));
+    if (target.fits(record.id)) names.push(name);
+    if (names.some((each) => namesIn(record).has(each)))
+      return skipError(name, record.id, record.skip as Skip);
   }
   if (file === undefined) return undefined;
   if (isExcluded(currentConfig(), file)) return skipError(name, file, { cause: 'excluded' });
@@ -131,7 +126,7 @@ export function nearestNames(target: NameTarget): string {
     nearest.unshift({ text: target.text.slice(0, -target.name.length) + exported, gap: 0 });
   const names = [...new Set(nearest.map(({ text }) => `'${text}'`))].slice(0, 3);
   const unseen =
-    target.isPackage && loadLog.runner?.unseenCause?.(packageOf(target.entries[0] ?? '')?.name);
+    target.isPackage && currentHost().leftOutCause(packageOf(target.entries[0] ?? '')?.name);
   const untransformed = unseen ? ` It may be that ${unseen}.` : '';
   return (
     untransformed +
@@ -140,7 +135,8 @@ export function nearestNames(target: NameTarget): string {
   );
 }
 
-function namesIn(file: string, skip: Skip): ReadonlySet<string> {
+function namesIn({ id: file, skip }: ModuleRecord): ReadonlySet<string> {
+  if (!skip) return new Set();
   if (skip.cause === 'filtered') return new Set(skip.names);
   let names = namesInSkippedFile.get(skip);
   if (!names) {
@@ -156,10 +152,10 @@ function namesIn(file: string, skip: Skip): ReadonlySet<string> {
 export function explainFile(label: string, file: string): ClassyError | undefined {
   const missing = missingSetUp();
   if (missing) return notIntercepted(label, missing);
-  loadLog.collect();
+  const record = moduleRecord(file);
   const skip = isExcluded(currentConfig(), file)
     ? ({ cause: 'excluded' } as const)
-    : loadLog.skips.get(file);
+    : skippedModules().has(record) && record.skip;
   if (!isProjectFile(currentConfig().root, file)) return undefined;
   if (skip && skip.cause !== 'filtered') return skipError(label, file, skip);
   return isBypassed(file) ? notIntercepted(label, unseenCause()) : undefined;
@@ -167,12 +163,12 @@ export function explainFile(label: string, file: string): ClassyError | undefine
 
 /** Whether a file has been required with no hook seeing it, as when a tool compiles by itself. */
 export function isBypassed(file: string): boolean {
-  return !isSandboxed && !!requireCache()[file]?.loaded && isUnseen(file);
+  return currentHost().hasRequired(file) && isUnseen(file);
 }
 
 /** For a file that has run. */
 export function isUnseen(file: string): boolean {
   if (!/\.[cm]?[jt]sx?$/.test(file)) return false;
-  const isSeen = cacheKeys.has(file) || loadLog.shown.has(file) || loadLog.standIns.has(file);
-  return !isSeen && !isOwnCode(file) && !modulesByFile.has(file);
+  const { isCompiled, shown, standIn, sites } = moduleRecord(file);
+  return !(isCompiled ?? shown ?? standIn) && !isOwnCode(file) && sites.length === 0;
 }

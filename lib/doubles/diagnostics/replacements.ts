@@ -2,7 +2,7 @@
 import { ClassyError } from '../../common/errors.js';
 import { bypassNote, unhookedImportsNote } from '../../hosts/set-up.js';
 import type { LoadUse } from '../../rewrite/load-uses.js';
-import type { ModuleSite } from '../../runtime/modules.js';
+import type { ModuleSite } from '../../runtime/module-records.js';
 import { holderOfExport, type Replacement } from '../model/replacement.js';
 import { nearestTo } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';

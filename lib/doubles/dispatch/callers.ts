@@ -2,10 +2,10 @@ import { callSitesBelow } from '../../common/call-sites.js';
 import { currentConfig } from '../../config/config.js';
 import { familyOf, packageOf } from '../../config/packages.js';
 import { fileOf, isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
+import { currentHost } from '../../hosts/current-host.js';
 import { isLoading, isTestRunner, passesOn } from '../../hosts/node/frames.js';
 import { isRunnersWork } from '../../hosts/runner-packages.js';
 import { moduleAt } from '../../runtime/bundles.js';
-import { loadLog } from '../../runtime/load-log.js';
 import { unrouted } from '../model/members.js';
 
 /** A place on the stack. */
@@ -69,8 +69,8 @@ const isOfProject = ({ isNode, library }: Caller): boolean => !isNode && library
 
 /** Whether a built-in is being called by the program or a library of its, and not by Node, classy or the runner. */
 export function isForTheProgram(isSpiedOn: () => boolean = () => false): boolean {
-  // Under jest, built-ins outlive the test file that doubled them.
-  return !loadLog.runner?.hasEnded?.() && unrouted(() => isCallOfProgram(frames(), isSpiedOn));
+  // Built-ins can outlive the test file that doubled them.
+  return !currentHost().hasEnded() && unrouted(() => isCallOfProgram(frames(), isSpiedOn));
 }
 
 function isCallOfProgram(all: readonly Caller[], isSpiedOn: () => boolean): boolean {
@@ -83,7 +83,7 @@ function isCallOfProgram(all: readonly Caller[], isSpiedOn: () => boolean): bool
   if (lead.length === 0) return true;
   // A library that reads its own files as it loads is to load all the same.
   const loads = ({ file, library }: Caller): boolean =>
-    isLoading(file) || (library !== undefined && library === loadLog.runner?.loader);
+    isLoading(file) || (library !== undefined && library === currentHost().loader);
   if (lead[0]?.isNode || lead.some(loads)) return false;
   return !isRunnersWork(lead.flatMap(({ library }) => library ?? []));
 }

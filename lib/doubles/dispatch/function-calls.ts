@@ -1,6 +1,7 @@
 // What the guards of a module's functions ask, while a double concerns one of them.
 import { moduleTagOf } from '../../common/guard-tags.js';
-import { modules, type ModuleSite, wrappers } from '../../runtime/modules.js';
+import type { ModuleSite } from '../../runtime/module-records.js';
+import { modules, wrappers } from '../../runtime/modules.js';
 import type { Key } from '../../runtime/slots.js';
 import { type Access, FUNCTION } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';

@@ -1,5 +1,6 @@
 import { ClassyError } from '../../common/errors.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { runningFiles } from '../../runtime/module-records.js';
+import { lastRun } from '../../runtime/modules.js';
 import type { ClassRecord, Key, Side } from '../../runtime/slots.js';
 import type { ProxyOptions } from './types.js';
 
@@ -71,8 +72,8 @@ export function createRegistration(
   return {
     ...given,
     order: ++count,
-    wasLoading: [...loadLog.running],
-    lastRun: loadLog.runCount,
+    wasLoading: [...runningFiles],
+    lastRun: lastRun(),
     undo: [],
     classes: new Set(),
     reviews: [],

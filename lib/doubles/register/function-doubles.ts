@@ -4,7 +4,7 @@ import { currentConfig } from '../../config/config.js';
 import { packageOf } from '../../config/packages.js';
 import { fromRoot, isProjectFile } from '../../config/paths.js';
 import { missingSetUp } from '../../hosts/set-up.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { moduleRecord } from '../../runtime/module-records.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
@@ -90,7 +90,7 @@ function exportNameOf(fn: Callable): string | undefined {
     const text = home && `${home.name}#${name}`;
     if (text && parseTarget(text).entries.includes(file)) return text;
   }
-  // jest can hold several copies of a file, also of one that the project's root has no name for.
-  const copied = places.find(({ file }) => loadLog.required.has(file));
+  // A host can hold several copies of a file, also of one that the project's root has no name for.
+  const copied = places.find(({ file }) => moduleRecord(file).copies);
   return copied && `./${fromRoot(root, copied.file)}#${copied.name}`;
 }

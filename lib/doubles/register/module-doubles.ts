@@ -3,8 +3,7 @@ import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
 import { missingSetUp } from '../../hosts/set-up.js';
-import { loadLog } from '../../runtime/load-log.js';
-import { modulesByFile } from '../../runtime/modules.js';
+import { moduleRecord } from '../../runtime/module-records.js';
 import { explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
 import { realOf } from '../model/proxies.js';
 import { createRegistration } from '../model/registration.js';
@@ -15,9 +14,9 @@ import { declareAbsent, isAbsent } from '../targets/absent-modules.js';
 import { aliasesOf, isInPackageOf } from '../targets/aliases.js';
 import { builtInModules } from '../targets/built-ins.js';
 import { followCopies } from '../targets/copies.js';
-import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
-import { importersOf } from '../targets/importers.js';
+import { mayReload, noSuchModule, revealModule } from '../targets/dependencies.js';
 import { traceName } from '../targets/exports.js';
+import { importersOf } from '../targets/importers.js';
 import { exportNamesOf } from '../targets/module-text.js';
 import { parseTarget } from '../targets/target-string.js';
 import { exportsOf, isLoaded, memberOf, watchFiles, watchImports } from '../targets/values.js';
@@ -80,7 +79,7 @@ export function registerModule(
     const names = new Set([...exported, ...(oneObject ? Object.keys(double) : [])]);
     const traces = [...names].map((name) => ({ name, ...traceName(own, name) }));
     const update = (): void => {
-      if (isDependency) loadUnderRunner(target as string, entries);
+      if (isDependency) revealModule(target as string, entries);
       const holders = entries.flatMap(exportsOf);
       const aliases = (isDependency ? Object.keys(double) : []).map((name) => {
         const isShownBy = (entry: string): boolean =>
@@ -104,7 +103,7 @@ export function registerModule(
       const isSeen = entries.some((file) =>
         isAbsent(file)
           ? registration.usage.answered.size + importersOf(file).length > 0
-          : modulesByFile.has(file) || isLoaded(file) || loadLog.standIns.has(file),
+          : moduleRecord(file).sites.length > 0 || isLoaded(file) || !!moduleRecord(file).standIn,
       );
       if (isSeen || exports.names.size > 0)
         return exports.unknownNames([

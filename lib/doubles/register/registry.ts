@@ -3,7 +3,9 @@ import { isThenable } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { warn } from '../../common/warnings.js';
 import { currentConfig } from '../../config/config.js';
+import { currentHost } from '../../hosts/current-host.js';
 import { saveOwnCode } from '../../rewrite-cache/own-code.js';
+import { endObservers } from '../../runtime/module-host.js';
 import { repairRestored } from '../bindings/restored-stubs.js';
 import { trackCalls } from '../dispatch/original.js';
 import { unrouted } from '../model/members.js';
@@ -19,6 +21,7 @@ import {
 } from '../model/scopes.js';
 import { expectChanges } from '../targets/holders.js';
 
+let stopWatchingEnd: (() => void) | undefined;
 const starts = new WeakMap<Registration, () => void>();
 
 /** Puts a double in force in the current scope, in place of the one for the same `target`. */
@@ -56,9 +59,7 @@ export function register(
   // A name that has fitted nothing yet is now its successor's to report.
   const problems = replaced ? end([replaced]) : [];
   scope.problems.push(...problems.filter(({ code }) => code !== 'CLASSY_UNMATCHED_NAME'));
-  if (scope === rootScope && !process.listeners('beforeExit').includes(reviewAtExit)) {
-    process.once('beforeExit', reviewAtExit);
-  }
+  if (scope === rootScope) stopWatchingEnd ??= currentHost().watchEnd();
   saveOwnCode(`registering ${kind}`, currentConfig().cacheDir);
 }
 
@@ -71,7 +72,10 @@ export function clearScope(scope: Scope, hasFailed = false): void {
     registrations.clear();
     return ending;
   });
-  if (scope === rootScope) process.off('beforeExit', reviewAtExit);
+  if (scope === rootScope) {
+    stopWatchingEnd?.();
+    stopWatchingEnd = undefined;
+  }
   repairRestored();
   report([...scope.problems.splice(0), ...end(all)], hasFailed);
   for (const kind of kinds) saveOwnCode(`clearing ${kind}`, currentConfig().cacheDir);
@@ -86,18 +90,22 @@ function end(registrations: readonly Registration[]): ClassyError[] {
 }
 
 /** A program that never calls `clear()` is told as well. */
-function reviewAtExit(): void {
+function reviewAtEnd(): void {
   const all = Object.values(rootScope.registrations).flatMap((each) => [...each.values()]);
   report([...rootScope.problems.splice(0), ...unrouted(() => all.flatMap(problemsOf))], false);
 }
 
+endObservers.add(reviewAtEnd);
+
 function problemsOf({ label, reviews, usage }: Registration): ClassyError[] {
   const problems = [...usage.problems.values(), ...reviews.splice(0).flatMap((review) => review())];
+  const { missed } = usage;
   usage.problems.clear();
-  if (usage.answered.size > 0 || usage.missed === undefined) return problems;
+  usage.missed = undefined;
+  if (usage.answered.size > 0 || missed === undefined) return problems;
   const unused = new ClassyError(
     'CLASSY_UNUSED_DOUBLE',
-    `The double for ${label} was never used, and ${usage.missed} ran for real outside its scope. ` +
+    `The double for ${label} was never used, and ${missed} ran for real outside its scope. ` +
       'A scope does not follow work into a queue, timer, connection or fixture that began before ' +
       'it. Start that inside the scope, or register the double without one.',
   );
@@ -130,7 +138,10 @@ export function startScope(): ScopeHandle {
     run: (fn) => runIn(scope, fn),
     end(hasFailed) {
       closeScope(scope);
-      if (openScopes.size === 0) stopFollowing = void stopFollowing?.();
+      if (openScopes.size === 0) {
+        stopFollowing?.();
+        stopFollowing = undefined;
+      }
       clearScope(scope, hasFailed);
     },
   };

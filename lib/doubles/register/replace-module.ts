@@ -4,11 +4,10 @@ import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { fileOf, fromRoot } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
-import { substituteImport, widenedSource } from '../../hosts/node/substitution.js';
+import { currentHost } from '../../hosts/current-host.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import { missingSetUp } from '../../hosts/set-up.js';
-import { stubFactoryFor } from '../../hosts/stub-factory.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { addExport } from '../bindings/module-entry.js';
 import { unrewrittenImporter, unseenImporter } from '../diagnostics/excluded-importers.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import {
@@ -43,7 +42,9 @@ export function replaceImports(
   const ids =
     typeof target === 'string' ? idsOf(target, caller, load, !!given) : idsOfNamespace(target);
   const module = new RealModule(ids, load);
-  const auto = given ? undefined : new AutoReplacement(module, stub ?? stubFactoryFor(caller));
+  const auto = given
+    ? undefined
+    : new AutoReplacement(module, stub ?? currentHost().stubFactoryFor(caller));
   const double = given ?? (auto as AutoReplacement).double;
   const isData = ids.some((id) => id.endsWith('.json')) && !partial && !('default' in double);
   const replacement: Replacement = {
@@ -126,18 +127,15 @@ function idsOfNamespace(namespace: object): string[] {
   );
 }
 
-/** Node refuses to link an import of a name that its module lacks. */
 function addExports({ double, isWhole, undo }: Replacement, module: RealModule): void {
   const id = module.ids.at(-1) as string;
-  if (loadLog.runner || isWhole || id.endsWith('.json')) return;
+  if (isWhole || id.endsWith('.json')) return;
   const names = Object.keys(double).filter(
     (name) => name !== '__esModule' && !module.hasExport(name),
   );
   if (names.length === 0) return;
   const isEsModule = !Module.isBuiltin(id) && exportListOf(id).isEsModule;
-  const added = names.filter((name) => name !== 'default' || isEsModule);
-  if (added.length > 0)
-    undo.push(
-      substituteImport(id, widenedSource(id, added, !isEsModule || module.hasExport('default'))),
-    );
+  const hasDefault = !isEsModule || module.hasExport('default');
+  for (const name of names)
+    if (name !== 'default' || isEsModule) undo.push(addExport(id, name, hasDefault));
 }

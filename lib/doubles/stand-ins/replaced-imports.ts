@@ -2,7 +2,7 @@
 import { isObject } from '../../common/checks.js';
 import type { Source } from '../../rewrite/import-sources.js';
 import { Use } from '../../rewrite/plan.js';
-import type { ModuleSite } from '../../runtime/modules.js';
+import type { ModuleSite } from '../../runtime/module-records.js';
 import type { Key } from '../../runtime/slots.js';
 import { missingMember } from '../dispatch/missing-member.js';
 import { answering } from '../dispatch/original.js';

@@ -1,6 +1,6 @@
 import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { fileObservers, runningFiles } from '../../runtime/module-records.js';
 import type { ClassRecord } from '../../runtime/slots.js';
 import type { Undo } from '../bindings/binding.js';
 import { patch } from '../bindings/kinds.js';
@@ -37,7 +37,7 @@ function watch(record: ClassRecord, registration: Registration, undo: Undo[]): v
   const waiting = fresh.get(record) ?? new Map<Registration, Undo[]>();
   fresh.set(record, waiting.set(registration, undo));
   undo.push(() => waiting.delete(registration));
-  loadLog.listeners.add(settle);
+  fileObservers.add(settle);
 }
 
 function settle(file?: string): void {
@@ -89,7 +89,7 @@ function isIgnored(place: Place, double: object): boolean {
 function placesOf(record: ClassRecord, { side, double, wasLoading }: Registration): Place[] {
   const owner = holderOf(record, side);
   const { file, topLevel } = record.site;
-  const isLoading = topLevel || (loadLog.running.includes(file) && !wasLoading.includes(file));
+  const isLoading = topLevel || (runningFiles.includes(file) && !wasLoading.includes(file));
   const isDefining = (): boolean => isLoading && fresh.has(record);
   const places: Place[] = membersOf(owner).map((member) => ({
     ...member,

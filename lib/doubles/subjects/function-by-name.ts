@@ -1,8 +1,8 @@
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { bypassNote } from '../../hosts/set-up.js';
-import { loadLog } from '../../runtime/load-log.js';
-import { modulesByFile, type ModuleSite, moduleSites } from '../../runtime/modules.js';
+import { moduleRecord, type ModuleSite, runningFiles } from '../../runtime/module-records.js';
+import { moduleSites } from '../../runtime/modules.js';
 import { excludedFiles, excludedImporter } from '../diagnostics/excluded-importers.js';
 import { ambiguityError, explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
 import { namesakeOf, otherNameAdvice } from '../diagnostics/other-names.js';
@@ -12,11 +12,11 @@ import { realOf } from '../model/proxies.js';
 import { nearestTo } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
 import { aliasesOf, isInPackageOf } from '../targets/aliases.js';
-import { loadUnderRunner, mayReload, noSuchModule } from '../targets/dependencies.js';
+import { mayReload, noSuchModule, revealModule } from '../targets/dependencies.js';
 import { type Probe, type Trace, traceName } from '../targets/exports.js';
-import { exportNamesOf } from '../targets/module-text.js';
 import { expectChanges } from '../targets/holders.js';
 import { modulesDeclaring } from '../targets/module-index.js';
+import { exportNamesOf } from '../targets/module-text.js';
 import { commonJsModulesAt } from '../targets/required.js';
 import { areInSeveralFiles, parseTarget, splitTarget } from '../targets/target-string.js';
 import { exportsOf, memberOf, valuesAt, watchFiles } from '../targets/values.js';
@@ -41,7 +41,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
       .some((each) => typeof each === 'function');
   const seen = new Set<unknown>();
   const update = (): void => {
-    if (target.isPackage) loadUnderRunner(specifier, entries);
+    if (target.isPackage) revealModule(specifier, entries);
     const declared = modulesDeclaring(name).flatMap(
       (site) => (target.fits(site.file) && declaredIn(site, name)) || [],
     );
@@ -86,8 +86,8 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
     );
   };
   const hasRun = (file: string): boolean =>
-    !loadLog.running.includes(file) &&
-    (commonJsModulesAt(file).length > 0 || modulesByFile.has(file));
+    !runningFiles.includes(file) &&
+    (commonJsModulesAt(file).length > 0 || moduleRecord(file).sites.length > 0);
   if (
     functions.subjects.size === 0 &&
     !trace?.origins.length &&
@@ -132,6 +132,6 @@ function declaredIn(site: ModuleSite, name: string): GuardedFunction | undefined
 
 export function guardedAt(trace: Trace | undefined): GuardedFunction[] {
   return (trace?.origins ?? []).flatMap(({ file, name }) =>
-    (modulesByFile.get(file) ?? []).flatMap((site) => declaredIn(site, name) ?? []),
+    moduleRecord(file).sites.flatMap((site) => declaredIn(site, name) ?? []),
   );
 }

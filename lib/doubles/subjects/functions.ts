@@ -5,7 +5,7 @@ import { isClassSyntax, sourceOf } from '../../common/function-text.js';
 import { isGuardedMember } from '../../common/guard-tags.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot, isProjectFile } from '../../config/paths.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { skippedModules } from '../../hosts/current-host.js';
 import { runsOf } from '../../runtime/modules.js';
 import { requireCache } from '../../runtime/require-cache.js';
 import type { Key } from '../../runtime/slots.js';
@@ -125,10 +125,10 @@ export function checkFunction(label: string, value: unknown): void {
   // The text of a helper's anonymous wrapper can be in any file.
   if (!value.name || builtInPlacesOf(value).length > 0) return;
   if (exportsHolding(value).some(({ file }) => !isProjectFile(currentConfig().root, file))) return;
-  loadLog.collect();
   // The calls in its own file would stay real.
   const { root } = currentConfig();
-  const file = [...loadLog.skips.keys(), ...Object.keys(requireCache()).filter(isBypassed)].find(
+  const skipped = [...skippedModules()].map(({ id }) => id);
+  const file = [...skipped, ...Object.keys(requireCache()).filter(isBypassed)].find(
     (each) => isProjectFile(root, each) && readText(each).includes(text),
   );
   const problem = file && explainFile(label, file);

@@ -4,12 +4,8 @@ import { fromRoot } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import type { LoadUse } from '../../rewrite/load-uses.js';
 import { LAZY_REQUIRE } from '../../rewrite/plan.js';
-import {
-  moduleObservers,
-  type ModuleSite,
-  type ModuleSlot,
-  runsOf,
-} from '../../runtime/modules.js';
+import type { ModuleSite, ModuleSlot } from '../../runtime/module-records.js';
+import { moduleObservers, runsOf } from '../../runtime/modules.js';
 import { override } from '../bindings/binding.js';
 import { switchGuardsOn } from '../bindings/guards.js';
 import { switchOnce, variable } from '../bindings/kinds.js';

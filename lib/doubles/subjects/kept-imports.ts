@@ -2,7 +2,7 @@
 // Such a variable or member is a binding of the replaced module too.
 import { isObject } from '../../common/checks.js';
 import type { LoadUse } from '../../rewrite/load-uses.js';
-import type { ModuleSlot } from '../../runtime/modules.js';
+import type { ModuleSlot } from '../../runtime/module-records.js';
 import { override, type Undo } from '../bindings/binding.js';
 import { originalProperty, patch, readVariable, variable } from '../bindings/kinds.js';
 import { chainOf, defineData } from '../model/members.js';

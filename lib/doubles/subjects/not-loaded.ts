@@ -4,9 +4,9 @@ import { describeMember } from '../../common/naming.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { moduleRecord } from '../../runtime/module-records.js';
 import type { Key } from '../../runtime/slots.js';
-import { switchOnce } from '../bindings/kinds.js';
+import { substituteModule } from '../bindings/module-entry.js';
 import type { Callable } from '../model/descriptors.js';
 import { defineData, hasBehaviour, membersOf } from '../model/members.js';
 import { isStandInExport, realOf, standInExports, standInModules } from '../model/proxies.js';
@@ -15,7 +15,6 @@ import { proxyOf } from '../stand-ins/function-proxy.js';
 import { importedValue } from '../stand-ins/replaced-imports.js';
 import { isAbsent } from '../targets/absent-modules.js';
 import { exportListOf, exportNamesOf } from '../targets/module-text.js';
-import { substituteModule } from '../targets/substitution.js';
 import { namedKeys } from './own-members.js';
 
 /** Returns the undo, after which an import that has not happened yet gets the real module. */
@@ -25,7 +24,7 @@ export function preventLoading(id: string, double: object): () => void {
   const isWhole = list
     ? list.isWhole
     : typeof Reflect.getPrototypeOf(double) === 'function' || typeof double === 'function';
-  return switchOnce(exports, 'substituted', () => substituteModule(id, exports, isWhole));
+  return substituteModule(id, exports, isWhole);
 }
 
 /** One for each module, so that those who imported it under one double follow the next. */
@@ -34,8 +33,7 @@ function standInFor(
   double: object,
   written: readonly string[],
 ): Record<string, unknown> {
-  const exports = loadLog.standIns.get(id) ?? {};
-  loadLog.standIns.set(id, exports);
+  const exports = (moduleRecord(id).standIn ??= {});
   standInModules.add(exports);
   const hasDefault = 'default' in double || typeof double === 'function';
   const given = isStub(double) ? [] : namedExportsOf(double);

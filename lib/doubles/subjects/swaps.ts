@@ -1,7 +1,7 @@
 // Reaches a function that has no guard, by overriding each binding that holds it with a proxy of it.
 import Module = require('node:module');
 import util = require('node:util');
-import type { Wrapper } from '../../runtime/modules.js';
+import type { Wrapper } from '../../runtime/module-records.js';
 import type { ClassRecord, Key } from '../../runtime/slots.js';
 import { layerFor, override } from '../bindings/binding.js';
 import { switchGuardsOn } from '../bindings/guards.js';

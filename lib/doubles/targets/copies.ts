@@ -2,8 +2,7 @@
 import { isObject } from '../../common/checks.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
-import { loadLog } from '../../runtime/load-log.js';
-import { modulesByFile } from '../../runtime/modules.js';
+import { moduleRecord } from '../../runtime/module-records.js';
 import type { Registration } from '../model/registration.js';
 import type { Probe } from './exports.js';
 import { filesOfExports, holdersOf } from './holders.js';
@@ -18,17 +17,16 @@ export function followCopies(
 ): void {
   const { root } = currentConfig();
   const probes = placesOf(value).filter(
-    ({ file }) => isProjectFile(root, file) || loadLog.required.has(file),
+    ({ file }) => isProjectFile(root, file) || !!moduleRecord(file).copies,
   );
   if (probes.length === 0) return;
   const seen = new Set<unknown>([value]);
   const update = (): void => {
     // In a module's only run, another value in the same place is one that the program has put there.
-    const rerun = probes.filter(
-      ({ file }) =>
-        modulesByFile.get(file)?.some(({ runs }) => runs.length > 1) ??
-        (loadLog.required.get(file)?.length ?? 0) > 1,
-    );
+    const rerun = probes.filter(({ file }) => {
+      const { sites, copies = [] } = moduleRecord(file);
+      return sites.length > 0 ? sites.some(({ runs }) => runs.length > 1) : copies.length > 1;
+    });
     for (const copy of rerun.flatMap(valuesAt))
       if (isObject(copy) && typeof copy === typeof value && seen.size < seen.add(copy).size)
         take(copy);

@@ -2,22 +2,22 @@ import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { currentHost } from '../../hosts/current-host.js';
+import { moduleRecord } from '../../runtime/module-records.js';
 import { realOf } from '../model/proxies.js';
 import { exportsOf } from './values.js';
 
-/** Under jest, any module of the project may be the first since `resetModules()`. */
+/** Whether a dependency may have run again for a file that has just loaded. */
 export function mayReload(file: string): boolean {
-  return !!loadLog.runner?.load && isProjectFile(currentConfig().root, file);
+  return currentHost().renewsDependencies && isProjectFile(currentConfig().root, file);
 }
 
-/** jest shows classy no dependency as it loads, so one that is named has to be loaded now. */
-export function loadUnderRunner(specifier: string, [entry]: readonly string[]): void {
-  if (!entry || !loadLog.runner?.load) return;
-  const loaded = loadLog.runner.load(specifier, currentConfig().root);
-  if (loaded === undefined) return;
-  // After `jest.resetModules()` it is another object.
-  if (!exportsOf(entry).includes(realOf(loaded))) loadLog.shown.set(entry, { exports: loaded });
+/** Has the host load a module that it would otherwise load unseen. */
+export function revealModule(specifier: string, [entry]: readonly string[]): void {
+  const loaded = entry && currentHost().reveal(specifier, currentConfig().root);
+  // After a reset it can be another object.
+  if (entry && loaded !== undefined && !exportsOf(entry).includes(realOf(loaded)))
+    moduleRecord(entry).shown = { exports: loaded };
 }
 
 export function noSuchModule(specifier: string): ClassyError {

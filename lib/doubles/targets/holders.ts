@@ -3,15 +3,14 @@
 // told of a change.
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { exportsFilter } from '../../runtime/module-host.js';
 import {
-  moduleObservers,
-  modulesByFile,
+  fileObservers,
+  moduleRecord,
   type ModuleSite,
-  moduleSites,
   type ModuleSlot,
-  runsOf,
-} from '../../runtime/modules.js';
+} from '../../runtime/module-records.js';
+import { moduleObservers, moduleSites, runsOf } from '../../runtime/modules.js';
 import type { Undo } from '../bindings/binding.js';
 import { readVariable } from '../bindings/kinds.js';
 import { chainOf, unrouted } from '../model/members.js';
@@ -99,7 +98,7 @@ export function valueIn({ owner, key, slot }: Holder): unknown {
 export function expectChanges(file?: string): void {
   if (file === undefined) return void (isOpenRead = false);
   changedFiles.add(file);
-  for (const site of modulesByFile.get(file) ?? []) markChanged(site, []);
+  for (const site of moduleRecord(file).sites) markChanged(site, []);
   for (const { site, local } of importsOf(file)) markChanged(site, [String(local)]);
 }
 
@@ -128,11 +127,11 @@ function start(): void {
     markChanged(site, names);
     if (watchers.size > 0) update();
   });
-  loadLog.listeners.add((file) => {
+  fileObservers.add((file) => {
     changedFiles.add(file);
     if (watchers.size > 0) update();
   });
-  loadLog.withSwaps = withSwaps;
+  exportsFilter.apply = withSwaps;
   readAllModules();
 }
 
@@ -177,7 +176,7 @@ function collectionsIn({ site, variables }: ModuleSlot): Snapshot[] {
 }
 
 function readExports(file: string, seen: Map<object, number>): void {
-  const copies = (loadLog.required.get(file) ?? []).flatMap((copy) => copy.deref() ?? []);
+  const copies = (moduleRecord(file).copies ?? []).flatMap((copy) => copy.deref() ?? []);
   for (const module of [...commonJsModulesAt(file), ...copies.map(carrierOf)]) {
     const held = realOf(peek(module, 'exports'));
     filesOfExports.set(module, file);

@@ -4,7 +4,7 @@ import { isOwnCode } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import type { Source } from '../../rewrite/import-sources.js';
 import type { LoadUse } from '../../rewrite/load-uses.js';
-import { modulesByFile, type ModuleSite } from '../../runtime/modules.js';
+import { moduleRecord, type ModuleSite } from '../../runtime/module-records.js';
 import { indexBy } from './module-index.js';
 
 export interface Importer {
@@ -71,7 +71,7 @@ export function sourcesOfExport(
   id: string,
   name: string | undefined,
 ): { id: string | undefined; source: Source; isStar: boolean }[] {
-  const site = modulesByFile.get(id)?.findLast(({ latest }) => latest);
+  const site = moduleRecord(id).sites.findLast(({ latest }) => latest);
   if (!site) return [];
   const own = (key: string): Source | undefined =>
     Object.hasOwn(site.passesOn, key) ? site.passesOn[key] : undefined;

@@ -1,13 +1,8 @@
 // The project's modules by the functions that they declare, and by the files that they import.
 // Each index takes in the modules that have loaded since it was last asked.
 import { resolveModule } from '../../hosts/resolve.js';
-import {
-  modulesByFile,
-  type ModuleSite,
-  moduleSites,
-  type ModuleSlot,
-  runsOf,
-} from '../../runtime/modules.js';
+import { moduleRecord, type ModuleSite, type ModuleSlot } from '../../runtime/module-records.js';
+import { moduleSites, runsOf } from '../../runtime/modules.js';
 import { addTo } from '../model/lists.js';
 
 export function indexBy<Entry>(
@@ -59,5 +54,5 @@ export function importsIn(site: ModuleSite): [file: string, Import][] {
 export const importsOf = indexBy(importsIn);
 
 export function slotsAt(file: string): ModuleSlot[] {
-  return modulesByFile.get(file)?.flatMap(runsOf) ?? [];
+  return moduleRecord(file).sites.flatMap(runsOf);
 }

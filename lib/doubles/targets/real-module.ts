@@ -1,11 +1,10 @@
 // What is known of a module that is being replaced: from its values where it has run, and else from its text.
 import Module = require('node:module');
-import { currentConfig } from '../../config/config.js';
 import { formatOf } from '../../config/module-format.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { currentHost } from '../../hosts/current-host.js';
 import { realOf } from '../model/proxies.js';
 import { isAbsent } from './absent-modules.js';
-import { loadUnderRunner } from './dependencies.js';
+import { revealModule } from './dependencies.js';
 import { traceExport } from './exports.js';
 import { exportListOf, exportNamesOf } from './module-text.js';
 import { commonJsExportsOf } from './required.js';
@@ -81,12 +80,10 @@ export class RealModule {
     const [file] = this.files;
     if (!this.#mayLoad || !file || this.isLoaded()) return;
     this.#mayLoad = false;
-    if (loadLog.runner) loadUnderRunner(file, [file]);
-    else if (
-      formatOf(file) === 'commonjs' &&
-      !(exportListOf(file).isEsModule && file.endsWith('.js'))
-    )
-      Module.createRequire(`${currentConfig().root}/`)(file);
+    revealModule(file, [file]);
+    const isCommonJs =
+      formatOf(file) === 'commonjs' && !(exportListOf(file).isEsModule && file.endsWith('.js'));
+    if (isCommonJs) currentHost().require(file);
   }
 
   #objects(): object[] {

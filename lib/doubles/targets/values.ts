@@ -4,14 +4,13 @@ import { isObject } from '../../common/checks.js';
 import { currentConfig } from '../../config/config.js';
 import { fileOf, isProjectFile } from '../../config/paths.js';
 import { moduleIdOf, resolveModule } from '../../hosts/resolve.js';
-import { loadLog } from '../../runtime/load-log.js';
 import {
-  idleModule,
-  moduleObservers,
-  modulesByFile,
+  fileObservers,
+  moduleRecord,
   type ModuleSlot,
-  runsOf,
-} from '../../runtime/modules.js';
+  runningFiles,
+} from '../../runtime/module-records.js';
+import { idleModule, moduleObservers, runsOf } from '../../runtime/modules.js';
 import { readVariable } from '../bindings/kinds.js';
 import { type GuardedFunction, guardOf } from '../dispatch/function-calls.js';
 import { findMember, unrouted } from '../model/members.js';
@@ -24,9 +23,6 @@ import { filesOfExports, holdersOf, withSwaps } from './holders.js';
 import { importsIn, importsOf, slotsAt } from './module-index.js';
 import { peek } from './peek.js';
 import { commonJsModulesAt } from './required.js';
-
-/** The namespaces that `import()` has given while a double was registered. */
-export const namespaces = new Map<string, object>();
 
 /** Node keeps no list of ES modules, so their exports are known from what the project imports of them. */
 function importedFrom(file: string): unknown[] {
@@ -58,19 +54,19 @@ export function exportsHolding(fn: object): { file: string; name: string }[] {
 
 /** The objects that have a module's exports, or some of them. */
 export function exportsOf(file: string): unknown[] {
-  const required = loadLog.running.includes(file)
+  const { namespace, standIn, copies = [] } = moduleRecord(file);
+  const required = runningFiles.includes(file)
     ? []
     : commonJsModulesAt(file).map((module) => findMember(module, 'exports')?.descriptor.value);
-  const imported = required.some(isObject) ? [] : [namespaces.get(file), ...importedFrom(file)];
-  const copies = (loadLog.required.get(file) ?? []).map((copy) => copy.deref());
-  const all = [loadLog.standIns.get(file), ...required, ...copies, ...imported];
+  const imported = required.some(isObject) ? [] : [namespace, ...importedFrom(file)];
+  const all = [standIn, ...required, ...copies.map((copy) => copy.deref()), ...imported];
   return [...new Set(all.filter(isObject).map(realOf))];
 }
 
 /** Whether a module has run for real, and for one of the project, since the last reset. */
 export function isLoaded(file: string): boolean {
-  const sites = modulesByFile.get(file);
-  if (sites) return sites.some(({ latest }) => latest?.generation === loadLog.generation);
+  const { sites, currentRun } = moduleRecord(file);
+  if (sites.length > 0) return currentRun !== undefined;
   return exportsOf(file).some((exports) => !isStandInModule(exports));
 }
 
@@ -89,7 +85,7 @@ export function plainValuesAt(probe: Probe): unknown[] {
 }
 
 function readProbe({ file, path: [first = '', ...path] }: Probe, read: typeof memberOf): unknown[] {
-  const scopes = [loadLog.shown.get(file), ...slotsAt(file).map(({ variables }) => variables)];
+  const scopes = [moduleRecord(file).shown, ...slotsAt(file).map(({ variables }) => variables)];
   const starts =
     first === 'exports'
       ? exportsOf(file)
@@ -138,12 +134,12 @@ export function watchFiles(
     if (file) onFile(file);
   };
   watchers.add(onFile);
-  loadLog.listeners.add(onFile);
+  fileObservers.add(onFile);
   moduleObservers.add(onStep);
   Object.assign(idleModule, { imported, imports });
   registration.undo.push(() => {
     watchers.delete(onFile);
-    loadLog.listeners.delete(onFile);
+    fileObservers.delete(onFile);
     moduleObservers.delete(onStep);
     if (watchers.size === 0) Reflect.deleteProperty(idleModule, 'imported');
   });
@@ -164,7 +160,7 @@ function imported(this: ModuleSlot, literal?: string): (namespace: object) => ob
   return (namespace) => {
     const file = specifier && unrouted(() => resolveModule(specifier, this.site.file, 'import'));
     if (file) {
-      namespaces.set(file, namespace);
+      moduleRecord(file).namespace = namespace;
       for (const watcher of watchers) watcher(file);
     }
     const swapped = withSwaps(namespace);

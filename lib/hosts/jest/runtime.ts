@@ -1,5 +1,5 @@
 // What each file that classy/jest rewrites loads first.
-import type { ModuleHost } from '../../runtime/module-host.js';
+import type { Adapter } from '../../runtime/module-host.js';
 
 interface Jest {
   deepUnmock(name: string): void;
@@ -13,12 +13,18 @@ interface Jest {
   unstable_unmockModule?(id: string): void;
 }
 
+interface Globals {
+  readonly jest: Jest;
+  readonly expect: { getState(): { testPath?: string } };
+  afterAll(this: void, hook: () => void): void;
+}
+
 // jest also transforms what it runs outside any sandbox, such as a global set-up or an environment.
 const isInSandbox =
   process.getBuiltinModule('node:vm').runInThisContext('globalThis') !== globalThis;
 
 // jest answers for this name by itself, also with `injectGlobals: false`.
-const { jest: runner } = (isInSandbox ? require('@jest/globals') : {}) as { jest: Jest };
+const { jest: runner } = (isInSandbox ? require('@jest/globals') : {}) as Globals;
 
 /**
  * jest can only forget all of its modules, and keeps them in maps that it does not show. So while it
@@ -38,7 +44,7 @@ function sparingDependencies(isKept: (file: string) => boolean, reset: () => voi
   }
 }
 
-function unseenCause(name?: string): string {
+function leftOutCause(name?: string): string {
   if (name === undefined)
     return 'jest did not pass its file to classy/jest. Check that the file matches the pattern under `transform`, and that `transformIgnorePatterns`, which covers node_modules by default, lets it through';
   const pattern = `/node_modules/(?!(.*/node_modules/)?${name}/)`;
@@ -69,45 +75,63 @@ function imported(specifier: string, parent: string): string | undefined {
   }
 }
 
-const host: ModuleHost = {
+/** jest shows classy no dependency as it loads, so one that is named has to be loaded now. */
+function reveal(specifier: string, root: string): unknown {
+  const file = required(specifier, `${root}/package.json`);
+  try {
+    return file && runner.requireActual(file);
+  } catch (error) {
+    // An ES module is known from what the project imports of it.
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'ERR_REQUIRE_ESM' || code === 'ERR_REQUIRE_ASYNC_MODULE') return undefined;
+    throw error;
+  }
+}
+
+let isHookAdded = false;
+
+/** This module can load before jest has its hooks, and none can be added once the tests have started. */
+function addLastHook(file: string): void {
+  if (isHookAdded) return;
+  const { afterAll, expect } = require('@jest/globals') as Partial<Globals>;
+  if (!afterAll || expect?.getState().testPath !== file) return;
+  isHookAdded = true;
+  afterAll(() => core.testsEnded());
+}
+
+const adapter: Adapter = (node) => ({
   packages: ['jest-runtime', 'jest-runner', 'jest-circus', '@jest/globals'],
   loader: 'jest-runtime',
-  unseenCause,
+  leftOutCause,
   loadedFiles: () => Object.keys(require.cache).filter((file) => require.cache[file]?.loaded),
-  resolve(specifier, parent, how, inNode) {
+  resolve(specifier, parent, how) {
     // Without `--experimental-vm-modules`, each import is compiled to `require`.
     if (how === 'require' || !('SourceTextModule' in process.getBuiltinModule('node:vm')))
       return required(specifier, parent);
     if (imports.meta?.resolve) return imported(specifier, parent);
     // Until then jest cannot be asked under the conditions of an import. A mapping holds for both.
     const file = required(specifier, parent);
-    const isMapped = file !== undefined && file !== inNode(specifier, 'require');
-    return isMapped ? file : (inNode(specifier, 'import') ?? file);
+    const isMapped = file !== undefined && file !== node.resolve(specifier, parent, 'require');
+    return isMapped ? file : (node.resolve(specifier, parent, 'import') ?? file);
   },
-  replace(id, exports, required) {
+  substitute(id, { namespace, required }) {
     const options = { virtual: !process.getBuiltinModule('node:fs').existsSync(id) };
     runner.doMock(id, () => required, options);
-    runner.unstable_mockModule(id, () => exports, options);
+    runner.unstable_mockModule(id, () => namespace, options);
     return () => {
       runner.dontMock(id);
       runner.unstable_unmockModule?.(id);
     };
   },
   reset: (isKept) => sparingDependencies(isKept, () => runner.resetModules()),
-  stub: () => runner.fn(),
+  addExports: () => () => undefined,
+  stubFactoryFor: () => () => runner.fn(),
+  watchEnd: () => () => undefined,
   hasEnded: () => runner.isEnvironmentTornDown?.() ?? false,
-  load: (specifier, root) => {
-    const file = required(specifier, `${root}/package.json`);
-    try {
-      return file && runner.requireActual(file);
-    } catch (error) {
-      // An ES module is known from what the project imports of it.
-      const { code } = error as NodeJS.ErrnoException;
-      if (code === 'ERR_REQUIRE_ESM' || code === 'ERR_REQUIRE_ASYNC_MODULE') return undefined;
-      throw error;
-    }
-  },
-};
+  require: () => undefined,
+  reveal,
+  renewsDependencies: true,
+});
 
 // Under `automock`, jest would give mocks.
 for (const name of isInSandbox ? ['config/paths', 'runtime/shared-core'] : [])
@@ -116,4 +140,4 @@ for (const name of isInSandbox ? ['config/paths', 'runtime/shared-core'] : [])
 const core = (
   require('../../runtime/shared-core.js') as typeof import('../../runtime/shared-core.js')
 ).sharedCore();
-if (isInSandbox) core.adapted('jest', host);
+if (isInSandbox && core.adapted('jest', adapter)) core.onModuleEnd(addLastHook);

@@ -2,7 +2,8 @@
 // What the project's own `require` returns is the one view of them all.
 import { isObject } from '../../common/checks.js';
 import { realPath } from '../../config/paths.js';
-import { loadLog, moduleRan } from '../../runtime/load-log.js';
+import { exportsFilter } from '../../runtime/module-host.js';
+import { moduleRan, moduleRecord } from '../../runtime/module-records.js';
 
 const { isBuiltin } = process.getBuiltinModule('node:module');
 
@@ -24,12 +25,13 @@ export function watchRequire(require: NodeJS.Require): NodeJS.Require {
       if (!files.has(specifier)) files.set(specifier, fileOf(specifier));
       const file = files.get(specifier);
       if (file === undefined) return exports;
-      const copies = (loadLog.required.get(file) ?? []).filter((copy) => copy.deref());
+      const record = moduleRecord(file);
+      const copies = (record.copies ?? []).filter((copy) => copy.deref());
       if (!copies.some((copy) => copy.deref() === exports)) {
-        loadLog.required.set(file, [...copies, new WeakRef(exports)]);
+        record.copies = [...copies, new WeakRef(exports)];
         moduleRan(file);
       }
-      return loadLog.withSwaps(exports);
+      return exportsFilter.apply(exports);
     },
   });
 }

@@ -1,8 +1,8 @@
 // `require` of an ES module passes no resolve hook, and so would get the copy from before a reset.
 import { ClassyError } from '../../common/errors.js';
+import { currentConfig } from '../../config/config.js';
 import { urlOf } from '../../config/paths.js';
 import { literal } from '../../rewrite/plan.js';
-import { loadLog } from '../../runtime/load-log.js';
 import type { CachedModule } from '../../runtime/require-cache.js';
 import { canHookInThread } from './node-features.js';
 
@@ -19,7 +19,7 @@ export function requireAfresh(
     );
   }
   const from = literal(urlOf(file));
-  const name = `${file}.${loadLog.generation}`;
+  const name = `${file}.${currentConfig().generation}`;
   run(`import*as all from${from};export{all as"module.exports"}`, `${name}.namespace`);
   // Node makes something else of these two names, so it is left to do that.
   const special = ['default', 'module.exports'].filter((each) => each in Object(module.exports));

@@ -3,7 +3,8 @@ import { warn } from '../../common/warnings.js';
 import { configure, currentConfig, type InitOptions } from '../../config/config.js';
 import { realPathOfLoaded } from '../../config/paths.js';
 import { passesFilter } from '../../runtime/filter.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { startUp } from '../../runtime/module-host.js';
+import { noteSkip } from '../../runtime/module-records.js';
 import { NEEDS_NODE, otherRuntime } from '../../runtime/other-runtime.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { requireCache } from '../../runtime/require-cache.js';
@@ -20,7 +21,7 @@ let wasWarm = false;
 export const baseHost: Omit<Host, 'rewrote'> = {
   config: currentConfig,
   keeps: passesFilter,
-  skipped: (file, skip) => void loadLog.skips.set(file, skip),
+  skipped: noteSkip,
   warn(code, message) {
     // Two hooks can meet the same bad folder or file, and it is one problem.
     const problem = code === 'CLASSY_CACHE_UNUSABLE' ? code : message;
@@ -31,7 +32,7 @@ export const baseHost: Omit<Host, 'rewrote'> = {
   moved: keepColumns,
   // A cold run would only pay for filling it. Nor does a program get it that did not ask for the hook.
   foundWarm(dir) {
-    if (wasWarm || !loadLog.registered) return;
+    if (wasWarm || !startUp.registered) return;
     wasWarm = true;
     (
       require('../../rewrite-cache/code-cache.js') as typeof import('../../rewrite-cache/code-cache.js')
@@ -41,15 +42,15 @@ export const baseHost: Omit<Host, 'rewrote'> = {
 
 export function init(options?: InitOptions): void {
   configure(options);
-  if (loadLog.hooked || isLoaderThread()) return;
+  if (startUp.hooked || isLoaderThread()) return;
   // A sandbox's modules pass no hook of Node's. The runner's adapter rewrites them instead.
   if (isSandboxed) return;
   if (otherRuntime) throw new ClassyError('CLASSY_UNSUPPORTED_RUNTIME', `${NEEDS_NODE}.`);
 
-  loadLog.hooked = true;
+  startUp.hooked = true;
   showWrittenText();
   for (const file of Object.keys(requireCache())) {
-    loadLog.skips.set(realPathOfLoaded(file), { cause: 'early' });
+    noteSkip(realPathOfLoaded(file), { cause: 'early' });
   }
   const coverageDir = process.env.NODE_V8_COVERAGE;
   const coverage = coverageDir

@@ -1,10 +1,10 @@
-import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
 import threads = require('node:worker_threads');
+import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
 import type { WarningCode } from '../../common/warnings.js';
 import type { Config } from '../../config/config.js';
 import { isDependency } from '../../config/paths.js';
 import { type CoverageRun, recorder } from '../../coverage/journal.js';
-import type { Skip } from '../../runtime/load-log.js';
+import type { Skip } from '../../runtime/module-records.js';
 import { noteResolved, transformLoaded } from './esm-load.js';
 import { redirect, redirectAbsent } from './redirect.js';
 import { createTransform, type Transform } from './transform.js';

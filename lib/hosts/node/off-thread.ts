@@ -5,7 +5,7 @@ import { ClassyError } from '../../common/errors.js';
 import { onConfigChange } from '../../config/config.js';
 import { urlOf } from '../../config/paths.js';
 import type { CoverageRun } from '../../coverage/journal.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { startUp } from '../../runtime/module-host.js';
 import type { LoaderData, Report } from './loader-thread.js';
 import type { Host } from './transform.js';
 
@@ -27,7 +27,7 @@ export function connectLoader(
     else host.warn(report.code, report.message);
   };
   near.on('message', take).unref();
-  loadLog.collect = () => {
+  startUp.collect = () => {
     for (let next; (next = threads.receiveMessageOnPort(near));) take(next.message as Report);
   };
   onConfigChange((config) => near.postMessage(config));

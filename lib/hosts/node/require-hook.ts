@@ -2,8 +2,9 @@ import Module = require('node:module');
 import { currentConfig } from '../../config/config.js';
 import { isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
 import type { Syntax } from '../../rewrite/plan.js';
-import { loadLog, moduleRan } from '../../runtime/load-log.js';
-import { type CachedModule, cacheKeys, requireCache } from '../../runtime/require-cache.js';
+import { startUp } from '../../runtime/module-host.js';
+import { moduleRan, moduleRecord, runningFiles } from '../../runtime/module-records.js';
+import { type CachedModule, requireCache } from '../../runtime/require-cache.js';
 import type { Transform } from './transform.js';
 
 interface Compiler {
@@ -30,18 +31,15 @@ export function installRequireHook(
       return Reflect.apply(compile, this, [source, key, ...rest]);
     }
     const file = realPathOfLoaded(key);
-    if (requireCache()[key] === this) cacheKeys.set(file, key);
+    const record = moduleRecord(file);
+    if (requireCache()[key] === this) Object.assign(record, { cacheKey: key, isCompiled: true });
     // A stand-in waits under the real path, where a `require` through a kept link does not look.
-    const standIn =
-      file !== key &&
-      loadLog.standIns.has(file) &&
-      currentConfig().substitutes[file] &&
-      requireCache()[file];
+    const standIn = file !== key && record.substitute && requireCache()[file];
     if (standIn) return void (this.exports = standIn.exports);
 
     const isModule = syntaxOf(rest[0]) === 'module' || droppedModules.has(key);
     if (
-      loadLog.generation > 0 &&
+      currentConfig().generation > 0 &&
       isModule &&
       isProjectFile(currentConfig().root, file) &&
       !isOwnCode(file)
@@ -54,16 +52,16 @@ export function installRequireHook(
     const isDone = early?.key === key && early.text === source;
     early = undefined;
     const rewritten = isDone ? source : transform(source, key, syntaxOf(rest[0]));
-    loadLog.running.push(file);
+    runningFiles.push(file);
     try {
       return Reflect.apply(compile, this, [rewritten, key, ...rest]);
     } finally {
-      loadLog.running.pop();
+      runningFiles.pop();
       moduleRan(file);
     }
   };
   const hook = prototype._compile;
-  loadLog.replacedCompile = () => (prototype._compile === hook ? undefined : prototype._compile);
+  startUp.replacedCompile = () => (prototype._compile === hook ? undefined : prototype._compile);
 
   // Node keeps what a load hook gives for as long as the module lives. Where no other tool will see
   // the text, rewriting it there saves a second copy of every source.

@@ -3,7 +3,7 @@
 import { sourceOf } from '../../common/function-text.js';
 import { fileOf } from '../../config/paths.js';
 import type { Insertion } from '../../rewrite/plan.js';
-import { loadLog } from '../../runtime/load-log.js';
+import { fileObservers } from '../../runtime/module-records.js';
 import { programError } from '../../runtime/realm.js';
 
 type Formatter = (this: unknown, error: Error, sites: NodeJS.CallSite[]) => unknown;
@@ -22,7 +22,7 @@ export function keepColumns(
   // A file of the project may install the formatter itself, once it runs.
   if (!(isMapping || isProject) || !source.includes('sourceMappingURL=')) return;
   rewrites.set(file, { source, insertions });
-  loadLog.listeners.add(wrapFormatter);
+  fileObservers.add(wrapFormatter);
 }
 
 function wrapFormatter(): void {

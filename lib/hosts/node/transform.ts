@@ -19,7 +19,7 @@ import {
 } from '../../rewrite/plan.js';
 import { debug } from '../../runtime/debug.js';
 import type { Named } from '../../runtime/filter.js';
-import type { Skip } from '../../runtime/load-log.js';
+import type { Skip } from '../../runtime/module-records.js';
 import { unstubbed } from '../../runtime/unstubbed.js';
 
 /** What the transform needs from the thread that it works for. */

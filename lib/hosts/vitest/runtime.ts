@@ -5,7 +5,7 @@ import path = require('node:path');
 import { isFile } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
 import { fromViteId, isDependency, viteIdOf } from '../../config/paths.js';
-import type { ModuleHost } from '../../runtime/module-host.js';
+import { type Adapter, testsEnded } from '../../runtime/module-host.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { absentIdIn } from './absent.js';
 import type { Executor } from './vm-pool.js';
@@ -25,9 +25,13 @@ interface Worker {
 const mocker = (): Mocker => Reflect.get(globalThis, '__vitest_mocker__') as Mocker;
 const worker = (): Worker => Reflect.get(globalThis, '__vitest_worker__') as Worker;
 
+interface Api {
+  readonly vi: { fn(): unknown; resetModules(): void };
+  afterAll(hook: () => void): void;
+}
+
 /** What `import 'vitest'` gives. */
-const vi = (): { fn(): unknown; resetModules(): void } =>
-  (Reflect.get(globalThis, '__vitest_index__') as { vi: ReturnType<typeof vi> }).vi;
+const api = (): Api => Reflect.get(globalThis, '__vitest_index__') as Api;
 
 export function isInVitest(): boolean {
   return worker() !== undefined;
@@ -48,21 +52,22 @@ function vmExecutor(): Executor | undefined {
   return shown?.externalModulesExecutor ?? mocker().executor?.externalModules;
 }
 
-let inSandbox: ModuleHost | undefined;
+let inSandbox: Adapter | undefined;
 
-/** Several test files can run in one context. */
-export function hostInVitest(): ModuleHost {
-  if (!isSandboxed) return vitestHost;
+/** Called before each test file. Several of those can run in one context. */
+export function adapterInVitest(): Adapter {
+  api().afterAll(() => testsEnded());
+  if (!isSandboxed) return adapter;
   const { hookVmPool } = require('./vm-pool.js') as typeof import('./vm-pool.js');
-  return (inSandbox ??= hookVmPool(vitestHost, vmExecutor()));
+  return (inSandbox ??= hookVmPool(adapter, vmExecutor()));
 }
 
-const vitestHost: ModuleHost = {
+const adapter: Adapter = (node) => ({
   packages: ['vitest', 'vite-node', '@vitest/runner'],
-  resolve(specifier, parent, how, inNode) {
+  resolve(specifier, parent, how) {
     // vitest leaves `require`, and all that a dependency imports, to Node.
     if (how === 'require' || isDependency(currentConfig().root, parent))
-      return inNode(specifier, how);
+      return node.resolve(specifier, parent, how);
     const { config } = worker();
     // Vite has already turned the imports of a loaded module into URLs.
     const plain = fromViteId(specifier);
@@ -71,17 +76,28 @@ const vitestHost: ModuleHost = {
     );
     if (known) return known;
     const id = ask(plain, parent);
-    return path.isAbsolute(id) ? fromViteId(id) : inNode(id || plain, how);
+    return path.isAbsolute(id) ? fromViteId(id) : node.resolve(id || plain, parent, how);
   },
-  asWritten: absentIdIn,
-  replace(id, exports) {
+  asWritten: (specifier) => absentIdIn(specifier) ?? specifier,
+  substitute(id, given) {
     const { root } = worker().config;
     const importer = viteIdOf(isFile(id) ? id : path.join(root, 'package.json'));
     const known = path.isAbsolute(id) ? viteIdOf(id) : id;
     if (currentConfig().absent.includes(id)) ask(id, importer, true);
-    mocker().queueMock(known, importer, () => exports);
-    return () => mocker().queueUnmock(known, importer);
+    mocker().queueMock(known, importer, () => given.namespace);
+    const undoInNode = node.substitute(id, given);
+    return () => {
+      mocker().queueUnmock(known, importer);
+      undoInNode();
+    };
   },
-  reset: () => vi().resetModules(),
-  stub: () => vi().fn(),
-};
+  addExports: () => () => undefined,
+  reset(isKept) {
+    api().vi.resetModules();
+    node.reset(isKept);
+  },
+  // vitest would not see the copy that Node ran.
+  require: () => undefined,
+  stubFactoryFor: () => () => api().vi.fn(),
+  watchEnd: () => () => undefined,
+});

@@ -3,8 +3,7 @@
 import path = require('node:path');
 import { ClassyError } from '../../common/errors.js';
 import { fileOf } from '../../config/paths.js';
-import { loadLog } from '../../runtime/load-log.js';
-import type { ModuleHost } from '../../runtime/module-host.js';
+import { type Adapter, type ModuleHost, startUp } from '../../runtime/module-host.js';
 import { type CachedModule, useRequireCache } from '../../runtime/require-cache.js';
 import { baseHost } from '../node/install.js';
 import { installRequireHook } from '../node/require-hook.js';
@@ -28,8 +27,8 @@ export interface Executor {
 
 const LATEST = Symbol.for('classy.latestExecutor');
 
-/** Gives `host` with what such a pool needs besides. */
-export function hookVmPool(host: ModuleHost, executor: Executor = {}): ModuleHost {
+/** Gives `adapter` with what such a pool needs besides. */
+export function hookVmPool(adapter: Adapter, executor: Executor = {}): Adapter {
   const { fs: files, cjs = {} } = executor;
   const { Module, requireCache, createRequire } = cjs;
   if (!files || !Module || !requireCache || !createRequire) {
@@ -48,7 +47,7 @@ export function hookVmPool(host: ModuleHost, executor: Executor = {}): ModuleHos
   });
   installRequireHook(transform, Module.prototype);
   useRequireCache(asObject(requireCache));
-  loadLog.hooked = true;
+  startUp.hooked = true;
 
   const replaced = new Map<string | undefined, unknown>();
   cjs.createRequire = (parent) =>
@@ -62,15 +61,15 @@ export function hookVmPool(host: ModuleHost, executor: Executor = {}): ModuleHos
 
   const token = Symbol();
   Reflect.set(files, LATEST, token);
-  return {
-    ...host,
-    hasEnded: () => Reflect.get(files, LATEST) !== token,
-    replace(id, imported, required) {
-      const undo = host.replace?.(id, imported, required);
-      replaced.set(id, required);
-      return () => (replaced.delete(id), undo?.());
-    },
+  const substitute: ModuleHost['substitute'] = (id, { required }) => {
+    replaced.set(id, required);
+    return () => replaced.delete(id);
   };
+  return (node) => ({
+    ...adapter({ ...node, substitute }),
+    hasEnded: () => Reflect.get(files, LATEST) !== token,
+    hasRequired: () => false,
+  });
 }
 
 /** The `require.cache` that vitest shows to modules ignores a deletion. */

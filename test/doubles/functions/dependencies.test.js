@@ -107,7 +107,7 @@ scenario(
 scenario(
   "clear() tells of an excluded file that keeps a dependency's function",
   {
-    config: { exclude: 'legacy' },
+    config: { strict: false, exclude: 'legacy' },
     files: {
       ...files,
       'legacy/id.js': `import { next } from 'ids';\nexport const id = () => next();`,

@@ -138,6 +138,7 @@ scenario(
 scenario(
   'scopes, recursion, spies and callbacks',
   {
+    config: { strict: false },
     files: {
       'maths.js': `export function fact(n) { return n < 2 ? 1 : n * fact(n - 1); }\nexport function retry(task) { return 'real ' + task(); }`,
     },
@@ -182,7 +183,7 @@ scenario(
 scenario(
   'what cannot be reached throws as it is registered',
   {
-    config: { exclude: 'vendor.js' },
+    config: { strict: false, exclude: 'vendor.js' },
     files: {
       ...files,
       'vendor.js': 'export function old() { return 1; }',

@@ -125,7 +125,7 @@ scenario(
 
 scenario(
   'a module double that misses is reported',
-  { files },
+  { config: { strict: false }, files },
   async ({ assert, clear, fails, load, registerModuleProxy, scope, warningsFrom }) => {
     const told = async (double) =>
       (await warningsFrom(() => (registerModuleProxy('./store.js', double), clear())))

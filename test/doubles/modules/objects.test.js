@@ -49,6 +49,7 @@ scenario(
 scenario(
   'an object is doubled when it is callable, built in or named, and so are members taken out of it',
   {
+    config: { strict: false },
     files: {
       'api.js': `
       const create = () => Object.assign(() => 'real', { get: () => 'real', post: () => 'real' });

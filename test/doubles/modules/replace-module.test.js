@@ -150,6 +150,7 @@ scenario(
 scenario(
   'a dependency keeps the real module, unless that is not to load',
   {
+    config: { strict: false },
     files: {
       'node_modules/wrapper/index.js': `const inner = require('inner');\nexports.wrapped = () => inner.name() + require('host').name();`,
       'node_modules/inner/index.js': `exports.name = () => 'real';`,
@@ -229,7 +230,7 @@ for (const [what, config, text, reason] of [
 
 scenario(
   'clear() tells of a misspelt export, and of a missing module that nothing imported',
-  { files },
+  { config: { strict: false }, files },
   async ({ assert, clear, load, registerModuleProxy, replaceModule, warningsFrom }) => {
     await load('./release.js');
     replaceModule('./git.js', { brnach() {}, helper() {} }, { partial: true });

@@ -1,10 +1,8 @@
 import path = require('node:path');
-import { resolvePeer } from '../config/peer.js';
-import { loadLog } from '../runtime/load-log.js';
+import { resolvePeer } from '../../config/peer.js';
 
-/** The stubs of jest or vitest under those. Elsewhere sinon's, if `caller` has it, and else those of `node:test`. */
+/** sinon's stubs if `caller` has sinon, and else those of `node:test`. */
 export function stubFactoryFor(caller: string): () => unknown {
-  if (loadLog.runner?.stub) return loadLog.runner.stub;
   const sinon = resolvePeer('sinon', path.dirname(caller));
   if (sinon) {
     const { createRequire } = process.getBuiltinModule('node:module');

@@ -1,0 +1,97 @@
+// The one table of modules. The hosts and rewritten code fill it in, and doubles read it.
+import type { Source } from '../rewrite/import-sources.js';
+import type { ModuleFacts } from '../rewrite/plan-module.js';
+
+/** What is known of the module with one id: a file, a built-in, or the name of one that is not on disk. */
+export interface ModuleRecord {
+  readonly id: string;
+  /** For a module of the project, one for each text that it has run as. */
+  readonly sites: ModuleSite[];
+  /** The ordinal of its latest run. `resetModules()` takes it away. */
+  currentRun?: number;
+  skip?: Skip;
+  /** Its key in `require.cache`, which can lead through a link. */
+  cacheKey?: string;
+  /** Whether the require hook has compiled it. */
+  isCompiled?: true;
+  /** Its `module` object or some of its variables, where `require.cache` has nothing. */
+  shown?: object;
+  /** Each `module.exports` that the project has got, from a host that can run a dependency again. */
+  copies?: WeakRef<object>[];
+  /** What `import()` gave while a double was registered. */
+  namespace?: object;
+  /** The exports that were made to stand in for it, so that it need not run. */
+  standIn?: Record<string, unknown>;
+  /** The stand-in as an `import` has it, while Node's loader is to give that. */
+  substitute?: object;
+}
+
+/** Why a file, or some of its classes, loaded as written. */
+export type Skip =
+  | { readonly cause: 'early' | 'excluded' }
+  | { readonly cause: 'unparsable'; readonly detail: string }
+  | { readonly cause: 'filtered'; readonly names: readonly string[] };
+
+/** A module of the project, however often it is run. */
+export interface ModuleSite extends ModuleFacts {
+  readonly id: string;
+  /** As a class's: its prototype says whether the guards of the module's functions are switched on. */
+  readonly gate: object;
+  /** Its first runs and its latest ones, in order. Only the last is kept alive. */
+  runs: WeakRef<ModuleSlot>[];
+  latest?: ModuleSlot;
+}
+
+export interface ModuleSlot {
+  readonly site: ModuleSite;
+  /** An accessor for each variable at the top level. */
+  readonly variables: Record<string, unknown>;
+  readonly wrappers: Wrapper[];
+  /** The namespaces of the modules that it exports from, in the order of `site.reexports`. */
+  readonly reexported: readonly object[];
+  /** Whether its last statement has run. */
+  hasRun: boolean;
+  /** Its place among the runs of all modules. */
+  readonly ordinal: number;
+  /** Set while an import has to be read through the slot, whether or not the guards are on. */
+  reads?: true;
+  /** The imports that a double has replaced, each with the value that it had then. */
+  replaced?: Map<string, readonly [live: unknown, replacement: unknown]>;
+}
+
+/** A function that a helper made, and the handler of the proxy that it is behind. */
+export interface Wrapper extends ModuleSlot {
+  readonly key: string;
+  /** The function that the helper was given, and the way to make it anew from another. */
+  readonly inner?: unknown;
+  readonly remake?: (inner: unknown) => unknown;
+  /** Where that function is from, if it is an import. */
+  readonly source?: Source;
+}
+
+export const moduleRecords = new Map<string, ModuleRecord>();
+
+export function moduleRecord(id: string): ModuleRecord {
+  let record = moduleRecords.get(id);
+  if (!record) moduleRecords.set(id, (record = { id, sites: [] }));
+  return record;
+}
+
+/** The files that have loaded as they were written. */
+export const skippedFiles = new Set<ModuleRecord>();
+
+export function noteSkip(file: string, skip: Skip): void {
+  moduleRecord(file).skip = skip;
+  skippedFiles.add(moduleRecord(file));
+}
+
+/** The CommonJS files that have started to run and not finished. */
+export const runningFiles: string[] = [];
+
+/** Each is called when a module has finished running. */
+export const fileObservers = new Set<(file: string) => void>();
+
+export function moduleRan(file: string, values?: object): void {
+  if (values) moduleRecord(file).shown = values;
+  fileObservers.forEach((observer) => observer(file));
+}
