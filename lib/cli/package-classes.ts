@@ -6,8 +6,7 @@ import { fromRoot } from '../config/paths.js';
 import { isPath } from '../config/source-files.js';
 import { addTo } from '../doubles/model/lists.js';
 import { type Origin, type Trace, traceExport } from '../doubles/targets/exports.js';
-import { exportNamesOf, tableFor } from '../doubles/targets/module-text.js';
-import { placeIn } from '../doubles/targets/other-builds.js';
+import { exportListOf, exportNamesOf, tableFor } from '../doubles/targets/module-text.js';
 import { type NameTarget, parseTarget } from '../doubles/targets/target-string.js';
 import { resolveModule } from '../hosts/resolve.js';
 import { functionIn } from '../rewrite/member-values.js';
@@ -30,8 +29,15 @@ export function classesOfPackage(specifier: string): Row[] {
     return byFile.get(file)?.filter(({ names }) => names.includes(name)) ?? [];
   };
   // The builds of one class count as one, since a double covers them all.
-  const idOf = ({ file, names }: Found): string =>
-    `${placeIn({ dir, name: packageName }, file)}#${names[0]}`;
+  const idOf = ({ file, names: [name] }: Found): string => {
+    const isOfSameBuild = (other: Found): boolean =>
+      other.names[0] === name &&
+      exportListOf(other.file).isEsModule === exportListOf(file).isEsModule;
+    return `${name} ${Math.max(
+      0,
+      own.filter(isOfSameBuild).findIndex((other) => other.file === file),
+    )}`;
+  };
   const { entries, fits } = target('default');
   const declaredAs = (name: string): Found[] =>
     own.filter(({ names, file }) => names.includes(name) && fits(file));

@@ -53,3 +53,13 @@ export function isGuardedMember(fn: unknown): boolean {
   const [first] = tagsIn(fn);
   return first?.key !== undefined && first.key !== 'constructor' && !first.slot.endsWith('m');
 }
+
+/** The tag of a function that has no guard, and only tells its module's slot that it runs. */
+export function markFor(slot: string, offset: number): string {
+  return `"${slot}#${offset}"`;
+}
+
+export function markIn(fn: unknown): Tag | undefined {
+  const [, key, slot] = /["']((\$c[a-z\d]+_m)#\d+)["']/.exec(sourceOf(fn)) ?? [];
+  return slot === undefined ? undefined : { slot, key };
+}

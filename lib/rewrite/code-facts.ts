@@ -2,7 +2,7 @@
 import type * as t from '@babel/types';
 import { propertiesOf } from './member-values.js';
 import { calleeName, referenceOf } from './steps.js';
-import { fixedKey, forEachChild, withoutTypes } from './syntax.js';
+import { fixedKey, forEachChild, isFunction, withoutTypes } from './syntax.js';
 import { namesIn } from './variables.js';
 
 /** How a class gets a member: builds it, has a call return it, or is handed it. */
@@ -13,7 +13,9 @@ export interface Assigned {
   readonly source?: Source;
   /** The class after `new`, as it is spelled. */
   readonly builds?: string;
-  /** Made by a helper that returns a function, such as `bind`. */
+  /** The function that returns it, as that is spelled. */
+  readonly madeBy?: string;
+  /** Set where the text shows that it is a function: it is bound, or the class calls it. */
   readonly isFunction?: true;
 }
 
@@ -30,16 +32,19 @@ export interface CodeFacts {
   usesSuper?: true;
   usesThis?: true;
   returnsProxy?: true;
+  /** It returns something, and that is not `this`. */
+  returnsValue?: true;
+  returnsFunction?: true;
 }
-
-const MAKES_FUNCTION =
-  /(?:bind|[pP]romisify|[dD]ebounce|[tT]hrottle|[mM]emoize|once)\w*(?:\.default)?$/;
 
 /** `parts` are a class, or a constructor function and its methods. */
 export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
   const facts: CodeFacts = {};
   const assigns = new Map<string, Assigned>();
   const handsOver = new Set<string>();
+  const called = new Set<string | undefined>();
+  /** The variables that hold a function which is written here, and those that are returned. */
+  const [functions, returned] = [new Set<string>(), new Set<string>()];
   /** The variables that stand for `this`, as compilers and older code have them. */
   const aliases = new Set<string>();
   let isInConstructor = false;
@@ -58,6 +63,7 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
   function noteCall({ callee, arguments: args }: t.CallExpression | t.NewExpression): void {
     const [first, second, third] = args;
     const method = callee.type === 'MemberExpression' && fixedKey(callee.property, callee.computed);
+    called.add(memberOf(callee));
     const bound = method === 'bind' && 'object' in callee ? [callee.object] : [];
     for (const key of [...args, ...bound].map(memberOf)) if (key) handsOver.add(key);
     if (!isInstance(first) || method === 'call' || method === 'apply') return;
@@ -71,12 +77,18 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
 
   function noteStore(target: t.Node, value: t.Node | null | undefined): void {
     if (target.type === 'Identifier' && value && givesInstance(value)) aliases.add(target.name);
+    if (target.type === 'Identifier' && value && isFunction(valueOf(value)))
+      functions.add(target.name);
     if (target.type !== 'MemberExpression' || !isInstance(target.object)) return;
     if (memberOf(target) !== undefined) assign(memberOf(target), value);
     else if (value?.type === 'NewExpression') facts.mixesIn = true;
   }
 
   function noteResult(value: t.Node): void {
+    const result = valueOf(value);
+    if (!isInstance(result)) facts.returnsValue = true;
+    if (isFunction(result)) facts.returnsFunction = true;
+    if (result.type === 'Identifier') returned.add(result.name);
     const built = find(value, 'NewExpression') as t.NewExpression | undefined;
     if (built) facts.returnsNew ??= referenceOf(built.callee) ?? '';
     if (built === withoutTypes(value) && referenceOf(built.callee) === 'Proxy')
@@ -103,6 +115,9 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
         break;
       case 'TSParameterProperty':
         for (const name of namesIn(node)) assigns.set(name, { source: 'given' });
+        break;
+      case 'FunctionDeclaration':
+        for (const name of namesIn(node.id)) functions.add(name);
         break;
       case 'VariableDeclarator':
         noteStore(node.id, node.init);
@@ -134,6 +149,10 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
     isInConstructor = part === parts[0];
     visit(part);
   }
+  if ([...returned].some((name) => functions.has(name))) facts.returnsFunction = true;
+  for (const [key, assigned] of assigns)
+    if (assigned.source === 'returned' && called.has(key))
+      assigns.set(key, { ...assigned, isFunction: true });
   if (assigns.size > 0) facts.assigns = [...assigns];
   // Data that it passes on is no method.
   const methods = [...handsOver].filter((key) => assigns.get(key)?.source !== 'given');
@@ -181,10 +200,11 @@ function assignedBy(value: t.Node): Assigned {
       const name = calleeName(node);
       const method =
         node.callee.type === 'MemberExpression' && fixedKey(node.callee.property, false);
-      if (MAKES_FUNCTION.test(name || method || ''))
-        return { source: 'returned', isFunction: true };
+      if (method === 'bind') return { source: 'returned', isFunction: true };
       const isBuilt = name === 'Object.freeze' || assignedBy(node.callee).source === 'built';
-      return { source: isBuilt ? 'built' : 'returned' };
+      return isBuilt
+        ? { source: 'built' }
+        : { source: 'returned', madeBy: referenceOf(valueOf(node.callee)) };
     }
     default:
       return { source: 'given' };

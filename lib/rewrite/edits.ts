@@ -123,8 +123,13 @@ export class ClassEdits {
     return this.has('active');
   }
 
+  /** As `hasSlot`, for code that may have to make the slot first. */
+  get exists(): string {
+    return this.hasSlot;
+  }
+
   has(flag: string): string {
-    return `${this.hasSlot}&&"${flag}"in ${this.slot}`;
+    return `${this.exists}&&"${flag}"in ${this.slot}`;
   }
 
   /** True while the class's instances are wanted: for its first few, and while a double concerns it. */

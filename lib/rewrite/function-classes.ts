@@ -3,7 +3,7 @@ import type { ClassEdits } from './edits.js';
 import type { Path } from './find.js';
 import { guardLoweredFields, readConstructor } from './guard-assigned.js';
 import { guardFunctionConstructor } from './guard-functions.js';
-import { CREATE_CLASS, type Shape } from './shapes.js';
+import { CREATE_CLASS, type Shape, type Step } from './shapes.js';
 import type { MemberFacts } from './slot-declarations.js';
 import { calleeName, referenceOf, stepsOf } from './steps.js';
 import { endOf, startOf } from './syntax.js';
@@ -43,9 +43,13 @@ export function guardFunctionClass(out: ClassEdits, node: Constructor): MemberFa
 }
 
 /** Hands the function to its slot once the statements beside it have given it its prototype. */
-export function announceAfter(out: ClassEdits, { lastStep, lastReference }: Shape): void {
-  const tell = `${out.hint}${out.hasSlot}&&${out.slot}.adopt(${lastReference})`;
-  let statement = lastStep;
+export function announceAfter(out: ClassEdits, { ready, last }: Shape): void {
+  for (const step of new Set([ready, last])) announceAt(out, step);
+}
+
+function announceAt(out: ClassEdits, { path, reference }: Step): void {
+  const tell = `${out.hint}${out.hasSlot}&&${out.slot}.adopt(${reference})`;
+  let statement = path;
   while (!statement.list && statement.parent) statement = statement.parent;
 
   if (statement.node.type !== 'ReturnStatement') {

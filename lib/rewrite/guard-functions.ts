@@ -130,9 +130,13 @@ export function guardArrowBody(
   node: t.ArrowFunctionExpression,
   test: string,
 ): void {
-  const guard = returnIf(out, test);
-  if (node.body.type === 'BlockStatement') startBodyWith(out, node.body, guard);
-  else out.edits.insertBeforeBody(node, guard, out.owner);
+  startWith(out, node, returnIf(out, test));
+}
+
+/** Puts a statement ahead of all that a function does. */
+export function startWith(out: ClassEdits, node: t.Function, statement: string): void {
+  if (node.body.type === 'BlockStatement') startBodyWith(out, node.body, statement);
+  else out.edits.insertBeforeBody(node as t.ArrowFunctionExpression, statement, out.owner);
 }
 
 function relay(out: ClassEdits, node: t.Node, member: Member): void {

@@ -25,6 +25,8 @@ export interface Imported {
   readonly joint?: ' as ' | ':';
   /** The `require` or `import()` that gives the value, or the read of an import that it is a part of. */
   readonly root?: t.Node;
+  /** Set where it is taken from another import, as in `const real = git.push`. */
+  readonly isAlias?: boolean;
 }
 
 export interface Reexports {
@@ -91,15 +93,16 @@ export function importsOf(program: ModuleBody, survey: Survey): Map<string, Impo
     for (const { id, init } of node.declarations) {
       const found = init && sourceOf(init, { imports, survey });
       if (!found || namesIn(id).length === 0) continue;
-      // A test keeps `const real = git.push` in order to have the real one.
-      // Babel gives a namespace its second name in the same way, with `var`.
-      const isCompilers = node.kind === 'var' && found.source[1].length === 0;
-      if (found.root.type === 'Identifier' && survey.replacesModules && !isCompilers) continue;
       const before = [...imports.keys()];
       bind(id, found);
       // The call gives one value to the whole pattern, so all of its variables follow or none does.
       if (imports.size - before.length !== namesIn(id).length)
         for (const name of namesIn(id)) if (!before.includes(name)) imports.delete(name);
+      // Babel gives a namespace its second name in the same way, with `var`.
+      const isCompilers = node.kind === 'var' && found.source[1].length === 0;
+      for (const name of found.root.type === 'Identifier' && !isCompilers ? namesIn(id) : [])
+        if (imports.get(name)?.root === found.root)
+          imports.set(name, { ...(imports.get(name) as Imported), isAlias: true });
     }
   }
   return imports;
@@ -125,7 +128,7 @@ export function sourceOf(expression: t.Node, reading: Reading): Found | undefine
     }
     case 'AwaitExpression': {
       const call = node.argument;
-      const specifier = survey.importCalls.includes(call as t.CallExpression) && literalIn(call);
+      const specifier = isImportCall(call) && literalIn(call);
       return specifier ? { source: [specifier, []], root: call } : undefined;
     }
     case 'CallExpression': {
@@ -139,6 +142,10 @@ export function sourceOf(expression: t.Node, reading: Reading): Found | undefine
     default:
       return undefined;
   }
+}
+
+export function isImportCall(node: t.Node): boolean {
+  return node.type === 'CallExpression' && node.callee.type === 'Import';
 }
 
 export function literalIn(call: t.Node): string | undefined {

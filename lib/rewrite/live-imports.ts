@@ -9,8 +9,8 @@ import { RENAMED } from '../common/marks.js';
 import { type ClassEdits, Layer } from './edits.js';
 import type { Reading } from './import-sources.js';
 import { starCopiedBy } from './module-table.js';
-import { literal, Use } from './plan.js';
-import type { Read, Survey } from './scopes.js';
+import { literal, NO_USE } from './plan.js';
+import { mustStay, type Read } from './scopes.js';
 import { startOfList } from './slot-declarations.js';
 import { endOf, startOf } from './syntax.js';
 import type { ModuleBody } from './variables.js';
@@ -22,18 +22,18 @@ export interface Readers {
   readonly declarations: string;
 }
 
-/** `exporting` are the reads that only hand an import on, as exports of the module. */
+/** `exporting` are the reads that only hand an import on, as exports of the module. `numbers` has the other uses. */
 export function openImports(
   out: ClassEdits,
   program: ModuleBody,
   { survey, imports }: Reading,
   exporting: ReadonlySet<t.Node>,
+  numbers: ReadonlyMap<t.Node, number>,
 ): Readers {
   const { slot, hint } = out;
   const accessors: Readers['accessors'] = new Map();
   const scratch = new Map<t.BlockStatement, Set<string>>();
   const readers: string[] = [];
-  const parts = new Set([...imports.values()].map(({ root }) => root));
   const copiers = program.body.filter(starCopiedBy);
   const isHandedOn = ({ node }: Read): boolean =>
     exporting.has(node) ||
@@ -43,12 +43,12 @@ export function openImports(
   for (const [name, { local, joint }] of imports) {
     if (mustStay(name, survey)) continue;
     const [reader, live] = [slot + readers.length, RENAMED + name];
-    const read = `return ${out.has('reads')}?${slot}.getImport(${literal(name)},${live},$use):${live}`;
+    const read = `return ${out.exists}&&("reads"in ${slot}||!${slot}.noted[$use])?${slot}.getImport(${literal(name)},${live},$use):${live}`;
     // A read before its module has run throws again, under the name that was written.
     const rethrow = `if($classy?.message?.includes("${RENAMED}"))${name};throw $classy;let ${name}`;
     readers.push(`${hint}function ${reader}($use){try{${read}}catch($classy){${rethrow}}}`);
     const write = `${slot}.setImport(${literal(name)},${live},$classy)`;
-    accessors.set(name, [`${reader}(${Use.real})`, write]);
+    accessors.set(name, [`${reader}(${NO_USE})`, write]);
     if (joint) out.insert(endOf(local), joint + live);
     else out.insertBare(startOf(local), RENAMED);
 
@@ -58,9 +58,7 @@ export function openImports(
         out.insertBare(startOf(use.node), (isShorthand(use) ? `${name}:` : '') + RENAMED);
         continue;
       }
-      const members = survey.callees.get(use.node);
-      const kind = parts.has(use.node) ? Use.real : members === undefined ? '' : Use.call + members;
-      wrapRead(out, use, `${reader}(${kind})`);
+      wrapRead(out, use, `${reader}(${numbers.get(use.node) ?? NO_USE})`);
       startsExport ||= survey.exportedValues.has(startOf(use.node));
       if (use.body) scratch.set(use.body, (scratch.get(use.body) ?? new Set<string>()).add(name));
     }
@@ -77,17 +75,14 @@ export function openImports(
   return { accessors, declarations: readers.length > 0 ? variables + readers.join('') : '' };
 }
 
-/** An assignment has to go on throwing, and `{ __proto__ }` means something else in its long form. */
-export function mustStay(name: string, { usesEval, assigned, bare }: Survey): boolean {
-  return usesEval || assigned.has(name) || bare.has(name) || name === '__proto__';
-}
-
-function isShorthand({ parent }: Read): boolean {
-  return parent.type === 'ObjectProperty' && parent.shorthand;
+function isShorthand({ path }: Read): boolean {
+  const parent = path.parent?.node;
+  return parent?.type === 'ObjectProperty' && parent.shorthand;
 }
 
 function wrapRead(out: ClassEdits, use: Read, read: string): void {
-  const { node, parent, startsStatement } = use;
+  const { node, path, startsStatement } = use;
+  const parent = path.parent?.node;
   const [start, end, owners] = [startOf(node), endOf(node), [out.owner]];
   const text = `${isShorthand(use) ? `:(${node.name}` : ''}=${read})`;
   // The line before may have no semicolon.
@@ -95,7 +90,7 @@ function wrapRead(out: ClassEdits, use: Read, read: string): void {
   if (!isShorthand(use)) out.edits.insert([start, '(', owners], Layer.read);
   // V8 reports the call of a name at the name, and any other call at its parenthesis.
   const isCalled =
-    parent.type === 'CallExpression' && parent.callee === node && !node.extra?.parenthesized;
+    parent?.type === 'CallExpression' && parent.callee === node && !node.extra?.parenthesized;
   out.edits.close(end, isCalled ? [end, text, owners, start, true] : [end, text, owners]);
 }
 

@@ -1,11 +1,13 @@
 // Guards the functions at the top level of a project's module.
 import type * as t from '@babel/types';
+import { markFor } from '../common/guard-tags.js';
 import type { ClassEdits } from './edits.js';
 import {
   guardArrowBody,
   guardFunctionValue,
   hidesArguments,
   type Member,
+  startWith,
 } from './guard-functions.js';
 import { type Reading, sourceOf } from './import-sources.js';
 import { functionIn, type Guardable, propertiesOf } from './member-values.js';
@@ -59,8 +61,25 @@ export function guardModuleFunctions(
       if (name && (value.type !== 'ObjectMethod' || value.kind === 'method'))
         guard(`exports.${name}`, value);
     }
+    if (place) markMethods(out, node);
   }
   return found;
+}
+
+/** A method of a top-level object is doubled in its place. Its mark tells when it runs through a reference from before. */
+function markMethods(out: ClassEdits, value: t.Node): void {
+  const node = withoutTypes(value);
+  if (node.type === 'CallExpression' && calleeName(node) === 'Object.freeze' && node.arguments[0])
+    return markMethods(out, node.arguments[0]);
+  for (const [, member] of propertiesOf(node)) {
+    const fn = functionIn(member);
+    if (!fn) markMethods(out, member);
+    else if (fn.type !== 'CallExpression' && out.edits.claim(fn)) {
+      const receiver = fn.type === 'ArrowFunctionExpression' ? 'void 0' : 'this';
+      const mark = markFor(out.slot, startOf(fn));
+      startWith(out, fn, `${out.hint}${out.isActive}&&${out.slot}.ran(${mark},${receiver});`);
+    }
+  }
 }
 
 /** Sloppy code can declare a variable of that name. Such a function is reached as one with no body is. */

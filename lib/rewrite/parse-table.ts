@@ -1,9 +1,10 @@
-import { importsOf, type Source } from './import-sources.js';
-import { type LoadUse, loadUsesOf } from './load-uses.js';
+import type { UseFact } from '../common/use-facts.js';
+import { importsOf, reexportsOf, type Source } from './import-sources.js';
 import { propertiesOf } from './member-values.js';
 import { type ModuleTable, tableOf } from './module-table.js';
 import { parseFile } from './parse.js';
 import { surveyOf } from './scopes.js';
+import { useSitesOf } from './use-sites.js';
 
 /** An empty table for a source that cannot be parsed, whose exports can still be read once it has run. */
 export function parseTable(source: string, file: string): ModuleTable {
@@ -43,23 +44,20 @@ export function exportListIn({ values, stars, isEsModule = false }: ModuleTable)
 }
 
 /** As `planModule` finds them, for a file as it was written. */
-export function parseLoadUses(
+export function parseUses(
   source: string,
   file: string,
-): { uses: LoadUse[]; imports: Record<string, Source> } {
+): { uses: UseFact[]; imports: Record<string, Source>; lazy: Source[] } {
   try {
     const { program } = parseFile(source, file, 'unknown');
     const survey = surveyOf(program);
-    const imports = importsOf(program, survey);
-    return {
-      uses: loadUsesOf(
-        program,
-        { survey, imports },
-        new Set([...imports.values()].map(({ root }) => root)),
-      ),
-      imports: Object.fromEntries([...imports].map(([name, each]) => [name, each.source])),
-    };
+    // Whatever JSX or a decorator names has been compiled to a plain read by the time that it runs.
+    survey.bare.clear();
+    const reading = { survey, imports: importsOf(program, survey) };
+    const { sites, lazy } = useSitesOf(reading, reexportsOf(program, reading).roots);
+    const imports = [...reading.imports].map(([name, each]) => [name, each.source] as const);
+    return { uses: sites.map(({ fact }) => fact), imports: Object.fromEntries(imports), lazy };
   } catch {
-    return { uses: [], imports: {} };
+    return { uses: [], imports: {}, lazy: [] };
   }
 }

@@ -41,15 +41,15 @@ export function planModule(
   const reexports = namespacesOf(program);
   const isEmpty =
     accessors.length + functions.length + reexports.length + known.packages.length === 0 &&
-    known.stars.length + Object.keys(known.passesOn).length === 0;
+    known.useCount + known.stars.length + Object.keys(known.passesOn).length === 0;
   // A slot also shows that its module has loaded.
   if (isEmpty && !out.source.includes('import') && !program.body.some(mayLeadBack)) return [];
 
   const { hint } = out;
   const facts: ModuleFacts = { file, functions, ...known, reexports };
   // Each module carries this text, so the runtime fills in what is empty.
-  const filled = Object.entries(facts).filter(
-    ([, value]) => Object.keys(value as object).length > 0,
+  const filled = Object.entries(facts).filter(([, value]) =>
+    typeof value === 'object' ? Object.keys(value as object).length > 0 : !!value,
   );
   const namespaces = reexports.map((_, index) => `${slot}x${index}`);
   const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(Object.fromEntries(filled))},{${accessors.join()}},[${namespaces.join()}]):void 0`;
@@ -123,9 +123,9 @@ function declaresFunction(node: t.Node): boolean {
 
 /** Its guards make the slot if need be, through a function that is hoisted too. */
 class EarlyEdits extends ClassEdits {
-  override has(flag: string): string {
+  override get exists(): string {
     const { hasSlot, slot } = this;
-    return `(${hasSlot}||typeof ${slot}$=="function"&&${slot}$\`\`)&&"${flag}"in ${slot}`;
+    return `(${hasSlot}||typeof ${slot}$=="function"&&${slot}$\`\`)`;
   }
 }
 

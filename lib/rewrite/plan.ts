@@ -16,13 +16,8 @@ export type Insertion = readonly [
 /** The owner of what is inserted for a module's functions and variables. */
 export const MODULE = -1;
 
-/** What a read of an import is for, where that is more than its value. */
-export const Use = {
-  /** classy's own, which no replacement of the module is to answer. */
-  real: 0,
-  /** To call it. One more for each member on the way to the function, as in `git.push()`. */
-  call: 1,
-} as const;
+/** A read of an import gives the number of its use, from 1 on. With this, no replacement of the module answers. */
+export const NO_USE = 0;
 
 /** A second argument, which `require` takes no notice of. It marks a call that declares no import. */
 export const LAZY_REQUIRE = '$classy_';

@@ -1,13 +1,13 @@
 // Finds each use of a module's top-level variables, by the language's rules of scope.
 import type * as t from '@babel/types';
+import { childOf, type Path } from './find.js';
 import { placeOf } from './module-table.js';
-import { calleeName } from './steps.js';
 import { forEachChild, isType, isTypeCast, startOf, withoutTypes } from './syntax.js';
 import { type ModuleBody, namesIn, varsIn } from './variables.js';
 
 export interface Read {
   readonly node: t.Identifier;
-  readonly parent: t.Node;
+  readonly path: Path;
   /** The body of the nearest function around it that has a block for one. */
   readonly body: t.BlockStatement | undefined;
   readonly startsStatement: boolean;
@@ -29,10 +29,9 @@ export interface Survey {
   /** The assignments that can run after the module has. */
   readonly stores: Store[];
   readonly calls: t.CallExpression[];
-  readonly importCalls: t.CallExpression[];
   readonly requireCalls: Set<t.Node>;
-  /** The name that each callee starts with, and how many members follow it. */
-  readonly callees: Map<t.Node, number>;
+  /** The calls of `require` and of `import()`. */
+  readonly loads: Path[];
   /** Where the values start, in each literal that is assigned to `module.exports`. */
   readonly exportedValues: Set<number>;
   /** What is assigned to `module.exports`, or spread into such a literal. */
@@ -41,7 +40,6 @@ export interface Survey {
   readonly specifiers: Set<string>;
   /** A direct `eval` can use any variable, and `with` can hide any. */
   usesEval: boolean;
-  replacesModules: boolean;
 }
 
 interface Scope {
@@ -80,61 +78,64 @@ export function surveyOf(program: ModuleBody): Survey {
     bare: new Set(),
     stores: [],
     calls: [],
-    importCalls: [],
     requireCalls: new Set(),
-    callees: new Map(),
+    loads: [],
     exportedValues: new Set(),
     exportedWhole: new Set(),
     specifiers: new Set(),
     usesEval: false,
-    replacesModules: false,
   };
   const statementStarts = new Set<number>();
 
-  function visit(node: t.Node, parent: t.Node, outer: Scope): void {
-    if (node.type === 'Identifier') return read(node, parent, outer);
+  function visit(path: Path, outer: Scope): void {
+    const { node } = path;
+    const parent = (path.parent ?? path).node;
+    if (node.type === 'Identifier') return read(node, path, outer);
     if ('source' in node && node.source?.type === 'StringLiteral')
       survey.specifiers.add(node.source.value);
-    if (NAMES_ONLY.has(node.type)) return noteBare(node);
+    if (NAMES_ONLY.has(node.type)) return noteBare(path);
     if (NO_USES.has(node.type) || isType(node)) return;
     const target = targetOf(node);
     if (target) noteStore(node, target, parent, outer);
-    else if (node.type === 'CallExpression') noteCall(node, outer);
+    else if (node.type === 'CallExpression') noteCall(node, path, outer);
     survey.usesEval ||= node.type === 'WithStatement';
     const scope = node === program ? outer : scopeOf(node, parent, outer);
     const { key, property, computed, id, label, param, params, discriminant } = node as Parts;
     forEachChild(node, (child, list) => {
       if (child.type === 'ExpressionStatement' && list) statementStarts.add(startOf(child));
+      const inner = { node: child, parent: path, list };
       if (child === key || child === property) {
-        if (computed) visit(child, node, outer);
+        if (computed) visit(inner, outer);
       } else if (child === target || child === id || child === param || (list && list === params)) {
-        visitPattern(child, node, scope);
-      } else if (child !== label) visit(child, node, child === discriminant ? outer : scope);
+        visitPattern(inner, scope);
+      } else if (child !== label) visit(inner, child === discriminant ? outer : scope);
     });
   }
 
   /** Its names are declared or assigned. Only its keys, defaults and members read anything. */
-  function visitPattern(node: t.Node, parent: t.Node, scope: Scope): void {
-    for (const each of (node as Parts).decorators ?? []) noteBare(each);
+  function visitPattern(path: Path, scope: Scope): void {
+    const { node } = path;
+    for (const each of (node as Parts).decorators ?? []) noteBare(childOf(path, each));
     if (node.type === 'Identifier') return;
-    if (node.type === 'TSParameterProperty') return visitPattern(node.parameter, node, scope);
-    if (isTypeCast(node)) return visitPattern(node.expression, node, scope);
+    if (node.type === 'TSParameterProperty')
+      return visitPattern(childOf(path, node.parameter), scope);
+    if (isTypeCast(node)) return visitPattern(childOf(path, node.expression), scope);
     if (node.type === 'ObjectProperty') {
-      if (node.computed) visit(node.key, node, scope);
-      return visitPattern(node.value, node, scope);
+      if (node.computed) visit(childOf(path, node.key), scope);
+      return visitPattern(childOf(path, node.value), scope);
     }
-    if (!PATTERNS.has(node.type)) return visit(node, parent, scope);
+    if (!PATTERNS.has(node.type)) return visit(path, scope);
     forEachChild(node, (child) => {
       const isDefault = node.type === 'AssignmentPattern' && child === node.right;
-      (isDefault ? visit : visitPattern)(child, node, scope);
+      (isDefault ? visit : visitPattern)(childOf(path, child), scope);
     });
   }
 
-  function read(node: t.Identifier, parent: t.Node, scope: Scope): void {
+  function read(node: t.Identifier, path: Path, scope: Scope): void {
     if (isHidden(node.name, scope)) return;
     const reads = survey.reads.get(node.name) ?? [];
     const startsStatement = statementStarts.has(startOf(node));
-    reads.push({ node, parent, body: scope.body, startsStatement });
+    reads.push({ node, path, body: scope.body, startsStatement });
     survey.reads.set(node.name, reads);
   }
 
@@ -159,10 +160,8 @@ export function surveyOf(program: ModuleBody): Survey {
     }
   }
 
-  function noteCall(node: t.CallExpression, scope: Scope): void {
+  function noteCall(node: t.CallExpression, path: Path, scope: Scope): void {
     survey.calls.push(node);
-    survey.callees.set(...startOfCallee(node.callee));
-    if (node.callee.type === 'Import') survey.importCalls.push(node);
     const callee = node.callee.type === 'Identifier' ? node.callee.name : node.callee.type;
     const [first] = node.arguments;
     if ((callee === 'Import' || callee === 'require') && first?.type === 'StringLiteral')
@@ -170,18 +169,18 @@ export function surveyOf(program: ModuleBody): Survey {
     const isOnly = node.arguments.length === 1 && first?.type !== 'SpreadElement';
     if (callee === 'require' && isOnly && !isHidden(callee, scope)) survey.requireCalls.add(node);
     survey.usesEval ||= callee === 'eval';
-    survey.replacesModules ||= calleeName(node).split('.').at(-1) === 'replaceModule';
+    if (callee === 'Import' || survey.requireCalls.has(node)) survey.loads.push(path);
   }
 
-  function noteBare(node: t.Node): void {
+  function noteBare(path: Path): void {
+    const { node } = path;
     if (node.type === 'Identifier' || node.type === 'JSXIdentifier') survey.bare.add(node.name);
-    if (node.type === 'CallExpression' && node.callee.type === 'Import')
-      survey.importCalls.push(node);
+    if (node.type === 'CallExpression' && node.callee.type === 'Import') survey.loads.push(path);
     for (const name of namesIn(targetOf(node))) survey.assigned.add(name);
-    forEachChild(node, noteBare);
+    forEachChild(node, (child) => noteBare(childOf(path, child)));
   }
 
-  visit(program, program, { names: [] });
+  visit({ node: program, parent: undefined, list: undefined }, { names: [] });
   // A function of the module's own under that name can mean anything by its argument.
   if (
     program.body.some((node) => node.type === 'FunctionDeclaration' && node.id?.name === 'require')
@@ -257,19 +256,14 @@ function targetOf(node: t.Node): t.Node | undefined {
   return target?.type === 'VariableDeclaration' ? undefined : target;
 }
 
-/** Compilers write a call of an import as `(0, module.name)()`. */
-function startOfCallee(callee: t.Node, members = 0): [t.Node, members: number] {
-  const node = withoutTypes(callee);
-  if (node.type === 'SequenceExpression' && members === 0)
-    return startOfCallee(node.expressions.at(-1) as t.Node);
-  return node.type === 'MemberExpression' && !node.computed
-    ? startOfCallee(node.object, members + 1)
-    : [node, members];
-}
-
 /** `a` for `a.b.c`. */
 function rootOf(node: t.Node): string[] {
   if (node.type !== 'MemberExpression') return [];
   const object = withoutTypes(node.object);
   return object.type === 'Identifier' ? [object.name] : rootOf(object);
+}
+
+/** Whether an import has to be read as it was written. An assignment has to go on throwing, and `{ __proto__ }` means something else in its long form. */
+export function mustStay(name: string, { usesEval, assigned, bare }: Survey): boolean {
+  return usesEval || assigned.has(name) || bare.has(name) || name === '__proto__';
 }

@@ -16,10 +16,15 @@ export interface Shape {
   readonly members: AssignedMember[];
   /** Whether they use it as a class. */
   isUsedAsClass: boolean;
-  /** The last step that builds it. */
-  lastStep: Path;
-  /** How that step reaches it. An earlier reference may be out of date by then. */
-  lastReference: string;
+  /** The step after which it has all that the text shows, and the last that may add to it. */
+  ready: Step;
+  last: Step;
+}
+
+export interface Step {
+  readonly path: Path;
+  /** How the step reaches the function. An earlier reference may be out of date by then. */
+  readonly reference: string;
 }
 
 /** Babel's helper, and swc's. */
@@ -54,14 +59,14 @@ class ShapeReader {
   constructor(readonly values: MemberValues) {}
 
   add(path: Path, references: string[], step: Path): void {
-    const lastReference = references[0] as string;
+    const first = { path: step, reference: references[0] as string };
     const shape: Shape = {
       path,
       references,
       members: [],
       isUsedAsClass: false,
-      lastStep: step,
-      lastReference,
+      ready: first,
+      last: first,
     };
     this.shapes.push(shape);
     for (const reference of references) this.#name(reference, { shape, reference, isStatic: true });
@@ -136,16 +141,18 @@ class ShapeReader {
     } else if (CREATE_CLASS.test(name)) {
       this.#extend(prototype, step, this.values.ofDescriptorList(second));
       this.#extend(place, step, this.values.ofDescriptorList(third));
-    } else if (defined.length > 0 || !place.isStatic) {
+    } else if (defined.length > 0 || !(place.isStatic || place.shape.isUsedAsClass)) {
       this.#extend(place, step, defined);
+    } else if (!place.isStatic) {
+      // It may be a mixin's call, or a test's `sinon.stub(Job.prototype, 'run')` long after the class is in use.
+      place.shape.last = { path: step, reference: place.reference };
     }
   }
 
   #extend({ shape, reference, isStatic }: Place, step: Path, added: AssignedFunction[]): void {
     shape.isUsedAsClass ||= !isStatic;
     shape.members.push(...added.map((member) => ({ ...member, isStatic })));
-    shape.lastStep = step;
-    shape.lastReference = reference;
+    shape.ready = shape.last = { path: step, reference };
   }
 }
 

@@ -1,8 +1,8 @@
 import type { CoreForAspects } from '../common/core-for-aspects.js';
 import { init } from '../hosts/node/install.js';
 import { type Adapter, startUp, testsEnded } from './module-host.js';
-import { moduleRan, moduleRecord, noteSkip, type Skip } from './module-records.js';
-import { createModuleSlot, moduleObservers } from './modules.js';
+import { moduleRecord, noteSkip, type Skip } from './module-records.js';
+import { createModuleSlot, moduleObservers, moduleRan } from './modules.js';
 import { declareGlobal } from './realm.js';
 import { createSlot, records } from './slots.js';
 import { showWrittenText } from './written-text.js';

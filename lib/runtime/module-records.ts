@@ -40,6 +40,40 @@ export interface ModuleSite extends ModuleFacts {
   /** Its first runs and its latest ones, in order. Only the last is kept alive. */
   runs: WeakRef<ModuleSlot>[];
   latest?: ModuleSlot;
+  /** Whether a double has its guards on. */
+  isOn: boolean;
+  /** By the number of each use, whether the current load has reached it. */
+  readonly noted: Uint8Array;
+  /** The uses that have been reached, once for each module whose load did so. */
+  readonly reached: Map<string, Use>;
+  readonly calls: Map<string, NotedCall>;
+  callsLeft: number;
+}
+
+/** The load during which something happened, if there was one. */
+export interface Origin {
+  /** The innermost module of the project that was loading, and the ordinal of that run. */
+  readonly loader?: ModuleSite;
+  readonly run?: number;
+  /** The last use that the loader's own code had reached by then. */
+  readonly cause?: Use;
+}
+
+export interface Use extends Origin {
+  readonly site: ModuleSite;
+  /** Its place among the site's `uses`, from 1 on. */
+  readonly number: number;
+  readonly specifier?: string;
+  /** When it was last noted. */
+  readonly time: number;
+  /** Whether it has ever got the real value. */
+  gotReal?: true;
+}
+
+/** A function or a method has run. */
+export interface NotedCall extends Origin {
+  readonly key: string;
+  readonly receivers: WeakSet<object>;
 }
 
 export interface ModuleSlot {
@@ -53,6 +87,9 @@ export interface ModuleSlot {
   hasRun: boolean;
   /** Its place among the runs of all modules. */
   readonly ordinal: number;
+  lastUse?: Use;
+  /** What its latest `import()` with a computed specifier is of. */
+  specifier?: string;
   /** Set while an import has to be read through the slot, whether or not the guards are on. */
   reads?: true;
   /** The imports that a double has replaced, each with the value that it had then. */
@@ -90,8 +127,3 @@ export const runningFiles: string[] = [];
 
 /** Each is called when a module has finished running. */
 export const fileObservers = new Set<(file: string) => void>();
-
-export function moduleRan(file: string, values?: object): void {
-  if (values) moduleRecord(file).shown = values;
-  fileObservers.forEach((observer) => observer(file));
-}

@@ -1,6 +1,14 @@
 import type { Source } from '../rewrite/import-sources.js';
 import type { ModuleFacts } from '../rewrite/plan-module.js';
-import { moduleRecord, type ModuleSite, type ModuleSlot, type Wrapper } from './module-records.js';
+import { LAZY_REQUIRE } from '../rewrite/plan.js';
+import {
+  fileObservers,
+  moduleRecord,
+  type ModuleSite,
+  type ModuleSlot,
+  type Wrapper,
+} from './module-records.js';
+import { beginLoad, endLoad, noteUse, notingOver, REPEATED_CALLS } from './run-record.js';
 import { idle, withRun } from './slots.js';
 import { proxyWithText } from './written-text.js';
 
@@ -18,7 +26,24 @@ export const idleModule = {
   },
   end(this: ModuleSlot): void {
     this.hasRun = true;
+    endLoad(this.site.file);
     idleModule.step.call(this);
+  },
+  use(this: ModuleSlot, number: number): void {
+    if (!this.site.noted[number]) noteUse(this, number).gotReal = true;
+  },
+  lazy(this: ModuleSlot, number: number): string {
+    idleModule.use.call(this, number);
+    return LAZY_REQUIRE;
+  },
+  computed(this: ModuleSlot, number: number): (specifier: unknown) => unknown {
+    return (given) => {
+      this.specifier =
+        typeof given === 'string' || given instanceof URL ? String(given) : undefined;
+      // A query that differs each time would make the record grow without end.
+      if (this.specifier) noteUse(this, number, this.specifier.split('?')[0]).gotReal = true;
+      return given;
+    };
   },
   setImport(this: ModuleSlot, name: string, live: unknown, value: unknown): void {
     this.replaced ??= new Map();
@@ -28,7 +53,8 @@ export const idleModule = {
       Object.defineProperty(this, 'reads', { value: true, configurable: true });
     else delete this.reads;
   },
-  getImport(this: ModuleSlot, name: string, live: unknown): unknown {
+  getImport(this: ModuleSlot, name: string, live: unknown, number: number): unknown {
+    if (!this.site.noted[number]) noteUse(this, number).gotReal = true;
     const pair = this.replaced?.get(name);
     if (!pair || Object.is(pair[0], live)) return pair ? pair[1] : live;
     // The exporting module has assigned its variable since.
@@ -72,6 +98,13 @@ export const idleModule = {
   },
 };
 
+const notingModule = notingOver(idleModule, restModule);
+
+/** Leaves a module's guards as they are to be with no double. */
+export function restModule(site: ModuleSite): void {
+  if (!site.isOn) Object.setPrototypeOf(site.gate, site.callsLeft > 0 ? notingModule : idleModule);
+}
+
 let runCount = 0;
 
 /** The ordinal of the latest run of any module. */
@@ -79,21 +112,36 @@ export function lastRun(): number {
   return runCount;
 }
 
-const NO_FACTS = {
-  ...{ functions: [], collections: [], imports: {}, fixed: [], lazy: [], packages: [] },
-  ...{ reexports: [], passesOn: {}, stars: [], ownNames: [], effects: [], loadUses: [] },
+const NO_FACTS: Omit<ModuleFacts, 'file'> = {
+  functions: [],
+  collections: [],
+  imports: {},
+  fixed: [],
+  aliases: [],
+  lazy: [],
+  packages: [],
+  reexports: [],
+  passesOn: {},
+  stars: [],
+  ownNames: [],
+  effects: [],
+  uses: '',
+  useCount: 0,
 };
 
 export function createModuleSlot(
   id: string,
-  facts: Pick<ModuleFacts, 'file'>,
+  facts: Pick<ModuleFacts, 'file'> & { useCount?: number },
   variables: object,
   reexported: object[] = [],
 ): ModuleSlot {
   let site = modules.get(id);
   if (!site) {
-    const gate = Object.create(idleModule) as { site: ModuleSite };
-    site = gate.site = { ...NO_FACTS, ...facts, id, gate, runs: [] };
+    // The first flag is that of `NO_USE`.
+    const noted = new Uint8Array((facts.useCount ?? 0) + 1).fill(1, 0, 1);
+    const gate = Object.assign(Object.create(notingModule) as { site: ModuleSite }, { noted });
+    const record = { noted, reached: new Map(), calls: new Map(), callsLeft: REPEATED_CALLS };
+    site = gate.site = { ...NO_FACTS, ...facts, ...record, id, gate, runs: [], isOn: false };
     modules.set(id, site);
     moduleRecord(site.file).sites.push(site);
     moduleSites.push(site);
@@ -109,9 +157,16 @@ export function createModuleSlot(
   site.runs = withRun(site.runs, slot);
   site.latest = slot;
   moduleRecord(site.file).currentRun = slot.ordinal;
+  beginLoad(slot);
   return slot;
 }
 
 export function runsOf({ runs }: ModuleSite): ModuleSlot[] {
   return runs.flatMap((run) => run.deref() ?? []);
+}
+
+export function moduleRan(file: string, values?: object): void {
+  if (values) moduleRecord(file).shown = values;
+  endLoad(file);
+  fileObservers.forEach((observer) => observer(file));
 }

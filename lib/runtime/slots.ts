@@ -1,6 +1,7 @@
 import { hasConstructorGuard } from '../common/guard-tags.js';
 import type { SiteFacts } from '../rewrite/slot-declarations.js';
-import { moduleRecords } from './module-records.js';
+import { type NotedCall, moduleRecords } from './module-records.js';
+import { type CallRecord, notingOver, REPEATED_CALLS } from './run-record.js';
 import { proxyWithText } from './written-text.js';
 
 export type Key = string | symbol;
@@ -10,11 +11,13 @@ export interface ClassValue extends NewableFunction {
 }
 
 /** A place in the source where a class is written. */
-export interface Site extends SiteFacts {
+export interface Site extends SiteFacts, CallRecord {
   /** The name of the slot variable, which every guarded function's text contains. */
   readonly id: string;
   /** The prototype of the site's slots. Its own prototype says whether guards are switched on. */
   readonly gate: object;
+  /** Whether a double has its guards on. */
+  isOn: boolean;
   evaluations: WeakRef<ClassRecord>[];
   evaluationCount: number;
   /** The instances that its constructor has shown, for a double that has to reach their own members. */
@@ -55,6 +58,8 @@ const FIRST_RUNS = 4;
 const LATEST_RUNS = 12;
 // A client is built a few times. A class that is built more often gets its speed back after these.
 const RECORDED_INSTANCES = 16;
+
+const NO_CALLS = new Map<string, NotedCall>();
 
 export const records: Record<Side, WeakMap<object, ClassRecord>> = {
   instance: new WeakMap(),
@@ -150,7 +155,10 @@ export const recording = {
     if (site.instancesLeft < 0 || typeof instance !== 'object' || instance === null) return false;
     if (site.instances[site.instances.length - 1]?.deref() === instance) return false;
     if (--site.instancesLeft >= 0) site.instances[site.instances.length] = new WeakRef(instance);
-    else if (!('active' in site.gate)) Object.setPrototypeOf(site.gate, idle);
+    else {
+      site.callsLeft = 0;
+      restClass(site);
+    }
     return false;
   },
 
@@ -162,6 +170,14 @@ export const recording = {
     return recording.saw.call(this, receiver);
   },
 };
+
+const notingClass = notingOver(recording, restClass);
+
+/** Leaves a class's guards as they are to be with no double. */
+export function restClass(site: Site): void {
+  const quiet = site.instancesLeft < 0 ? idle : recording;
+  if (!site.isOn) Object.setPrototypeOf(site.gate, site.callsLeft > 0 ? notingClass : quiet);
+}
 
 /** A function's prototype can be replaced, or shared with another function that it really belongs to. */
 export function claimPrototype(record: ClassRecord): void {
@@ -183,11 +199,15 @@ export function createSlot(id: string, facts: SiteFacts): Slot {
 }
 
 function addSite(id: string, facts: SiteFacts): Site {
-  const gate = Object.create(recording) as { site: Site };
+  const gate = Object.create(facts.lines ? notingClass : recording) as { site: Site };
   const site: Site = {
     ...facts,
     id,
     gate,
+    isOn: false,
+    // Only a class of the project has its lines, and only such a class notes its calls.
+    calls: facts.lines ? new Map<string, NotedCall>() : NO_CALLS,
+    callsLeft: facts.lines ? REPEATED_CALLS : 0,
     evaluations: [],
     evaluationCount: 0,
     instances: [],

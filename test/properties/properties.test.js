@@ -7,7 +7,7 @@ const { CLASSY_SEED = '20', CLASSY_RUNS = '150' } = process.env;
 
 for (const type of FORMATS) {
   test(`generated programs match the unrewritten program and the model (${type})`, async (t) => {
-    const app = project(t, {}, { type, config: { include: 'hooked-*' } });
+    const app = project(t, {}, { type, config: { include: 'hooked-*', strict: false } });
     const result = await app.hooked([
       // A random double often has members that its class lacks.
       '--disable-warning=CLASSY_UNKNOWN_MEMBER',

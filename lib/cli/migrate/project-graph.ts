@@ -1,13 +1,13 @@
 // What loading a file of the project does, as far as the texts show.
+import { specifiersUsedAtLoad } from './load-uses.js';
 import type * as t from '@babel/types';
-import { createPathsMatcher, getTsconfig } from 'get-tsconfig';
 import path = require('node:path');
+import { createPathsMatcher, getTsconfig } from 'get-tsconfig';
 import { readText } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import { importsOf, literalIn } from '../../rewrite/import-sources.js';
-import { loadUsesOf } from '../../rewrite/load-uses.js';
 import { placeOf } from '../../rewrite/module-table.js';
 import { surveyOf } from '../../rewrite/scopes.js';
 import { calleeName } from '../../rewrite/steps.js';
@@ -75,10 +75,7 @@ function read(file: string): Loading {
   }
   const survey = surveyOf(program);
   const imports = importsOf(program, survey);
-  const roots = new Set([...imports.values()].map(({ root }) => root));
-  const used = loadUsesOf(program, { survey, imports }, roots).flatMap(([[root = '', next]]) =>
-    root === 'require()' ? (next ?? []) : (imports.get(root)?.source[0] ?? []),
-  );
+  const used = specifiersUsedAtLoad(program, { survey, imports });
   // A decorator or JSX at the top level is run as well, and a type is not imported at all.
   const named = [...imports].flatMap(([name, { source }]) =>
     survey.bare.has(name) && hasDecorator(program) ? source[0] : [],

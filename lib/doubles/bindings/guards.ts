@@ -1,16 +1,17 @@
 import { isObject } from '../../common/checks.js';
-import type { Source } from '../../rewrite/import-sources.js';
+import { NO_USE } from '../../rewrite/plan.js';
 import type { ModuleSite, ModuleSlot, Wrapper } from '../../runtime/module-records.js';
-import { idleModule } from '../../runtime/modules.js';
+import { idleModule, restModule } from '../../runtime/modules.js';
+import { noteUse } from '../../runtime/run-record.js';
 import {
   answer,
   claimPrototype,
   type ClassRecord,
   type ClassValue,
-  idle,
   type Key,
   recording,
   records,
+  restClass,
   type Side,
   type Site,
   type Slot,
@@ -19,6 +20,7 @@ import { forwardWrite, readAccessor } from '../dispatch/accessors.js';
 import { markEntry } from '../dispatch/callers.js';
 import { accessTo, answerCall, functionDoubleFor, guardedIn } from '../dispatch/function-calls.js';
 import { consumeBypass, hasBypass } from '../dispatch/original.js';
+import { type Answer, offerRun, type RunListener, runListeners } from '../dispatch/real-code.js';
 import { doubleFor, ITSELF, route } from '../dispatch/routing.js';
 import { usesSuper } from '../facts/class-facts.js';
 import { type Access, FUNCTION } from '../model/access.js';
@@ -28,7 +30,8 @@ import { standIns, swapped } from '../model/proxies.js';
 import { affectedModules, originalOf } from '../model/replacement.js';
 import { argumentsOfArrow, blank } from '../stand-ins/blank.js';
 import { construct, isReplaced } from '../stand-ins/construction.js';
-import { readImport } from '../stand-ins/replaced-imports.js';
+import { importedValue, readImport } from '../stand-ins/replaced-imports.js';
+import { idOf } from '../targets/importers.js';
 import { functionOf } from '../targets/values.js';
 import type { Undo } from './binding.js';
 import { originalProperty, switchOnce } from './kinds.js';
@@ -83,7 +86,8 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
     if (found === ITSELF) return false;
     if (found) return answer(answerCall(found, access, args));
     if (access.key !== FUNCTION) standIns.get(receiver as object)?.refuse(access);
-    return false;
+    const other = offerRun(this.site, { key, side, receiver, canAnswer: true });
+    return !!other && answer(other(args));
   }
 
   function callArrow(
@@ -99,7 +103,9 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
   function read(this: Slot, receiver: unknown, key: Key): boolean {
     const access: Access = { ...accessOf(this, side, receiver, key), half: 'get' };
     const found = !consumeBypass(access) && doubleFor(access);
-    return !!found && answer(readAccessor(found, access));
+    if (found) return answer(readAccessor(found, access));
+    offerRun(this.site, { key, side, receiver, canAnswer: false });
+    return false;
   }
 
   function write(
@@ -118,7 +124,10 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
   function skipsCall(this: Slot, _: unknown, receiver: unknown, key: Key): object | undefined {
     const access = accessOf(this, side, receiver, key);
     const found = !hasBypass(access) && doubleOf(access, true);
-    return found && found !== ITSELF ? blank : undefined;
+    const isAnswered = found
+      ? found !== ITSELF
+      : offerRun(this.site, { key, side, receiver, canAnswer: true });
+    return isAnswered ? blank : undefined;
   }
 
   const questions = Object.entries({ callArrow, read, write, skipsCall });
@@ -153,6 +162,10 @@ function apply(this: Relay, real: Callable, self: unknown, args: unknown[]): unk
   const access = accessOf(relay, side, isMember ? relay.receiver : self, relay.key, real);
   const found = !consumeBypass(access) && doubleOf(access, false);
   if (found && found !== ITSELF) return answerCall(found, access, args, real);
+  const other =
+    !found &&
+    offerRun(relay.site, { key: relay.key, side, receiver: access.receiver, canAnswer: true });
+  if (other) return other(args);
   const inner = !isMember && innerOf(relay);
   return Reflect.apply(
     inner && relay.remake ? (relay.remake(inner) as Callable) : real,
@@ -164,7 +177,9 @@ function apply(this: Relay, real: Callable, self: unknown, args: unknown[]): unk
 /** What a helper's function is to be made anew from, if that has a double. */
 function innerOf({ site, inner, source }: Wrapper): unknown {
   const real = swapped.get(inner as object) ?? inner;
-  const now = source ? readImport(site, source, real) : real;
+  const now = source
+    ? importedValue(idOf(site, source), source[1], source[2], () => real, { site })
+    : real;
   return now === inner ? undefined : now;
 }
 
@@ -181,10 +196,13 @@ const activeModule = {
   __proto__: Object.create(idleModule, questions) as object,
   reads: true,
 
-  getImport(this: ModuleSlot, name: string, live: unknown, use?: number): unknown {
-    const real = idleModule.getImport.call(this, name, live);
-    if (affectedModules.size === 0) return real;
-    return readImport(this.site, this.site.imports[name] as Source, real, use);
+  getImport(this: ModuleSlot, name: string, live: unknown, number: number): unknown {
+    const real = idleModule.getImport.call(this, name, live, NO_USE);
+    return number === NO_USE ? real : readImport(this, name, real, noteUse(this, number));
+  },
+
+  ran(this: ModuleSlot, mark: string, receiver: unknown): void {
+    offerRun(this.site, { key: mark, side: 'instance', receiver, canAnswer: false });
   },
 
   /** What a helper makes of a replaced import is made of the real one, so that it outlasts the replacement. */
@@ -208,7 +226,9 @@ const active = {
   build(this: Slot, newTarget: ClassValue, args: ArrayLike<unknown>, instance?: object): boolean {
     const home = homeOf(this, 'instance', newTarget.prototype);
     const standIn = home && build(home, newTarget.prototype, args);
-    return standIn ? answer(standIn) : active.saw.call(this, instance);
+    if (standIn) return answer(standIn);
+    const other = offerBuild(this, newTarget.prototype);
+    return other ? answer(other(args)) : active.saw.call(this, instance);
   },
 
   saw(this: Slot, instance: unknown): false {
@@ -220,7 +240,7 @@ const active = {
   },
 
   skipsBuild(this: Slot, _: unknown, newTarget: ClassValue): object | undefined {
-    return active.skipsField.call(this, newTarget.prototype) ? blank : undefined;
+    return skipsBuilding(this, newTarget.prototype, newTarget.prototype) ? blank : undefined;
   },
 
   enter(this: Slot, receiver: unknown, args: ArrayLike<unknown>): boolean {
@@ -229,6 +249,8 @@ const active = {
     claimPrototype(home);
     const prototype = prototypeBuilt(home, receiver);
     // Called as a factory, it goes on to use `new`, which is when a partial double hears of it.
+    const other = prototype && !isReplaced(prototype, home) && offerBuild(this, prototype);
+    if (other) return answer(other(args));
     if (!prototype && !isReplaced(home.value.prototype, home)) return false;
     const standIn = build(
       home,
@@ -244,10 +266,23 @@ const active = {
   },
 
   skipsField(this: Slot, instance: object): boolean {
-    const home = homeOf(this, 'instance', instance);
-    return home !== undefined && isReplaced(instance, home);
+    return skipsBuilding(this, instance, Reflect.getPrototypeOf(instance));
   },
 };
+
+function skipsBuilding(slot: Slot, start: object, prototype: unknown): boolean {
+  const home = homeOf(slot, 'instance', start);
+  return (home !== undefined && isReplaced(start, home)) || !!offerBuild(slot, prototype);
+}
+
+function offerBuild({ site }: Slot, prototype: unknown): Answer | undefined {
+  return offerRun(site, {
+    key: 'constructor',
+    side: 'instance',
+    receiver: prototype,
+    canAnswer: true,
+  });
+}
 
 /** The prototype of the object that a constructor function was called on, unless it is a stranger. */
 function prototypeBuilt(home: ClassRecord, receiver: unknown): object | undefined {
@@ -271,13 +306,25 @@ export function switchOn(record: ClassRecord): () => void {
 /** A new prototype, not a flag: V8 folds a guard away again afterwards, as it would not for a flag. */
 export function switchGuardsOn(site: Site | ModuleSite): Undo {
   return switchOnce(site.gate, 'active', () => {
-    const isModule = 'functions' in site;
-    Object.setPrototypeOf(site.gate, isModule ? activeModule : active);
+    site.isOn = true;
+    Object.setPrototypeOf(site.gate, 'functions' in site ? activeModule : active);
     return () => {
-      const off = isModule ? idleModule : site.instancesLeft < 0 ? idle : recording;
-      Object.setPrototypeOf(site.gate, off);
+      site.isOn = false;
+      if ('functions' in site) restModule(site);
+      else restClass(site);
     };
   });
+}
+
+/** Tells a listener of the real code that runs in a class or a module, until the undo. */
+export function listenTo(site: Site | ModuleSite, listener: RunListener): Undo {
+  const listeners = runListeners.get(site) ?? new Set();
+  runListeners.set(site, listeners.add(listener));
+  const switchOff = switchGuardsOn(site);
+  return () => {
+    listeners.delete(listener);
+    switchOff();
+  };
 }
 
 /** Gives the stand-in that a `new` is to return, if any. */

@@ -1,15 +1,12 @@
 // What a module's replacement has missed.
 import { ClassyError } from '../../common/errors.js';
 import { bypassNote, unhookedImportsNote } from '../../hosts/set-up.js';
-import type { LoadUse } from '../../rewrite/load-uses.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
-import { holderOfExport, type Replacement } from '../model/replacement.js';
+import type { Replacement } from '../model/replacement.js';
 import { nearestTo } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
-import { idOf, sourceOfUse, sourcesOfExport } from '../targets/importers.js';
 import type { RealModule } from '../targets/real-module.js';
 import { otherEntryOf } from './other-names.js';
-import { tooLate } from './too-late.js';
 
 export function unimported(
   { label, read }: Replacement,
@@ -62,41 +59,4 @@ export function takenForFactory(
     `The replacement for ${label} is a function, and the module's default export is not. replaceModule takes no factory: ` +
     'pass the exports themselves, as an object. To give it a default function all the same, pass { default: fn }.';
   return new ClassyError('CLASSY_INVALID_ARGUMENT', message);
-}
-
-export function lateForImports(
-  replacement: Replacement,
-  ids: readonly string[],
-  { importers, followed }: { importers: ReadonlySet<ModuleSite>; followed: ReadonlySet<LoadUse> },
-  isReplaced: (name: string) => boolean,
-): ClassyError[] {
-  const { answered } = replacement.usage;
-  /** The path within the replaced module that a path within another comes down to. */
-  const follow = (
-    id: string | undefined,
-    path: readonly string[],
-    depth = 0,
-  ): (readonly string[])[] => {
-    if (id === undefined || depth > 16) return [];
-    if (ids.includes(id)) return [path];
-    return sourcesOfExport(id, path[0]).flatMap((next) =>
-      follow(next.id, [...next.source[1], ...path.slice(1)], depth + 1),
-    );
-  };
-  const isMissed = ([first, second]: readonly string[]): boolean => {
-    const isOnDefault = first === 'default' && !holderOfExport(replacement, first);
-    const name = isOnDefault ? second : first;
-    return name === undefined ? answered.size === 0 : !answered.has(name) && isReplaced(name);
-  };
-  const uses = [...importers].flatMap((site) =>
-    site.loadUses.flatMap((use) => {
-      const source = followed.has(use) ? undefined : sourceOfUse(site, use);
-      const paths = source ? follow(idOf(site, source), source[1]) : [];
-      // Nobody chose a generated stub, so only its result counts once another has been used.
-      const matters = (path: readonly string[]): boolean =>
-        !replacement.generate || answered.size === 0 || (use[1] === 'result' && path.length === 1);
-      return paths.some((path) => isMissed(path) && matters(path)) ? { site, use } : [];
-    }),
-  );
-  return tooLate(replacement, uses);
 }

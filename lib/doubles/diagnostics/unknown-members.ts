@@ -40,7 +40,7 @@ export function watchMembers(registration: Registration, object?: object): void 
   const told = new Set<string>();
   const untold = (isFinal: boolean): ClassyError[] =>
     (object
-      ? compare(registration, { holders: [object], assigned: [] }, isFinal, 0)
+      ? compare(registration, { holders: [object], assigned: [] }, isFinal, [])
       : unknownMembers(registration, isFinal)
     ).filter(({ message }) => told.size < told.add(message).size);
   if (!currentConfig().strict) for (const { code, message } of untold(false)) warn(code, message);
@@ -67,17 +67,17 @@ function unknownMembers(registration: Registration, isFinal: boolean): ClassyErr
     opposite: holderOf(first, side === 'static' ? 'instance' : 'static'),
   };
   const doubles = factory ? factory.made.slice(0, 1) : [double];
-  return doubles.flatMap((each) => compare({ ...registration, double: each }, shape, isFinal, 0));
+  return doubles.flatMap((each) => compare({ ...registration, double: each }, shape, isFinal, []));
 }
 
 function compare(
   registration: Registration,
   shape: Shape,
   isFinal: boolean,
-  depth: number,
+  above: readonly object[],
 ): ClassyError[] {
   const { double, label, side, options } = registration;
-  if (util.types.isProxy(double) || isGenerated(double) || depth > 4) return [];
+  if (util.types.isProxy(double) || isGenerated(double) || above.includes(double)) return [];
   const members = membersOf(double).filter(({ key }) => typeof key === 'string');
   const has = (key: Key): boolean =>
     IMPLICIT_KEYS.has(key) ||
@@ -101,7 +101,7 @@ function compare(
         .flatMap((record) => [...assignmentsOf(record.value).keys()]),
     };
     return holders.length > 0
-      ? compare(nestedIn(registration, key), inner, isFinal, depth + 1)
+      ? compare(nestedIn(registration, key), inner, isFinal, [...above, double])
       : [];
   });
   if (unknown.length === 0) return nested;

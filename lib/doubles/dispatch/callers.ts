@@ -15,11 +15,13 @@ export interface Caller {
   readonly name: string | null;
   /** The name of its package, for a dependency. */
   readonly library?: string;
+  readonly isConstructor: boolean;
   readonly isNode: boolean;
   readonly isOwn: boolean;
 }
 
 const MAX_FRAMES = 100;
+export const TRIPWIRE_HOOK = '__classy$tripped';
 /** The files of classy's in which a call from outside arrives, and whether by way of a guard. */
 const entries = new Map<string, boolean>();
 
@@ -30,7 +32,11 @@ export function markEntry(file: string, isGuard = false): void {
 function frames(): Caller[] {
   return unrouted(() => {
     const { root } = currentConfig();
-    return callSitesBelow(frames, MAX_FRAMES).flatMap((site) => {
+    const sites = callSitesBelow(frames, MAX_FRAMES);
+    // A tripwire's condition runs inside the function that was called, which is no caller.
+    const condition = sites.findIndex((site) => site.getFunctionName() === TRIPWIRE_HOOK) + 1;
+    if (condition > 0) sites.splice(condition, 2);
+    return sites.flatMap((site) => {
       const line = site.getLineNumber() ?? 0;
       const named = site.getFileName() ?? decodeURIComponent(site.getScriptNameOrSourceURL() ?? '');
       const file = realPathOfLoaded(moduleAt(fileOf(named), line));
@@ -42,6 +48,7 @@ function frames(): Caller[] {
         line,
         name: site.getFunctionName(),
         library,
+        isConstructor: site.isConstructor(),
         isNode,
         isOwn,
       };
@@ -65,7 +72,16 @@ export function isCalledByLibrary(): boolean {
   return !!caller && (caller.library !== undefined || isTestRunner(caller.file));
 }
 
-const isOfProject = ({ isNode, library }: Caller): boolean => !isNode && library === undefined;
+/** Whether the direct caller is a dependency that one of the files is in, or one which that depends on. */
+export function isCalledFromPackageOf(files: readonly string[]): boolean {
+  const library = callers()[0]?.library;
+  const { root } = currentConfig();
+  const homes = files.flatMap((file) => (!isProjectFile(root, file) && packageOf(file)) || []);
+  return library !== undefined && homes.some((home) => familyOf(home).has(library));
+}
+
+export const isOfProject = ({ isNode, library }: Caller): boolean =>
+  !isNode && library === undefined;
 
 /** Whether a built-in is being called by the program or a library of its, and not by Node, classy or the runner. */
 export function isForTheProgram(isSpiedOn: () => boolean = () => false): boolean {

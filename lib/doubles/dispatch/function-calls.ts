@@ -1,5 +1,5 @@
 // What the guards of a module's functions ask, while a double concerns one of them.
-import { moduleTagOf } from '../../common/guard-tags.js';
+import { markIn, moduleTagOf } from '../../common/guard-tags.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
 import { modules, wrappers } from '../../runtime/modules.js';
 import type { Key } from '../../runtime/slots.js';
@@ -46,6 +46,13 @@ export function guardOf(value: unknown): GuardedFunction | undefined {
   const { slot = '', key } = moduleTagOf(value) ?? {};
   const site = modules.get(slot);
   return site && key ? guardedIn(site, key) : undefined;
+}
+
+/** The same for a method of a top-level object, whose mark only tells that it runs. */
+export function markOf(value: unknown): Pick<GuardedFunction, 'site' | 'key'> | undefined {
+  const { slot = '', key } = markIn(value) ?? {};
+  const site = modules.get(slot);
+  return site && key ? { site, key } : undefined;
 }
 
 /** Whether a mocking library has put a spy of its own over a built-in function's proxy. */

@@ -50,6 +50,11 @@ export function isInOriginal(): boolean {
   return contexts.getStore()?.isOriginal === true;
 }
 
+/** Whether a double is running the real function that it stands for, by `callOriginal` or by a reference of its own. */
+export function isRunByItsDouble(real: object): boolean {
+  return isInOriginal() || contexts.getStore()?.call?.real === real;
+}
+
 export function hasBypass({ receiver, holder, key, findReal }: Access): boolean {
   const bypass = contexts.getStore()?.bypass;
   // An arrow or a detached call has another `this` than the caller gave.

@@ -1,11 +1,13 @@
 import { writtenTextOf } from '../../common/function-text.js';
 import { type Token, tokensOf } from '../../common/tokens.js';
 
-const plainGetters = new WeakMap<object, boolean>();
+const bodies = new WeakMap<object, GetterBody>();
 
-/** Whether a getter only reads a variable, as compilers export one. Any other may load a module, or warn. */
-export function isPlainGetter(get: object): boolean {
-  if (!plainGetters.has(get)) {
+/** All that a getter reads: a variable, a member of one, or anything else. */
+type GetterBody = 'variable' | 'member' | 'other';
+
+export function bodyOfGetter(get: object): GetterBody {
+  if (!bodies.has(get)) {
     const tokens = tokensOf(writtenTextOf(get));
     const afterHead = tokens.slice(tokens.findIndex(({ value }) => value === ')') + 1);
     const body = afterHead.filter(({ value }) => !['=>', '{', ';', '}'].includes(value));
@@ -13,9 +15,9 @@ export function isPlainGetter(get: object): boolean {
     const isPath = rest.every(({ value, isName }, at) =>
       isName ? ['.', '['].includes(rest[at - 1]?.value ?? '') : ['.', '[', ']'].includes(value),
     );
-    plainGetters.set(get, !!first?.isName && isPath);
+    bodies.set(get, !first?.isName || !isPath ? 'other' : rest.length > 0 ? 'member' : 'variable');
   }
-  return plainGetters.get(get) === true;
+  return bodies.get(get) as GetterBody;
 }
 
 /** The names that functions use after a dot. */

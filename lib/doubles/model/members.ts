@@ -129,9 +129,10 @@ function isOfBuiltInData(value: object): boolean {
 }
 
 /** Whether a value is there to be called, or has members that are, as a nested client does. */
-export function hasBehaviour(value: unknown, depth = 4): boolean {
+export function hasBehaviour(value: unknown, seen = new Set<object>()): boolean {
   if (typeof value === 'function') return isMethod(value);
-  if (!isObject(value) || depth === 0) return false;
+  if (!isObject(value) || seen.has(value)) return false;
+  seen.add(value);
   if (generated.has(value)) return true;
   if (util.types.isProxy(value)) return !Array.isArray(value);
   if (classesOf(value).length > 0) return !(value instanceof Error);
@@ -141,7 +142,7 @@ export function hasBehaviour(value: unknown, depth = 4): boolean {
     chainOf(value)
       .slice(1)
       .every((link) => Reflect.ownKeys(link).length <= 1) &&
-    membersOf(value).some(({ descriptor }) => hasBehaviour(descriptor.value, depth - 1))
+    membersOf(value).some(({ descriptor }) => hasBehaviour(descriptor.value, seen))
   );
 }
 

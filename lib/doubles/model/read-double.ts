@@ -28,7 +28,7 @@ export function readDouble({ double }: Registration, key: Key): unknown {
   } catch (error) {
     // A stub instance inherits the class's getters, but no constructor gave it their state.
     const holder = findMember(double, key)?.holder ?? double;
-    const isOriginal = 'active' in (records.instance.get(holder)?.site.gate ?? {});
+    const isOriginal = records.instance.get(holder)?.site.isOn;
     if (holder !== double && (isOriginal ? isTypeError(error) : lacksState(error)))
       return undefined;
     throw error;

@@ -1,6 +1,7 @@
 import { ClassyError } from '../../common/errors.js';
 import { runningFiles } from '../../runtime/module-records.js';
 import { lastRun } from '../../runtime/modules.js';
+import { markTime } from '../../runtime/run-record.js';
 import type { ClassRecord, Key, Side } from '../../runtime/slots.js';
 import type { ProxyOptions } from './types.js';
 
@@ -17,6 +18,10 @@ export interface Registration {
   readonly wasLoading: readonly string[];
   /** The last run of a module that began before it was made. */
   readonly lastRun: number;
+  /** When it was made, on the clock of the run's record. */
+  readonly time: number;
+  /** The project's files that were on the stack then: the test, and any helper of its. */
+  readonly registrars: ReadonlySet<string>;
   /** The steps that take it back. */
   readonly undo: (() => void)[];
   /** The classes that it has taken in. */
@@ -29,6 +34,8 @@ export interface Registration {
   readonly constructorStub?: object;
   /** How far below the doubled class or object a nested member is. */
   readonly depth?: number;
+  /** The real objects that such a member was reached through. */
+  readonly above?: readonly object[];
   /** For what Node and the runner use too. Only the program's calls are then the double's. */
   readonly isShared?: boolean;
   /** For one object, whose data is replaced as well. */
@@ -66,7 +73,15 @@ let count = 0;
 export function createRegistration(
   given: Pick<
     Registration,
-    'side' | 'double' | 'options' | 'label' | 'factory' | 'isShared' | 'replacesData' | 'member'
+    | 'side'
+    | 'double'
+    | 'options'
+    | 'label'
+    | 'factory'
+    | 'isShared'
+    | 'replacesData'
+    | 'member'
+    | 'registrars'
   >,
 ): Registration {
   return {
@@ -74,6 +89,7 @@ export function createRegistration(
     order: ++count,
     wasLoading: [...runningFiles],
     lastRun: lastRun(),
+    time: markTime(),
     undo: [],
     classes: new Set(),
     reviews: [],

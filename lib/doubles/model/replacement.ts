@@ -1,12 +1,18 @@
 import { isObject } from '../../common/checks.js';
+import type { ModuleSite } from '../../runtime/module-records.js';
 import { hasMember } from './read-double.js';
 import type { Registration } from './registration.js';
 import { currentScope, doubleIn } from './scopes.js';
 
 /** The double of a module's imports. Its `double` has the exports. */
 export interface Replacement extends Registration {
-  /** The file that registered it. */
-  readonly caller: string;
+  /** The variables of its registrars that had taken an export from another import, as `const real = git.push` does. */
+  readonly keptReal: ReadonlySet<string>;
+  /** Whether the test imports `callOriginal`. A function then needs a wrapper wherever it may be called from. */
+  readonly mayCallOriginal: boolean;
+  /** What the project's modules have got from it and may have kept, each with the way to the real value. */
+  readonly handedOut: Map<object, () => unknown>;
+  readonly takers: Set<ModuleSite>;
   /** Whether it stands for all of `module.exports`, as a function, an array or the text of a JSON file does. */
   readonly isWhole: boolean;
   /** The exports that are being called right now. */
@@ -38,6 +44,15 @@ export function holderOfExport({ double, isWhole }: Replacement, name: string): 
 
 /** What importers would get without a replacement, for each object or function that they got under one. */
 export const originals = new WeakMap<object, () => unknown>();
+
+/** The real exports that a test has asked for, and so means to call. */
+export const askedFor = new WeakSet<object>();
+
+export function askForOriginal(imported: unknown): unknown {
+  const real = originalOf(imported);
+  if (isObject(real)) askedFor.add(real);
+  return real;
+}
 
 export function originalOf(imported: unknown): unknown {
   const read = isObject(imported) && originals.get(imported);

@@ -80,6 +80,10 @@ export function doubleIn(
   );
 }
 
+export function isWithin(scope: Scope, outer: Scope): boolean {
+  return scope === outer || isInside(scope, outer);
+}
+
 export function isInside(scope: Scope, outer: Scope): boolean {
   return scope.parent !== undefined && (scope.parent === outer || isInside(scope.parent, outer));
 }

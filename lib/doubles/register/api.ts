@@ -23,7 +23,7 @@ import { clearScope, runInNewScope } from './registry.js';
 
 export { ClassyError };
 export { callOriginal } from '../dispatch/original.js';
-export { originalOf } from '../model/replacement.js';
+export { askForOriginal as originalOf } from '../model/replacement.js';
 // For adapters, and not an export of `classy`.
 export { startScope } from './registry.js';
 

@@ -1,3 +1,4 @@
+import util = require('node:util');
 import { aFunction, check, isObject } from '../../common/checks.js';
 import { classOf } from '../../common/prototypes.js';
 import type { Assigned } from '../../rewrite/code-facts.js';
@@ -9,6 +10,7 @@ import {
   type Site,
   sitesByName,
 } from '../../runtime/slots.js';
+import { readVariable } from '../bindings/kinds.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import { assignmentsOf, sourceOfMember } from '../facts/class-facts.js';
 import { factsOf } from '../facts/stored-facts.js';
@@ -30,12 +32,15 @@ import { realOf } from '../model/proxies.js';
 import { classBehind } from '../targets/by-value.js';
 import { traceReference } from '../targets/exports.js';
 import { recordedInstances } from '../targets/instances.js';
+import { slotsAt } from '../targets/module-index.js';
 import { isOtherBuildOf, namesakesOf } from '../targets/other-builds.js';
 import { peek } from '../targets/peek.js';
+import { memberOf } from '../targets/values.js';
 
 export type MakeStub = () => unknown;
 
-const MAX_DEPTH = 6;
+// With no instance to go by, classes that build each other would give a tree without bounds.
+const MAX_CLASS_DEPTH = 6;
 
 function autoDoubleOfClass(type: ClassValue, makeStub: MakeStub): object {
   const record = classBehind(type);
@@ -141,12 +146,7 @@ class Builder {
   #fromValue(value: unknown, path: readonly object[]): unknown {
     const isExport =
       path.length === 1 && chainOf(path[0] as object).length === 1 && isInstance(value);
-    if (
-      !isObject(value) ||
-      !(hasBehaviour(value) || isExport) ||
-      path.includes(value) ||
-      path.length > MAX_DEPTH
-    )
+    if (!isObject(value) || !(hasBehaviour(value) || isExport) || path.includes(value))
       return undefined;
     if (typeof value === 'function' && Object.keys(value).length === 0) return STUB;
     return (
@@ -157,16 +157,19 @@ class Builder {
 
   /** For a value that the class of `prototype` would assign. */
   #fromFacts(
-    { isFunction, builds }: Assigned,
+    { isFunction, builds, madeBy }: Assigned,
     prototype: object,
     path: readonly object[],
   ): unknown {
-    if (isFunction) return STUB;
-    const reference = builds && builds.split('.');
     const site = records.instance.get(prototype)?.site;
+    if (isFunction || (madeBy && site && makesFunction(madeBy.split('.'), site))) return STUB;
+    const reference = builds && builds.split('.');
     const built = reference && site ? classNamed(reference, site)?.value.prototype : undefined;
     return (
-      built && !path.includes(built) && path.length <= MAX_DEPTH && this.fromObject(built, path)
+      built &&
+      !path.includes(built) &&
+      path.length <= MAX_CLASS_DEPTH &&
+      this.fromObject(built, path)
     );
   }
 
@@ -191,6 +194,20 @@ export function stubFrom(makeStub: MakeStub): object {
     aFunction[1],
   ]);
   return stub as object;
+}
+
+/** Whether the helper that code at `site` means by a reference returns a function. */
+function makesFunction([root = '', ...keys]: readonly string[], site: Site): boolean {
+  const helper = slotsAt(site.file)
+    .map(({ variables }) => realOf(keys.reduce(memberOf, readVariable(variables, root))))
+    .at(-1);
+  // Node's own pass theirs through a call on its way out.
+  if (helper === util.promisify || helper === util.callbackify) return true;
+  return (
+    typeof helper === 'function' &&
+    !util.types.isAsyncFunction(helper) &&
+    factsOf(helper).returnsFunction === true
+  );
 }
 
 /** The class that code at `site` means by a reference such as `API.Chat`. */

@@ -4,12 +4,12 @@ import { currentConfig } from '../../config/config.js';
 import { watchMembers } from '../diagnostics/unknown-members.js';
 import { isBuiltInRecord, nameOf } from '../model/class-records.js';
 import { standIns } from '../model/proxies.js';
-import { createRegistration, noteProblem, type Registration } from '../model/registration.js';
+import { noteProblem, type Registration } from '../model/registration.js';
 import { watchName } from '../subjects/class-by-name.js';
 import { DoubledClasses, recordOf } from '../subjects/classes.js';
 import { builtInNamed } from '../targets/by-value.js';
 import { labelOf, parseTarget } from '../targets/target-string.js';
-import { register } from './registry.js';
+import { newRegistration, register } from './registry.js';
 
 export function registerClass(
   target: string | NewableFunction,
@@ -18,7 +18,7 @@ export function registerClass(
   const named = typeof target === 'string' ? (builtInNamed(target, given.side) ?? target) : target;
   const subject = typeof named === 'string' ? parseTarget(named) : recordOf(named, given.side);
   const isName = 'text' in subject;
-  const registration = createRegistration({
+  const registration = newRegistration({
     ...given,
     isShared: !isName && isBuiltInRecord(subject),
     label: isName ? labelOf(subject) : nameOf(subject),

@@ -9,7 +9,6 @@ import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
 import { realOf } from '../model/proxies.js';
-import { createRegistration } from '../model/registration.js';
 import { nearestTo } from '../model/spelling.js';
 import { watchFunctionName } from '../subjects/function-by-name.js';
 import { CALL, checkFunction, DoubledFunctions } from '../subjects/functions.js';
@@ -18,7 +17,7 @@ import { followCopies } from '../targets/copies.js';
 import { modulesDeclaring } from '../targets/module-index.js';
 import { parseTarget, splitTarget } from '../targets/target-string.js';
 import { exportsHolding, functionOf, watchFiles, watchImports } from '../targets/values.js';
-import { register } from './registry.js';
+import { newRegistration, register } from './registry.js';
 
 export function registerFunction(target: string | Callable, double: Callable): void {
   const builtIn =
@@ -43,7 +42,7 @@ export function registerFunction(target: string | Callable, double: Callable): v
 
   const isShared =
     typeof subject === 'function' && !guardOf(subject) && builtInPlacesOf(subject).length > 0;
-  const registration = createRegistration({
+  const registration = newRegistration({
     side: 'instance',
     double: { [CALL]: double },
     options: {},

@@ -6,7 +6,6 @@ import { missingSetUp } from '../../hosts/set-up.js';
 import { moduleRecord } from '../../runtime/module-records.js';
 import { explainFile, notIntercepted } from '../diagnostics/not-intercepted.js';
 import { realOf } from '../model/proxies.js';
-import { createRegistration } from '../model/registration.js';
 import type { ModuleProxyOptions } from '../model/types.js';
 import { DoubledExports } from '../subjects/module-exports.js';
 import { preventLoading } from '../subjects/not-loaded.js';
@@ -20,7 +19,7 @@ import { importersOf } from '../targets/importers.js';
 import { exportNamesOf } from '../targets/module-text.js';
 import { parseTarget } from '../targets/target-string.js';
 import { exportsOf, isLoaded, memberOf, watchFiles, watchImports } from '../targets/values.js';
-import { register } from './registry.js';
+import { newRegistration, register } from './registry.js';
 
 /** `oneObject` is the `'module#name'` given to `registerObjectProxy`, which can also name a variable that is not exported. */
 export function registerModule(
@@ -49,7 +48,7 @@ export function registerModule(
     typeof given === 'function'
       ? (Object.create(given, { default: { value: given } }) as object)
       : given;
-  const registration = createRegistration({
+  const registration = newRegistration({
     side: 'instance',
     double,
     options: { partial },

@@ -3,12 +3,11 @@ import { watchMembers } from '../diagnostics/unknown-members.js';
 import type { Callable } from '../model/descriptors.js';
 import { chainOf } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
-import { createRegistration } from '../model/registration.js';
 import { CALL, DoubledFunctions } from '../subjects/functions.js';
 import { doubleObject } from '../subjects/objects.js';
 import { builtInModules, globalObjects } from '../targets/built-ins.js';
 import { followCopies } from '../targets/copies.js';
-import { register } from './registry.js';
+import { newRegistration, register } from './registry.js';
 
 export function registerObject(given: object, double: object): void {
   const object = realOf(given) as object;
@@ -18,7 +17,7 @@ export function registerObject(given: object, double: object): void {
       : chainOf(object).length > 1
         ? `one ${classNameOf(object)}`
         : 'the object';
-  const registration = createRegistration({
+  const registration = newRegistration({
     side: 'instance',
     double,
     options: { partial: true },

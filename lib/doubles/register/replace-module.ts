@@ -2,33 +2,32 @@ import Module = require('node:module');
 import path = require('node:path');
 import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
-import { fileOf, fromRoot } from '../../config/paths.js';
+import { fileOf, fromRoot, isOwnCode } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
 import { currentHost } from '../../hosts/current-host.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import { missingSetUp } from '../../hosts/set-up.js';
+import { moduleRecord, type ModuleSite } from '../../runtime/module-records.js';
+import { readVariable } from '../bindings/kinds.js';
 import { addExport } from '../bindings/module-entry.js';
 import { unrewrittenImporter, unseenImporter } from '../diagnostics/excluded-importers.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
-import {
-  lateForImports,
-  misspeltExports,
-  takenForFactory,
-  unimported,
-} from '../diagnostics/replacements.js';
+import { misspeltExports, takenForFactory, unimported } from '../diagnostics/replacements.js';
 import { callers } from '../dispatch/callers.js';
+import { sourceOfUse, useFactsOf } from '../facts/use-table.js';
 import { realOf } from '../model/proxies.js';
-import { createRegistration } from '../model/registration.js';
-import { holderOfExport, originalOf, type Replacement } from '../model/replacement.js';
+import { originalOf, type Replacement } from '../model/replacement.js';
+import { doubleIn } from '../model/scopes.js';
 import type { ReplaceModuleOptions } from '../model/types.js';
 import { ReplacedImports } from '../subjects/imports.js';
 import { preventLoading } from '../subjects/not-loaded.js';
 import { declareAbsent, isAbsent, nearestPath } from '../targets/absent-modules.js';
 import { modulesBehind } from '../targets/copies.js';
+import { idOf, importedBy } from '../targets/importers.js';
 import { exportListOf } from '../targets/module-text.js';
 import { RealModule } from '../targets/real-module.js';
 import { AutoReplacement } from './auto-replacement.js';
-import { register } from './registry.js';
+import { newRegistration, register } from './registry.js';
 
 export function replaceImports(
   target: string | object,
@@ -47,14 +46,21 @@ export function replaceImports(
     : new AutoReplacement(module, stub ?? currentHost().stubFactoryFor(caller));
   const double = given ?? (auto as AutoReplacement).double;
   const isData = ids.some((id) => id.endsWith('.json')) && !partial && !('default' in double);
+  const registration = newRegistration({
+    side: 'instance',
+    double,
+    options: { partial: partial ?? !!auto },
+    label,
+  });
+  const tests = [...registration.registrars].flatMap(
+    (file) => moduleRecord(file).sites.at(-1) ?? [],
+  );
   const replacement: Replacement = {
-    ...createRegistration({
-      side: 'instance',
-      double,
-      options: { partial: partial ?? !!auto },
-      label,
-    }),
-    caller,
+    ...registration,
+    keptReal: new Set(tests.flatMap(aliasesIn)),
+    mayCallOriginal: tests.flatMap(withItsImports).some(importsCallOriginal),
+    handedOut: new Map(),
+    takers: new Set(),
     isWhole: !!given && (typeof given === 'function' || Array.isArray(given) || isData),
     running: new Set(),
     read: new Set(),
@@ -68,28 +74,46 @@ export function replaceImports(
       takenForFactory(replacement, module) ??
       (isSkipped ? undefined : unrewrittenImporter(label, ids));
     if (fault) throw fault;
-    const imports = new ReplacedImports(ids, replacement, scope);
+    const imports = new ReplacedImports(module, replacement, scope);
     if (isSkipped) for (const id of ids) replacement.undo.push(preventLoading(id, double));
     else addExports(replacement, module);
 
-    const isReplaced = (name: string): boolean => {
-      auto?.generate(name);
-      const holder = holderOfExport(replacement, name);
-      return !!holder && (!module.isLoaded() || Reflect.get(holder, name) !== module.valueOf(name));
-    };
     replacement.reviews.push(() => [
       ...[
         takenForFactory(replacement, module) ?? [],
         isSkipped ? [] : (unrewrittenImporter(label, ids) ?? unseenImporter(label, ids) ?? []),
       ].flat(),
-      ...(isSkipped && imports.runners.size > 0
+      // Where an outer scope has replaced the module too, that one tells if nothing imports it in the end.
+      ...((isSkipped && imports.runners.size > 0) ||
+      doubleIn(scope.parent, 'import', ids[0] as string)
         ? []
         : unimported(replacement, ids, imports.importers)),
       ...misspeltExports(replacement, () => module.names()),
-      ...lateForImports(replacement, ids, imports, isReplaced),
     ]);
   });
   return given ?? (auto?.view as object);
+}
+
+/** The aliases of imports that a module has declared so far. */
+function aliasesIn({ id, aliases, latest }: ModuleSite): string[] {
+  return aliases.flatMap((name) =>
+    latest && readVariable(latest.variables, name) !== undefined ? `${id} ${name}` : [],
+  );
+}
+
+function withItsImports(site: ModuleSite): ModuleSite[] {
+  return [site, ...importedBy(site).flatMap(([id]) => moduleRecord(id).sites)];
+}
+
+function importsCallOriginal(site: ModuleSite): boolean {
+  return useFactsOf(site).some((fact) => {
+    const source = sourceOfUse(fact, site);
+    return (
+      !!source &&
+      [...source[1], ...fact.keys].includes('callOriginal') &&
+      isOwnCode(idOf(site, source) ?? '')
+    );
+  });
 }
 
 /** A runner or a helper library can stand between the test and classy, as a stub's `callsFake` does. */

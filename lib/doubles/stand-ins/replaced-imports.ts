@@ -1,12 +1,15 @@
 // What an importer gets from a module while that, or one whose exports it hands on, is replaced.
 import { isObject } from '../../common/checks.js';
+import { isCall } from '../../common/use-facts.js';
 import type { Source } from '../../rewrite/import-sources.js';
-import { Use } from '../../rewrite/plan.js';
-import type { ModuleSite } from '../../runtime/module-records.js';
+import type { ModuleSite, ModuleSlot, Use } from '../../runtime/module-records.js';
+import { currentLoader } from '../../runtime/run-record.js';
 import type { Key } from '../../runtime/slots.js';
+import { callers } from '../dispatch/callers.js';
 import { missingMember } from '../dispatch/missing-member.js';
 import { answering } from '../dispatch/original.js';
 import { noteMiss } from '../dispatch/routing.js';
+import { factOf } from '../facts/use-table.js';
 import type { Access } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
 import { hasBehaviour, inspection, isErrorPrototype, isMethod } from '../model/members.js';
@@ -28,22 +31,23 @@ import { viewOf } from './view.js';
 type How = Source[2];
 type Real = () => unknown;
 
-/** Who is reading, and what for. A view goes on with the read that has just given it. */
-let reader: ModuleSite | undefined;
-let use: number | undefined;
+/** One read of an import, as far as it has got. A module object that was kept has no reader. */
+export interface Reading {
+  readonly site?: ModuleSite;
+  /** How many members are still to be read on the way to the value that is wanted. */
+  readonly keysLeft?: number;
+  readonly isCalled?: boolean;
+}
 
-/** `purpose` is one of `Use`, or nothing for a plain read. */
-export function readImport(
-  site: ModuleSite,
-  source: Source,
-  real: unknown,
-  purpose?: number,
-  id = idOf(site, source),
-): unknown {
-  if (purpose === Use.real) return real;
-  [reader, use] = [site, purpose];
-  const value = importedValue(id, source[1], source[2], () => real);
-  if (!views.has(value as object)) use = undefined;
+/** What a use of the import `name` gets. */
+export function readImport({ site }: ModuleSlot, name: string, real: unknown, use: Use): unknown {
+  const source = site.imports[name] as Source;
+  const id = affectedModules.size > 0 ? idOf(site, source) : undefined;
+  const fact = factOf(use);
+  const reading = { site, keysLeft: fact.keys.length, isCalled: isCall(fact) };
+  const isKeptReal = id !== undefined && replacementOf(id)?.keptReal.has(`${site.id} ${name}`);
+  const value = isKeptReal ? real : importedValue(id, source[1], source[2], () => real, reading);
+  if (value === real) use.gotReal = true;
   return value;
 }
 
@@ -53,6 +57,7 @@ export function importedValue(
   path: readonly string[],
   how: How,
   real: Real,
+  reading: Reading = {},
 ): unknown {
   if (id === undefined || !affectedModules.has(id) || inspection.depth > 0) return real();
   const found = replacementOf(id);
@@ -62,19 +67,21 @@ export function importedValue(
       (scope) => replacementOf(id, scope),
       (label) => label,
     );
-  if (name === undefined) return wholeModule(id, how, real, found);
+  if (name === undefined) return wholeModule(id, how, real, found, reading);
 
   found?.generate?.(name, rest.length === 0 ? real : undefined);
   const holder = found && holderOfExport(found, name);
-  if (holder) return replacedExport(found, holder, name, rest, real);
+  if (holder) return replacedExport(found, holder, name, rest, real, reading);
   if (name === 'default' && how !== 'require' && isModuleAgain(id, found, rest[0], real))
-    return importedValue(id, rest, 'require', real);
+    return importedValue(id, rest, 'require', real, reading);
   if (found && !found.options.partial) return lackingExport(id, path.at(-1) as string, real());
 
   const next = sourcesOfExport(id, name).find(
     (each) => !each.isStar || (each.id !== undefined && gives(each.id, name)),
   );
-  return next ? importedValue(next.id, [...next.source[1], ...rest], next.source[2], real) : real();
+  return next
+    ? importedValue(next.id, [...next.source[1], ...rest], next.source[2], real, reading)
+    : real();
 }
 
 /** Whether `export *` of a module leads to a replaced export. */
@@ -114,42 +121,55 @@ function replacedExport(
   name: string,
   rest: readonly string[],
   real: Real,
+  { site, keysLeft, isCalled }: Reading,
 ): unknown {
-  const isRegistrar = reader?.file === found.caller;
+  const { registrars, running, usage } = found;
+  const isRegistrar = registrars.has(site?.file ?? callers()[0]?.file ?? '');
   // `{ push: (branch) => git.push(branch) }` means the real one.
-  if (isRegistrar && found.running.has(name)) return real();
+  if (isRegistrar && running.has(name)) return real();
   const value = [name, ...rest].reduce<unknown>(
     (owner, key) => (owner as Record<string, unknown> | undefined)?.[key],
     holder,
   );
-  const isCalled = use === Use.call && typeof value === 'function';
-  use = undefined;
   found.read.add(name);
   // A test reads an import in order to set up or try its stub, which is no use by the program.
-  if (!isRegistrar) found.usage.answered.add(name);
-  if (isObject(value)) originals.set(value, real);
-  return isCalled ? callOf(found, name, value as Callable, real) : value;
+  if (!isRegistrar) usage.answered.add(name);
+  if (!isObject(value)) return value;
+
+  // Elsewhere the import has to be the very stub, which a test may compare it with.
+  const isWrapped =
+    typeof value === 'function' &&
+    ((isCalled && !keysLeft) || (found.mayCallOriginal && !isRegistrar && isMethod(value)));
+  const given = isWrapped ? callOf(found, name, value as Callable, real) : value;
+  originals.set(given, real);
+  if (!isRegistrar && !isCalled) {
+    found.handedOut.set(given, real);
+    for (const taker of [site, currentLoader()]) if (taker) found.takers.add(taker);
+  }
+  return given;
 }
 
-/** Only a call gets this wrapper, so that `callOriginal` works and the import is still the stub itself. */
+const wrappersOfCalls = new WeakMap<Replacement, WeakMap<object, Map<string, Callable>>>();
+
+/** A function of a replacement, in which `callOriginal` works. */
 function callOf(found: Replacement, name: string, double: Callable, real: Real): Callable {
-  return function (...args) {
-    const access: Access = {
-      side: 'instance',
-      receiver: this,
-      holder: found,
-      key: name,
-      findReal: real,
-    };
-    const isOutermost = found.running.size < found.running.add(name).size;
+  const byDouble = wrappersOfCalls.get(found) ?? new WeakMap<object, Map<string, Callable>>();
+  const byName = byDouble.get(double) ?? new Map<string, Callable>();
+  wrappersOfCalls.set(found, byDouble.set(double, byName));
+  const apply = (_: Callable, receiver: unknown, args: unknown[]): unknown => {
+    const access: Access = { side: 'instance', receiver, holder: found, key: name, findReal: real };
+    const isOutermost = !found.running.has(name);
+    found.running.add(name);
     try {
       return answering({ label: found.label, access, args }, false, () =>
-        Reflect.apply(double, this, args),
+        Reflect.apply(double, receiver, args),
       );
     } finally {
       if (isOutermost) found.running.delete(name);
     }
   };
+  if (!byName.has(name)) byName.set(name, new Proxy(double, { apply }));
+  return byName.get(name) as Callable;
 }
 
 const refusals = new WeakMap<object, Map<string, object>>();
@@ -184,6 +204,7 @@ function wholeModule(
   how: How,
   readReal: Real,
   found: Replacement | undefined,
+  reading: Reading,
 ): unknown {
   const real = readReal();
   const isCommonJs = how === 'require' && !(isObject(real) && isEsModule(real));
@@ -194,19 +215,18 @@ function wholeModule(
     const isPart =
       found.options.partial && isObject(real) && isObject(Reflect.get(holder, 'default'));
     if ((isAlone && !isPart) || found.generate)
-      return replacedExport(found, holder, 'default', [], readReal);
+      return replacedExport(found, holder, 'default', [], readReal, reading);
   }
   const next = !found && how === 'require' ? sourcesOfExport(id, undefined)[0] : undefined;
-  if (next) return importedValue(next.id, next.source[1], next.source[2], readReal);
+  if (next) return importedValue(next.id, next.source[1], next.source[2], readReal, reading);
   const isCallable = !!holder && typeof Reflect.get(holder, 'default') === 'function';
-  return isObject(real) ? viewOfModule(id, how, real, isCallable) : real;
+  return isObject(real) ? viewOfModule(id, how, real, isCallable, reading) : real;
 }
 
 function isEsModule(exports: object): boolean {
   return '__esModule' in exports || Reflect.get(exports, Symbol.toStringTag) === 'Module';
 }
 
-const views = new WeakSet<object>();
 /** Compilers keep a copy of each module that they have seen, so no view outlasts a change of doubles. */
 let viewsByScope = new WeakMap<object, WeakMap<object, Map<string, object>>>();
 
@@ -215,11 +235,21 @@ export function renewViews(): void {
 }
 
 /** A module's namespace or `module.exports`, with each export as the scope that reads it has it. */
-function viewOfModule(id: string, how: How, real: object, isCallable: boolean): object {
+function viewOfModule(
+  id: string,
+  how: How,
+  real: object,
+  isCallable: boolean,
+  given: Reading,
+): object {
+  // A module that is taken whole is one object for all who take it.
+  const reading = given.keysLeft || given.isCalled ? given : {};
+  const { site, keysLeft = 0, isCalled } = reading;
+  const viewKey = [id, how, site?.id, keysLeft, isCalled].join();
   const byReal = viewsByScope.get(currentScope()) ?? new WeakMap<object, Map<string, object>>();
   const known = byReal.get(real) ?? new Map<string, object>();
   viewsByScope.set(currentScope(), byReal.set(real, known));
-  const cached = known.get(`${id} ${how}`);
+  const cached = known.get(viewKey);
   if (cached) return cached;
 
   const ownerOf = (key: Key): object => {
@@ -233,19 +263,21 @@ function viewOfModule(id: string, how: How, real: object, isCallable: boolean): 
       const isPlumbing = typeof key === 'symbol' || (key in Object.prototype && key in real);
       if (isPlumbing || (typeof real === 'function' && key in Function.prototype))
         return Reflect.get(real, key) as unknown;
-      if (use !== undefined) use--;
-      const isCalled = use === Use.call;
       let original: unknown;
-      const value = importedValue(id, [key], how, () => (original = realMember(real, key)));
-      if (!views.has(value as object)) use = undefined;
+      const readReal = (): unknown => (original = realMember(real, key));
+      const value = importedValue(id, [key], how, readReal, {
+        site,
+        keysLeft: Math.max(keysLeft - 1, 0),
+        isCalled,
+      });
       // A real method needs its own object: for `#private` members, and so that its calls stay real.
-      return isCalled && value === original && typeof value === 'function'
+      return isCalled && keysLeft === 1 && value === original && typeof value === 'function'
         ? (...args: unknown[]): unknown => Reflect.apply(value, real, args)
         : value;
     },
     callee: () =>
       isCallable || replacementOf(id)
-        ? importedValue(id, ['default'], 'require', () => real)
+        ? importedValue(id, ['default'], 'require', () => real, reading)
         : real,
     ownerOf,
     addedKeys: () =>
@@ -253,8 +285,7 @@ function viewOfModule(id: string, how: How, real: object, isCallable: boolean): 
         (key) => key !== 'default' || how !== 'require',
       ),
   });
-  known.set(`${id} ${how}`, view);
-  views.add(view);
+  known.set(viewKey, view);
   originals.set(view, () => real);
   return view;
 }

@@ -2,8 +2,8 @@ import { missingSetUp } from '../../hosts/set-up.js';
 import { passesFilter } from '../../runtime/filter.js';
 import { classObservers, type ClassRecord, type Side, type Site } from '../../runtime/slots.js';
 import { switchGuardsOn, switchOn } from '../bindings/guards.js';
+import { watchInstanceUses, watchMemberUses } from '../diagnostics/earlier-uses.js';
 import { explainClass, filteredError } from '../diagnostics/not-intercepted.js';
-import { lateForInstances, lateForMembers } from '../diagnostics/too-late.js';
 import { evaluationsOf, isBuiltInRecord, nameOf } from '../model/class-records.js';
 import { unrouted } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
@@ -113,11 +113,8 @@ export class DoubledClasses {
     registration.classes.add(record);
     this.#undo.push(() => this.#engaged.delete(record), switchOn(record));
     if (registration.side === 'instance') this.#undo.push(proxyParent(record, registration.label));
-    registration.reviews.push(() =>
-      registration.side === 'instance'
-        ? lateForInstances(registration, record.value.prototype, this.scope)
-        : lateForMembers(registration, record.value),
-    );
+    if (registration.side === 'instance') watchInstanceUses(registration, this.scope, record);
+    else watchMemberUses(registration, this.scope, record.value);
     patchMembers(record, registration, isFresh, this.#undo);
     if (isBuiltInRecord(record)) swapClass(record, registration);
     else if (registration.side === 'instance') patchInstances(record, registration, isFresh);

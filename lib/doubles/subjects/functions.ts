@@ -10,15 +10,24 @@ import { runsOf } from '../../runtime/modules.js';
 import { requireCache } from '../../runtime/require-cache.js';
 import type { Key } from '../../runtime/slots.js';
 import { switchGuardsOn } from '../bindings/guards.js';
+import { watchFunctionUses } from '../diagnostics/earlier-uses.js';
 import { explainFile, isBypassed, notIntercepted } from '../diagnostics/not-intercepted.js';
-import { lateForFunction } from '../diagnostics/too-late.js';
-import { type GuardedFunction, guardOf, hasGuardText } from '../dispatch/function-calls.js';
+import { isTestsOwnReference, keepingUses, tellOfRuns } from '../diagnostics/real-runs.js';
+import { isCalledFromPackageOf } from '../dispatch/callers.js';
+import {
+  functionDoubleFor,
+  type GuardedFunction,
+  guardOf,
+  hasGuardText,
+} from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
+import { isStandInExport } from '../model/proxies.js';
 import { readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { currentScope, doubleIn, enter, type Scope } from '../model/scopes.js';
 import { isStub } from '../model/stubs.js';
 import { builtInPlacesOf } from '../targets/built-ins.js';
+import { homesOf } from '../targets/copies.js';
 import { readAllModules } from '../targets/holders.js';
 import { exportsHolding, functionOf } from '../targets/values.js';
 import { inheritStubApi } from './stub-api.js';
@@ -58,7 +67,24 @@ export class DoubledFunctions {
     this.subjects.add(subject);
     registration.undo.push(enter(this.scope, 'function', subject, { ...registration, member }));
     if (guarded) registration.undo.push(switchGuardsOn(guarded.site));
-    registration.reviews.push(() => lateForFunction(registration, subject, member));
+    else
+      this.#watchKept(subject as Callable, member === CALL ? registration.label : String(member));
+    watchFunctionUses(registration, this.scope, subject, member);
+  }
+
+  /** A dependency calls its own functions too, so only one that the project has taken is watched. */
+  #watchKept(fn: Callable, label: string): void {
+    const { registration, scope } = this;
+    const uses = keepingUses(fn, registration);
+    const homes = registration.isShared || isStandInExport(fn) ? [] : homesOf(fn);
+    const isOwn =
+      homes.length > 0 && homes.every((file) => isProjectFile(currentConfig().root, file));
+    if (uses.length === 0 && !isOwn) return;
+    const isDoubled = (): boolean =>
+      functionDoubleFor(fn)?.order === registration.order &&
+      !isTestsOwnReference(fn, registration) &&
+      !isCalledFromPackageOf(homes);
+    tellOfRuns({ fn, label, uses, isDoubled }, registration, scope);
   }
 
   /** A function with no guard is behind a proxy, which does the same. */

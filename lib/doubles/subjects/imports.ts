@@ -2,7 +2,6 @@
 import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
-import type { LoadUse } from '../../rewrite/load-uses.js';
 import { LAZY_REQUIRE } from '../../rewrite/plan.js';
 import type { ModuleSite, ModuleSlot } from '../../runtime/module-records.js';
 import { moduleObservers, runsOf } from '../../runtime/modules.js';
@@ -12,18 +11,13 @@ import { switchOnce, variable } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { unrouted } from '../model/members.js';
 import { notThrowing } from '../model/registration.js';
-import { affectedModules, type Replacement } from '../model/replacement.js';
+import { affectedModules, type Replacement, replacementOf } from '../model/replacement.js';
 import { enter, type Scope } from '../model/scopes.js';
-import { readImport, renewViews } from '../stand-ins/replaced-imports.js';
-import {
-  ANY_MODULE,
-  importedBy,
-  type Importer,
-  importersOf,
-  isTest,
-} from '../targets/importers.js';
+import { importedValue, renewViews } from '../stand-ins/replaced-imports.js';
+import { ANY_MODULE, importedBy, type Importer, importersOf } from '../targets/importers.js';
+import { RealModule } from '../targets/real-module.js';
 import { watchImports } from '../targets/values.js';
-import { bindKept } from './kept-imports.js';
+import { EarlierImports } from './earlier-imports.js';
 
 export class ReplacedImports {
   /** The module itself, and those that hand on its exports. */
@@ -31,25 +25,26 @@ export class ReplacedImports {
   readonly importers = new Set<ModuleSite>();
   /** The files that import it only in order to run it. */
   readonly runners = new Set<ModuleSite>();
-  /** What the importers took as they loaded, and has been reached all the same. */
-  readonly followed = new Set<LoadUse>();
   readonly #bound = new WeakSet<ModuleSlot>();
 
-  /** `ids` has one entry for each module format. */
   constructor(
-    ids: readonly string[],
+    module: RealModule,
     readonly replacement: Replacement,
     scope: Scope,
   ) {
     const { undo } = replacement;
+    const { ids } = module;
     renewViews();
     undo.push(renewViews, ...ids.map((id) => enter(scope, 'import', id, replacement)));
     for (const id of ids) this.#reach(id);
     for (const importer of importersOf(ANY_MODULE)) this.#take(importer);
-    for (const site of this.importers) this.#bindKept(site);
+    const earlier = new EarlierImports(module, this.reached, replacement, scope);
 
     const started = new WeakSet<ModuleSlot>();
-    const onStep = (slot: ModuleSlot): void => {
+    const onStep = (slot: ModuleSlot, names: readonly string[]): void => {
+      const isEnd = slot.hasRun && names.length === 0;
+      if (isEnd && this.importers.has(slot.site) && replacementOf(ids[0] as string) !== replacement)
+        unrouted(() => earlier.reachInto(new Set([slot.site])));
       if (started.has(slot)) return;
       started.add(slot);
       for (const [id, importer] of unrouted(() => importedBy(slot.site)))
@@ -89,23 +84,6 @@ export class ReplacedImports {
     );
   }
 
-  #bindKept(site: ModuleSite): void {
-    const uses = site.loadUses.filter(([, kind]) => kind === 'value');
-    // A test keeps `const real = { ...git }` in order to have the real ones.
-    if (uses.length === 0 || isTest(site)) return;
-    for (const slot of runsOf(site)) {
-      bindKept(
-        slot,
-        uses,
-        (id) => this.reached.has(id),
-        (bound, undo) => {
-          for (const use of bound) this.followed.add(use);
-          this.replacement.undo.push(undo);
-        },
-      );
-    }
-  }
-
   #bindRequire(slot: ModuleSlot): void {
     if (this.#bound.has(slot)) return;
     this.#bound.add(slot);
@@ -115,7 +93,7 @@ export class ReplacedImports {
       const [specifier, mark] = args;
       if (mark !== LAZY_REQUIRE) return exports;
       const id = unrouted(() => moduleIdOf(specifier, site.file, 'require'));
-      return readImport(site, [specifier, [], 'require'], exports, undefined, id);
+      return importedValue(id, [], 'require', () => exports, { site });
     };
     const undo =
       typeof variable(slot, 'require').read() === 'function' &&

@@ -1,82 +1,76 @@
-// `const routes = { push }` and `let db; try { db = require('db') }` take an import as the module loads.
-// Such a variable or member is a binding of the replaced module too.
+// `const routes = { push }` and `let db; try { db = require('db') }` keep an import in a place that classy
+// can assign. Such a variable or member is a binding of the replaced module too.
 import { isObject } from '../../common/checks.js';
-import type { LoadUse } from '../../rewrite/load-uses.js';
-import type { ModuleSlot } from '../../runtime/module-records.js';
+import type { ModuleSite, ModuleSlot } from '../../runtime/module-records.js';
+import { runsOf } from '../../runtime/modules.js';
 import { override, type Undo } from '../bindings/binding.js';
-import { originalProperty, patch, readVariable, variable } from '../bindings/kinds.js';
-import { chainOf, defineData } from '../model/members.js';
+import { patch, readVariable, variable } from '../bindings/kinds.js';
+import { defineData } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { createExportsView } from '../stand-ins/exports-view.js';
-import { readImport } from '../stand-ins/replaced-imports.js';
-import { idOf, sourceOfUse } from '../targets/importers.js';
+import { CONTAINER_DEPTH, type Visit, walk } from '../targets/containers.js';
 import { commonJsExportsOf } from '../targets/required.js';
-import { memberOf } from '../targets/values.js';
 
 const KEPT = Symbol('kept import');
-const MAX_DEPTH = 3;
-const MAX_KEYS = 2000;
 
-interface Taken {
-  readonly uses: LoadUse[];
-  readonly now: () => unknown;
-}
+/** A top-level variable, or a member of a container in one or in the module's exports. */
+type Place =
+  | { readonly slot: ModuleSlot; readonly key: string }
+  | { readonly owner: object; readonly key: string };
 
-/** Has each place in a module that holds what one of `uses` read follow the replacement. */
-export function bindKept(
-  slot: ModuleSlot,
-  uses: readonly LoadUse[],
-  isReached: (id: string) => boolean,
-  onBound: (uses: readonly LoadUse[], undo: Undo) => void,
-): void {
-  const { site, variables } = slot;
-  const taken = takenBy(slot, uses, isReached);
-  if (taken.size === 0) return;
-
-  const search = (owner: unknown, depth: number): void => {
-    const isPlain =
-      typeof owner === 'object' && !!owner && (Array.isArray(owner) || chainOf(owner).length <= 1);
-    const names = isPlain && owner !== globalThis && depth > 0 ? Object.keys(owner) : [];
-    for (const key of names.length > MAX_KEYS ? [] : names) {
-      const value = originalProperty(owner as object, key)?.value;
-      const found = taken.get(value);
-      if (!found) search(value, depth - 1);
-      const set = (next: unknown): unknown => defineData(owner as object, key, next);
-      const undo = found && patch(owner as object, key, KEPT, () => ({ get: found.now, set }));
-      if (undo) onBound(found.uses, undo);
-    }
+function forEachPlace(site: ModuleSite, visit: (place: Place, value: object) => void): void {
+  const seen = new Map<object, number>();
+  const imported = new Set<unknown>();
+  const visitMember: Visit = (owner, key, value) => {
+    // What lies inside an import is another module's.
+    if (imported.has(value)) seen.set(value, Infinity);
+    visit({ owner, key }, value);
   };
-  for (const name of Object.keys(variables)) {
-    if (name === 'require' || Object.hasOwn(site.imports, name)) continue;
-    const value = realOf(readVariable(variables, name));
-    const found = taken.get(value);
-    if (!found) search(value, MAX_DEPTH);
-    const undo =
-      found && override(variable(slot, name), KEPT, () => follower(value as object, found.now));
-    if (undo) onBound(found.uses, undo);
+  for (const slot of runsOf(site)) {
+    const { variables } = slot;
+    for (const name of Object.keys(site.imports))
+      imported.add(realOf(readVariable(variables, name)));
+    for (const key of Object.keys(variables)) {
+      const value =
+        key === 'require' || Object.hasOwn(site.imports, key)
+          ? undefined
+          : realOf(readVariable(variables, key));
+      if (!isObject(value)) continue;
+      visit({ slot, key }, value);
+      if (!imported.has(value)) walk(value, CONTAINER_DEPTH, visitMember, seen);
+    }
   }
-  for (const each of commonJsExportsOf(site.file)) if (!taken.has(each)) search(each, MAX_DEPTH);
+  for (const exports of commonJsExportsOf(site.file))
+    if (!imported.has(exports)) walk(exports, CONTAINER_DEPTH, visitMember, seen);
 }
 
-/** By the real value that was read. */
-function takenBy(
-  { site, variables }: ModuleSlot,
-  uses: readonly LoadUse[],
-  isReached: (id: string) => boolean,
-): Map<unknown, Taken> {
-  const taken = new Map<unknown, Taken>();
-  for (const use of uses) {
-    const [[root = '', ...keys]] = use;
-    const source = sourceOfUse(site, use);
-    const id = source && idOf(site, source);
-    if (!source || id === undefined || !isReached(id)) continue;
-    const start =
-      root === 'require()' ? commonJsExportsOf(id).at(-1) : readVariable(variables, root);
-    const real = keys.slice(Number(root === 'require()')).reduce(memberOf, start);
-    if (!isObject(real) || taken.get(real)?.uses.push(use)) continue;
-    taken.set(real, { uses: [use], now: () => readImport(site, source, real, undefined, id) });
-  }
-  return taken;
+/** Has each place in a module that holds one of the real values follow the function that `followers` has for it. */
+export function follow(
+  site: ModuleSite,
+  followers: ReadonlyMap<object, () => unknown>,
+  onBound: (real: object, undo: Undo) => void,
+): void {
+  forEachPlace(site, (place, real) => {
+    const now = followers.get(real);
+    if (!now) return;
+    const { key } = place;
+    const undo =
+      'slot' in place
+        ? override(variable(place.slot, key), KEPT, () => follower(real, now))
+        : patch(place.owner, key, KEPT, () => ({
+            get: now,
+            set: (next) => defineData(place.owner, key, next),
+          }));
+    if (undo) onBound(real, undo);
+  });
+}
+
+/** Puts the real value in each place of a module that has got a replacement's own. */
+export function takeBack(site: ModuleSite, handedOut: ReadonlyMap<object, () => unknown>): void {
+  forEachPlace(site, (place, double) => {
+    const real = handedOut.get(double);
+    if (real) Reflect.set('slot' in place ? place.slot.variables : place.owner, place.key, real());
+  });
 }
 
 /** A variable has no getter, so it gets a view of whatever the scope that uses it has. */

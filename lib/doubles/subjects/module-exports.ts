@@ -3,6 +3,7 @@ import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { passesFilter } from '../../runtime/filter.js';
+import { moduleRecord } from '../../runtime/module-records.js';
 import type { ClassRecord } from '../../runtime/slots.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { InstanceFactory } from '../dispatch/factory.js';
@@ -29,7 +30,7 @@ import { isStub } from '../model/stubs.js';
 import { constructDouble } from '../stand-ins/function-proxy.js';
 import { builtInModules } from '../targets/built-ins.js';
 import { classBehind } from '../targets/by-value.js';
-import type { Trace } from '../targets/exports.js';
+import type { Probe, Trace } from '../targets/exports.js';
 import { peek } from '../targets/peek.js';
 import { memberOf, plainValuesAt, valuesAt } from '../targets/values.js';
 import { DoubledClasses, recordOf } from './classes.js';
@@ -66,6 +67,9 @@ export class DoubledExports {
         ...trace.probes
           .flatMap(this.#doubleOf(name).isGiven ? valuesAt : plainValuesAt)
           .map((value) => ({ name, value, probes: trace.probes })),
+        ...(this.#isUnset(name, trace.probes)
+          ? [{ name, value: undefined, probes: trace.probes, isUnset: true }]
+          : []),
       ]),
     ];
     for (const { name } of found) this.names.add(name);
@@ -116,6 +120,14 @@ export class DoubledExports {
       });
   }
 
+  /** Whether the double has a value for an export that its module has left `undefined`. */
+  #isUnset(name: string, probes: readonly Probe[]): boolean {
+    const hasRun = probes.some(({ file }) =>
+      moduleRecord(file).sites.some(({ latest }) => latest?.hasRun),
+    );
+    return hasRun && this.#doubleOf(name).isGiven && probes.flatMap(valuesAt).length === 0;
+  }
+
   #exportsOf(holder: object): Export[] {
     const { isShared } = this.registration;
     // Only what the double names is worth the risk of a getter that loads or warns.
@@ -161,7 +173,8 @@ export class DoubledExports {
     const own: Registration = { ...this.registration, double: holder };
     const double = readDouble(own, name);
     if (double === value && !guarded) return;
-    if (isGiven && isOfAnotherKind(value, double, own)) return this.#addConstant(found, double);
+    if (isGiven && (found.isUnset || isOfAnotherKind(value, double, own)))
+      return this.#addConstant(found, double);
     const isFunction = typeof value === 'function';
     // An error is data, and the program still has to throw and catch it.
     if (

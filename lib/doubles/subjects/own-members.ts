@@ -2,21 +2,26 @@
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
-import { guardsKey } from '../../common/guard-tags.js';
+import { guardsKey, isGuardedMember } from '../../common/guard-tags.js';
 import { describeMember } from '../../common/naming.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { type Key, records } from '../../runtime/slots.js';
 import { type Layer, layerFor, override } from '../bindings/binding.js';
-import { switchOn } from '../bindings/guards.js';
+import { listenTo, switchOn } from '../bindings/guards.js';
 import { patch, property, type Property, variable } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
+import { isTestsOwnReference, keepingUses, tellOfRuns } from '../diagnostics/real-runs.js';
 import { readAccessor, writeDouble } from '../dispatch/accessors.js';
-import { markEntry } from '../dispatch/callers.js';
-import { guardOf } from '../dispatch/function-calls.js';
+import { isCalledFromPackageOf, markEntry } from '../dispatch/callers.js';
+import { callDouble } from '../dispatch/forward.js';
+import { guardOf, markOf } from '../dispatch/function-calls.js';
+import { isRunByItsDouble } from '../dispatch/original.js';
+import type { RunListener } from '../dispatch/real-code.js';
 import { doubleFor, ITSELF, objectDoubles, routeIn } from '../dispatch/routing.js';
-import { isBuiltBy, sourceOfMember } from '../facts/class-facts.js';
+import { isBuiltBy, isHandedOver, sourceOfMember } from '../facts/class-facts.js';
+import { factsOf } from '../facts/stored-facts.js';
 import type { Access } from '../model/access.js';
-import type { Descriptor } from '../model/descriptors.js';
+import type { Callable, Descriptor } from '../model/descriptors.js';
 import {
   classesOf,
   defineData,
@@ -32,15 +37,14 @@ import {
 } from '../model/members.js';
 import { hasMember, nestedIn, readDouble } from '../model/read-double.js';
 import { notThrowing, type Registration } from '../model/registration.js';
-import type { Scope } from '../model/scopes.js';
+import { currentScope, type Scope } from '../model/scopes.js';
 import { accessor, MEMBER } from '../stand-ins/forwarders.js';
 import { type Finder, viewOf } from '../stand-ins/view.js';
+import { homesOf } from '../targets/copies.js';
 import { holdersOf, valueIn } from '../targets/holders.js';
 
 markEntry(__filename);
 
-// A double and its object can both hold a cycle.
-const MAX_DEPTH = 8;
 /** The registrations that have patched each member, and so have to reach whatever is assigned to it. */
 const patchers = new WeakMap<object, Map<Key, Set<Registration>>>();
 
@@ -83,8 +87,10 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
   const undo = patch(owner, key, MEMBER, (layer) => descriptorFor(access, member, layer, active));
   if (undo) registration.undo.push(undo);
   const real = member?.holder === owner && member.descriptor.value;
-  if (undo && isMethod(real) && !guardOf(real) && hasMember(registration.double, key))
-    replaceTaken(real, Reflect.get(owner, key), registration);
+  if (undo && isMethod(real) && hasMember(registration.double, key)) {
+    if (!guardOf(real)) replaceTaken(real, Reflect.get(owner, key), registration);
+    catchTaken(real, access, registration);
+  }
   // Nobody chose the stubs for what a built-in keeps constant, such as `util.types`.
   if (registration.isShared && generated.has(registration.double)) return;
   if (undo || isReached || !hasMember(registration.double, key)) return;
@@ -103,6 +109,46 @@ function replaceTaken(real: object, view: unknown, { undo }: Registration): void
     const done = isTaken && override(variable(holder.slot, holder.key), view, () => view);
     if (done) undo.push(done);
   }
+}
+
+/** For a method that the program took out of its object, and keeps where classy cannot assign it. */
+function catchTaken(real: Callable, access: Access, registration: Registration): void {
+  const { holder: owner, key } = access;
+  const uses = keepingUses(real, registration);
+  const guard = guardOf(real);
+  const isOfProject = classesOf(owner).some(({ site }) => site.lines);
+  const isHandedOn = isOfProject && !isGuardedMember(real) && isHandedOver(owner, String(key));
+  if (uses.length === 0 && !isHandedOn && !markOf(real)) return;
+  const homes = homesOf(owner);
+  const doubleOfCall = (receiver: unknown): Registration | undefined => {
+    // Another object can have the same function for a method of its own.
+    const isOthers =
+      isObject(receiver) &&
+      receiver !== owner &&
+      receiver !== globalThis &&
+      !!factsOf(real).usesThis;
+    const found = !isOthers && !isRunByItsDouble(real) && doubleFor(access);
+    const isOurs =
+      found &&
+      found.order === registration.order &&
+      !isTestsOwnReference(real, registration) &&
+      !isCalledFromPackageOf(homes);
+    return isOurs ? found : undefined;
+  };
+  const label = describeMember(registration.label, key);
+  if (!guard)
+    return tellOfRuns(
+      { fn: real, label, uses, isDoubled: (receiver) => !!doubleOfCall(receiver) },
+      registration,
+      currentScope(),
+    );
+  // A function of a module is the same for all who have it, and only one that was written for this object is its alone.
+  if (!guard.key.startsWith('exports.')) return;
+  const listener: RunListener = (run) => {
+    const found = run.key === guard.key && doubleOfCall(run.receiver);
+    return found ? (args) => callDouble(found, access, args, real) : undefined;
+  };
+  registration.undo.push(listenTo(guard.site, listener));
 }
 
 function descriptorFor(
@@ -176,11 +222,12 @@ function reachInPlace(
   isOwned = false,
 ): boolean {
   const { holder: owner, key } = access;
-  const own = nestedIn(registration, key);
+  const own = { ...nestedIn(registration, key), above: [...(registration.above ?? []), owner] };
   if (typeof nested !== 'object' || nested === null || own.double === nested) return false;
   if (!namedKeys(registration.double).includes(key) || !Object.isExtensible(nested)) return false;
-  if ((!isOwned && sourceOfMember(owner, key) !== 'built') || (own.depth ?? 0) > MAX_DEPTH)
-    return false;
+  if (!isOwned && sourceOfMember(owner, key) !== 'built') return false;
+  // A double and its object can both hold a cycle.
+  if (own.above?.includes(nested)) return false;
 
   patchObject(nested, own, (scope) => {
     const found = routeIn(scope, access);

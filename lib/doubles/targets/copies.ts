@@ -44,6 +44,11 @@ export function modulesBehind(exports: object): string[] {
   ];
 }
 
+/** The modules that have a value in a variable or an export of their own, as far as its holders show. */
+export function homesOf(value: object): string[] {
+  return [...new Set(placesOf(value).map(({ file }) => file))];
+}
+
 function placesOf(value: object, depth = 2): Probe[] {
   return holdersOf(value).flatMap(({ owner, key, slot }): Probe | Probe[] => {
     if (!slot) {

@@ -1,44 +1,18 @@
-import type { Runtime, Session } from 'node:inspector';
-import { isSandboxed } from '../../runtime/realm.js';
+import type { Runtime } from 'node:inspector';
+import { Inspector } from './inspector.js';
 
+/** The objects that inherit from a prototype. Gives nothing where there is no inspector. */
 export function queryObjects(prototype: object): object[] | undefined {
-  const exchange: { prototype: object; found?: object[] } = { prototype };
-  const name = '__classy$query';
-  let session: Session | undefined;
+  let inspector: Inspector | undefined;
   try {
-    session = new (require('node:inspector') as typeof import('node:inspector')).Session();
-    session.connect();
-    const post = <Reply>(method: string, parameters?: object): Reply => {
-      let reply: unknown;
-      // A session on its own thread answers at once.
-      session?.post(method, parameters, (_, answer) => (reply = answer));
-      return reply as Reply;
-    };
-    const contexts: (number | undefined)[] = isSandboxed ? [] : [undefined];
-    session.on('Runtime.executionContextCreated', ({ params }) => contexts.push(params.context.id));
-    if (isSandboxed) post('Runtime.enable');
-
-    Object.defineProperty(globalThis, name, { value: exchange, configurable: true });
-    for (const contextId of contexts) {
-      const expression = `globalThis.${name}?.prototype`;
-      const { objectId } = post<Runtime.EvaluateReturnType>('Runtime.evaluate', {
-        expression,
-        contextId,
-      }).result;
-      if (!objectId) continue;
-      const { objects } = post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', {
-        prototypeObjectId: objectId,
-      });
-      post('Runtime.callFunctionOn', {
-        objectId: objects.objectId,
-        functionDeclaration: `function () { ${name}.found = this; }`,
-      });
-    }
+    inspector = new Inspector();
+    const { objects } = inspector.post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', {
+      prototypeObjectId: inspector.idOf(prototype),
+    });
+    return inspector.valueOf(objects.objectId) as object[];
   } catch {
-    // Node was built without the inspector, or runs under --permission.
+    return undefined;
   } finally {
-    session?.disconnect();
-    Reflect.deleteProperty(globalThis, name);
+    inspector?.close();
   }
-  return exchange.found;
 }

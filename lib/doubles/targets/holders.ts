@@ -13,9 +13,10 @@ import {
 import { moduleObservers, moduleSites, runsOf } from '../../runtime/modules.js';
 import type { Undo } from '../bindings/binding.js';
 import { readVariable } from '../bindings/kinds.js';
-import { chainOf, unrouted } from '../model/members.js';
+import { addTo } from '../model/lists.js';
+import { unrouted } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
-import { isStub } from '../model/stubs.js';
+import { CONTAINER_DEPTH, walk, wholeModules } from './containers.js';
 import { importsOf } from './module-index.js';
 import { peek } from './peek.js';
 import { commonJsFiles, commonJsModulesAt } from './required.js';
@@ -35,20 +36,13 @@ interface Place {
 }
 
 /** What to pass to `holdersOf` for the variables that hold any proxy. */
-export const ANY_PROXY = Symbol('any proxy');
+export const ANY_PROXY = {};
 
-// How far into a variable's arrays and plain objects, and how large a one that is no module's exports.
-const MAX_DEPTH = 3;
-const MAX_KEYS = 2000;
-
-const placesOfObjects = new WeakMap<object, Place[]>();
-const placesOfPrimitives = new Map<unknown, Place[]>();
+const places = new WeakMap<object, Place[]>();
 /** What each owner held when it was last read. */
 const owners = new WeakMap<object, { ref: WeakRef<object>; values: Map<string, unknown> }>();
 /** The file of each `module` object and of its exports. */
 export const filesOfExports = new WeakMap<object, string>();
-/** A runner's mock of a module is a proxy with no mark of its own. */
-const namespaces = new WeakSet<object>();
 /** Something to assign, for exports that a runner or `import()` hands over with no `module`. */
 const carriers = new WeakMap<object, { exports: object }>();
 /** How many of a run's wrappers are in the index. */
@@ -64,7 +58,7 @@ const filling = new Map<ModuleSite, Snapshot[]>();
 let isStarted = false;
 let isOpenRead = false;
 
-export function holdersOf(value: unknown): Holder[] {
+export function holdersOf(value: object): Holder[] {
   update();
   const holders: Holder[] = [];
   const current = placesOf(value).filter(({ owner: ref, key, isVariable }) => {
@@ -74,7 +68,7 @@ export function holdersOf(value: unknown): Holder[] {
     if (value === ANY_PROXY || Object.is(realOf(valueIn(holder)), value)) holders.push(holder);
     return true;
   });
-  setPlaces(value, current);
+  places.set(value, current);
   return holders;
 }
 
@@ -102,11 +96,6 @@ export function expectChanges(file?: string): void {
   for (const { site, local } of importsOf(file)) markChanged(site, [String(local)]);
 }
 
-/** For a variable that classy itself assigns. */
-export function expectChangeOf(slot: ModuleSlot, name: string): void {
-  markChanged(slot.site, [name]);
-}
-
 /** The last resort before a refusal. */
 export function readAllModules(): void {
   for (const site of moduleSites) markChanged(site, []);
@@ -117,7 +106,7 @@ export function readAllModules(): void {
 /** What the program is to get for a module's exports, given the functions that are swapped. */
 export function withSwaps(exports: object): object {
   if (watchers.size === 0) return exports;
-  unrouted(() => readMember(carrierOf(exports), 'exports', 1, new Map()));
+  unrouted(() => readExportsOf(carrierOf(exports), new Map()));
   return carrierOf(exports).exports;
 }
 
@@ -170,9 +159,7 @@ function update(): void {
 }
 
 function collectionsIn({ site, variables }: ModuleSlot): Snapshot[] {
-  return site.collections.flatMap((name) =>
-    snapshotsOf(readVariable(variables, name), MAX_DEPTH, MAX_KEYS),
-  );
+  return site.collections.flatMap((name) => snapshotsOf(readVariable(variables, name)));
 }
 
 function readExports(file: string, seen: Map<object, number>): void {
@@ -181,7 +168,8 @@ function readExports(file: string, seen: Map<object, number>): void {
     const held = realOf(peek(module, 'exports'));
     filesOfExports.set(module, file);
     if (isObject(held) && !filesOfExports.has(held)) filesOfExports.set(held, file);
-    readMember(module, 'exports', 1, seen);
+    if (isObject(held) && !util.types.isProxy(held)) wholeModules.add(held);
+    readExportsOf(module, seen);
   }
 }
 
@@ -198,37 +186,21 @@ function readVariables(
     if (name === 'require') continue;
     const value = realOf(readVariable(slot.variables, name));
     const [, path, how] = slot.site.imports[name] ?? [];
-    if (path?.length === 0 && !how && isObject(value)) namespaces.add(value);
+    if (path?.length === 0 && !how && isObject(value)) wholeModules.add(value);
     note(slot, name, value, true);
-    readContainer(value, MAX_DEPTH, seen);
+    walk(value, CONTAINER_DEPTH, noteMember, seen);
   }
 }
 
-function readMember(owner: object, key: string, depth: number, seen: Map<object, number>): void {
-  const value = realOf(peek(owner, key));
-  if (!isObject(value)) return;
+function readExportsOf(module: object, seen: Map<object, number>): void {
+  const exports = realOf(peek(module, 'exports'));
+  if (!isObject(exports)) return;
+  noteMember(module, 'exports', exports);
+  walk(exports, 1, noteMember, seen);
+}
+
+function noteMember(owner: object, key: string, value: object): void {
   note(owner, key, value, false);
-  readContainer(value, depth, seen);
-}
-
-function readContainer(value: unknown, depth: number, seen: Map<object, number>): void {
-  if (!isObject(value) || depth <= (seen.get(value) ?? 0) || !isContainer(value)) return;
-  seen.set(value, depth);
-  const keys = Object.getOwnPropertyNames(value);
-  if (keys.length > MAX_KEYS && !filesOfExports.has(value) && !namespaces.has(value)) return;
-  for (const key of keys) {
-    // V8 walks the stack for these two.
-    if (typeof value === 'function' && (key === 'arguments' || key === 'caller')) continue;
-    readMember(value, key, depth - 1, seen);
-  }
-}
-
-function isContainer(value: object): boolean {
-  if (value === globalThis) return false;
-  if (typeof value === 'function') return !util.types.isProxy(value) && !isStub(value);
-  if (util.types.isProxy(value))
-    return namespaces.has(value) || Reflect.get(value, Symbol.toStringTag) === 'Module';
-  return chainOf(value).length <= 1 || (Array.isArray(value) && value.length <= MAX_KEYS);
 }
 
 function note(owner: object, key: string, value: unknown, isVariable: boolean): void {
@@ -237,16 +209,12 @@ function note(owner: object, key: string, value: unknown, isVariable: boolean): 
   if (Object.is(former, value)) return;
   owners.set(owner, known);
   known.values.set(key, value);
-  const keysFor = (held: unknown): unknown[] =>
-    held === undefined ? [] : isVariable && util.types.isProxy(held) ? [held, ANY_PROXY] : [held];
+  const keysFor = (held: unknown): object[] =>
+    !isObject(held) ? [] : isVariable && util.types.isProxy(held) ? [held, ANY_PROXY] : [held];
   const isOther = (place: Place): boolean =>
     (place.owner !== known.ref || place.key !== key) && !!place.owner.deref();
-  for (const each of keysFor(former)) setPlaces(each, placesOf(each).filter(isOther));
-  for (const each of keysFor(value)) {
-    const places = placesOf(each);
-    places.push({ owner: known.ref, key, isVariable });
-    setPlaces(each, places);
-  }
+  for (const each of keysFor(former)) places.set(each, placesOf(each).filter(isOther));
+  for (const each of keysFor(value)) addTo(places, each, { owner: known.ref, key, isVariable });
   for (const take of watchers.get(value) ?? []) take(holderAt(owner, key, isVariable));
 }
 
@@ -254,14 +222,8 @@ function holderAt(owner: object, key: string, isVariable: boolean): Holder {
   return isVariable ? { owner, key, slot: owner as ModuleSlot } : { owner, key };
 }
 
-function placesOf(value: unknown): Place[] {
-  return (isObject(value) ? placesOfObjects.get(value) : placesOfPrimitives.get(value)) ?? [];
-}
-
-function setPlaces(value: unknown, places: Place[]): void {
-  if (isObject(value)) placesOfObjects.set(value, places);
-  else if (places.length > 0) placesOfPrimitives.set(value, places);
-  else placesOfPrimitives.delete(value);
+function placesOf(value: object): Place[] {
+  return places.get(value) ?? [];
 }
 
 function carrierOf(exports: object): { exports: object } {

@@ -1,9 +1,7 @@
 // The project's modules by each module that they take something from, in whichever way.
 import { currentConfig } from '../../config/config.js';
-import { isOwnCode } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import type { Source } from '../../rewrite/import-sources.js';
-import type { LoadUse } from '../../rewrite/load-uses.js';
 import { moduleRecord, type ModuleSite } from '../../runtime/module-records.js';
 import { indexBy } from './module-index.js';
 
@@ -18,7 +16,6 @@ export interface Importer {
 export const ANY_MODULE = '';
 
 const ids = new WeakMap<Source, { id: string | undefined; absent: readonly string[] }>();
-const sources = new WeakMap<LoadUse, Source | undefined>();
 
 export function idOf(site: ModuleSite, source: Source): string | undefined {
   const [known, { absent }] = [ids.get(source), currentConfig()];
@@ -44,27 +41,6 @@ export function importedBy(site: ModuleSite): [id: string, Importer][] {
 }
 
 export const importersOf = indexBy(importedBy);
-
-/** The place in another module that a use is of. */
-export function sourceOfUse(site: ModuleSite, use: LoadUse): Source | undefined {
-  if (!sources.has(use)) {
-    const [[root = '', ...keys]] = use;
-    const [specifier, path = [], how] =
-      root === 'require()'
-        ? [keys.shift(), [], 'require' as const]
-        : Object.hasOwn(site.imports, root)
-          ? (site.imports[root] as Source)
-          : [];
-    sources.set(use, specifier === undefined ? undefined : [specifier, [...path, ...keys], how]);
-  }
-  return sources.get(use);
-}
-
-/** Whether a module imports classy, as tests and their helpers do, or is one that only the runner loads. */
-export function isTest(site: ModuleSite): boolean {
-  const isImported = importersOf(site.file).length + importersOf(ANY_MODULE).length > 0;
-  return !isImported || importedBy(site).some(([id]) => isOwnCode(id));
-}
 
 /** The places in other modules that an export of the project may be handed on from. */
 export function sourcesOfExport(

@@ -1,14 +1,13 @@
 // Finds the same class in another build or another installed copy of its package.
 import path = require('node:path');
 import { currentConfig } from '../../config/config.js';
-import { formatOf } from '../../config/module-format.js';
 import { type Package, packageOf } from '../../config/packages.js';
 import { fromRoot } from '../../config/paths.js';
+import { resolveModule } from '../../hosts/resolve.js';
 import { type ClassRecord, type Site, sitesByName } from '../../runtime/slots.js';
 import { evaluationsOf } from '../model/class-records.js';
-
-const BUILD_WORDS =
-  /^(?:|[cm]?[jt]s|es[m\d]*|esnext|commonjs|modules?|import|require|umd|dist|build|lib|out|src)$/;
+import { type Origin, traceExport } from './exports.js';
+import { exportListOf } from './module-text.js';
 
 export function namesakesOf(site: Site): ClassRecord[] {
   if (!packageAround(site)) return [];
@@ -32,37 +31,39 @@ export function isOtherBuildOf(record: ClassRecord, meant: ClassRecord | Site): 
   const [home, otherHome] = [packageAround(a), packageAround(b)];
   if (!home || home.name !== otherHome?.name) return false;
 
-  const [place, otherPlace] = [placeIn(home, a.file), placeIn(otherHome, b.file)];
-  const isOtherBuild = home.dir !== otherHome.dir || formatOf(a.file) !== formatOf(b.file);
-  if (place === otherPlace) return true;
-  // Files of one name in two folders hold two classes. A bundle is named after neither.
-  const isSameName = path.basename(place) === path.basename(otherPlace);
+  const isOtherCopy = home.dir !== otherHome.dir;
+  if (isOtherCopy && fromRoot(home.dir, a.file) === fromRoot(otherHome.dir, b.file)) return true;
+  if (!isOtherCopy && exportListOf(a.file).isEsModule === exportListOf(b.file).isEsModule)
+    return false;
+
+  const [names, otherNames] = [exportedNamesOf(a, home), exportedNamesOf(b, otherHome)];
+  if (names.length > 0 && otherNames.length > 0)
+    return names.some((name) => otherNames.includes(name));
+  // The package has no name for them, so they have to be the same class member for member.
   const other = 'site' in meant ? meant : evaluationsOf(meant)[0];
-  return (
-    (isOtherBuild || isNamedAsEsm(a.file) !== isNamedAsEsm(b.file)) &&
-    !isSameName &&
-    !!other &&
-    isAlike(record, other)
+  return !!other && membersIn(record) === membersIn(other);
+}
+
+/** The files that the host gives for a package's name, for `require` and for `import`. */
+function entriesOf({ name, dir }: Package): string[] {
+  const parent = path.join(dir, 'package.json');
+  return [
+    ...new Set(
+      (['require', 'import'] as const).flatMap((how) => resolveModule(name, parent, how) ?? []),
+    ),
+  ];
+}
+
+/** The names under which a package's entries export a class. */
+function exportedNamesOf(site: Site, home: Package): string[] {
+  const isIt = ({ file, name }: Origin): boolean => file === site.file && site.names.includes(name);
+  return [...site.names, 'default'].filter((name) =>
+    traceExport(entriesOf(home), name).origins.some(isIt),
   );
 }
 
-/** A file's path in its package, less the words that tell one build from another. */
-export function placeIn({ dir }: Package, file: string): string {
-  return fromRoot(dir, file)
-    .split('/')
-    .map((part) =>
-      part
-        .split(/[-_.]/)
-        .filter((word) => !BUILD_WORDS.test(word))
-        .join('-'),
-    )
-    .filter((part) => part !== '' && part !== 'index')
-    .join('/');
-}
-
-/** A package need not state the format of the build that only bundlers and runners were meant to load. */
-function isNamedAsEsm(file: string): boolean {
-  return /[-_./\\](?:es[m\d]*|module)[./\\]/.test(file.replace(/^.*node_modules/, ''));
+function membersIn({ value }: ClassRecord): string {
+  return Object.getOwnPropertyNames(value.prototype).sort().join();
 }
 
 function packageAround({ file }: Site): Package | undefined {
@@ -77,12 +78,4 @@ function sharesName(a: Site, b: Site): boolean {
   return a.names.some(
     (name) => b.names.includes(name) && (name !== 'default' || isUnnamed(a) || isUnnamed(b)),
   );
-}
-
-/** Two versions of a class keep most of their methods. */
-function isAlike(...classes: ClassRecord[]): boolean {
-  const [a = [], b = []] = classes.map(({ value }) =>
-    Object.getOwnPropertyNames(value.prototype).slice(1),
-  );
-  return a.filter((key) => b.includes(key)).length * 2 >= Math.max(a.length, b.length);
 }

@@ -1,6 +1,6 @@
 // Nothing tells of a `push`. To compare a list with a copy costs far less than to read its module again.
 import util = require('node:util');
-import { chainOf } from '../model/members.js';
+import { CONTAINER_DEPTH, walk } from './containers.js';
 
 /** An array or a plain object, and what it had. */
 export interface Snapshot {
@@ -13,20 +13,21 @@ export interface Snapshot {
 const valueAt = (container: object, key: string): unknown =>
   Reflect.getOwnPropertyDescriptor(container, key)?.value;
 
-/** For `value` and what lies up to `depth` steps inside it, as far as those have no more than `most` keys. */
-export function snapshotsOf(value: unknown, depth: number, most: number): Snapshot[] {
-  const found = new Map<object, Snapshot>();
-  const visit = (each: unknown, left: number): void => {
-    if (typeof each !== 'object' || !each || left === 0 || found.has(each)) return;
-    if (util.types.isProxy(each) || (!Array.isArray(each) && chainOf(each).length > 1)) return;
+/** For `value` and the arrays and plain objects inside it. */
+export function snapshotsOf(value: unknown): Snapshot[] {
+  const containers = new Map<object, number>();
+  walk(value, CONTAINER_DEPTH, () => undefined, containers);
+  return [...containers.keys()].flatMap((each) => {
+    if (
+      typeof each === 'function' ||
+      util.types.isProxy(each) ||
+      util.types.isModuleNamespaceObject(each)
+    )
+      return [];
     const keys = Array.isArray(each) ? undefined : Object.keys(each);
-    if ((keys ?? (each as unknown[])).length > most) return;
     const values = keys ? keys.map((key) => valueAt(each, key)) : [...(each as unknown[])];
-    found.set(each, { container: each as Snapshot['container'], keys, values });
-    for (const inner of values) visit(inner, left - 1);
-  };
-  visit(value, depth);
-  return [...found.values()];
+    return { container: each as Snapshot['container'], keys, values };
+  });
 }
 
 export function isOutdated({ container, keys, values }: Snapshot): boolean {

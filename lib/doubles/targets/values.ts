@@ -17,7 +17,7 @@ import { findMember, unrouted } from '../model/members.js';
 import { isStandInModule, realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';
 import { affectedModules } from '../model/replacement.js';
-import { readImport } from '../stand-ins/replaced-imports.js';
+import { importedValue } from '../stand-ins/replaced-imports.js';
 import type { Probe } from './exports.js';
 import { filesOfExports, holdersOf, withSwaps } from './holders.js';
 import { importsIn, importsOf, slotsAt } from './module-index.js';
@@ -92,7 +92,7 @@ function readProbe({ file, path: [first = '', ...path] }: Probe, read: typeof me
       : scopes.filter(isObject).map((each) => readVariable(each, first));
   return starts
     .map((start) => realOf(path.reduce(read, start)))
-    .filter((value) => value !== undefined && value !== false);
+    .filter((value) => value !== undefined);
 }
 
 export function memberOf(holder: unknown, key: string): unknown {
@@ -106,15 +106,6 @@ export function memberOf(holder: unknown, key: string): unknown {
     // A getter that loads an optional dependency, or a variable in an import cycle.
     return undefined;
   }
-}
-
-let computed: string | undefined;
-
-/** Sees the argument of an `import()` that is no literal, just before `imported` is asked. */
-function imports(specifier: unknown): unknown {
-  computed =
-    typeof specifier === 'string' || specifier instanceof URL ? String(specifier) : undefined;
-  return specifier;
 }
 
 const watchers = new Set<(file: string) => void>();
@@ -136,7 +127,7 @@ export function watchFiles(
   watchers.add(onFile);
   fileObservers.add(onFile);
   moduleObservers.add(onStep);
-  Object.assign(idleModule, { imported, imports });
+  Object.assign(idleModule, { imported });
   registration.undo.push(() => {
     watchers.delete(onFile);
     fileObservers.delete(onFile);
@@ -156,7 +147,7 @@ export function watchImports(registration: Registration): void {
 
 /** What a module's `import()` passes its result through, while a double may have to reach that. */
 function imported(this: ModuleSlot, literal?: string): (namespace: object) => object {
-  const specifier = literal ?? computed;
+  const specifier = literal ?? this.specifier;
   return (namespace) => {
     const file = specifier && unrouted(() => resolveModule(specifier, this.site.file, 'import'));
     if (file) {
@@ -166,7 +157,7 @@ function imported(this: ModuleSlot, literal?: string): (namespace: object) => ob
     const swapped = withSwaps(namespace);
     if (specifier === undefined || affectedModules.size === 0) return swapped;
     const id = unrouted(() => moduleIdOf(fileOf(specifier), this.site.file, 'import'));
-    return readImport(this.site, [specifier, []], swapped, undefined, id) as object;
+    return importedValue(id, [], undefined, () => swapped, { site: this.site }) as object;
   };
 }
 

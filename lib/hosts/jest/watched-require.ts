@@ -3,7 +3,8 @@
 import { isObject } from '../../common/checks.js';
 import { realPath } from '../../config/paths.js';
 import { exportsFilter } from '../../runtime/module-host.js';
-import { moduleRan, moduleRecord } from '../../runtime/module-records.js';
+import { moduleRecord } from '../../runtime/module-records.js';
+import { moduleRan } from '../../runtime/modules.js';
 
 const { isBuiltin } = process.getBuiltinModule('node:module');
 

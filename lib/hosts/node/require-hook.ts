@@ -3,7 +3,8 @@ import { currentConfig } from '../../config/config.js';
 import { isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';
 import type { Syntax } from '../../rewrite/plan.js';
 import { startUp } from '../../runtime/module-host.js';
-import { moduleRan, moduleRecord, runningFiles } from '../../runtime/module-records.js';
+import { moduleRecord, runningFiles } from '../../runtime/module-records.js';
+import { moduleRan } from '../../runtime/modules.js';
 import { type CachedModule, requireCache } from '../../runtime/require-cache.js';
 import type { Transform } from './transform.js';
 

@@ -1,0 +1,166 @@
+// Which parts of the run's record each kind of double would have answered.
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { isGuardedMember, markIn } from '../../common/guard-tags.js';
+import { isCall } from '../../common/use-facts.js';
+import type { NotedCall, Use } from '../../runtime/module-records.js';
+import { type ClassRecord, type Key, records } from '../../runtime/slots.js';
+import { type GuardedFunction, guardOf, markOf } from '../dispatch/function-calls.js';
+import { registrationOf } from '../dispatch/routing.js';
+import { membersUsedBy } from '../facts/function-facts.js';
+import { factsOf } from '../facts/stored-facts.js';
+import { factOf } from '../facts/use-table.js';
+import { classesOf, findMember, isMethod, membersOf } from '../model/members.js';
+import { realOf } from '../model/proxies.js';
+import { hasMember } from '../model/read-double.js';
+import type { Registration } from '../model/registration.js';
+import { doubleIn, type Scope } from '../model/scopes.js';
+import { keptValueOf, passagesThrough, valuesAlong } from '../targets/recorded-uses.js';
+import { memberOf } from '../targets/values.js';
+import { doubleOfResult, type EarlierUse, watchEarlierUses } from './too-late.js';
+import { watchTouches } from './touched-modules.js';
+import { describeUse } from './written-uses.js';
+
+/** For the function `subject`, which the member `key` of a double stands for. */
+export function watchFunctionUses(
+  registration: Registration,
+  scope: Scope,
+  subject: object,
+  key: Key,
+): void {
+  if (!hasMember(registration.double, key)) return;
+  const uses = passagesThrough(subject).flatMap(({ use, keys }) =>
+    keys.length === 0 && isSpent(use) ? use : [],
+  );
+  const isUnused = (): boolean => !registration.usage.answered.has(key);
+  watchEarlierUses(
+    registration,
+    scope,
+    [...uses, ...callsOf(subject)].map((what) => ({ what, isUnused })),
+  );
+}
+
+/** For the members of one object, or the statics of a class. */
+export function watchMemberUses(registration: Registration, scope: Scope, owner: object): void {
+  const { double, usage } = registration;
+  const earlier = (what: Use | NotedCall, key: Key): EarlierUse => ({
+    what,
+    isUnused: () => !usage.answered.has(key),
+  });
+  const uses = passagesThrough(owner).flatMap(({ use, keys }) => {
+    const isNamed = keys.length > 0 && keys.reduce<unknown>(memberOfDouble, double) !== undefined;
+    const isData = !isObject(valuesAlong(use).at(-1));
+    return isNamed && (isSpent(use) || isData) ? earlier(use, keys.at(-1) as string) : [];
+  });
+  const calls = membersOf(double).flatMap(({ key }) =>
+    callsOfMember(owner, key).map((call) => earlier(call, key)),
+  );
+  watchEarlierUses(registration, scope, [...uses, ...calls]);
+}
+
+/** For what an instance's method gave, as in `const bucket = storage.bucket()`. The instance itself follows the double. */
+export function watchInstanceUses(
+  registration: Registration,
+  scope: Scope,
+  record: ClassRecord,
+): void {
+  const { double, usage } = registration;
+  const { prototype } = record.value;
+  const passages = passagesThrough(prototype);
+  // What a factory's doubles have is not known before one is made.
+  const isNamed = (key: string): boolean => !!registration.factory || hasMember(double, key);
+  const uses = passages.flatMap(({ use, keys: [key = ''] }) =>
+    factOf(use).kind === 'result' && isNamed(key)
+      ? {
+          what: use,
+          isUnused: () => usage.answered.size === 0 && !hasDouble(keptValueOf(use), scope),
+        }
+      : [],
+  );
+  const calls = classesOf(prototype).flatMap(({ site }) => [...site.calls.values()]);
+  const others = calls.flatMap((call) =>
+    isNamed(call.key) && !passages.some(({ keys }) => keys[0] === call.key)
+      ? { what: call, isUnused: () => usage.answered.size === 0 && givesToOthers(record, call.key) }
+      : [],
+  );
+  watchEarlierUses(registration, scope, [...uses, ...others]);
+}
+
+/** `const client = axios.create()` is another object than `axios`, and a double for that does not reach it. */
+export function watchDerivedObjects(registration: Registration, scope: Scope, owner: object): void {
+  const { double, label, reviews, usage, lastRun, registrars } = registration;
+  const methods = membersOf(double).flatMap(({ key }) =>
+    isMethod(memberOf(owner, String(key))) ? key : [],
+  );
+  const derived = (): Use[] =>
+    passagesThrough(owner).flatMap(({ use }) => {
+      const result =
+        factOf(use).kind === 'result' && !registrars.has(use.site.file) && keptValueOf(use);
+      const isAlike =
+        isObject(result) && result !== owner && methods.some((key) => findMember(result, key));
+      return isAlike ? use : [];
+    });
+  const isTouched = watchTouches(
+    derived().map(({ site }) => site.file),
+    registration,
+    scope,
+  );
+  reviews.push(() => {
+    const isMissed = (use: Use): boolean =>
+      !hasDouble(keptValueOf(use), scope) && ((use.run ?? 0) > lastRun || isTouched(use.site.file));
+    const use = usage.answered.size === 0 && derived().find(isMissed);
+    if (!use) return [];
+    const message = `The double for ${label} was never used. ${describeUse(use)}, whose result is an object of its own and stays real. Double it instead: ${doubleOfResult(use)}.`;
+    return [new ClassyError('CLASSY_UNUSED_DOUBLE', message)];
+  });
+}
+
+/** Whether the use ran its function, or gave one that no guard serves to code that may have run it. */
+export function isSpent(use: Use): boolean {
+  const fact = factOf(use);
+  if (isCall(fact) || fact.kind === 'built') return true;
+  const fn = valuesAlong(use).at(-1);
+  if (fact.kind !== 'passed' || !isMethod(fn) || guardOf(fn) || markIn(fn) || isGuardedMember(fn))
+    return false;
+  // What a helper has made of it is made anew.
+  return !use.site.latest?.wrappers.some(({ inner }) => realOf(inner) === fn);
+}
+
+/** The calls that the guard or the mark of a function has noted. */
+export function callsOf(fn: object): NotedCall[] {
+  const { site, key } =
+    ('site' in fn && typeof fn === 'object'
+      ? (fn as GuardedFunction)
+      : (guardOf(fn) ?? markOf(fn))) ?? {};
+  return [...(site?.calls.values() ?? [])].filter((call) => call.key === key);
+}
+
+export function callsOfMember(owner: object, key: Key): NotedCall[] {
+  const member = findMember(owner, key);
+  if (!member) return [];
+  const { site } = records.instance.get(member.holder) ?? records.static.get(member.holder) ?? {};
+  if (!site) return isMethod(member.descriptor.value) ? callsOf(member.descriptor.value) : [];
+  return [...site.calls.values()].filter((call) => call.key === key && call.receivers.has(owner));
+}
+
+/** Whether a method has a result that anything but its own class can have taken. */
+export function givesToOthers({ value }: ClassRecord, key: string): boolean {
+  const method = findMember(value.prototype, key)?.descriptor.value;
+  const own = membersUsedBy(classesOf(value.prototype).map((each) => each.value));
+  return isMethod(method) && !own.has(key) && factsOf(method).returnsValue === true;
+}
+
+function memberOfDouble(double: unknown, key: string): unknown {
+  return isObject(double) && hasMember(double, key)
+    ? (findMember(double, key)?.descriptor.value ?? true)
+    : undefined;
+}
+
+/** As the child of a logger has, where the double is for the logger's class. */
+function hasDouble(value: unknown, scope: Scope): boolean {
+  return (
+    isObject(value) &&
+    (!!doubleIn(scope, 'object', value) ||
+      classesOf(value).some((record) => registrationOf(record, 'instance', scope)))
+  );
+}

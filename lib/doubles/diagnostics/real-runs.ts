@@ -1,0 +1,98 @@
+// Tells of a doubled function that no guard can answer for, and that runs through a reference from before.
+import path = require('node:path');
+import { ClassyError } from '../../common/errors.js';
+import { escaped } from '../../common/naming.js';
+import { skippedModules } from '../../hosts/current-host.js';
+import { moduleRecord, type Use } from '../../runtime/module-records.js';
+import { listenTo } from '../bindings/guards.js';
+import { setTripwire } from '../bindings/tripwires.js';
+import { callers, isOfProject } from '../dispatch/callers.js';
+import { markOf } from '../dispatch/function-calls.js';
+import { isRunByItsDouble } from '../dispatch/original.js';
+import { unrouted } from '../model/members.js';
+import { noteProblem, type Registration } from '../model/registration.js';
+import type { Scope } from '../model/scopes.js';
+import { hasOwnReference, usesTaking } from '../targets/recorded-uses.js';
+import { watchTouches } from './touched-modules.js';
+import { describeUse, reloadAdvice, shortPath } from './written-uses.js';
+
+export interface Watch {
+  readonly fn: object;
+  /** For messages. */
+  readonly label: string;
+  /** The uses that took the real function, and so may have kept it. */
+  readonly uses: readonly Use[];
+  /** Whether a call that is starting is one that the double is there for. */
+  isDoubled(receiver: unknown): boolean;
+}
+
+export function tellOfRuns(watch: Watch, registration: Registration, scope: Scope): void {
+  const { fn, label, uses } = watch;
+  const { undo, reviews, registrars } = registration;
+  const ran = (receiver: unknown): undefined => {
+    if (isRunByItsDouble(fn) || !watch.isDoubled(receiver)) return;
+    noteProblem(registration, ranForReal(label, uses));
+    stop();
+  };
+  const lost = (): void => {
+    const kept = uses.filter(({ site }) => !registrars.has(site.file));
+    const isTouched = watchTouches(
+      kept.map(({ site }) => site.file),
+      registration,
+      scope,
+    );
+    reviews.push(() => {
+      const use = kept.find(({ site }) => isTouched(site.file));
+      return use
+        ? [keptError(`${label} may have run for real, which classy could not watch`, use)]
+        : [];
+    });
+  };
+  const mark = markOf(fn);
+  const stop = mark
+    ? listenTo(mark.site, ({ key, receiver }) => (key === mark.key ? ran(receiver) : undefined))
+    : setTripwire(fn, { ran, lost });
+  undo.push(stop);
+}
+
+/** For a call that is starting now. */
+export function ranForReal(label: string, uses: readonly Use[]): ClassyError {
+  const files = callers().map(({ file }) => file);
+  return unrouted(() => {
+    const use = uses.find(({ site }) => files.includes(site.file)) ?? uses[0];
+    const caller = callers().find(isOfProject);
+    // A file that was not rewritten has its own import, of which there is no record.
+    const isUnrecorded = !!caller && skippedModules().has(moduleRecord(caller.file));
+    if (use && !isUnrecorded) return keptError(`${label} ran for real`, use);
+    const message =
+      `${label} ran for real${caller ? `, called from ${placeOf(caller.file)},` : ''} through a reference that classy cannot replace. ` +
+      'Have that code call it through its export, or double what holds the reference.';
+    return new ClassyError('CLASSY_NOT_INTERCEPTED', message);
+  });
+}
+
+function keptError(fault: string, use: Use): ClassyError {
+  const message = `${fault}: ${describeUse(use)} before the double was registered, and the program has kept it. ${reloadAdvice((use.loader?.latest?.hasRun ? use.loader : use.site).file)}`;
+  return new ClassyError('CLASSY_TOO_LATE', message);
+}
+
+/** The text of a stack has passed through the source maps, which its frames have not. */
+function placeOf(file: string): string {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = Infinity;
+  const { stack = '' } = new Error();
+  Error.stackTraceLimit = stackTraceLimit;
+  const line =
+    new RegExp(`${escaped(path.basename(file))}(?:\\?[^:]*)?(:\\d+)`).exec(stack)?.[1] ?? '';
+  return shortPath(file) + line;
+}
+
+export function isTestsOwnReference(fn: object, { registrars }: Registration): boolean {
+  const file = callers()[0]?.file ?? '';
+  return registrars.has(file) && hasOwnReference(file, fn);
+}
+
+/** The uses outside the test that have got a function itself, and not a double of it. */
+export function keepingUses(fn: object, { registrars }: Registration): Use[] {
+  return usesTaking(fn).filter(({ site, gotReal }) => gotReal && !registrars.has(site.file));
+}

@@ -1,0 +1,55 @@
+// Words a use as its author wrote it. A compiler has other lines and other names for imports, so the file itself is asked.
+import { fromRoot } from '../../config/paths.js';
+import { readText } from '../../common/files.js';
+import { isCall, type UseFact } from '../../common/use-facts.js';
+import { currentConfig } from '../../config/config.js';
+import { packageOf } from '../../config/packages.js';
+import { isProjectFile } from '../../config/paths.js';
+import type { Source } from '../../rewrite/import-sources.js';
+import type { ModuleSite, Use } from '../../runtime/module-records.js';
+import { factOf, sourceOfUse, useFactsOf } from '../facts/use-table.js';
+import { idOf } from '../targets/importers.js';
+
+type Sources = Pick<ModuleSite, 'imports' | 'lazy'>;
+
+/** Such as `src/mailer.js:3 called createTransport`. */
+export function describeUse(use: Use): string {
+  const { site } = use;
+  const { parseUses } =
+    require('../../rewrite/parse-table.js') as typeof import('../../rewrite/parse-table.js');
+  const written = parseUses(readText(site.file), site.file);
+  const ran = factOf(use);
+  const wanted = meaningOf(ran, site, site);
+  const same = written.uses.filter((each) => meaningOf(each, written, site) === wanted);
+  const place = useFactsOf(site)
+    .filter((each) => meaningOf(each, site, site) === wanted)
+    .indexOf(ran);
+  const found = same[place] ?? same.at(-1);
+  const fact = found ?? ran;
+  const lazy =
+    typeof fact.root === 'number' && ((found ? written : site).lazy[fact.root] as Source);
+  const start = lazy
+    ? `${lazy[2] ? 'require' : 'import'}('${use.specifier ?? lazy[0]}')`
+    : fact.root;
+  const verb = isCall(fact) || fact.kind === 'built' ? 'called' : 'read';
+  return `${shortPath(site.file)}:${fact.line} ${verb} ${[start, ...fact.keys].join('.')}`;
+}
+
+function meaningOf(fact: UseFact, sources: Sources, site: ModuleSite): string {
+  const { root, keys, isTopLevel } = fact;
+  const source = sourceOfUse(fact, sources);
+  // A compiler can turn an `import` into a `require`, for which a package may have another file.
+  const id = source && (idOf(site, source) ?? source[0]);
+  const home = id && !isProjectFile(currentConfig().root, id) ? (packageOf(id)?.name ?? id) : id;
+  const path = source ? [home, ...source[1], ...keys] : [root, ...keys];
+  return [isTopLevel, isCall(fact), ...path.filter((key) => key !== 'default')].join();
+}
+
+export function shortPath(file: string): string {
+  return fromRoot(currentConfig().root, file);
+}
+
+/** The cure for what `file` has kept. */
+export function reloadAdvice(file: string): string {
+  return `Call resetModules(), register the double, and then import ${shortPath(file)}, or what uses it, with import() or require().`;
+}

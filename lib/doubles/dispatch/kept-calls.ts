@@ -1,0 +1,69 @@
+// A replaced module's real code is starting. Only a call through a reference that the program has kept is the
+// replacement's: the module's own calls stay real, and so do those of whoever has the code by another way.
+import { passesOn } from '../../hosts/node/frames.js';
+import { moduleRecord } from '../../runtime/module-records.js';
+import { unrouted } from '../model/members.js';
+import { askedFor, type Replacement } from '../model/replacement.js';
+import { hasOwnReference, routeOf, valuesAlong } from '../targets/recorded-uses.js';
+import {
+  type Caller,
+  callers,
+  isCalledFromPackageOf,
+  isForTheProgram,
+  isOfProject,
+} from './callers.js';
+import { isInOriginal } from './original.js';
+
+export interface KeptCode {
+  /** The function or the class, and the object that it is a member of, if it was kept in that. */
+  readonly values: readonly object[];
+  /** The files whose own calls these are. */
+  readonly homes: readonly string[];
+  /** Whether the project wrote it. */
+  readonly isProjects: boolean;
+}
+
+/** `reached` are the replaced module and those that hand on its exports. `skipped` is how many constructors are part of this call. */
+export function isKeptCall(
+  code: KeptCode,
+  replacement: Replacement,
+  reached: ReadonlySet<string>,
+  skipped = 0,
+): boolean {
+  const { values, homes, isProjects } = code;
+  if (isInOriginal()) return false;
+  const isPartOfCall = (each: Caller, at: number): boolean =>
+    at < skipped && each.isConstructor && homes.includes(each.file);
+  const stack = callers().filter((each, at) => !passesOn(each.file) && !isPartOfCall(each, at));
+  const [direct] = stack;
+  const isWhole = values.length === 1;
+  // A timer, an event or a promise. An object's members are there for its own background work.
+  if (!direct) return isWhole;
+  if (isOfProject(direct)) {
+    if (replacement.registrars.has(direct.file))
+      return !values.some((value) => askedFor.has(value) || hasOwnReference(direct.file, value));
+    return !homes.includes(direct.file) && !importsByAnotherWay(direct.file, values, reached);
+  }
+  if (isProjects) return !homes.includes(stack.find(isOfProject)?.file ?? '');
+  const isBuiltIn = homes.some((id) => id.startsWith('node:'));
+  return isWhole && (isBuiltIn ? isForTheProgram() : !isCalledFromPackageOf(homes));
+}
+
+/** As when a barrel is replaced, and the caller imports the file behind it. */
+function importsByAnotherWay(
+  file: string,
+  values: readonly object[],
+  reached: ReadonlySet<string>,
+): boolean {
+  const uses = moduleRecord(file).sites.flatMap((site) => [...site.reached.values()]);
+  return unrouted(() =>
+    uses.some((use) => {
+      const id = routeOf(use)?.id;
+      return (
+        id !== undefined &&
+        !reached.has(id) &&
+        valuesAlong(use).some((each) => values.includes(each as object))
+      );
+    }),
+  );
+}

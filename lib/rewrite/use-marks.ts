@@ -1,0 +1,62 @@
+// Has each use that is no read of an import tell the slot its number as it is reached.
+import type * as t from '@babel/types';
+import { type ClassEdits, Layer } from './edits.js';
+import type { Path } from './find.js';
+import { isImportCall } from './import-sources.js';
+import { LAZY_REQUIRE, literal } from './plan.js';
+import { startOfList } from './slot-declarations.js';
+import { endOf, startOf } from './syntax.js';
+import type { UseSite } from './use-sites.js';
+
+// A part of one of these may be left out although the statement around it runs.
+const BRANCHES =
+  /^(?:If|For\w*|While|Switch)Statement$|^(?:Conditional|Logical)Expression$|^AssignmentPattern$/;
+
+/** For a call of `require` or `import()`. */
+export function markLoad(out: ClassEdits, call: t.CallExpression, number: number): void {
+  const { hint, hasSlot, slot } = out;
+  const [first] = call.arguments;
+  const isComputed = first && first.type !== 'StringLiteral';
+  if (isComputed) {
+    const note = `(${hint}${hasSlot}?${slot}.computed(${number}):${hint}s=>s)((`;
+    out.wrap(startOf(first), endOf(first), note, '))');
+  }
+  const note = `${hint}${hasSlot}&&${isComputed ? literal(LAZY_REQUIRE) : `${slot}.lazy(${number})`}`;
+  if (!isImportCall(call))
+    return out.insert(endOf(call) - 1, `${call.extra?.trailingComma ? '' : ','}${note}`);
+
+  // With no double, `valueOf` gives the same promise, and so no extra tick.
+  const isWatched = `"imported"in ${slot}`;
+  const specifier = first?.type === 'StringLiteral' ? literal(first.value) : '';
+  const text = `[${note}&&${isWatched}?"then":"valueOf"](${hint}${hasSlot}&&${isWatched}&&${slot}.imported(${specifier}))`;
+  out.edits.close(startOf(call), [endOf(call), text, [out.owner]]);
+}
+
+/** For a top-level use of a global or of the module's own variable. The mark goes ahead of its statement, if that says as much. */
+export function markTopLevel(out: ClassEdits, { start, end }: UseSite, number: number): void {
+  const note = `${out.hint}${out.hasSlot}&&${out.slot}.use(${number})`;
+  let statement = start;
+  let isInBranch = false;
+  while (!isListed(statement)) {
+    statement = statement.parent as Path;
+    isInBranch ||= BRANCHES.test(statement.node.type);
+  }
+  if (isInBranch && end.node.type === 'CallExpression') {
+    const isFirst = startOf(statement.node) === startOf(end.node);
+    out.edits.insert(
+      [startOf(end.node), `${isFirst ? ';' : ''}(${note},`, [out.owner]],
+      Layer.separator,
+    );
+    return out.edits.close(startOf(end.node) - 0.25, [endOf(end.node), ')', [out.owner]]);
+  }
+  const list = statement.list as t.Node[];
+  const previous = list[list.indexOf(statement.node) - 1];
+  const offset = previous
+    ? endOf(previous)
+    : startOfList((statement.parent as Path).node, list, out.source).offset;
+  out.insert(offset, `;${note};`);
+}
+
+function isListed({ node, list }: Path): boolean {
+  return !!list && /(?:Statement|Declaration)$/.test(node.type);
+}

@@ -1,0 +1,119 @@
+// The record of the run: which uses the project's code has reached, and which of its functions ran
+// while a module was loading. Nothing here iterates over the program's objects.
+import type { NotedCall, ModuleSite, ModuleSlot, Origin, Use } from './module-records.js';
+
+/** A module's or a class's own calls pass no import, so its guards tell of them, until this many have told nothing new. */
+export const REPEATED_CALLS = 200;
+
+/** The project's modules that have started and not finished, the latest last. */
+const loading: ModuleSlot[] = [];
+/** The modules that have noted a use since a load last began or ended. */
+const noting = new Set<ModuleSite>();
+/** The uses that are new, or have been reached anew, since an index last took them out. */
+export const freshUses = new Set<Use>();
+
+export function beginLoad(slot: ModuleSlot): void {
+  loading.push(slot);
+  watchAgain();
+}
+
+/** Also for a module that has thrown, or returned early. */
+export function endLoad(file: string): void {
+  const at = loading.findLastIndex(({ site }) => site.file === file);
+  if (at < 0) return;
+  loading.splice(at, 1);
+  watchAgain();
+}
+
+/** A use is noted once for each load that reaches it, and then costs the test of one flag. */
+function watchAgain(): void {
+  for (const site of noting) site.noted.fill(0, 1);
+  noting.clear();
+}
+
+let clock = 0;
+
+/** Gives a time that is earlier than that of each use which is reached from now on. */
+export function markTime(): number {
+  watchAgain();
+  return clock++;
+}
+
+export function currentLoader(): ModuleSite | undefined {
+  return loading.at(-1)?.site;
+}
+
+function originNow(): Origin {
+  const loader = loading.at(-1);
+  return { loader: loader?.site, run: loader?.ordinal, cause: loader?.lastUse };
+}
+
+/** `specifier` is that of a `require` or an `import()` which computes it. */
+export function noteUse(slot: ModuleSlot, number: number, specifier?: string): Use {
+  const { site } = slot;
+  const key = `${number} ${loading.at(-1)?.site.id} ${specifier}`;
+  let use = site.reached.get(key);
+  if (!use) site.reached.set(key, (use = { site, number, specifier, time: clock }));
+  if (!site.noted[number] || specifier !== undefined) {
+    Object.assign(use, originNow(), { time: clock });
+    freshUses.add(use);
+    noting.add(site);
+    site.noted[number] = 1;
+  }
+  if (slot === loading.at(-1)) slot.lastUse = use;
+  return use;
+}
+
+/** The part of a site of either kind that has its calls. */
+export interface CallRecord {
+  readonly calls: Map<string, NotedCall>;
+  callsLeft: number;
+}
+
+export function noteCall(site: CallRecord, key: string | symbol, receiver: unknown): void {
+  const loader = loading.at(-1);
+  const id = loader && typeof key === 'string' && `${key} ${loader.site.id}`;
+  let call = id ? site.calls.get(id) : undefined;
+  if (id && call?.run !== loader.ordinal)
+    site.calls.set(id, (call = { key, receivers: new WeakSet(), ...originNow() }));
+  else site.callsLeft--;
+  if (Object(receiver) === receiver) call?.receivers.add(receiver as object);
+}
+
+/**
+ * What the guards of a project's class or module ask while it still notes its calls. No double
+ * concerns it, so each answer is no. `rest` switches them off.
+ */
+export function notingOver<Site extends CallRecord>(
+  base: object,
+  rest: (site: Site) => void,
+): object {
+  type Slot = { readonly site: Site };
+  function note(this: Slot, receiver: unknown, key: string | symbol): false {
+    noteCall(this.site, key, receiver);
+    if (this.site.callsLeft <= 0) rest(this.site);
+    return false;
+  }
+  function pass(this: Slot): undefined {
+    if (--this.site.callsLeft <= 0) rest(this.site);
+  }
+  const byKey: ProxyHandler<Slot> = {
+    get: (slot, key) => (receiver: unknown) => note.call(slot, receiver, key),
+  };
+  return {
+    __proto__: base,
+    active: true,
+    get call() {
+      return new Proxy(this as unknown as Slot, byKey);
+    },
+    get callStatic() {
+      return new Proxy(this as unknown as Slot, byKey);
+    },
+    ran(this: Slot, mark: string, receiver: unknown) {
+      note.call(this, receiver, mark);
+    },
+    ...{ callArrow: note, callArrowStatic: note, read: note, readStatic: note },
+    ...{ write: pass, writeStatic: pass, skipsCall: pass, skipsCallStatic: pass },
+    ...{ skipsBuild: pass, skipsEntry: pass, skipsField: pass },
+  };
+}
