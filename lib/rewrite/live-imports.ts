@@ -20,7 +20,13 @@ export interface Readers {
   readonly accessors: Map<string, readonly [get: string, set: string]>;
   /** Hoisted, so that they also serve code that an import cycle runs early. */
   readonly declarations: string;
+  /** The items of an array with a setter for each variable of flags. */
+  readonly flagSetters: string;
 }
+
+// Each use has a flag, 32 to a variable, which says that the slot need not hear of it again. V8 tests a
+// variable of the module at no cost that shows in a hot loop, and a member of the slot at a third more.
+const FLAGS = '$classy';
 
 /** `exporting` are the reads that only hand an import on, as exports of the module. `numbers` has the other uses. */
 export function openImports(
@@ -34,6 +40,7 @@ export function openImports(
   const accessors: Readers['accessors'] = new Map();
   const scratch = new Map<t.BlockStatement, Set<string>>();
   const readers: string[] = [];
+  const words: (string | undefined)[] = [];
   const copiers = program.body.filter(starCopiedBy);
   const isHandedOn = ({ node }: Read): boolean =>
     exporting.has(node) ||
@@ -43,10 +50,10 @@ export function openImports(
   for (const [name, { local, joint }] of imports) {
     if (mustStay(name, survey)) continue;
     const [reader, live] = [slot + readers.length, RENAMED + name];
-    const read = `return ${out.exists}&&("reads"in ${slot}||!${slot}.noted[$use])?${slot}.getImport(${literal(name)},${live},$use):${live}`;
+    const read = `return $noted>>$use&1||!(${out.exists})?${live}:${slot}.getImport(${literal(name)},${live},$use)`;
     // A read before its module has run throws again, under the name that was written.
     const rethrow = `if($classy?.message?.includes("${RENAMED}"))${name};throw $classy;let ${name}`;
-    readers.push(`${hint}function ${reader}($use){try{${read}}catch($classy){${rethrow}}}`);
+    readers.push(`${hint}function ${reader}($use,$noted){try{${read}}catch($classy){${rethrow}}}`);
     const write = `${slot}.setImport(${literal(name)},${live},$classy)`;
     accessors.set(name, [`${reader}(${NO_USE})`, write]);
     if (joint) out.insert(endOf(local), joint + live);
@@ -58,7 +65,13 @@ export function openImports(
         out.insertBare(startOf(use.node), (isShorthand(use) ? `${name}:` : '') + RENAMED);
         continue;
       }
-      wrapRead(out, use, `${reader}(${numbers.get(use.node) ?? NO_USE})`);
+      const number = numbers.get(use.node) ?? NO_USE;
+      if (number !== NO_USE) words[number >> 5] = FLAGS + (number >> 5);
+      wrapRead(
+        out,
+        use,
+        `${reader}(${number === NO_USE ? number : [number, words[number >> 5]].join()})`,
+      );
       startsExport ||= survey.exportedValues.has(startOf(use.node));
       if (use.body) scratch.set(use.body, (scratch.get(use.body) ?? new Set<string>()).add(name));
     }
@@ -71,8 +84,13 @@ export function openImports(
   }
   exportOriginals(out, program, accessors);
   if (startsExport) restateExports(out);
-  const variables = `${hint}var ${[...accessors.keys()].join()};`;
-  return { accessors, declarations: readers.length > 0 ? variables + readers.join('') : '' };
+  const variables = `${hint}var ${[...accessors.keys(), ...words.filter(Boolean)].join()};`;
+  const flagSetters = words.map((word) => `${hint}$classy=>${word}=$classy`).join();
+  return {
+    accessors,
+    flagSetters,
+    declarations: readers.length > 0 ? variables + readers.join('') : '',
+  };
 }
 
 function isShorthand({ path }: Read): boolean {

@@ -32,7 +32,6 @@ export interface ImportFacts extends Reexports {
   readonly packages: string[];
   /** The `UseFact` of each use, encoded. */
   readonly uses: string;
-  readonly useCount: number;
 }
 
 export function planImports(
@@ -68,7 +67,6 @@ export function planImports(
     packages: [...survey.specifiers].filter(
       (each) => !each.startsWith('.') && !Module.isBuiltin(each),
     ),
-    useCount: sites.length,
     uses: encodeUses(sites.map(({ fact }) => fact)),
   };
   return { ...readers, facts };

@@ -15,6 +15,7 @@ export interface Variables extends ImportFacts {
   /** Those that start as `[]` or `{}`, and so are there to be filled later. */
   readonly collections: string[];
   readonly declarations: string;
+  readonly flagSetters: string;
 }
 
 export function openVariables(
@@ -24,7 +25,7 @@ export function openVariables(
   functions: readonly FoundFunction[],
 ): Variables {
   const { survey } = reading;
-  const { facts, accessors: opened, declarations } = planImports(out, program, reading);
+  const { facts, accessors: opened, ...texts } = planImports(out, program, reading);
   const canAssign = new Map(Object.keys(facts.imports).map((name) => [name, opened.has(name)]));
   if (facts.lazy.some(([, , how]) => how)) canAssign.set('require', true);
   const collections: string[] = [];
@@ -67,7 +68,7 @@ export function openVariables(
     const getter = `${out.hint}get ${name}(){return ${read}}`;
     return hasSetter ? [getter, `${out.hint}set ${name}($classy){${write}}`] : getter;
   });
-  return { ...facts, accessors, collections, declarations };
+  return { ...facts, accessors, collections, ...texts };
 }
 
 function isEmpty(init: t.Node | null | undefined): boolean {

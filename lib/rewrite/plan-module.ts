@@ -13,7 +13,7 @@ import { endOf, fixedKey, isFunction } from './syntax.js';
 import { type ModuleBody, namesIn } from './variables.js';
 
 /** What the source tells about a module of the project. */
-export interface ModuleFacts extends Omit<Variables, 'accessors' | 'declarations'> {
+export interface ModuleFacts extends Omit<Variables, 'accessors' | 'declarations' | 'flagSetters'> {
   readonly file: string;
   readonly functions: readonly FoundFunction[];
 
@@ -37,11 +37,16 @@ export function planModule(
   const survey = surveyOf(program);
   const reading = { survey, imports: importsOf(program, survey) };
   const functions = guardModuleFunctions(out, program, reading);
-  const { accessors, declarations, ...known } = openVariables(out, program, reading, functions);
+  const { accessors, declarations, flagSetters, ...known } = openVariables(
+    out,
+    program,
+    reading,
+    functions,
+  );
   const reexports = namespacesOf(program);
   const isEmpty =
     accessors.length + functions.length + reexports.length + known.packages.length === 0 &&
-    known.useCount + known.stars.length + Object.keys(known.passesOn).length === 0;
+    known.uses.length + known.stars.length + Object.keys(known.passesOn).length === 0;
   // A slot also shows that its module has loaded.
   if (isEmpty && !out.source.includes('import') && !program.body.some(mayLeadBack)) return [];
 
@@ -52,7 +57,7 @@ export function planModule(
     typeof value === 'object' ? Object.keys(value as object).length > 0 : !!value,
   );
   const namespaces = reexports.map((_, index) => `${slot}x${index}`);
-  const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(Object.fromEntries(filled))},{${accessors.join()}},[${namespaces.join()}]):void 0`;
+  const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(Object.fromEntries(filled))},{${accessors.join()}},[${namespaces.join()}],[${flagSetters}]):void 0`;
   const start = canRunEarly
     ? `${hint}function ${slot}$(){${slot}=${create}${progress(out)}return ${slot}}` +
       `${declarations}${hint}var ${slot}=${slot}??${slot}$()${progress(out)}`

@@ -24,6 +24,8 @@ export interface Survey {
   /** By name, whether or not the module declares it. */
   readonly reads: Map<string, Read[]>;
   readonly assigned: Set<string>;
+  /** The names of its top-level variables, other than those of `import` declarations. */
+  readonly declared: ReadonlySet<string>;
   /** Those that stand where only a name may stand, as in a decorator. */
   readonly bare: Set<string>;
   /** The assignments that can run after the module has. */
@@ -75,6 +77,10 @@ export function surveyOf(program: ModuleBody): Survey {
   const survey: Survey = {
     reads: new Map(),
     assigned: new Set(),
+    declared: new Set([
+      ...varsIn(program),
+      ...declaredBy(program.body.map((node) => ('declaration' in node ? node.declaration : node))),
+    ]),
     bare: new Set(),
     stores: [],
     calls: [],

@@ -38,8 +38,13 @@ export function useSitesOf(
       // Any other name would need a mark in each function that uses it, which costs too much.
       if (handedOn.has(path.node) || (!hasReader && functionAround(path))) continue;
       const site = siteAt(path, name, survey);
-      const isWanted = hasReader || !['stored', 'looked'].includes(site.fact.kind);
-      if (isWanted) sites.push(site);
+      const { kind } = site.fact;
+      // As `console.log()` and `describe()` are, such a call of a global is over once it returns.
+      const isOver =
+        (kind === 'call' || kind === 'handover') &&
+        !survey.declared.has(name) &&
+        !imports.has(name);
+      if (hasReader || (kind !== 'stored' && kind !== 'looked' && !isOver)) sites.push(site);
     }
   }
 

@@ -42,8 +42,6 @@ export interface ModuleSite extends ModuleFacts {
   latest?: ModuleSlot;
   /** Whether a double has its guards on. */
   isOn: boolean;
-  /** By the number of each use, whether the current load has reached it. */
-  readonly noted: Uint8Array;
   /** The uses that have been reached, once for each module whose load did so. */
   readonly reached: Map<string, Use>;
   readonly calls: Map<string, NotedCall>;
@@ -90,8 +88,10 @@ export interface ModuleSlot {
   lastUse?: Use;
   /** What its latest `import()` with a computed specifier is of. */
   specifier?: string;
-  /** Set while an import has to be read through the slot, whether or not the guards are on. */
-  reads?: true;
+  /** A flag for each use that has been noted since a load began or ended, 32 to a number. */
+  readonly noted: number[];
+  /** Each copies such a number into the module, whose reads then go past the slot. */
+  readonly flagSetters: readonly (((flags: number) => void) | undefined)[];
   /** The imports that a double has replaced, each with the value that it had then. */
   replaced?: Map<string, readonly [live: unknown, replacement: unknown]>;
 }

@@ -1,6 +1,6 @@
 import type { Source } from '../rewrite/import-sources.js';
 import type { ModuleFacts } from '../rewrite/plan-module.js';
-import { LAZY_REQUIRE } from '../rewrite/plan.js';
+import { LAZY_REQUIRE, NO_USE } from '../rewrite/plan.js';
 import {
   fileObservers,
   moduleRecord,
@@ -8,7 +8,15 @@ import {
   type ModuleSlot,
   type Wrapper,
 } from './module-records.js';
-import { beginLoad, endLoad, noteUse, notingOver, REPEATED_CALLS } from './run-record.js';
+import {
+  beginLoad,
+  endLoad,
+  isNoted,
+  noteUse,
+  notingOver,
+  REPEATED_CALLS,
+  watchAgain,
+} from './run-record.js';
 import { idle, withRun } from './slots.js';
 import { proxyWithText } from './written-text.js';
 
@@ -30,7 +38,7 @@ export const idleModule = {
     idleModule.step.call(this);
   },
   use(this: ModuleSlot, number: number): void {
-    if (!this.site.noted[number]) noteUse(this, number).gotReal = true;
+    if (!isNoted(this, number)) noteUse(this, number).gotReal = true;
   },
   lazy(this: ModuleSlot, number: number): string {
     idleModule.use.call(this, number);
@@ -49,12 +57,13 @@ export const idleModule = {
     this.replaced ??= new Map();
     if (Object.is(live, value)) this.replaced.delete(name);
     else this.replaced.set(name, [live, value]);
-    if (this.replaced.size > 0)
-      Object.defineProperty(this, 'reads', { value: true, configurable: true });
-    else delete this.reads;
+    watchAgain();
   },
   getImport(this: ModuleSlot, name: string, live: unknown, number: number): unknown {
-    if (!this.site.noted[number]) noteUse(this, number).gotReal = true;
+    if (number !== NO_USE) {
+      idleModule.use.call(this, number);
+      if (!this.replaced?.size) this.flagSetters[number >> 5]?.(this.noted[number >> 5] as number);
+    }
     const pair = this.replaced?.get(name);
     if (!pair || Object.is(pair[0], live)) return pair ? pair[1] : live;
     // The exporting module has assigned its variable since.
@@ -126,21 +135,19 @@ const NO_FACTS: Omit<ModuleFacts, 'file'> = {
   ownNames: [],
   effects: [],
   uses: '',
-  useCount: 0,
 };
 
 export function createModuleSlot(
   id: string,
-  facts: Pick<ModuleFacts, 'file'> & { useCount?: number },
+  facts: Pick<ModuleFacts, 'file'>,
   variables: object,
   reexported: object[] = [],
+  flagSetters: ModuleSlot['flagSetters'] = [],
 ): ModuleSlot {
   let site = modules.get(id);
   if (!site) {
-    // The first flag is that of `NO_USE`.
-    const noted = new Uint8Array((facts.useCount ?? 0) + 1).fill(1, 0, 1);
-    const gate = Object.assign(Object.create(notingModule) as { site: ModuleSite }, { noted });
-    const record = { noted, reached: new Map(), calls: new Map(), callsLeft: REPEATED_CALLS };
+    const gate = Object.create(notingModule) as { site: ModuleSite };
+    const record = { reached: new Map(), calls: new Map(), callsLeft: REPEATED_CALLS };
     site = gate.site = { ...NO_FACTS, ...facts, ...record, id, gate, runs: [], isOn: false };
     modules.set(id, site);
     moduleRecord(site.file).sites.push(site);
@@ -151,6 +158,8 @@ export function createModuleSlot(
     variables,
     wrappers: [],
     reexported,
+    flagSetters,
+    noted: [],
     hasRun: false,
     ordinal: ++runCount,
   } as unknown as ModuleSlot;

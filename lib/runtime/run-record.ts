@@ -8,7 +8,7 @@ export const REPEATED_CALLS = 200;
 /** The project's modules that have started and not finished, the latest last. */
 const loading: ModuleSlot[] = [];
 /** The modules that have noted a use since a load last began or ended. */
-const noting = new Set<ModuleSite>();
+const noting = new Set<ModuleSlot>();
 /** The uses that are new, or have been reached anew, since an index last took them out. */
 export const freshUses = new Set<Use>();
 
@@ -26,8 +26,11 @@ export function endLoad(file: string): void {
 }
 
 /** A use is noted once for each load that reaches it, and then costs the test of one flag. */
-function watchAgain(): void {
-  for (const site of noting) site.noted.fill(0, 1);
+export function watchAgain(): void {
+  for (const { noted, flagSetters } of noting) {
+    noted.length = 0;
+    for (let at = 0; at < flagSetters.length; at++) flagSetters[at]?.(0);
+  }
   noting.clear();
 }
 
@@ -48,17 +51,21 @@ function originNow(): Origin {
   return { loader: loader?.site, run: loader?.ordinal, cause: loader?.lastUse };
 }
 
+export function isNoted({ noted }: ModuleSlot, number: number): boolean {
+  return (((noted[number >> 5] ?? 0) >> number) & 1) === 1;
+}
+
 /** `specifier` is that of a `require` or an `import()` which computes it. */
 export function noteUse(slot: ModuleSlot, number: number, specifier?: string): Use {
   const { site } = slot;
   const key = `${number} ${loading.at(-1)?.site.id} ${specifier}`;
   let use = site.reached.get(key);
   if (!use) site.reached.set(key, (use = { site, number, specifier, time: clock }));
-  if (!site.noted[number] || specifier !== undefined) {
+  if (!isNoted(slot, number) || specifier !== undefined) {
     Object.assign(use, originNow(), { time: clock });
     freshUses.add(use);
-    noting.add(site);
-    site.noted[number] = 1;
+    noting.add(slot);
+    slot.noted[number >> 5] = (slot.noted[number >> 5] ?? 0) | (1 << number);
   }
   if (slot === loading.at(-1)) slot.lastUse = use;
   return use;

@@ -37,3 +37,12 @@ for (const type of FORMATS) {
     for (const kind of ['real', 'double', 'original']) t.true(outcomes[kind] > 10, kind);
   });
 }
+
+for (const type of FORMATS) {
+  test(`real code that a program has kept is answered or reported, and nothing else is (${type})`, async (t) => {
+    const script = path.join(__dirname, 'check-kept.js');
+    const result = await project(t, {}, { type }).hooked([script, type, CLASSY_SEED, CLASSY_RUNS]);
+    for (const [kind, count] of Object.entries(JSON.parse(output(t, result))))
+      t.true(count > 3, `${kind}: ${count}`);
+  });
+}

@@ -2,7 +2,7 @@ import { isObject } from '../../common/checks.js';
 import { NO_USE } from '../../rewrite/plan.js';
 import type { ModuleSite, ModuleSlot, Wrapper } from '../../runtime/module-records.js';
 import { idleModule, restModule } from '../../runtime/modules.js';
-import { noteUse } from '../../runtime/run-record.js';
+import { noteUse, watchAgain } from '../../runtime/run-record.js';
 import {
   answer,
   claimPrototype,
@@ -194,7 +194,6 @@ const questions: PropertyDescriptorMap = {
 /** A module's slot also gives its imports, which can be replaced. */
 const activeModule = {
   __proto__: Object.create(idleModule, questions) as object,
-  reads: true,
 
   getImport(this: ModuleSlot, name: string, live: unknown, number: number): unknown {
     const real = idleModule.getImport.call(this, name, live, NO_USE);
@@ -307,6 +306,7 @@ export function switchOn(record: ClassRecord): () => void {
 export function switchGuardsOn(site: Site | ModuleSite): Undo {
   return switchOnce(site.gate, 'active', () => {
     site.isOn = true;
+    if ('functions' in site) watchAgain();
     Object.setPrototypeOf(site.gate, 'functions' in site ? activeModule : active);
     return () => {
       site.isOn = false;

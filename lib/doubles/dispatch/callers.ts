@@ -29,6 +29,10 @@ export function markEntry(file: string, isGuard = false): void {
   entries.set(realPathOfLoaded(file), isGuard);
 }
 
+function nameOf(site: NodeJS.CallSite): string {
+  return site.getFileName() ?? decodeURIComponent(site.getScriptNameOrSourceURL() ?? '');
+}
+
 function frames(): Caller[] {
   return unrouted(() => {
     const { root } = currentConfig();
@@ -38,8 +42,7 @@ function frames(): Caller[] {
     if (condition > 0) sites.splice(condition, 2);
     return sites.flatMap((site) => {
       const line = site.getLineNumber() ?? 0;
-      const named = site.getFileName() ?? decodeURIComponent(site.getScriptNameOrSourceURL() ?? '');
-      const file = realPathOfLoaded(moduleAt(fileOf(named), line));
+      const file = realPathOfLoaded(moduleAt(fileOf(nameOf(site)), line));
       if (!file) return [];
       const [isNode, isOwn] = [file.startsWith('node:'), isOwnCode(file)];
       const library = !isNode && !isProjectFile(root, file) ? packageOf(file)?.name : undefined;
@@ -64,6 +67,27 @@ export function callers(): Caller[] {
   const entry = all[start - 1];
   const isGuard = entries.get(entry?.file ?? '') === true && entry?.name !== 'apply';
   return all.slice(start + Number(isGuard)).filter(({ isOwn }) => !isOwn);
+}
+
+const projectFiles = new Map<string, string | undefined>();
+
+/** Each registration asks this, so it leaves out the rest of what `callers` works out. */
+export function projectFilesOnStack(): Set<string> {
+  const files = callSitesBelow(projectFilesOnStack, MAX_FRAMES).flatMap((site) => {
+    const name = nameOf(site);
+    if (!projectFiles.has(name))
+      projectFiles.set(
+        name,
+        unrouted(() => projectFileAt(name)),
+      );
+    return projectFiles.get(name) ?? [];
+  });
+  return new Set(files);
+}
+
+function projectFileAt(name: string): string | undefined {
+  const file = realPathOfLoaded(fileOf(name));
+  return isProjectFile(currentConfig().root, file) && !isOwnCode(file) ? file : undefined;
 }
 
 /** Whether a library is the direct caller, as when a runner prints or an assertion compares. */

@@ -5,8 +5,7 @@ import type { ModuleSite, Use } from '../../runtime/module-records.js';
 const tables = new WeakMap<ModuleSite, UseFact[]>();
 
 export function useFactsOf(site: ModuleSite): readonly UseFact[] {
-  if (!tables.has(site))
-    tables.set(site, site.useCount > 0 ? site.uses.split(' ').map(decodeUse) : []);
+  if (!tables.has(site)) tables.set(site, site.uses ? site.uses.split(' ').map(decodeUse) : []);
   return tables.get(site) as UseFact[];
 }
 

@@ -7,7 +7,7 @@ import { currentHost } from '../../hosts/current-host.js';
 import { saveOwnCode } from '../../rewrite-cache/own-code.js';
 import { endObservers } from '../../runtime/module-host.js';
 import { repairRestored } from '../bindings/restored-stubs.js';
-import { callers, isOfProject } from '../dispatch/callers.js';
+import { projectFilesOnStack } from '../dispatch/callers.js';
 import { trackCalls } from '../dispatch/original.js';
 import { unrouted } from '../model/members.js';
 import { createRegistration, type Registration, release } from '../model/registration.js';
@@ -28,10 +28,7 @@ const starts = new WeakMap<Registration, () => void>();
 export function newRegistration(
   given: Omit<Parameters<typeof createRegistration>[0], 'registrars'>,
 ): Registration {
-  const registrars = new Set(
-    callers().flatMap((caller) => (isOfProject(caller) ? caller.file : [])),
-  );
-  return createRegistration({ ...given, registrars });
+  return createRegistration({ ...given, registrars: projectFilesOnStack() });
 }
 
 /** Puts a double in force in the current scope, in place of the one for the same `target`. */

@@ -58,7 +58,7 @@ export function replaceImports(
   const replacement: Replacement = {
     ...registration,
     keptReal: new Set(tests.flatMap(aliasesIn)),
-    mayCallOriginal: tests.flatMap(withItsImports).some(importsCallOriginal),
+    mayCallOriginal: tests.some(leadsToCallOriginal),
     handedOut: new Map(),
     takers: new Set(),
     isWhole: !!given && (typeof given === 'function' || Array.isArray(given) || isData),
@@ -101,8 +101,15 @@ function aliasesIn({ id, aliases, latest }: ModuleSite): string[] {
   );
 }
 
-function withItsImports(site: ModuleSite): ModuleSite[] {
-  return [site, ...importedBy(site).flatMap(([id]) => moduleRecord(id).sites)];
+const leads = new WeakMap<ModuleSite, boolean>();
+
+/** By itself, or through a helper that it imports. */
+function leadsToCallOriginal(site: ModuleSite): boolean {
+  if (!leads.has(site)) {
+    const helpers = importedBy(site).flatMap(([id]) => moduleRecord(id).sites);
+    leads.set(site, [site, ...helpers].some(importsCallOriginal));
+  }
+  return leads.get(site) === true;
 }
 
 function importsCallOriginal(site: ModuleSite): boolean {

@@ -27,8 +27,15 @@ export interface Route {
   readonly how: Source[2];
 }
 
+const routes = new WeakMap<Use, Route | undefined>();
+
 /** Nothing, for a use of a global or of the module's own variable. */
 export function routeOf(use: Use): Route | undefined {
+  if (!routes.get(use)) routes.set(use, findRoute(use));
+  return routes.get(use);
+}
+
+function findRoute(use: Use): Route | undefined {
   const { site, specifier } = use;
   const fact = factOf(use);
   const source = sourceOfUse(fact, site);
