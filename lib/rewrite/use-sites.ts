@@ -5,6 +5,7 @@ import type { Path } from './find.js';
 import { isImportCall, literalIn, type Reading, type Source } from './import-sources.js';
 import { placeOf } from './module-table.js';
 import { mustStay, type Survey } from './scopes.js';
+import { referenceOf } from './steps.js';
 import { fixedKey, forEachChild, isFunction, isTypeCast, startOf } from './syntax.js';
 
 export interface UseSite {
@@ -20,6 +21,9 @@ const NEVER_DOUBLED = new Set([
   ...['Array', 'Object', 'Promise', 'Reflect', 'String', 'Symbol', 'undefined'],
   ...['exports', 'module', 'require', '__dirname', '__filename'],
 ]);
+
+// These of the language's own never call what they are given.
+const KEEPS_ONLY = /^(?:Map|Set|WeakMap|WeakSet|Object\.(?:assign|freeze|seal))$/;
 
 /** In source order. `exporting` are the reads and calls that only hand an import on, as an export. */
 export function useSitesOf(
@@ -170,7 +174,9 @@ function kindOfValue({ parent }: Path): UseKind {
     case 'CallExpression':
     case 'OptionalCallExpression':
     case 'NewExpression':
-      return isDropped(parent) ? 'given' : 'passed';
+      return isDropped(parent) || KEEPS_ONLY.test(referenceOf(parent.node.callee) ?? '')
+        ? 'given'
+        : 'passed';
     case 'ClassDeclaration':
     case 'ClassExpression':
       return 'given';

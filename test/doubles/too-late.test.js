@@ -3,7 +3,7 @@ const { scenario } = require('../helpers/scenario.js');
 const services = `
   export const create = () => 'real';
   export const LIMIT = 1;
-  export const logger = { child: () => 'real' };
+  export const logger = { level: 1, child: () => 'real' };
   class Table { rows() {} }
   export class Db {
     static connect() { return 'real'; }
@@ -53,6 +53,10 @@ const USES = {
     `export const users = pool.table();`,
     `registerProxy('Db', { fork: () => 1 })`,
   ],
+  'a global in a branch that did not run': [
+    `export const start = globalThis.none ? Date.now() : 0;`,
+    `registerFunctionProxy(Date.now, () => 1)`,
+  ],
   'a global': [
     `export const start = Date.now();`,
     `registerFunctionProxy(Date.now, () => 1)`,
@@ -72,12 +76,10 @@ const USES = {
   'a function that is put in a Map': [
     `export const routes = new Map().set('/', create);`,
     `replaceModule('./services.js', { create() {} })`,
-    'read create',
   ],
   "an object's member that is given to a helper": [
     `export const child = ((fn) => () => fn())(logger.child);`,
     `registerObjectProxy('./services.js#logger', { child: () => 1 })`,
-    'read logger.child',
   ],
   'a guarded function that is given to a helper': [
     `export const list = new Set().add(create);`,
@@ -86,6 +88,35 @@ const USES = {
   'a call that may not have run': [
     `if (globalThis.none) create();\nglobalThis.none && create();`,
     `replaceModule('./services.js')`,
+  ],
+  'a call in a branch that ran': [
+    `if (globalThis.none) create(); else globalThis.kept = create();`,
+    `replaceModule('./services.js')`,
+    'called create',
+  ],
+  "a function of the module's own, in a branch that ran": [
+    `function own() {} if (!globalThis.none) own();`,
+    `registerFunctionProxy('./user.js#own', () => 1)`,
+    'called own',
+  ],
+  'the same, by way of another': [
+    `function own() {} const outer = () => own(); export const a = outer();`,
+    `registerFunctionProxy('./user.js#own', () => 1)`,
+    'called outer',
+  ],
+  "an object's data": [
+    `export const level = logger.level + 1;`,
+    `registerObjectProxy('./services.js#logger', { level: 2 })`,
+    'read logger.level',
+  ],
+  'a constant of a doubled module': [
+    `export const twice = LIMIT * 2;`,
+    `registerModuleProxy('./services.js', { LIMIT: 2 }, { partial: true })`,
+    'read LIMIT',
+  ],
+  'an instance that is only built': [
+    `export const db = new Db();`,
+    `registerProxy('Db', { table() {} })`,
   ],
   'a call that comes later': [
     `export const later = () => create();`,
@@ -104,7 +135,7 @@ const USES = {
 const files = { 'services.js': services };
 for (const [at, [rest, register]] of Object.values(USES).entries()) {
   files[`${at}/services.js`] = services;
-  files[`${at}/user.js`] = head + rest;
+  files[`${at}/user.js`] = `${head}${rest}\nexport const touch = () => {};`;
   const rooted = register
     .replace(/(Proxy\(')\.\//, `$1./${at}/`)
     .replace("'Db'", `'./${at}/services.js#Db'`);
@@ -121,8 +152,9 @@ scenario(
   },
   async ({ assert, clear, load, warningsFrom }) => {
     for (const [at, [title, text]] of JSON.parse(process.env.EXPECTED).entries()) {
-      await load(`./${at}/user.js`);
+      const { touch } = await load(`./${at}/user.js`);
       (await load(`./${at}/register.js`)).register();
+      touch();
       const told = (await warningsFrom(clear)).map(
         ({ code, message }) => `${code} ${/late: (.*?) while/.exec(message)?.[1]}`,
       );
@@ -134,7 +166,6 @@ scenario(
 scenario(
   'a double that was called, or that came first, is not too late',
   {
-    config: { strict: true },
     files: {
       'services.js': services,
       'user.js': `${head}export const a = create();\nexport const again = () => create();`,
@@ -153,7 +184,6 @@ scenario(
 scenario(
   "the advice to double a method's result works, and ends the warning",
   {
-    config: { strict: true },
     files: {
       'services.js': services,
       'user.js': `${head}const users = pool.table();\nexport const list = () => users.rows();`,
@@ -162,10 +192,128 @@ scenario(
   async ({ assert, clear, fails, load, registerObjectProxy, registerProxy }) => {
     const { list } = await load('./user.js');
     registerProxy('Db', { table() {} });
+    list();
     fails(clear, 'CLASSY_TOO_LATE', /registerObjectProxy\('\.\/user\.js#users'/);
     registerProxy('Db', { table() {} });
     registerObjectProxy('./user.js#users', { rows: () => 'double' });
     assert.equal(list(), 'double');
     clear();
+  },
+);
+
+const mail = `export const createTransport = () => ({ send: () => 'real' });`;
+const keeper = `import { createTransport } from './mail.js';\nconst mail = createTransport();\n`;
+
+/** The modules around one that has kept a result, and what a test then does with `entry.js`. */
+const TOUCHES = {
+  'calls its function': { 'entry.js': `${keeper}export const act = () => mail.send();` },
+  "calls its class's method": {
+    'entry.js': `${keeper}export class Notices { static send() { mail.send(); } }\nexport const act = Notices.send;`,
+  },
+  'calls a module that reads its export': {
+    'keeper.js': `${keeper}export const transport = mail;`,
+    'entry.js': `import { transport } from './keeper.js';\nexport const act = () => transport.send();`,
+  },
+  'calls a module that took its export': {
+    'keeper.js': `${keeper}export const transport = mail;`,
+    'entry.js': `import { transport } from './keeper.js';\nconst all = new Set([transport]);\nexport const act = () => [...all][0].send();`,
+  },
+  'calls a module that it handed a listener': {
+    'bus.js': `const all = [];\nexport const on = (fn) => all.push(fn);\nexport const emit = () => all[0]();`,
+    'keeper.js': `${keeper}import { on } from './bus.js';\non(() => mail.send());`,
+    'entry.js': `import { emit } from './bus.js';\nimport './keeper.js';\nexport const act = () => emit();`,
+  },
+  "calls a module whose load ran another's function": {
+    'clients.js': `import { createTransport } from './mail.js';\nexport const client = () => createTransport();`,
+    'entry.js': `import { client } from './clients.js';\nconst mail = client();\nexport const act = () => mail.send();`,
+  },
+  'calls a function that kept the result in an earlier test': {
+    'entry.js': `import { createTransport } from './mail.js';\nlet mail;\nexport const act = () => (mail ??= createTransport()).send();`,
+  },
+};
+
+for (const [what, files] of Object.entries(TOUCHES)) {
+  scenario(
+    `a double is too late only for a test that ${what}`,
+    { files: { 'mail.js': mail, ...files } },
+    async ({ clear, fails, load, replaceModule }) => {
+      const { act } = await load('./entry.js');
+      act();
+      replaceModule('./mail.js', { createTransport() {} });
+      clear();
+      replaceModule('./mail.js', { createTransport() {} });
+      act();
+      fails(clear, 'CLASSY_TOO_LATE', /\.js:[23] called createTransport/);
+    },
+  );
+}
+
+scenario(
+  'a lazy import counts once it has run, unless its function can keep nothing',
+  {
+    files: {
+      'mail.js': mail,
+      'lazy.cjs': `let mail;
+        exports.send = async (isWanted) => {
+          if (isWanted && !mail) { const { createTransport } = await import('./mail.js'); mail = createTransport(); }
+        };
+        exports.once = async (isWanted) => { if (isWanted) { const lib = await import('./mail.js'); lib.createTransport(); } };`,
+    },
+  },
+  async ({ clear, fails, load, replaceModule }) => {
+    const { once, send } = (await import('./lazy.cjs')).default;
+    await load('./mail.js');
+    await once(true);
+    replaceModule('./mail.js', { createTransport() {} });
+    await Promise.all([once(false), send(false)]);
+    clear();
+    await send(true);
+    replaceModule('./mail.js', { createTransport() {} });
+    await send(true);
+    fails(clear, 'CLASSY_TOO_LATE', /lazy\.cjs:3 read import\('.\/mail\.js'\) in an earlier call/);
+  },
+);
+
+scenario(
+  'an app that the test file built as it loaded counts, and a fixture does not',
+  {
+    files: {
+      'mail.js': `${mail}\nexport const newId = () => 1;`,
+      'make.js': `import { createTransport, newId } from './mail.js';
+        export const createApp = () => { const mail = createTransport(); return { send: () => mail.send() }; };
+        export const makeUser = () => ({ id: newId() });`,
+      'spec.js': `
+        import { replaceModule } from 'classy';
+        import { createApp, makeUser } from './make.js';
+        const [user] = [makeUser()];
+        const app = createApp();
+        export const replace = (exports) => replaceModule('./mail.js', exports);`,
+    },
+  },
+  async ({ clear, fails, load }) => {
+    const { replace } = await load('./spec.js');
+    replace({ newId() {} });
+    clear();
+    replace({ createTransport() {} });
+    fails(clear, 'CLASSY_TOO_LATE', /make\.js:2 called createTransport while spec\.js loaded/);
+  },
+);
+
+scenario(
+  "an object's data is too late for a variable that copied it, once that is read",
+  {
+    files: {
+      'services.js': services,
+      'user.js': `${head}const { level } = logger;\nexport const read = () => level;\nexport const live = () => logger.level;`,
+    },
+  },
+  async ({ assert, clear, fails, load, registerObjectProxy }) => {
+    const { live, read } = await load('./user.js');
+    registerObjectProxy('./services.js#logger', { level: 2 });
+    assert.equal(live(), 2);
+    clear();
+    registerObjectProxy('./services.js#logger', { level: 2 });
+    assert.deepEqual([live(), read()], [2, 1]);
+    fails(clear, 'CLASSY_TOO_LATE', /user\.js:3 read level/);
   },
 );

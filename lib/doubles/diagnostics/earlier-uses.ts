@@ -9,17 +9,24 @@ import { type GuardedFunction, guardOf, markOf } from '../dispatch/function-call
 import { registrationOf } from '../dispatch/routing.js';
 import { membersUsedBy } from '../facts/function-facts.js';
 import { factsOf } from '../facts/stored-facts.js';
-import { factOf } from '../facts/use-table.js';
+import { factOf, sourceOfUse } from '../facts/use-table.js';
 import { classesOf, findMember, isMethod, membersOf } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { doubleIn, type Scope } from '../model/scopes.js';
-import { keptValueOf, passagesThrough, valuesAlong } from '../targets/recorded-uses.js';
+import { placesOf } from '../targets/copies.js';
+import { peek } from '../targets/peek.js';
+import {
+  keptValueOf,
+  passagesThrough,
+  usesOfModule,
+  valuesAlong,
+} from '../targets/recorded-uses.js';
 import { memberOf } from '../targets/values.js';
 import { doubleOfResult, type EarlierUse, watchEarlierUses } from './too-late.js';
-import { watchTouches } from './touched-modules.js';
-import { describeUse } from './written-uses.js';
+import { isLive, watchTouches } from './touched-modules.js';
+import { describeUse, reloadAdvice } from './written-uses.js';
 
 /** For the function `subject`, which the member `key` of a double stands for. */
 export function watchFunctionUses(
@@ -56,6 +63,35 @@ export function watchMemberUses(registration: Registration, scope: Scope, owner:
     callsOfMember(owner, key).map((call) => earlier(call, key)),
   );
   watchEarlierUses(registration, scope, [...uses, ...calls]);
+}
+
+/** After `const { timeout } = config`, the variable has the real data of an object that is doubled later. */
+export function watchCopiedData(registration: Registration, owner: object): void {
+  const { double, label, reviews, registrars, time, lastRun } = registration;
+  const keys = membersOf(double).flatMap(({ key, descriptor: { value } }) =>
+    isLive(value) || value === peek(owner, key) ? [] : key,
+  );
+  if (keys.length === 0) return;
+  const join = (path: readonly Key[]): string =>
+    path
+      .filter((key) => key !== 'default')
+      .map(String)
+      .join();
+  const isStale = (use: Use, path: readonly string[]): boolean => {
+    const { site } = use;
+    const [, taken = []] = sourceOfUse(factOf(use), site) ?? [];
+    const isEarlier = (site.latest?.ordinal ?? 0) <= lastRun && !registrars.has(site.file);
+    return use.time > time && isEarlier && keys.some((key) => join(taken) === join([...path, key]));
+  };
+  const places = placesOf(owner).filter(({ path }) => path[0] === 'exports');
+  reviews.push(() => {
+    const [use] = places.flatMap(({ file, path }) =>
+      usesOfModule(file).filter((each) => isStale(each, path.slice(1))),
+    );
+    if (!use) return [];
+    const message = `The double for ${label} came too late: ${describeUse(use)}, which that file had copied from the real object as it loaded. ${reloadAdvice(use.site.file)}`;
+    return [new ClassyError('CLASSY_TOO_LATE', message)];
+  });
 }
 
 /** For what an instance's method gave, as in `const bucket = storage.bucket()`. The instance itself follows the double. */

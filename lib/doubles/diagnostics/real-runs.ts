@@ -12,7 +12,7 @@ import { isRunByItsDouble } from '../dispatch/original.js';
 import { unrouted } from '../model/members.js';
 import { noteProblem, type Registration } from '../model/registration.js';
 import type { Scope } from '../model/scopes.js';
-import { hasOwnReference, usesTaking } from '../targets/recorded-uses.js';
+import { hasOwnReference, routeOf, usesTaking, valuesAlong } from '../targets/recorded-uses.js';
 import { watchTouches } from './touched-modules.js';
 import { describeUse, reloadAdvice, shortPath } from './written-uses.js';
 
@@ -59,7 +59,12 @@ export function tellOfRuns(watch: Watch, registration: Registration, scope: Scop
 export function ranForReal(label: string, uses: readonly Use[]): ClassyError {
   const files = callers().map(({ file }) => file);
   return unrouted(() => {
-    const use = uses.find(({ site }) => files.includes(site.file)) ?? uses[0];
+    // A module that passes on an object of its own does the same when it runs again.
+    const curable = uses.filter(
+      (use) => routeOf(use) ?? typeof valuesAlong(use).at(-1) === 'function',
+    );
+    const use =
+      files.flatMap((file) => curable.filter(({ site }) => site.file === file))[0] ?? curable[0];
     const caller = callers().find(isOfProject);
     // A file that was not rewritten has its own import, of which there is no record.
     const isUnrecorded = !!caller && skippedModules().has(moduleRecord(caller.file));
@@ -76,15 +81,16 @@ function keptError(fault: string, use: Use): ClassyError {
   return new ClassyError('CLASSY_TOO_LATE', message);
 }
 
-/** The text of a stack has passed through the source maps, which its frames have not. */
+/** The line of a file's innermost caller. The text of a stack has passed through the source maps, which its frames have not. */
 function placeOf(file: string): string {
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = Infinity;
   const { stack = '' } = new Error();
   Error.stackTraceLimit = stackTraceLimit;
-  const line =
-    new RegExp(`${escaped(path.basename(file))}(?:\\?[^:]*)?(:\\d+)`).exec(stack)?.[1] ?? '';
-  return shortPath(file) + line;
+  const pattern = new RegExp(`${escaped(path.basename(file))}(?:\\?[^:]*)?(:\\d+)`, 'g');
+  // The text also has the function that was called, which can be in the same file.
+  const count = callers().filter((caller) => caller.file === file).length;
+  return shortPath(file) + ([...stack.matchAll(pattern)].at(-count)?.[1] ?? '');
 }
 
 export function isTestsOwnReference(fn: object, { registrars }: Registration): boolean {

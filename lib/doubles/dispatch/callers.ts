@@ -16,6 +16,8 @@ export interface Caller {
   /** The name of its package, for a dependency. */
   readonly library?: string;
   readonly isConstructor: boolean;
+  /** It only awaits the call. */
+  readonly isAsync: boolean;
   readonly isNode: boolean;
   readonly isOwn: boolean;
 }
@@ -52,6 +54,7 @@ function frames(): Caller[] {
         name: site.getFunctionName(),
         library,
         isConstructor: site.isConstructor(),
+        isAsync: site.isAsync(),
         isNode,
         isOwn,
       };

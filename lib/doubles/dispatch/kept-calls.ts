@@ -12,7 +12,7 @@ import {
   isForTheProgram,
   isOfProject,
 } from './callers.js';
-import { isInOriginal } from './original.js';
+import { isInDouble, isInOriginal } from './original.js';
 
 export interface KeptCode {
   /** The function or the class, and the object that it is a member of, if it was kept in that. */
@@ -34,14 +34,19 @@ export function isKeptCall(
   if (isInOriginal()) return false;
   const isPartOfCall = (each: Caller, at: number): boolean =>
     at < skipped && each.isConstructor && homes.includes(each.file);
-  const stack = callers().filter((each, at) => !passesOn(each.file) && !isPartOfCall(each, at));
+  const stack = callers().filter(
+    (each, at) => !each.isAsync && !passesOn(each.file) && !isPartOfCall(each, at),
+  );
   const [direct] = stack;
   const isWhole = values.length === 1;
   // A timer, an event or a promise. An object's members are there for its own background work.
   if (!direct) return isWhole;
   if (isOfProject(direct)) {
     if (replacement.registrars.has(direct.file))
-      return !values.some((value) => askedFor.has(value) || hasOwnReference(direct.file, value));
+      return (
+        !isInDouble() &&
+        !values.some((value) => askedFor.has(value) || hasOwnReference(direct.file, value))
+      );
     return !homes.includes(direct.file) && !importsByAnotherWay(direct.file, values, reached);
   }
   if (isProjects) return !homes.includes(stack.find(isOfProject)?.file ?? '');

@@ -46,6 +46,10 @@ export function outsideDoubles(fn: () => unknown): unknown {
   return contexts.run({}, fn);
 }
 
+export function isInDouble(): boolean {
+  return !!contexts.getStore()?.call;
+}
+
 export function isInOriginal(): boolean {
   return contexts.getStore()?.isOriginal === true;
 }

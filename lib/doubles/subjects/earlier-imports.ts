@@ -116,13 +116,20 @@ export class EarlierImports {
     const followers = new Map<object, () => unknown>();
     const takenBy = new Map<object, Use[]>();
     const sites = new Set<ModuleSite>();
+    const parts = new Map<object, Kept[]>();
     for (const each of all) {
       const { use } = each;
       if (!isTaken(use) && factOf(use).kind !== 'built') continue;
       for (const slot of runsOf(use.site)) {
         const kept = this.#keptBy(each, slot);
         if (!kept) continue;
-        for (const part of this.#partsOf(kept, each)) this.#catcher.catch(part);
+        for (const part of this.#partsOf(kept, each)) {
+          const same = parts
+            .get(part.real)
+            ?.find(({ member }) => member?.owner === part.member?.owner);
+          if (same) same.uses.push(use);
+          else addTo(parts, part.real, part);
+        }
         if (!isTaken(use)) continue;
         const { real } = kept;
         const { id, path, how } = each.route;
@@ -132,6 +139,7 @@ export class EarlierImports {
           if (site && !registrars.has(site.file)) sites.add(site);
       }
     }
+    for (const part of [...parts.values()].flat()) this.#catcher.catch(part);
     for (const site of sites) {
       follow(site, followers, (real, stop) => {
         undo.push(stop);

@@ -46,7 +46,7 @@ export interface Kept {
   readonly label: string;
   readonly now: () => unknown;
   /** The uses that took it, or the object that it is a member of. */
-  readonly uses: readonly Use[];
+  readonly uses: Use[];
   /** That object, and its key there. */
   readonly member?: { readonly owner: object; readonly key: Key };
 }

@@ -49,7 +49,7 @@ export function homesOf(value: object): string[] {
   return [...new Set(placesOf(value).map(({ file }) => file))];
 }
 
-function placesOf(value: object, depth = 2): Probe[] {
+export function placesOf(value: object, depth = 2): Probe[] {
   return holdersOf(value).flatMap(({ owner, key, slot }): Probe | Probe[] => {
     if (!slot) {
       const file = filesOfExports.get(owner);

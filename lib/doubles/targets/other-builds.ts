@@ -33,12 +33,10 @@ export function isOtherBuildOf(record: ClassRecord, meant: ClassRecord | Site): 
 
   const isOtherCopy = home.dir !== otherHome.dir;
   if (isOtherCopy && fromRoot(home.dir, a.file) === fromRoot(otherHome.dir, b.file)) return true;
-  if (!isOtherCopy && exportListOf(a.file).isEsModule === exportListOf(b.file).isEsModule)
-    return false;
+  if (!isOtherCopy && isEsModule(a.file) === isEsModule(b.file)) return false;
 
-  const [names, otherNames] = [exportedNamesOf(a, home), exportedNamesOf(b, otherHome)];
-  if (names.length > 0 && otherNames.length > 0)
-    return names.some((name) => otherNames.includes(name));
+  const verdict = isExportedAlike(a, home, b, otherHome) ?? isExportedAlike(b, otherHome, a, home);
+  if (verdict !== undefined) return verdict;
   // The package has no name for them, so they have to be the same class member for member.
   const other = 'site' in meant ? meant : evaluationsOf(meant)[0];
   return !!other && membersIn(record) === membersIn(other);
@@ -54,12 +52,21 @@ function entriesOf({ name, dir }: Package): string[] {
   ];
 }
 
-/** The names under which a package's entries export a class. */
-function exportedNamesOf(site: Site, home: Package): string[] {
-  const isIt = ({ file, name }: Origin): boolean => file === site.file && site.names.includes(name);
-  return [...site.names, 'default'].filter((name) =>
-    traceExport(entriesOf(home), name).origins.some(isIt),
-  );
+/** Whether what exports one class in its build exports the other in its own. Nothing, where the exports do not show that. */
+function isExportedAlike(a: Site, home: Package, b: Site, otherHome: Package): boolean | undefined {
+  const isAt = (site: Site, { file, name }: Origin): boolean =>
+    file === site.file && site.names.includes(name);
+  const origins = (from: Package, name: string): Origin[] =>
+    traceExport(entriesOf(from), name).origins;
+  const counterparts = [...a.names, 'default']
+    .filter((name) => origins(home, name).some((origin) => isAt(a, origin)))
+    .flatMap((name) => origins(otherHome, name))
+    .filter(({ file }) => isEsModule(file) === isEsModule(b.file));
+  return counterparts.length > 0 ? counterparts.some((origin) => isAt(b, origin)) : undefined;
+}
+
+function isEsModule(file: string): boolean {
+  return exportListOf(file).isEsModule;
 }
 
 function membersIn({ value }: ClassRecord): string {

@@ -134,7 +134,10 @@ export function usesTaking(fn: object): Use[] {
 /** A test keeps `const real = git.push` or `{ ...git }` in order to have the real one. */
 export function hasOwnReference(file: string, value: object): boolean {
   const isStored = (use: Use): boolean =>
-    use.site.file === file && !!use.gotReal && factOf(use).kind === 'stored';
+    use.site.file === file &&
+    !!use.gotReal &&
+    factOf(use).kind === 'stored' &&
+    typeof factOf(use).root === 'string';
   const isAlias = ({ site, variables }: ModuleSlot): boolean =>
     site.aliases.some((name) => readVariable(variables, name) === value);
   return usesTaking(value).some(isStored) || slotsAt(file).some(isAlias);
