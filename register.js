@@ -1,6 +1,6 @@
 'use strict';
 try {
-  require('./dist/register.js');
+  exports.mochaHooks = require('./dist/register.js').mochaHooks;
 } catch (error) {
   require('./entries/start-up.js').stop(error);
 }

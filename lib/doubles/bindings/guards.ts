@@ -27,7 +27,7 @@ import { type Access, FUNCTION } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
 import { chainOf, holderOf } from '../model/members.js';
 import { standIns, swapped } from '../model/proxies.js';
-import { affectedModules, originalOf } from '../model/replacement.js';
+import { affectedModules, realExportOf } from '../model/replacement.js';
 import { argumentsOfArrow, blank } from '../stand-ins/blank.js';
 import { construct, isReplaced } from '../stand-ins/construction.js';
 import { importedValue, readImport } from '../stand-ins/replaced-imports.js';
@@ -210,7 +210,7 @@ const activeModule = {
     ...[key, inner, remake, source]: Parameters<typeof idleModule.wrap>
   ): unknown {
     return (made: unknown) => {
-      const real = source && affectedModules.size > 0 && originalOf(inner?.());
+      const real = source && affectedModules.size > 0 && realExportOf(inner?.());
       const isRemade = typeof real === 'function' && !!remake;
       const wrap = idleModule.wrap.call(this, key, isRemade ? () => real : inner, remake, source);
       return wrap(isRemade ? remake(real) : made);

@@ -23,9 +23,8 @@ import {
   usesOfModule,
   valuesAlong,
 } from '../targets/recorded-uses.js';
-import { memberOf } from '../targets/values.js';
-import { doubleOfResult, type EarlierUse, watchEarlierUses } from './too-late.js';
-import { isLive, watchTouches } from './touched-modules.js';
+import { type EarlierUse, watchEarlierUses } from './too-late.js';
+import { isLive } from './touched-modules.js';
 import { describeUse, reloadAdvice } from './written-uses.js';
 
 /** For the function `subject`, which the member `key` of a double stands for. */
@@ -120,35 +119,6 @@ export function watchInstanceUses(
       : [],
   );
   watchEarlierUses(registration, scope, [...uses, ...others]);
-}
-
-/** `const client = axios.create()` is another object than `axios`, and a double for that does not reach it. */
-export function watchDerivedObjects(registration: Registration, scope: Scope, owner: object): void {
-  const { double, label, reviews, usage, lastRun, registrars } = registration;
-  const methods = membersOf(double).flatMap(({ key }) =>
-    isMethod(memberOf(owner, String(key))) ? key : [],
-  );
-  const derived = (): Use[] =>
-    passagesThrough(owner).flatMap(({ use }) => {
-      const result =
-        factOf(use).kind === 'result' && !registrars.has(use.site.file) && keptValueOf(use);
-      const isAlike =
-        isObject(result) && result !== owner && methods.some((key) => findMember(result, key));
-      return isAlike ? use : [];
-    });
-  const isTouched = watchTouches(
-    derived().map(({ site }) => site.file),
-    registration,
-    scope,
-  );
-  reviews.push(() => {
-    const isMissed = (use: Use): boolean =>
-      !hasDouble(keptValueOf(use), scope) && ((use.run ?? 0) > lastRun || isTouched(use.site.file));
-    const use = usage.answered.size === 0 && derived().find(isMissed);
-    if (!use) return [];
-    const message = `The double for ${label} was never used. ${describeUse(use)}, whose result is an object of its own and stays real. Double it instead: ${doubleOfResult(use)}.`;
-    return [new ClassyError('CLASSY_UNUSED_DOUBLE', message)];
-  });
 }
 
 /** Whether the use ran its function, or gave one that no guard serves to code that may have run it. */

@@ -7,7 +7,7 @@ import { moduleRecord, type Use } from '../../runtime/module-records.js';
 import { listenTo } from '../bindings/guards.js';
 import { setTripwire } from '../bindings/tripwires.js';
 import { callers, isOfProject } from '../dispatch/callers.js';
-import { markOf } from '../dispatch/function-calls.js';
+import { identityOf, markOf } from '../dispatch/function-calls.js';
 import { isRunByItsDouble } from '../dispatch/original.js';
 import { unrouted } from '../model/members.js';
 import { noteProblem, type Registration } from '../model/registration.js';
@@ -95,10 +95,12 @@ function placeOf(file: string): string {
 
 export function isTestsOwnReference(fn: object, { registrars }: Registration): boolean {
   const file = callers()[0]?.file ?? '';
-  return registrars.has(file) && hasOwnReference(file, fn);
+  return registrars.has(file) && hasOwnReference(file, identityOf(fn));
 }
 
 /** The uses outside the test that have got a function itself, and not a double of it. */
 export function keepingUses(fn: object, { registrars }: Registration): Use[] {
-  return usesTaking(fn).filter(({ site, gotReal }) => gotReal && !registrars.has(site.file));
+  return usesTaking(identityOf(fn)).filter(
+    ({ site, gotReal }) => gotReal && !registrars.has(site.file),
+  );
 }

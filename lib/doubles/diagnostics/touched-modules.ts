@@ -12,7 +12,13 @@ import { currentScope, isWithin, type Scope } from '../model/scopes.js';
 import { traceExport } from '../targets/exports.js';
 import { importersOf } from '../targets/importers.js';
 import { exportNamesOf } from '../targets/module-text.js';
-import { keptValueOf, routeOf, usesOfModule, valuesAlong } from '../targets/recorded-uses.js';
+import {
+  isTaken,
+  keptValueOf,
+  routeOf,
+  usesOfModule,
+  valuesAlong,
+} from '../targets/recorded-uses.js';
 import { plainValuesAt } from '../targets/values.js';
 
 /** Whether, so far, the test has touched a module or one that it has handed something to. */
@@ -53,9 +59,14 @@ export function watchTouches(
   // A test can keep what it took in an earlier hook, where nothing sees it used.
   const isRead = (file: string): boolean =>
     usesOfModule(file).some(
-      (use) => (use.time > time || registrars.has(use.site.file)) && escapesGuards(use),
+      (use) =>
+        (use.time > time || (registrars.has(use.site.file) && isKept(use))) && escapesGuards(use),
     );
   return (file) => [...lineOf([file])].some((each) => ran.has(each) || isRead(each));
+}
+
+function isKept(use: Use): boolean {
+  return isTaken(use) || factOf(use).kind === 'built' || isLive(keptValueOf(use));
 }
 
 /** The modules that have something of a file's from a load: they export it, took it, or were handed it. */

@@ -2,7 +2,7 @@
 import { markIn, moduleTagOf } from '../../common/guard-tags.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
 import { modules, wrappers } from '../../runtime/modules.js';
-import type { Key } from '../../runtime/slots.js';
+import { type Key, records } from '../../runtime/slots.js';
 import { type Access, FUNCTION } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
 import { inspection, unrouted } from '../model/members.js';
@@ -48,7 +48,12 @@ export function guardOf(value: unknown): GuardedFunction | undefined {
   return site && key ? guardedIn(site, key) : undefined;
 }
 
-/** The same for a method of a top-level object, whose mark only tells that it runs. */
+/** What is the same for each copy of a function, since one guard serves every run of its module. */
+export function identityOf<Value>(value: Value): Value | GuardedFunction {
+  return (!records.static.has(value as object) && guardOf(value)) || value;
+}
+
+/** As `guardOf`, for a method of a top-level object, whose mark only tells that it runs. */
 export function markOf(value: unknown): Pick<GuardedFunction, 'site' | 'key'> | undefined {
   const { slot = '', key } = markIn(value) ?? {};
   const site = modules.get(slot);

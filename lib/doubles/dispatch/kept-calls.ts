@@ -12,6 +12,7 @@ import {
   isForTheProgram,
   isOfProject,
 } from './callers.js';
+import { identityOf } from './function-calls.js';
 import { isInDouble, isInOriginal } from './original.js';
 
 export interface KeptCode {
@@ -67,7 +68,7 @@ function importsByAnotherWay(
       return (
         id !== undefined &&
         !reached.has(id) &&
-        valuesAlong(use).some((each) => values.includes(each as object))
+        valuesAlong(use).some((each) => values.includes(identityOf(each) as object))
       );
     }),
   );

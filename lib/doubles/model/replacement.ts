@@ -48,13 +48,7 @@ export const originals = new WeakMap<object, () => unknown>();
 /** The real exports that a test has asked for, and so means to call. */
 export const askedFor = new WeakSet<object>();
 
-export function askForOriginal(imported: unknown): unknown {
-  const real = originalOf(imported);
-  if (isObject(real)) askedFor.add(real);
-  return real;
-}
-
-export function originalOf(imported: unknown): unknown {
+export function realExportOf(imported: unknown): unknown {
   const read = isObject(imported) && originals.get(imported);
   return read ? read() : imported;
 }

@@ -6,8 +6,10 @@ import { configure } from '../../config/config.js';
 import { missingSetUp } from '../../hosts/set-up.js';
 import { type ClassFilter, setFilter } from '../../runtime/filter.js';
 import { InstanceFactory } from '../dispatch/factory.js';
+import { identityOf } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
 import { unrouted } from '../model/members.js';
+import { askedFor, realExportOf } from '../model/replacement.js';
 import { currentScope } from '../model/scopes.js';
 import type {
   ClassLocator,
@@ -16,6 +18,7 @@ import type {
   ReplaceModuleOptions,
   StaticProxyOptions,
 } from '../model/types.js';
+import { walk } from '../targets/containers.js';
 import { exportNamesOf } from '../targets/module-text.js';
 import { parseTarget, setLocator, splitTarget } from '../targets/target-string.js';
 import { registerClass } from './class-doubles.js';
@@ -23,7 +26,6 @@ import { clearScope, runInNewScope } from './registry.js';
 
 export { ClassyError };
 export { callOriginal } from '../dispatch/original.js';
-export { askForOriginal as originalOf } from '../model/replacement.js';
 // For adapters, and not an export of `classy`.
 export { startScope } from './registry.js';
 
@@ -135,6 +137,13 @@ export function replaceModule(
   checkOptions('replaceModule', options, { partial: aBoolean, load: aBoolean, stub: aFunction });
   const { replaceImports } = require('./replace-module.js') as typeof import('./replace-module.js');
   return unrouted(() => replaceImports(specifier as string | object, replacement, { ...options }));
+}
+
+export function originalOf(imported: unknown): unknown {
+  const real = realExportOf(imported);
+  if (isObject(real)) askedFor.add(identityOf(real));
+  walk(real, 1, (_, __, member) => askedFor.add(identityOf(member)));
+  return real;
 }
 
 export function resetModules(): void {

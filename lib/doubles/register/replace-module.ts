@@ -16,7 +16,7 @@ import { misspeltExports, takenForFactory, unimported } from '../diagnostics/rep
 import { callers } from '../dispatch/callers.js';
 import { sourceOfUse, useFactsOf } from '../facts/use-table.js';
 import { realOf } from '../model/proxies.js';
-import { originalOf, type Replacement } from '../model/replacement.js';
+import { realExportOf, type Replacement } from '../model/replacement.js';
 import { doubleIn } from '../model/scopes.js';
 import type { ReplaceModuleOptions } from '../model/types.js';
 import { ReplacedImports } from '../subjects/imports.js';
@@ -150,7 +150,7 @@ function idsOf(spelled: string, caller: string, load: boolean, hasReplacement: b
 }
 
 function idsOfNamespace(namespace: object): string[] {
-  const ids = modulesBehind(realOf(originalOf(namespace)) as object);
+  const ids = modulesBehind(realOf(realExportOf(namespace)) as object);
   if (ids.length > 0) return ids;
   throw new ClassyError(
     'CLASSY_INVALID_ARGUMENT',

@@ -14,7 +14,7 @@ import { patch, readVariable } from '../bindings/kinds.js';
 import { callsOf, callsOfMember, givesToOthers } from '../diagnostics/earlier-uses.js';
 import { ranForReal, tellOfRuns } from '../diagnostics/real-runs.js';
 import { watchEarlierUses } from '../diagnostics/too-late.js';
-import { guardOf, markOf } from '../dispatch/function-calls.js';
+import { guardOf, identityOf, markOf } from '../dispatch/function-calls.js';
 import { isKeptCall, type KeptCode } from '../dispatch/kept-calls.js';
 import { missingMember } from '../dispatch/missing-member.js';
 import type { Answer, RealRun, RunListener } from '../dispatch/real-code.js';
@@ -234,7 +234,7 @@ export class KeptCatcher {
     const isProjects =
       files.some((file) => isProjectFile(root, file)) ||
       (values.length === 1 && this.ids.every((id) => moduleRecord(id).sites.length > 0));
-    return { values, homes: [...this.ids, ...files], isProjects };
+    return { values: values.map(identityOf), homes: [...this.ids, ...files], isProjects };
   }
 
   #isInForce(): boolean {

@@ -5,6 +5,7 @@ import { type Package, packageOf } from '../../config/packages.js';
 import { fromRoot } from '../../config/paths.js';
 import { resolveModule } from '../../hosts/resolve.js';
 import { type ClassRecord, type Site, sitesByName } from '../../runtime/slots.js';
+import { originalProperty } from '../bindings/kinds.js';
 import { evaluationsOf } from '../model/class-records.js';
 import { type Origin, traceExport } from './exports.js';
 import { exportListOf } from './module-text.js';
@@ -33,7 +34,12 @@ export function isOtherBuildOf(record: ClassRecord, meant: ClassRecord | Site): 
 
   const isOtherCopy = home.dir !== otherHome.dir;
   if (isOtherCopy && fromRoot(home.dir, a.file) === fromRoot(otherHome.dir, b.file)) return true;
-  if (!isOtherCopy && isEsModule(a.file) === isEsModule(b.file)) return false;
+  if (!isOtherCopy && isEsModule(a.file) === isEsModule(b.file)) {
+    // They are of one build, unless each entry has a build of its own in that syntax.
+    const hasTwo =
+      entriesOf(home).filter((file) => isEsModule(file) === isEsModule(a.file)).length > 1;
+    return hasTwo && isExportedAlike(a, home, b, home) === true;
+  }
 
   const verdict = isExportedAlike(a, home, b, otherHome) ?? isExportedAlike(b, otherHome, a, home);
   if (verdict !== undefined) return verdict;
@@ -62,7 +68,11 @@ function isExportedAlike(a: Site, home: Package, b: Site, otherHome: Package): b
     .filter((name) => origins(home, name).some((origin) => isAt(a, origin)))
     .flatMap((name) => origins(otherHome, name))
     .filter(({ file }) => isEsModule(file) === isEsModule(b.file));
-  return counterparts.length > 0 ? counterparts.some((origin) => isAt(b, origin)) : undefined;
+  if (counterparts.some((origin) => isAt(b, origin))) return true;
+  // Anything but a namesake can be a wrapper around the class.
+  return counterparts.some(({ name }) => name !== 'default' && b.names.includes(name))
+    ? false
+    : undefined;
 }
 
 function isEsModule(file: string): boolean {
@@ -70,7 +80,12 @@ function isEsModule(file: string): boolean {
 }
 
 function membersIn({ value }: ClassRecord): string {
-  return Object.getOwnPropertyNames(value.prototype).sort().join();
+  const keys = Object.getOwnPropertyNames(value.prototype);
+  // A double adds accessors of its own to the prototype.
+  return keys
+    .filter((key) => originalProperty(value.prototype, key))
+    .sort()
+    .join();
 }
 
 function packageAround({ file }: Site): Package | undefined {

@@ -6,9 +6,8 @@ import { moduleIdOf } from '../../hosts/resolve.js';
 import type { Source } from '../../rewrite/import-sources.js';
 import type { ModuleSlot, Use } from '../../runtime/module-records.js';
 import { freshUses } from '../../runtime/run-record.js';
-import { records } from '../../runtime/slots.js';
 import { readVariable } from '../bindings/kinds.js';
-import { guardOf } from '../dispatch/function-calls.js';
+import { identityOf } from '../dispatch/function-calls.js';
 import { factOf, sourceOfUse } from '../facts/use-table.js';
 import { chainOf, findMember, unrouted } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
@@ -139,7 +138,7 @@ export function hasOwnReference(file: string, value: object): boolean {
     factOf(use).kind === 'stored' &&
     typeof factOf(use).root === 'string';
   const isAlias = ({ site, variables }: ModuleSlot): boolean =>
-    site.aliases.some((name) => readVariable(variables, name) === value);
+    site.aliases.some((name) => identityOf(readVariable(variables, name)) === value);
   return usesTaking(value).some(isStored) || slotsAt(file).some(isAlias);
 }
 
@@ -156,13 +155,14 @@ function index(use: Use): void {
   };
   values.forEach(add);
   const [owner, last] = [values.at(-2), values.at(-1)];
-  if (!records.static.has(last as object)) add(guardOf(last), values.length - 1);
+  add(identityOf(last), values.length - 1);
   if (isObject(owner) && isCall(fact))
     for (const prototype of chainOf(owner).slice(1)) add(prototype, values.length - 2);
   if (!isTaken(use) || !isObject(last) || walked.has(last)) return;
   walked.add(last);
   walk(last, 2, (_, __, member) => {
-    if (typeof member === 'function')
-      takenOwners.set(member, (takenOwners.get(member) ?? new Set<object>()).add(last));
+    if (typeof member !== 'function') return;
+    const fn = identityOf(member);
+    takenOwners.set(fn, (takenOwners.get(fn) ?? new Set<object>()).add(last));
   });
 }

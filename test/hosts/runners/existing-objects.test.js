@@ -56,6 +56,7 @@ for (const [how, register] of Object.entries({
     `const { default: axios } = await import('axios');
      const get = async () => ({ data: 'double' });
      const before = service.method();
+     classy.init({ strict: false });
      process.removeAllListeners('warning');
      async function toldAfter(work) {
        const told = [];

@@ -46,11 +46,12 @@ test('what jest does not transform is never real in silence', async (t) => {
     'unseen.cjs': `const { hostname } = require('node:os');\nexports.host = () => hostname();`,
     'real.test.js': `
       const { clear, init, registerModuleProxy, replaceModule } = require('classy');
-      require('./early.js');
+      const early = require('./early.js');
       require('./unseen.cjs');
       init({ strict: true });
       test('a client that was built as its module loaded', () => {
         registerModuleProxy('rxjs', { Subject: class {} }, { partial: true });
+        early.subject.next();
         expect(clear).toThrow(/too late: early.js:2/);
       });
       test('a file that the pattern leaves out', () => {

@@ -62,6 +62,7 @@ test("the rest of ava's API is unchanged", async (t) => {
       // @ts-expect-error The context has no such key.
       test.serial('typed too', (t) => void t.context.other);`,
   });
+  app.patchJson('package.json', { classy: { strict: false } });
   const printed = await app.run('ava api.test.js');
   const own = 'set up for all for serial for its own';
   t.true(printed.includes(JSON.stringify([own, [true, own], own])), printed);
