@@ -46,6 +46,7 @@ export function isKeptCall(
     if (replacement.registrars.has(direct.file))
       return (
         !isInDouble() &&
+        !homes.some((id) => askedFor.has(moduleRecord(id))) &&
         !values.some((value) => askedFor.has(value) || hasOwnReference(direct.file, value))
       );
     return !homes.includes(direct.file) && !importsByAnotherWay(direct.file, values, reached);

@@ -45,7 +45,7 @@ export function holderOfExport({ double, isWhole }: Replacement, name: string): 
 /** What importers would get without a replacement, for each object or function that they got under one. */
 export const originals = new WeakMap<object, () => unknown>();
 
-/** The real exports that a test has asked for, and so means to call. */
+/** The real exports and modules that a test has asked for, and so means to call. */
 export const askedFor = new WeakSet<object>();
 
 export function realExportOf(imported: unknown): unknown {

@@ -5,6 +5,7 @@ import { isClassSyntax } from '../../common/function-text.js';
 import { configure } from '../../config/config.js';
 import { missingSetUp } from '../../hosts/set-up.js';
 import { type ClassFilter, setFilter } from '../../runtime/filter.js';
+import { moduleRecord } from '../../runtime/module-records.js';
 import { InstanceFactory } from '../dispatch/factory.js';
 import { identityOf } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
@@ -19,6 +20,7 @@ import type {
   StaticProxyOptions,
 } from '../model/types.js';
 import { walk } from '../targets/containers.js';
+import { modulesBehind } from '../targets/copies.js';
 import { exportNamesOf } from '../targets/module-text.js';
 import { parseTarget, setLocator, splitTarget } from '../targets/target-string.js';
 import { registerClass } from './class-doubles.js';
@@ -141,8 +143,12 @@ export function replaceModule(
 
 export function originalOf(imported: unknown): unknown {
   const real = realExportOf(imported);
-  if (isObject(real)) askedFor.add(identityOf(real));
+  if (!isObject(real)) return real;
+  askedFor.add(identityOf(real));
   walk(real, 1, (_, __, member) => askedFor.add(identityOf(member)));
+  // A compiled module's exports are getters.
+  for (const id of modulesBehind(real)) askedFor.add(moduleRecord(id));
+  return real;
   return real;
 }
 

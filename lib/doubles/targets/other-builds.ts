@@ -70,9 +70,13 @@ function isExportedAlike(a: Site, home: Package, b: Site, otherHome: Package): b
     .filter(({ file }) => isEsModule(file) === isEsModule(b.file));
   if (counterparts.some((origin) => isAt(b, origin))) return true;
   // Anything but a namesake can be a wrapper around the class.
-  return counterparts.some(({ name }) => name !== 'default' && b.names.includes(name))
-    ? false
-    : undefined;
+  const namesakes = b.names.flatMap((name) =>
+    name === 'default' ? [] : (sitesByName.get(name) ?? []),
+  );
+  const isNamesake = (origin: Origin): boolean =>
+    (origin.name !== 'default' && b.names.includes(origin.name)) ||
+    namesakes.some((site) => isAt(site, origin));
+  return counterparts.some(isNamesake) ? false : undefined;
 }
 
 function isEsModule(file: string): boolean {
