@@ -1,5 +1,7 @@
 // What a module's replacement has missed.
 import { ClassyError } from '../../common/errors.js';
+import { currentConfig } from '../../config/config.js';
+import { isDependency } from '../../config/paths.js';
 import { bypassNote, unhookedImportsNote } from '../../hosts/set-up.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
 import type { Replacement } from '../model/replacement.js';
@@ -10,14 +12,18 @@ import { otherEntryOf } from './other-names.js';
 
 export function unimported(
   { label, read }: Replacement,
-  ids: readonly string[],
+  module: RealModule,
   importers: ReadonlySet<ModuleSite>,
+  isSkipped: boolean,
 ): ClassyError[] {
   if (importers.size > 0 || read.size > 0) return [];
-  const other = otherEntryOf(ids);
+  const other = otherEntryOf(module.ids);
+  // An installed package that was only to be kept from running has been.
+  const isInstalled = module.files.some((file) => isDependency(currentConfig().root, file));
+  if (isSkipped && isInstalled && !other && !module.isLoaded()) return [];
   const advice = other
     ? `It imports '${other}', which is another module of that package. Replace that one. `
-    : 'Check the spelling, and that its importer loads before clear(). To keep it from running, pass { load: false }. ';
+    : 'Check the spelling, and that its importer loads before clear(). ';
   const message =
     `The replacement for ${label} matched nothing: classy saw no file of the project import anything from that module. ` +
     `${advice}To reach the calls that a dependency makes, ` +

@@ -87,7 +87,7 @@ export function replaceImports(
       ...((isSkipped && imports.runners.size > 0) ||
       doubleIn(scope.parent, 'import', ids[0] as string)
         ? []
-        : unimported(replacement, ids, imports.importers)),
+        : unimported(replacement, module, imports.importers, isSkipped)),
       ...misspeltExports(replacement, () => module.names()),
     ]);
   });

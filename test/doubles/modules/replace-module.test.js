@@ -245,6 +245,24 @@ scenario(
 );
 
 scenario(
+  'an installed package that is kept from loading need not be imported, but its other entry is told',
+  {
+    files: {
+      'node_modules/cloud/index.js': `exports.send = () => 'real';`,
+      'node_modules/cloud/lite.js': `exports.send = () => 'real';`,
+      'upload.js': `import { send } from 'cloud/lite.js';\nexport const upload = () => send();`,
+    },
+  },
+  async ({ clear, fails, load, replaceModule }) => {
+    replaceModule('cloud', { send() {} }, { load: false });
+    clear();
+    replaceModule('cloud', { send() {} }, { load: false });
+    await load('./upload.js');
+    fails(clear, 'CLASSY_UNMATCHED_NAME', /imports 'cloud\/lite\.js'/);
+  },
+);
+
+scenario(
   "a stub's API follows the scope, and works on a package's function and on a class",
   {
     files: {
