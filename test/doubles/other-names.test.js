@@ -30,7 +30,7 @@ const files = {
 for (const user of ['by-subpath', 'by-package', 'by-namespace']) {
   scenario(
     `a package's function is doubled under any of its names, for a file that imports it ${user}`,
-    { files, env: { USER_FILE: `./${user}.js` }, config: { strict: true } },
+    { files, env: { USER_FILE: `./${user}.js` } },
     async ({ assert, clear, load, registerFunctionProxy, registerModuleProxy }) => {
       const format = () => 'double';
       // Someone's use of the other build must not hide the one that the file has.
@@ -53,7 +53,7 @@ for (const user of ['by-subpath', 'by-package', 'by-namespace']) {
 
 scenario(
   'a name that is spelled right gets the string that would match',
-  { files, config: { strict: true } },
+  { files },
   async ({
     assert,
     clear,
@@ -93,7 +93,7 @@ scenario(
 
 scenario(
   'a double that went unused tells of another function that is imported under its name',
-  { files, config: { strict: true } },
+  { files },
   async ({ clear, fails, registerFunctionProxy }) => {
     const { run } = await import('./by-rename.mjs');
     registerFunctionProxy('./renames.mjs#send', () => 'double');
@@ -108,7 +108,6 @@ scenario(
   'a namespace that a package exports is doubled by name, for a file that reaches it through another',
   {
     formats: ['module'],
-    config: { strict: true },
     files: {
       ...files,
       'node_modules/dates/index.mjs': `export * from './all.mjs';\nexport * as all from './all.mjs';`,

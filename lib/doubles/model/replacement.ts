@@ -22,7 +22,7 @@ export interface Replacement extends Registration {
   /** Whether the real module has an export. */
   hasExport(name: string): boolean;
   /** Puts a stub for an export into a generated double, once the real one is known. */
-  generate?(name: string, real?: () => unknown): void;
+  readonly generate?: (name: string, real?: () => unknown) => void;
 }
 
 /** The modules that are replaced in any scope, and those that hand on their exports. */

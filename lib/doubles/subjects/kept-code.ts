@@ -120,7 +120,7 @@ export class KeptCatcher {
     const undo =
       member &&
       patch(member.owner, member.key, replacement, ({ below }) => ({
-        value: proxyWithText((below?.value ?? real) as Callable, { apply }),
+        value: proxyWithText(below?.value ?? real, { apply }),
         writable: true,
       }));
     if (undo) replacement.undo.push(undo);

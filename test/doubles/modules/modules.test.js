@@ -183,7 +183,6 @@ scenario(
   "a module's double answers when only a barrel imports the module",
   {
     formats: ['module'],
-    config: { strict: true },
     files: {
       'inner.js': `export const send = () => 'real';`,
       'passes-on.js': `export * from './inner.js';`,

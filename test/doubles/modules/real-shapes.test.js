@@ -1,10 +1,8 @@
 const { scenario } = require('../../helpers/scenario.js');
 
-const config = { strict: true };
-
 scenario(
   'memfs can stand for node:fs as it is',
-  { config, links: ['memfs'] },
+  { links: ['memfs'] },
   async ({ assert, clear, load, registerModuleProxy, replaceModule }) => {
     const { fs: memfs, vol } = await load('memfs');
     vol.fromJSON({ '/memory/note.txt': 'double' });
@@ -22,7 +20,6 @@ scenario(
 scenario(
   'an export is replaced by a value of another kind, as a memo component is by a function',
   {
-    config,
     files: {
       'chart.js': `export const Chart = { $$typeof: Symbol.for('react.memo'), type: () => 'real' };\nexport const store = { get() {} };`,
       'page.js': `import { Chart, store } from './chart.js';\nexport const parts = () => [Chart, store];`,
@@ -41,7 +38,6 @@ scenario(
 scenario(
   'registering and clearing run no getter that the double does not name',
   {
-    config,
     formats: ['commonjs'],
     files: {
       'drivers.js': `module.exports = { version: () => 'real', get native() { throw (globalThis.ran = true); } };`,
@@ -63,7 +59,6 @@ scenario(
 scenario(
   'a module behind a barrel is doubled, and its siblings stay real',
   {
-    config,
     formats: ['module'],
     files: {
       'db.js': `export const query = () => 'real';`,
@@ -82,7 +77,6 @@ scenario(
 scenario(
   'promisify of exec and execFile keeps its result and its error, wherever it is kept',
   {
-    config,
     formats: ['commonjs'],
     files: {
       'shell.js': `

@@ -3,7 +3,6 @@ const test = require('ava');
 const { output, project } = require('../../helpers/project.js');
 const { scenario } = require('../../helpers/scenario.js');
 
-const strict = { strict: true };
 const git = `export const branch = () => 'real';\nexport const push = () => 'real';`;
 const release = `import { branch } from './git.js';\nexport const release = () => branch();`;
 const files = { 'git.js': git, 'release.js': release };
@@ -11,7 +10,6 @@ const files = { 'git.js': git, 'release.js': release };
 scenario(
   'a later importer can name an export that the real module lacks',
   {
-    config: strict,
     files: {
       ...files,
       'tagged.js': `import { push, tag } from './git.js';\nexport const tagged = () => [push(), tag?.()];`,
@@ -58,7 +56,6 @@ for (const [type, importer] of [
 scenario(
   'a factory is refused, and a function for a default function is not',
   {
-    config: strict,
     files: {
       ...files,
       'object.js': `export default { branch() {} };`,
@@ -87,7 +84,6 @@ scenario(
   'each form of require follows a replacement',
   {
     formats: ['commonjs'],
-    config: strict,
     files: {
       'send.js': `module.exports = Object.assign(() => 'real', { all: () => 'real', deep: { one: () => 'real' } });`,
       'whole.js': `module.exports = require('./send.js');`,
@@ -299,7 +295,6 @@ scenario(
   'what a module took as it loaded, into a table or a variable, follows a replacement',
   {
     formats: ['commonjs'],
-    config: strict,
     files: {
       ...files,
       'kept.js': `
@@ -343,7 +338,6 @@ scenario(
   'a module that is imported only in order to run it can be kept from running',
   {
     formats: ['module'],
-    config: strict,
     files: {
       'env.js': `throw new Error('it ran');`,
       'app.js': `import './env.js';\nexport const ready = true;`,

@@ -63,7 +63,6 @@ for (const [runner, head, command] of [
       '.babelrc': '{ "presets": [["@babel/preset-env", { "targets": { "node": "current" } }]] }',
       'doubles.test.js': head + TESTS.replace('FN', runner === 'jest' ? 'jest.fn' : 'vi.fn'),
     });
-    app.patchJson('package.json', { classy: { strict: true } });
     const printed = await app.run(command, { code: 1 });
     t.regex(printed, /1 failed\W+3 passed/);
     t.regex(printed, /'Stoer' matched no class/);
@@ -78,6 +77,5 @@ test('strict fails a test under classy/ava, whose scope ends by itself', async (
       import test from 'classy/ava';
       test('misspelt', (t) => t.truthy(registerProxy('Stoer', {})));`,
   });
-  app.patchJson('package.json', { classy: { strict: true } });
   t.regex(await app.run('ava strict.test.js', { code: 1 }), /misspelt[^]*'Stoer' matched no class/);
 });

@@ -54,10 +54,6 @@ for (const [group, build] of Object.entries(GROUPS)) {
   }
 }
 
-test("the guide's set-up, which all of those runs use, is strict", (t) => {
-  t.true(GUIDE_PACKAGE.classy.strict);
-});
-
 test('each library in examples/libraries has a recipe', (t) => {
   const libraries = fs.readdirSync(path.join(repo, 'examples/libraries/src'));
   t.is(manual.recipes().length, libraries.length);

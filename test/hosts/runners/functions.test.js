@@ -146,7 +146,7 @@ for (const [name, { type = 'commonjs', head = '', config, command }] of Object.e
       }),
       ...(type === 'commonjs' && { '.babelrc': JSON.stringify({ presets: PRESETS }) }),
     });
-    app.patchJson('package.json', { type, classy: { strict: true }, ...config });
+    app.patchJson('package.json', { type, ...config });
     t.regex(await app.run(command), /all doubled/);
   });
 }

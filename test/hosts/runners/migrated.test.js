@@ -40,7 +40,7 @@ for (const [name, { type = 'commonjs', syntax = type, commands, passed, files }]
         ...sourcesIn(syntax),
         ...suiteOf(when, name),
         ...files,
-        'package.json': JSON.stringify({ type, classy: { strict: true } }),
+        'package.json': JSON.stringify({ type }),
       });
       fs.rmSync(app.file('checkout.test.js'));
       t.regex(await app.run(commands[at]), passed);
