@@ -9,6 +9,8 @@ const { dropRepeated, piecesOf } = require('../test/releases/repeated.js');
 
 /** The newest first, with the tests that are not of the API: of the repository, of inner modules, and of the rewrite cache's files. */
 const RELEASES = {
+  '8d016cd':
+    /^test\/(?:toolchains|releases|layout|rewrite-cache)|(?:outline|private-apis|paths|replication|spread)\.test/,
   b6a78d5:
     /^test\/(?:toolchains|layout|rewrite-cache)|(?:outline|private-apis|paths|replication)\.test/,
   '63c4eca': /^test\/disk-cache/,

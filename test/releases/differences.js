@@ -1,7 +1,53 @@
 // Each expectation of a release that differs today. `was` is text in that release's file, and `is` takes
 // its place, so the rest of the test still runs. `corrected` is the wrong result that has been put right.
 // With `internal`, the test looked at how classy is built, and not at what a program gets.
+const notStrict = {
+  file: 'test/helpers/project.js',
+  corrected: 'A test passed while real code ran. This is the upgrade step.',
+  was: 'classy: config',
+  is: 'classy: { strict: false, ...config }',
+};
+
+const tooLate = 'test/doubles/too-late.test.js';
+const latest = [
+  notStrict,
+  ...[
+    [
+      'test/hosts/runners/existing-objects.test.js',
+      'const before = service.method();',
+      '$& classy.init({ strict: false });',
+    ],
+    [
+      'test/hosts/runners/mocha-node-ava.test.js',
+      "const printed = await app.run('ava api.test.js');",
+      "app.patchJson('package.json', { classy: { strict: false } }); $&",
+    ],
+  ].map(([file, was, is]) => ({ ...notStrict, file, was, is })),
+  ...[
+    [tooLate, 'head + rest;', "head + rest + '\\nexport const touch = () => {};';"],
+    [
+      tooLate,
+      /(await load\(.*user\.js`\));(\s+.*register\(\);)/,
+      'const { touch } = $1;$2 touch();',
+    ],
+    [tooLate, "fails(clear, 'CLASSY_TOO_LATE', /registerObjectProxy", 'list(); $&'],
+    [tooLate, /(new Map\(\)|\(fn\) => \(\))(.*\n.*\n).*'read .*\n/g, '$1$2'],
+    [
+      'test/hosts/runners/jest.test.js',
+      'expect(clear).toThrow(/too late',
+      "require('./early.js').subject.next(); $&",
+    ],
+  ].map(([file, was, is]) => ({
+    file,
+    corrected:
+      'A module that the test never touched, or a function that was kept and never ran, was reported.',
+    was,
+    is,
+  })),
+];
+
 const b6a78d5 = [
+  notStrict,
   {
     file: 'test/doubles/functions/dependencies.test.js',
     corrected: 'A double for a live import, or one behind `export *`, was refused. Now it answers.',
@@ -44,6 +90,7 @@ const b6a78d5 = [
 ];
 
 const first = [
+  notStrict,
   {
     file: 'test/cache/processes.test.js',
     corrected:
@@ -138,4 +185,4 @@ function inBoth(filter, processes, jest) {
   ];
 }
 
-module.exports = { b6a78d5, '63c4eca': first };
+module.exports = { '8d016cd': latest, b6a78d5, '63c4eca': first };

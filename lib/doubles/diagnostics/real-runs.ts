@@ -10,7 +10,7 @@ import { callers, isOfProject } from '../dispatch/callers.js';
 import { identityOf, markOf } from '../dispatch/function-calls.js';
 import { isRunByItsDouble } from '../dispatch/original.js';
 import { unrouted } from '../model/members.js';
-import { noteProblem, type Registration } from '../model/registration.js';
+import { type Registration } from '../model/registration.js';
 import type { Scope } from '../model/scopes.js';
 import { hasOwnReference, routeOf, usesTaking, valuesAlong } from '../targets/recorded-uses.js';
 import { watchTouches } from './touched-modules.js';
@@ -31,7 +31,9 @@ export function tellOfRuns(watch: Watch, registration: Registration, scope: Scop
   const { undo, reviews, registrars } = registration;
   const ran = (receiver: unknown): undefined => {
     if (isRunByItsDouble(fn) || !watch.isDoubled(receiver)) return;
-    noteProblem(registration, ranForReal(label, uses));
+    const problem = ranForReal(label, uses);
+    // After the other reviews, since one of those may know the cause, such as an excluded file.
+    reviews.push(() => [problem]);
     stop();
   };
   const lost = (): void => {

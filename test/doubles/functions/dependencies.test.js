@@ -126,7 +126,7 @@ scenario(
     for (const target of ['ids#next', next]) {
       registerFunctionProxy(target, () => 'double');
       assert.deepEqual([id(), (await load('ids')).next()], ['real', 'double']);
-      const { code, message } = (await warningsFrom(clear)).at(-1);
+      const [{ code, message }] = await warningsFrom(clear);
       assert.match(
         code + message,
         /^CLASSY_NOT_INTERCEPTED.*legacy\/id\.js imports it and is excluded/,
