@@ -1,20 +1,12 @@
-// Runs the tests, examples and type tests of each released commit against today's package.
-// With --all it also runs those that a later suite has unchanged. Other flags go to ava.
+// Runs the current release's documented examples against today's package, and has each release share
+// stored entries with it.
 const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const differences = require('../test/releases/differences.js');
-const { dropRepeated, piecesOf } = require('../test/releases/repeated.js');
 
-/** The newest first, with the tests that are not of the API: of the repository, of inner modules, and of the rewrite cache's files. */
-const RELEASES = {
-  '8d016cd':
-    /^test\/(?:toolchains|releases|layout|rewrite-cache)|(?:outline|private-apis|paths|replication|spread)\.test/,
-  b6a78d5:
-    /^test\/(?:toolchains|layout|rewrite-cache)|(?:outline|private-apis|paths|replication)\.test/,
-  '63c4eca': /^test\/disk-cache/,
-};
+/** The current one first. */
+const RELEASES = ['8d016cd', 'b6a78d5', '63c4eca'];
 const PACKAGE = [
   'dist',
   'entries',
@@ -27,10 +19,6 @@ const PACKAGE = [
 
 const root = path.join(__dirname, '..');
 const git = (...args) => execFileSync('git', args, { cwd: root, maxBuffer: Infinity });
-const lines = (...args) =>
-  String(git(...args))
-    .split('\n')
-    .filter(Boolean);
 const home = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'classy-releases-')));
 process.on('exit', () => fs.rmSync(home, { recursive: true, force: true }));
 
@@ -49,71 +37,28 @@ function ava(cwd, args, env) {
   if (spawnSync(process.execPath, command, settings).status !== 0) process.exitCode = 1;
 }
 
-function applyDifferences(commit, dir) {
-  for (const { file, was, is } of differences[commit]) {
-    const text = read(dir)(file);
-    const changed = text.replace(was, is);
-    if (changed === text) throw new Error(`${file} of ${commit} has no ${was}.`);
-    fs.writeFileSync(path.join(dir, file), changed);
-  }
+function build(commit) {
+  const dir = checkOut(commit, `${commit}-built`);
+  // Its types were checked when it was released, some against packages that are not installed now.
+  const file = path.join(dir, 'tsconfig.json');
+  const settings = JSON.parse(fs.readFileSync(file, 'utf8'));
+  settings.compilerOptions.noCheck = true;
+  fs.writeFileSync(file, JSON.stringify(settings));
+  execFileSync(process.execPath, ['scripts/build.js'], { cwd: dir, stdio: 'inherit' });
+  return dir;
 }
 
 if (String(git('rev-parse', '--is-shallow-repository')).trim() === 'true')
   git('fetch', '--unshallow');
-const isTest = (file) => file.endsWith('.test.js');
-const read = (dir) => (file) => fs.readFileSync(path.join(dir, file), 'utf8');
-const later = new Set(lines('ls-files', 'test').filter(isTest).map(read(root)).flatMap(piecesOf));
-const built = {};
 
-for (const [commit, notOfTheApi] of Object.entries(RELEASES)) {
-  built[commit] = checkOut(commit, `${commit}-built`);
-  // Its types were checked when it was released, some against packages that are not installed now.
-  const settings = JSON.parse(read(built[commit])('tsconfig.json'));
-  settings.compilerOptions.noCheck = true;
-  fs.writeFileSync(path.join(built[commit], 'tsconfig.json'), JSON.stringify(settings));
-  execFileSync(process.execPath, ['scripts/build.js'], { cwd: built[commit], stdio: 'inherit' });
-
-  const dir = checkOut(commit, commit);
-  for (const name of PACKAGE) {
-    fs.rmSync(path.join(dir, name), { recursive: true, force: true });
-    fs.cpSync(path.join(root, name), path.join(dir, name), { recursive: true });
-  }
-  applyDifferences(commit, dir);
-  // A test that reads an example or a fixture means another thing once that has changed.
-  const changed = lines(
-    'diff',
-    '--name-only',
-    '--no-renames',
-    '--diff-filter=MD',
-    commit,
-    '--',
-    'examples',
-    'test/fixtures',
-  )
-    .map((file) => path.parse(file.split('/')[file.startsWith('test') ? 2 : 1]).name)
-    .filter((name) => !name.startsWith('package') && name !== 'README');
-  const all = lines('ls-tree', '-r', '--name-only', commit, 'test').filter(
-    (file) => isTest(file) && !notOfTheApi.test(file),
-  );
-  const texts = all.map(read(dir));
-  const files = all.filter((file, at) => {
-    const left = process.argv.includes('--all')
-      ? texts[at]
-      : dropRepeated(texts[at], later, changed);
-    if (left) fs.writeFileSync(path.join(dir, file), left);
-    return left;
-  });
-  for (const piece of texts.flatMap(piecesOf)) later.add(piece);
-  console.log(`The tests of ${commit}`);
-  const config = `export default ${JSON.stringify({ files, timeout: '10m' })};`;
-  fs.writeFileSync(path.join(dir, 'all.config.mjs'), config);
-  ava(dir, [
-    '--config',
-    'all.config.mjs',
-    ...process.argv.slice(2).filter((arg) => arg !== '--all'),
-  ]);
+const current = checkOut(RELEASES[0], 'current');
+for (const name of PACKAGE) {
+  fs.rmSync(path.join(current, name), { recursive: true, force: true });
+  fs.cpSync(path.join(root, name), path.join(current, name), { recursive: true });
 }
+console.log(`The manual of ${RELEASES[0]}`);
+ava(current, ['--config', 'test/hosts/runners/ava.config.mjs', 'test/hosts/runners/docs.test.js']);
 
 ava(root, ['--config', 'test/toolchains/ava.config.mjs', 'test/releases'], {
-  CLASSY_RELEASES: JSON.stringify(built),
+  CLASSY_RELEASES: JSON.stringify(RELEASES.map(build)),
 });

@@ -22,7 +22,7 @@ test('on a cluster, each release and today share their entries and their evictio
   const app = project(t, { 'main.js': main }, { links: ['ioredis'] });
   const run = async (home, step) =>
     output(t, await app.node(['main.js', home, JSON.stringify(seeds), step]));
-  for (const release of Object.values(JSON.parse(process.env.CLASSY_RELEASES))) {
+  for (const release of JSON.parse(process.env.CLASSY_RELEASES)) {
     for (const [writer, reader] of [
       [release, repo],
       [repo, release],
