@@ -3,6 +3,7 @@ import { importsOf, reexportsOf, type Source } from './import-sources.js';
 import { propertiesOf } from './member-values.js';
 import { type ModuleTable, tableOf } from './module-table.js';
 import { parseFile } from './parse.js';
+import { passedIn } from './passed-values.js';
 import { surveyOf } from './scopes.js';
 import { useSitesOf } from './use-sites.js';
 
@@ -13,6 +14,14 @@ export function parseTable(source: string, file: string): ModuleTable {
     return { ...tableOf(program, program.body), isEsModule: program.sourceType === 'module' };
   } catch {
     return { values: new Map(), stars: [] };
+  }
+}
+
+export function parsePassed(source: string, file: string): string[] {
+  try {
+    return passedIn(parseFile(source, file, 'unknown').program);
+  } catch {
+    return [];
   }
 }
 

@@ -4,6 +4,7 @@ import type { UseFact, UseKind } from '../common/use-facts.js';
 import type { Path } from './find.js';
 import { isImportCall, literalIn, type Reading, type Source } from './import-sources.js';
 import { placeOf } from './module-table.js';
+import { KEEPS_ONLY } from './passed-values.js';
 import { mustStay, type Survey } from './scopes.js';
 import { referenceOf } from './steps.js';
 import { fixedKey, forEachChild, isFunction, isTypeCast, startOf } from './syntax.js';
@@ -21,9 +22,6 @@ const NEVER_DOUBLED = new Set([
   ...['Array', 'Object', 'Promise', 'Reflect', 'String', 'Symbol', 'undefined'],
   ...['exports', 'module', 'require', '__dirname', '__filename'],
 ]);
-
-// These of the language's own never call what they are given.
-const KEEPS_ONLY = /^(?:Map|Set|WeakMap|WeakSet|Object\.(?:assign|freeze|seal))$/;
 
 /** In source order. `exporting` are the reads and calls that only hand an import on, as an export. */
 export function useSitesOf(
@@ -131,6 +129,12 @@ function isDropped(path: Path): boolean {
   return parent?.type === 'ExpressionStatement' || parent?.type === 'SequenceExpression';
 }
 
+/** The last call of `router.route('/').get(list).post(add)`, from any of them. */
+function endOfChain(call: Path): Path {
+  const member = keyReadFrom(call) === undefined ? undefined : call.parent;
+  return member && isCallee(member) ? endOfChain(member.parent as Path) : call;
+}
+
 function isReturned({ node, parent }: Path): boolean {
   const outer = parent?.node;
   return (
@@ -174,7 +178,7 @@ function kindOfValue({ parent }: Path): UseKind {
     case 'CallExpression':
     case 'OptionalCallExpression':
     case 'NewExpression':
-      return isDropped(parent) || KEEPS_ONLY.test(referenceOf(parent.node.callee) ?? '')
+      return isDropped(endOfChain(parent)) || KEEPS_ONLY.test(referenceOf(parent.node.callee) ?? '')
         ? 'given'
         : 'passed';
     case 'ClassDeclaration':

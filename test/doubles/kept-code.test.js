@@ -50,6 +50,45 @@ scenario(
   },
 );
 
+const stack = {
+  'node_modules/stack/package.json': '{ "name": "stack", "type": "commonjs" }',
+  'node_modules/stack/index.js': `
+    const layers = [];
+    exports.use = (layer) => (layers.push(layer), exports);
+    exports.run = (at = 0) => layers[at](() => exports.run(at + 1));`,
+};
+
+for (const [form, [last, expected]] of Object.entries({
+  'a function': [`export const last = () => 'real';`, 'double'],
+  "a helper's result": [
+    `const wrap = (fn) => () => fn();\nexport const last = wrap(() => 'real');`,
+    'told',
+  ],
+})) {
+  scenario(
+    `a library's call of ${form} is not its module's own because that module called next()`,
+    {
+      env: { EXPECTED: expected },
+      files: {
+        ...stack,
+        'layers.js': `export const first = (next) => next();\n${last}`,
+        'app.js': `import stack from 'stack';\nimport { first, last } from './layers.js';\nstack.use(first).use(last).use(first);\nexport const run = () => stack.run();\nexport const other = () => {};`,
+      },
+    },
+    async ({ assert, clear, fails, load, replaceModule }) => {
+      const { other, run } = await load('./app.js');
+      // What a chain of calls was given, and has not run, is no fault.
+      replaceModule('./layers.js', { last: () => 'double' }, { partial: true });
+      other();
+      clear();
+      replaceModule('./layers.js', { last: () => 'double' }, { partial: true });
+      const result = run();
+      if (process.env.EXPECTED === 'double') assert.equal(result, 'double');
+      else fails(clear, 'CLASSY_TOO_LATE', /last ran for real: app\.js:3/);
+    },
+  );
+}
+
 scenario(
   'the file behind a replaced barrel stays real for its own importers',
   {

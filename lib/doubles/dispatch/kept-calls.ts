@@ -2,7 +2,12 @@
 // replacement's: the module's own calls stay real, and so do those of whoever has the code by another way.
 import { passesOn } from '../../hosts/node/frames.js';
 import { moduleRecord } from '../../runtime/module-records.js';
-import { unrouted } from '../model/members.js';
+import { isObject } from '../../common/checks.js';
+import { records } from '../../runtime/slots.js';
+import { isInstance, unrouted } from '../model/members.js';
+import { passedBy } from '../targets/module-text.js';
+import { peek } from '../targets/peek.js';
+import { plainValuesAt } from '../targets/values.js';
 import { askedFor, type Replacement } from '../model/replacement.js';
 import { hasOwnReference, routeOf, valuesAlong } from '../targets/recorded-uses.js';
 import {
@@ -51,9 +56,25 @@ export function isKeptCall(
       );
     return !homes.includes(direct.file) && !importsByAnotherWay(direct.file, values, reached);
   }
-  if (isProjects) return !homes.includes(stack.find(isOfProject)?.file ?? '');
+  if (isProjects) {
+    const file = stack.find(isOfProject)?.file ?? '';
+    return !homes.includes(file) || !unrouted(() => mayHaveHandedOver(file, values));
+  }
   const isBuiltIn = homes.some((id) => id.startsWith('node:'));
   return isWhole && (isBuiltIn ? isForTheProgram() : !isCalledFromPackageOf(homes));
+}
+
+/** Whether a library can have got the code from its own module. A middleware's `next()` runs what another has put there. */
+function mayHaveHandedOver(file: string, values: readonly object[]): boolean {
+  // A parent class in a library calls methods that nobody has passed to it.
+  if (values.some((value) => records.static.has(value) || isInstance(value))) return true;
+  const [, owner] = values;
+  return passedBy(file).some((reference) => {
+    const path = reference.split('.');
+    const found =
+      path[0] === 'this' ? [owner && peek(owner, path[1] ?? '')] : plainValuesAt({ file, path });
+    return found.some((value) => isObject(value) && values.includes(identityOf(value)));
+  });
 }
 
 /** As when a barrel is replaced, and the caller imports the file behind it. */

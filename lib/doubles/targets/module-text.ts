@@ -1,4 +1,4 @@
-// What a module's text says of its exports, without running it.
+// What a module's text says of its exports and its calls, without running it.
 import { readText } from '../../common/files.js';
 import { resolveModule } from '../../hosts/resolve.js';
 import type { ModuleTable } from '../../rewrite/module-table.js';
@@ -10,6 +10,7 @@ const parser = (): Parser => require('../../rewrite/parse-table.js') as Parser;
 
 const tables = new Map<string, ModuleTable>();
 const lists = new Map<string, ExportList>();
+const passed = new Map<string, string[]>();
 
 /** This parses the file in each process, which `exportListOf` does not. */
 export function tableFor(file: string): ModuleTable {
@@ -23,6 +24,15 @@ export function exportListOf(file: string): ExportList {
     lists.get(file) ??
     stored('exports', file, readText(file), () => parser().exportListIn(tableFor(file)));
   lists.set(file, list);
+  return list;
+}
+
+/** The references that a module gives to the functions that it calls. */
+export function passedBy(file: string): string[] {
+  const list =
+    passed.get(file) ??
+    stored('passed', file, readText(file), () => parser().parsePassed(readText(file), file));
+  passed.set(file, list);
   return list;
 }
 
