@@ -89,6 +89,56 @@ for (const [form, [last, expected]] of Object.entries({
   );
 }
 
+const METHODS = {
+  'an unbound method': ['send() { return run(); }', 'mail.send'],
+  'a method that its keeper bound': ['send() { return run(); }', 'mail.send.bind(mail)'],
+  'a method that its constructor bound': [
+    'constructor() { this.send = this.send.bind(this); } send() { return run(); }',
+    'mail.send',
+  ],
+  'an arrow field': ['send = () => run();', 'mail.send'],
+  'a static method': ['static send() { return run(); }', 'mail.send', 'Mail'],
+};
+
+for (const [form, [members, taken, value = 'new Mail()']] of Object.entries(METHODS)) {
+  scenario(
+    `${form} that was taken out of its object is answered, with no report`,
+    {
+      files: {
+        ...router,
+        'mail.js': `const run = () => 'real';\nclass Mail { ${members} }\nexport const mail = ${value};\nexport const other = () => new Mail().send?.() ?? 'real';`,
+        'app.js': `
+          import { add, catching } from 'router';
+          import { mail } from './mail.js';
+          add('/send', ${taken});
+          export const caught = catching(${taken});
+          const kept = new Set([${taken}]);
+          export const later = () => Promise.resolve().then([...kept][0]);
+          export const idle = () => {};`,
+      },
+    },
+    async ({ assert, clear, load, registerObjectProxy, replaceModule }) => {
+      const { handle } = await load('router');
+      const { other } = await load('./mail.js');
+      const { caught, idle, later } = await load('./app.js');
+      const results = async () => [handle('/send'), caught(), await later(), other()];
+      const mail = { send: () => 'double' };
+      for (const register of [
+        () => replaceModule('./mail.js', { mail }, { partial: true }),
+        () => registerObjectProxy('./mail.js#mail', mail),
+      ]) {
+        register();
+        idle();
+        clear();
+        register();
+        assert.deepEqual(await results(), ['double', 'double', 'double', 'real']);
+        clear();
+        assert.deepEqual(await results(), ['real', 'real', 'real', 'real']);
+      }
+    },
+  );
+}
+
 scenario(
   'the file behind a replaced barrel stays real for its own importers',
   {

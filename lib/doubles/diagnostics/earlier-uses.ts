@@ -10,6 +10,7 @@ import { registrationOf } from '../dispatch/routing.js';
 import { membersUsedBy } from '../facts/function-facts.js';
 import { factsOf } from '../facts/stored-facts.js';
 import { factOf, sourceOfUse } from '../facts/use-table.js';
+import { siteGuarding } from '../model/class-records.js';
 import { classesOf, findMember, isMethod, membersOf } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
@@ -125,9 +126,10 @@ export function watchInstanceUses(
 export function isSpent(use: Use): boolean {
   const fact = factOf(use);
   if (isCall(fact) || fact.kind === 'built') return true;
-  const fn = valuesAlong(use).at(-1);
+  const [fn, owner] = valuesAlong(use).reverse();
   if (fact.kind !== 'passed' || !isMethod(fn) || guardOf(fn) || markIn(fn) || isGuardedMember(fn))
     return false;
+  if (isObject(owner) && siteGuarding(owner, fact.keys.at(-1) ?? '', fn)) return false;
   // What a helper has made of it is made anew.
   return !use.site.latest?.wrappers.some(({ inner }) => realOf(inner) === fn);
 }

@@ -1,8 +1,9 @@
 // Real code of a class or a module is about to run, and no double of its own has answered.
+import { isObject } from '../../common/checks.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
 import { noteCall } from '../../runtime/run-record.js';
-import type { Key, Side, Site } from '../../runtime/slots.js';
-import { inspection } from '../model/members.js';
+import { type Key, records, type Side, type Site } from '../../runtime/slots.js';
+import { chainOf, inspection } from '../model/members.js';
 
 export interface RealRun {
   /** That of a member, of a module's function, or of a mark. For `new` it is 'constructor'. */
@@ -27,4 +28,12 @@ export function offerRun(site: Site | ModuleSite, run: RealRun): Answer | undefi
   for (const listener of runListeners.get(site) ?? []) answer = listener(run) ?? answer;
   if (!answer && site.callsLeft > 0) noteCall(site, run.key, run.receiver);
   return answer;
+}
+
+/** A method that was taken out of `owner` can have any receiver but another object of its class. */
+export function isCallFor(owner: object, { side, receiver }: RealRun, site: Site): boolean {
+  if (receiver === owner) return true;
+  const isSibling =
+    isObject(receiver) && chainOf(receiver).some((link) => records[side].get(link)?.site === site);
+  return !isSibling && side === (typeof owner === 'function' ? 'static' : 'instance');
 }

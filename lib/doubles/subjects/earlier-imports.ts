@@ -149,8 +149,10 @@ export class EarlierImports {
   }
 
   #keptBy({ use, route }: ImportUse, slot: ModuleSlot): Kept | undefined {
-    const real = valuesAlong(use, slot).at(-1);
-    return isObject(real) ? keptAt(route, real, use) : undefined;
+    const [real, owner] = valuesAlong(use, slot).reverse();
+    if (!isObject(real)) return undefined;
+    const key = route.path.at(-1) ?? '';
+    return { ...keptAt(route, real, use), takenFrom: isObject(owner) ? { owner, key } : undefined };
   }
 
   /** What has to be caught of a value that was kept: itself if it is replaced, or a whole module's exports that are. */

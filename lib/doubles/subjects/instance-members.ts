@@ -1,7 +1,6 @@
 // Reaches what an instance holds itself and no guard covers: nested clients, and functions that a helper made.
 import util = require('node:util');
 import { ClassyError } from '../../common/errors.js';
-import { guardsKey } from '../../common/guard-tags.js';
 import { describeMember } from '../../common/naming.js';
 import type { ClassRecord, Key } from '../../runtime/slots.js';
 import { instanceObservers } from '../bindings/guards.js';
@@ -9,7 +8,7 @@ import { originalProperty, patch } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { registrationOf } from '../dispatch/routing.js';
 import { assignmentsOf, isBuiltBy, isHandedOver, returnsProxy } from '../facts/class-facts.js';
-import { isMadeByLibraryOf } from '../model/class-records.js';
+import { isMadeByLibraryOf, siteGuarding } from '../model/class-records.js';
 import {
   chainOf,
   classesOf,
@@ -19,7 +18,6 @@ import {
   isAccessor,
   isMethod,
   type Member,
-  parentOf,
 } from '../model/members.js';
 import { standIns } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
@@ -148,10 +146,7 @@ function keysToPatch(owner: object, registration: Registration): Key[] {
 
 /** A function field has a guard, and a bound copy of a method reaches that of the method. */
 function hasOwnGuard({ holder, key, descriptor: { value } }: Member): boolean {
-  if (typeof value !== 'function') return false;
-  const method = findMember(parentOf(holder) ?? {}, key)?.descriptor.value;
-  const guarded = value.name === `bound ${String(key)}` ? method : value;
-  return classesOf(holder).some(({ site }) => guardsKey(guarded, site, key));
+  return !!siteGuarding(holder, key, value);
 }
 
 /** Whether the prototype or a guarded field has the member, so that instances need no patch. */

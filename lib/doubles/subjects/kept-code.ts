@@ -1,7 +1,6 @@
 // A router, a `Map` or a closure can have a replaced module's real export, where classy cannot assign it. The
 // call is then caught as the real code starts. A guard or a method in its place answers, and anything else tells.
 import { isObject } from '../../common/checks.js';
-import { guardsKey } from '../../common/guard-tags.js';
 import { describeMember } from '../../common/naming.js';
 import { isCall } from '../../common/use-facts.js';
 import { currentConfig } from '../../config/config.js';
@@ -17,10 +16,10 @@ import { watchEarlierUses } from '../diagnostics/too-late.js';
 import { guardOf, identityOf, markOf } from '../dispatch/function-calls.js';
 import { isKeptCall, type KeptCode } from '../dispatch/kept-calls.js';
 import { missingMember } from '../dispatch/missing-member.js';
-import type { Answer, RealRun, RunListener } from '../dispatch/real-code.js';
+import { type Answer, isCallFor, type RealRun, type RunListener } from '../dispatch/real-code.js';
 import { sourceOfMember } from '../facts/class-facts.js';
 import { factOf } from '../facts/use-table.js';
-import { isBuiltInRecord } from '../model/class-records.js';
+import { isBuiltInRecord, siteGuarding } from '../model/class-records.js';
 import type { Callable } from '../model/descriptors.js';
 import {
   chainOf,
@@ -48,7 +47,14 @@ export interface Kept {
   /** The uses that took it, or the object that it is a member of. */
   readonly uses: Use[];
   /** That object, and its key there. */
-  readonly member?: { readonly owner: object; readonly key: Key };
+  readonly member?: Place;
+  /** For a member that was kept by itself, where it was read. */
+  readonly takenFrom?: Place;
+}
+
+interface Place {
+  readonly owner: object;
+  readonly key: Key;
 }
 
 export class KeptCatcher {
@@ -81,12 +87,11 @@ export class KeptCatcher {
     const { replacement, scope } = this;
     const { member, uses, label } = kept;
     const method = member && findMember(member.owner, member.key);
-    const classSite = method && records.instance.get(method.holder)?.site;
-    const guard =
-      classSite && guardsKey(real, classSite, method.key)
-        ? { site: classSite, key: method.key }
-        : guardOf(real);
-    const home = (guard ?? markOf(real))?.site.file ?? classSite?.file;
+    const place = member ?? kept.takenFrom;
+    const classSite = place && siteGuarding(place.owner, place.key, real);
+    const guard = classSite ? { site: classSite, key: place.key } : guardOf(real);
+    const home = (guard ?? markOf(real) ?? (method && records.instance.get(method.holder)))?.site
+      .file;
     const code = this.#codeOf(member ? [real, member.owner] : [real], home ? [home] : []);
     const answerFor = (receiver: unknown): Answer | undefined =>
       this.#answerFor(kept, code, receiver);
@@ -106,8 +111,8 @@ export class KeptCatcher {
       [...byOwnName, ...calls].map((what) => ({ what, isUnused })),
     );
     if (guard) {
-      const isOwnCall = ({ key, receiver }: RealRun): boolean =>
-        key === guard.key && (!classSite || receiver === member?.owner);
+      const isOwnCall = (run: RealRun): boolean =>
+        run.key === guard.key && (!classSite || isCallFor(place.owner, run, classSite));
       return void replacement.undo.push(
         listenTo(guard.site, (run) => (isOwnCall(run) ? answerFor(run.receiver) : undefined)),
       );

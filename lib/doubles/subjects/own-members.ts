@@ -6,22 +6,17 @@ import { guardsKey, isGuardedMember } from '../../common/guard-tags.js';
 import { describeMember } from '../../common/naming.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { type Key, records } from '../../runtime/slots.js';
-import { type Layer, layerFor, override } from '../bindings/binding.js';
-import { listenTo, switchOn } from '../bindings/guards.js';
-import { patch, property, type Property, variable } from '../bindings/kinds.js';
+import { type Layer, layerFor } from '../bindings/binding.js';
+import { switchOn } from '../bindings/guards.js';
+import { patch, property, type Property } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
-import { isTestsOwnReference, keepingUses, tellOfRuns } from '../diagnostics/real-runs.js';
 import { readAccessor, writeDouble } from '../dispatch/accessors.js';
-import { isCalledFromPackageOf, markEntry } from '../dispatch/callers.js';
-import { callDouble } from '../dispatch/forward.js';
-import { guardOf, markOf } from '../dispatch/function-calls.js';
-import { isRunByItsDouble } from '../dispatch/original.js';
-import type { RunListener } from '../dispatch/real-code.js';
+import { markEntry } from '../dispatch/callers.js';
+import { guardOf } from '../dispatch/function-calls.js';
 import { doubleFor, ITSELF, objectDoubles, routeIn } from '../dispatch/routing.js';
-import { isBuiltBy, isHandedOver, sourceOfMember } from '../facts/class-facts.js';
-import { factsOf } from '../facts/stored-facts.js';
+import { isBuiltBy, sourceOfMember } from '../facts/class-facts.js';
 import type { Access } from '../model/access.js';
-import type { Callable, Descriptor } from '../model/descriptors.js';
+import type { Descriptor } from '../model/descriptors.js';
 import {
   classesOf,
   defineData,
@@ -37,11 +32,10 @@ import {
 } from '../model/members.js';
 import { hasMember, nestedIn, readDouble } from '../model/read-double.js';
 import { notThrowing, type Registration } from '../model/registration.js';
-import { currentScope, type Scope } from '../model/scopes.js';
+import type { Scope } from '../model/scopes.js';
 import { accessor, MEMBER } from '../stand-ins/forwarders.js';
 import { type Finder, viewOf } from '../stand-ins/view.js';
-import { homesOf } from '../targets/copies.js';
-import { holdersOf, valueIn } from '../targets/holders.js';
+import { catchTaken, replaceTaken } from './taken-members.js';
 
 markEntry(__filename);
 
@@ -86,10 +80,11 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
   }
   const undo = patch(owner, key, MEMBER, (layer) => descriptorFor(access, member, layer, active));
   if (undo) registration.undo.push(undo);
-  const real = member?.holder === owner && member.descriptor.value;
+  const real = member?.descriptor.value;
+  const isOwn = member?.holder === owner;
   if (undo && isMethod(real) && hasMember(registration.double, key)) {
-    if (!guardOf(real)) replaceTaken(real, Reflect.get(owner, key), registration);
-    catchTaken(real, access, registration);
+    if (isOwn && !guardOf(real)) replaceTaken(real, Reflect.get(owner, key), registration);
+    if (isOwn || isGuardedMember(real)) catchTaken(real, access, registration);
   }
   // Nobody chose the stubs for what a built-in keeps constant, such as `util.types`.
   if (registration.isShared && generated.has(registration.double)) return;
@@ -100,55 +95,6 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
     `Cannot double ${describeMember(registration.label, key)}: the object is frozen, or the property ` +
       'is not configurable. Double what that member calls instead.',
   );
-}
-
-/** For the project's variables that took a member out of its object, as `const { get } = http` does. */
-function replaceTaken(real: object, view: unknown, { undo }: Registration): void {
-  for (const holder of holdersOf(real)) {
-    const isTaken = holder.slot && [real, view].includes(valueIn(holder));
-    const done = isTaken && override(variable(holder.slot, holder.key), view, () => view);
-    if (done) undo.push(done);
-  }
-}
-
-/** For a method that the program took out of its object, and keeps where classy cannot assign it. */
-function catchTaken(real: Callable, access: Access, registration: Registration): void {
-  const { holder: owner, key } = access;
-  const uses = keepingUses(real, registration);
-  const guard = guardOf(real);
-  const isOfProject = classesOf(owner).some(({ site }) => site.lines);
-  const isHandedOn = isOfProject && !isGuardedMember(real) && isHandedOver(owner, String(key));
-  if (uses.length === 0 && !isHandedOn && !markOf(real)) return;
-  const homes = homesOf(owner);
-  const doubleOfCall = (receiver: unknown): Registration | undefined => {
-    // Another object can have the same function for a method of its own.
-    const isOthers =
-      isObject(receiver) &&
-      receiver !== owner &&
-      receiver !== globalThis &&
-      !!factsOf(real).usesThis;
-    const found = !isOthers && !isRunByItsDouble(real) && doubleFor(access);
-    const isOurs =
-      found &&
-      found.order === registration.order &&
-      !isTestsOwnReference(real, registration) &&
-      !isCalledFromPackageOf(homes);
-    return isOurs ? found : undefined;
-  };
-  const label = describeMember(registration.label, key);
-  if (!guard)
-    return tellOfRuns(
-      { fn: real, label, uses, isDoubled: (receiver) => !!doubleOfCall(receiver) },
-      registration,
-      currentScope(),
-    );
-  // A function of a module is the same for all who have it, and only one that was written for this object is its alone.
-  if (!guard.key.startsWith('exports.')) return;
-  const listener: RunListener = (run) => {
-    const found = run.key === guard.key && doubleOfCall(run.receiver);
-    return found ? (args) => callDouble(found, access, args, real) : undefined;
-  };
-  registration.undo.push(listenTo(guard.site, listener));
 }
 
 function descriptorFor(
