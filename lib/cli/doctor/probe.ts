@@ -157,7 +157,8 @@ async function probe() {
         verdict = answer === 'double' || ${literal(`The file was not rewritten.${hint}`)};
         classy.clear();
       } catch (error) {
-        verdict = String(error.message).trim().split('\\n')[0];
+        // What clear() reports of a file that was not rewritten says less than the verdict does.
+        if (typeof verdict !== 'string') verdict = String(error.message).trim().split('\\n')[0];
       }
       lines.push(JSON.stringify([extension, kind, verdict === true || verdict + where]) + '\\n');
     }
