@@ -307,14 +307,14 @@ scenario(
       'node_modules/ids/index.js': `function next() { return 'real'; }\nexports.next = next;\nexports.pair = () => next();`,
       'clock.js': `import { existsSync } from 'node:fs';
         import { next, pair } from 'ids';
-        const tools = new Map([['now', Date.now], ['next', next], ['exists', existsSync]]);
+        const tools = new Map([['next', next], ['exists', existsSync]]);
         export const use = (name) => tools.get(name)('.');
-        export const direct = () => [Date.now(), next(), existsSync('.'), pair()];`,
+        export const direct = () => [next(), existsSync('.'), pair()];`,
     },
   },
   async ({ clear, fails, load, registerFunctionProxy }) => {
     const { direct, use } = await load('./clock.js');
-    const targets = { now: 'Date.now', next: 'ids#next', exists: 'node:fs#existsSync' };
+    const targets = { next: 'ids#next', exists: 'node:fs#existsSync' };
     for (const [name, target] of Object.entries(targets)) {
       registerFunctionProxy(target, () => 1);
       direct();
@@ -323,6 +323,25 @@ scenario(
       (direct(), use(name));
       fails(clear, 'CLASSY_TOO_LATE', /ran for real: clock\.js:3 read/);
     }
+  },
+);
+
+scenario(
+  'a native function cannot be watched, so it is reported once the module that kept it is touched',
+  {
+    files: {
+      'kept.js': `const tools = new Map([['now', Date.now]]);\nexport const use = () => tools.get('now')();`,
+      'stored.js': `const { now } = Date;\nconst clock = { now: Date.now };\nexport const read = () => [now(), clock.now(), Date.now()];`,
+    },
+  },
+  async ({ assert, clear, fails, load, registerFunctionProxy }) => {
+    const [{ use }, { read }] = [await load('./kept.js'), await load('./stored.js')];
+    registerFunctionProxy('Date.now', () => 1);
+    assert.deepEqual(read(), [1, 1, 1]);
+    clear();
+    registerFunctionProxy('Date.now', () => 1);
+    (read(), use());
+    fails(clear, 'CLASSY_TOO_LATE', /may have run for real.*kept\.js:1 read Date\.now/);
   },
 );
 

@@ -76,7 +76,10 @@ function set(session: Inspector, given: object, listener: TripListener): Undo {
   )
     fn = inner() as object;
 
-  const key = JSON.stringify(slots.get('[[FunctionLocation]]')?.() ?? sourceOf(fn));
+  const location = slots.get('[[FunctionLocation]]')?.();
+  // For a breakpoint on a native function V8 discards all compiled code, which can crash Node 26.10.
+  if (!location) throw new TypeError('A native function takes no breakpoint.');
+  const key = JSON.stringify(location);
   let breakpoint = breakpoints.get(key);
   if (!breakpoint) {
     const { breakpointId } = session.post<{ breakpointId: string }>(

@@ -9,6 +9,7 @@ import { setTripwire } from '../bindings/tripwires.js';
 import { callers, isOfProject } from '../dispatch/callers.js';
 import { identityOf, markOf } from '../dispatch/function-calls.js';
 import { isRunByItsDouble } from '../dispatch/original.js';
+import { factOf } from '../facts/use-table.js';
 import { unrouted } from '../model/members.js';
 import { type Registration } from '../model/registration.js';
 import type { Scope } from '../model/scopes.js';
@@ -37,7 +38,8 @@ export function tellOfRuns(watch: Watch, registration: Registration, scope: Scop
     stop();
   };
   const lost = (): void => {
-    const kept = uses.filter(({ site }) => !registrars.has(site.file));
+    // What was only stored is in a variable or a plain object, which follows the double.
+    const kept = uses.filter((use) => !registrars.has(use.site.file) && !isStoredAtTop(use));
     const isTouched = watchTouches(
       kept.map(({ site }) => site.file),
       registration,
@@ -55,6 +57,11 @@ export function tellOfRuns(watch: Watch, registration: Registration, scope: Scop
     ? listenTo(mark.site, ({ key, receiver }) => (key === mark.key ? ran(receiver) : undefined))
     : setTripwire(fn, { ran, lost });
   undo.push(stop);
+}
+
+function isStoredAtTop(use: Use): boolean {
+  const { kind, isTopLevel } = factOf(use);
+  return kind === 'stored' && isTopLevel;
 }
 
 /** For a call that is starting now. */
