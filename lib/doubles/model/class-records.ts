@@ -1,7 +1,7 @@
 import { guardsKey } from '../../common/guard-tags.js';
 import { packageOf } from '../../config/packages.js';
 import { type ClassRecord, type Key, records, type Site } from '../../runtime/slots.js';
-import { chainOf, findMember } from './members.js';
+import { chainOf, findMember, parentOf } from './members.js';
 
 /** winston and redis put their methods on a subclass that they make for each client. */
 export function isMadeByLibraryOf(doubled: ClassRecord, prototype: object): boolean {
@@ -30,9 +30,7 @@ export function siteGuarding(owner: object, key: Key, fn: unknown): Site | undef
   const known = records[typeof owner === 'function' ? 'static' : 'instance'];
   // The engine gives that name to the result of `this.send = this.send.bind(this)`.
   const isBound = typeof fn === 'function' && fn.name === `bound ${String(key)}`;
-  const guarded = isBound
-    ? findMember(Reflect.getPrototypeOf(owner) ?? {}, key)?.descriptor.value
-    : fn;
+  const guarded = isBound ? findMember(parentOf(owner) ?? {}, key)?.descriptor.value : fn;
   return chainOf(owner)
     .flatMap((link) => known.get(link)?.site ?? [])
     .find((site) => guardsKey(guarded, site, key));
