@@ -5,9 +5,7 @@ export type WarningCode =
   | 'CLASSY_CACHE_UNUSABLE'
   | 'CLASSY_FILE_SKIPPED'
   | 'CLASSY_HANDLER_FAILED'
-  | 'CLASSY_PRIVATE_KEYS'
-  | 'CLASSY_SHARED_KEYS'
-  | 'CLASSY_UNCHECKED_FIELD';
+  | 'CLASSY_PRIVATE_KEYS';
 
 export function warn(code: WarningCode, message: string): void {
   process.emitWarning(message, { type: 'ClassyWarning', code });

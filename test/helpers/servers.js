@@ -69,9 +69,9 @@ async function startServer(t, kind, { before = [], after = [], cwd } = {}) {
 }
 
 /** A server, and a function that gives a store on a new connection to it. */
-async function serverFor(t, clientName) {
+async function serverFor(t, clientName, options) {
   const { kind, connect } = CLIENTS[clientName];
-  const server = await startServer(t, kind);
+  const server = await startServer(t, kind, options);
   async function open(options, port = server.port) {
     const { client, store, close } = await connect(port, options);
     t.teardown(close);
@@ -80,4 +80,34 @@ async function serverFor(t, clientName) {
   return { server, open };
 }
 
-module.exports = { HOST, freePort, serverFor, startServer, testOn, until };
+/**
+ * A network between a client and a server. It records the requests, loses the replies while `isLossy` is
+ * set, and `cut` ends its connections.
+ */
+async function relayTo(server) {
+  const sockets = [];
+  const relay = {
+    requests: [],
+    isLossy: false,
+    cut: () => sockets.splice(0).forEach((socket) => socket.destroy()),
+  };
+  const listener = net.createServer((near) => {
+    const far = net.connect(server.port, HOST);
+    sockets.push(near, far);
+    for (const socket of [near, far])
+      socket.on('error', () => {}).on('close', () => (near.destroy(), far.destroy()));
+    near.on(
+      'data',
+      (data) => (
+        relay.requests.push(String(data)),
+        relay.onRequest?.(String(data)),
+        far.write(data)
+      ),
+    );
+    far.on('data', (data) => relay.isLossy || near.write(relay.change?.(data) ?? data));
+  });
+  await once(listener.listen(0, HOST).unref(), 'listening');
+  return Object.assign(relay, { port: listener.address().port });
+}
+
+module.exports = { HOST, freePort, relayTo, serverFor, startServer, testOn, until };

@@ -39,11 +39,10 @@ const compiled = (head, body) =>
   ).outputText;
 
 const NEST = `import { Injectable, Module } from '@nestjs/common';\nimport { NestFactory } from '@nestjs/core';`;
-const SERVICE = `class Refunds { constructor(readonly ledger: Ledger) {} pay() {} undo = () => {}; }`;
+const SERVICE = `class Refunds { constructor(readonly ledger: Ledger) {} pay() {} }`;
 const CHECKS = `
   assert.ok(get(Refunds) === get(Refunds) && get(Refunds).ledger instanceof Ledger);
-  isChecked(() => get(Refunds).pay());
-  isChecked(() => get(Refunds).undo());`;
+  isChecked(() => get(Refunds).pay());`;
 
 /** Each takes a function that puts Security beside another decorator. */
 const FRAMEWORKS = {
@@ -72,16 +71,6 @@ const FRAMEWORKS = {
       const app = await NestFactory.createApplicationContext(App, { logger: false });
       const get = (type) => app.get(type); ${CHECKS}`,
   ],
-  TypeORM: [
-    `import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';`,
-    (both) => `
-      ${both('@Entity()')} class Refund { @PrimaryColumn() id: number; @Column() sum: number; pay() {} }
-      const source = await new DataSource({ type: 'sqljs', entities: [Refund], synchronize: true }).initialize();
-      await source.manager.save(Object.assign(new Refund(), { id: 1, sum: 5 }));
-      const [found] = await source.getRepository(Refund).find();
-      assert.ok(found instanceof Refund && found.sum === 5);
-      isChecked(() => found.pay());`,
-  ],
 };
 
 for (const [name, [head, body]] of Object.entries(FRAMEWORKS)) {
@@ -90,6 +79,23 @@ for (const [name, [head, body]] of Object.entries(FRAMEWORKS)) {
       await run(t, { 'main.js': compiled(head, body(both)) });
   });
 }
+
+test("beside TypeORM's columns Security is refused as a decorator, and through intercept it loses none", async (t) => {
+  const head = `import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
+    import { intercept } from 'classy/intercept';`;
+  const body = `
+    assert.throws(() => { @Clerk() class Refused { @Column() sum: number; } }, { code: 'CLASSY_INVALID_ARGUMENT' });
+    abstract class Owned { @Column() owner: string; pay() {} }
+    class Address { @Column() city: string; }
+    @Entity() class Refund extends Owned { @PrimaryColumn() id: number; @Column(() => Address) address: Address; }
+    for (const type of [Owned, Address, Refund]) intercept(type, [Clerk()]);
+    const source = await new DataSource({ type: 'sqljs', entities: [Refund], synchronize: true }).initialize();
+    await source.manager.save(Object.assign(new Refund(), { id: 1, owner: 'ann', address: { city: 'Oslo' } }));
+    assert.deepEqual(await source.query('select * from refund'), [{ id: 1, owner: 'ann', addressCity: 'Oslo' }]);
+    const [found] = await source.getRepository(Refund).find();
+    isChecked(() => found.pay());`;
+  await run(t, { 'main.js': compiled(head, body) });
+});
 
 test('a lazy object or a ghost that Nest provides stays unbuilt until it is used', async (t) => {
   const head = `${NEST}\nimport { ghost, isInitialized, lazy } from 'classy/lazy';`;

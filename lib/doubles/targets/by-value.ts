@@ -1,5 +1,6 @@
 import { isObject } from '../../common/checks.js';
 import { isClassSyntax } from '../../common/function-text.js';
+import { writtenClass } from '../../common/written-class.js';
 import { type ClassRecord, createSlot, idle, records, type Side } from '../../runtime/slots.js';
 import { delegateOf } from '../facts/class-facts.js';
 import { BUILT_IN, isBuiltInRecord } from '../model/class-records.js';
@@ -9,8 +10,9 @@ import { builtInAt, isBuiltIn } from './built-ins.js';
 let adopted = 0;
 
 /** The class that `new value()` builds, if classy can reach it. */
-export function classBehind(value: unknown): ClassRecord | undefined {
-  if (typeof value !== 'function') return undefined;
+export function classBehind(given: unknown): ClassRecord | undefined {
+  if (typeof given !== 'function') return undefined;
+  const value = writtenClass(given);
   // The prototype finds the class behind a Proxy or a wrapper function.
   const own = records.static.get(value) ?? records.instance.get(value.prototype as object);
   if (isClassSyntax(value) || (own && isBuiltInRecord(own))) return own;

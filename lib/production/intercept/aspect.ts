@@ -1,30 +1,40 @@
 import { aFunction, checkOptions, type Expectation, show } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { attach } from './attach.js';
-import type { Method } from './chain.js';
+import type { Method, Step } from './chain.js';
 import { guardField } from './guarded-values.js';
 import { checkFiler } from './hidden-checks.js';
 import type { Aspect, Interceptor } from './types.js';
 import { type StepsFor, wrap } from './wrap.js';
 
-const definitions = new WeakMap<object, StepsFor>();
-const checks = new WeakSet<object>();
+/** What an aspect does where it is given for a whole class. */
+interface ClassRules {
+  /** Throws for a class with a part that the aspect would miss. */
+  readonly checkClass?: (type: NewableFunction) => void;
+  /** Only an access check has it: attaches the aspect as a class decorator. */
+  readonly guardClass?: (type: NewableFunction, stepsFor: StepsFor) => void;
+}
 
-export const isCheck = (aspect: unknown): boolean => checks.has(aspect as object);
+interface Definition extends ClassRules {
+  readonly label: string;
+  readonly stepsFor: StepsFor;
+}
 
-/** For an access check: gives what takes the place of a decorated class. */
-type Replace = (type: NewableFunction, stepsFor: StepsFor) => NewableFunction;
+const definitions = new WeakMap<object, Definition>();
 
-export function createAspect(label: string, stepsFor: StepsFor, replace?: Replace): Aspect {
-  const aspect = (...args: unknown[]): unknown => decorate(label, stepsFor, args, replace);
-  definitions.set(aspect, stepsFor);
-  if (replace) checks.add(aspect);
+export const isAspect = (value: unknown): boolean => definitions.has(value as object);
+export const isCheck = (value: unknown): boolean => !!definitions.get(value as object)?.guardClass;
+
+export function createAspect(label: string, stepsFor: StepsFor, rules?: ClassRules): Aspect {
+  const definition = { label, stepsFor, ...rules };
+  const aspect = (...args: unknown[]): unknown => decorate(definition, args);
+  definitions.set(aspect, definition);
   return aspect as Aspect;
 }
 
-export function definitionOf(where: string, aspect: unknown): StepsFor {
-  const stepsFor = definitions.get(aspect as object);
-  if (stepsFor) return stepsFor;
+export function definitionOf(where: string, aspect: unknown): Definition {
+  const definition = definitions.get(aspect as object);
+  if (definition) return definition;
   throw new ClassyError(
     'CLASSY_INVALID_ARGUMENT',
     `${where}: ${show(aspect)} is no aspect. Call a built-in one, as in Log(), or pass your own steps to defineInterceptor().`,
@@ -70,14 +80,11 @@ export function defineInterceptor(interceptor: Interceptor): Aspect {
       'defineInterceptor: give it a prefix step, a suffix step or both.',
     );
   }
-  const { prefixPriority = 0, suffixPriority = 0 } = interceptor;
+  const stepsOf = (run: Step['run'] | undefined, priority: number | undefined): Step[] =>
+    run ? [{ run, priority: priority ?? 0, isUnranked: priority === undefined }] : [];
   const steps = {
-    prefix: interceptor.prefix
-      ? [{ priority: prefixPriority, run: interceptor.prefix.bind(interceptor) }]
-      : [],
-    suffix: interceptor.suffix
-      ? [{ priority: suffixPriority, run: interceptor.suffix.bind(interceptor) }]
-      : [],
+    prefix: stepsOf(interceptor.prefix?.bind(interceptor), interceptor.prefixPriority),
+    suffix: stepsOf(interceptor.suffix?.bind(interceptor), interceptor.suffixPriority),
   };
   return createAspect('An interceptor', (info) =>
     !interceptor.appliesTo || interceptor.appliesTo(info) ? steps : undefined,
@@ -85,10 +92,8 @@ export function defineInterceptor(interceptor: Interceptor): Aspect {
 }
 
 function decorate(
-  label: string,
-  stepsFor: StepsFor,
+  { label, stepsFor, checkClass, guardClass }: Definition,
   [subject, second, third]: unknown[],
-  replace?: Replace,
 ): unknown {
   const misplaced = (name: unknown): ClassyError =>
     new ClassyError(
@@ -104,7 +109,12 @@ function decorate(
   const context = typeof second === 'object' ? (second as DecoratorContext) : undefined;
 
   if (context ? context.kind === 'class' : second === undefined && typeof subject === 'function') {
-    const type = subject as object;
+    const type = subject as NewableFunction;
+    checkClass?.(type);
+    if (guardClass) {
+      guardClass(type, stepsFor);
+      return type;
+    }
     const earlier = new Set(Reflect.ownKeys(type));
     attach(type, [stepsFor]);
     // In the standard form, static fields get their values after the decorators have run.
@@ -116,7 +126,7 @@ function decorate(
           info.isStatic && isNewField(info.name as string) ? stepsFor(info, ...rest) : undefined,
       ]);
     });
-    return replace ? replace(subject as NewableFunction, stepsFor) : subject;
+    return type;
   }
   if (context && context.kind !== 'class') {
     const wrapValue = (value: unknown, instance?: object): Method => {

@@ -1,5 +1,4 @@
 import { ClassyError } from '../../common/errors.js';
-import { writtenClass } from '../shared/functions.js';
 import type { Method } from './chain.js';
 import { checkFiler } from './hidden-checks.js';
 import { type Plan, select, type Selected } from './selection.js';
@@ -59,8 +58,7 @@ function install(mount: Mount, selected: Selected, mayDefine: boolean): boolean 
   const { owner, name } = selected;
   const { original, attachments, installed } = mount;
   const aspects: StepsFor[] = [...attachments].flatMap((attachment) => attachment.aspects);
-  const inherited = (): Method =>
-    Reflect.get(Reflect.getPrototypeOf(writtenClass(owner)) ?? {}, name) as Method;
+  const inherited = (): Method => Reflect.get(Reflect.getPrototypeOf(owner) ?? {}, name) as Method;
   const value = original
     ? wrap(original.value as Method, selected, aspects)
     : followingWrapper(inherited, selected, aspects);

@@ -11,6 +11,8 @@ export interface Step {
   readonly on?: 'result' | 'exception';
   /** For a suffix step that releases what a prefix step took, and so follows an early return too. */
   readonly releases?: boolean;
+  /** For a user's step that was given no priority. It may be an access check, so no hit passes it over. */
+  readonly isUnranked?: boolean;
 }
 
 export interface Steps {
@@ -22,6 +24,8 @@ export interface Steps {
   readonly precedence?: 'gives way' | 'overrules';
   /** For an access check, which no call may get round. */
   readonly isCheck?: true;
+  /** For a cache, whose prefix step can answer a call. */
+  readonly hasHits?: true;
 }
 
 /** The priorities of the built-in steps. */

@@ -3,9 +3,8 @@
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { classOf, dataDescriptor, prototypesFrom } from '../../common/prototypes.js';
-import { isCallable, writtenClass } from '../shared/functions.js';
+import { isCallable } from '../shared/functions.js';
 import type { Method } from './chain.js';
-import { functionFieldsOf } from './function-fields.js';
 import { checkFiler } from './hidden-checks.js';
 import { namesWhere, ownersOf } from './selection.js';
 import { type StepsFor, wrap } from './wrap.js';
@@ -21,23 +20,14 @@ interface Property {
 const describe = (holder: object, name: Key): Property | undefined =>
   Reflect.getOwnPropertyDescriptor(holder, name);
 
-export function refuse(type: { name: string }, name: Key, why: string, fix: string): never {
+function refuseFrozen(holder: object, name: Key): never {
   throw new ClassyError(
     'CLASSY_INVALID_ARGUMENT',
-    `Security would miss the function field ${String(name)} of ${type.name}: ${why}. ${fix}`,
+    `Security would miss the function field ${String(name)} of ${holder.constructor.name}: it cannot be redefined. Make it a method.`,
   );
 }
 
-function refuseFrozen(holder: object, name: Key): never {
-  return refuse(
-    holder.constructor,
-    name,
-    'it is frozen, or cannot be redefined',
-    'Make it a method.',
-  );
-}
-
-export function checked(holder: object, name: Key, fn: Method, checks: Checks): Method {
+function checked(holder: object, name: Key, fn: Method, checks: Checks): Method {
   const instance = classOf(holder) ? undefined : holder;
   const wrapper = wrap(fn, { name, isStatic: typeof holder === 'function', instance }, checks);
   if (wrapper === fn) return fn;
@@ -106,10 +96,7 @@ function guardGetter(owner: object, name: Key, inForce: { checks: Checks }): () 
   }
 
   const accessor = real.get ? { ...real, get } : { get, set };
-  if (!Reflect.defineProperty(owner, name, { ...accessor, configurable: true })) {
-    const fields = functionFieldsOf(writtenClass(owner.constructor));
-    if (fields.some((field) => field.name === name)) refuseFrozen(owner, name);
-  }
+  Reflect.defineProperty(owner, name, { ...accessor, configurable: true });
   return () => {
     if (describe(owner, name)?.get !== get) return;
     if (own) Reflect.defineProperty(owner, name, own);

@@ -55,7 +55,9 @@ export function hiddenChecks(
       isParent ||= Object.hasOwn(owner, name);
       return inner.map(([wrapper]) => wrapper);
     });
-    const due = [...new Set(found.flatMap(checksIn))].filter(({ run }) => !checks?.includes(run));
+    const due = [...new Set(found.flatMap(checksIn))].filter(
+      ({ run }) => !checks?.some(({ step }) => step === run),
+    );
     // A wrapper that is not `async` passes on the promise of a method that is.
     if (call.canWait || due.length === 0 || !found.some(isAsyncFunction)) return due;
     call.canWait = true;

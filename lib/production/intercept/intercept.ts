@@ -1,11 +1,9 @@
 import { anObject, check, isObject } from '../../common/checks.js';
-import { warn } from '../../common/warnings.js';
 import { bareOf, createForwarder, forwardings, methodOf, shapeOf } from '../shared/forwarder.js';
-import { isCallable, writtenClass } from '../shared/functions.js';
+import { isCallable } from '../shared/functions.js';
 import { definitionOf, isCheck } from './aspect.js';
 import { attach } from './attach.js';
 import type { Method } from './chain.js';
-import { functionFieldsOf } from './function-fields.js';
 import { getterNames, guardGetters } from './guarded-values.js';
 import { type Plan, select } from './selection.js';
 import type { Aspects } from './types.js';
@@ -23,12 +21,13 @@ export function intercept<Target extends object>(
     'the original (to add to a proxy, pass it to createProxy)',
     () => !forwardings.has(bare),
   ]);
+  if (typeof bare === 'function' && Array.isArray(aspects))
+    for (const aspect of aspects.flat()) definitionOf('intercept', aspect).checkClass?.(bare);
   const checks = checksIn(aspects);
   if (checks.length === 0) return attach(bare, plan);
   const undoGetters = guardGetters(bare, checks);
   try {
     const undo = attach(bare, plan);
-    if (typeof bare === 'function') warnOfFields(bare);
     return () => (undo(), undoGetters());
   } catch (error) {
     undoGetters();
@@ -39,17 +38,7 @@ export function intercept<Target extends object>(
 /** The access checks that are for all methods. */
 function checksIn(aspects: unknown): StepsFor[] {
   const checks = Array.isArray(aspects) ? aspects.flat().filter(isCheck) : [];
-  return checks.map((aspect) => definitionOf('intercept', aspect));
-}
-
-function warnOfFields(type: { name: string }): void {
-  const names = functionFieldsOf(writtenClass(type)).map(({ name }) => name);
-  if (names.length === 0) return;
-  warn(
-    'CLASSY_UNCHECKED_FIELD',
-    `intercept cannot put Security on the function fields of ${type.name} (${names.join(', ')}). ` +
-      'Use it as a decorator on the class, or intercept each instance.',
-  );
+  return checks.map((aspect) => definitionOf('intercept', aspect).stepsFor);
 }
 
 /** An object that acts as `target` does, with aspects on its methods. `target` is untouched. */
@@ -92,7 +81,7 @@ export function proxyFor<Target extends object>(
 
 function planOf(where: string, aspects: unknown): Plan {
   const listOf = (given: unknown): StepsFor[] =>
-    [given].flat().map((aspect) => definitionOf(where, aspect));
+    [given].flat().map((aspect) => definitionOf(where, aspect).stepsFor);
   if (Array.isArray(aspects)) return listOf(aspects);
   check(`${where}: the aspects`, aspects, [
     'an array, or an object with arrays by method name',

@@ -1,6 +1,17 @@
+import { isThenable } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { classNameOf, describeMember } from '../../common/naming.js';
 import type { Call } from './types.js';
+
+/** An access check that has been started. */
+export interface Check {
+  readonly step: unknown;
+  /** The same text for two checks that have the same options. */
+  readonly rule: string;
+  readonly subject: unknown;
+}
+
+type Enclosure = (rest: () => unknown) => unknown;
 
 /** A call on its way through a chain. Users see the part of it that is `Call`. */
 export class Invocation implements Call {
@@ -16,9 +27,8 @@ export class Invocation implements Call {
   /** The latest exception, which stays here even when a step has swallowed it. */
   failure: { readonly error: unknown } | undefined = undefined;
   /** Left by a prefix step that needs the rest of the chain to run in an async context. */
-  within: ((rest: () => unknown) => unknown) | undefined = undefined;
-  /** The access checks that have been started for it. */
-  checks: unknown[] | undefined = undefined;
+  within: Enclosure | undefined = undefined;
+  checks: Check[] | undefined = undefined;
   #state: Record<PropertyKey, unknown> | undefined;
 
   /** `canWait` is true once it is known that the caller gets a promise. */
@@ -41,6 +51,19 @@ export class Invocation implements Call {
     return (this.#state ??= {});
   }
 
+  /** Adds to `within`, on the outside. */
+  enclose(outer: Enclosure): void {
+    const inner = this.within;
+    this.within = inner ? (rest) => outer(() => inner(rest)) : outer;
+  }
+
+  /** The same call, with an outcome of its own. */
+  fork(): Invocation {
+    const copy = new Invocation(this.instance, this.method, this.args, this.canWait);
+    copy.#state = this.state;
+    return copy;
+  }
+
   return(value: unknown): void {
     this.result = value;
     this.error = undefined;
@@ -61,6 +84,15 @@ export class Invocation implements Call {
       'CLASSY_SYNCHRONOUS_METHOD',
       `${what} returned a promise, but ${this.label} is synchronous and cannot wait for it. ` +
         'Declare the method async.',
+    );
+  }
+
+  /** Throws for a result that has a `then` and was not waited for. Such a query runs only when the caller awaits it. */
+  refuseUnsentQuery(aspect: string): void {
+    if (!isThenable(this.result)) return;
+    throw new ClassyError(
+      'CLASSY_SYNCHRONOUS_METHOD',
+      `${this.label} returned a query that has yet to run, and ${aspect} has to come after it. Declare the method async.`,
     );
   }
 }

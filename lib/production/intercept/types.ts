@@ -29,7 +29,7 @@ export interface Interceptor {
   prefix?(call: Call): unknown;
   /** Runs after the method has returned or thrown, or its promise has settled. */
   suffix?(call: Call): unknown;
-  /** Higher runs first. At the default of 0, a step follows the built-in ones. */
+  /** Higher runs first. With none, a step follows the built-in ones, and also runs for a cache's hit. */
   prefixPriority?: number;
   suffixPriority?: number;
   appliesTo?(method: MethodInfo): boolean;

@@ -1,6 +1,6 @@
 import { sourceOf } from '../../common/function-text.js';
 import { isAsyncFunction, lookLike } from '../shared/functions.js';
-import { Chain, type Method, partsInForce, type Steps } from './chain.js';
+import { type Method, partsInForce, type Steps } from './chain.js';
 import { runnerFor } from './runner.js';
 import type { MethodInfo } from './types.js';
 
@@ -84,7 +84,7 @@ export function wrap(current: Method, where: MethodName, aspects: readonly Steps
   const link: Link = { successor: undefined, wrapping: { method, parts } };
   const active = partsInForce(parts);
   const waits = info.isAsync || active.some((part) => part.waits);
-  const run = runnerFor(new Chain(method, active), method, { ...info, isAsync: waits }, link);
+  const run = runnerFor(active, method, { ...info, isAsync: waits }, link);
   const placed = where.instance ? onInstance(run, method, where.instance) : run;
   return standFor(current, waits ? asAsync(placed) : placed, link);
 }

@@ -25,6 +25,16 @@ export function runAsync<Result>(task: Task<Result>): Promise<Result> {
   return new Promise((resolve) => resolve(run(task)));
 }
 
+/** Gives a function that starts the task, or else joins the run of it that is under way. */
+export function inOneRun<Result>(start: () => Task<Result>): () => Awaitable<Result> {
+  let running: Promise<Result> | undefined;
+  return () => {
+    if (running) return running;
+    const outcome = run(start());
+    return isThenable(outcome) ? (running = outcome.finally(() => (running = undefined))) : outcome;
+  };
+}
+
 export function all<Value>(values: Awaitable<Value>[]): Awaitable<Value[]> {
   return values.some(isThenable) ? Promise.all(values) : (values as Value[]);
 }

@@ -72,7 +72,7 @@ export interface CacheableOptions<Args = unknown[], Instance = unknown, Result =
   keyGenerator?: KeyGenerator;
   /** Stands for the class in generated keys. */
   namespace?: string;
-  /** `true` keeps each instance's entries apart. `false` shares them without a warning. */
+  /** `true` keeps each instance's entries apart, and `false` shares them. By default only instances with no state share. */
   perInstance?: boolean;
 }
 
@@ -146,7 +146,7 @@ export interface RedisStoreOptions extends ServerStoreOptions {
 export interface MemoryStoreOptions {
   /** How many entries each pool keeps. */
   max?: number;
-  /** Gives each caller a copy of the value. */
+  /** `false` gives all callers one and the same value, where each would get a copy. */
   serialize?: boolean;
 }
 
@@ -157,7 +157,7 @@ export interface MemoryStore extends Readonly<Required<MemoryStoreOptions>> {
 export interface LayerOptions {
   store: Store | MemoryStore;
   name?: string;
-  /** The longest that this layer keeps an entry, in seconds. */
+  /** The longest that this layer keeps an entry, in seconds. For memory above files or Memcached, the default is 5. */
   ttl?: number;
 }
 

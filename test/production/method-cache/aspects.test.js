@@ -11,7 +11,6 @@ const {
   cachePool,
   cached,
   cachedMethods,
-  memoryStore,
 } = require('classy/cache');
 const { createProxy, defineInterceptor, intercept } = require('classy/intercept');
 const { shopWith, useCache } = require('../../helpers/cache.js');
@@ -30,19 +29,13 @@ const slowStore = {
   delete: async () => {},
 };
 
-test('with no configuration, any pool is bounded memory that shares references', (t) => {
-  const cache = counter({ pools: 'products' }, (id) => ({ id }));
-  const first = cache.run(0);
-  t.is(cache.run(0), first);
+test('with no configuration, any pool is bounded memory', (t) => {
+  const cache = counter({ pools: 'products' });
+  for (const id of [0, 0]) cache.run(id);
+  t.is(cache.runs, 1);
   for (let id = 1; id <= 10_000; id++) cache.run(id);
-  t.not(cache.run(0), first);
-});
-
-test('serialize gives each caller a copy, those who share a run too', async (t) => {
-  useCache(t, { default: { layers: [memoryStore({ serialize: true })] } });
-  const cache = counter({}, async () => ({ list: [] }));
-  for (const value of await Promise.all([cache.run(), cache.run()])) t.is(value.list.push(1), 1);
-  t.deepEqual(await cache.run(), { list: [] });
+  cache.run(0);
+  t.is(cache.runs, 10_002);
 });
 
 test('an exception or a rejection is shared by concurrent callers, and never cached', async (t) => {
@@ -67,9 +60,9 @@ test('an exception or a rejection is shared by concurrent callers, and never cac
 
 test('a method that gives a promise without being async gives one on a hit too', async (t) => {
   useCache(t, { remote: { layers: [slowStore] } });
-  const cache = counter({}, () => tick().then(() => ({})));
-  const first = await cache.run();
-  t.is(await cache.run().then((value) => value), first);
+  const cache = counter({}, () => tick().then(() => ++cache.runs));
+  await cache.run();
+  t.deepEqual([await cache.run().then((value) => value), cache.runs], [1, 1]);
   t.throws(
     () => counter({ pools: 'remote', namespace: 'a' }, () => t.fail()).run(),
     fault('CLASSY_SYNCHRONOUS_METHOD', /pool remote.*async/),

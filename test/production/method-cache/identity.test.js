@@ -1,9 +1,8 @@
 // Whose entries a generated key finds, across processes and builds.
 const test = require('ava');
 const esbuild = require('esbuild');
-const { Cacheable } = require('classy/cache');
-const { intercept } = require('classy/intercept');
-const { warningsFrom } = require('../../helpers/production.js');
+const { Cacheable, cached } = require('classy/cache');
+const { intercept, Log } = require('classy/intercept');
 const { output, project } = require('../../helpers/project.js');
 
 const SHARED = `
@@ -158,36 +157,112 @@ const ${table} = new Repo${suffix}();`;
   }
 });
 
-test.serial(
-  'instances share entries, with one warning if they differ, or else each has its own',
-  async (t) => {
-    const answers = async (options, tenants = 'aabc') => {
-      class Repo {
-        constructor(tenant) {
-          Object.assign(this, { db: {}, runs: 0 }, tenant !== '-' && { tenant });
-        }
-        get() {
-          return `${this.tenant}${++this.runs}`;
-        }
+const tenants = new WeakMap();
+/** Each makes a class whose instances keep a tenant in some way. */
+const STATEFUL = {
+  field: () =>
+    class {
+      constructor(tenant) {
+        this.tenant = tenant;
       }
-      intercept(Repo, [Cacheable(options)]);
-      const repos = [...tenants].map((tenant) => new Repo(tenant));
-      let seen;
-      const warnings = await warningsFrom(
-        () => (seen = [...repos, repos[0]].map((repo) => repo.get())),
-      );
-      return [
-        seen.join(' '),
-        ...warnings.map(({ code, message }) => `${code} ${/field \w+/.exec(message)}`),
-      ];
+      get() {
+        return this.tenant;
+      }
+    },
+  '#private field': () =>
+    class {
+      #tenant;
+      set tenant(name) {
+        this.#tenant = name;
+      }
+      get() {
+        return this.#tenant;
+      }
+    },
+  'injected object': () =>
+    class {
+      request = {};
+      set tenant(name) {
+        this.request.tenant = name;
+      }
+      get() {
+        return this.request.tenant;
+      }
+    },
+  WeakMap: () =>
+    class {
+      set tenant(name) {
+        tenants.set(this, name);
+      }
+      get() {
+        return tenants.get(this);
+      }
+    },
+  'later field': () =>
+    class {
+      get() {
+        return this.tenant;
+      }
+    },
+};
+
+for (const [way, makeClass] of Object.entries(STATEFUL)) {
+  test(`instances with a tenant in a ${way} share entries only when told to`, (t) => {
+    const answers = (options) => {
+      const Repo = makeClass();
+      intercept(Repo, { get: [Cacheable(options)] });
+      return ['a', 'b'].map((tenant) => Object.assign(new Repo(), { tenant }).get()).join('');
     };
-    t.deepEqual(await answers({}), ['a1 a1 a1 a1 a1', 'CLASSY_SHARED_KEYS field tenant']);
-    t.is((await answers({}, '-a'))[1], 'CLASSY_SHARED_KEYS field tenant');
-    t.deepEqual(await answers({}, 'aa'), ['a1 a1 a1']);
-    t.deepEqual(await answers({ perInstance: false }), ['a1 a1 a1 a1 a1']);
-    t.deepEqual(await answers({ perInstance: true, namespace: 'repo' }), ['a1 a1 b1 c1 a1']);
-    t.throws(() => Cacheable({ key: 'a', perInstance: true }), {
-      message: /perInstance is for generated keys/,
-    });
-  },
-);
+    const apart = [{}, { keyGenerator: () => way }, { perInstance: true, namespace: way }];
+    t.deepEqual(apart.map(answers), ['ab', 'ab', 'ab']);
+    t.deepEqual([{ perInstance: false }, { namespace: way }, { key: way }].map(answers), [
+      'aa',
+      'aa',
+      'aa',
+    ]);
+  });
+}
+
+test('instances with no state share entries, until one is given some', (t) => {
+  let runs = 0;
+  class Rates {
+    get() {
+      return `${this.tenant ?? 'all'} ${++runs}`;
+    }
+  }
+  intercept(Rates, [Cacheable()]);
+  const [first, second] = [new Rates(), new Rates()];
+  intercept(second, [Log()]);
+  t.deepEqual([first.get(), second.get()], ['all 1', 'all 1']);
+  first.tenant = 'a';
+  t.deepEqual([first.get(), first.get(), second.get()], ['a 2', 'a 2', 'all 1']);
+  t.throws(() => Cacheable({ key: 'a', perInstance: true }), {
+    message: /perInstance is for generated keys/,
+  });
+});
+
+test("an instance's own entries in a store are warned of, and do not stay for good", async (t) => {
+  const main = `${SHARED}
+    class Repo { tenant = 'a'; get() {} }
+    intercept(Repo, [Cacheable()]);
+    const repo = new Repo();
+    repo.get();
+    console.log(Math.ceil(require('classy/cache').cacheEntry(repo, 'get').layers()[0].ttl / 60));`;
+  const { stdout, stderr } = await project(t, { 'main.js': main }).node(['main.js']);
+  t.is(stdout, '60\n');
+  t.regex(stderr, /CLASSY_PRIVATE_KEYS.*perInstance: false/);
+});
+
+test("an argument's key has its public fields beside its toJSON", (t) => {
+  class Query {
+    #id = 1;
+    constructor(tenant) {
+      this.tenant = tenant;
+    }
+    toJSON() {
+      return this.#id;
+    }
+  }
+  const repo = cached({ find: (query) => query.tenant });
+  t.deepEqual([repo.find(new Query('a')), repo.find(new Query('b'))], ['a', 'b']);
+});

@@ -57,7 +57,7 @@ test("a method's entry can be written by hand, in one layer too", (t) => {
   entry.layer('file').set(2, { ttl: 500 });
   t.deepEqual(
     [shop.peek('a'), entry.layer('file').get(), ttls(entry)],
-    [1, 2, { memory: 50, file: 500 }],
+    [1, 2, { memory: 5, file: 500 }],
   );
   entry.delete();
   t.deepEqual([entry.has(), shop.peek('a')], [false, 0]);

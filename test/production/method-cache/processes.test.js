@@ -34,6 +34,12 @@ test('entries in format 1 open whole', async (t) => {
   for (const run of [app.node, app.hooked]) {
     fs.rmSync(app.file('entries'), { recursive: true, force: true });
     fs.cpSync(path.join(__dirname, '../../fixtures/format-1'), app.dir, { recursive: true });
+    // The changelog's step for a class whose instances have state and share their entries.
+    const library = fs.readFileSync(app.file('library.js'), 'utf8');
+    fs.writeFileSync(
+      app.file('library.js'),
+      library.replaceAll('Cacheable({', '$& perInstance: false,'),
+    );
     t.is(output(t, await run(['main.js'])), '0 2');
   }
 });

@@ -67,6 +67,17 @@ const isPromoted = async ({ replica }) =>
   /role:master/.test(await replica.admin.info('replication'));
 
 for (const [name, { start }] of Object.entries(TOPOLOGIES)) {
+  test(`${name}: a master that restarts from a snapshot brings back no evicted entry`, async (t) => {
+    const app = await startApp(t, name);
+    // Or else it would take the master's place.
+    await app.replica.kill();
+    await app.master.admin.save();
+    for (const key of KEYS) await app.change(key);
+    await app.master.kill();
+    await app.master.start();
+    await t.notThrowsAsync(app.assertCurrent());
+  });
+
   test(`${name}: evictions reach memory, and go on doing so after a frozen master is replaced`, async (t) => {
     const app = await startApp(t, name);
     await app.assertCurrent();

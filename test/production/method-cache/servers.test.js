@@ -12,7 +12,7 @@ const { RESP_TYPES } = require('redis');
 const { shopWith, useCache } = require('../../helpers/cache.js');
 const { CLIENTS } = require('../../helpers/clients.js');
 const { fault, warningsFrom } = require('../../helpers/production.js');
-const { HOST, serverFor, testOn, until } = require('../../helpers/servers.js');
+const { HOST, relayTo, serverFor, testOn, until } = require('../../helpers/servers.js');
 
 const shop = () =>
   shopWith({
@@ -24,6 +24,9 @@ const shop = () =>
 /** Whether a call is done without any timer or socket having had its turn. */
 const isImmediate = (call) =>
   Promise.race([call.then(() => true), new Promise((resolve) => setImmediate(resolve, false))]);
+
+const keysOfEntries = async ({ client }) =>
+  (await client.keys('*')).filter((key) => !/}:(?:pool|server)$/.test(key));
 
 const isCached = (products, sku) => async () => {
   await products.get(sku);
@@ -111,20 +114,10 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
 
   if (kind !== 'redis') continue;
 
-  test(`${name}: a hit with tags is one round trip, and only the pool's token stays for good`, async (t) => {
+  test(`${name}: a hit with tags is one round trip, and only the pool's token and the server's id stay for good`, async (t) => {
     const { server, open } = await serverFor(t, name);
-    const requests = [];
-    const relay = net.createServer((near) => {
-      const far = net.connect(server.port, HOST);
-      near.on('data', (data) => requests.push(String(data)));
-      for (const [from, to] of [
-        [near, far],
-        [far, near],
-      ])
-        from.on('error', () => to.destroy()).pipe(to);
-    });
-    await once(relay.listen(0, HOST).unref(), 'listening');
-    const store = await open({}, relay.address().port);
+    const { port, requests } = await relayTo(server);
+    const store = await open({}, port);
     useCache(t, { default: { layers: [store] } });
     const products = shop();
     await products.get('a');
@@ -142,7 +135,7 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
     );
     t.deepEqual(
       keys.map((key, index) => `${key.slice('classy:{default}:'.length)} ${minutes[index]}`),
-      ['entry:a 1', 'key:a 6', 'pool 0', 'revision:a 6', 'tag:of:a 6', 'tag:product 6'],
+      ['entry:a 1', 'key:a 6', 'pool 0', 'revision:a 6', 'server 0', 'tag:of:a 6', 'tag:product 6'],
     );
   });
 
@@ -165,15 +158,12 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
       await fill();
       t.true(((await store.client.dbsize?.()) ?? (await store.client.dbSize())) > 600);
       await evict();
-      t.deepEqual(
-        (await store.client.keys('*')).filter((key) => !key.endsWith('}:pool')),
-        [],
-      );
+      t.deepEqual(await keysOfEntries(store), []);
     }
     await each((id) => pool.getOrSet(id, () => Promise.reject(new Error('no')), { tags: [id] }));
     await pool.set('item:a', 1);
     await pool.delete('item:a');
-    t.deepEqual([await endless(), errors()], [['pool'], []]);
+    t.deepEqual([(await endless()).sort(), errors()], [['pool', 'server'], []]);
   });
 
   test(`${name}: a tag's index forgets entries that were deleted by their keys`, async (t) => {
@@ -240,7 +230,7 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
       [1, undefined],
     );
     await cachePool().clear();
-    t.deepEqual(await (await open()).client.keys('*'), []);
+    t.deepEqual(await keysOfEntries(await open()), []);
   });
 
   test(`${name}: a client that is set to give other types of reply works the same`, async (t) => {
@@ -259,7 +249,7 @@ for (const [name, { kind }] of Object.entries(CLIENTS)) {
     await cachePool().set('item:a', 'é', { tags: ['all'] });
     t.is(await cachePool().get('item:a'), 'é');
     await cachePool().clear();
-    t.deepEqual([await (await open()).client.keys('*'), errors()], [[], []]);
+    t.deepEqual([await keysOfEntries(await open()), errors()], [[], []]);
   });
 
   test(`${name}: memory is passed over while a frozen server cannot tell of evictions`, async (t) => {

@@ -11,11 +11,16 @@ import {
 import { ClassyError } from '../../../common/errors.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
 import { PREFIX, type Steps } from '../chain.js';
-import { replaceFirst } from '../decorator-order.js';
-import { classProxyFor, guardClass } from '../guarded-class.js';
+import { replaceCheckedClasses } from '../class-decorators.js';
+import { mayBeFunction, refuseFields } from '../function-fields.js';
+import { guardClass, subclassFor } from '../guarded-class.js';
 import { handlerFor } from '../handlers.js';
+import { noteCheck, noteDefinedCheck } from '../inner-checks.js';
 import type { Invocation } from '../invocation.js';
 import type { Aspect, SecurityOptions } from '../types.js';
+
+// Now, since a class's members are decorated before its own decorators are made.
+replaceCheckedClasses(subclassFor);
 
 const someRoles: Expectation = ['a role or an array of roles', oneOrMore(aName)[1]];
 
@@ -37,6 +42,8 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
     );
   }
   const roles = Object.freeze([options.roles].flat());
+  const rule = JSON.stringify([handler, roles, checkRequest, checkField]);
+  noteDefinedCheck();
 
   function subjectOf({ args: [request] }: Invocation): unknown {
     // A handler could take a missing subject for a check of roles alone.
@@ -48,7 +55,6 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
   }
 
   function run(call: Invocation): unknown {
-    (call.checks ??= []).push(run);
     const deny = (why: string, cause?: { cause: unknown }): never => {
       throw new ClassyError(
         'CLASSY_ACCESS_DENIED',
@@ -61,11 +67,15 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
     const fail = (cause: unknown): never =>
       deny(`the check failed: ${messageOf(cause)}`, { cause });
 
+    let subject: unknown;
     let verdict: unknown;
     try {
-      verdict = handlerFor('security', handler, call).isGranted(roles, subjectOf(call));
+      subject = subjectOf(call);
+      verdict = handlerFor('security', handler, call).isGranted(roles, subject);
     } catch (error) {
       fail(error);
+    } finally {
+      noteCheck(call, { step: run, rule, subject });
     }
     if (!isThenable(verdict)) return judge(verdict);
     if (call.canWait) return Promise.resolve(verdict).then(judge, fail);
@@ -74,7 +84,8 @@ export function Security(...given: [options: SecurityOptions]): Aspect {
   }
 
   const steps: Steps = { prefix: [{ priority: PREFIX.security, run }], suffix: [], isCheck: true };
-  const aspect = createAspect('Security', () => steps, guardClass);
-  replaceFirst(aspect, classProxyFor);
-  return aspect;
+  return createAspect('Security', () => steps, {
+    checkClass: (type) => refuseFields('Security', type, mayBeFunction),
+    guardClass,
+  });
 }

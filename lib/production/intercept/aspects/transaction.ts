@@ -1,8 +1,9 @@
 import { aName, check, isThenable } from '../../../common/checks.js';
 import { ClassyError } from '../../../common/errors.js';
-import { isGeneratorFunction } from '../../shared/functions.js';
+import { refuseGenerator } from '../../shared/functions.js';
 import { checkAspectOptions, createAspect } from '../aspect.js';
 import { PREFIX, type Steps, SUFFIX } from '../chain.js';
+import { isFunction, refuseFields } from '../function-fields.js';
 import { handlerFor } from '../handlers.js';
 import type { Invocation } from '../invocation.js';
 import { sequence } from '../sequence.js';
@@ -32,13 +33,14 @@ export function Transaction(...given: [options?: TransactionOptions]): Aspect {
   const [options] = given;
   checkAspectOptions('Transaction', given, { handler: aName });
   const steps = stepsFor(options?.handler);
-  return createAspect('Transaction', ({ name }, method) => {
-    if (!isGeneratorFunction(method)) return steps;
-    throw new ClassyError(
-      'CLASSY_INVALID_ARGUMENT',
-      `Transaction is on ${String(name)}, a generator, whose body would run after the commit. Put it on the method that consumes the generator.`,
-    );
-  });
+  return createAspect(
+    'Transaction',
+    ({ name }, method) => {
+      refuseGenerator(`Transaction on ${String(name)}`, method);
+      return steps;
+    },
+    { checkClass: (type) => refuseFields('Transaction', type, isFunction) },
+  );
 }
 
 function stepsFor(handlerName: string | undefined): Steps {
@@ -79,6 +81,7 @@ function stepsFor(handlerName: string | undefined): Steps {
   function commit(call: Invocation): unknown {
     const active = begun.get(call);
     if (!active) return undefined;
+    call.refuseUnsentQuery('the commit');
     active.state = 'ending';
     const outcome = active.handler.commit(active.value);
     const done = (): void => void (active.state = 'committed');

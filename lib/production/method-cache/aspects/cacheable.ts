@@ -66,13 +66,11 @@ export function Cacheable<Args extends unknown[] = unknown[], Instance = unknown
 ): Aspect {
   checkAspectOptions('Cacheable', given, { ...SHARED, ...KEYING, perInstance: aBoolean });
   const [options = {}] = given;
-  const { perInstance } = options;
   const variant = {
     ...pooled(options),
     label: 'Cacheable',
     origin: originOf(Cacheable),
-    perInstance,
-    isPerObject: perInstance,
+    perInstance: options.perInstance,
   };
   return createAspect('Cacheable', readThrough(options, variant));
 }
@@ -142,7 +140,7 @@ export function readThrough(options: AnyOptions, variant: Variant): StepsFor {
       options.ignoreParams && keptPositions(options.ignoreParams, method, where, isBlanket);
     // So that two classes which look alike are both known before either is called.
     if (owner && !key && variant.namespace === undefined)
-      identityOf(ownerOf(owner, method, variant.isPerObject), method, variant);
+      identityOf(ownerOf(owner, method, { ...variant, perInstance: false }), method, variant);
     declare(variant.pools, key, tags, filling);
     const locate = createLocator(
       { ...variant, key, tags, isKept, keyGenerator: options.keyGenerator },

@@ -6,6 +6,7 @@ import { type Method, PREFIX, SUFFIX } from '../../intercept/chain.js';
 import type { Invocation } from '../../intercept/invocation.js';
 import { afterAll, openTransactions } from '../../intercept/transactions.js';
 import type { Aspect } from '../../intercept/types.js';
+import { refuseGenerator } from '../../shared/functions.js';
 import {
   compile,
   type ExplicitKey,
@@ -57,6 +58,7 @@ export function CacheEvict<
 
   return createAspect('CacheEvict', ({ name }, method, { proxy }) => {
     const context = { where: `CacheEvict on ${String(name)}`, method, seesResult: true };
+    refuseGenerator(context.where, method);
     const [keys, tags] = [compile(options.key, context), compile(options.tags, context)];
     const due = new WeakMap<Invocation, Due>();
 
@@ -79,6 +81,7 @@ export function CacheEvict<
 
     function* evict(change: Due): Task {
       const { call, recache } = change;
+      call.refuseUnsentQuery('the eviction');
       // One that cannot be worked out must not keep the others from being evicted.
       const add = (list: string[], given: ExplicitKey, make: () => string[]): void => {
         try {

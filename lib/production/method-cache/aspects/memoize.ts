@@ -16,7 +16,7 @@ export function Memoize<Args extends unknown[] = unknown[], Instance = unknown>(
 ): Aspect {
   checkAspectOptions('Memoize', given, { ...CONDITIONS, ...KEYING, ttl: aTtl, max: aCount });
   const [options = {}] = given;
-  const store = memoryStore({ max: options.max ?? 1000 });
+  const store = memoryStore({ max: options.max ?? 1000, serialize: false });
 
   function poolsOf(): (instance: unknown) => readonly Pool[] {
     const byInstance = new WeakMap<object, readonly Pool[]>();

@@ -1,12 +1,14 @@
 import { isThenable } from '../../../common/checks.js';
 import { type Method, PREFIX, type Step, type Steps, SUFFIX } from '../../intercept/chain.js';
+import { CheckWatch } from '../../intercept/inner-checks.js';
 import type { Invocation } from '../../intercept/invocation.js';
 import { afterAll, openTransactions, type TransactionState } from '../../intercept/transactions.js';
-import { overwrite } from '../consistency/invalidation.js';
+import { evict, overwrite } from '../consistency/invalidation.js';
 import { takeTurn } from '../consistency/lock.js';
 import { isChangedHere } from '../consistency/pending-writes.js';
 import { RunsOfKey, SharedRun } from '../consistency/shared-runs.js';
 import { channels, metrics, publish } from '../events.js';
+import type { MemoryLayer } from '../layers/memory-layer.js';
 import { type Address, type Content, contentOf, type Entry, hasTags } from '../pools/entry.js';
 import type { Filling } from '../pools/lifetime.js';
 import type { Lookup, Pool } from '../pools/pool.js';
@@ -15,7 +17,7 @@ import { run, type Task, wait } from '../sync-or-async.js';
 import type { MemoizeOptions } from '../types.js';
 import { evictThroughout, inEachPool } from './mutation.js';
 import { checkCanWait, holds, type MethodCache } from './pool-use.js';
-import { copyFor, refusesResult, seal } from './results.js';
+import { CALLS_CHECKED_METHOD, copyFor, refusesResult, reportUncached, seal } from './results.js';
 import { orStale } from './stale.js';
 
 export type Conditions = Pick<MemoizeOptions<never, never>, 'when' | 'refreshWhen' | 'evictWhen'>;
@@ -32,6 +34,7 @@ interface Search {
   readonly startedAt: number;
   readonly lookups: Lookup[];
   sharedRun?: SharedRun;
+  watch?: CheckWatch;
   ranFrom?: number;
   /** Set where the result is not this call's to store: another process has done so, or its arguments have changed. */
   spared?: { readonly content: Content | undefined };
@@ -58,6 +61,7 @@ export class ReadThrough {
     return {
       prefix: [{ priority: PREFIX.cache, run: around((call) => this.#fetch(call)) }],
       suffix: [{ priority: SUFFIX.cache, releases: true, run: (call) => this.#save(call) }],
+      hasHits: true,
     };
   }
 
@@ -94,7 +98,7 @@ export class ReadThrough {
     const address = this.cache.locate(call);
     if (isChangedHere(pools, address)) return undefined;
     const isWatched = channels.hit.hasSubscribers || metrics.hasSubscribers;
-    const entry = policy.earlyRefresh === 0 && !isWatched && front?.read(address);
+    const entry = policy.earlyRefresh === 0 && !isWatched && front && readQuietly(front, address);
     if (entry && hasTags(entry, address.tags)) return this.#answer(call, entry.content);
     return run(this.#search(searchFor(call, pools, address, false), true));
   }
@@ -149,9 +153,10 @@ export class ReadThrough {
         // An open run has the lock, and may be waiting for this one. An early refresh has nothing to wait for.
         const locks = lock > 0 && call.canWait && runsOfKey.open.size === 0 && purpose.reads;
         const sharedRun = (search.sharedRun = new SharedRun(runsOfKey, this.method, lookups));
-        call.within = (rest) =>
-          sharedRun.lead(locks ? () => run(this.#inTurn(search, lock, rest)) : rest);
+        if (locks) call.enclose((rest) => run(this.#inTurn(search, lock, rest)));
+        call.enclose((rest) => sharedRun.lead(rest));
       }
+      search.watch = new CheckWatch(call, call.checks);
       if (mayRead && transactions.length === 0) this.#allowStale(search);
       search.ranFrom = settings.clock();
       this.#misses.set(call, search);
@@ -169,9 +174,7 @@ export class ReadThrough {
     const { call, pools, address } = search;
     const filling = this.#fillingFor(search);
     if (!filling.grace) return;
-    const { within = (rest) => rest() } = call;
-    call.within = (rest) =>
-      run(orStale(call, pools.at(-1) as Pool, address, filling, () => within(rest)));
+    call.enclose((rest) => run(orStale(call, pools.at(-1) as Pool, address, filling, rest)));
   }
 
   *#inTurn(search: Search, lock: number, rest: () => unknown): Task<unknown> {
@@ -202,9 +205,9 @@ export class ReadThrough {
     const { call } = search;
     const first = search.pools[0] as Pool;
     const share = (content: Content | undefined): void => {
-      if (!content) return report('miss', search, first);
-      report('hit', search, first);
-      this.#answer(call, copyFor(first, content));
+      const own = content && copyFor(first, content);
+      report(own ? 'hit' : 'miss', search, first);
+      if (own) this.#answer(call, own);
     };
     call.within = (rest) => {
       call.canWait = true;
@@ -229,6 +232,7 @@ export class ReadThrough {
       ranFrom = 0,
     } = search;
     const first = pools[0] as Pool;
+    const metCheck = search.watch?.end();
     let content: Content | undefined;
     try {
       content = search.spared?.content;
@@ -238,12 +242,19 @@ export class ReadThrough {
       const isPromise = couldWait || call.isEarlyReturn ? undefined : call.canWait;
       this.#givesPromises = isPromise ?? this.#givesPromises;
       const last = lookups.at(-1) as Lookup;
-      if (refusesResult(call, first, address.key)) return yield* last.pool.dropStale(last);
+      if (metCheck) reportUncached(call, first, address.key, CALLS_CHECKED_METHOD);
+      if (metCheck || refusesResult(call, first, address.key))
+        return yield* last.pool.dropStale(last);
 
       const made = (content = contentOf(call.result, settings.clock() - ranFrom, isPromise));
-      if (transactions.length > 0) seal(made, pools);
-      const write = function* (pool: Pool, index: number): Task<boolean> {
+      seal(made, pools);
+      const write = function* (pool: Pool, index: number): Task<unknown> {
         const earlier = lookups[index] as Lookup;
+        // Nothing tells whether another process has evicted the entry since the transaction took its snapshot.
+        if (pool.isShared && transactions.length > 0)
+          return yield* refreshes
+            ? evict(pool, { keys: [address.key] }, call)
+            : pool.dropStale(earlier);
         const isStored = yield* refreshes
           ? overwrite(pool, { address, content: made, lifetime: earlier.lifetime, earlier }, call)
           : pool.fill(earlier, made);
@@ -255,7 +266,8 @@ export class ReadThrough {
       );
     } finally {
       sharedRun?.end();
-      if (call.failure) sharedRun?.outcome.reject(call.failure.error);
+      // A denial, too, is for its own caller alone.
+      if (call.failure && !metCheck) sharedRun?.outcome.reject(call.failure.error);
       else sharedRun?.outcome.resolve(content);
       if (!refreshes) report(search.spared?.content ? 'hit' : 'miss', search, first);
     }
@@ -266,6 +278,15 @@ export class ReadThrough {
     call.return(
       !call.canWait && (isPromise ?? this.#givesPromises) ? Promise.resolve(value) : value,
     );
+  }
+}
+
+/** A class's `decode` can throw. The slower path then meets the same fault, and reports it. */
+function readQuietly(layer: MemoryLayer, address: Address): Entry | undefined {
+  try {
+    return layer.read(address);
+  } catch {
+    return undefined;
   }
 }
 

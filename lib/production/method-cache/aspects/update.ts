@@ -1,21 +1,24 @@
 import { check } from '../../../common/checks.js';
 import { checkAspectOptions, createAspect } from '../../intercept/aspect.js';
 import { PREFIX, SUFFIX } from '../../intercept/chain.js';
+import { CheckWatch } from '../../intercept/inner-checks.js';
 import type { Invocation } from '../../intercept/invocation.js';
 import { sequence } from '../../intercept/sequence.js';
 import { afterAll, hasEnded, openTransactions } from '../../intercept/transactions.js';
 import type { Aspect } from '../../intercept/types.js';
+import { refuseGenerator } from '../../shared/functions.js';
 import { evict, overwrite, type Write } from '../consistency/invalidation.js';
-import { RunningUpdate } from '../consistency/pending-writes.js';
+import { type RunningUpdate, updates } from '../consistency/pending-writes.js';
 import { asDeclared } from '../keys/declarations.js';
 import {
   compile,
   type ExplicitKey,
-  isKnownBefore,
   keyFrom,
   lacksResult,
   tagsFrom,
+  withoutResult,
 } from '../keys/explicit.js';
+import { isSameList } from '../layers/layer.js';
 import { aKey, aTtl } from '../option-checks.js';
 import { type Address, contentOf } from '../pools/entry.js';
 import { fillingOf } from '../pools/lifetime.js';
@@ -33,14 +36,16 @@ import {
   throwNow,
 } from './mutation.js';
 import { checkCanWait, described, holds, POOL_USE, poolNames, poolsCalled } from './pool-use.js';
-import { refusesResult, seal } from './results.js';
+import { CALLS_CHECKED_METHOD, refusesResult, reportUncached, seal } from './results.js';
 
 interface Started extends Mutation {
   readonly at: number;
   readonly running: RunningUpdate;
-  /** These two tell of an eviction or another update while the method runs. */
+  readonly watch: CheckWatch;
+  /** These three tell of an eviction or another update while the method runs. */
   readonly since: number;
   readonly lookups: ReadonlyMap<Pool, Lookup>;
+  readonly stamps: ReadonlyMap<Pool, string>;
 }
 
 /** Always runs the method, and then stores its result under `key`. */
@@ -62,6 +67,7 @@ export function CacheUpdate<
 
   return createAspect('CacheUpdate', ({ name }, method) => {
     const context = { where: `CacheUpdate on ${String(name)}`, method, seesResult: true };
+    refuseGenerator(context.where, method);
     const [key] = compile(options.key, context) as [ExplicitKey];
     const tags = compile(options.tags, context);
     const started = new WeakMap<Invocation, Started>();
@@ -69,11 +75,11 @@ export function CacheUpdate<
       asDeclared(pool.name, address, fillingOf(context.where, options));
 
     function addressBefore(call: Invocation): Address | undefined {
+      const early = withoutResult(call);
       try {
-        if (settings.mode === 'off' || !isKnownBefore(key)) return undefined;
-        return { key: keyFrom(key, call), tags: tagsFrom(tags.filter(isKnownBefore), call) };
+        return { key: keyFrom(key, early), tags: tagsFrom(tags, early) };
       } catch {
-        // The method may be about to give its argument an id.
+        // It needs the result, or the method is about to give its argument an id.
         return undefined;
       }
     }
@@ -82,22 +88,25 @@ export function CacheUpdate<
       const transactions = openTransactions();
       const address = addressBefore(call);
       const lookups = new Map<Pool, Lookup>();
-      for (const pool of pools) {
+      const stamps = new Map<Pool, string>();
+      for (const pool of settings.mode === 'off' ? [] : pools) {
         yield* pool.prepare(call);
         const place = address && placeIn(pool, address);
         if (place) lookups.set(pool, yield* pool.reserve(place.address, call, place.lifetime));
+        stamps.set(pool, yield* pool.stamp(call));
       }
-      const running = new RunningUpdate(pools, address?.key);
-      call.within = (rest) => running.enclose(rest);
-      const { onFailure } = options;
+      const running = { pools, key: address?.key };
+      call.enclose((rest) => updates.run(running, rest));
       started.set(call, {
         call,
         pools,
         transactions,
-        onFailure,
+        onFailure: options.onFailure,
         running,
+        watch: new CheckWatch(call),
         lookups,
-        since: sequence.now,
+        stamps,
+        since: Math.min(sequence.now, ...transactions.map((each) => each.since)),
         at: settings.clock(),
       });
     }
@@ -122,21 +131,25 @@ export function CacheUpdate<
       }
     }
 
-    function* store(change: Started): Task {
-      const { call, pools, transactions, lookups, since, at } = change;
+    function* store(change: Started, metCheck: boolean): Task {
+      const { call, pools, transactions, since, at } = change;
+      call.refuseUnsentQuery('the update');
       const after = addressAfter(change);
       if (!after) return;
       const eviction = { keys: [after.key] };
-      // With two transactions, one can commit and the other fail.
-      if (!after.tags || transactions.length > 1) return yield* evictThroughout(change, eviction);
+      if (metCheck) reportUncached(call, pools[0] as Pool, after.key, CALLS_CHECKED_METHOD);
+      // With two transactions, one can commit and the other fail. In a shared pool, nothing tells of an
+      // eviction since the transaction took its snapshot.
+      const isInDoubt =
+        transactions.length > 1 || (transactions.length > 0 && pools.some((pool) => pool.isShared));
+      if (!after.tags || metCheck || isInDoubt) return yield* evictThroughout(change, eviction);
 
       const content = contentOf(call.result, settings.clock() - at);
       const writes = new Map<Pool, Write>();
       for (const pool of pools) {
         const place = placeIn(pool, { key: after.key, tags: after.tags });
-        const lookup = lookups.get(pool);
-        const earlier = lookup?.address.key === after.key ? lookup : undefined;
-        if (!pool.logs.ended.touches(place.address, since))
+        const earlier = yield* lookupFromStart(change, pool, place);
+        if (earlier && !pool.logs.ended.touches(place.address, since))
           writes.set(pool, { ...place, content, earlier });
       }
       if (!transactions.every(hasEnded)) {
@@ -163,8 +176,10 @@ export function CacheUpdate<
 
     function suffix(call: Invocation): unknown {
       const change = started.get(call);
-      change?.running.end();
-      return change && !call.failure && !call.isEarlyReturn && run(store(change));
+      if (!change) return undefined;
+      updates.end(change.running);
+      const metCheck = change.watch.end();
+      return !call.failure && !call.isEarlyReturn && run(store(change, metCheck));
     }
 
     return described(
@@ -179,11 +194,22 @@ export function CacheUpdate<
   });
 }
 
+/** Gives a lookup that is as good as one from before the method, or nothing where the entry may have been evicted. */
+function* lookupFromStart(
+  { call, lookups, stamps }: Started,
+  pool: Pool,
+  { address, lifetime }: Pick<Write, 'address' | 'lifetime'>,
+): Task<Lookup | undefined> {
+  const early = lookups.get(pool);
+  if (early?.address.key === address.key && isSameList(early.address.tags, address.tags))
+    return early;
+  if (!stamps.has(pool)) return undefined;
+  const late = yield* pool.reserve(address, call, lifetime);
+  return (yield* pool.stamp(call)) === stamps.get(pool) ? late : undefined;
+}
+
 /** That eviction would spoil the writes that are to follow the commit, so they start afresh from it. */
 function* evictUntilCommit(change: Mutation, key: string, writes: Map<Pool, Write>): Task {
-  for (const [pool, { earlier }] of writes) {
-    if (earlier && !(yield* pool.isUntouched(earlier))) writes.delete(pool);
-  }
   yield* evictNow(change, { keys: [key] });
   for (const [pool, write] of writes)
     writes.set(pool, {

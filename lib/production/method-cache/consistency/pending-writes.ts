@@ -1,20 +1,22 @@
 // Changes that are under way. The code that makes them must not be served the old entry.
 import { hasEnded, openTransactions, type TransactionState } from '../../intercept/transactions.js';
+import { Enclosing } from '../../shared/enclosing.js';
 import type { Address, Eviction } from '../pools/entry.js';
 import type { Pool } from '../pools/pool.js';
 import { EvictionLog } from './eviction-log.js';
 
-const { AsyncLocalStorage } = process.getBuiltinModule('node:async_hooks');
-
 /** What each open transaction has evicted. Until it commits, others may cache the old values again. */
 const evicted = new WeakMap<TransactionState, Map<Pool, EvictionLog>>();
-const updates = new AsyncLocalStorage<readonly RunningUpdate[]>();
-let pendingCount = 0;
+let evictingCount = 0;
 
-function countDown(): void {
-  // Before Node 24, tracking contexts slows every promise in the process.
-  if (--pendingCount === 0) updates.disable();
+/** A method whose result is to be stored, and which often gets that result from its cached reader. */
+export interface RunningUpdate {
+  readonly pools: readonly Pool[];
+  /** Without it, the key may be any. */
+  readonly key: string | undefined;
 }
+
+export const updates = new Enclosing<RunningUpdate>();
 
 export function noteChange(
   transactions: readonly TransactionState[],
@@ -25,8 +27,8 @@ export function noteChange(
     let logs = evicted.get(active);
     if (!logs) {
       evicted.set(active, (logs = new Map<Pool, EvictionLog>()));
-      pendingCount++;
-      active.afterEnd.push(countDown);
+      evictingCount++;
+      active.afterEnd.push(() => evictingCount--);
     }
     const log = logs.get(pool) ?? new EvictionLog();
     logs.set(pool, log);
@@ -34,40 +36,15 @@ export function noteChange(
   }
 }
 
-/** A method whose result is to be stored, and which often gets that result from its cached reader. */
-export class RunningUpdate {
-  isOpen = true;
-
-  /** Without `key`, it may be any. */
-  constructor(
-    readonly pools: readonly Pool[],
-    readonly key: string | undefined,
-  ) {
-    pendingCount++;
-  }
-
-  enclose(work: () => unknown): unknown {
-    return updates.run([...openUpdates(), this], work);
-  }
-
-  end(): void {
-    this.isOpen = false;
-    countDown();
-  }
-}
-
-function openUpdates(): RunningUpdate[] {
-  return (updates.getStore() ?? []).filter(({ isOpen }) => isOpen);
-}
-
 export function isChangedHere(pools: readonly Pool[], address: Address): boolean {
-  return pendingCount > 0 && pools.some((pool) => isChangedIn(pool, address));
+  return evictingCount + updates.size > 0 && pools.some((pool) => isChangedIn(pool, address));
 }
 
 function isChangedIn(pool: Pool, address: Address): boolean {
   return (
-    openUpdates().some(
-      ({ pools, key = address.key }) => key === address.key && pools.includes(pool),
-    ) || openTransactions().some((active) => evicted.get(active)?.get(pool)?.touches(address, 0))
+    updates
+      .current()
+      .some(({ pools, key = address.key }) => key === address.key && pools.includes(pool)) ||
+    openTransactions().some((active) => evicted.get(active)?.get(pool)?.touches(address, 0))
   );
 }

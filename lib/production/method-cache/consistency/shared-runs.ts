@@ -1,28 +1,16 @@
 // Stampede protection: concurrent callers of one key share a single run of the method.
+import { Enclosing } from '../../shared/enclosing.js';
 import { defer } from '../deferred.js';
 import { isSameList } from '../layers/layer.js';
 import type { Content } from '../pools/entry.js';
 import type { Lookup, Pool } from '../pools/pool.js';
 import { settings } from '../settings.js';
 
-const { AsyncLocalStorage } = process.getBuiltinModule('node:async_hooks');
-
 // A run that never ends must not hold up its key for good.
 const MAX_SHARED_MS = 60_000;
 
 const runsByPool = new WeakMap<Pool, Map<string, RunsOfKey>>();
-/** Emptied when its run ends: a timer that the run has set keeps its context, and would keep its result. */
-interface Link {
-  run?: SharedRun;
-}
-
-/** The runs that the running code is part of. */
-const lineage = new AsyncLocalStorage<readonly Link[]>();
-let openCount = 0;
-
-function openAncestors(): SharedRun[] {
-  return (lineage.getStore() ?? []).flatMap(({ run }) => run ?? []);
-}
+const leading = new Enclosing<SharedRun>();
 
 /** Where the callers of one key meet. It exists while any of them is looking or running. */
 export class RunsOfKey {
@@ -54,7 +42,6 @@ export class SharedRun {
   /** Resolves to nothing where the run has no result that can be shared. */
   readonly outcome = defer<Content | undefined>();
   readonly #startedAt = settings.clock();
-  readonly #link: Link = { run: this };
   readonly #waitsFor = new Set<SharedRun>();
 
   constructor(
@@ -63,18 +50,14 @@ export class SharedRun {
     readonly lookups: readonly Lookup[],
   ) {
     runsOfKey.hold().open.add(this);
-    openCount++;
   }
 
   lead(work: () => unknown): unknown {
-    return lineage.run(
-      [...openAncestors(), this].map((run) => run.#link),
-      work,
-    );
+    return leading.run(this, work);
   }
 
   join(): Promise<Content | undefined> {
-    for (const ancestor of openAncestors()) ancestor.#waitsFor.add(this);
+    for (const ancestor of leading.current()) ancestor.#waitsFor.add(this);
     return this.outcome.promise;
   }
 
@@ -86,18 +69,16 @@ export class SharedRun {
   }
 
   end(): void {
-    this.#link.run = undefined;
+    leading.end(this);
     this.#waitsFor.clear();
     this.runsOfKey.open.delete(this);
     this.runsOfKey.lastEnded = this;
     this.runsOfKey.leave();
-    // Before Node 24, tracking contexts slows every promise in the process.
-    if (--openCount === 0) lineage.disable();
   }
 
   /** Not after an eviction, here or elsewhere, and not where the run would end up waiting for itself. */
   isOpenTo(lookups: readonly Lookup[]): boolean {
-    if (settings.clock() - this.#startedAt > MAX_SHARED_MS || this.#needsAny(openAncestors()))
+    if (settings.clock() - this.#startedAt > MAX_SHARED_MS || this.#needsAny(leading.current()))
       return false;
     return (
       lookups.length === this.lookups.length &&

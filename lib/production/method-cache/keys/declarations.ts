@@ -64,7 +64,7 @@ export function asDeclared(
   const shortest = (result: unknown): number =>
     Math.min(...limited.map((each) => ttlFor(each, result)));
   return {
-    address: { key: address.key, tags: normalTags(tags) },
+    address: { ...address, tags: normalTags(tags) },
     lifetime: {
       ...(limited.length > 0 && { ttl: shortest }),
       ...(graces.length > 0 && { grace: Math.max(...graces) }),

@@ -44,8 +44,27 @@ export function normalTags(tags: readonly string[]): string[] {
 }
 
 /** What users' functions get, which leaves out the workings of the chain. */
-export function viewOf({ args, instance, result }: Omit<KeyedCall, 'label'>): KeyedCall {
-  return { args, instance, result } as KeyedCall;
+export function viewOf(call: Omit<KeyedCall, 'label'>): KeyedCall {
+  const { args, instance } = call;
+  return {
+    args,
+    instance,
+    get result() {
+      return call.result;
+    },
+  } as KeyedCall;
+}
+
+/** The call before its method has run, for keys and tags. One that asks for the result throws. */
+export function withoutResult({ args, instance, label }: KeyedCall): KeyedCall {
+  return {
+    args,
+    instance,
+    label,
+    get result(): never {
+      throw new TypeError('There is no result yet.');
+    },
+  };
 }
 
 function textFrom(returned: unknown, call: KeyedCall, kind: string): string {

@@ -6,11 +6,11 @@ import { classOf, prototypesFrom } from '../../../common/prototypes.js';
 import type { Method } from '../../intercept/chain.js';
 import type { MethodInfo } from '../../intercept/types.js';
 import { wrappingOf } from '../../intercept/wrap.js';
-import { hasHiddenState } from '../../shared/hidden-state.js';
 import type { KeyGenerator } from '../types.js';
 import { classIdentity, privateIdentity, statelessIdentity } from './identity.js';
 import type { Origin } from './origin.js';
 import { parameterNamed } from './parameters.js';
+import { isStateless } from './sharing.js';
 import { structureOf } from './structure.js';
 import type { KeyedCall } from './template.js';
 
@@ -22,9 +22,9 @@ export interface Naming {
   readonly namespace?: string;
   /** Needed where there is no `namespace`. */
   readonly origin?: Origin;
-  /** Whether two instances of one class are kept apart. */
+  /** Set for `cached`, whose keys are for an object and not for its class. */
   readonly isPerObject?: boolean;
-  /** The same, even with a `namespace` or for objects with no state. */
+  /** `true` keeps instances apart even with a `namespace` or with no state. `false` never does. */
   readonly perInstance?: boolean;
   /** Called where nothing lasting tells the owner from others. */
   readonly onPrivate?: (name: string) => void;
@@ -35,19 +35,30 @@ export interface Stem {
   readonly namespace: string;
   readonly method: string;
   readonly text: string;
+  readonly isPrivate: boolean;
 }
 
-/** What the stem of a call depends on: the receiver's class, or the object where it has none. */
-export function ownerOf(instance: unknown, method: Method, isPerObject = false): object {
+/** What the stem of a call depends on: the receiver's class where its instances share keys, or else the receiver. */
+export function ownerOf(instance: unknown, method: Method, naming: Naming): object {
   if (typeof instance === 'function') return instance;
   if (typeof instance !== 'object' || instance === null) return method;
   const type: unknown = instance.constructor;
   const isClass = typeof type === 'function' && type.name !== 'Object' && instance instanceof type;
-  return isClass && !isPerObject ? (type.prototype as object) : instance;
+  if (!isClass || naming.isPerObject || naming.perInstance) return instance;
+  return isToldToShare(naming) || isStateless(instance) ? (type.prototype as object) : instance;
+}
+
+export function isToldToShare({ perInstance, namespace }: Naming): boolean {
+  return perInstance === false || (perInstance === undefined && namespace !== undefined);
 }
 
 export function stemOf(owner: object, info: MethodInfo, method: Method, naming: Naming): Stem {
-  const namespace = namespaceOf(owner, method, naming);
+  const lasting = naming.perInstance
+    ? undefined
+    : (naming.namespace ?? identityOf(owner, method, naming));
+  const className = classNameOf(owner);
+  if (lasting === undefined && !naming.perInstance) naming.onPrivate?.(className);
+  const namespace = lasting ?? privateIdentity(owner, naming.namespace ?? className);
   // An override and the `super` call in it are two methods of one name.
   const holders = prototypesFrom(owner).flatMap((link) => {
     const value: unknown = Reflect.getOwnPropertyDescriptor(link, info.name)?.value;
@@ -57,15 +68,8 @@ export function stemOf(owner: object, info: MethodInfo, method: Method, naming: 
   const name = typeof info.name === 'symbol' ? `[${info.name.description}]` : quoted(info.name);
   const member = `${info.isStatic ? 'static.' : ''}${'super.'.repeat(depth)}${name}`;
   // No value in a template can start with these two characters.
-  return { namespace, method: member, text: `%:${quoted(namespace)}.${member}` };
-}
-
-function namespaceOf(owner: object, method: Method, naming: Naming): string {
-  const name = classNameOf(owner);
-  if (naming.perInstance) return privateIdentity(owner, naming.namespace ?? name);
-  const lasting = naming.namespace ?? identityOf(owner, method, naming);
-  if (lasting === undefined) naming.onPrivate?.(name);
-  return lasting ?? privateIdentity(owner, name);
+  const text = `%:${quoted(namespace)}.${member}`;
+  return { namespace, method: member, text, isPrivate: lasting === undefined };
 }
 
 /** Gives nothing for an object whose state, or whose closures, may differ from another's. */
@@ -73,10 +77,9 @@ export function identityOf(owner: object, method: Method, { origin }: Naming): s
   if (!origin || owner === method) return undefined;
   const type = typeof owner === 'function' ? owner : classOf(owner);
   if (type && (type === owner || type.prototype === owner)) return classIdentity(type, origin);
-  const [, prototype] = prototypesFrom(owner);
+  const prototype = Reflect.getPrototypeOf(owner);
   const own = prototype && classOf(prototype);
-  const isStateless = own && Reflect.ownKeys(owner).length === 0 && !hasHiddenState(prototype);
-  return isStateless ? statelessIdentity(own, origin) : undefined;
+  return own && isStateless(owner) ? statelessIdentity(own, origin) : undefined;
 }
 
 function quoted(name: string): string {
@@ -95,7 +98,8 @@ export function generateKey(
     const args = call.args.filter((_, index) => isKept?.(index) ?? true);
     const key = generator({ namespace: stem.namespace, method: stem.method, args });
     check(`What keyGenerator returned for ${call.label}`, key, aName);
-    return key;
+    // The user's function may leave out the namespace, and with it the only trace of the instance.
+    return stem.isPrivate && !key.includes(stem.namespace) ? `${stem.text}:${key}` : key;
   }
   let text = '';
   for (let index = 0; index < call.args.length; index++) {

@@ -2,7 +2,7 @@
 import type { CoreForAspects } from '../../../common/core-for-aspects.js';
 import { sourceOf } from '../../../common/function-text.js';
 import { isNative } from '../../../common/prototypes.js';
-import { writtenClass } from '../../shared/functions.js';
+import { writtenClass } from '../../../common/written-class.js';
 import { isWrittenOnce, type Origin } from './origin.js';
 import { portablePath, readText, sourceFile } from './source-file.js';
 

@@ -1,11 +1,18 @@
+import { isObject } from '../../../common/checks.js';
 import type { Method } from '../../intercept/chain.js';
 import type { MethodInfo } from '../../intercept/types.js';
 import type { Address } from '../pools/entry.js';
 import { settings } from '../settings.js';
 import type { KeyGenerator } from '../types.js';
 import { type ExplicitKey, isTemplate, keyFrom, tagsFrom } from './explicit.js';
-import { generateKey, type Naming, ownerOf, type Stem, stemOf } from './generated.js';
-import { InstanceWatch } from './sharing.js';
+import {
+  generateKey,
+  isToldToShare,
+  type Naming,
+  ownerOf,
+  type Stem,
+  stemOf,
+} from './generated.js';
 import type { KeyedCall } from './template.js';
 
 // As many as a memory pool holds by default.
@@ -22,13 +29,11 @@ export interface Keying extends Naming {
 interface PerOwner {
   readonly stem: Stem | undefined;
   readonly generator: KeyGenerator;
-  /** The global generator when this was last found to hold. */
-  configured: KeyGenerator;
   /** By the only argument. A new string would have to be built and hashed for each lookup. */
   readonly addresses: Map<unknown, Address>;
   overflow: number;
-  /** For instances that share generated keys, unless the user has said that they should. */
-  readonly watch: InstanceWatch | undefined;
+  /** Set where instances share the stem only for as long as they have no state. */
+  readonly needsNoState: boolean;
 }
 
 /** Gives the function that finds where the result of a call is kept. */
@@ -37,30 +42,24 @@ export function createLocator(
   info: MethodInfo,
   method: Method,
 ): (call: KeyedCall) => Address {
-  const { key, tags, isKept, isPerObject } = keying;
+  const { key, tags, isKept } = keying;
   const given = key ? [key, ...tags] : tags;
   const isPure = given.every((each) => isTemplate(each) && !each.uses('this'));
   const isFixed = tags.every((tag) => isTemplate(tag) && tag.placeholders.length === 0);
   const owners = new WeakMap<object, PerOwner>();
+  const receivers = new WeakMap<object, PerOwner>();
   let fixedTags: string[] | undefined;
-  let latest: PerOwner | undefined;
-  let latestClass: unknown;
 
-  function recordFor({ instance }: KeyedCall): PerOwner {
-    const generator = keying.keyGenerator ?? settings.keyGenerator;
-    const owner = key ? method : ownerOf(instance, method, isPerObject);
+  function recordFor(instance: unknown, generator: KeyGenerator): PerOwner {
+    const owner = key ? method : ownerOf(instance, method, keying);
     let record = owners.get(owner);
     if (record?.generator !== generator) {
       const stem = key ? undefined : stemOf(owner, info, method, keying);
-      const isWatched = stem && owner !== instance && keying.perInstance === undefined;
-      const watch = isWatched ? new InstanceWatch() : undefined;
-      record = { stem, generator, configured: generator, addresses: new Map(), overflow: 0, watch };
+      const needsNoState = !key && owner !== instance && !isToldToShare(keying);
+      record = { stem, generator, addresses: new Map(), overflow: 0, needsNoState };
       owners.set(owner, record);
     }
-    record.configured = settings.keyGenerator;
-    // Never for an instance of its own, which has to stay collectable.
-    if (key || (owner !== instance && owner !== method))
-      [latest, latestClass] = [record, constructorOf(instance)];
+    if (isObject(instance)) receivers.set(instance, record);
     return record;
   }
 
@@ -69,6 +68,7 @@ export function createLocator(
     const address = {
       key: key ? keyFrom(key, call) : generateKey(stem as Stem, generator, call, isKept),
       tags: isFixed ? (fixedTags ??= tagsFrom(tags, call)) : tagsFrom(tags, call),
+      isPrivate: stem?.isPrivate,
     };
     if (!isPure || typeof generator !== 'string' || !isWorthRemembering(handle)) return address;
     if (addresses.size < MAX_REMEMBERED) {
@@ -82,11 +82,11 @@ export function createLocator(
   }
 
   return (call) => {
-    const isSame =
-      latest?.configured === settings.keyGenerator && latestClass === constructorOf(call.instance);
-    const record = isSame ? (latest as PerOwner) : recordFor(call);
-    const { watch } = record;
-    if (watch && watch.latest !== call.instance) watch.see(call);
+    const { instance } = call;
+    const generator = keying.keyGenerator ?? settings.keyGenerator;
+    const known = receivers.get(instance as object);
+    const holds = known?.generator === generator && !(known.needsNoState && hasField(instance));
+    const record = holds ? known : recordFor(instance, generator);
     const handle = handleOf(call.args);
     return record.addresses.get(handle) ?? locate(call, record, handle);
   };
@@ -97,8 +97,10 @@ function interned(text: string): string {
   return Object.keys({ __proto__: null, [text]: true })[0] as string;
 }
 
-function constructorOf(instance: unknown): unknown {
-  return (instance as object | undefined)?.constructor;
+/** A quick look for state that an instance has been given since its last call. */
+function hasField(instance: unknown): boolean {
+  for (const name in instance as object) if (Object.hasOwn(instance as object, name)) return true;
+  return false;
 }
 
 const NO_ARGUMENTS = Symbol('no arguments');

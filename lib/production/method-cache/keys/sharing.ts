@@ -1,64 +1,40 @@
-// Warnings for the two ways in which a generated key can surprise: it is shared too widely, or not at all.
-import { isObject } from '../../../common/checks.js';
+// Which receivers share generated keys.
+import { classOf, prototypesFrom } from '../../../common/prototypes.js';
 import { warn } from '../../../common/warnings.js';
-import { setTimeout } from '../layers/circuit-breaker.js';
-import { MemoryLayer } from '../layers/memory-layer.js';
+import type { Method } from '../../intercept/chain.js';
+import { wrappingOf } from '../../intercept/wrap.js';
+import { mayKeepStateAside } from '../../shared/hidden-state.js';
 import type { Pool } from '../pools/pool.js';
-import type { KeyedCall } from './template.js';
+
+const { types } = process.getBuiltinModule('node:util');
+
+/** Whether an object is known to be as good as any other instance of its class. */
+export function isStateless(instance: object): boolean {
+  if (types.isProxy(instance)) return false;
+  const [, prototype] = prototypesFrom(instance);
+  if (!prototype || !classOf(prototype)) return false;
+  const methodIn = (holder: object, name: PropertyKey): unknown => {
+    const value: unknown = Reflect.getOwnPropertyDescriptor(holder, name)?.value;
+    return typeof value === 'function' ? wrappingOf(value as Method).method : undefined;
+  };
+  // `intercept` gives an object its own wrappers of its class's methods.
+  const isMethod = (name: PropertyKey): boolean => {
+    const own = methodIn(instance, name);
+    return !!own && prototypesFrom(prototype).some((link) => methodIn(link, name) === own);
+  };
+  return Reflect.ownKeys(instance).every(isMethod) && !mayKeepStateAside(prototype);
+}
 
 const warned = new Set<string>();
 
 export function warnOfPrivateKeys(name: string, pools: readonly Pool[]): void {
-  const shared = pools.find(({ layers }) =>
-    layers.some((layer) => !(layer instanceof MemoryLayer)),
-  );
+  const shared = pools.find((pool) => pool.isShared);
   if (!shared || warned.has(name)) return;
   warned.add(name);
   warn(
     'CLASSY_PRIVATE_KEYS',
     `Nothing lasting tells this ${name} from others like it, so its entries in the pool ${shared.name} serve this ` +
-      'process only. To share them, give it a namespace that no other has, such as one with its tenant in it.',
-  );
-}
-
-type Fields = Map<string, unknown>;
-const NO_PRIMITIVE = {};
-
-/** Compares each instance of one class with the first, as that was at its first call. */
-export class InstanceWatch {
-  /** Spares the next call of one instance a lookup. It is let go soon, to stay collectable. */
-  latest: unknown;
-  #seen: WeakSet<object> | undefined = new WeakSet<object>();
-  #first: Fields | undefined;
-
-  see(call: KeyedCall): void {
-    const { instance } = call;
-    if (!this.#seen || !isObject(instance)) return;
-    if (this.latest === undefined) setTimeout(() => (this.latest = undefined), 0).unref();
-    this.latest = instance;
-    if (this.#seen.has(instance)) return;
-    this.#seen.add(instance);
-    const fields = fieldsOf(instance);
-    const first = (this.#first ??= fields);
-    const field = [...first.keys(), ...fields.keys()].find((name) => {
-      const values = [first.get(name), fields.get(name)] as const;
-      return !values.includes(NO_PRIMITIVE) && !Object.is(...values);
-    });
-    if (field === undefined) return;
-    this.#seen = undefined;
-    warn(
-      'CLASSY_SHARED_KEYS',
-      `${call.label} shares its entries among instances, and their field ${field} differs. If results depend on it, ` +
-        `put {this.${field}} in a key, or set perInstance: true. If not, set perInstance: false.`,
-    );
-  }
-}
-
-function fieldsOf(instance: object): Fields {
-  return new Map(
-    Object.entries(Object.getOwnPropertyDescriptors(instance)).map(([name, field]) => [
-      name,
-      'value' in field && !isObject(field.value) ? (field.value as unknown) : NO_PRIMITIVE,
-    ]),
+      'process only. To share them, give it a namespace that no other has, such as one with its tenant in it. ' +
+      'If all instances of its class give the same results, Cacheable takes perInstance: false.',
   );
 }

@@ -75,12 +75,12 @@ function describe(value: object, inner: (part: unknown) => string): string {
 
   const content = builtInContent(value, inner);
   const isHidden = content === undefined ? hasHiddenState(prototype) : hasPrivateMembers(prototype);
-  const fields = isHidden ? '' : fieldsOf(value, inner);
-  if (!isHidden && content !== undefined) return `${name}${content}${fields && `{${fields}}`}`;
-  if (fields) return `${name}{${fields}}`;
-  // Only as a last resort, since it often leaves fields out.
+  const fields = fieldsOf(value, inner);
+  const visible = `${content ?? ''}${fields && `{${fields}}`}`;
+  if (!isHidden && visible) return name + visible;
+  // Only for the state that is hidden, since it often leaves fields out.
   const { toJSON } = value as { toJSON?: () => unknown };
-  if (typeof toJSON === 'function') return `${name}(${inner(toJSON.call(value))})`;
+  if (typeof toJSON === 'function') return `${name}(${inner(toJSON.call(value))})${visible}`;
   throw new Unkeyable(`an instance of ${type.name || 'a class'}, whose state is hidden`);
 }
 

@@ -137,9 +137,9 @@ function valueOf(
       : fail('its default is no constant. Pass the argument, or give a function.');
   };
 
-  const { args, instance, result } = call;
+  const { args, instance } = call;
   const argument = isRest ? args.slice(Number(root)) : args[Number(root)];
-  let value = root === 'this' ? instance : root === 'result' ? result : orDefault(argument, 0);
+  let value = root === 'this' ? instance : root === 'result' ? call.result : orDefault(argument, 0);
   for (const [index, key] of keys.entries()) {
     // A misspelt name would otherwise give all calls one key.
     if (value === undefined || value === null || !(key in Object(value) || defaults[index + 1])) {

@@ -17,6 +17,8 @@ export interface Layer {
   read(address: Address, grace?: number): Awaitable<Entry | undefined>;
   /** Gives nothing where an eviction came in between. */
   reserve(address: Address): Awaitable<Version | undefined>;
+  /** For a layer that processes share: a token that any eviction or update ends. */
+  stamp?(): Awaitable<string | undefined>;
   /** Whether no eviction has ended a version. */
   honours(address: Address, version: Version): Awaitable<boolean>;
   /** Ends the entry and all other versions for it. Of several who try with one version, one gets a new one. */

@@ -1,11 +1,12 @@
 import type * as lru from 'lru-cache';
+import { isObject } from '../../../common/checks.js';
 import {
   type Address,
+  contentOf,
+  copierOf,
   type Entry,
   type Eviction,
-  fromText,
   isLive,
-  textOf,
 } from '../pools/entry.js';
 import type { MemoryStore } from '../types.js';
 import type { Layer, Version } from './layer.js';
@@ -45,9 +46,10 @@ export class MemoryLayer implements Layer {
     if (!entry) return undefined;
     if (!isLive(entry, grace))
       return void (isLive(entry, entry.grace) || this.#entries.delete(key));
-    return this.sharesValues
-      ? entry
-      : { ...entry, content: fromText(textOf(entry.content), entry.content) };
+    const { copier, cost, isPromise } = entry.content;
+    if (!copier) return entry;
+    const { tags, expires, horizon } = entry;
+    return { content: contentOf(copier(), cost, isPromise), tags, expires, horizon };
   }
 
   reserve(): Version {
@@ -65,9 +67,9 @@ export class MemoryLayer implements Layer {
 
   write(key: string, { content, tags, expires, horizon, grace }: Entry): void {
     const { value, cost, isPromise } = content;
-    const kept = this.sharesValues
-      ? { value, text: undefined, cost, isPromise }
-      : { value: undefined, text: textOf(content), cost, isPromise };
+    const isCopied = !this.sharesValues && isObject(value);
+    const kept = contentOf(isCopied ? undefined : value, cost, isPromise);
+    if (isCopied) kept.copier = copierOf(content);
     this.#entries.set(key, { content: kept, tags, expires, horizon, grace });
     for (const tag of tags) {
       this.#keysByTag.set(tag, (this.#keysByTag.get(tag) ?? new Set<string>()).add(key));

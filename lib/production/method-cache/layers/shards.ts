@@ -1,7 +1,7 @@
 // A spread pool is kept as many small ones. Each has tokens of its own for the pool and for each tag, so
 // a hit asks one server, and an eviction of a tag asks them all.
 import type { Eviction } from '../pools/entry.js';
-import { run, type Task, wait } from '../sync-or-async.js';
+import { inOneRun, type Task, wait } from '../sync-or-async.js';
 import type { Awaitable, Store } from '../types.js';
 import type { Ask } from './circuit-breaker.js';
 import { keysOf, keysOfEntry, SHARD_TAGS, shardOf, type StoreKeys } from './stored-format.js';
@@ -19,7 +19,7 @@ export class Shards {
   readonly #shards: readonly StoreKeys[];
   readonly #isSpread: boolean;
   #markedAt = -Infinity;
-  #marking: Promise<boolean> | undefined;
+  readonly #markOnce = inOneRun(() => this.#mark());
 
   constructor(
     pool: string,
@@ -51,10 +51,7 @@ export class Shards {
 
   /** Tells the other processes to evict in the shards too. Gives whether those had to be cleared first. */
   mark(): Awaitable<boolean> {
-    if (!this.#isSpread || now() - this.#markedAt < MARK_CHECKED_MS) return false;
-    return (this.#marking ??= Promise.resolve()
-      .then(() => run(this.#mark()))
-      .finally(() => (this.#marking = undefined)));
+    return this.#isSpread && now() - this.#markedAt >= MARK_CHECKED_MS && this.#markOnce();
   }
 
   /** An eviction may have passed the shards by, and the next read must not copy what it left into memory. */

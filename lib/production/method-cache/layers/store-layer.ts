@@ -6,9 +6,10 @@ import { all, run, type Task, wait } from '../sync-or-async.js';
 import type { Awaitable, Store } from '../types.js';
 import { type Ask, breakerOf, type CircuitBreaker } from './circuit-breaker.js';
 import { PoolBus, type Subscription } from './eviction-bus.js';
-import { EvictionRetries } from './eviction-retries.js';
 import { KeyIndex, SETS, type Sets } from './key-index.js';
 import { isSameList, type Layer, type Version } from './layer.js';
+import { RestartWatch, SERVER, type Server } from './restarts.js';
+import { Retries } from './retries.js';
 import { partsOf, Shards } from './shards.js';
 import { StoreLocks } from './store-locks.js';
 import { decode, encode, keysOfEntry, type StoreKeys } from './stored-format.js';
@@ -46,9 +47,12 @@ export class StoreLayer implements Layer {
   #subscription: Subscription | undefined;
   #preparing: Awaitable<unknown>;
   #isPrepared = false;
-  readonly #undeleted: EvictionRetries;
-  readonly #unannounced: EvictionRetries;
+  readonly #undeleted: Retries<string>;
+  readonly #unannounced: Retries<string>;
   readonly #sets: Sets | undefined;
+  readonly #server: Server | undefined;
+  readonly #tokens: Server['tokens'];
+  readonly #restarts = new Map<StoreKeys, RestartWatch>();
   #longestTtl = 0;
 
   constructor(
@@ -65,10 +69,10 @@ export class StoreLayer implements Layer {
     this.shards = new Shards(placement.pool, store, ask);
     this.#poolKey = this.shards.whole.pool;
     this.#sets = Reflect.get(store, SETS) as Sets | undefined;
-    this.#undeleted = new EvictionRetries(this.#poolKey, (names) => this.#deleteAgain(names));
-    this.#unannounced = new EvictionRetries(this.#poolKey, () =>
-      this.#announce({ allEntries: true }),
-    );
+    this.#server = Reflect.get(store, SERVER) as Server | undefined;
+    this.#tokens = this.#server?.tokens ?? store;
+    this.#undeleted = new Retries((names) => this.#deleteAgain(names), this.#poolKey);
+    this.#unannounced = new Retries(() => this.#announce({ allEntries: true }), this.#poolKey);
   }
 
   get isDeaf(): boolean {
@@ -114,14 +118,14 @@ export class StoreLayer implements Layer {
     const names = this.#tokenKeys({ key, tags });
     const asked = [this.shards.of(key).entry(key), ...names];
     const [[text, ...found], wasCleared] = (yield* wait(
-      all<unknown>([run(this.#get(asked)), this.shards.mark()]),
+      all<unknown>([run(this.#get(key, asked)), this.shards.mark()]),
     )) as [(string | undefined)[], boolean];
     if (typeof text !== 'string' || wasCleared) return undefined;
     const stored = this.#open(key, () => decode(text));
     if (stored.key !== key || !isLive(stored, grace)) return undefined;
 
     const needed = this.#tokenKeys(stored);
-    const tokens = isSameList(needed, names) ? found : yield* this.#get(needed);
+    const tokens = isSameList(needed, names) ? found : yield* this.#get(key, needed);
     if (!isSameList(stored.tokens, asVersion(tokens))) return undefined;
     const { expires, horizon } = stored;
     return {
@@ -142,11 +146,15 @@ export class StoreLayer implements Layer {
     yield* this.#undeleted.flush();
     yield* wait(this.shards.mark());
     const names = this.#tokenKeys(address);
-    const found = yield* this.#get(names);
+    const found = yield* this.#get(address.key, names);
     const tokenAt = (name: string, at: number): Awaitable<string | undefined> =>
-      found[at] ?? this.store.claim(name, newToken(), at === 0 ? undefined : NEW_TOKEN_MS);
+      found[at] ?? this.#tokens.claim(name, newToken(), at === 0 ? undefined : NEW_TOKEN_MS);
     const version = yield* wait(this.#ask(() => all(names.map(tokenAt))));
     return version.every((token) => typeof token === 'string') ? version : undefined;
+  }
+
+  stamp(): Awaitable<string | undefined> {
+    return this.#ask(() => this.#tokens.claim(this.shards.whole.stamp, newToken(), NEW_TOKEN_MS));
   }
 
   honours(address: Address, version: Version): Awaitable<boolean> {
@@ -154,7 +162,7 @@ export class StoreLayer implements Layer {
   }
 
   *#honours(address: Address, version: Version): Task<boolean> {
-    const tokens = yield* this.#get(this.#tokenKeys(address));
+    const tokens = yield* this.#get(address.key, this.#tokenKeys(address));
     return isSameList(version, asVersion(tokens));
   }
 
@@ -167,13 +175,14 @@ export class StoreLayer implements Layer {
     const [, keyToken = '', held] = version;
     const keys = this.shards.of(key);
     const [turn, revision, next] = [keys.turn(keyToken), keys.revision(key), newToken()];
+    yield* this.#endStamp();
     if ((yield* wait(this.#ask(() => this.store.claim(turn, next, TURN_MS)))) !== next)
       return undefined;
     // An entry that was written with no revision would count again if the new one were lost.
     const look = (): Awaitable<unknown[]> =>
       all<unknown>([this.store.get([revision]), this.store.delete([keys.entry(key)])]);
     const isCurrent = (yield* wait(this.#ask(look))).flat()[0] === held;
-    if (isCurrent) yield* wait(this.#ask(() => this.store.set(revision, next, NEW_TOKEN_MS)));
+    if (isCurrent) yield* wait(this.#ask(() => this.#tokens.set(revision, next, NEW_TOKEN_MS)));
     if (!(yield* this.locks.release(turn, next)) || !isCurrent) return undefined;
     const others = [this.shards.whole, ...(yield* this.shards.ofOthers())];
     const copies = partsOf({ keys: [key] }, others).filter((part) => part.keys !== keys);
@@ -200,7 +209,7 @@ export class StoreLayer implements Layer {
     const [name, ...tokens] = keysOfEntry(keys, key).toReversed() as [string, ...string[]];
     const tags = entry.tags.map(keys.tag);
     const renew = (life: number) => (token: string) =>
-      this.store.claim(token, newToken(), finite(life + TOKEN_MARGIN_MS));
+      this.#tokens.claim(token, newToken(), finite(life + TOKEN_MARGIN_MS));
     const isEndless = finite(ttl) === undefined;
     const endlessTags = finite(this.#longestTtl) === undefined ? tags : [];
     const requests = (): Awaitable<unknown>[] => [
@@ -223,6 +232,7 @@ export class StoreLayer implements Layer {
     const names = parts.flatMap((part) => part.names);
     if (names.length === 0) return;
     try {
+      yield* this.#endStamp();
       const steps = [this.#delete(names), this.shards.ofOthers()] as Task<unknown>[];
       const [, others] = yield* wait(all(steps.map(run)));
       const more = partsOf(eviction, others as StoreKeys[]);
@@ -239,8 +249,22 @@ export class StoreLayer implements Layer {
     yield* wait(all(sweeps.map(run)));
   }
 
-  *#get(names: readonly string[]): Task<readonly (string | undefined)[]> {
-    return yield* wait(this.#ask(() => this.store.get(names), names.at(-1)));
+  /** `names` are all in the shard of `key`. */
+  *#get(key: string, names: readonly string[]): Task<readonly (string | undefined)[]> {
+    const get = (): ReturnType<Store['get']> =>
+      this.#ask(() => this.store.get(names), names.at(-1));
+    if (!this.#server) return yield* wait(get());
+    const keys = this.shards.of(key);
+    const watch =
+      this.#restarts.get(keys) ??
+      new RestartWatch(this.store, this.#server, keys, (request) => this.#ask(request, keys.pool));
+    this.#restarts.set(keys, watch);
+    return yield* watch.read(get);
+  }
+
+  /** Ahead of any other token: an update that finds those ended has to find the stamp ended too. */
+  #endStamp(): Task {
+    return this.#delete([this.shards.whole.stamp]);
   }
 
   *#delete(names: readonly string[]): Task {
@@ -258,6 +282,7 @@ export class StoreLayer implements Layer {
   }
 
   *#deleteAgain(names: readonly string[]): Task {
+    yield* this.#endStamp();
     const own = names.includes(this.#poolKey) ? this.shards.own : [];
     const shards = [...own, ...(yield* this.shards.ofOthers())];
     yield* this.#delete([...names, ...shards.map(({ pool }) => pool)]);

@@ -24,6 +24,10 @@ export interface StoreKeys {
   readonly pool: string;
   /** Says that some process keeps the pool in shards. */
   readonly spread: string;
+  /** A token that each eviction and each update deletes. */
+  readonly stamp: string;
+  /** Holds the id of a server's run. */
+  readonly server: (node: string) => string;
   readonly entry: (key: string) => string;
   readonly key: (key: string) => string;
   readonly revision: (key: string) => string;
@@ -55,6 +59,8 @@ export function keysOf(pool: string, shardTag?: number): StoreKeys {
     shard: shardTag,
     spread: `${start}:spread`,
     pool: `${start}:pool`,
+    stamp: `${start}:stamp`,
+    server: (node) => `${start}:server${node && `:${node}`}`,
     entry: (key) => `${start}:entry:${key}`,
     key: (key) => `${start}:key:${key}`,
     revision: (key) => `${start}:revision:${key}`,

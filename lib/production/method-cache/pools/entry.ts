@@ -1,10 +1,13 @@
 import { messageOf } from '../../../common/checks.js';
 import { ClassyError } from '../../../common/errors.js';
 import { settings } from '../settings.js';
+import { type Copier, plainCopier } from '../values/plain-copier.js';
 
 export interface Address {
   readonly key: string;
   readonly tags: readonly string[];
+  /** Whether no other process, and no later run of this one, can come to this key. */
+  readonly isPrivate?: boolean;
 }
 
 export interface Eviction {
@@ -18,6 +21,8 @@ export interface Content {
   readonly value: unknown;
   /** The serialised value, once some layer has needed it. */
   text?: string;
+  /** Makes copies of the value as it was when some layer or caller first needed this. */
+  copier?: Copier;
   /** How long the method took, in milliseconds. */
   readonly cost: number;
   /** Whether a method that is not `async` gave it in a promise. Unknown for a value from elsewhere. */
@@ -35,7 +40,7 @@ export interface Entry {
 }
 
 export function contentOf(value: unknown, cost = 0, isPromise?: boolean): Content {
-  return { value, text: undefined, cost, isPromise };
+  return { value, text: undefined, copier: undefined, cost, isPromise };
 }
 
 export function textOf(content: Content): string {
@@ -56,7 +61,16 @@ export function textOf(content: Content): string {
 
 /** Content with a value of its own, which no other caller has. */
 export function fromText(text: string, { cost, isPromise }: Omit<Content, 'value'>): Content {
-  return { value: settings.serializer.deserialize(text), text, cost, isPromise };
+  return { value: settings.serializer.deserialize(text), text, copier: undefined, cost, isPromise };
+}
+
+/** Throws for a value that cannot be serialised. */
+export function copierOf(content: Content): Copier {
+  content.copier ??= plainCopier(content.value);
+  if (content.copier) return content.copier;
+  const text = textOf(content);
+  const { serializer } = settings;
+  return (content.copier = () => serializer.deserialize(text));
 }
 
 /** An entry that lacks one of the reader's tags would outlive that tag's eviction. */

@@ -10,6 +10,9 @@ import type { Awaitable } from '../types.js';
 import { type Address, type Content, type Entry, hasTags, isLive } from './entry.js';
 import { type Filling, type Lifetime, ttlFor } from './lifetime.js';
 
+// Once its instance or its process has gone, nothing can read such an entry, and nothing would remove it.
+const PRIVATE_ENTRY_MS = 3_600_000;
+
 export interface Policy extends Filling {
   readonly jitter: number;
   readonly earlyRefresh: number;
@@ -38,7 +41,9 @@ export interface Purpose {
 /** Layers under one name. It reads and fills them, and a layer's fault is only an error event. */
 export class Pool {
   readonly isSynchronous: boolean;
-  /** The top layer, where a read from it is a plain lookup that cannot fail. */
+  /** Whether other processes can evict from it. */
+  readonly isShared: boolean;
+  /** The top layer, where that is memory. */
   readonly front: MemoryLayer | undefined;
 
   constructor(
@@ -50,7 +55,8 @@ export class Pool {
   ) {
     const [top] = layers;
     this.isSynchronous = layers.every((layer) => layer.isSynchronous);
-    this.front = top instanceof MemoryLayer && top.sharesValues ? top : undefined;
+    this.isShared = layers.some((layer) => !(layer instanceof MemoryLayer));
+    this.front = top instanceof MemoryLayer ? top : undefined;
   }
 
   only(layer: string): Pool {
@@ -103,6 +109,15 @@ export class Pool {
     return this.lookUp(address, caller, { reads: false, fills: true, lifetime });
   }
 
+  /** Two of these are alike only if no process has evicted or replaced anything in between. */
+  *stamp(caller: Caller): Task<string> {
+    let stamp = '';
+    for (const layer of this.layers.filter((each) => each.stamp))
+      stamp +=
+        (yield* this.attempt(layer, undefined, caller, () => layer.stamp?.())) ?? ++sequence.now;
+    return stamp;
+  }
+
   /** Only the last layer knows of every eviction, so only that one is asked. */
   *readStale(address: Address, caller: Caller, grace: number): Task<Lookup['hit']> {
     const [layer, since] = [this.layers.at(-1) as Layer, sequence.now];
@@ -131,7 +146,8 @@ export class Pool {
     const { jitter } = this.policy;
     const now = settings.clock();
     const share = jitter > 0 ? 1 - jitter * settings.random() : 1;
-    const endIn = (layer: Layer): number => now + Math.min(ttl, layer.ttl) * share;
+    const life = ttl === Infinity && address.isPrivate && this.isShared ? PRIVATE_ENTRY_MS : ttl;
+    const endIn = (layer: Layer): number => now + Math.min(life, layer.ttl) * share;
     const horizon = Math.max(...this.layers.map(endIn));
     const { tags } = address;
     return yield* this.#write(lookup, tags, (layer) => ({
@@ -182,15 +198,6 @@ export class Pool {
     return isEverywhere;
   }
 
-  *#honours({ address, caller, versions }: Lookup, index: number): Task<boolean> {
-    const [layer, version] = [this.layers[index] as Layer, versions[index]];
-    return (
-      !version ||
-      (yield* this.attempt(layer, address.key, caller, () => layer.honours(address, version))) !==
-        false
-    );
-  }
-
   /** Whether nothing in this process has evicted the entry since the lookup. */
   isCurrent({ address, since }: Lookup): boolean {
     return !this.logs.ended.touches(address, since);
@@ -198,8 +205,12 @@ export class Pool {
 
   /** The same, for any process. */
   *isUntouched(lookup: Lookup): Task<boolean> {
-    for (const index of lookup.versions.keys())
-      if (!(yield* this.#honours(lookup, index))) return false;
+    const { address, caller, versions } = lookup;
+    for (const [index, version] of versions.entries()) {
+      const layer = this.layers[index] as Layer;
+      const honours = (): Awaitable<boolean> => !version || layer.honours(address, version);
+      if ((yield* this.attempt(layer, address.key, caller, honours)) === false) return false;
+    }
     return this.isCurrent(lookup);
   }
 

@@ -2,6 +2,7 @@ import { aName, check, checkOptions, type Expectation, having } from '../../../c
 import { ClassyError } from '../../../common/errors.js';
 import { EvictionLog } from '../consistency/eviction-log.js';
 import { evictQuietly } from '../consistency/invalidation.js';
+import { BUS } from '../layers/eviction-bus.js';
 import type { Layer } from '../layers/layer.js';
 import { MemoryLayer } from '../layers/memory-layer.js';
 import { StoreLayer } from '../layers/store-layer.js';
@@ -15,6 +16,8 @@ import { Pool } from './pool.js';
 
 const INVALID = 'CLASSY_INVALID_CONFIG';
 export const DEFAULT_POOL = 'default';
+// For memory above stores that cannot tell of another process's evictions.
+const DEAF_MEMORY_SECONDS = 5;
 
 const aStore: Expectation = [
   'a store, such as memoryStore() or redisStore(client)',
@@ -78,9 +81,14 @@ function createPool(name: string, options: PoolOptions<unknown>): Pool {
   const logs = { begun: new EvictionLog(), ended: new EvictionLog() };
 
   const layers: Layer[] = [];
-  for (const given of options.layers ?? [memoryStore()]) {
-    const layer = layerOptions(`${where}, layer ${layers.length + 1}`, given);
-    const { store, name: layerName = store.name ?? 'custom', ttl: limit = Infinity } = layer;
+  const given = (options.layers ?? [memoryStore()]).map((each, at) =>
+    layerOptions(`${where}, layer ${at + 1}`, each),
+  );
+  for (const [at, layer] of given.entries()) {
+    const below = given.slice(at + 1).filter(({ store }) => !isMemoryStore(store));
+    const isDeaf = below.length > 0 && !below.some(({ store }) => BUS in store);
+    const defaultTtl = isDeaf && isMemoryStore(layer.store) ? DEAF_MEMORY_SECONDS : Infinity;
+    const { store, name: layerName = store.name ?? 'custom', ttl: limit = defaultTtl } = layer;
     if (layers.some((other) => other.name === layerName)) {
       throw new ClassyError(
         INVALID,

@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import type { Connection, Redis } from './redis-clients.js';
+import type { Argument, Connection, Redis } from './redis-clients.js';
 
 interface Client extends EventEmitter {
   readonly status: string;
@@ -10,7 +10,7 @@ interface Client extends EventEmitter {
     readonly scaleReads?: unknown;
     readonly keyPrefix?: string;
   };
-  call(command: string, args: string[]): Promise<unknown>;
+  call(command: string, args: Argument[]): Promise<unknown>;
   duplicate(options: object): Client;
   connect(): Promise<unknown>;
   subscribe(channel: string): Promise<unknown>;
@@ -21,7 +21,7 @@ interface Client extends EventEmitter {
 interface Cluster extends Client {
   /** For each slot, its master and then the replicas. */
   readonly slots: readonly (readonly string[] | undefined)[];
-  nodes(role: 'master'): Client[];
+  nodes(role: 'master' | 'all'): Client[];
   refreshSlotsCache(): void;
 }
 
@@ -35,6 +35,7 @@ export function adaptIoRedis(given: object): Redis | undefined {
     keyPrefix: '',
     wholePrefix: client.options.keyPrefix ?? '',
     isReady: () => client.status === 'ready',
+    onLoss: (listener) => void client.on('close', listener),
     send: (command, args) => client.call(command, args),
     open: (onLoss) => Promise.resolve(connectionLike(client, onLoss)),
   };
@@ -49,6 +50,10 @@ function forCluster(cluster: Cluster): Partial<Redis> {
   return {
     // `scaleReads` sends GET to replicas, which may lack an eviction.
     clusterGet: cluster.options.scaleReads === 'master' ? 'get' : 'getex',
+    onLoss(listener) {
+      const watch = (node: Client): void => void node.on('close', listener);
+      cluster.on('+node', watch).nodes('all').forEach(watch);
+    },
     // From the slots, since `nodes` also changes when a connection drops.
     masters() {
       if (performance.now() - known.at < SLOTS_KEPT_MS) return known.masters;

@@ -1,7 +1,8 @@
 import { check, checkOptions, having } from '../../../common/checks.js';
 import { aCount } from '../option-checks.js';
 import type { ServerStoreOptions, Store } from '../types.js';
-import { adapt } from './memcached-clients.js';
+import { adaptMemcache } from './memcache.js';
+import { adaptMemjs } from './memjs.js';
 
 const { createHash } = process.getBuiltinModule('node:crypto');
 
@@ -30,7 +31,7 @@ export function memcachedStore(client: MemcachedClient, options?: ServerStoreOpt
     maxValueBytes: aCount,
   });
   const { prefix = 'classy:', maxValueBytes = MAX_VALUE_BYTES } = options ?? {};
-  const memcached = adapt(client);
+  const memcached = 'getNodesByKey' in client ? adaptMemcache(client) : adaptMemjs(client);
   const nameOf = (key: string): string =>
     VALID_KEY.test(prefix + key)
       ? prefix + key

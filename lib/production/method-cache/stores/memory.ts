@@ -7,7 +7,7 @@ const made = new WeakSet<object>();
 /** Memory of this process. Each pool that lists it gets its own capacity. */
 export function memoryStore(options?: MemoryStoreOptions): MemoryStore {
   checkOptions('memoryStore', options, { max: aCount, serialize: aBoolean });
-  const { max = 10_000, serialize = false } = options ?? {};
+  const { max = 10_000, serialize = true } = options ?? {};
   const store = Object.freeze({ name: 'memory', max, serialize } as const);
   made.add(store);
   return store;

@@ -3,7 +3,7 @@
 import type { EventEmitter } from 'node:events';
 import { having } from '../../../common/checks.js';
 import { checkKeyPrefix, keyPrefixOf, rediscoveryOf, withMaster } from './node-redis-private.js';
-import type { Connection, Redis } from './redis-clients.js';
+import type { Argument, Connection, Redis } from './redis-clients.js';
 
 interface Base extends EventEmitter {
   readonly isOpen: boolean;
@@ -17,7 +17,7 @@ interface Client extends Base {
     readonly legacyMode?: boolean;
     readonly keyPrefix?: string | Buffer;
   };
-  sendCommand(args: string[]): Promise<unknown>;
+  sendCommand(args: Argument[]): Promise<unknown>;
   duplicate(options: object): Client;
   connect(): Promise<unknown>;
   subscribe(channel: string, listener: (message: string) => void): Promise<unknown>;
@@ -30,14 +30,17 @@ interface Client extends Base {
 
 interface Cluster extends Base {
   readonly masters: readonly { readonly address: string }[];
-  sendCommand(key: string | undefined, isReadOnly: boolean, args: string[]): Promise<unknown>;
+  sendCommand(key: string | undefined, isReadOnly: boolean, args: Argument[]): Promise<unknown>;
   nodeClient(node: unknown): Client | Promise<Client>;
 }
 
 interface Sentinel extends Base {
-  sendCommand(isReadOnly: boolean, args: string[]): Promise<unknown>;
+  sendCommand(isReadOnly: boolean, args: Argument[]): Promise<unknown>;
   getMasterNode(): { host: string; port: number } | undefined;
 }
+
+// With a listener for `error`, a server that stops no longer ends the process.
+const LOSSES = ['error', 'end', 'node-error', 'node-disconnect', 'client-error', 'topology-change'];
 
 export function adaptNodeRedis(given: object): Redis | undefined {
   const base = given as Base;
@@ -45,10 +48,11 @@ export function adaptNodeRedis(given: object): Redis | undefined {
   const own =
     forCluster(given as Cluster) ?? forSentinel(given as Sentinel) ?? forServer(given as Client);
   const isReady = (): boolean => base.isReady ?? base.isOpen;
-  return own && { events: base, wholePrefix: own.keyPrefix, isReady, ...own };
+  const onLoss = (listener: () => void): void => LOSSES.forEach((name) => base.on(name, listener));
+  return own && { events: base, wholePrefix: own.keyPrefix, isReady, onLoss, ...own };
 }
 
-type Own = Omit<Redis, 'events' | 'wholePrefix' | 'isReady'>;
+type Own = Omit<Redis, 'events' | 'wholePrefix' | 'isReady' | 'onLoss'>;
 
 /** Sends nothing under a prefix that may be wrong, since that would mix two applications' keys. */
 function prefixed(client: Base, send: Redis['send']): Pick<Own, 'keyPrefix' | 'send'> {
@@ -73,7 +77,7 @@ function forCluster(cluster: Cluster): Own | undefined {
   if (!having('nodeClient')(cluster)) return undefined;
   return {
     clusterGet: 'get',
-    ...prefixed(cluster, (command, args, key = args[0]) =>
+    ...prefixed(cluster, (command, args, key = String(args[0])) =>
       cluster.sendCommand(key, false, [command, ...args]),
     ),
     masters: () => cluster.masters.map(({ address }) => address),

@@ -11,6 +11,8 @@ export interface Connection {
   close(): void;
 }
 
+export type Argument = string | Buffer;
+
 /** What differs between the clients. */
 export interface Redis {
   readonly events: EventEmitter;
@@ -21,8 +23,10 @@ export interface Redis {
   /** Set for a cluster: the command that reads one key from its master. */
   readonly clusterGet?: string;
   isReady(): boolean;
+  /** Calls `listener` whenever a connection to any server may have been lost. */
+  onLoss(listener: () => void): void;
   /** Goes to a master. `key` says which, or else the first of `args`. */
-  send(command: string, args: string[], key?: string): Promise<unknown>;
+  send(command: string, args: Argument[], key?: string): Promise<unknown>;
   /** The addresses of the masters as the client knows them, where one can replace another. */
   masters?(): string[];
   open(onLoss: (cause?: unknown) => void): Promise<Connection>;

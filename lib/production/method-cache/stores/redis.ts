@@ -1,16 +1,26 @@
-import { aBoolean, aString, check, checkOptions, having } from '../../../common/checks.js';
+import {
+  aBoolean,
+  aString,
+  check,
+  checkOptions,
+  having,
+  messageOf,
+} from '../../../common/checks.js';
 import { clearTimeout, setTimeout } from '../layers/circuit-breaker.js';
 import { type Bus, BUS } from '../layers/eviction-bus.js';
 import { SETS, type Sets } from '../layers/key-index.js';
+import { SERVER, type Server, type ServerRun } from '../layers/restarts.js';
 import { SPREAD } from '../layers/shards.js';
 import { aCount } from '../option-checks.js';
 import type { RedisStoreOptions, Store } from '../types.js';
 import { adaptIoRedis } from './ioredis.js';
 import { adaptNodeRedis } from './node-redis.js';
-import type { Redis } from './redis-clients.js';
+import type { Argument, Redis } from './redis-clients.js';
+import { Losses } from './redis-losses.js';
 import { Subscriber } from './redis-subscriber.js';
 
 const STUCK_MS = 500;
+const DESCRIBE_NODE = `return { redis.call('cluster', 'myid'), redis.call('info', 'server') }`;
 // KEYS are the set and then its members under their full names.
 const REMOVE_MISSING = `for at, member in ipairs(ARGV) do
   if redis.call('exists', KEYS[at + 1]) == 0 then redis.call('srem', KEYS[1], member) end
@@ -82,30 +92,65 @@ export function redisStore(client: RedisClient, options?: RedisStoreOptions): St
     subscribe: (listener) => subscriber.subscribe(listener),
     canFailOver: redis.masters !== undefined,
   };
+  async function set(key: string, text: Argument, ttl: number | undefined): Promise<void> {
+    await redis.send('set', [nameOf(key), text, ...expiry(ttl)]);
+  }
+  async function claim(
+    key: string,
+    text: Argument,
+    ttl: number | undefined,
+  ): Promise<string | undefined> {
+    const name = nameOf(key);
+    const replies = await Promise.all([
+      redis.send('set', [name, text, 'NX', ...expiry(ttl)]),
+      ttl === undefined
+        ? redis.send('persist', [name])
+        : redis.send('pexpire', [name, String(ttl)]),
+      redis.send('get', [name]),
+    ]);
+    return textOf(replies[2]);
+  }
+  const losses = Losses.of(redis);
+  const server: Server = {
+    get losses() {
+      return losses.count;
+    },
+    runOf: (key) => runOf(redis, nameOf(key)),
+    tokens: {
+      set: (key, text, ttl) => losses.sendToken(text, (token) => set(key, token, ttl)),
+      claim: (key, text, ttl) => losses.sendToken(text, (token) => claim(key, token, ttl)),
+    },
+  };
   const store: Store = {
     name: 'redis',
     maxValueBytes,
     get: async (keys) => ((await get(keys)) as unknown[]).map(textOf),
-    set: async (key, text, ttl) =>
-      void (await redis.send('set', [nameOf(key), text, ...expiry(ttl)])),
-    async claim(key, text, ttl) {
-      const name = nameOf(key);
-      const replies = await Promise.all([
-        redis.send('set', [name, text, 'NX', ...expiry(ttl)]),
-        ttl === undefined
-          ? redis.send('persist', [name])
-          : redis.send('pexpire', [name, String(ttl)]),
-        redis.send('get', [name]),
-      ]);
-      return textOf(replies[2]);
-    },
+    set,
+    claim,
     delete: async (keys) => void (await unlink(keys)),
   };
   return Object.assign(store, {
     [BUS]: bus,
+    [SERVER]: server,
     [SETS]: sets,
     [SPREAD]: clusterGet ? spread : undefined,
   });
+}
+
+async function runOf(redis: Redis, name: string): Promise<ServerRun | undefined> {
+  try {
+    // In a cluster, only a script can take these commands to the master of a key.
+    const reply = redis.clusterGet
+      ? await redis.send('eval', [DESCRIBE_NODE, '1', name], name)
+      : ['', await redis.send('info', ['server'])];
+    const [node = '', info = ''] = (reply as unknown[]).map(String);
+    const id = /^run_id:(\w+)/m.exec(info)?.[1];
+    return id === undefined ? undefined : { node, id };
+  } catch (error) {
+    // The server has answered, and the command is denied or unknown.
+    if (/^(?:NOPERM|ERR) /.test(messageOf(error))) return undefined;
+    throw error;
+  }
 }
 
 /** Gives nothing for a client of any other shape. */
