@@ -2,10 +2,17 @@
 import { Cacheable } from 'classy/cache';
 import { intercept } from 'classy/intercept';
 
-const [side, keyCount, seconds] = process.argv.slice(2);
+const [side, keyCount, seconds, result] = process.argv.slice(2);
 const TTL = Number(seconds) || undefined;
 let loads = 0;
-const load = (sku) => (loads++, { sku });
+const product = (sku) => ({
+  sku,
+  name: 'Lamp',
+  price: 100,
+  sizes: [1, 2, 3],
+  maker: { id: 7, name: 'A' },
+});
+const load = (sku) => (loads++, result === 'object' ? product(sku) : sku);
 
 function catalogue(options) {
   class Catalogue {
@@ -34,6 +41,10 @@ const SIDES = {
   memo: () => memo(),
   // By default it reuses the time until a timer fires, so no entry expires during synchronous work.
   exactMemo: () => memo({ ttlResolution: 0 }),
+  async clonedMemo() {
+    const read = await memo();
+    return (sku) => structuredClone(read(sku));
+  },
   classyAsync() {
     const products = catalogue();
     return (sku) => products.fetch(sku);

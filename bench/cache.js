@@ -17,6 +17,10 @@ const { classy, memo, exactMemo } = measure(['classy', 'memo', 'exactMemo'], KEY
 report('  both with a TTL', classy.ns, memo.ns, 'ns', 3);
 report('  both with a TTL, and memo reading the clock each time', classy.ns, exactMemo.ns, 'ns', 3);
 
+const objects = measure(['classy', 'memo', 'clonedMemo'], KEYS, 0, 'object');
+report('  a copy of an object / memo, which shares it', objects.classy.ns, objects.memo.ns, 'ns');
+report('  the same / memo and structuredClone', objects.classy.ns, objects.clonedMemo.ns, 'ns', 1);
+
 const { classyAsync, ...peers } = measure(
   ['classyAsync', 'async-cache-dedupe', 'cache-manager', 'bentocache'],
   KEYS,

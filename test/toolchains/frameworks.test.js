@@ -16,8 +16,8 @@ const compiled = (head, body) =>
   ts.transpileModule(
     `import 'reflect-metadata';
     import * as assert from 'node:assert/strict';
-    import { Security, configure } from 'classy/intercept';
     ${head}
+    import { Security, configure, intercept } from 'classy/intercept';
     let isGranted = true;
     configure({ security: { isGranted: () => isGranted } });
     const Clerk = () => Security({ roles: 'clerk' });
@@ -81,8 +81,7 @@ for (const [name, [head, body]] of Object.entries(FRAMEWORKS)) {
 }
 
 test("beside TypeORM's columns Security is refused as a decorator, and through intercept it loses none", async (t) => {
-  const head = `import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
-    import { intercept } from 'classy/intercept';`;
+  const head = `import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';`;
   const body = `
     assert.throws(() => { @Clerk() class Refused { @Column() sum: number; } }, { code: 'CLASSY_INVALID_ARGUMENT' });
     abstract class Owned { @Column() owner: string; pay() {} }

@@ -18,8 +18,8 @@ export function guardClass(type: NewableFunction, check: StepsFor): void {
   if (!isClassReplaced()) {
     refuse(
       type,
-      "another library may know the class as it is written. It can only with tsc's or swc's experimentalDecorators, " +
-        "with reflect-metadata loaded before classy/intercept, and with no other library's decorator on a member",
+      "another library may know the class as it is written. The decorator needs tsc's or swc's experimentalDecorators, " +
+        "no other library's decorator on a member, and each copy of reflect-metadata (inversify has its own) loaded before classy/intercept",
     );
   }
   const inherited = prototypesFrom(prototype).flatMap((link) => checksOfClass.get(link) ?? []);

@@ -67,8 +67,8 @@ test('a hit waits for one round trip, a lock is in its shard, and format 2 has t
   useCache(t, { default: { layers: [redisStore(client, { spread: true })], lock: true } });
   const get = (load) => cachePool().getOrSet('a', load, { tags: ['t'], ttl: 60 });
   const locks = await get(() => keys('*lock*'));
-  const names = ['entry:a', 'key:a', 'lock:a', 'pool', 'revision:a', 'tag:t'];
-  t.deepEqual([...locks, ...(await keys('*'))].sort(), [
+  const names = ['entry:a', 'key:a', 'lock:a', 'pool', 'revision:a', 'server', 'tag:t'];
+  t.deepEqual([...locks, ...(await keys('*'))].map((key) => key.replace(/:\w{40}$/, '')).sort(), [
     ...names.map((name) => `app:classy:{29}{default}:${name}`),
     'app:classy:{default}:spread',
   ]);

@@ -1,6 +1,7 @@
 import { isObject } from '../../../common/checks.js';
 import type { Method } from '../../intercept/chain.js';
 import type { MethodInfo } from '../../intercept/types.js';
+import { setTimeout } from '../layers/circuit-breaker.js';
 import type { Address } from '../pools/entry.js';
 import { settings } from '../settings.js';
 import type { KeyGenerator } from '../types.js';
@@ -49,8 +50,22 @@ export function createLocator(
   const owners = new WeakMap<object, PerOwner>();
   const receivers = new WeakMap<object, PerOwner>();
   let fixedTags: string[] | undefined;
+  /** Spares the next call of one receiver a lookup. It is let go soon, to stay collectable. */
+  let latestInstance: unknown;
+  let latestRecord: PerOwner | undefined;
 
   function recordFor(instance: unknown, generator: KeyGenerator): PerOwner {
+    let record = receivers.get(instance as object);
+    if (!holds(record, instance, generator)) {
+      record = recordOfOwner(instance, generator);
+      if (isObject(instance)) receivers.set(instance, record);
+    }
+    if (!latestRecord) setTimeout(() => (latestInstance = latestRecord = undefined), 0).unref();
+    latestInstance = instance;
+    return (latestRecord = record);
+  }
+
+  function recordOfOwner(instance: unknown, generator: KeyGenerator): PerOwner {
     const owner = key ? method : ownerOf(instance, method, keying);
     let record = owners.get(owner);
     if (record?.generator !== generator) {
@@ -59,7 +74,6 @@ export function createLocator(
       record = { stem, generator, addresses: new Map(), overflow: 0, needsNoState };
       owners.set(owner, record);
     }
-    if (isObject(instance)) receivers.set(instance, record);
     return record;
   }
 
@@ -84,9 +98,8 @@ export function createLocator(
   return (call) => {
     const { instance } = call;
     const generator = keying.keyGenerator ?? settings.keyGenerator;
-    const known = receivers.get(instance as object);
-    const holds = known?.generator === generator && !(known.needsNoState && hasField(instance));
-    const record = holds ? known : recordFor(instance, generator);
+    const known = latestInstance === instance ? latestRecord : undefined;
+    const record = holds(known, instance, generator) ? known : recordFor(instance, generator);
     const handle = handleOf(call.args);
     return record.addresses.get(handle) ?? locate(call, record, handle);
   };
@@ -95,6 +108,14 @@ export function createLocator(
 /** The same text. V8 compares property names by address, and joined strings in a slow runtime call. */
 function interned(text: string): string {
   return Object.keys({ __proto__: null, [text]: true })[0] as string;
+}
+
+function holds(
+  record: PerOwner | undefined,
+  instance: unknown,
+  generator: KeyGenerator,
+): record is PerOwner {
+  return record?.generator === generator && !(record.needsNoState && hasField(instance));
 }
 
 /** A quick look for state that an instance has been given since its last call. */

@@ -9,6 +9,7 @@ import {
   isLive,
 } from '../pools/entry.js';
 import type { MemoryStore } from '../types.js';
+import type { Copier } from '../values/plain-copier.js';
 import type { Layer, Version } from './layer.js';
 
 const { LRUCache } = require('../../../vendor/lru-cache/index.js') as typeof lru;
@@ -46,10 +47,7 @@ export class MemoryLayer implements Layer {
     if (!entry) return undefined;
     if (!isLive(entry, grace))
       return void (isLive(entry, entry.grace) || this.#entries.delete(key));
-    const { copier, cost, isPromise } = entry.content;
-    if (!copier) return entry;
-    const { tags, expires, horizon } = entry;
-    return { content: contentOf(copier(), cost, isPromise), tags, expires, horizon };
+    return entry.content.copier ? withCopy(entry, entry.content.copier) : entry;
   }
 
   reserve(): Version {
@@ -81,4 +79,8 @@ export class MemoryLayer implements Layer {
     const tagged = tags.flatMap((tag) => [...(this.#keysByTag.get(tag) ?? [])]);
     for (const key of [...keys, ...tagged]) this.#entries.delete(key);
   }
+}
+
+function withCopy({ content, tags, expires, horizon }: Entry, copier: Copier): Entry {
+  return { content: contentOf(copier(), content.cost, content.isPromise), tags, expires, horizon };
 }
