@@ -80,7 +80,9 @@ function checksOf(prototype: object): StepsFor[] {
 
 /** For functions that the constructor has got from elsewhere, except from its arguments. */
 function guardFields(instance: object, args: readonly unknown[], checks: StepsFor[]): void {
-  const given = args.flatMap((arg) => (arg?.constructor === Object ? Object.values(arg) : [arg]));
+  const given = args.flatMap((arg): unknown =>
+    arg?.constructor === Object ? Object.values(arg) : [arg],
+  );
   const prototype = Reflect.getPrototypeOf(instance) as object;
   for (const name of Reflect.ownKeys(instance)) {
     const value: unknown = Reflect.getOwnPropertyDescriptor(instance, name)?.value;

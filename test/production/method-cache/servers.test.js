@@ -1,5 +1,3 @@
-const { once } = require('node:events');
-const net = require('node:net');
 const {
   CacheEvict,
   Cacheable,
@@ -12,7 +10,7 @@ const { RESP_TYPES } = require('redis');
 const { shopWith, useCache } = require('../../helpers/cache.js');
 const { CLIENTS } = require('../../helpers/clients.js');
 const { fault, warningsFrom } = require('../../helpers/production.js');
-const { HOST, relayTo, serverFor, testOn, until } = require('../../helpers/servers.js');
+const { relayTo, serverFor, testOn, until } = require('../../helpers/servers.js');
 
 const shop = () =>
   shopWith({

@@ -112,7 +112,7 @@ export class Pool {
   /** Two of these are alike only if no process has evicted or replaced anything in between. */
   *stamp(caller: Caller): Task<string> {
     let stamp = '';
-    for (const layer of this.layers.filter((each) => each.stamp))
+    for (const layer of this.layers.filter((each) => 'stamp' in each))
       stamp +=
         (yield* this.attempt(layer, undefined, caller, () => layer.stamp?.())) ?? ++sequence.now;
     return stamp;
