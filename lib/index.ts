@@ -1,35 +1,33 @@
-import type { Class } from './common/class-type.js';
 import type { ClassyError as ErrorClass } from './common/errors.js';
 import type { InitOptions } from './config/config.js';
 import type {
-  AnyFunction,
-  AutoDoubleOf,
   ClassLocator,
-  ConstructorArguments,
-  InstanceDouble,
   ModuleDouble,
   ModuleProxyOptions,
   OrGenerated,
-  PartialDouble,
-  PartialFunction,
   ProxyOptions,
   RegisterProxy,
+  RegisterProxyFactory,
   RegisterStaticProxy,
   ReplaceModule,
   StaticProxyOptions,
-  StubOf,
 } from './doubles/model/types.js';
+import type { AnyFunction, PartialDouble, PartialFunction } from './doubles/types/partial.js';
+import type { AutoDoubleOf, StubOf } from './doubles/types/stubbed.js';
 import type { ClassFilter } from './runtime/filter.js';
 import { sharedCore } from './runtime/shared-core.js';
 
 export type { ClassyErrorCode } from './common/errors.js';
+export type { ModuleProxyOptions, ReplaceModuleOptions } from './doubles/model/types.js';
+export type { AutoDouble } from './doubles/types/stubbed.js';
 export type {
-  AutoDouble,
-  ModuleProxyOptions,
+  ClassFilter,
+  ClassLocator,
+  InitOptions,
   PartialDouble,
-  ReplaceModuleOptions,
-} from './doubles/model/types.js';
-export type { ClassFilter, ClassLocator, InitOptions, ProxyOptions, StaticProxyOptions };
+  ProxyOptions,
+  StaticProxyOptions,
+};
 
 const api = sharedCore().api();
 
@@ -37,14 +35,7 @@ const api = sharedCore().api();
 export const registerProxy = api.registerProxy as RegisterProxy;
 
 /** Makes a double for each `new`. Returns the array of them, which grows. */
-export const registerProxyFactory = api.registerProxyFactory as <
-  Target extends object,
-  Double extends InstanceDouble<Target>,
->(
-  target: string | (Target & Class),
-  make: { call(...args: ConstructorArguments<Target>): Double }['call'],
-  options?: ProxyOptions<ConstructorArguments<Target>>,
-) => Double[];
+export const registerProxyFactory = api.registerProxyFactory as RegisterProxyFactory;
 
 /** Sends the static calls, reads and writes of a class to `double`. */
 export const registerStaticProxy = api.registerStaticProxy as RegisterStaticProxy;
@@ -89,7 +80,7 @@ export const originalOf = api.originalOf as <Imported>(imported: Imported) => Im
 /** Has the next `import` or `require` run the project's files afresh. Dependencies stay loaded. */
 export const resetModules: () => void = api.resetModules;
 
-/** A double with a stub from `makeStub` for each method, inherited and nested ones too. */
+/** A double with a stub from `makeStub` for each method: inherited, nested and static ones too. */
 export const autoDouble = api.autoDouble as <
   Target extends object | string,
   MakeStub extends () => unknown,
@@ -112,7 +103,7 @@ export const clear: () => void = api.clear;
 /** Runs `fn` with doubles of its own, which end when it returns or its promise settles. */
 export const scope: <Result>(fn: () => Result) => Result = api.scope;
 
-/** Says which classes are intercepted. With no filter, all are. */
+/** Says which classes are intercepted. With no filter, all are. Inside a scope, it ends with that. */
 export const setClassFilter: (filter: ClassFilter | undefined) => void = api.setClassFilter;
 
 /** Says in which file a bare class name is meant. */

@@ -24,6 +24,20 @@ registerProxy(
 ).embeddings.create.mock.callCount();
 registerProxy(Redis, autoDouble(Redis, sinon.stub)).get.resolves('value');
 
+declare class Till {
+  total(currency: string): Promise<{ sum: number; count: number }>;
+}
+for (const till of [autoDouble(Till, vi.fn)]) {
+  till.total.mockResolvedValueOnce({ sum: 1 }).mockRejectedValue(new Error());
+  vi.mocked(till.total).mockClear();
+  till.total.mock.calls[0][0].toUpperCase();
+  // @ts-expect-error The stub has the method's result.
+  till.total.mockResolvedValue({ sum: 'one' });
+}
+autoDouble(Till, jest.fn).total.mockImplementation(async (currency) => ({ sum: currency.length }));
+// @ts-expect-error The stub has the method's result.
+autoDouble(Till, jest.fn).total.mockReturnValue(1);
+
 registerProxy(OpenAI, {
   chat: {
     // @ts-expect-error There is no such member.

@@ -43,7 +43,8 @@ export class ClassyError extends Error {
     const isBase = (type: unknown): boolean => type === this;
     Object.defineProperty(this, Symbol.hasInstance, {
       value(this: unknown, value: unknown): boolean {
-        if (isBase(this)) return BRAND in Object(value);
+        // The read of the code tells a double's error that a test has checked it.
+        if (isBase(this)) return BRAND in Object(value) && !!(value as ClassyError).code;
         return Function.prototype[Symbol.hasInstance].call(this, value);
       },
     });

@@ -4,10 +4,12 @@ import { currentConfig } from '../config/config.js';
 import { realPath } from '../config/paths.js';
 import { absentModuleFor, isPath, sourceFor } from '../config/source-files.js';
 import type { Condition } from '../runtime/module-host.js';
+import { forgetObservers } from '../runtime/module-records.js';
 import { unstubbed } from '../runtime/unstubbed.js';
 import { currentHost } from './current-host.js';
 
 const found = new Map<string, string>();
+forgetObservers.add(() => found.clear());
 
 /** The real path of the file that the host gives `parent` for a specifier, if that is a file. */
 export function resolveModule(

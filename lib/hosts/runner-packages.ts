@@ -13,11 +13,17 @@ import { moduleSites } from '../runtime/modules.js';
 import { currentHost } from './current-host.js';
 import { resolveModule } from './resolve.js';
 
-/** The package that Node was started with, and those that the adapter says are its runner's. */
-function runnerPackages(): Package[] {
+/** The dependency whose file Node was started with. */
+export function startedPackage(): Package | undefined {
   const { root } = currentConfig();
   const entry = realPath(process.argv[1] ?? root);
-  const started = isDependency(root, entry) ? packageOf(entry) : undefined;
+  return isDependency(root, entry) ? packageOf(entry) : undefined;
+}
+
+/** That package, and those that the adapter says are its runner's. */
+function runnerPackages(): Package[] {
+  const { root } = currentConfig();
+  const started = startedPackage();
   const named = currentHost().packages.map((name) => ({
     name,
     dir: installedFolder(name, started?.dir ?? root) ?? installedFolder(name, root) ?? '',

@@ -17,6 +17,8 @@ export interface Assigned {
   readonly madeBy?: string;
   /** Set where the text shows that it is a function: it is bound, or the class calls it. */
   readonly isFunction?: true;
+  /** Set where a helper returns it, and is given the instance or has made something whose methods the class calls. */
+  readonly isClient?: true;
 }
 
 export interface CodeFacts {
@@ -43,6 +45,7 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
   const assigns = new Map<string, Assigned>();
   const handsOver = new Set<string>();
   const called = new Set<string | undefined>();
+  const calledOn = new Set<string | undefined>();
   /** The variables that hold a function which is written here, and those that are returned. */
   const [functions, returned] = [new Set<string>(), new Set<string>()];
   /** The variables that stand for `this`, as compilers and older code have them. */
@@ -64,6 +67,8 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
     const [first, second, third] = args;
     const method = callee.type === 'MemberExpression' && fixedKey(callee.property, callee.computed);
     called.add(memberOf(callee));
+    if (method && !isMethodOfData(method) && 'object' in callee)
+      calledOn.add(memberOf(callee.object));
     const bound = method === 'bind' && 'object' in callee ? [callee.object] : [];
     for (const key of [...args, ...bound].map(memberOf)) if (key) handsOver.add(key);
     if (!isInstance(first) || method === 'call' || method === 'apply') return;
@@ -150,14 +155,20 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
     visit(part);
   }
   if ([...returned].some((name) => functions.has(name))) facts.returnsFunction = true;
-  for (const [key, assigned] of assigns)
-    if (assigned.source === 'returned' && called.has(key))
-      assigns.set(key, { ...assigned, isFunction: true });
+  for (const [key, assigned] of assigns) {
+    if (assigned.source !== 'returned') continue;
+    if (called.has(key)) assigns.set(key, { ...assigned, isFunction: true });
+    else if (calledOn.has(key)) assigns.set(key, { ...assigned, isClient: true });
+  }
   if (assigns.size > 0) facts.assigns = [...assigns];
   // Data that it passes on is no method.
   const methods = [...handsOver].filter((key) => assigns.get(key)?.source !== 'given');
   if (methods.length > 0) facts.handsOver = methods;
   return facts;
+}
+
+function isMethodOfData(name: string): boolean {
+  return [String, Number, Array, Date, RegExp, Promise].some(({ prototype }) => name in prototype);
 }
 
 /** `this`, or what a compiled `super()` returns: `Parent.call(this) || this`, or `helper(this, Class)`. */
@@ -202,9 +213,10 @@ function assignedBy(value: t.Node): Assigned {
         node.callee.type === 'MemberExpression' && fixedKey(node.callee.property, false);
       if (method === 'bind') return { source: 'returned', isFunction: true };
       const isBuilt = name === 'Object.freeze' || assignedBy(node.callee).source === 'built';
-      return isBuilt
-        ? { source: 'built' }
-        : { source: 'returned', madeBy: referenceOf(valueOf(node.callee)) };
+      if (isBuilt) return { source: 'built' };
+      const getsInstance = node.arguments.some(({ type }) => type === 'ThisExpression');
+      const madeBy = referenceOf(valueOf(node.callee));
+      return { source: 'returned', madeBy, ...(getsInstance && { isClient: true }) };
     }
     default:
       return { source: 'given' };

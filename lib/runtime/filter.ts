@@ -1,3 +1,6 @@
+import { isThenable } from '../common/checks.js';
+import { ClassyError } from '../common/errors.js';
+
 /** Returns whether the class `name`, declared in the absolute path `file`, is intercepted. */
 export type ClassFilter = (name: string, file: string) => boolean;
 
@@ -7,20 +10,35 @@ export interface Named {
   readonly names: readonly string[];
 }
 
-let filter: ClassFilter | undefined;
-let verdicts = new WeakMap<Named, boolean>();
+export type Judge = (subject: Named) => boolean;
 
-export function setFilter(next: ClassFilter | undefined): void {
-  filter = next;
-  verdicts = new WeakMap();
+let judge = judgeOf(undefined);
+
+/** Sets the filter of the process, which also decides what is rewritten. */
+export function setFilter(filter: ClassFilter | undefined): void {
+  judge = judgeOf(filter);
 }
 
-export function passesFilter(subject: Named): boolean {
-  if (!filter) return true;
-  let verdict = verdicts.get(subject);
-  if (verdict === undefined) {
-    verdict = Boolean(filter(subject.names[0] ?? '', subject.file));
-    verdicts.set(subject, verdict);
-  }
-  return verdict;
+export function passesProcessFilter(subject: Named): boolean {
+  return judge(subject);
+}
+
+/** Asks a filter once for each class. */
+export function judgeOf(filter: ClassFilter | undefined): Judge {
+  if (!filter) return () => true;
+  const verdicts = new WeakMap<Named, boolean>();
+  return (subject) => {
+    if (!verdicts.has(subject))
+      verdicts.set(subject, verdictOf(filter(subject.names[0] ?? '', subject.file)));
+    return verdicts.get(subject) === true;
+  };
+}
+
+/** A promise is truthy, and would let every class through. */
+function verdictOf(answer: unknown): boolean {
+  if (!isThenable(answer)) return Boolean(answer);
+  throw new ClassyError(
+    'CLASSY_INVALID_ARGUMENT',
+    'The filter of setClassFilter returned a promise. Return true or false at once.',
+  );
 }

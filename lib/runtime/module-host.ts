@@ -1,3 +1,5 @@
+import type { ClassyError } from '../common/errors.js';
+
 export type Condition = 'import' | 'require';
 
 /** What importers are to get in place of a module. */
@@ -59,6 +61,22 @@ export const startUp = {
   /** Set where a runner loads modules by itself. */
   adapter: undefined as Adapter | undefined,
 };
+
+/** A scope that its owner enters as often as needed, and ends. */
+export interface ScopeHandle {
+  run<Result>(fn: () => Result): Result;
+  end(hasFailed?: boolean): void;
+}
+
+/** What the doubles offer to a runner's host, for each test. The last two are about the current scope. */
+export interface TestSupport {
+  startScope(): ScopeHandle;
+  /** Ends the doubles that are in no scope, with warnings for their reports. */
+  clearAll(): void;
+  hasDoubles(): boolean;
+  /** Has `clear()` hand its report to `onReport`, and not throw it, until the step that this returns. */
+  takeReports(onReport: (report: ClassyError) => void): () => void;
+}
 
 /** Each is called when the tests are over: those of a file under jest and vitest, and else all. */
 export const endObservers = new Set<() => void>();

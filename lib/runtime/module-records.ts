@@ -42,6 +42,8 @@ export interface ModuleSite extends ModuleFacts {
   latest?: ModuleSlot;
   /** Whether a double has its guards on. */
   isOn: boolean;
+  /** Set once a watcher has started the tests afresh without it. */
+  isForgotten?: true;
   /** The uses that have been reached, once for each module whose load did so. */
   readonly reached: Map<string, Use>;
   readonly calls: Map<string, NotedCall>;
@@ -124,6 +126,9 @@ export function noteSkip(file: string, skip: Skip): void {
 
 /** The CommonJS files that have started to run and not finished. */
 export const runningFiles: string[] = [];
+
+/** Each is called when files may have been edited, and drops what it has kept of them. */
+export const forgetObservers = new Set<() => void>();
 
 /** Each is called when a module has finished running. */
 export const fileObservers = new Set<(file: string) => void>();

@@ -1,7 +1,7 @@
 import { hasConstructorGuard } from '../common/guard-tags.js';
 import type { SiteFacts } from '../rewrite/slot-declarations.js';
-import { type NotedCall, moduleRecords } from './module-records.js';
-import { type CallRecord, notingOver, REPEATED_CALLS } from './run-record.js';
+import { moduleRecords, type ModuleSite, type NotedCall } from './module-records.js';
+import { type CallRecord, currentLoader, notingOver, REPEATED_CALLS } from './run-record.js';
 import { proxyWithText } from './written-text.js';
 
 export type Key = string | symbol;
@@ -65,6 +65,8 @@ export const records: Record<Side, WeakMap<object, ClassRecord>> = {
   instance: new WeakMap(),
   static: new WeakMap(),
 };
+/** For a recorded instance, the module of the project whose load built it. */
+export const loadersOfInstances = new WeakMap<object, ModuleSite>();
 export const sitesByName = new Map<string, Site[]>();
 export const sitesByFile = new Map<string, Map<string, Site>>();
 
@@ -154,6 +156,8 @@ export const recording = {
     const { site } = this;
     if (site.instancesLeft < 0 || typeof instance !== 'object' || instance === null) return false;
     if (site.instances[site.instances.length - 1]?.deref() === instance) return false;
+    const loader = currentLoader();
+    if (loader) loadersOfInstances.set(instance, loader);
     if (--site.instancesLeft >= 0) site.instances[site.instances.length] = new WeakRef(instance);
     else {
       site.callsLeft = 0;

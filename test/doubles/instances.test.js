@@ -349,7 +349,8 @@ scenario(
       [first.host, first.empty, first.live, first.callback],
       ['double', null, 'double', callback],
     );
-    assert.deepEqual([first.field, first.size, first.unknown], [undefined, undefined, undefined]);
+    assert.deepEqual([first.field, first.unknown], [undefined, undefined]);
+    assert.throws(() => first.size, { code: 'CLASSY_MISSING_MEMBER' });
     first.host = 'first';
     second.host = 'second';
     assert.deepEqual(

@@ -63,6 +63,11 @@ function projectOf(page, importOfTest) {
   const files = filesOf(page);
   let count = 0;
   for (const [name, code] of Object.entries(files)) {
+    // That one is for mocha alone, and has a test of its own.
+    if (name.endsWith('.test.mjs')) {
+      delete files[name];
+      continue;
+    }
     if (!name.endsWith('.test.js')) {
       if (REGISTERS.test(code)) throw new Error(`${page}: no runner would run ${name}.`);
       continue;
@@ -160,4 +165,4 @@ function sources() {
   return Object.fromEntries(fs.readdirSync(folder).map(read));
 }
 
-module.exports = { fragments, projectOf, recipes, snippetsOf, sources, suiteOf };
+module.exports = { filesOf, fragments, projectOf, recipes, snippetsOf, sources, suiteOf };

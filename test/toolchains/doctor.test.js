@@ -3,6 +3,7 @@ const path = require('node:path');
 const test = require('ava');
 const { example } = require('../helpers/example.js');
 const { repo } = require('../helpers/project.js');
+const { nodeAt } = require('../helpers/toolchains.js');
 
 const DOCTOR = `node ${path.join(repo, 'entries/cli.js')} doctor`;
 
@@ -151,4 +152,84 @@ test("the doctor tries each of vitest's projects, in the script's mode or behind
   app.patchJson('package.json', { scripts: { test: 'node run.mjs', ci: 'vitest run --mode ci' } });
   t.regex(await app.run(DOCTOR), /probe with: vitest[^]*classy is set up/);
   t.regex(await app.run(`${DOCTOR} ci`, { code: 1 }), /vitest bypasses.*a test in \.\/two/);
+});
+
+test("the doctor runs none of mocha's specs, and follows --file, node --run and a grep", async (t) => {
+  const harmful = `it('empties the database', () => require('node:fs').writeFileSync('dropped', ''));`;
+  const app = example(t, 'mocha', {
+    'db.spec.cjs': `require('node:fs').writeFileSync('loaded', '');\n${harmful}`,
+    'set-up.cjs': `require('classy/register');\n${harmful}`,
+    '.mocharc.json': JSON.stringify({ spec: ['./db.spec.cjs'], grep: 'slow', invert: true }),
+  });
+  app.patchJson('package.json', {
+    type: 'commonjs',
+    scripts: { test: 'node --run unit', unit: 'MOCHA_OPTIONS="-g none" mocha --file ./set-up.cjs' },
+  });
+  t.regex(await app.run(DOCTOR), /classy is set up/);
+  t.deepEqual(
+    ['dropped', 'loaded'].filter((name) => fs.existsSync(app.file(name))),
+    [],
+  );
+
+  const deep = `(function down(n) { if (n) down(n - 1); else throw new Error('no database'); })(40);`;
+  app.write('set-up.cjs', `Error.stackTraceLimit = 50;\n${deep}`);
+  t.regex(await app.run(DOCTOR, { code: 1 }), /did not run[^]*Error: no database/);
+});
+
+for (const [base, manifest, files] of [
+  ['ava', { ava: { require: ['classy/register'], match: ['*fast*'] } }],
+  [
+    'vitest',
+    {},
+    {
+      'vitest.config.js': `import classy from 'classy/vite';\nexport default { plugins: [classy()], test: { testNamePattern: 'fast' } };`,
+    },
+  ],
+]) {
+  test(`the doctor passes a project that chooses its tests by title, under ${base}`, async (t) => {
+    const app = example(t, base, files);
+    app.patchJson('package.json', manifest);
+    t.regex(await app.run(DOCTOR), /classy is set up/);
+  });
+}
+
+test("the doctor's lines for jest have no absolute path, and work", async (t) => {
+  const app = example(t, 'node-test', {
+    'package.json': JSON.stringify({ scripts: { test: 'jest only' } }),
+    'only.test.js': `test('has the option', () => expect(FROM).toBe('the option'));`,
+    'tools/name.txt': 'the option',
+    'tools/compile.js': `exports.createTransformer = ({ names: [file] }) => ({
+      process: (code) => ({ code: code.replace('FROM', JSON.stringify(require('node:fs').readFileSync(file, 'utf8'))) }),
+    });`,
+    'jest.config.js': `module.exports = {
+      transform: { '\\\\.js$': [require.resolve('./tools/compile.js'), { names: [require.resolve('./tools/name.txt')], url: '/no/folder' }] },
+    };`,
+  });
+  const printed = await app.run(DOCTOR, { code: 1 });
+  const [, transform] = /"transform": (.*)/.exec(printed);
+  const options = { names: ['<rootDir>/tools/name.txt'], url: '/no/folder' };
+  t.deepEqual(JSON.parse(transform), {
+    '\\.js$': ['classy/jest', { transformer: ['<rootDir>/tools/compile.js', options] }],
+  });
+  app.write('jest.config.js', `module.exports = { transform: ${transform} };`);
+  t.regex(await app.run('jest only'), /1 passed, 1 total/);
+  t.regex(await app.run(DOCTOR), /classy is set up/);
+});
+
+test("the doctor's lines keep jest's own type stripping", async (t) => {
+  const app = example(t, 'node-test', {
+    'package.json': JSON.stringify({ scripts: { test: 'jest typed' }, jest: { transform: {} } }),
+    'mail.ts': `exports.Mailer = class Mailer { send(): string { return 'real'; } };`,
+    'typed.test.ts': `
+      const { Mailer } = require('./mail.ts');
+      test('doubles', (): void => {
+        require('classy').registerProxy(Mailer, { send: () => 'double' });
+        expect(new Mailer().send()).toBe('double');
+      });`,
+  });
+  const node = nodeAt('24');
+  const printed = await app.run(DOCTOR, { code: 1, node });
+  into('jest')(app, printed.split(/^In .*:$/m)[1].match(/^ {2}.*$/gm));
+  t.notRegex(await app.run('jest typed', { node }), /Warning/);
+  t.regex(await app.run(DOCTOR, { node }), /classy is set up/);
 });

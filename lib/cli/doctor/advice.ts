@@ -19,8 +19,11 @@ export function installLine({ manager }: Toolchain, what: string): string {
   return `${{ npm: 'npm install', pnpm: 'pnpm add', yarn: 'yarn add' }[manager]} -D ${what}`;
 }
 
-/** Gives nothing where the project has the lines already. `needsCompiler` is for TypeScript that did not load. */
-export function adviceFor(toolchain: Toolchain, needsCompiler: boolean): string | undefined {
+/** Gives nothing where the project has the lines already. `typeScript` says how the project's `.ts` files have fared. */
+export function adviceFor(
+  toolchain: Toolchain,
+  typeScript: 'none' | 'loaded' | 'failed',
+): string | undefined {
   const { root, runner, compiler, script } = toolchain;
   const configName = (pattern: RegExp): string | undefined =>
     fs.readdirSync(root).find((name) => pattern.test(name));
@@ -29,7 +32,7 @@ export function adviceFor(toolchain: Toolchain, needsCompiler: boolean): string 
     const file =
       configName(/^jest\.config\./) ??
       ('jest' in manifestIn(root) ? '"jest" in package.json' : 'jest.config.js');
-    const transform = transformFor(toolchain);
+    const transform = transformFor(toolchain, typeScript !== 'none');
     if (!transform) return undefined;
     const patterns = ['/node_modules/(?!(.*/node_modules/)?NAME/)', '\\.pnp\\.'];
     return [
@@ -46,7 +49,8 @@ export function adviceFor(toolchain: Toolchain, needsCompiler: boolean): string 
     return `In ${file ?? 'vitest.config.mjs'}:\n  import classy from 'classy/vite';\n  ${plugins}`;
   }
 
-  const loader = needsCompiler ? (LOADERS[compiler ?? ''] ?? '--require classy/babel') : '';
+  const loader =
+    typeScript === 'failed' ? (LOADERS[compiler ?? ''] ?? '--require classy/babel') : '';
   const isHooked = (text: string): boolean => /classy\/(?:register|babel)/.test(text);
   if (runner === 'ava') {
     const file = configName(/^ava\.config\./);

@@ -50,18 +50,13 @@ function examine(toolchain: Toolchain): void {
   const wanted = subjectsFor(toolchain, sources);
   const { verdicts, command, printed, hasPassed } = runProbe(toolchain, sources, wanted);
   console.log(`Ran a probe with: ${command.join(' ')}\n`);
-  const tail = printed.trim().split('\n').slice(-SHOWN_LINES).join('\n');
+  const tail = gistOf(printed);
+  const hasTypeScript = wanted.some(({ extension }) => extension === '.ts');
   // A kind can be left to a test that the runner does not select.
   const subjects = wanted.filter(({ extension }) => extension in verdicts);
   if (subjects.length === 0) {
-    return fail(
-      `The probe did not run. ${program} printed:\n${tail}\n\n${
-        adviceFor(
-          toolchain,
-          wanted.some(({ extension }) => extension === '.ts'),
-        ) ?? ''
-      }`,
-    );
+    const advice = adviceFor(toolchain, hasTypeScript ? 'failed' : 'none') ?? '';
+    return fail(`The probe did not run. ${program} printed:\n${tail}\n\n${advice}`);
   }
 
   const causesOf = ({ extension }: Subject): string[] =>
@@ -98,8 +93,24 @@ function examine(toolchain: Toolchain): void {
     / is (?:excluded|filtered)|has replaced /.test(cause);
   const mendable = faults.filter((each) => !isBeyondJest(each));
   const causes = [...new Set(mendable.flatMap((each) => causesOf(each).slice(0, 1)))];
-  const advice = causes.some(isLeftOut) ? undefined : adviceFor(toolchain, needsCompiler);
-  fail(`\n${advice ?? causes.join('\n')}`);
+  const typeScript = needsCompiler ? 'failed' : hasTypeScript ? 'loaded' : 'none';
+  const advice = causes.some(isLeftOut) ? undefined : adviceFor(toolchain, typeScript);
+  // The advice says all there is to say of a file that loaded and was not rewritten.
+  const shown = advice ? [...causes.filter(isLoadFailure), advice] : causes;
+  fail(`\n${shown.join('\n')}`);
+}
+
+/** A runner's output less its stack traces. The message is at its start or at its end. */
+function gistOf(printed: string): string {
+  const lines = printed.split('\n').filter((line) => line.trim() && !/^\s+at /.test(line));
+  if (lines.length <= 2 * SHOWN_LINES) return lines.join('\n');
+  const left = lines.slice(SHOWN_LINES, -SHOWN_LINES).filter((line) => /Error\b.*: /.test(line));
+  return [
+    ...lines.slice(0, SHOWN_LINES),
+    '...',
+    ...left.slice(0, 3),
+    ...lines.slice(-SHOWN_LINES),
+  ].join('\n');
 }
 
 function subjectsFor({ root, runner }: Toolchain, sources: string[]): Subject[] {

@@ -1,8 +1,11 @@
 // jest's config can come from presets, functions and TypeScript, so jest itself is asked for it.
 import childProcess = require('node:child_process');
-import { createRequire } from 'node:module';
-import { packageOf } from '../../config/packages.js';
-import { fromRoot, isProjectFile } from '../../config/paths.js';
+import path = require('node:path');
+import { exists } from '../../common/files.js';
+import { mapStrings } from '../../config/map-strings.js';
+import { asInstalled, packageOf } from '../../config/packages.js';
+import { fromRoot, isProjectFile, realPath } from '../../config/paths.js';
+import { resolvePeer } from '../../config/peer.js';
 import { binOf, type Toolchain } from './toolchain.js';
 
 type Transform = [pattern: string, file: string, options?: object];
@@ -22,11 +25,20 @@ export function jestTests(toolchain: Toolchain): string[] {
   return ((ask(toolchain, '--listTests', '--json') ?? []) as string[]).sort();
 }
 
-let transforms: Transform[] | undefined;
+interface JestConfig {
+  readonly rootDir?: string;
+  readonly transform?: Transform[];
+}
+
+let config: JestConfig | undefined;
+
+function configOf(toolchain: Toolchain): JestConfig {
+  type Shown = { configs: JestConfig[] } | undefined;
+  return (config ??= (ask(toolchain, '--showConfig') as Shown)?.configs[0] ?? {});
+}
 
 function transformsOf(toolchain: Toolchain): Transform[] {
-  type Shown = { configs: { transform: Transform[] }[] } | undefined;
-  return (transforms ??= (ask(toolchain, '--showConfig') as Shown)?.configs[0]?.transform ?? []);
+  return configOf(toolchain).transform ?? [];
 }
 
 /** Whether jest compiles a file with ts-jest, by itself or behind classy/jest. */
@@ -39,35 +51,62 @@ export function isCompiledByTsJest(toolchain: Toolchain, file: string): boolean 
 }
 
 /** The project's `transform` with classy/jest around each compiler. Nothing where it has that already. */
-export function transformFor(toolchain: Toolchain): Record<string, unknown> | undefined {
+export function transformFor(
+  toolchain: Toolchain,
+  hasTypeScript: boolean,
+): Record<string, unknown> | undefined {
   const { root, compiler } = toolchain;
+  const { rootDir = root, transform } = configOf(toolchain);
   const entries = transformsOf(toolchain).map(([pattern, file, options = {}]) => {
     const home = packageOf(file)?.name;
-    const name = home === 'classy' ? 'classy/jest' : nameOf(root, file, home);
-    const entry = Object.keys(options).length > 0 ? [name, options] : name;
+    const name = home === 'classy' ? 'classy/jest' : nameOf(rootDir, file);
+    const portable = mapStrings(options, (text) => portablePath(rootDir, text));
+    const entry = Object.keys(options).length > 0 ? [name, portable] : name;
     const isCode = ['js', 'jsx', 'ts', 'tsx'].some((type) => RegExp(pattern).test(`a.${type}`));
     return { pattern, entry, wraps: isCode && home !== 'classy' };
   });
-  const javaScript = { '\\.[cm]?jsx?$': 'classy/jest' };
-  if (entries.every(({ entry }) => entry === 'babel-jest')) {
+  const isDefault = transform?.length !== 0 && entries.every(({ entry }) => entry === 'babel-jest');
+  if (isDefault && (entries.length === 0 || isMatched(entries, 'ts'))) {
     const typeScript = compiler ? ['classy/jest', { transformer: compiler }] : 'classy/jest';
-    return { ...javaScript, '\\.[cm]?tsx?$': typeScript };
+    return { '\\.[cm]?jsx?$': 'classy/jest', '\\.[cm]?tsx?$': typeScript };
   }
-  const hasJavaScript = entries.some(({ pattern }) => RegExp(pattern).test('a.js'));
-  if (hasJavaScript && !entries.some(({ wraps }) => wraps)) return undefined;
-  const wrapped = entries.map(({ pattern, entry, wraps }): [string, unknown] => [
-    pattern,
-    wraps ? ['classy/jest', { transformer: entry }] : entry,
+  // jest runs such files as they are, but for their types.
+  const unmatched = ['js', 'ts'].filter(
+    (type) => !isMatched(entries, type) && (type === 'js' || hasTypeScript),
+  );
+  if (unmatched.length === 0 && !entries.some(({ wraps }) => wraps)) return undefined;
+  return Object.fromEntries([
+    ...entries.map(({ pattern, entry, wraps }): [string, unknown] => [
+      pattern,
+      wraps ? ['classy/jest', { transformer: entry }] : entry,
+    ]),
+    ...unmatched.map((type): [string, unknown] => [
+      `\\.[cm]?${type}$`,
+      ['classy/jest', { transformer: false }],
+    ]),
   ]);
-  return { ...Object.fromEntries(wrapped), ...(!hasJavaScript && javaScript) };
 }
 
-function nameOf(root: string, file: string, home = ''): string {
-  if (isProjectFile(root, file)) return `<rootDir>/${fromRoot(root, file)}`;
-  try {
-    if (createRequire(`${root}/`).resolve(home) === file) return home;
-  } catch {
-    // It came with jest or with a preset.
-  }
-  return home === 'babel-jest' ? home : file;
+function isMatched(entries: readonly { pattern: string }[], type: string): boolean {
+  return entries.some(({ pattern }) => RegExp(pattern).test(`a.${type}`));
+}
+
+/** How a config that is committed can name a transformer's file. */
+function nameOf(rootDir: string, file: string): string {
+  const home = isProjectFile(rootDir, file) ? undefined : packageOf(file);
+  // This one comes with jest, where the project may not see it.
+  if (home?.name === 'babel-jest') return home.name;
+  const names = home ? [home.name, `${home.name}/${fromRoot(home.dir, file)}`] : [];
+  return names.find((name) => resolvePeer(name, rootDir) === file) ?? portablePath(rootDir, file);
+}
+
+/** Any text but the path of something in the project, or in a package that it has, stays as it is. */
+function portablePath(rootDir: string, text: string): string {
+  if (!path.isAbsolute(text)) return text;
+  const isInside = !fromRoot(rootDir, text).startsWith('..');
+  if (!isInside && (!exists(text) || text === path.parse(text).root)) return text;
+  // The path of a package in pnpm's store has its version in it.
+  const linked = path.join(rootDir, asInstalled(rootDir, text));
+  const file = exists(linked) && realPath(linked) === text ? linked : text;
+  return `<rootDir>/${fromRoot(rootDir, file)}`;
 }

@@ -2,10 +2,11 @@
 import childProcess = require('node:child_process');
 import fs = require('node:fs');
 import path = require('node:path');
-import { readText } from '../../common/files.js';
+import { exists, readText } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
 import { isExcluded } from '../../config/file-patterns.js';
 import { formatOf } from '../../config/module-format.js';
+import { installedFolder } from '../../config/packages.js';
 import { fromRoot } from '../../config/paths.js';
 import { literal } from '../../rewrite/plan.js';
 import { type Place, placesFor } from './places.js';
@@ -30,6 +31,7 @@ export interface Probe {
 }
 
 const TIMEOUT_MS = 120_000;
+const TITLE = 'classy doctor';
 
 export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subject[]): Probe {
   const { root, runner } = toolchain;
@@ -46,22 +48,24 @@ export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subj
         // The code to double goes where the globs let it be rewritten, if they do anywhere.
         return choices.find((file) => !isExcluded(currentConfig(), file)) ?? (choices[0] as string);
       });
-    for (const file of subjectFiles) files.set(file, subjectSource(file));
+    for (const file of subjectFiles) files.set(file, subjectSource(toolchain, file));
     const testFile = path.join(place.folder, `${stem}-${index}${place.ending}`);
     files.set(testFile, testSource(toolchain, testFile, subjectFiles, resultFile));
     return testFile;
   });
 
+  const mochaConfig = path.join(root, `${stem}.mocharc.cjs`);
+  if (runner === 'mocha') files.set(mochaConfig, mochaConfigSource(toolchain));
+  // Each replaces the project's own choice of tests, by file and by title.
   const selection = {
-    vitest: ['run', ...testFiles, '--coverage.enabled=false'],
-    jest: ['--coverage=false', '--runTestsByPath', ...testFiles],
-    ava: testFiles,
-    // mocha adds the file to those of its config.
-    mocha: [...testFiles, '--ignore', '**/!(classy-doctor-*)'],
-    node: testFiles,
+    vitest: [...toolchain.flags, 'run', ...testFiles, '--coverage.enabled=false', '-t', TITLE],
+    jest: [...toolchain.flags, '--coverage=false', '-t', TITLE, '--runTestsByPath', ...testFiles],
+    ava: [...toolchain.flags, ...testFiles, '--match', TITLE],
+    mocha: ['--config', mochaConfig, '--no-package', ...testFiles],
+    node: [...toolchain.flags, ...testFiles],
   }[runner];
   const bin = toolchain.program === 'node' ? [] : [binOf(toolchain.program, root) ?? ''];
-  const args = [...toolchain.nodeFlags, ...bin, ...toolchain.flags, ...selection];
+  const args = [...toolchain.nodeFlags, ...bin, ...selection];
   // An interrupt ends the child, and must leave this process the time to clean up.
   const ignore = (): void => undefined;
   process.on('SIGINT', ignore);
@@ -69,7 +73,7 @@ export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subj
     for (const [file, text] of files) fs.writeFileSync(file, text, { flag: 'wx' });
     const { stdout, stderr, error, status } = childProcess.spawnSync(process.execPath, args, {
       cwd: root,
-      env: { ...process.env, ...toolchain.env, NO_COLOR: '1' },
+      env: { ...process.env, ...toolchain.env, MOCHA_OPTIONS: '', NO_COLOR: '1' },
       encoding: 'utf8',
       timeout: TIMEOUT_MS,
     });
@@ -83,6 +87,22 @@ export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subj
     for (const file of [...files.keys(), resultFile]) fs.rmSync(file, { force: true });
     process.off('SIGINT', ignore);
   }
+}
+
+/**
+ * mocha adds the files on its command line to those of its config. So it gets a config that has all the
+ * project's options, as mocha itself reads them, but for those that choose tests.
+ */
+function mochaConfigSource({ root, flags, env }: Toolchain): string {
+  const folder = path.join(installedFolder('mocha', root) ?? '', 'lib', 'cli');
+  const reader = ['options.cjs', 'options.js'].map((name) => path.join(folder, name)).find(exists);
+  return `process.env.MOCHA_OPTIONS = ${literal(env.MOCHA_OPTIONS ?? process.env.MOCHA_OPTIONS ?? '')};
+const options = require(${literal(reader ?? '')}).loadOptions(${literal(flags)});
+process.env.MOCHA_OPTIONS = '';
+const choosing = /^(?:_|spec|g|grep|f|fgrep|i|invert|ignore|exclude|w|watch|config|package)$/;
+const kept = Object.entries(options).filter(([name]) => !choosing.test(name));
+module.exports = { ...Object.fromEntries(kept), fgrep: ${literal(TITLE)} };
+`;
 }
 
 /** A server's config need not handle the kinds of file that only the client has. */
@@ -102,14 +122,20 @@ function verdictsIn(resultFile: string): Probe['verdicts'] {
   return verdicts;
 }
 
-function subjectSource(file: string): string {
+function subjectSource({ runner }: Toolchain, file: string): string {
   const type = /\.tsx?$/.test(file) ? ': string' : '';
-  const hasEsSyntax = type !== '' || formatOf(file) === 'module';
   const uses = '{ class: () => new DoctorClass().who(), function: () => doctorFunction() }';
+  // Whether jest takes TypeScript for an ES module is up to its transformer, so that file is neither.
+  const holder =
+    type && runner === 'jest'
+      ? 'globalThis.uses'
+      : type || formatOf(file) === 'module'
+        ? 'export const uses'
+        : 'exports.uses';
   return `// @ts-nocheck
 class DoctorClass { who()${type} { return 'real'; } }
 function doctorFunction()${type} { return 'real'; }
-${hasEsSyntax ? 'export const uses' : 'exports.uses'} = ${uses};
+${holder} = ${uses};
 `;
 }
 
@@ -130,16 +156,22 @@ function testSource(
     return `[${texts.map((text) => literal(text)).join(', ')}, () => ${how}(${specifier})]`;
   });
   const declare = {
-    vitest: `import { test } from 'vitest';\ntest('classy doctor', probe);`,
-    jest: `${get('globals', '@jest/globals')}\nglobals.test('classy doctor', probe);`,
-    ava: `${get('ava', 'ava')}\n(ava.default || ava)('classy doctor', (t) => probe().then(() => t.pass()));`,
-    mocha: `(globalThis.it || globalThis.test)('classy doctor', probe).timeout(0);`,
+    vitest: `import { test } from 'vitest';\ntest('${TITLE}', probe);`,
+    jest: `${get('globals', '@jest/globals')}\nglobals.test('${TITLE}', probe);`,
+    ava: `${get('ava', 'ava')}\n(ava.default || ava)('${TITLE}', (t) => probe().then(() => t.pass()));`,
+    mocha: `(globalThis.it || globalThis.test)('${TITLE}', probe).timeout(0);`,
     node: 'probe();',
   }[runner];
   const hint = runner === 'jest' ? ` Check jest's "transform" and "transformIgnorePatterns".` : '';
   return `// @ts-nocheck
 ${get('fs', 'node:fs')}
 ${get('classy', 'classy')}
+
+// jest puts a page of advice between its heading and the error.
+function messageOf(error) {
+  const [first, ...rest] = String((error && error.message) || error).trim().split('\\n');
+  return [first, ...rest.filter((line) => /Error: /.test(line)).slice(0, 1)].join(' ').trim();
+}
 
 async function probe() {
   const lines = [];
@@ -153,12 +185,12 @@ async function probe() {
       try {
         const loaded = await load();
         register[kind]();
-        const answer = (loaded.uses || loaded.default.uses)[kind]();
+        const answer = [loaded, loaded.default, globalThis].find((each) => each && each.uses).uses[kind]();
         verdict = answer === 'double' || ${literal(`The file was not rewritten.${hint}`)};
         classy.clear();
       } catch (error) {
         // What clear() reports of a file that was not rewritten says less than the verdict does.
-        if (typeof verdict !== 'string') verdict = String(error.message).trim().split('\\n')[0];
+        if (typeof verdict !== 'string') verdict = messageOf(error);
       }
       lines.push(JSON.stringify([extension, kind, verdict === true || verdict + where]) + '\\n');
     }

@@ -51,10 +51,10 @@ interface Command {
 type Start = Command & { readonly at: number };
 
 const FLAG_WITH_VALUE =
-  /^(?:-[rcCnP]|--(?:require|import|(?:experimental-)?loader|conditions|config|root|rootDir|project|tsconfig|node-option|node-arguments|env-file|pool|mode|dir|env|environment|preset))$/;
+  /^(?:-[rcCnP]|--(?:require|import|(?:experimental-)?loader|conditions|config|root|rootDir|project|tsconfig|node-option|node-arguments|env-file|pool|mode|dir|env|environment|preset|file|package|ui))$/;
 const FLAG_WITH_LIST = /^--(?:projects|selectProjects|ignoreProjects)(?:=|$)/;
 const LONE_FLAG =
-  /^--(?:(?:no-)?(?:experimental-(?!test-cov)|strip-)|enable-source-maps|preserve-symlinks)/;
+  /^--(?:(?:no-)?(?:experimental-(?!test-cov)|strip-)|no-(?:config|package)$|enable-source-maps|preserve-symlinks)/;
 
 const programOf = (word: string): string =>
   /(?:^|\/)node_modules\/(?!\.)([^/]+)/.exec(word)?.[1] ?? word.replace(/^.*bin\//, '');
@@ -155,8 +155,12 @@ function commandsOf(
   return lists.flatMap((words, index) => {
     if (words[0] === 'export') env = { ...env, ...assignedIn(words) };
     const first = words.find((word) => word !== 'cross-env' && !word.includes('='));
-    const isManager = /^(?:npm|pnpm|yarn|run-[sp]|npm-run-all)$/.test(first ?? '');
-    const called = words.filter((word) => Object.hasOwn(scripts, word) && !seen.includes(word));
+    const isManager =
+      /^(?:npm|pnpm|yarn|run-[sp]|npm-run-all)$/.test(first ?? '') ||
+      (first === 'node' && words.some((word) => /^--run(?:=|$)/.test(word)));
+    const called = words
+      .map((word) => word.replace(/^--run=/, ''))
+      .filter((word) => Object.hasOwn(scripts, word) && !seen.includes(word));
     return isManager && called.length > 0
       ? called.flatMap((next) =>
           commandsOf(scripts, next, { ...env, ...assignedIn(words) }, [...seen, next]),

@@ -118,7 +118,7 @@ function setUpAdvice(root: string): string | undefined {
     ? undefined
     : `classy is not installed in ${root}.`;
   return (
-    [install, adviceFor(toolchainOf(root, 'test'), false)].filter(Boolean).join('\n') || undefined
+    [install, adviceFor(toolchainOf(root, 'test'), 'none')].filter(Boolean).join('\n') || undefined
   );
 }
 

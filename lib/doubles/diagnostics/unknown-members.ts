@@ -31,6 +31,8 @@ interface Shape {
   readonly holders: readonly object[];
   /** Keys that only its text tells of. */
   readonly assigned: readonly Key[];
+  /** For instances, their classes and the parents of those. */
+  readonly types: readonly object[];
   /** The other side of a class. */
   readonly opposite?: object;
 }
@@ -40,11 +42,45 @@ export function watchMembers(registration: Registration, object?: object): void 
   const told = new Set<string>();
   const untold = (isFinal: boolean): ClassyError[] =>
     (object
-      ? compare(registration, { holders: [object], assigned: [] }, isFinal, [])
+      ? compare(registration, { holders: [object], assigned: [], types: [] }, isFinal, [])
       : unknownMembers(registration, isFinal)
     ).filter(({ message }) => told.size < told.add(message).size);
   if (!currentConfig().strict) for (const { code, message } of untold(false)) warn(code, message);
   registration.reviews.push(() => untold(true));
+  if (!object && registration.options.partial && registration.side === 'instance')
+    watchLateData(registration);
+}
+
+/** The fields that a partial double answers for are patched as it is registered. */
+function watchLateData({ double, classes, label, reviews, usage }: Registration): void {
+  const atFirst = Object.keys(double);
+  const isField = (key: string): boolean =>
+    [...classes].some(
+      ({ value }) =>
+        !chainOf(double).includes(value.prototype) &&
+        classesOf(value.prototype).some((record) => assignmentsOf(record.value).has(key)),
+    );
+  reviews.push(() =>
+    Object.keys(double)
+      .filter((key) => !atFirst.includes(key) && !usage.answered.has(key) && isField(key))
+      .filter((key) => !membersUsedIn(double).has(key))
+      .map(
+        (key) =>
+          new ClassyError(
+            'CLASSY_TOO_LATE',
+            `The double for ${label} got ${key} after it was registered, so that field stayed real. Give the double its ${key} first. The value can be changed later.`,
+          ),
+      ),
+  );
+}
+
+/** The names that a double's own functions use after a dot, which are a fake's state and helpers. */
+function membersUsedIn(double: object): Set<string> {
+  return membersUsedBy(
+    membersOf(double)
+      .flatMap(({ descriptor }) => [descriptor.value, descriptor.get, descriptor.set])
+      .filter((part) => !isStub(part)),
+  );
 }
 
 function unknownMembers(registration: Registration, isFinal: boolean): ClassyError[] {
@@ -64,6 +100,7 @@ function unknownMembers(registration: Registration, isFinal: boolean): ClassyErr
     ]),
     assigned:
       side === 'instance' ? lineage.flatMap(({ value }) => [...assignmentsOf(value).keys()]) : [],
+    types: side === 'instance' ? lineage.map(({ value }) => value) : [],
     opposite: holderOf(first, side === 'static' ? 'instance' : 'static'),
   };
   const doubles = factory ? factory.made.slice(0, 1) : [double];
@@ -96,6 +133,7 @@ function compare(
       .filter(isObject);
     const inner = {
       holders,
+      types: [],
       assigned: holders
         .flatMap(classesOf)
         .flatMap((record) => [...assignmentsOf(record.value).keys()]),
@@ -109,11 +147,7 @@ function compare(
   const lacking = shape.holders
     .flatMap((holder) => membersOf(holder))
     .filter(({ key }) => typeof key === 'string' && !hasMember(double, key));
-  const used = membersUsedBy(
-    members
-      .flatMap(({ descriptor }) => [descriptor.value, descriptor.get, descriptor.set])
-      .filter((part) => !isStub(part)),
-  );
+  const used = membersUsedIn(double);
 
   const faults = unknown.flatMap(({ key, descriptor }) => {
     const name = key as string;
@@ -129,15 +163,15 @@ function compare(
     }
     // A full double refuses the real name when that is called, so nothing runs in silence.
     if (!options.partial && (isCode || side === 'instance')) return [];
+    const usedByClass = isCode ? undefined : membersUsedBy(shape.types);
+    if (usedByClass?.has(`#${name}`))
+      return [[name, `${label} has #${name}, which no double can reach. Double what reads it`]];
+    if (usedByClass?.has(name) || (!isCode && registration.usage.answered.has(key))) return [];
     const alike = lacking.filter(
       (member) => isCode === hasBehaviour(member.descriptor.value) || isAccessor(member.descriptor),
     );
-    const replaceable =
-      isCode || side === 'static' ? alike : alike.filter((member) => isAccessor(member.descriptor));
-    const meant = nearestTo(
-      name,
-      replaceable.map((member) => member.key as string),
-    );
+    const fields = isCode ? [] : shape.assigned.filter((each) => !hasMember(double, each));
+    const meant = nearestTo(name, [...alike.map((member) => member.key), ...fields].map(String));
     // Beside members that fit, another word is more likely a helper: `preset` beside `reset`.
     const isSlip =
       known.length === 0 ||
@@ -150,7 +184,7 @@ function compare(
       return [[name, `${label} has none, so ${meant} stays real. Did you mean ${meant}?`]];
     const isIdle =
       isFinal &&
-      isCode &&
+      (isCode || shape.types.length > 0) &&
       (known.length === 0 || isStub(descriptor.value)) &&
       !registration.usage.answered.has(key);
     return isIdle

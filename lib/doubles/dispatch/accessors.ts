@@ -1,28 +1,49 @@
+import { guardsKey } from '../../common/guard-tags.js';
 import { describeMember } from '../../common/naming.js';
 import { debug } from '../../runtime/debug.js';
-import type { Key } from '../../runtime/slots.js';
-import type { Access } from '../model/access.js';
+import { type Key, records } from '../../runtime/slots.js';
+import { factsOf } from '../facts/stored-facts.js';
+import { type Access, IMPLICIT_KEYS } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
-import { defineData, findMember, isAccessor } from '../model/members.js';
+import { madeFromCode } from '../model/generated.js';
+import { defineData, findMember, generated, isAccessor } from '../model/members.js';
 import { hasMember, lacksState, nestedIn, readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
+import { isCalledByProject } from './callers.js';
 import { missingMember } from './missing-member.js';
 import { isNestedClient, merged } from './nested-clients.js';
 import { answering, callOriginal } from './original.js';
 import { doubleFor } from './routing.js';
+import { watchedIfFunction } from './uncalled-functions.js';
 
 let runningSetter: { readonly receiver: object; readonly key: Key } | undefined;
 
 export function readAccessor(registration: Registration, access: Access, real?: Callable): unknown {
   const { key } = access;
   registration.usage.answered.add(key);
-  const isMissing = registration.side === 'static' && !hasMember(registration.double, key);
-  if (isMissing) throw missingMember(registration, key);
+  if (!hasMember(registration.double, key) && needsAnswer(registration, access))
+    throw missingMember(registration, key);
   const call = { label: registration.label, access, args: [], real };
   const value = answering(call, false, () => readDouble(registration, key));
+  if (typeof value === 'function' && isGetterOfData(access))
+    return watchedIfFunction(registration, key, value);
   return isNestedClient(access, value)
     ? merged(nestedIn(registration, key), () => answering(call, false, callOriginal))
     : value;
+}
+
+/** Printers and matchers try each getter, and so does Node. A generated double gives `undefined` for everything. */
+function needsAnswer({ side, double }: Registration, { holder, key }: Access): boolean {
+  if (generated.has(double)) return madeFromCode.get(double)?.mayHave(key) === true;
+  if (side === 'static') return true;
+  if (runningSetter || key === 'then' || IMPLICIT_KEYS.has(key)) return false;
+  return !!findMember(holder, key)?.descriptor.get && isCalledByProject();
+}
+
+/** A getter with no guard is a decorator's or a compiler's, and often stands for a method. */
+function isGetterOfData({ side, holder, key }: Access): boolean {
+  const [get, site] = [findMember(holder, key)?.descriptor.get, records[side].get(holder)?.site];
+  return !!get && !!site && guardsKey(get, site, key) && !factsOf(get).returnsFunction;
 }
 
 /** `runSetter` says whether a double that inherits the class's setter should have it run. */

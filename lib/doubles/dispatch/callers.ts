@@ -99,6 +99,10 @@ export function isCalledByLibrary(): boolean {
   return !!caller && (caller.library !== undefined || isTestRunner(caller.file));
 }
 
+export function isCalledByProject(): boolean {
+  return callers().slice(0, 1).some(isOfProject);
+}
+
 /** Whether the direct caller is a dependency that one of the files is in, or one which that depends on. */
 export function isCalledFromPackageOf(files: readonly string[]): boolean {
   const library = callers()[0]?.library;

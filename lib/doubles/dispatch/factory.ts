@@ -1,9 +1,9 @@
-import util = require('node:util');
-import { check, isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
+import { checkMade } from '../model/double-checks.js';
 import { standIns } from '../model/proxies.js';
 import { type Factory, noteProblem, type Registration } from '../model/registration.js';
 import { outsideDoubles } from './original.js';
+import { mustReachTest } from './unseen-errors.js';
 
 export class InstanceFactory implements Factory {
   readonly made: object[] = [];
@@ -24,10 +24,11 @@ export class InstanceFactory implements Factory {
     } finally {
       this.isMaking = false;
     }
-    check(`What the factory for ${registration.label} returns`, double, [
-      'the double itself. In an arrow, write () => ({ ... })',
-      (value) => isObject(value) && !util.types.isPromise(value),
-    ]);
+    try {
+      checkMade(`What the factory for ${registration.label} returns`, double);
+    } catch (error) {
+      throw mustReachTest(registration, error as ClassyError);
+    }
     this.made.push(double as object);
     this.doubles.add(double as object);
     return { ...registration, double: double as object, factory: undefined };

@@ -5,11 +5,13 @@ import { debug } from '../../runtime/debug.js';
 import { type Key, records } from '../../runtime/slots.js';
 import type { Access } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
+import { emitterStubs } from '../model/generated.js';
 import { findMember, parentOf } from '../model/members.js';
 import { standIns } from '../model/proxies.js';
 import { isGenerated, readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { isBackgroundWork } from './background-work.js';
+import { withCallersThis } from './chaining.js';
 import { missingMember } from './missing-member.js';
 import { answering, callOriginal, hasBypass } from './original.js';
 import { doubleFor } from './routing.js';
@@ -28,12 +30,14 @@ export function callDouble(
   debug('forwarded %s', describeMember(label, key));
   const site = records[side].get(holder)?.site;
   const call = { label, access, args, real };
+  const bare = emitterStubs.get(member);
+  const method = bare && needsRealAnswer(registration, access) ? bare : member;
   const result = answering(call, !!site && guardsKey(member, site, key), () =>
-    Reflect.apply(member, registration.member === undefined ? double : access.receiver, args),
+    Reflect.apply(method, registration.member === undefined ? double : access.receiver, args),
   );
   return result === undefined && needsRealAnswer(registration, access)
     ? answering(call, false, callOriginal)
-    : result;
+    : withCallersThis(result, member, registration, access);
 }
 
 /** A stub for every method is no answer to a library's background work, which would crash on `undefined`. */

@@ -23,16 +23,18 @@ export interface GuardedFunction {
   /** The function itself, where someone has passed it. */
   value?: WeakRef<Callable>;
 }
-const guarded = new Map<string, GuardedFunction>();
+
+const guarded = new WeakMap<ModuleSite, Map<string, GuardedFunction>>();
 
 /** The doubles that are running right now. */
 const running = new Set<Registration>();
 
 export function guardedIn(site: ModuleSite, key: string): GuardedFunction {
-  const id = `${site.id} ${key}`;
+  const byKey = guarded.get(site) ?? new Map<string, GuardedFunction>();
+  guarded.set(site, byKey);
   const isInexact = site.functions.some((each) => each.key === key && each.isInexact);
-  if (!guarded.has(id)) guarded.set(id, { site, key, isInexact });
-  return guarded.get(id) as GuardedFunction;
+  if (!byKey.has(key)) byKey.set(key, { site, key, isInexact });
+  return byKey.get(key) as GuardedFunction;
 }
 
 export function hasGuardText(value: unknown): boolean {

@@ -1,6 +1,5 @@
 import { isObject } from '../../common/checks.js';
 import { describeMember } from '../../common/naming.js';
-import { passesFilter } from '../../runtime/filter.js';
 import { type ClassRecord, records, type Side } from '../../runtime/slots.js';
 import { isBuiltBy } from '../facts/class-facts.js';
 import { type Access, IMPLICIT_KEYS } from '../model/access.js';
@@ -8,7 +7,7 @@ import { chainOf, findMember, inspection, isAccessor } from '../model/members.js
 import { standIns } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
-import { currentScope, isInside, openScopes, type Scope } from '../model/scopes.js';
+import { currentScope, isInside, openScopes, passesFilter, type Scope } from '../model/scopes.js';
 import { hasStubAt } from '../model/stubs.js';
 import { isBackgroundWork } from './background-work.js';
 import { isForTheProgram } from './callers.js';
@@ -49,7 +48,7 @@ export function registrationOf(
     const byName = scope.doubles[side].get(record.site)?.at(-1);
     const latest = byClass && (!byName || byClass.order > byName.order) ? byClass : byName;
     if (!latest) continue;
-    if (!passesFilter(record.site)) return undefined;
+    if (!passesFilter(record.site, from)) return undefined;
     if (latest.ambiguity) throw latest.ambiguity;
     return latest;
   }

@@ -22,7 +22,7 @@ export interface Member {
 }
 /** The objects that `autoDouble` has made. */
 export const generated = new WeakSet<object>();
-/** The real parent class behind each proxy of one. */
+/** What each proxy in a prototype chain stands for, such as the real parent class. */
 export const proxiedParents = new WeakMap<object, object>();
 
 /** The object that holds one side's members. */

@@ -51,6 +51,7 @@ export function nestedIn(registration: Registration, key: Key): Registration {
   return {
     ...registration,
     double: isObject(value) ? value : {},
+    outermost: registration.outermost ?? registration.double,
     label: describeMember(label, key),
     depth: depth + 1,
     factory: undefined,

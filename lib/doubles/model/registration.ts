@@ -34,6 +34,8 @@ export interface Registration {
   readonly constructorStub?: object;
   /** How far below the doubled class or object a nested member is. */
   readonly depth?: number;
+  /** The double that such a member is a part of. */
+  readonly outermost?: object;
   /** The real objects that such a member was reached through. */
   readonly above?: readonly object[];
   /** For what Node and the runner use too. Only the program's calls are then the double's. */

@@ -1,5 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import type { ClassyError } from '../../common/errors.js';
+import { type Judge, type Named, passesProcessFilter } from '../../runtime/filter.js';
 import type { Side } from '../../runtime/slots.js';
 import type { Registration } from './registration.js';
 
@@ -18,6 +19,10 @@ export interface Scope {
   >;
   /** Of doubles that others have replaced. */
   readonly problems: ClassyError[];
+  /** From a `setClassFilter` inside it. */
+  filter?: Judge;
+  /** Set while a runner wants this scope's reports for the test that caused them. */
+  onReport?: (report: ClassyError) => void;
 }
 
 export const rootScope = createScope(undefined);
@@ -29,6 +34,13 @@ export function currentScope(): Scope {
   let scope = storage?.getStore();
   while (scope && !scope.open) scope = scope.parent;
   return scope ?? rootScope;
+}
+
+/** Asks the filter of the nearest scope that has one. */
+export function passesFilter(subject: Named, from = currentScope()): boolean {
+  let scope: Scope | undefined = from;
+  while (scope && !scope.filter) scope = scope.parent;
+  return (scope?.filter ?? passesProcessFilter)(subject);
 }
 
 export function runIn<Result>(scope: Scope, fn: () => Result): Result {

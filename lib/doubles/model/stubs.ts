@@ -2,6 +2,7 @@
 interface Stub {
   readonly isSinonProxy?: boolean;
   readonly callCount?: number;
+  readonly defaultBehavior?: { readonly resolveThis?: boolean } | null;
   readonly mock?: { readonly calls?: readonly unknown[] };
 }
 
@@ -13,6 +14,11 @@ export function isStub(value: unknown): value is Stub {
 
 export function wasCalled(value: unknown): boolean {
   return isStub(value) && (value.callCount ?? value.mock?.calls?.length ?? 0) > 0;
+}
+
+/** After sinon's `resolvesThis()`. */
+export function resolvesThis(value: unknown): boolean {
+  return isStub(value) && value.defaultBehavior?.resolveThis === true;
 }
 
 /** Whether a property of a stub is its library's, as `returns` and `mockReset` are, and so no member of a double. */

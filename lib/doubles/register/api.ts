@@ -1,17 +1,27 @@
 import util = require('node:util');
-import { aBoolean, aFunction, aPath, check, checkOptions, isObject } from '../../common/checks.js';
+import {
+  aBoolean,
+  aFunction,
+  aPath,
+  check,
+  checkOptions,
+  type Expectation,
+  isObject,
+} from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
 import { configure } from '../../config/config.js';
 import { missingSetUp } from '../../hosts/set-up.js';
-import { type ClassFilter, setFilter } from '../../runtime/filter.js';
+import { type ClassFilter, judgeOf, setFilter } from '../../runtime/filter.js';
 import { moduleRecord } from '../../runtime/module-records.js';
 import { InstanceFactory } from '../dispatch/factory.js';
 import { identityOf } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
+import { checkDouble, checkInstanceDouble, checkStaticDouble } from '../model/double-checks.js';
+import { adoptStaticStubs } from '../model/generated.js';
 import { unrouted } from '../model/members.js';
 import { askedFor, realExportOf } from '../model/replacement.js';
-import { currentScope } from '../model/scopes.js';
+import { currentScope, rootScope } from '../model/scopes.js';
 import type {
   ClassLocator,
   ModuleProxyOptions,
@@ -24,24 +34,24 @@ import { modulesBehind } from '../targets/copies.js';
 import { exportNamesOf } from '../targets/module-text.js';
 import { parseTarget, setLocator, splitTarget } from '../targets/target-string.js';
 import { registerClass } from './class-doubles.js';
-import { clearScope, runInNewScope } from './registry.js';
+import { clearScope, followRunner, runInNewScope } from './registry.js';
 
 export { ClassyError };
 export { callOriginal } from '../dispatch/original.js';
-// For adapters, and not an export of `classy`.
-export { startScope } from './registry.js';
+// For `classy/ava`, and not an export of `classy`.
+export { scopeEachTest } from '../../hosts/ava/runner.js';
 
+followRunner();
+
+const aSynchronousFilter: Expectation = [
+  'a function that is not async, as in setClassFilter((name, file) => name !== "Logger")',
+  isSynchronous,
+];
 const OPTIONS = { partial: aBoolean, onConstruct: aFunction, setters: aBoolean };
 
 export function registerProxy(target: unknown, double: object, options?: ProxyOptions): object {
   checkTarget('registerProxy', target);
-  checkDouble('registerProxy', double);
-  if (isClassSyntax(double)) {
-    throw new ClassyError(
-      'CLASSY_INVALID_ARGUMENT',
-      'registerProxy: the double is a class. Pass an instance of it, or use registerStaticProxy.',
-    );
-  }
+  checkInstanceDouble(double);
   checkOptions('registerProxy', options, OPTIONS);
   registerClass(target, { side: 'instance', double, options: { ...options } });
   return double;
@@ -54,8 +64,8 @@ export function registerProxyFactory(
 ): object[] {
   checkTarget('registerProxyFactory', target);
   check('registerProxyFactory: the factory', make, [
-    'a function that returns a double',
-    (value) => typeof value === 'function' && !isClassSyntax(value),
+    'a function that returns a double at once, as `new` cannot wait. For one double, call registerProxy',
+    (value) => isSynchronous(value) && !isClassSyntax(value),
   ]);
   checkOptions('registerProxyFactory', options, OPTIONS);
   const factory = new InstanceFactory(make);
@@ -149,7 +159,6 @@ export function originalOf(imported: unknown): unknown {
   // A compiled module's exports are getters.
   for (const id of modulesBehind(real)) askedFor.add(moduleRecord(id));
   return real;
-  return real;
 }
 
 export function resetModules(): void {
@@ -169,9 +178,9 @@ export function autoDouble(target: unknown, makeStub: () => unknown): object {
     'a function such as sinon.stub, vi.fn or jest.fn',
     aFunction[1],
   ]);
-  const { autoDoubleOf } = require('./auto-double.js') as typeof import('./auto-double.js');
+  const { autoDoubleFor } = require('./auto-double.js') as typeof import('./auto-double.js');
   return unrouted(() =>
-    autoDoubleOf(
+    autoDoubleFor(
       typeof target === 'string' ? findLoadedClass(target).value : (target as object),
       makeStub,
     ),
@@ -184,8 +193,9 @@ export function registerStaticProxy(
   options?: StaticProxyOptions,
 ): object {
   checkTarget('registerStaticProxy', target);
-  checkDouble('registerStaticProxy', double);
+  checkStaticDouble(double);
   checkOptions('registerStaticProxy', options, { partial: aBoolean });
+  adoptStaticStubs(double);
   registerClass(target, { side: 'static', double, options: { ...options } });
   return double;
 }
@@ -205,8 +215,10 @@ export function scope<Result>(fn: () => Result): Result {
 }
 
 export function setClassFilter(filter: ClassFilter | undefined): void {
-  if (filter !== undefined) check('setClassFilter: the filter', filter, aFunction);
-  setFilter(filter);
+  if (filter !== undefined) check('setClassFilter: the filter', filter, aSynchronousFilter);
+  const current = currentScope();
+  if (current === rootScope) setFilter(filter);
+  else current.filter = judgeOf(filter);
 }
 
 export function setClassLocator(locator: ClassLocator | undefined): void {
@@ -251,8 +263,8 @@ function refuseModule(caller: string, target: unknown, needsModule = false): voi
   );
 }
 
-function checkDouble(caller: string, double: unknown): void {
-  check(`${caller}: the double`, double, ['an object', isObject]);
+function isSynchronous(value: unknown): boolean {
+  return typeof value === 'function' && !util.types.isAsyncFunction(value);
 }
 
 function isTargetString(value: unknown): boolean {

@@ -11,6 +11,7 @@ import {
   sitesByName,
 } from '../../runtime/slots.js';
 import { readVariable } from '../bindings/kinds.js';
+import { projectFilesOnStack } from '../dispatch/callers.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import { assignmentsOf, sourceOfMember } from '../facts/class-facts.js';
 import { factsOf } from '../facts/stored-facts.js';
@@ -31,42 +32,69 @@ import {
 import { realOf } from '../model/proxies.js';
 import { classBehind } from '../targets/by-value.js';
 import { traceReference } from '../targets/exports.js';
-import { recordedInstances } from '../targets/instances.js';
+import { instancesFromLoading } from '../targets/instances.js';
 import { slotsAt } from '../targets/module-index.js';
 import { isOtherBuildOf, namesakesOf } from '../targets/other-builds.js';
 import { peek } from '../targets/peek.js';
 import { memberOf } from '../targets/values.js';
+import { noteUnknownParts, serveExtras } from './class-extras.js';
+import { isEmitter, makeEventsWork } from './emitter-stubs.js';
 
 export type MakeStub = () => unknown;
 
 // With no instance to go by, classes that build each other would give a tree without bounds.
 const MAX_CLASS_DEPTH = 6;
 
-function autoDoubleOfClass(type: ClassValue, makeStub: MakeStub): object {
+function autoDoubleOfClass(type: ClassValue, builder: Builder): object {
   const record = classBehind(type);
   const related = record
     ? [record, ...namesakesOf(record.site).filter((other) => isOtherBuildOf(other, record))]
     : [];
+  const files = projectFilesOnStack();
   const [instance] = related
-    .flatMap(recordedInstances)
+    .flatMap((each) => instancesFromLoading(each, files))
     .filter((each) => related.some(({ value }) => parentOf(each) === value.prototype));
-  const builder = new Builder(makeStub);
   const double = builder.fromObject(instance ?? (record?.value ?? type).prototype, []);
   // The methods that a library adds for each client are known only from a client.
-  const clients = record ? recordedInstances(record).map((each) => parentOf(each) as object) : [];
+  const clients = record
+    ? instancesFromLoading(record, files).map((each) => parentOf(each) as object)
+    : [];
   const subclass = record && clients.find((prototype) => isMadeByLibraryOf(record, prototype));
-  return subclass ? Object.assign(double, builder.fromObject(subclass, []), { ...double }) : double;
+  if (subclass) return Object.assign(double, builder.fromObject(subclass, []), { ...double });
+  if (!instance) noteUnknownParts(double, record?.value ?? type);
+  return double;
 }
 
-/** With `onto`, the stubs for a function's own members, or for a class's statics, are put on that. */
+/** A static that holds an instance, as a singleton's does, is there only once something has asked for it. */
+function staticStubsOf(type: ClassValue, builder: Builder): object {
+  const holdsInstance = (key: string): boolean => {
+    const value = findMember(type, key)?.descriptor.value;
+    return isObject(value) && chainOf(value).includes(type.prototype);
+  };
+  const stubs = Object.entries(builder.fromObject(type, []));
+  return Object.fromEntries(stubs.filter(([key]) => !holdsInstance(key)));
+}
+
+/** What the export `autoDouble` gives. */
+export function autoDoubleFor(given: object, makeStub: MakeStub): object {
+  const subject = realOf(given) as object;
+  const builder = new Builder(makeStub, true);
+  if (!isClass(subject)) return builder.fromObject(subject, [], blankFor(subject, makeStub));
+  const double = autoDoubleOfClass(subject, builder);
+  serveExtras(double, subject, staticStubsOf(subject, builder.another()));
+  return double;
+}
+
+/** For an automatic replacement. With `onto`, the stubs for a function's own members, or for a class's statics, are put on that. */
 export function autoDoubleOf(given: object, makeStub: MakeStub, onto?: object): object {
   const subject = realOf(given) as object;
-  if (isClass(subject) && !onto) return autoDoubleOfClass(subject, makeStub);
-  return new Builder(makeStub).fromObject(
-    subject,
-    [],
-    onto ?? (typeof subject === 'function' ? (makeStub() as object) : {}),
-  );
+  const builder = new Builder(makeStub, false);
+  if (isClass(subject) && !onto) return autoDoubleOfClass(subject, builder);
+  return builder.fromObject(subject, [], onto ?? blankFor(subject, makeStub));
+}
+
+function blankFor(subject: object, makeStub: MakeStub): object {
+  return typeof subject === 'function' ? (makeStub() as object) : {};
 }
 
 export function isClass(value: unknown): value is ClassValue {
@@ -82,7 +110,15 @@ class Builder {
   /** An object that can be reached by two ways has one double. */
   readonly #doubles = new Map<object, object>();
 
-  constructor(readonly makeStub: MakeStub) {}
+  /** With `hasEvents`, the double of an EventEmitter passes events on. */
+  constructor(
+    readonly makeStub: MakeStub,
+    readonly hasEvents: boolean,
+  ) {}
+
+  another(): Builder {
+    return new Builder(this.makeStub, this.hasEvents);
+  }
 
   /** `above` are the objects that hold this one. Nested clients refer back to them. */
   fromObject(object: object, above: readonly object[], double: object = {}): object {
@@ -110,8 +146,8 @@ class Builder {
         !classOf(object)
       ) {
         // A module's class has one double for both its sides.
-        const statics = new Builder(this.makeStub).fromObject(value, []);
-        const instance = autoDoubleOfClass(value, this.makeStub);
+        const statics = this.another().fromObject(value, []);
+        const instance = autoDoubleOfClass(value, this.another());
         defineData(double, key, Object.assign(instance, { ...statics, ...instance }));
         continue;
       }
@@ -140,6 +176,7 @@ class Builder {
         if (made) this.#define(double, key, made, above);
       }
     }
+    if (this.hasEvents && isEmitter(object)) makeEventsWork(double);
     return double;
   }
 

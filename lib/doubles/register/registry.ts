@@ -4,8 +4,9 @@ import { ClassyError } from '../../common/errors.js';
 import { warn } from '../../common/warnings.js';
 import { currentConfig } from '../../config/config.js';
 import { currentHost } from '../../hosts/current-host.js';
+import { followTests } from '../../hosts/follow-tests.js';
 import { saveOwnCode } from '../../rewrite-cache/own-code.js';
-import { endObservers } from '../../runtime/module-host.js';
+import { endObservers, type ScopeHandle } from '../../runtime/module-host.js';
 import { repairRestored } from '../bindings/restored-stubs.js';
 import { projectFilesOnStack } from '../dispatch/callers.js';
 import { trackCalls } from '../dispatch/original.js';
@@ -67,6 +68,7 @@ export function register(
   const problems = replaced ? end([replaced]) : [];
   scope.problems.push(...problems.filter(({ code }) => code !== 'CLASSY_UNMATCHED_NAME'));
   if (scope === rootScope) stopWatchingEnd ??= currentHost().watchEnd();
+  if (registration.order === 1) followRunner();
   saveOwnCode(`registering ${kind}`, currentConfig().cacheDir);
 }
 
@@ -84,7 +86,7 @@ export function clearScope(scope: Scope, hasFailed = false): void {
     stopWatchingEnd = undefined;
   }
   repairRestored();
-  report([...scope.problems.splice(0), ...end(all)], hasFailed);
+  report([...scope.problems.splice(0), ...end(all)], hasFailed, scope.onReport);
   for (const kind of kinds) saveOwnCode(`clearing ${kind}`, currentConfig().cacheDir);
 }
 
@@ -119,24 +121,24 @@ function problemsOf({ label, reviews, usage }: Registration): ClassyError[] {
   return [...problems, unused];
 }
 
-function report(problems: readonly ClassyError[], hasFailed: boolean): void {
+function report(
+  problems: readonly ClassyError[],
+  hasFailed: boolean,
+  onReport?: Scope['onReport'],
+): void {
   const distinct = [...new Map(problems.map((problem) => [problem.message, problem])).values()];
   const [first] = distinct;
   if (first && currentConfig().strict && !hasFailed) {
-    throw new ClassyError(first.code, distinct.map(({ message }) => message).join('\n'));
+    const error = new ClassyError(first.code, distinct.map(({ message }) => message).join('\n'));
+    if (!onReport) throw error;
+    return onReport(error);
   }
   for (const { code, message } of distinct) warn(code, message);
 }
 
-/** A scope that its owner enters as often as needed, and ends. */
-export interface ScopeHandle {
-  run<Result>(fn: () => Result): Result;
-  end(hasFailed?: boolean): void;
-}
-
 let stopFollowing: (() => void) | undefined;
 
-export function startScope(): ScopeHandle {
+function startScope(): ScopeHandle {
   const scope = openScope();
   stopFollowing ??= (
     require('./http-scopes.js') as typeof import('./http-scopes.js')
@@ -152,6 +154,20 @@ export function startScope(): ScopeHandle {
       clearScope(scope, hasFailed);
     },
   };
+}
+
+/** Lets the runner, where it needs that, keep its tests apart and fail the one that has caused a report. */
+export function followRunner(): void {
+  followTests({
+    startScope,
+    clearAll: () => clearScope(rootScope, true),
+    hasDoubles: () => Object.values(currentScope().registrations).some(({ size }) => size > 0),
+    takeReports(onReport) {
+      const scope = currentScope();
+      scope.onReport = onReport;
+      return () => (scope.onReport = undefined);
+    },
+  });
 }
 
 export function runInNewScope<Result>(fn: () => Result): Result {

@@ -66,7 +66,9 @@ export function viewOf(
     if (value === undefined) return doublesOwn(key);
     const isAccessorOfDouble = (): boolean =>
       !!findMember(real, key)?.descriptor.get && doublesOwn(key) !== undefined;
-    if (!isObject(value)) return isAccessorOfDouble() ? doublesOwn(key) : value;
+    const isDataOfDouble = (): boolean =>
+      typeof real !== 'function' && !!findInner()?.options.partial;
+    if (!isObject(value)) return isAccessorOfDouble() || isDataOfDouble() ? doublesOwn(key) : value;
     // The properties of a doubled function are its own.
     if (access.key === FUNCTION && key !== util.promisify.custom) return value;
     if (!hasBehaviour(value) && !hasBehaviour(doublesOwn(key))) return value;

@@ -1,10 +1,10 @@
 import { ClassyError } from '../../common/errors.js';
-import { passesFilter } from '../../runtime/filter.js';
 import { type ClassRecord, type Site, sitesByName } from '../../runtime/slots.js';
 import { ambiguityError, explainName, nearestNames } from '../diagnostics/not-intercepted.js';
 import { evaluationsOf, nameOf } from '../model/class-records.js';
 import { chainOf } from '../model/members.js';
 import { notThrowing, type Registration } from '../model/registration.js';
+import { passesFilter } from '../model/scopes.js';
 import { classBehind } from '../targets/by-value.js';
 import {
   areInSeveralFiles,
@@ -74,7 +74,7 @@ function exportedClasses(target: NameTarget): (ClassRecord | Site)[] {
   );
   const made = [...new Set(probes.flatMap(valuesAt).flatMap((value) => classBehind(value) ?? []))];
   return [
-    ...sites.filter(passesFilter),
+    ...sites.filter((site) => passesFilter(site)),
     ...made.filter(({ site }) => !sites.includes(site) && passesFilter(site)),
   ];
 }

@@ -1,9 +1,10 @@
 import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
 import { fileObservers, runningFiles } from '../../runtime/module-records.js';
-import type { ClassRecord } from '../../runtime/slots.js';
+import type { ClassRecord, Key } from '../../runtime/slots.js';
 import type { Undo } from '../bindings/binding.js';
 import { patch } from '../bindings/kinds.js';
+import { staticStubs } from '../model/generated.js';
 import { findMember, holderOf, membersOf } from '../model/members.js';
 import { hasMember } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
@@ -99,8 +100,10 @@ function placesOf(record: ClassRecord, { side, double, wasLoading }: Registratio
   }));
   if (side === 'instance') return places;
 
+  const isForInstances = (key: Key): boolean =>
+    staticStubs.has(double) && !!findMember(record.value.prototype, key);
   const extras = membersOf(double).filter(
-    ({ key }) => !(key in Function.prototype) && !findMember(owner, key),
+    ({ key }) => !(key in Function.prototype) && !findMember(owner, key) && !isForInstances(key),
   );
   const isNew = (): boolean => fresh.has(record);
   for (const { key } of extras) {

@@ -1,5 +1,4 @@
 import { missingSetUp } from '../../hosts/set-up.js';
-import { passesFilter } from '../../runtime/filter.js';
 import { classObservers, type ClassRecord, type Side, type Site } from '../../runtime/slots.js';
 import { switchGuardsOn, switchOn } from '../bindings/guards.js';
 import { watchInstanceUses, watchMemberUses } from '../diagnostics/earlier-uses.js';
@@ -8,7 +7,7 @@ import { evaluationsOf, isBuiltInRecord, nameOf } from '../model/class-records.j
 import { unrouted } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';
-import { enter, type Scope } from '../model/scopes.js';
+import { currentScope, enter, passesFilter, runIn, type Scope } from '../model/scopes.js';
 import { adoptBuiltIn, classBehind } from '../targets/by-value.js';
 import { isOtherBuildOf, namesakesOf } from '../targets/other-builds.js';
 import { patchMembers } from './class-members.js';
@@ -32,10 +31,14 @@ export class DoubledClasses {
     const observer: Observer = (record, side) => {
       if (side !== registration.side) return;
       // Nothing is thrown: that would break the module that is loading, for every later test too.
-      notThrowing(registration, () => {
-        this.onDefined?.(record);
-        this.#offer(record);
-      });
+      const take = (): void =>
+        notThrowing(registration, () => {
+          this.onDefined?.(record);
+          this.#offer(record);
+        });
+      // Another test may be loading the class, with a filter of its own.
+      if (currentScope() === scope) take();
+      else runIn(scope, take);
     };
     classObservers.add(observer);
     registration.undo.push(

@@ -6,8 +6,10 @@ import type { ClassRecord, Key } from '../../runtime/slots.js';
 import { instanceObservers } from '../bindings/guards.js';
 import { originalProperty, patch } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
-import { registrationOf } from '../dispatch/routing.js';
+import { readAccessor } from '../dispatch/accessors.js';
+import { doubleFor, registrationOf } from '../dispatch/routing.js';
 import { assignmentsOf, isBuiltBy, isHandedOver, returnsProxy } from '../facts/class-facts.js';
+import type { Access } from '../model/access.js';
 import { isMadeByLibraryOf, siteGuarding } from '../model/class-records.js';
 import {
   chainOf,
@@ -30,7 +32,7 @@ import {
   recordedInstances,
   searchInstances,
 } from '../targets/instances.js';
-import { namedKeys, patchOwnMember } from './own-members.js';
+import { answeredKeys, answersData, namedKeys, patchOwnMember } from './own-members.js';
 
 export function patchInstances(
   record: ClassRecord,
@@ -38,19 +40,21 @@ export function patchInstances(
   isFresh: boolean,
 ): void {
   const { prototype } = record.value;
-  const named = registration.factory
-    ? []
-    : namedKeys(registration.double).filter((key) => !isDeclared(record, key));
+  const undeclared = (keys: Key[]): Key[] =>
+    registration.factory ? [] : keys.filter((key) => !isDeclared(record, key));
+  const named = undeclared(namedKeys(registration.double));
+  const answered = undeclared(answeredKeys(registration, prototype));
   const hasFields = classesOf(prototype).some(({ site }) => site.functionFields);
   for (const each of hasFields ? recordedInstances(record) : []) patchArrows(each, registration);
-  if (registration.options.partial && named.length === 0) return;
-  for (const key of named) trapAssignments(prototype, key, registration);
+  if (registration.options.partial && answered.length === 0) return;
+  for (const key of answered) trapAssignments(prototype, key, registration);
   if (named.length > 0 && returnsProxy(record)) patchProxies(record, registration, named);
   if (isFresh) return;
 
   let instances = recordedInstances(record);
   const isWorthSearching = (): boolean =>
     named.length > 0 ||
+    answered.some((key) => isAssigned(prototype, key)) ||
     instances.some((instance) => keysToPatch(instance, registration).length > 0);
   if (hasUnrecordedInstances(record) && isWorthSearching()) {
     const found = searchInstances(record);
@@ -97,7 +101,7 @@ export function patchNewInstance(instance: object): void {
       if (!found || found.factory?.isMaking || (found.factory && scope !== current)) continue;
       const registration = found.factory?.registrationFor(found, chainOf(instance)) ?? found;
       // Its constructor has yet to assign them, and the class has no trap for what a factory's double has.
-      for (const key of found.factory ? namedKeys(registration.double) : []) {
+      for (const key of found.factory ? answeredKeys(registration, instance) : []) {
         if (!isDeclared(record, key)) trapAssignments(record.value.prototype, key, registration);
       }
       patchArrows(instance, registration);
@@ -132,9 +136,8 @@ function patchArrows(instance: object, registration: Registration): void {
 }
 
 function keysToPatch(owner: object, registration: Registration): Key[] {
-  const { double, options } = registration;
-  const named = namedKeys(double);
-  return (options.partial ? named : Reflect.ownKeys(owner)).filter((key) => {
+  const named = answeredKeys(registration, owner);
+  return (registration.options.partial ? named : Reflect.ownKeys(owner)).filter((key) => {
     const member = findMember(owner, key);
     if (member?.holder !== owner || key === 'constructor' || hasOwnGuard(member)) return false;
     return (
@@ -152,11 +155,16 @@ function hasOwnGuard({ holder, key, descriptor: { value } }: Member): boolean {
 /** Whether the prototype or a guarded field has the member, so that instances need no patch. */
 function isDeclared({ value: { prototype } }: ClassRecord, key: Key): boolean {
   const descriptor = findMember(prototype, key)?.descriptor;
-  const isAssigned = (): boolean =>
-    classesOf(prototype).some(({ value }) => assignmentsOf(value).has(key));
   if (descriptor)
-    return isAccessor(descriptor) || (typeof descriptor.value === 'function' && !isAssigned());
+    return (
+      isAccessor(descriptor) ||
+      (typeof descriptor.value === 'function' && !isAssigned(prototype, key))
+    );
   return classesOf(prototype).some(({ site }) => site.functionFields?.includes(key as string));
+}
+
+function isAssigned(prototype: object, key: Key): boolean {
+  return classesOf(prototype).some(({ value }) => assignmentsOf(value).has(key));
 }
 
 /** A constructor's `this.chat = ...` passes a setter on the prototype, which patches the new property. */
@@ -164,7 +172,24 @@ function trapAssignments(prototype: object, key: Key, registration: Registration
   const member = findMember(prototype, key);
   if (typeof member?.descriptor.value === 'function') return;
   const undo = patch(prototype, key, MEMBER, () => ({
-    get: () => member?.descriptor.value,
+    get() {
+      const access: Access = {
+        side: 'instance',
+        receiver: this,
+        holder: prototype,
+        key,
+        half: 'get',
+      };
+      // For a field that nothing has assigned.
+      const found = doubleFor(
+        access,
+        (each) =>
+          answersData(each, prototype) &&
+          hasMember(each.double, key) &&
+          !namedKeys(each.double).includes(key),
+      );
+      return found ? readAccessor(found, access) : member?.descriptor.value;
+    },
     set(value) {
       const owner = this as object;
       defineData(owner, key, value);

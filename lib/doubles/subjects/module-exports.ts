@@ -2,7 +2,6 @@ import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { isClassSyntax } from '../../common/function-text.js';
-import { passesFilter } from '../../runtime/filter.js';
 import { moduleRecord } from '../../runtime/module-records.js';
 import type { ClassRecord } from '../../runtime/slots.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
@@ -24,7 +23,7 @@ import {
 import { isStandInExport, realOf } from '../model/proxies.js';
 import { hasMember, nestedIn, readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
-import { rootScope, type Scope } from '../model/scopes.js';
+import { passesFilter, rootScope, type Scope } from '../model/scopes.js';
 import { nearestTo } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
 import { constructDouble } from '../stand-ins/function-proxy.js';

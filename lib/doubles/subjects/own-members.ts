@@ -14,10 +14,12 @@ import { readAccessor, writeDouble } from '../dispatch/accessors.js';
 import { markEntry } from '../dispatch/callers.js';
 import { guardOf } from '../dispatch/function-calls.js';
 import { doubleFor, ITSELF, objectDoubles, routeIn } from '../dispatch/routing.js';
+import { watchedIfFunction } from '../dispatch/uncalled-functions.js';
 import { isBuiltBy, sourceOfMember } from '../facts/class-facts.js';
 import type { Access } from '../model/access.js';
 import type { Descriptor } from '../model/descriptors.js';
 import {
+  chainOf,
   classesOf,
   defineData,
   findMember,
@@ -31,7 +33,7 @@ import {
   unrouted,
 } from '../model/members.js';
 import { hasMember, nestedIn, readDouble } from '../model/read-double.js';
-import { notThrowing, type Registration } from '../model/registration.js';
+import { notThrowing, type Registration, type Usage } from '../model/registration.js';
 import type { Scope } from '../model/scopes.js';
 import { accessor, MEMBER } from '../stand-ins/forwarders.js';
 import { type Finder, viewOf } from '../stand-ins/view.js';
@@ -48,6 +50,30 @@ export function namedKeys(double: object): Key[] {
     .filter(
       ({ descriptor: { value } }) =>
         generated.has(double) || hasBehaviour(value) || isInstance(value),
+    )
+    .map(({ key }) => key);
+}
+
+/**
+ * Whether the data of a double answers for the fields of `owner`. An instance of the same class has fields
+ * of the same names, which are its own state.
+ */
+export function answersData(
+  { double, options, replacesData }: Registration,
+  owner: object,
+): boolean {
+  if (replacesData) return true;
+  const isAkin = (link: object): boolean => chainOf(owner).includes(link);
+  return !!options.partial && !util.types.isProxy(double) && !chainOf(double).some(isAkin);
+}
+
+/** As `namedKeys`, with the double's data where that answers. */
+export function answeredKeys(registration: Registration, owner: object): Key[] {
+  const { double } = registration;
+  if (!answersData(registration, owner)) return namedKeys(double);
+  return membersOf(double)
+    .filter(
+      ({ descriptor }) => registration.replacesData || !isAccessor(descriptor) || descriptor.get,
     )
     .map(({ key }) => key);
 }
@@ -116,8 +142,9 @@ function descriptorFor(
       )
     ) {
       const read = (): unknown => {
-        const value = get.call(owner);
-        return isObject(value) && !objectDoubles.get(value)?.size && find()
+        const [value, found] = [get.call(owner), find()];
+        if (found && !isObject(value)) return readField(found, access, value);
+        return found && isObject(value) && !objectDoubles.get(value)?.size
           ? viewOf(value, access, find)
           : value;
       };
@@ -126,9 +153,12 @@ function descriptorFor(
     return accessor({ ...access, owner, descriptor, isDefining: () => false }, descriptor);
   }
   let real: unknown = descriptor.value;
+  // A class's double wins over what the constructor assigns. Once it has been read, a write counts, as in `retries--`.
+  const [wasRead, movedOn] = [new WeakSet<Usage>(), new WeakSet<Usage>()];
   const isData = (found: Registration): boolean =>
-    !!found.replacesData &&
+    answersData(found, owner) &&
     hasMember(found.double, key) &&
+    !movedOn.has(found.usage) &&
     (!isObject(real) || !namedKeys(found.double).includes(key));
   // A plain property, so that mocking libraries can stub it. Each instance of a prototype is its own receiver.
   if (isMethod(real)) {
@@ -141,20 +171,30 @@ function descriptorFor(
   return {
     get() {
       const found = find();
-      if (found && isData(found))
-        return readAccessor(found, { ...access, half: 'get' }, () => real);
+      if (found && isData(found)) {
+        wasRead.add(found.usage);
+        return readField(found, access, real);
+      }
+      if (found && movedOn.has(found.usage)) return real;
       if (!found || !isObject(real) || objectDoubles.get(real)?.size) return real;
       return (view ??= viewOf(real, access, find));
     },
     set(value) {
       if (this !== owner) return void defineData(this as object, key, value);
       const found = find();
-      if (found && isData(found)) return writeDouble(found, access, value, false);
+      if (found?.replacesData && isData(found)) return writeDouble(found, access, value, false);
+      if (found && wasRead.has(found.usage)) movedOn.add(found.usage);
       [real, view] = [value === view ? real : value, undefined];
       layer.below = { ...dataDescriptor(real), ...layer.below, value: real };
       for (const each of active) notThrowing(each, () => reachInPlace(access, real, each));
     },
   };
+}
+
+function readField(found: Registration, access: Access, real: unknown): unknown {
+  const value = readAccessor(found, { ...access, half: 'get' }, () => real);
+  const isPlainData = !isObject(real) && real !== undefined && real !== null;
+  return isPlainData ? watchedIfFunction(found, access.key, value) : value;
 }
 
 /**
@@ -188,13 +228,13 @@ export function patchObject(
   registration: Registration,
   find: (scope: Scope) => Registration | undefined,
 ): void {
-  const { double, options, replacesData, undo } = registration;
+  const { options, replacesData, undo } = registration;
   const finders = objectDoubles.get(object) ?? new Set();
   objectDoubles.set(object, finders.add(find));
   const [record] = classesOf(object);
   undo.push(() => finders.delete(find), ...(record ? [switchOn(record)] : []));
 
-  const named = replacesData ? membersOf(double).map(({ key }) => key) : namedKeys(double);
+  const named = answeredKeys(registration, object);
   const others = options.partial
     ? []
     : membersOf(object).filter(({ descriptor }) => hasBehaviour(descriptor.value));

@@ -1,7 +1,12 @@
 // The project's modules by the functions that they declare, and by the files that they import.
 // Each index takes in the modules that have loaded since it was last asked.
 import { resolveModule } from '../../hosts/resolve.js';
-import { moduleRecord, type ModuleSite, type ModuleSlot } from '../../runtime/module-records.js';
+import {
+  forgetObservers,
+  moduleRecord,
+  type ModuleSite,
+  type ModuleSlot,
+} from '../../runtime/module-records.js';
 import { moduleSites, runsOf } from '../../runtime/modules.js';
 import { addTo } from '../model/lists.js';
 
@@ -10,9 +15,13 @@ export function indexBy<Entry>(
 ): (key: string) => readonly Entry[] {
   const index = new Map<string, Entry[]>();
   let done = 0;
+  forgetObservers.add(() => {
+    index.clear();
+    done = 0;
+  });
   return (wanted) => {
     for (let site; (site = moduleSites[done]); done++) {
-      for (const [key, entry] of entriesOf(site)) addTo(index, key, entry);
+      if (!site.isForgotten) for (const [key, entry] of entriesOf(site)) addTo(index, key, entry);
     }
     return index.get(wanted) ?? [];
   };

@@ -3,6 +3,7 @@ import { readText } from '../../common/files.js';
 import { resolveModule } from '../../hosts/resolve.js';
 import type { ModuleTable } from '../../rewrite/module-table.js';
 import type { ExportList } from '../../rewrite/parse-table.js';
+import { forgetObservers } from '../../runtime/module-records.js';
 import { stored } from '../facts/stored.js';
 
 type Parser = typeof import('../../rewrite/parse-table.js');
@@ -11,6 +12,7 @@ const parser = (): Parser => require('../../rewrite/parse-table.js') as Parser;
 const tables = new Map<string, ModuleTable>();
 const lists = new Map<string, ExportList>();
 const passed = new Map<string, string[]>();
+forgetObservers.add(() => [tables, lists, passed].forEach((each) => each.clear()));
 
 /** This parses the file in each process, which `exportListOf` does not. */
 export function tableFor(file: string): ModuleTable {

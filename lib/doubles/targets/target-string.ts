@@ -11,10 +11,11 @@ import {
 import { fileOf, isDependency } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
 import { resolveModule } from '../../hosts/resolve.js';
-import { type Named, passesFilter } from '../../runtime/filter.js';
+import type { Named } from '../../runtime/filter.js';
 import { isDropped } from '../../runtime/require-cache.js';
 import { type Site, sitesByName } from '../../runtime/slots.js';
 import { callers } from '../dispatch/callers.js';
+import { passesFilter } from '../model/scopes.js';
 import type { ClassLocator } from '../model/types.js';
 import type { Trace } from './exports.js';
 

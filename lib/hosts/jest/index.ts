@@ -12,12 +12,14 @@ import {
   type Transformed,
   type Transformer,
   type TransformOptions,
+  TYPE_STRIPPER,
+  withRootDir,
 } from './inner.js';
 import { filterV8Coverage, hideFromV8Coverage } from './v8-coverage.js';
 
 export interface Options {
-  /** The transformer that compiles each file first, with its options if it has any. */
-  transformer?: string | [name: string, options: unknown];
+  /** The transformer that compiles each file first, with its options if it has any. With `false`, only types are stripped. */
+  transformer?: string | [name: string, options: unknown] | false;
 }
 
 const RUNTIME = literal(path.join(__dirname, 'runtime.js'));
@@ -26,22 +28,26 @@ const MODULE_RUNTIME = literal(path.join(__dirname, 'module-runtime.mjs'));
 /** Called by jest, for `transform: { '\\.js$': 'classy/jest' }`. */
 async function createTransformer(options?: Options): Promise<Transformer> {
   const isName = (value: unknown): boolean =>
-    typeof (Array.isArray(value) ? value[0] : value) === 'string';
+    value === false || typeof (Array.isArray(value) ? value[0] : value) === 'string';
   checkOptions(
     'classy/jest',
     options,
-    { transformer: ['a name or [name, options]', isName] },
+    { transformer: ['a name, [name, options] or false', isName] },
     'CLASSY_INVALID_CONFIG',
   );
   const [name, transformerConfig = {}] = [options?.transformer ?? 'babel-jest'].flat() as [
-    string,
+    string | false,
     unknown?,
   ];
   filterV8Coverage();
-  const innerAt = await innerTransformer(name, transformerConfig);
+  const innerAt =
+    name === false ? () => TYPE_STRIPPER : await innerTransformer(name, transformerConfig);
   let latest: Transformer | undefined;
   const inner = (given: TransformOptions): Transformer => (latest = innerAt(given.config.rootDir));
-  const own = (given: TransformOptions): TransformOptions => ({ ...given, transformerConfig });
+  const own = (given: TransformOptions): TransformOptions => ({
+    ...given,
+    transformerConfig: withRootDir(transformerConfig, given.config.rootDir),
+  });
 
   const compileNow: Step<Transformed> = (source, file, given) => {
     const compiled = inner(given).process?.(source, file, own(given));

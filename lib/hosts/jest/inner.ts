@@ -1,7 +1,10 @@
 // The transformer that classy/jest wraps.
+import Module = require('node:module');
 import path = require('node:path');
+import util = require('node:util');
 import { isThenable } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
+import { mapStrings } from '../../config/map-strings.js';
 import { missingPeer, requireDefault, resolvePeer } from '../../config/peer.js';
 
 interface Factory extends Transformer {
@@ -24,13 +27,15 @@ export async function innerTransformer(
       dir,
       BY_WAY_OF,
     );
-  const make = (file: string): Transformer | Promise<Transformer> => {
+  const make = (file: string, dir: string): Transformer | Promise<Transformer> => {
     const loaded = requireDefault(file) as Factory;
-    return loaded.createTransformer?.(options) ?? loaded;
+    return loaded.createTransformer?.(withRootDir(options, dir)) ?? loaded;
   };
   const guess = find(process.cwd());
   // Its failure matters only if it is the one that is meant, and is then met again below.
-  const guessed = await (async () => (guess ? make(guess) : undefined))().catch(() => undefined);
+  const guessed = await (async () => (guess ? make(guess, process.cwd()) : undefined))().catch(
+    () => undefined,
+  );
 
   const made = new Map<string, Transformer>();
   return (rootDir) => {
@@ -38,7 +43,11 @@ export async function innerTransformer(
     if (transformer) return transformer;
     const file = find(rootDir) ?? guess;
     if (!file) throw missingPeer(name, rootDir);
-    const fresh = (file === guess && guessed) || make(file);
+    const hasSameOptions = util.isDeepStrictEqual(
+      withRootDir(options, rootDir),
+      withRootDir(options, process.cwd()),
+    );
+    const fresh = (file === guess && hasSameOptions && guessed) || make(file, rootDir);
     if (isThenable(fresh)) {
       Promise.resolve(fresh).catch(() => undefined);
       throw new ClassyError(
@@ -50,6 +59,29 @@ export async function innerTransformer(
     return transformer;
   };
 }
+
+/** jest fills in `<rootDir>` in its own options, and not in a transformer's. */
+export function withRootDir(options: unknown, rootDir: string): unknown {
+  return mapStrings(options, (text) =>
+    text.startsWith('<rootDir>') ? path.join(rootDir, text.slice('<rootDir>'.length)) : text,
+  );
+}
+
+/** What jest does with a file that no transformer matches. */
+export const TYPE_STRIPPER: Transformer = {
+  getCacheKey: (source, _, { configString }) => [process.version, source, configString].join(),
+  process(source, file) {
+    if (!/\.[cm]?ts$/.test(file) || !Module.stripTypeScriptTypes) return { code: source };
+    // As jest does, this keeps Node's warning of an experimental feature out of each worker's output.
+    const emitWarning = Reflect.get(process, 'emitWarning');
+    process.emitWarning = () => undefined;
+    try {
+      return { code: Module.stripTypeScriptTypes(source) };
+    } finally {
+      process.emitWarning = emitWarning;
+    }
+  },
+};
 
 /** The parts of jest's transformer interface that classy uses. */
 export interface TransformOptions {

@@ -11,6 +11,8 @@ export const passesOn = (file: string): boolean => PASSES_ON.test(file);
 export const isLoading = (file: string): boolean =>
   file.startsWith('node:internal/modules/') || file === 'node:internal/errors';
 
+export const isAssertion = (file: string): boolean => /^node:(?:internal\/)?assert/.test(file);
+
 export const isTestRunner = (file: string): boolean => file.startsWith('node:internal/test_runner');
 
 export const isMockTimer = (file: string): boolean =>

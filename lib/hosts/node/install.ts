@@ -2,7 +2,7 @@ import { ClassyError } from '../../common/errors.js';
 import { warn } from '../../common/warnings.js';
 import { configure, currentConfig, type InitOptions } from '../../config/config.js';
 import { realPathOfLoaded } from '../../config/paths.js';
-import { passesFilter } from '../../runtime/filter.js';
+import { passesProcessFilter } from '../../runtime/filter.js';
 import { startUp } from '../../runtime/module-host.js';
 import { noteSkip } from '../../runtime/module-records.js';
 import { NEEDS_NODE, otherRuntime } from '../../runtime/other-runtime.js';
@@ -20,7 +20,7 @@ let wasWarm = false;
 
 export const baseHost: Omit<Host, 'rewrote'> = {
   config: currentConfig,
-  keeps: passesFilter,
+  keeps: passesProcessFilter,
   skipped: noteSkip,
   warn(code, message) {
     // Two hooks can meet the same bad folder or file, and it is one problem.

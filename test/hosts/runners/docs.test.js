@@ -54,6 +54,15 @@ for (const [group, build] of Object.entries(GROUPS)) {
   }
 }
 
+test("the guide's example for mocha passes", async (t) => {
+  const files = {
+    ...manual.filesOf('docs/guide.md'),
+    'package.json': JSON.stringify(GUIDE_PACKAGE),
+  };
+  const app = example(t, 'node-test', files);
+  t.regex(await app.run('mocha --require classy/register mailer.test.mjs'), /2 passing/);
+});
+
 test('each library in examples/libraries has a recipe', (t) => {
   const libraries = fs.readdirSync(path.join(repo, 'examples/libraries/src'));
   t.is(manual.recipes().length, libraries.length);

@@ -45,7 +45,7 @@ const BODY = `
     assert.equal(answers.join(), 'double,'.repeat(6) + 'double real,CLASSY_MISSING_MEMBER,double,double');
     assert.equal((await LOAD('./server.ts')).start(), 'not loaded');
     await new Promise((resolve) => setTimeout(resolve, 20));
-    classy.clear();
+    assert.throws(classy.clear, { message: /^push was called.*thrown into shop.ts[^\\n]*$/ });
     assert.deepEqual([uses.rate(), uses.branch(), uses.escape()], [1, 'real', "'a'"]);
     console.log('all doubled');
   }`;

@@ -12,11 +12,25 @@ test('scopes keep concurrent tests apart under node:test', async (t) => {
   t.regex(await app.run(app.script()), /pass 3/);
 });
 
-test('ava keeps concurrent tests apart, which plain ava does not', async (t) => {
-  const app = example(t, 'ava');
-  t.regex(await app.run(app.script()), /3 tests passed/);
-  app.write('forecast.test.js', app.read('forecast.test.js').replace('classy/ava', 'ava'));
-  t.regex(await app.run(app.script(), { code: 1 }), /tests? failed/);
+test("ava keeps concurrent tests apart, with classy/ava and with ava's own test", async (t) => {
+  const app = example(t, 'ava', {
+    'own.test.js': `
+      import { setTimeout as wait } from 'node:timers/promises';
+      import test from 'ava';
+      import { clear, registerProxy } from 'classy';
+      import { forecast, Station } from './forecast.js';
+      test.beforeEach((t) => void registerProxy(Station, { degrees: () => t.title }));
+      test.afterEach.always(() => clear());
+      for (const [title, ms] of [['slow', 100], ['quick', 0]])
+        test(title, async (t) => (await wait(ms), t.is(await forecast(), 'beforeEach hook for ' + title)));`,
+    'serial.test.js': `
+      import test from 'ava';
+      import { registerProxy } from 'classy';
+      import { forecast, Station } from './forecast.js';
+      test.serial('registers', (t) => t.truthy(registerProxy(Station, { degrees: () => 'kept' })));
+      test.serial('has no scope of its own', async (t) => t.is(await forecast(), 'kept'));`,
+  });
+  t.regex(await app.run(app.script()), /7 tests passed/);
 });
 
 const AVA_API = `
@@ -54,7 +68,7 @@ const AVA_API = `
 test("the rest of ava's API is unchanged", async (t) => {
   const app = example(t, 'ava', {
     'api.test.js': AVA_API,
-    'only.test.cjs': `const test = require('classy/ava');\ntest.only('chosen', (t) => t.is(test.default, test));\ntest('other', (t) => t.fail());`,
+    'only.test.cjs': `const test = require('classy/ava');\ntest.only('chosen', (t) => t.is(test.default.serial, test.serial));\ntest('other', (t) => t.fail());`,
     'typed.ts': `
       import anyTest, { type TestFn } from 'classy/ava';
       const test = anyTest as TestFn<{ degrees: number }>;

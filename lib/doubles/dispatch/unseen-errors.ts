@@ -1,0 +1,106 @@
+// Code under test that catches errors also catches classy's, and a test of its error path then passes for
+// the wrong reason. So such an error is reported at clear(), unless the test has looked at it.
+import { ClassyError } from '../../common/errors.js';
+import { dataDescriptor } from '../../common/prototypes.js';
+import { currentConfig } from '../../config/config.js';
+import { fromRoot } from '../../config/paths.js';
+import { isAssertion } from '../../hosts/node/frames.js';
+import { isRunnersWork } from '../../hosts/runner-packages.js';
+import { unrouted } from '../model/members.js';
+import { noteProblem, type Registration } from '../model/registration.js';
+import { importersOf } from '../targets/importers.js';
+import { usesOfModule } from '../targets/recorded-uses.js';
+import { type Caller, callers, isOfProject } from './callers.js';
+
+/** What an assertion reads of an error. `instanceof ClassyError` reads the code. */
+const TELLING_KEYS = ['code', 'message', 'name'] as const;
+
+/**
+ * Gives the error back, for the caller to throw. With `isSlip`, an assertion library has to read the code:
+ * jest and chai read the message even where any error will do.
+ */
+export function mustReachTest(
+  registration: Registration,
+  error: ClassyError,
+  isSlip = false,
+): ClassyError {
+  const thrownThrough = callers();
+  const caller = unrouted(() => codeUnderTest(registration, thrownThrough));
+  if (!caller) return error;
+  const place = caller.library ?? fromRoot(currentConfig().root, caller.file);
+  const report = new ClassyError(
+    error.code,
+    `${error.message} That error was thrown into ${place}, and the test did not check it. ` +
+      `If the test is meant to cause it, assert on its code, ${error.code}.`,
+  );
+  noteProblem(registration, report);
+  watchReads(error, (key) => {
+    const stack = callers();
+    const at = stack.findIndex(isOfProject);
+    const reader = stack[at];
+    if (reader && !stack.slice(0, at).some(({ file }) => isAssertion(file))) {
+      const isVague = isSlip && key !== 'code' && stack[0]?.library !== undefined;
+      if (isVague || !isTest(registration, reader.file, thrownThrough)) return false;
+    }
+    registration.usage.problems.delete(report.message);
+    return true;
+  });
+  return error;
+}
+
+/** The innermost frame that could catch the error before the test does. */
+function codeUnderTest({ registrars }: Registration, stack: readonly Caller[]): Caller | undefined {
+  const own = stack.filter(isOfProject);
+  if (own.length > 0) return own.find(({ file }) => !registrars.has(file));
+  const libraries = stack.flatMap(({ library }) => library ?? []);
+  return isRunnersWork(libraries) ? undefined : stack.find(({ library }) => library);
+}
+
+function isTest(
+  { registrars }: Registration,
+  file: string,
+  thrownThrough: readonly Caller[],
+): boolean {
+  // A helper that has called the test's own function, or an assertion, gets the error after the test.
+  const test = thrownThrough.findIndex(
+    (caller) => registrars.has(caller.file) || isAssertion(caller.file),
+  );
+  if (test >= 0 && thrownThrough.slice(test).some((caller) => caller.file === file)) return true;
+  // A set-up file can register for a test, whose own file is one that no other imports.
+  return (
+    registrars.has(file) ||
+    unrouted(() => importersOf(file).length + usesOfModule(file).length === 0)
+  );
+}
+
+/** Asks `isSeen` at each read. Once that says yes, the error is an ordinary one again. */
+function watchReads(error: ClassyError, isSeen: (key: string) => boolean): void {
+  // Formatting the stack reads the message, and V8 may put that off until any later moment.
+  void error.stack;
+  const originals = TELLING_KEYS.map((key) => ({
+    key,
+    value: error[key],
+    own: Reflect.getOwnPropertyDescriptor(error, key),
+  }));
+  const restore = (): void => {
+    for (const { key, own } of originals) {
+      if (own) Reflect.defineProperty(error, key, own);
+      else Reflect.deleteProperty(error, key);
+    }
+  };
+  for (const original of originals) {
+    const { key, own } = original;
+    Reflect.defineProperty(error, key, {
+      get() {
+        if (isSeen(key)) restore();
+        return original.value;
+      },
+      set(value: string) {
+        original.value = value;
+        original.own = { ...dataDescriptor(value), ...own, value };
+      },
+      enumerable: own?.enumerable ?? false,
+      configurable: true,
+    });
+  }
+}
