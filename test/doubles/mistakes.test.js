@@ -188,6 +188,10 @@ scenario(
         () => (registerProxy(Link, { isOpen: make() }), new Link().isOpen),
         () => (registerProxy(Link, { isOpen: make() }, { partial: true }), older.isOpen),
         () => (registerProxy(Link, { isSlow: make() }, { partial: true }), older.isSlow),
+        () => (
+          (registerProxy(Link, autoDouble(Link, sinon.stub)).isOpen = make()),
+          new Link().isOpen
+        ),
         () => (registerStaticProxy(Link, { isUp: make() }), Link.isUp),
         () => (registerObjectProxy(older, { isOpen: make() }), older.isOpen),
         () => (registerObjectProxy(literal, { isOpen: make() }), literal.isOpen),

@@ -4,7 +4,7 @@ import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
 import type { Key } from '../../runtime/slots.js';
 import type { Callable } from '../model/descriptors.js';
-import { findMember, generated, isMethod, membersOf } from '../model/members.js';
+import { findMember, isMethod, membersOf } from '../model/members.js';
 import type { Registration, Usage } from '../model/registration.js';
 import { isStub, wasCalled } from '../model/stubs.js';
 
@@ -14,7 +14,7 @@ const handedOut = new WeakMap<Usage, Map<Callable, Callable>>();
 export function watchedIfFunction(registration: Registration, key: Key, value: unknown): unknown {
   const { double, usage } = registration;
   const isBare = isMethod(value) && membersOf(value).length === 0;
-  if (!isBare || generated.has(double) || findMember(double, key)?.descriptor.get) return value;
+  if (!isBare || findMember(double, key)?.descriptor.get) return value;
   const known = handedOut.get(usage) ?? new Map<Callable, Callable>();
   handedOut.set(usage, known);
   if (!known.has(value)) known.set(value, watch(registration, key, value));

@@ -3,7 +3,6 @@ import fs = require('node:fs');
 import { realPath } from '../../config/paths.js';
 import { forgetModules } from '../../runtime/forget.js';
 import { moduleRecords } from '../../runtime/module-records.js';
-import { moduleSites } from '../../runtime/modules.js';
 import { isDropped } from '../../runtime/require-cache.js';
 
 /** When the run that has just ended began. */
@@ -13,7 +12,7 @@ let setUpFiles: ReadonlySet<string> | undefined;
 
 export function forgetLastRun(testFiles: readonly string[]): void {
   const tests = new Set(testFiles.map((file) => realPath(file)));
-  const files = moduleSites.map(({ file }) => file);
+  const files = [...moduleRecords.keys()];
   setUpFiles ??= new Set(
     files.slice(
       0,
@@ -26,6 +25,6 @@ export function forgetLastRun(testFiles: readonly string[]): void {
   const isEdited = (file: string): boolean =>
     (fs.statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? Infinity) > startedAt;
   const isOver = (file: string): boolean => (setUpFiles?.has(file) ? isEdited(file) : true);
-  forgetModules([...moduleRecords.keys()].filter((file) => isDropped(file) && isOver(file)));
+  forgetModules(files.filter((file) => isDropped(file) && isOver(file)));
   startedAt = Date.now();
 }
