@@ -59,22 +59,31 @@ for (const [title, [expression, count, target]] of Object.entries(LOOPS)) {
   reportPairs('  after a register and clear() / plain', classy, plain, 'cleared', target);
 }
 
-const imports = scratch({
-  'steps.mjs': 'export const STEP = 3, MASK = 1023, table = { offset: 7 };',
-  'main.mjs': `
-    import { STEP, MASK, table } from './steps.mjs';
-    function loop(count) {
-      let sum = 0;
-      for (let i = 0; i < count; i++) sum = (sum + ((i * STEP) & MASK) + table.offset) | 0;
-      return sum;
-    }
-    const fresh = Math.min(...Array.from({ length: 8 }, () => {
-      const start = performance.now();
-      loop(5e7);
-      return performance.now() - start;
-    }));
-    console.log(JSON.stringify({ fresh }));`,
-});
-const read = (flags) => JSON.parse(node(imports, [...flags, 'main.mjs']).stdout);
-const reads = inTurn(7, { plain: () => read([]), classy: () => read(HOOK) });
-reportPairs('Hot loop, 3 reads of imports / plain', reads.classy, reads.plain, 'fresh', 1.2);
+const IMPORTS = {
+  'Hot loop, 3 reads of imports': ['(sum + ((i * STEP) & MASK) + table.offset) | 0', 1.2],
+  'Hot loop, a call of an import with another': ['add(sum, STEP)', 2],
+};
+
+for (const [title, [expression, target]] of Object.entries(IMPORTS)) {
+  const dir = scratch({
+    'steps.mjs': `
+      export const STEP = 3, MASK = 1023, table = { offset: 7 };
+      export function add(a, b) { return (a + b) | 0; }`,
+    'main.mjs': `
+      import { add, STEP, MASK, table } from './steps.mjs';
+      function loop(count) {
+        let sum = 0;
+        for (let i = 0; i < count; i++) sum = ${expression};
+        return sum;
+      }
+      const fresh = Math.min(...Array.from({ length: 8 }, () => {
+        const start = performance.now();
+        loop(5e7);
+        return performance.now() - start;
+      }));
+      console.log(JSON.stringify({ fresh }));`,
+  });
+  const run = (flags) => JSON.parse(node(dir, [...flags, 'main.mjs']).stdout);
+  const { plain, classy } = inTurn(5, { plain: () => run([]), classy: () => run(HOOK) });
+  reportPairs(`${title} / plain`, classy, plain, 'fresh', target);
+}

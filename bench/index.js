@@ -7,6 +7,8 @@ const PARTS = [
     'load',
     'tools',
     'hot-loop',
+    'text',
+    'vitest',
     'suite',
     'scaling',
     'registering',

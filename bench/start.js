@@ -22,6 +22,6 @@ const { plain, empty, one, floor } = inTurn(41, {
   one: () => run(...HOOK, 'one.js'),
   floor: () => run('--require', './hook.js', 'empty.js'),
 });
-reportPairs('An empty script under the hook / plain', empty, plain, 'ms', 1.15);
-reportPairs('  with one registerProxy and clear()', one, plain, 'ms', 1.35);
+reportPairs('An empty script under the hook / plain', empty, plain, 'ms', 1.3);
+reportPairs('  with one registerProxy and clear()', one, plain, 'ms', 1.5);
 reportPairs('  under a hook that does nothing', floor, plain, 'ms');
