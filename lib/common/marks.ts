@@ -14,7 +14,7 @@ export function withoutMarks(text: string): string {
 }
 
 /** The text of an arrow function can start or end inside an insertion. */
-export function withoutInsertions(text: string): string {
+export function withoutInsertions(text: string, areMarksOurs = false): string {
   const parts = text.split(MARK);
   let kept = '';
   let removed = '';
@@ -23,5 +23,5 @@ export function withoutInsertions(text: string): string {
     else kept += parts[at];
   }
   // With no slot between them, the marks are the user's own.
-  return (/\$c[a-z\d]+_/.test(removed) ? kept : text).replaceAll(RENAMED, '');
+  return (areMarksOurs || /\$c[a-z\d]+_/.test(removed) ? kept : text).replaceAll(RENAMED, '');
 }

@@ -10,6 +10,12 @@ export function tokensOf(text: string): Token[] {
   return tokens;
 }
 
+export function hasName(text: string, name: string): boolean {
+  const tokenize = require('js-tokens') as typeof import('js-tokens');
+  for (const { value } of tokenize(text)) if (value === name) return true;
+  return false;
+}
+
 export interface Token {
   readonly value: string;
   readonly line: number;

@@ -11,7 +11,7 @@ import {
   ranNote,
   type Syntax,
 } from '../rewrite/plan.js';
-import { tryPlan } from '../rewrite/try-plan.js';
+import { restatedExports } from '../rewrite/named-exports.js';
 import { debug } from '../runtime/debug.js';
 import type { Skip } from '../runtime/module-records.js';
 
@@ -66,6 +66,8 @@ export function insertionsForRunner({
     return [[code.length, `\n;${prelude ? IGNORE_HINT + prelude : ''}${IGNORE_HINT}${note}`, []]];
   };
   if (isExcluded(config, file)) return skip({ cause: 'excluded' });
+  // A run that finds all its files in a cache needs no parser.
+  const { tryPlan } = require('../rewrite/try-plan.js') as typeof import('../rewrite/try-plan.js');
   const { plan, error } = tryPlan(code, file, syntax, {
     ignoreHints: true,
     isReprinted,
@@ -74,5 +76,6 @@ export function insertionsForRunner({
   });
   if (error !== undefined) return skip({ cause: 'unparsable', detail: error });
   debug('rewritten %s', file);
-  return [...plan.insertions, ...notes];
+  const hidesNames = isRequired && plan.insertions.length > 0;
+  return [...plan.insertions, ...(hidesNames ? restatedExports(code, IGNORE_HINT) : []), ...notes];
 }

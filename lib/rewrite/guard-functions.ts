@@ -3,6 +3,7 @@ import { tagFor } from '../common/guard-tags.js';
 import type { ClassEdits } from './edits.js';
 import { guardDefault, guardDefaults, wrapKeepingName } from './guard-parameters.js';
 import type { Guardable } from './member-values.js';
+import { MODULE } from './plan.js';
 import { endOf, skipTrivia, startOf } from './syntax.js';
 
 export interface Member {
@@ -111,11 +112,12 @@ function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, member: Me
     if (parameter.type === 'AssignmentPattern') guardDefault(out, parameter, skipsCall(member));
   }
   const rest = node.params.at(-1)?.type === 'RestElement' ? names.pop() : addRest(out, node);
-  const args = [rest, ...names] as string[];
+  // Each argument of this call makes the arrow's frame larger, so a module's function passes no receiver.
+  const args = [rest, ...(out.owner === MODULE ? [] : [member.receiver]), ...names] as string[];
   guardArrowBody(
     out,
     node,
-    out.guards(member.key, sided('callArrow', member), member.receiver, member.key, ...args),
+    out.guards(member.key, `${sided('callArrow', member)}[${member.key}]`, ...args),
   );
 }
 

@@ -1,27 +1,27 @@
 // An import cannot be assigned, a copy of it would miss what its module assigns later, and its double
-// can differ between scopes. So each read of an import calls a function, which gives the import's value
-// or a double's. A variable that holds the result of a `require` is read in the same way.
+// can differ between scopes. So a read of an import asks the slot, which gives the import's value or a
+// double's. A variable that holds the result of a `require` is read in the same way.
 //
-// `name` becomes `(name=read())`, where `name` is now a scratch variable. V8 words an error after the
-// target of an assignment, so its messages stay as they were.
+// `name` becomes `(name=flag?$classy_name:ask())`, where `name` is now a scratch variable. V8 words an error
+// after the target of an assignment, so its messages stay as they were.
 import type * as t from '@babel/types';
 import { RENAMED } from '../common/marks.js';
 import { type ClassEdits, Layer } from './edits.js';
 import type { Reading } from './import-sources.js';
 import { starCopiedBy } from './module-table.js';
-import { literal, NO_USE } from './plan.js';
+import { NO_USE } from './plan.js';
 import { mustStay, type Read } from './scopes.js';
 import { startOfList } from './slot-declarations.js';
 import { endOf, startOf } from './syntax.js';
 import type { ModuleBody } from './variables.js';
 
 export interface Readers {
-  /** The bodies of the getter and the setter, for each import that can be given another value. */
-  readonly accessors: Map<string, readonly [get: string, set: string]>;
+  /** The imports that can be given another value. The slot knows each by its place here. */
+  readonly opened: string[];
+  /** The variables of flags, by their numbers. */
+  readonly flags: Map<number, string>;
   /** Hoisted, so that they also serve code that an import cycle runs early. */
   readonly declarations: string;
-  /** The items of an array with a setter for each variable of flags. */
-  readonly flagSetters: string;
 }
 
 // Each use has a flag, 32 to a variable, which says that the slot need not hear of it again. V8 tests a
@@ -37,25 +37,17 @@ export function openImports(
   numbers: ReadonlyMap<t.Node, number>,
 ): Readers {
   const { slot, hint } = out;
-  const accessors: Readers['accessors'] = new Map();
+  const opened: string[] = [];
   const scratch = new Map<t.BlockStatement, Set<string>>();
-  const readers: string[] = [];
-  const words: (string | undefined)[] = [];
+  const flags = new Map<number, string>();
   const copiers = program.body.filter(starCopiedBy);
   const isHandedOn = ({ node }: Read): boolean =>
     exporting.has(node) ||
     copiers.some((copier) => startOf(copier) <= startOf(node) && endOf(node) <= endOf(copier));
-  let startsExport = false;
 
   for (const [name, { local, joint }] of imports) {
     if (mustStay(name, survey)) continue;
-    const [reader, live] = [slot + readers.length, RENAMED + name];
-    const read = `return $noted>>$use&1||!(${out.exists})?${live}:${slot}.getImport(${literal(name)},${live},$use)`;
-    // A read before its module has run throws again, under the name that was written.
-    const rethrow = `if($classy?.message?.includes("${RENAMED}"))${name};throw $classy;let ${name}`;
-    readers.push(`${hint}function ${reader}($use,$noted){try{${read}}catch($classy){${rethrow}}}`);
-    const write = `${slot}.setImport(${literal(name)},${live},$classy)`;
-    accessors.set(name, [`${reader}(${NO_USE})`, write]);
+    const [index, live] = [opened.push(name) - 1, RENAMED + name];
     if (joint) out.insert(endOf(local), joint + live);
     else out.insertBare(startOf(local), RENAMED);
 
@@ -66,13 +58,14 @@ export function openImports(
         continue;
       }
       const number = numbers.get(use.node) ?? NO_USE;
-      if (number !== NO_USE) words[number >> 5] = FLAGS + (number >> 5);
+      const ask = `${readerOf(slot)}(${number},${index})`;
+      const word = FLAGS + (number >> 5);
+      if (number !== NO_USE) flags.set(number >> 5, word);
       wrapRead(
         out,
         use,
-        `${reader}(${number === NO_USE ? number : [number, words[number >> 5]].join()})`,
+        number === NO_USE ? ask : `${hint}${word}>>${number & 31}&1?${live}:${ask}`,
       );
-      startsExport ||= survey.exportedValues.has(startOf(use.node));
       if (use.body) scratch.set(use.body, (scratch.get(use.body) ?? new Set<string>()).add(name));
     }
   }
@@ -82,16 +75,15 @@ export function openImports(
     const text = `${lead}${hint}var ${[...names].join()};`;
     out.edits.insert([offset, text, [out.owner]], Layer.declaration);
   }
-  exportOriginals(out, program, accessors);
-  if (startsExport) restateExports(out);
-  const variables = `${hint}var ${[...accessors.keys(), ...words.filter(Boolean)].join()};`;
-  const flagSetters = words.map((word) => `${hint}$classy=>${word}=$classy`).join();
-  return {
-    accessors,
-    flagSetters,
-    declarations: readers.length > 0 ? variables + readers.join('') : '',
-  };
+  exportOriginals(out, program, new Set(opened));
+  const variables = `${hint}var ${[...opened, ...flags.values()].join()};`;
+  const ask = `${out.exists}?${slot}.take($use,$index,${readerOf(slot)}):${accessorOf(slot)}($index)`;
+  const reader = `${hint}function ${readerOf(slot)}($use,$index){return ${ask}}`;
+  return { opened, flags, declarations: opened.length > 0 ? variables + reader : '' };
 }
+
+const readerOf = (slot: string): string => `${slot}r`;
+export const accessorOf = (slot: string): string => `${slot}v`;
 
 function isShorthand({ path }: Read): boolean {
   const parent = path.parent?.node;
@@ -113,7 +105,7 @@ function wrapRead(out: ClassEdits, use: Read, read: string): void {
 }
 
 /** `export { name }` has to hand on the import itself. */
-function exportOriginals(out: ClassEdits, program: ModuleBody, opened: Readers['accessors']): void {
+function exportOriginals(out: ClassEdits, program: ModuleBody, opened: ReadonlySet<string>): void {
   for (const node of program.body) {
     if (node.type !== 'ExportNamedDeclaration' || node.source) continue;
     for (const each of node.specifiers) {
@@ -121,17 +113,5 @@ function exportOriginals(out: ClassEdits, program: ModuleBody, opened: Readers['
       const isShorthand = startOf(each.local) === startOf(each.exported);
       out.insertBare(startOf(each.local), RENAMED + (isShorthand ? `${each.local.name} as ` : ''));
     }
-  }
-}
-
-/** The lexer that finds the named exports of CommonJS stops at a value that starts with a parenthesis. */
-function restateExports(out: ClassEdits): void {
-  const lexer = require('cjs-module-lexer') as typeof import('cjs-module-lexer');
-  try {
-    const names = lexer.parse(out.source).exports.map((name) => `exports[${literal(name)}]=`);
-    const text = `\n;${out.hint}0&&(${names.join('')}0);`;
-    out.edits.insert([out.source.length, text, [out.owner]], Layer.end);
-  } catch {
-    // Node finds no names in such a text either.
   }
 }

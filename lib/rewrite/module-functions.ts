@@ -9,19 +9,17 @@ import {
   type Member,
   startWith,
 } from './guard-functions.js';
-import { type Reading, sourceOf } from './import-sources.js';
+import type { Reading } from './import-sources.js';
+import { helperCallIn, relayCall } from './made-functions.js';
 import { functionIn, type Guardable, propertiesOf } from './member-values.js';
 import { placeOf } from './module-table.js';
 import { type FoundFunction, literal } from './plan.js';
-import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
-import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
+import { bindingOf, calleeName, stepsOf } from './steps.js';
+import { fixedKey, startOf, withoutTypes } from './syntax.js';
 import { type ModuleBody, namesIn } from './variables.js';
 
 // What compilers and coverage tools add.
 const GENERATED = /^(?:cov_\w+|_interop\w+|_getJestObj|__[a-z]\w*[^_])$/;
-// Helpers that return a new function, which nothing else can have a reference to yet.
-const WRAPPER =
-  /(?:^|\.)_?(?:p|lodash_?)?(?:promisify|callbackify|memoize(?:One)?|debounce|throttle|once|curry|bind)(?:_\d)?$/i;
 
 export function guardModuleFunctions(
   out: ClassEdits,
@@ -31,7 +29,9 @@ export function guardModuleFunctions(
   const found: FoundFunction[] = [];
   const guard = (key: string, value: t.Node): void => {
     const fn =
-      value.type === 'FunctionDeclaration' ? value : (wrapperCall(value) ?? functionIn(value));
+      value.type === 'FunctionDeclaration'
+        ? value
+        : (functionIn(value) ?? helperCallIn(value, reading));
     if (!fn || GENERATED.test(key) || hidesOwnArguments(fn) || !out.edits.claim(fn)) return;
     const isArrow = fn.type === 'ArrowFunctionExpression';
     const member = { key: literal(key), isStatic: false, receiver: isArrow ? 'void 0' : 'this' };
@@ -41,7 +41,12 @@ export function guardModuleFunctions(
     else guardFunctionValue(out, fn, member);
     // An arrow's guard cannot tell a last argument that is `undefined` from a missing one.
     const hasNamed = isArrow && fn.params.some(({ type }) => type !== 'RestElement');
-    const isInexact = isDestructuring || hasNamed || ('generator' in fn && fn.generator);
+    // Only the run shows whether a call's result gets a guard.
+    const isInexact =
+      isDestructuring ||
+      hasNamed ||
+      fn.type === 'CallExpression' ||
+      ('generator' in fn && fn.generator);
     found.push({ key, line: value.loc?.start.line ?? 1, ...(isInexact && { isInexact }) });
   };
 
@@ -90,51 +95,6 @@ function hidesOwnArguments(fn: Guardable): boolean {
     namesIn(node.type === 'FunctionDeclaration' ? node.id : node),
   );
   return declared.includes('arguments');
-}
-
-function wrapperCall(value: t.Node): t.CallExpression | undefined {
-  const node = withoutTypes(value);
-  if (node.type !== 'CallExpression') return undefined;
-  const { callee } = node;
-  const name =
-    callee.type === 'MemberExpression' && !calleeName(node)
-      ? fixedKey(callee.property, callee.computed)
-      : calleeName(node);
-  return WRAPPER.test(name ?? '') ? node : undefined;
-}
-
-/**
- * Puts what a helper made behind a proxy. For `promisify(exec)` and `log.bind(console)` it also says
- * how to make it again, so that a double for the inner function is reached.
- */
-export function relayCall(
-  out: ClassEdits,
-  call: t.CallExpression,
-  key: string,
-  reading: Reading,
-): void {
-  const textOf = (node: t.Node): string | undefined => {
-    const found = sourceOf(node, reading);
-    if (found?.root.type !== 'CallExpression' || !found.source[2]) return referenceOf(node);
-    const [specifier, path] = found.source;
-    return `require(${literal(specifier)})${path.map((each) => `[${literal(each)}]`).join('')}`;
-  };
-  const callee = calleeName(call) || (textOf(call.callee) ?? '');
-  const args = call.arguments.map(textOf);
-  const isBind = callee.endsWith('.bind') && call.callee.type === 'MemberExpression';
-  const isPromisify =
-    callee.endsWith('promisify') ||
-    sourceOf(call.callee, reading)?.source[1].at(-1) === 'promisify';
-  const [inner, remake] = isBind
-    ? [(call.callee as t.MemberExpression).object, `$f.bind(${args.join()})`]
-    : [isPromisify && args.length === 1 && call.arguments[0], `${callee}($f)`];
-  const source = inner && sourceOf(inner, reading)?.source;
-  const recipe =
-    inner && !args.includes(undefined)
-      ? `,${out.hint}()=>${textOf(inner)},${out.hint}$f=>${remake}${source ? `,${literal(source)}` : ''}`
-      : '';
-  const wrap = `${out.slot}.wrap(${literal(key)}${recipe})`;
-  out.wrap(startOf(call), endOf(call), `(${out.hint}${out.hasSlot}?${wrap}:f=>f)(`, ')');
 }
 
 /** The text of such an arrow has to stay usable, so it gets no proxy. Its patterns are put together again. */

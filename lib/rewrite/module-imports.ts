@@ -11,7 +11,7 @@ import {
   sourceOf,
 } from './import-sources.js';
 import { openImports, type Readers } from './live-imports.js';
-import { relayCall } from './module-functions.js';
+import { helperOf, relayCall } from './made-functions.js';
 import { mustStay } from './scopes.js';
 import { markLoad, markTopLevel } from './use-marks.js';
 import { useSitesOf } from './use-sites.js';
@@ -45,13 +45,17 @@ export function planImports(
   const { sites, lazy } = useSitesOf(reading, roots);
   const numbers = new Map(sites.map(({ start }, at) => [start.node, at + 1]));
   const readers = openImports(out, program, reading, roots, numbers);
+  const opened = new Set(readers.opened);
   for (const [at, site] of sites.entries()) {
     const { root } = site.fact;
     if (typeof root === 'number') markLoad(out, site.start.node as t.CallExpression, at + 1);
-    else if (!readers.accessors.has(root)) markTopLevel(out, site, at + 1);
+    else if (!opened.has(root)) markTopLevel(out, site, at + 1);
   }
-  for (const call of survey.calls)
-    if (isPromisify(call, reading) && out.edits.claim(call)) relayCall(out, call, '', reading);
+  for (const call of survey.calls) {
+    const isOfImport = !!call.arguments[0] && !!sourceOf(call.arguments[0], reading);
+    if (isOfImport && helperOf(call, reading) === 'promisify' && out.edits.claim(call))
+      relayCall(out, call, '', reading);
+  }
 
   const facts: ImportFacts = {
     imports: Object.fromEntries([...imports].map(([name, { source }]) => [name, source])),
@@ -70,15 +74,4 @@ export function planImports(
     uses: encodeUses(sites.map(({ fact }) => fact)),
   };
   return { ...readers, facts };
-}
-
-/** Whether a call is of Node's `promisify`, on an import. Its result would hide the import from a double. */
-function isPromisify(
-  { callee, arguments: [first, ...rest] }: t.CallExpression,
-  reading: Reading,
-): boolean {
-  const [specifier, path] = sourceOf(callee, reading)?.source ?? [];
-  if ((specifier !== 'util' && specifier !== 'node:util') || path?.at(-1) !== 'promisify')
-    return false;
-  return !!first && rest.length === 0 && !!sourceOf(first, reading);
 }

@@ -1,7 +1,9 @@
 // Lets a double reach a function that has no guard, through the module-level variables that hold it.
 import type * as t from '@babel/types';
+import { RENAMED } from '../common/marks.js';
 import type { ClassEdits } from './edits.js';
 import type { Reading } from './import-sources.js';
+import { accessorOf } from './live-imports.js';
 import { functionIn } from './member-values.js';
 import { type ImportFacts, planImports } from './module-imports.js';
 import { type FoundFunction, literal } from './plan.js';
@@ -10,12 +12,11 @@ import { endOf, startOf, withoutTypes } from './syntax.js';
 import { type ModuleBody, namesIn, varsIn } from './variables.js';
 
 export interface Variables extends ImportFacts {
-  /** A getter for each, and a setter for each that can be assigned. */
-  readonly accessors: string[];
+  /** The imports that the slot reads, the other variables that it can assign, and the rest. Each list is joined by spaces. */
+  readonly names: readonly [imports: string, writable: string, fixed: string];
   /** Those that start as `[]` or `{}`, and so are there to be filled later. */
   readonly collections: string[];
   readonly declarations: string;
-  readonly flagSetters: string;
 }
 
 export function openVariables(
@@ -25,7 +26,8 @@ export function openVariables(
   functions: readonly FoundFunction[],
 ): Variables {
   const { survey } = reading;
-  const { facts, accessors: opened, ...texts } = planImports(out, program, reading);
+  const { facts, flags, declarations, opened: imported } = planImports(out, program, reading);
+  const opened = new Set(imported);
   const canAssign = new Map(Object.keys(facts.imports).map((name) => [name, opened.has(name)]));
   if (facts.lazy.some(([, , how]) => how)) canAssign.set('require', true);
   const collections: string[] = [];
@@ -63,12 +65,35 @@ export function openVariables(
   // A `var` in a block is the module's too.
   for (const name of varsIn(program)) if (!canAssign.has(name)) canAssign.set(name, true);
   for (const store of survey.stores) watchStore(out, store, canAssign);
-  const accessors = [...canAssign].flatMap(([name, hasSetter]) => {
-    const [read, write] = opened.get(name) ?? [name, `${name}=$classy`];
-    const getter = `${out.hint}get ${name}(){return ${read}}`;
-    return hasSetter ? [getter, `${out.hint}set ${name}($classy){${write}}`] : getter;
-  });
-  return { ...facts, accessors, collections, ...texts };
+  const others = [...canAssign.keys()].filter((name) => !opened.has(name));
+  const writable = others.filter((name) => canAssign.get(name));
+  const fixed = others.filter((name) => !canAssign.get(name));
+  return {
+    ...facts,
+    names: [imported.join(' '), writable.join(' '), fixed.join(' ')],
+    collections,
+    declarations: declarations + accessor(out, [imported, writable, fixed], flags),
+  };
+}
+
+/**
+ * One function for all the variables, since each load would have to make a getter and a setter for each.
+ * It takes a variable's place among `names` and, for a write, an array with the value. Flags count down from -1.
+ */
+function accessor(
+  { hint, slot, source }: ClassEdits,
+  [imported, writable, fixed]: readonly [string[], string[], string[]],
+  flags: ReadonlyMap<number, string>,
+): string {
+  const unused = (name: string): string => (source.includes(name) ? unused(`${name}$`) : name);
+  const [index, write] = [unused('$i'), unused('$w')];
+  const cases = [
+    ...imported.map((name) => RENAMED + name),
+    ...writable.map((name) => `${write}?${name}=${write}[0]:${name}`),
+    ...fixed,
+  ].map((expression, at) => `case ${at}:return ${expression};`);
+  for (const [at, name] of flags) cases.push(`case ${~at}:return ${name}=${write}[0];`);
+  return `${hint}function ${accessorOf(slot)}(${index},${write}){switch(${index}){${cases.join('')}}}`;
 }
 
 function isEmpty(init: t.Node | null | undefined): boolean {
@@ -100,7 +125,7 @@ export function progress(
   event: 'step' | 'end' = 'step',
   names: readonly string[] = [],
 ): string {
-  return `;${out.hint}${out.hasSlot}&&${out.slot}.${event}(${names.map(literal).join()});`;
+  return `;${out.hint}${out.slot}?.${event}(${names.map(literal).join()});`;
 }
 
 function isMadeByCall(init: t.Node | null | undefined): boolean {

@@ -1,7 +1,9 @@
 import { parse, type ParserOptions, type ParserPlugin } from '@babel/parser';
 import type * as t from '@babel/types';
 import { blankBodies } from './blank-bodies.js';
+import { blankData } from './blank-data.js';
 import type { Syntax } from './plan.js';
+import { endOf, forEachChild, startOf } from './syntax.js';
 
 // Syntax that some supported Node version runs and Babel does not enable by itself.
 const PLUGINS: ParserPlugin[] = [
@@ -43,6 +45,31 @@ export function parseOutline(source: string, file: string, syntax: Syntax): [t.F
     // An export of a `var` in a blank, or a real fault, which is to be told of the real text.
   }
   return [parseFile(source, file, syntax), source];
+}
+
+/** As `parseFile`, less the contents of large literals of plain data. */
+export function parseWithoutData(
+  source: string,
+  file: string,
+  syntax: Syntax,
+): [t.File, text: string] {
+  const { text, starts } = blankData(source);
+  try {
+    const tree = starts.length > 0 && parseFile(text, file, syntax);
+    if (tree && starts.every((start) => isValueAt(tree.program, start))) return [tree, text];
+  } catch {
+    // It was no literal, or there is a real fault, which is to be told of the real text.
+  }
+  return [parseFile(source, file, syntax), source];
+}
+
+function isValueAt(node: t.Node, start: number): boolean {
+  const isLiteral = node.type === 'ArrayExpression' || node.type === 'ObjectExpression';
+  let isFound = isLiteral && startOf(node) === start;
+  forEachChild(node, (child) => {
+    isFound ||= startOf(child) <= start && start < endOf(child) && isValueAt(child, start);
+  });
+  return isFound;
 }
 
 /** Node strips types only after the hooks have run, and `classy list` reads uncompiled files. */

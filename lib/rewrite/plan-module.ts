@@ -2,6 +2,7 @@ import type * as t from '@babel/types';
 import Module = require('node:module');
 import { ClassEdits, type Edits, Layer } from './edits.js';
 import { importsOf } from './import-sources.js';
+import { accessorOf } from './live-imports.js';
 import { guardModuleFunctions } from './module-functions.js';
 import { placeOf } from './module-table.js';
 import { openVariables, progress, type Variables } from './module-variables.js';
@@ -10,10 +11,10 @@ import { surveyOf } from './scopes.js';
 import { startOfList } from './slot-declarations.js';
 import { bindingOf } from './steps.js';
 import { endOf, fixedKey, isFunction } from './syntax.js';
-import { type ModuleBody, namesIn } from './variables.js';
+import { hasUseStrict, type ModuleBody, namesIn } from './variables.js';
 
 /** What the source tells about a module of the project. */
-export interface ModuleFacts extends Omit<Variables, 'accessors' | 'declarations' | 'flagSetters'> {
+export interface ModuleFacts extends Omit<Variables, 'declarations'> {
   readonly file: string;
   readonly functions: readonly FoundFunction[];
 
@@ -21,7 +22,9 @@ export interface ModuleFacts extends Omit<Variables, 'accessors' | 'declarations
   readonly reexports: readonly string[];
 }
 
-/** Guards a module's functions, and gives its slot an object with an accessor for each variable. */
+const ASSERTING = /^(?:(?:node:)?assert(?:\/strict)?|node:test)$/;
+
+/** Guards a module's functions, and gives its slot access to each variable. */
 export function planModule(
   edits: Edits,
   slot: string,
@@ -34,36 +37,36 @@ export function planModule(
   const out = canRunEarly
     ? new EarlyEdits(edits, MODULE, slot)
     : new ClassEdits(edits, MODULE, slot);
-  const survey = surveyOf(program);
+  const survey = surveyOf(program, whole.sourceType === 'module' || hasUseStrict(whole));
   const reading = { survey, imports: importsOf(program, survey) };
   const functions = guardModuleFunctions(out, program, reading);
-  const { accessors, declarations, flagSetters, ...known } = openVariables(
-    out,
-    program,
-    reading,
-    functions,
-  );
+  const { declarations, ...known } = openVariables(out, program, reading, functions);
   const reexports = namespacesOf(program);
   const isEmpty =
-    accessors.length + functions.length + reexports.length + known.packages.length === 0 &&
-    known.uses.length + known.stars.length + Object.keys(known.passesOn).length === 0;
+    known.names.join('').length + functions.length + reexports.length + known.packages.length ===
+      0 && known.uses.length + known.stars.length + Object.keys(known.passesOn).length === 0;
   // A slot also shows that its module has loaded.
   if (isEmpty && !out.source.includes('import') && !program.body.some(mayLeadBack)) return [];
 
   const { hint } = out;
-  const facts: ModuleFacts = { file, functions, ...known, reexports };
+  const facts: Omit<ModuleFacts, 'file'> = { functions, ...known, reexports };
   // Each module carries this text, so the runtime fills in what is empty.
   const filled = Object.entries(facts).filter(([, value]) =>
     typeof value === 'object' ? Object.keys(value as object).length > 0 : !!value,
   );
   const namespaces = reexports.map((_, index) => `${slot}x${index}`);
-  const create = `typeof __classy$=="object"?__classy$.module(${literal(slot)},${literal(Object.fromEntries(filled))},{${accessors.join()}},[${namespaces.join()}],[${flagSetters}]):void 0`;
+  // In a function, which V8 only skims until a double needs the facts.
+  const getFacts = `${hint}()=>(${literal(Object.fromEntries(filled))})`;
+  const args = [literal(slot), literal(file), getFacts, accessorOf(slot), ...namespaces];
+  const create = `typeof __classy$=="object"?__classy$.module(${args.join()}):void 0`;
+  const asserts = [...survey.specifiers].some((each) => ASSERTING.test(each));
+  const watch = asserts ? `${hint}${slot}?.asserts();` : '';
   const start = canRunEarly
     ? `${hint}function ${slot}$(){${slot}=${create}${progress(out)}return ${slot}}` +
       `${declarations}${hint}var ${slot}=${slot}??${slot}$()${progress(out)}`
     : `${declarations}${hint}const ${slot}=${create}${progress(out)}`;
   const { offset, lead } = startOfList(program, program.body, out.source);
-  edits.insert([offset, lead + start, [MODULE]], Layer.declaration);
+  edits.insert([offset, lead + start + watch, [MODULE]], Layer.declaration);
   // After the statements that they repeat, so that modules run in the order that was written.
   const imported = reexports.map(
     (from, at) => `import*as ${namespaces[at]} from ${literal(from)};`,

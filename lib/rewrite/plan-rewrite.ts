@@ -14,7 +14,7 @@ import {
 import { computedMethodOf, guardAssigned, relayComputed } from './guard-assigned.js';
 import { guardClass } from './guard-class.js';
 import { namesOf } from './names.js';
-import { parseFile, parseOutline } from './parse.js';
+import { parseOutline, parseWithoutData } from './parse.js';
 import { noteCallResults, planModule } from './plan-module.js';
 import { type FoundClass, IGNORE_HINT, type Plan, type Syntax } from './plan.js';
 import { inlineClassIn, type Shape, shapesIn } from './shapes.js';
@@ -25,6 +25,7 @@ import {
   statementsOf,
 } from './slot-declarations.js';
 import { referenceOf } from './steps.js';
+import { hasUseStrict } from './variables.js';
 
 export interface PlanOptions {
   /** A module of the project has its functions guarded and its variables opened as well. */
@@ -53,13 +54,11 @@ export function planRewrite(
   const hasFacts = options.isProject || options.isReprinted;
   const [{ program }, parsed] =
     hasFacts || options.parsesAll
-      ? [parseFile(source, file, syntax), source]
+      ? parseWithoutData(source, file, syntax)
       : parseOutline(source, file, syntax);
   // Unique, so that a class turned into text and run in another module finds no slot there.
   const prefix = `$c${zlib.crc32(source, zlib.crc32(file)).toString(36)}_`;
-  const isStrict =
-    program.sourceType === 'module' ||
-    program.directives.some(({ value }) => value.value === 'use strict');
+  const isStrict = program.sourceType === 'module' || hasUseStrict(program);
   // Text that another tool goes on with is left with the parameters that it has.
   const isLast = !options.ignoreHints && !options.isReprinted;
   const edits = new Edits(source, options.ignoreHints ? IGNORE_HINT : '', isLast && !isStrict);

@@ -1,3 +1,5 @@
+import { hasName } from '../common/tokens.js';
+
 export type Syntax = 'commonjs' | 'module' | 'unknown';
 
 /**
@@ -18,9 +20,6 @@ export const MODULE = -1;
 
 /** A read of an import gives the number of its use, from 1 on. With this, no replacement of the module answers. */
 export const NO_USE = 0;
-
-/** A second argument, which `require` takes no notice of. It marks a call that declares no import. */
-export const LAZY_REQUIRE = '$classy_';
 
 export interface FoundClass {
   /** The main one first. */
@@ -104,9 +103,9 @@ export function ranNote(source: string, file: string, values: string, hint: stri
   return [source.length, `\n;${hint}${note}`, []];
 }
 
-/** A module can pass two of Node's hooks, or an adapter and then a hook. */
+/** A module can pass two of Node's hooks, or an adapter and then a hook. A comment or a string does not count. */
 export function isRewritten(source: string): boolean {
-  return source.includes('__classy$.') && /__classy\$\.(?:slot|ran|module)\(/.test(source);
+  return source.includes('__classy$.') && hasName(source, '__classy$');
 }
 
 /** Users' text as a literal that stays text and stays on one line. */

@@ -3,7 +3,14 @@ import type * as t from '@babel/types';
 import { childOf, type Path } from './find.js';
 import { placeOf } from './module-table.js';
 import { forEachChild, isType, isTypeCast, startOf, withoutTypes } from './syntax.js';
-import { type ModuleBody, namesIn, varsIn } from './variables.js';
+import {
+  blockFunctionsIn,
+  declaredBy,
+  hasUseStrict,
+  type ModuleBody,
+  namesIn,
+  varsIn,
+} from './variables.js';
 
 export interface Read {
   readonly node: t.Identifier;
@@ -34,8 +41,6 @@ export interface Survey {
   readonly requireCalls: Set<t.Node>;
   /** The calls of `require` and of `import()`. */
   readonly loads: Path[];
-  /** Where the values start, in each literal that is assigned to `module.exports`. */
-  readonly exportedValues: Set<number>;
   /** What is assigned to `module.exports`, or spread into such a literal. */
   readonly exportedWhole: Set<t.Node>;
   /** What it imports or requires by a literal. */
@@ -49,6 +54,7 @@ interface Scope {
   readonly outer?: Scope;
   readonly body?: t.BlockStatement;
   readonly isInFunction?: boolean;
+  readonly isStrict?: boolean;
 }
 
 const PATTERNS = new Set(['ObjectPattern', 'ArrayPattern', 'RestElement', 'AssignmentPattern']);
@@ -73,7 +79,10 @@ const NO_USES = new Set([
   'NumericLiteral',
 ]);
 
-export function surveyOf(program: ModuleBody): Survey {
+/** `isInStrict` says that the code around a wrapper's body is strict. */
+export function surveyOf(program: ModuleBody, isInStrict = false): Survey {
+  const isModule = program.type === 'Program' && program.sourceType === 'module';
+  const isStrict = isInStrict || isModule || hasUseStrict(program);
   const survey: Survey = {
     reads: new Map(),
     assigned: new Set(),
@@ -86,7 +95,6 @@ export function surveyOf(program: ModuleBody): Survey {
     calls: [],
     requireCalls: new Set(),
     loads: [],
-    exportedValues: new Set(),
     exportedWhole: new Set(),
     specifiers: new Set(),
     usesEval: false,
@@ -161,8 +169,6 @@ export function surveyOf(program: ModuleBody): Survey {
     survey.exportedWhole.add(value);
     for (const each of value.type === 'ObjectExpression' ? value.properties : []) {
       if (each.type === 'SpreadElement') survey.exportedWhole.add(each.argument);
-      if (each.type !== 'ObjectMethod')
-        survey.exportedValues.add(startOf('value' in each ? each.value : each.argument));
     }
   }
 
@@ -186,7 +192,12 @@ export function surveyOf(program: ModuleBody): Survey {
     forEachChild(node, (child) => noteBare(childOf(path, child)));
   }
 
-  visit({ node: program, parent: undefined, list: undefined }, { names: [] });
+  visit({ node: program, parent: undefined, list: undefined }, { names: [], isStrict });
+  if (!isStrict) {
+    const vars = varsIn(program);
+    for (const name of blockFunctionsIn(program))
+      if (vars.includes(name)) survey.assigned.add(name);
+  }
   // A function of the module's own under that name can mean anything by its argument.
   if (
     program.body.some((node) => node.type === 'FunctionDeclaration' && node.id?.name === 'require')
@@ -213,7 +224,7 @@ function within(
   isInFunction = outer.isInFunction,
   body = outer.body,
 ): Scope {
-  return { names, outer, body, isInFunction };
+  return { names, outer, body, isInFunction, isStrict: outer.isStrict };
 }
 
 function scopeOf(node: t.Node, parent: t.Node, outer: Scope): Scope {
@@ -224,11 +235,9 @@ function scopeOf(node: t.Node, parent: t.Node, outer: Scope): Scope {
   switch (node.type) {
     case 'ClassExpression':
     case 'ClassDeclaration':
-      return within(outer, namesIn(node.id), true);
+      return { ...within(outer, namesIn(node.id), true), isStrict: true };
     case 'BlockStatement':
-      return 'params' in parent
-        ? within(outer, [...varsIn(node), ...declaredBy(node.body)], true, node)
-        : within(outer, declaredBy(node.body));
+      return 'params' in parent ? bodyScopeOf(node, outer) : within(outer, declaredBy(node.body));
     case 'StaticBlock':
       return within(outer, [...node.body.flatMap(varsIn), ...declaredBy(node.body)]);
     case 'SwitchStatement':
@@ -245,13 +254,14 @@ function scopeOf(node: t.Node, parent: t.Node, outer: Scope): Scope {
   }
 }
 
-/** The names that statements declare for their own block. */
-function declaredBy(statements: readonly (t.Node | null | undefined)[]): string[] {
-  return statements.flatMap((node) => {
-    if (node?.type === 'VariableDeclaration') return node.kind === 'var' ? [] : namesIn(node);
-    const isNamed = node?.type === 'FunctionDeclaration' || node?.type === 'ClassDeclaration';
-    return isNamed ? namesIn(node.id) : [];
-  });
+function bodyScopeOf(body: t.BlockStatement, outer: Scope): Scope {
+  const isStrict = outer.isStrict || hasUseStrict(body);
+  const names = [
+    ...varsIn(body),
+    ...declaredBy(body.body),
+    ...(isStrict ? [] : blockFunctionsIn(body)),
+  ];
+  return { ...within(outer, names, true, body), isStrict };
 }
 
 /** What a node assigns to. */

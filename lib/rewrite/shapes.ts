@@ -134,7 +134,9 @@ class ShapeReader {
     if (!place) return;
     const name = calleeName(call);
     const prototype = { ...place, isStatic: false };
-    const defined = this.values.ofCall(call);
+    // Node's lexer takes a getter of `exports` for a named export only while it has no other statement.
+    const isExports = /^(?:module\.)?exports$/.test(referenceOf(subject) ?? '');
+    const defined = this.values.ofCall(call).filter(({ kind }) => !isExports || kind !== 'get');
 
     if (/(inherits(Loose)?|__extends)\d*(\._)?$/i.test(name)) {
       this.#extend(prototype, step, []);

@@ -49,7 +49,7 @@ export function columnInSource(
 
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
-function lineStarts(source: string): number[] {
+export function lineStarts(source: string): number[] {
   return [0, ...Array.from(source.matchAll(LINE_BREAK), (m) => m.index + m[0].length)];
 }
 

@@ -3,7 +3,7 @@ import type * as t from '@babel/types';
 import { type ClassEdits, Layer } from './edits.js';
 import type { Path } from './find.js';
 import { isImportCall } from './import-sources.js';
-import { LAZY_REQUIRE, literal } from './plan.js';
+import { literal, NO_USE } from './plan.js';
 import { startOfList } from './slot-declarations.js';
 import { endOf, startOf } from './syntax.js';
 import type { UseSite } from './use-sites.js';
@@ -21,10 +21,13 @@ export function markLoad(out: ClassEdits, call: t.CallExpression, number: number
     const note = `(${hint}${hasSlot}?${slot}.computed(${number}):${hint}s=>s)((`;
     out.wrap(startOf(first), endOf(first), note, '))');
   }
-  const note = `${hint}${hasSlot}&&${isComputed ? literal(LAZY_REQUIRE) : `${slot}.lazy(${number})`}`;
-  if (!isImportCall(call))
-    return out.insert(endOf(call) - 1, `${call.extra?.trailingComma ? '' : ','}${note}`);
+  if (!isImportCall(call)) {
+    // The spread gives an argument only to a double's own `require`, which takes it out again.
+    const mark = `...${hint}${hasSlot}?${slot}.lazy(${isComputed ? NO_USE : number}):""`;
+    return out.insert(endOf(call) - 1, `${call.extra?.trailingComma ? '' : ','}${mark}`);
+  }
 
+  const note = `${hint}${hasSlot}${isComputed ? '' : `&&${slot}.lazy(${number})`}`;
   // With no double, `valueOf` gives the same promise, and so no extra tick.
   const isWatched = `"imported"in ${slot}`;
   const specifier = first?.type === 'StringLiteral' ? literal(first.value) : '';

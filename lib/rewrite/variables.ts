@@ -36,3 +36,27 @@ export function varsIn(node: t.Node): string[] {
     forEachChild(node, (child) => void names.push(...varsIn(child)));
   return names;
 }
+
+/** The names that statements declare for their own block. */
+export function declaredBy(statements: readonly (t.Node | null | undefined)[]): string[] {
+  return statements.flatMap((node) => {
+    if (node?.type === 'VariableDeclaration') return node.kind === 'var' ? [] : namesIn(node);
+    const isNamed = node?.type === 'FunctionDeclaration' || node?.type === 'ClassDeclaration';
+    return isNamed ? namesIn(node.id) : [];
+  });
+}
+
+export function hasUseStrict({ directives }: ModuleBody): boolean {
+  return directives.some(({ value }) => value.value === 'use strict');
+}
+
+/** In sloppy code, a plain function in a block is also a `var`, unless a `let` or the like on the way out has its name. */
+export function blockFunctionsIn(node: t.Node): string[] {
+  if (node.type === 'FunctionDeclaration')
+    return node.async || node.generator ? [] : namesIn(node.id);
+  if (!/Statement$|^(?:Program|SwitchCase|CatchClause)$/.test(node.type)) return [];
+  const children: t.Node[] = [];
+  forEachChild(node, (child) => void children.push(child));
+  const lexical = declaredBy(children.filter(({ type }) => type !== 'FunctionDeclaration'));
+  return children.flatMap(blockFunctionsIn).filter((name) => !lexical.includes(name));
+}

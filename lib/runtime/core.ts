@@ -2,7 +2,7 @@ import type { CoreForAspects } from '../common/core-for-aspects.js';
 import { init } from '../hosts/node/install.js';
 import { type Adapter, startUp, testsEnded } from './module-host.js';
 import { moduleRecord, noteSkip, type Skip } from './module-records.js';
-import { createModuleSlot, moduleObservers, moduleRan } from './modules.js';
+import { assertionsObserver, createModuleSlot, moduleObservers, moduleRan } from './modules.js';
 import { declareGlobal } from './realm.js';
 import { createSlot, records } from './slots.js';
 import { showWrittenText } from './written-text.js';
@@ -35,6 +35,10 @@ export interface Core extends CoreForAspects {
 
 /** Binds the core to the name `__classy$`. */
 export function publishCore(): Core {
+  assertionsObserver.notify = () =>
+    (
+      require('../hosts/node/assert-quote.js') as typeof import('../hosts/node/assert-quote.js')
+    ).watchAssertions();
   const core: Core = {
     slot: createSlot,
     module: createModuleSlot,

@@ -78,7 +78,7 @@ export interface NotedCall extends Origin {
 
 export interface ModuleSlot {
   readonly site: ModuleSite;
-  /** An accessor for each variable at the top level. */
+  /** An accessor for each variable at the top level. Made when it is first read. */
   readonly variables: Record<string, unknown>;
   readonly wrappers: Wrapper[];
   /** The namespaces of the modules that it exports from, in the order of `site.reexports`. */
@@ -92,8 +92,10 @@ export interface ModuleSlot {
   specifier?: string;
   /** A flag for each use that has been noted since a load began or ended, 32 to a number. */
   readonly noted: number[];
-  /** Each copies such a number into the module, whose reads then go past the slot. */
-  readonly flagSetters: readonly (((flags: number) => void) | undefined)[];
+  /** Reads a variable by its place among the site's `names`, or writes it. `~n` is the module's own copy of `noted[n]`. */
+  readonly access: (index: number, write?: [value: unknown]) => unknown;
+  /** How many doubles have put a `require` of their own in the module. */
+  requireBindings: number;
   /** The imports that a double has replaced, each with the value that it had then. */
   replaced?: Map<string, readonly [live: unknown, replacement: unknown]>;
 }

@@ -1,6 +1,6 @@
 import type { Source } from '../rewrite/import-sources.js';
 import type { ModuleFacts } from '../rewrite/plan-module.js';
-import { LAZY_REQUIRE, NO_USE } from '../rewrite/plan.js';
+import { NO_USE } from '../rewrite/plan.js';
 import {
   fileObservers,
   moduleRecord,
@@ -8,6 +8,8 @@ import {
   type ModuleSlot,
   type Wrapper,
 } from './module-records.js';
+import { importNameAt, readImport, type Reading, variablesOf } from './module-variables.js';
+import { rootPrototypes } from './realm.js';
 import {
   beginLoad,
   endLoad,
@@ -27,6 +29,15 @@ export const wrappers = new WeakMap<object, Wrapper>();
 /** Each is called as a module starts, and whenever it may have given variables new values: those named, or any. */
 export const moduleObservers = new Set<(slot: ModuleSlot, names: readonly string[]) => void>();
 
+export const assertionsObserver = { notify: (): void => undefined };
+
+/** Marks a call of `require` that declares no import. */
+export const LAZY_REQUIRE = Symbol('lazy require');
+// Not an array, whose iterator the program may have replaced.
+const NO_ARGUMENTS = {
+  [Symbol.iterator]: () => ({ next: () => ({ done: true, value: undefined }) }),
+} as Iterable<never>;
+
 export const idleModule = {
   __proto__: idle,
   step(this: ModuleSlot, ...names: string[]): void {
@@ -37,12 +48,27 @@ export const idleModule = {
     endLoad(this.site.file);
     idleModule.step.call(this);
   },
+  /** The module imports Node's assertions. */
+  asserts(): void {
+    assertionsObserver.notify();
+  },
   use(this: ModuleSlot, number: number): void {
     if (!isNoted(this, number)) noteUse(this, number).gotReal = true;
   },
-  lazy(this: ModuleSlot, number: number): string {
-    idleModule.use.call(this, number);
-    return LAZY_REQUIRE;
+  /** Gives the arguments to add to a `require` that declares no import. */
+  lazy(this: ModuleSlot, number: number): Iterable<unknown> {
+    if (number !== NO_USE) idleModule.use.call(this, number);
+    return this.requireBindings > 0 ? [LAZY_REQUIRE] : NO_ARGUMENTS;
+  },
+  get variables(): object {
+    return variablesOf(this as unknown as ModuleSlot);
+  },
+  /** `reader` is the function of the module that asks, for the import at `index`. */
+  take(this: Reading, number: number, index: number, reader?: CallableFunction): unknown {
+    const live = readImport(this, index, reader);
+    const isPlain = !this.site.isOn && !this.replaced?.size;
+    // The name is among the site's facts, which a run with no double leaves unread.
+    return this.getImport(isPlain ? '' : importNameAt(this.site, index), live, number);
   },
   computed(this: ModuleSlot, number: number): (specifier: unknown) => unknown {
     return (given) => {
@@ -62,7 +88,7 @@ export const idleModule = {
   getImport(this: ModuleSlot, name: string, live: unknown, number: number): unknown {
     if (number !== NO_USE) {
       idleModule.use.call(this, number);
-      if (!this.replaced?.size) this.flagSetters[number >> 5]?.(this.noted[number >> 5] as number);
+      if (!this.replaced?.size) this.access(~(number >> 5), [this.noted[number >> 5]]);
     }
     const pair = this.replaced?.get(name);
     if (!pair || Object.is(pair[0], live)) return pair ? pair[1] : live;
@@ -70,6 +96,14 @@ export const idleModule = {
     this.replaced?.delete(name);
     idleModule.step.call(this, name);
     return this.variables[name];
+  },
+
+  /** As `wrap`, for a call of `bind` that may be any library's method. */
+  wrapBound(this: Reading, ...args: Parameters<Reading['wrap']>): (made: unknown) => unknown {
+    const inner = args[1]?.();
+    const isBuiltIn =
+      typeof inner === 'function' && inner.bind === (rootPrototypes[1] as typeof inner).bind;
+    return isBuiltIn ? this.wrap(args[0], () => inner, args[2], args[3]) : (made) => made;
   },
 
   wrap(
@@ -123,6 +157,7 @@ export function lastRun(): number {
 
 const NO_FACTS: Omit<ModuleFacts, 'file'> = {
   functions: [],
+  names: ['', '', ''],
   collections: [],
   imports: {},
   fixed: [],
@@ -137,35 +172,59 @@ const NO_FACTS: Omit<ModuleFacts, 'file'> = {
   uses: '',
 };
 
+/** The prototype of each site. The first read of any fact puts all of them on the site. */
+const factsOnDemand = {};
+for (const key of Object.keys(NO_FACTS)) {
+  Object.defineProperty(factsOnDemand, key, {
+    get(this: { getFacts(): object }): unknown {
+      const facts = { ...NO_FACTS, ...this.getFacts() };
+      return Reflect.get(
+        Object.defineProperties(this, Object.getOwnPropertyDescriptors(facts)),
+        key,
+      );
+    },
+  });
+}
+
 export function createModuleSlot(
   id: string,
-  facts: Pick<ModuleFacts, 'file'>,
-  variables: object,
-  reexported: object[] = [],
-  flagSetters: ModuleSlot['flagSetters'] = [],
+  file: string,
+  getFacts: () => Partial<ModuleFacts>,
+  access: ModuleSlot['access'],
+  ...reexported: object[]
 ): ModuleSlot {
   let site = modules.get(id);
   if (!site) {
     const gate = Object.create(notingModule) as { site: ModuleSite };
-    const record = { reached: new Map(), calls: new Map(), callsLeft: REPEATED_CALLS };
-    site = gate.site = { ...NO_FACTS, ...facts, ...record, id, gate, runs: [], isOn: false };
+    site = gate.site = {
+      __proto__: factsOnDemand,
+      id,
+      file,
+      getFacts,
+      gate,
+      runs: [],
+      isOn: false,
+      reached: new Map(),
+      calls: new Map(),
+      callsLeft: REPEATED_CALLS,
+    } as unknown as ModuleSite;
     modules.set(id, site);
-    moduleRecord(site.file).sites.push(site);
+    moduleRecord(file).sites.push(site);
     moduleSites.push(site);
   }
   const slot = {
     __proto__: site.gate,
-    variables,
+    access,
     wrappers: [],
     reexported,
-    flagSetters,
+    requireBindings: 0,
     noted: [],
     hasRun: false,
     ordinal: ++runCount,
   } as unknown as ModuleSlot;
   site.runs = withRun(site.runs, slot);
   site.latest = slot;
-  moduleRecord(site.file).currentRun = slot.ordinal;
+  moduleRecord(file).currentRun = slot.ordinal;
   beginLoad(slot);
   return slot;
 }

@@ -27,9 +27,9 @@ export function endLoad(file: string): void {
 
 /** A use is noted once for each load that reaches it, and then costs the test of one flag. */
 export function watchAgain(): void {
-  for (const { noted, flagSetters } of noting) {
+  for (const { noted, access } of noting) {
+    for (let at = 0; at < noted.length; at++) access(~at, [0]);
     noted.length = 0;
-    for (let at = 0; at < flagSetters.length; at++) flagSetters[at]?.(0);
   }
   noting.clear();
 }
@@ -107,6 +107,10 @@ export function notingOver<Site extends CallRecord>(
   const byKey: ProxyHandler<Slot> = {
     get: (slot, key) => (receiver: unknown) => note.call(slot, receiver, key),
   };
+  const arrowByKey: ProxyHandler<Slot> = {
+    get: (slot, key) => (_: unknown, receiver: unknown) =>
+      note.call(slot, 'variables' in slot ? undefined : receiver, key),
+  };
   return {
     __proto__: base,
     active: true,
@@ -116,10 +120,16 @@ export function notingOver<Site extends CallRecord>(
     get callStatic() {
       return new Proxy(this as unknown as Slot, byKey);
     },
+    get callArrow() {
+      return new Proxy(this as unknown as Slot, arrowByKey);
+    },
+    get callArrowStatic() {
+      return new Proxy(this as unknown as Slot, arrowByKey);
+    },
     ran(this: Slot, mark: string, receiver: unknown) {
       note.call(this, receiver, mark);
     },
-    ...{ callArrow: note, callArrowStatic: note, read: note, readStatic: note },
+    ...{ read: note, readStatic: note },
     ...{ write: pass, writeStatic: pass, skipsCall: pass, skipsCallStatic: pass },
     ...{ skipsBuild: pass, skipsEntry: pass, skipsField: pass },
   };

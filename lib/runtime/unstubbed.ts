@@ -12,26 +12,21 @@ function placesIn(owner: object, keys: string): Place[] {
   return keys.split(' ').map((key) => [owner as Place[0], key, Reflect.get(owner, key)]);
 }
 
-/** The permission model denies these. */
-function bindingOf(name: string): object | undefined {
-  const wasQuiet = Object.hasOwn(process, 'noDeprecation');
-  try {
-    if (!wasQuiet) process.noDeprecation = true;
-    return (process as unknown as { binding(name: string): object }).binding(name);
-  } catch {
-    return undefined;
-  } finally {
-    if (!wasQuiet) delete process.noDeprecation;
-  }
+/**
+ * mock-fs turns itself on with a switch on Node's file binding, and then has its own `process.cwd`. That
+ * binding is deprecated, so classy asks for it only once mock-fs has.
+ */
+function mockFsSwitch(): Place[] {
+  if (!String(Reflect.get(process, 'cwd')).includes('_mockedBinding')) return [];
+  const binding = (process as unknown as { binding(name: string): Place[0] }).binding('fs');
+  return [[binding, '_mockedBinding', undefined]];
 }
 
-const files = bindingOf('fs');
+const realCwd = Reflect.get(process, 'cwd');
 // Only what Node's own functions look up, since each call checks them all.
 const places = [
   placesIn(fs, 'openSync closeSync statSync fstatSync lstatSync realpathSync readlinkSync'),
   placesIn(fs, 'readSync readFileSync writeSync writeFileSync'),
-  // The switch that mock-fs sets.
-  files ? placesIn(files, '_mockedBinding') : [],
   placesIn(path, 'dirname isAbsolute join normalize resolve toNamespacedPath'),
   placesIn(process, 'cwd hrtime kill'),
   placesIn(Buffer, 'allocUnsafe byteLength concat from'),
@@ -45,8 +40,9 @@ let isLifted = false;
 export function unstubbed<Result>(work: () => Result): Result {
   if (isLifted) return work();
   const stubs: [Place, PropertyDescriptor | undefined][] = [];
-  for (let at = 0; at < places.length; at++) {
-    const place = places[at] as Place;
+  const all = Reflect.get(process, 'cwd') === realCwd ? places : places.concat(mockFsSwitch());
+  for (let at = 0; at < all.length; at++) {
+    const place = all[at] as Place;
     if (place[0][place[1]] === place[2]) continue;
     stubs.push([place, Reflect.getOwnPropertyDescriptor(place[0], place[1])]);
     Reflect.defineProperty(place[0], place[1], { value: place[2] });
@@ -80,11 +76,7 @@ function facadeOf(module: object, isWanted: (key: string) => boolean): object {
   return facade;
 }
 
-// `node:zlib` loads Node's streams, which takes as long as all the rest of classy's start.
-const { crc32: quickCrc32 } = (bindingOf('zlib') ?? {}) as {
-  crc32?: (data: unknown, from: number) => number;
-};
-const crc32 = quickCrc32 ?? getBuiltinModule('node:zlib').crc32;
+const { crc32 } = getBuiltinModule('node:zlib');
 
 const facades: Record<string, object | undefined> = {
   // To read `opendirSync` is to load a module.

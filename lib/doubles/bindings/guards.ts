@@ -68,7 +68,7 @@ function doubleOf(access: Access, isGuard: boolean): ReturnType<typeof route> {
 
 /** For a question that is asked as `slot.call[key](receiver, args)`. */
 function byKey<Asker>(
-  question: (this: Asker, key: never, receiver: unknown, args: ArrayLike<unknown>) => boolean,
+  question: (this: Asker, key: never, ...args: never[]) => boolean,
 ): PropertyDescriptor {
   return {
     get(this: Asker) {
@@ -90,13 +90,8 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
     return !!other && answer(other(args));
   }
 
-  function callArrow(
-    this: Slot,
-    receiver: unknown,
-    key: Key,
-    rest: unknown[],
-    ...named: unknown[]
-  ): boolean {
+  function callArrow(this: Slot, key: Key, rest: unknown[], ...named: unknown[]): boolean {
+    const receiver = 'variables' in this ? undefined : named.shift();
     return call.call(this, key, receiver, argumentsOfArrow(named, rest));
   }
 
@@ -130,10 +125,11 @@ function questionsFor(side: Side, suffix: string): PropertyDescriptorMap {
     return isAnswered ? blank : undefined;
   }
 
-  const questions = Object.entries({ callArrow, read, write, skipsCall });
+  const questions = Object.entries({ read, write, skipsCall });
   return {
     ...Object.fromEntries(questions.map(([name, value]) => [name + suffix, { value }])),
     [`call${suffix}`]: byKey(call),
+    [`callArrow${suffix}`]: byKey(callArrow),
   };
 }
 

@@ -2,9 +2,8 @@
 import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
-import { LAZY_REQUIRE } from '../../rewrite/plan.js';
 import type { ModuleSite, ModuleSlot } from '../../runtime/module-records.js';
-import { moduleObservers, runsOf } from '../../runtime/modules.js';
+import { LAZY_REQUIRE, moduleObservers, runsOf } from '../../runtime/modules.js';
 import { override } from '../bindings/binding.js';
 import { switchGuardsOn } from '../bindings/guards.js';
 import { switchOnce, variable } from '../bindings/kinds.js';
@@ -89,8 +88,12 @@ export class ReplacedImports {
     this.#bound.add(slot);
     const { site } = slot;
     const apply = (require: NodeJS.Require, self: unknown, args: [string, unknown]): unknown => {
-      const exports: unknown = Reflect.apply(require, self, args);
       const [specifier, mark] = args;
+      const exports: unknown = Reflect.apply(
+        require,
+        self,
+        mark === LAZY_REQUIRE ? [specifier] : args,
+      );
       if (mark !== LAZY_REQUIRE) return exports;
       const id = unrouted(() => moduleIdOf(specifier, site.file, 'require'));
       return importedValue(id, [], 'require', () => exports, { site });
@@ -102,6 +105,8 @@ export class ReplacedImports {
         LAZY_REQUIRE,
         ({ below }) => new Proxy(below as NodeJS.Require, { apply }),
       );
-    if (undo) this.replacement.undo.push(undo);
+    if (!undo) return;
+    slot.requireBindings++;
+    this.replacement.undo.push(undo, () => slot.requireBindings--);
   }
 }

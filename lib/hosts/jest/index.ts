@@ -2,7 +2,8 @@ import crypto = require('node:crypto');
 import path = require('node:path');
 import { checkOptions } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
-import { configAt } from '../../config/config.js';
+import { currentConfig } from '../../config/config.js';
+import { fromRoot } from '../../config/paths.js';
 import { applyInsertions, type Insertion, literal, type SourceMap } from '../../rewrite/plan.js';
 import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
 import { commentFor, mappingsToSource, mapToFile, readOwnMap, shiftMap } from '../source-maps.js';
@@ -21,9 +22,6 @@ export interface Options {
   /** The transformer that compiles each file first, with its options if it has any. With `false`, only types are stripped. */
   transformer?: string | [name: string, options: unknown] | false;
 }
-
-const RUNTIME = literal(path.join(__dirname, 'runtime.js'));
-const MODULE_RUNTIME = literal(path.join(__dirname, 'module-runtime.mjs'));
 
 /** Called by jest, for `transform: { '\\.js$': 'classy/jest' }`. */
 async function createTransformer(options?: Options): Promise<Transformer> {
@@ -73,8 +71,8 @@ async function createTransformer(options?: Options): Promise<Transformer> {
       file,
       instrument,
       supportsStaticESM,
-      RUNTIME,
-      rewriteKeyOf(configAt(given.config.rootDir)),
+      preludeFor(file, given),
+      rewriteKeyOf(currentConfig()),
     ];
     return crypto.createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 32);
   };
@@ -107,16 +105,24 @@ async function createTransformer(options?: Options): Promise<Transformer> {
 
 export default { createTransformer };
 
+/** jest's `moduleNameMapper` applies to any name, and an alias such as `src/(.*)` can match a folder above the project. */
+function preludeFor(file: string, { config, supportsStaticESM }: TransformOptions): string {
+  const runtime = path.join(__dirname, supportsStaticESM ? 'module-runtime.mjs' : 'runtime.js');
+  const isMapped = config.moduleNameMapper.some(([pattern]) => RegExp(pattern).test(runtime));
+  const name = literal(isMapped ? `./${fromRoot(path.dirname(file), runtime)}` : runtime);
+  return supportsStaticESM ? `import ${name};` : `require(${name});`;
+}
+
 function insertionsFor(code: string, file: string, given: TransformOptions): readonly Insertion[] {
   const isModule = given.supportsStaticESM;
   return insertionsForRunner({
-    config: configAt(given.config.rootDir),
+    config: currentConfig(),
     file,
     code,
     syntax: isModule ? 'module' : 'unknown',
     isRequired: !isModule && !file.endsWith('.json'),
     isReprinted: given.instrument,
-    prelude: isModule ? `import ${MODULE_RUNTIME};` : `require(${RUNTIME});`,
+    prelude: preludeFor(file, given),
   });
 }
 

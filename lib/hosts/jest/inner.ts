@@ -5,6 +5,7 @@ import util = require('node:util');
 import { isThenable } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { mapStrings } from '../../config/map-strings.js';
+import { urlOf } from '../../config/paths.js';
 import { missingPeer, requireDefault, resolvePeer } from '../../config/peer.js';
 
 interface Factory extends Transformer {
@@ -27,15 +28,15 @@ export async function innerTransformer(
       dir,
       BY_WAY_OF,
     );
-  const make = (file: string, dir: string): Transformer | Promise<Transformer> => {
-    const loaded = requireDefault(file) as Factory;
-    return loaded.createTransformer?.(withRootDir(options, dir)) ?? loaded;
-  };
+  const make = (loaded: Factory, dir: string): Transformer | Promise<Transformer> =>
+    loaded.createTransformer?.(withRootDir(options, dir)) ?? loaded;
   const guess = find(process.cwd());
   // Its failure matters only if it is the one that is meant, and is then met again below.
-  const guessed = await (async () => (guess ? make(guess, process.cwd()) : undefined))().catch(
-    () => undefined,
-  );
+  const guessed =
+    guess &&
+    (await load(guess)
+      .then((loaded) => make(loaded, process.cwd()))
+      .catch(() => undefined));
 
   const made = new Map<string, Transformer>();
   return (rootDir) => {
@@ -47,7 +48,9 @@ export async function innerTransformer(
       withRootDir(options, rootDir),
       withRootDir(options, process.cwd()),
     );
-    const fresh = (file === guess && hasSameOptions && guessed) || make(file, rootDir);
+    const fresh =
+      (file === guess && hasSameOptions && guessed) ||
+      make(requireDefault(file) as Factory, rootDir);
     if (isThenable(fresh)) {
       Promise.resolve(fresh).catch(() => undefined);
       throw new ClassyError(
@@ -58,6 +61,17 @@ export async function innerTransformer(
     made.set(rootDir, (transformer = fresh));
     return transformer;
   };
+}
+
+/** As jest does. An ES module with top-level `await` cannot be required. */
+async function load(file: string): Promise<Factory> {
+  try {
+    return requireDefault(file) as Factory;
+  } catch (error) {
+    if (!/^ERR_REQUIRE_(?:ASYNC_MODULE|ESM)$/.test(String((error as NodeJS.ErrnoException).code)))
+      throw error;
+    return ((await import(urlOf(file))) as { default: Factory }).default;
+  }
 }
 
 /** jest fills in `<rootDir>` in its own options, and not in a transformer's. */
@@ -85,7 +99,10 @@ export const TYPE_STRIPPER: Transformer = {
 
 /** The parts of jest's transformer interface that classy uses. */
 export interface TransformOptions {
-  config: { rootDir: string };
+  config: {
+    rootDir: string;
+    moduleNameMapper: readonly (readonly [pattern: string, target: string])[];
+  };
   configString: string;
   instrument: boolean;
   supportsStaticESM?: boolean;

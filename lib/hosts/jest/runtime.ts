@@ -1,4 +1,5 @@
-// What each file that classy/jest rewrites loads first.
+// What each file that classy/jest rewrites loads first. The build puts what it requires into this one file,
+// since jest's `moduleNameMapper` and `automock` would apply to each of those.
 import type { Adapter } from '../../runtime/module-host.js';
 
 interface Jest {
@@ -132,10 +133,6 @@ const adapter: Adapter = (node) => ({
   reveal,
   renewsDependencies: true,
 });
-
-// Under `automock`, jest would give mocks.
-for (const name of isInSandbox ? ['config/paths', 'runtime/shared-core'] : [])
-  runner.deepUnmock(`../../${name}.js`);
 
 const core = (
   require('../../runtime/shared-core.js') as typeof import('../../runtime/shared-core.js')

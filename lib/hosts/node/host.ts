@@ -42,6 +42,8 @@ function dropRequired(isKept: (file: string) => boolean): void {
     delete cache[key];
   }
   // A parent keeps its children alive, and searches them on each `require`.
-  for (const { parent } of dropped as Set<NodeJS.Module>)
-    if (parent?.children) parent.children = parent.children.filter((each) => !dropped.has(each));
+  for (const parent of [...Object.values(cache), ...dropped] as Partial<NodeJS.Module>[]) {
+    if (parent?.children?.some((each) => dropped.has(each)))
+      parent.children = parent.children.filter((each) => !dropped.has(each));
+  }
 }

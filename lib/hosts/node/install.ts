@@ -40,6 +40,22 @@ export const baseHost: Omit<Host, 'rewrote'> = {
   },
 };
 
+/** Node calls this private function for an uncaught error, and prints its report unless that gives `true`. */
+function watchCrashes(): void {
+  type Handler = (error: unknown, isFromPromise: boolean) => unknown;
+  const host = process as unknown as { _fatalException: Handler };
+  const handle = host._fatalException;
+  host._fatalException = (error, isFromPromise) => {
+    const isHandled = handle.call(process, error, isFromPromise);
+    if (isHandled === false)
+      (require('./crash-quote.js') as typeof import('./crash-quote.js')).quoteAsWritten(
+        error,
+        isFromPromise,
+      );
+    return isHandled;
+  };
+}
+
 export function init(options?: InitOptions): void {
   configure(options);
   if (startUp.hooked || isLoaderThread()) return;
@@ -49,6 +65,7 @@ export function init(options?: InitOptions): void {
 
   startUp.hooked = true;
   showWrittenText();
+  watchCrashes();
   for (const file of Object.keys(requireCache())) {
     noteSkip(realPathOfLoaded(file), { cause: 'early' });
   }

@@ -97,6 +97,21 @@ export function createTransform(host: Host): Transform {
     return outcome;
   }
 
+  function namedExportsOf(source: string, file: string): readonly Insertion[] {
+    const entryFile = cacheIn(host.config().cacheDir).entryFileFor<Insertion[]>(
+      'names',
+      file,
+      source,
+    );
+    const cached = entryFile?.read();
+    if (cached) return cached;
+    const { restatedExports } =
+      require('../../rewrite/named-exports.js') as typeof import('../../rewrite/named-exports.js');
+    const insertions = restatedExports(source, '');
+    entryFile?.write(insertions);
+    return insertions;
+  }
+
   function unfiltered(file: string, plan: Plan): readonly Insertion[] {
     const kept = plan.classes.map(({ names }) => host.keeps({ file, names }));
     if (!kept.includes(false)) return plan.insertions;
@@ -119,8 +134,9 @@ export function createTransform(host: Host): Transform {
     }
 
     const guards = unfiltered(file, entry.plan);
+    const names = syntax === 'commonjs' && guards.length > 0 ? namedExportsOf(source, file) : [];
     const insertions =
-      notes.length > 0 && entry.error === undefined ? [...guards, ...notes] : guards;
+      notes.length > 0 && entry.error === undefined ? [...guards, ...names, ...notes] : guards;
     if (insertions.length === 0) return source;
     const isMapped = host.wantsSourceMap(file) && path.isAbsolute(file);
     const trailer = isMapped

@@ -2,13 +2,13 @@ import path = require('node:path');
 import { checkOptions } from '../../common/checks.js';
 import { readText } from '../../common/files.js';
 import { escaped } from '../../common/naming.js';
-import { configAt } from '../../config/config.js';
+import { currentConfig } from '../../config/config.js';
 import { fromViteId, realPath, viteIdOf } from '../../config/paths.js';
 import { absentModuleFor } from '../../config/source-files.js';
 import { applyInsertions, literal } from '../../rewrite/plan.js';
-import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
-import { mappingsToSource } from '../source-maps.js';
+import { rewriteKeyOf } from '../rewrite-for-runner.js';
 import { absentIdIn, virtualIdFor } from './absent.js';
+import { rewriteOf } from './cached-rewrite.js';
 import { absentModules, CHANNEL, openChannel, serve, type Server } from './resolver.js';
 
 /** A Vite plugin, typed here so that classy needs no Vite to be installed. */
@@ -17,7 +17,6 @@ interface Plugin {
   enforce: 'post';
   apply: (config: object) => boolean;
   config: (config: object) => void;
-  configResolved: (config: { root: string }) => void;
   configureServer: (server: object) => void;
   configureVitest: (context: object) => void;
   resolveId: (specifier: string, importer?: string) => string | undefined;
@@ -55,7 +54,6 @@ function isStartedByVitest({ plugins = [] }: { plugins?: unknown[] }): boolean {
 /** Rewrites the files that vitest runs, and hooks the dependencies that it leaves to Node. */
 function classy(options?: Record<string, never>): Plugin {
   checkOptions('classy/vite', options, {}, 'CLASSY_INVALID_CONFIG');
-  let root = process.cwd();
   let channel = '';
   return {
     name: 'classy',
@@ -76,10 +74,6 @@ function classy(options?: Record<string, never>): Plugin {
       ];
     },
 
-    configResolved(config) {
-      root = config.root;
-    },
-
     configureServer: (server) => serve(server as Server),
 
     configureVitest(context) {
@@ -89,7 +83,7 @@ function classy(options?: Record<string, never>): Plugin {
       project.config.setupFiles = [SETUP, ...others];
       project.config.env = { [CHANNEL]: channel, ...project.config.env };
       const defineKey = rest.defineCacheKeyGenerator ?? rest.experimental_defineCacheKeyGenerator;
-      defineKey?.(() => JSON.stringify(rewriteKeyOf(configAt(root))));
+      defineKey?.(() => JSON.stringify(rewriteKeyOf(currentConfig())));
     },
 
     resolveId(specifier, importer = '') {
@@ -111,14 +105,8 @@ function classy(options?: Record<string, never>): Plugin {
       handler(code, id) {
         const file = fromViteId(id);
         if (!path.isAbsolute(file)) return undefined;
-        const insertions = insertionsForRunner({
-          config: configAt(root),
-          file,
-          code,
-          syntax: 'unknown',
-        });
+        const { insertions, mappings } = rewriteOf(file, code);
         if (insertions.length === 0) return undefined;
-        const mappings = mappingsToSource(code, insertions);
         return {
           code: applyInsertions(code, insertions),
           map: JSON.stringify({ version: 3, sources: [file], names: [], mappings }),

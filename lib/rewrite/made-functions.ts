@@ -1,0 +1,67 @@
+// A function that `promisify` or `bind` has made has no text for a guard, and hides the function inside it from
+// a double. It is new, so nothing can know it by its identity, and it goes behind a proxy.
+import type * as t from '@babel/types';
+import type { ClassEdits } from './edits.js';
+import { type Reading, sourceOf } from './import-sources.js';
+import { literal } from './plan.js';
+import { calleeName, referenceOf } from './steps.js';
+import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
+
+type Helper = 'promisify' | 'callbackify' | 'bind';
+
+/** The first two are known by where they are imported from. Whether a `bind` is the language's, the slot sees. */
+export function helperOf(
+  { callee, arguments: args }: t.CallExpression,
+  reading: Reading,
+): Helper | undefined {
+  const [specifier, path = []] = sourceOf(callee, reading)?.source ?? [];
+  const name = path.at(-1);
+  if (specifier === 'util' || specifier === 'node:util') {
+    if (args.length === 1 && (name === 'promisify' || name === 'callbackify')) return name;
+  }
+  const isBind =
+    callee.type === 'MemberExpression' && fixedKey(callee.property, callee.computed) === 'bind';
+  return isBind && textOf(callee.object, reading) !== undefined ? 'bind' : undefined;
+}
+
+export function helperCallIn(value: t.Node, reading: Reading): t.CallExpression | undefined {
+  const node = withoutTypes(value);
+  return node.type === 'CallExpression' && helperOf(node, reading) ? node : undefined;
+}
+
+/** For `promisify(exec)` and `log.bind(console)` it also says how to make the function again, from a double for the inner one. */
+export function relayCall(
+  out: ClassEdits,
+  call: t.CallExpression,
+  key: string,
+  reading: Reading,
+): void {
+  const { hint, slot } = out;
+  const helper = helperOf(call, reading);
+  const args = call.arguments.map((each) => textOf(each, reading));
+  const [inner, remake] =
+    helper === 'bind'
+      ? [(call.callee as t.MemberExpression).object, `$f.bind(${args.join()})`]
+      : [
+          helper === 'promisify' && call.arguments[0],
+          `${calleeName(call) || textOf(call.callee, reading)}($f)`,
+        ];
+  const innerText = inner && textOf(inner, reading);
+  const source = inner && sourceOf(inner, reading)?.source;
+  const recipe = [
+    ...(innerText ? [`${hint}()=>${innerText}`] : []),
+    ...(innerText && !args.includes(undefined)
+      ? [`${hint}$f=>${remake}`, ...(source ? [literal(source)] : [])]
+      : []),
+  ];
+  const wrap = `${slot}.${helper === 'bind' ? 'wrapBound' : 'wrap'}(${[literal(key), ...recipe].join()})`;
+  out.wrap(startOf(call), endOf(call), `(${hint}${out.hasSlot}?${wrap}:f=>f)(`, ')');
+}
+
+/** An expression that can be written a second time. */
+function textOf(node: t.Node, reading: Reading): string | undefined {
+  const found = sourceOf(node, reading);
+  if (found?.root.type !== 'CallExpression' || !found.source[2]) return referenceOf(node);
+  const [specifier, path] = found.source;
+  return `require(${literal(specifier)})${path.map((each) => `[${literal(each)}]`).join('')}`;
+}
