@@ -39,12 +39,12 @@ function checkOut({ from, commit, folder = '.', prepare, tests }) {
 }
 
 /** Not `node()`: one of the tests fails without its network, on both sides. */
-function suite(cwd, args, passed, env) {
+function suite(cwd, args, passed) {
   return () => {
     const start = performance.now();
     const { stdout, stderr } = spawnSync(process.execPath, args, {
       cwd,
-      env: { ...process.env, NO_COLOR: '1', ...env },
+      env: { ...process.env, NO_COLOR: '1' },
       encoding: 'utf8',
       maxBuffer: Infinity,
     });
@@ -89,31 +89,19 @@ function underVitest() {
       });
     },
   });
-  // The recipe is taken from the manual.
-  const manual = fs.readFileSync(path.join(repo, 'docs', 'runners.md'), 'utf8');
-  fs.writeFileSync(path.join(dirs[1], 'reset.js'), /^\/\/ reset\.js\n[^`]*/m.exec(manual)[0]);
-  const config = (plugins, reset) => `${plugins && `import classy from 'classy/vite';`}
-    const isolate = !process.env.SHARED;
-    const setupFiles = ['./aws-vitest-setup.ts', ...(isolate ? [] : [${reset}])];
-    const sequence = { shuffle: { files: !isolate } };
-    export default { plugins: [${plugins}], test: { globals: true, silent: true, isolate, setupFiles, sequence } };`;
-  fs.writeFileSync(path.join(dirs[0], 'vitest.config.mjs'), config('', ''));
-  fs.writeFileSync(path.join(dirs[1], 'vitest.config.mjs'), config('classy()', `'./reset.js'`));
+  const config = (plugins) => `${plugins && `import classy from 'classy/vite';`}
+    export default { plugins: [${plugins}], test: { globals: true, silent: true, setupFiles: ['./aws-vitest-setup.ts'] } };`;
+  fs.writeFileSync(path.join(dirs[0], 'vitest.config.mjs'), config(''));
+  fs.writeFileSync(path.join(dirs[1], 'vitest.config.mjs'), config('classy()'));
 
-  const args = ['node_modules/vitest/vitest.mjs', 'run'];
-  const { original, isolated, shared, leaking } = inTurn(3, {
-    original: suite(dirs[0], args, 814),
-    isolated: suite(dirs[1], args, 814),
-    shared: suite(dirs[1], args, 814, { SHARED: '1' }),
-    leaking: suite(dirs[0], args, 1, { SHARED: '1' }),
-  });
-  console.log('terraform-aws-github-runner under vitest, against the original');
-  reportPairs('  migrated, with isolate: false, shuffled', shared, original, 'ms', 0.5);
-  reportPairs('  migrated, isolated', isolated, original, 'ms');
+  const [original, migrated] = dirs.map((dir) =>
+    suite(dir, ['node_modules/vitest/vitest.mjs', 'run'], 814),
+  );
+  const times = inTurn(3, { original, migrated });
   reportPairs(
-    `  not migrated, with isolate: false (${leaking.count} of 815 pass)`,
-    leaking,
-    original,
+    'terraform-aws-github-runner under vitest, migrated / original',
+    times.migrated,
+    times.original,
     'ms',
   );
 }

@@ -5,7 +5,7 @@ import type { ClassEdits } from './edits.js';
 import { type Reading, sourceOf } from './import-sources.js';
 import { literal } from './plan.js';
 import { calleeName, referenceOf } from './steps.js';
-import { endOf, fixedKey, startOf, withoutTypes } from './syntax.js';
+import { endOf, fixedKey, isFunction, startOf, withoutTypes } from './syntax.js';
 
 type Helper = 'promisify' | 'callbackify' | 'bind';
 
@@ -21,7 +21,9 @@ export function helperOf(
   }
   const isBind =
     callee.type === 'MemberExpression' && fixedKey(callee.property, callee.computed) === 'bind';
-  return isBind && textOf(callee.object, reading) !== undefined ? 'bind' : undefined;
+  return isBind && (isFunction(callee.object) || textOf(callee.object, reading))
+    ? 'bind'
+    : undefined;
 }
 
 export function helperCallIn(value: t.Node, reading: Reading): t.CallExpression | undefined {
@@ -54,7 +56,7 @@ export function relayCall(
       ? [`${hint}$f=>${remake}`, ...(source ? [literal(source)] : [])]
       : []),
   ];
-  const wrap = `${slot}.${helper === 'bind' ? 'wrapBound' : 'wrap'}(${[literal(key), ...recipe].join()})`;
+  const wrap = `${slot}.${helper === 'bind' && innerText ? 'wrapBound' : 'wrap'}(${[literal(key), ...recipe].join()})`;
   out.wrap(startOf(call), endOf(call), `(${hint}${out.hasSlot}?${wrap}:f=>f)(`, ')');
 }
 

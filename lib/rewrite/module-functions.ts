@@ -31,7 +31,7 @@ export function guardModuleFunctions(
     const fn =
       value.type === 'FunctionDeclaration'
         ? value
-        : (functionIn(value) ?? helperCallIn(value, reading));
+        : (helperCallIn(value, reading) ?? functionIn(value));
     if (!fn || GENERATED.test(key) || hidesOwnArguments(fn) || !out.edits.claim(fn)) return;
     const isArrow = fn.type === 'ArrowFunctionExpression';
     const member = { key: literal(key), isStatic: false, receiver: isArrow ? 'void 0' : 'this' };

@@ -33,7 +33,7 @@ export function openVariables(
   const collections: string[] = [];
   const mayAssign = (name: string): boolean => survey.assigned.has(name) || survey.usesEval;
   const exact = new Set(functions.flatMap(({ key, isInexact }) => (isInexact ? [] : key)));
-  const needsNoSetter = (name: string): boolean => exact.has(name);
+  const needsNoSetter = (name: string): boolean => exact.has(name) && name !== 'require';
   /** Those that have been declared since the slot was last told. */
   const untold: string[] = [];
 

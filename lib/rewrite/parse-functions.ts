@@ -11,8 +11,8 @@ export function factsOfTexts(texts: readonly string[]): CodeFacts {
 /** The variables that a function takes from the scopes around it. */
 export function freeNamesOf(text: string): string[] {
   const expression = parseFunction(text);
-  const body = { type: 'BlockStatement', body: expression ? [expression] : [] };
-  return [...surveyOf(body as t.BlockStatement).reads.keys()];
+  const body = { type: 'BlockStatement', directives: [], body: expression ? [expression] : [] };
+  return [...surveyOf(body as unknown as t.BlockStatement).reads.keys()];
 }
 
 function parseFunction(text: string): t.Node | undefined {

@@ -17,7 +17,9 @@ function placesIn(owner: object, keys: string): Place[] {
  * binding is deprecated, so classy asks for it only once mock-fs has.
  */
 function mockFsSwitch(): Place[] {
-  if (!String(Reflect.get(process, 'cwd')).includes('_mockedBinding')) return [];
+  const cwd: unknown = Reflect.get(process, 'cwd');
+  const text = typeof cwd === 'function' ? Function.prototype.toString.call(cwd) : '';
+  if (!text.includes('_mockedBinding')) return [];
   const binding = (process as unknown as { binding(name: string): Place[0] }).binding('fs');
   return [[binding, '_mockedBinding', undefined]];
 }

@@ -165,6 +165,7 @@ test('the named exports of CommonJS can be found in its rewritten text', async (
         if (key === 'default' || key === '__esModule') return;
         Object.defineProperty(exports, key, { enumerable: true, get: function () { return _a[key]; } });
       });`,
+    'class.js': `class A {}\nmodule.exports = exports = A;\nvar b = require('./b.js');\nObject.defineProperty(exports, 'B', { enumerable: true, get: function () { return b.B; } });`,
     'branch.js': `if (process.env.A) module.exports = require('./a.js');\nelse module.exports = require('./b.js');`,
   };
   const { parse } = require('cjs-module-lexer');
@@ -173,8 +174,10 @@ test('the named exports of CommonJS can be found in its rewritten text', async (
     const main = `
       const { planRewrite } = require('./node_modules/classy/dist/rewrite/plan-rewrite.js');
       const { applyInsertions } = require('./node_modules/classy/dist/rewrite/plan.js');
+      const { restatedExports } = require('./node_modules/classy/dist/rewrite/named-exports.js');
       const source = require('node:fs').readFileSync('${name}', 'utf8');
-      console.log(applyInsertions(source, planRewrite(source, '${name}', 'commonjs', { isProject: true }).insertions));`;
+      const { insertions } = planRewrite(source, '${name}', 'commonjs', { isProject: true });
+      console.log(applyInsertions(source, [...insertions, ...restatedExports(source, '')]));`;
     const rewritten = output(t, await app.node(['-e', main]));
     t.true(parse(source).exports.length + parse(source).reexports.length > 0);
     t.deepEqual(parse(rewritten), parse(source), name);

@@ -3,13 +3,14 @@
 import { ClassyError } from '../../common/errors.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import { currentConfig } from '../../config/config.js';
-import { fromRoot } from '../../config/paths.js';
+import { fileOf, fromRoot } from '../../config/paths.js';
 import { isAssertion } from '../../hosts/node/frames.js';
+import { resolveModule } from '../../hosts/resolve.js';
 import { isRunnersWork } from '../../hosts/runner-packages.js';
+import { moduleSites } from '../../runtime/modules.js';
 import { unrouted } from '../model/members.js';
 import { noteProblem, type Registration } from '../model/registration.js';
 import { importersOf } from '../targets/importers.js';
-import { usesOfModule } from '../targets/recorded-uses.js';
 import { type Caller, callers, isOfProject } from './callers.js';
 
 /** What an assertion reads of an error. `instanceof ClassyError` reads the code. */
@@ -67,9 +68,19 @@ function isTest(
   );
   if (test >= 0 && thrownThrough.slice(test).some((caller) => caller.file === file)) return true;
   // A set-up file can register for a test, whose own file is one that no other imports.
+  return registrars.has(file) || unrouted(() => !isImported(file));
+}
+
+/** Also by a computed specifier, which only the record of the run has. */
+function isImported(file: string): boolean {
   return (
-    registrars.has(file) ||
-    unrouted(() => importersOf(file).length + usesOfModule(file).length === 0)
+    importersOf(file).length > 0 ||
+    moduleSites.some((site) =>
+      [...site.reached.values()].some(
+        ({ specifier }) =>
+          specifier && resolveModule(fileOf(specifier), site.file, 'import') === file,
+      ),
+    )
   );
 }
 

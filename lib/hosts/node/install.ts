@@ -46,7 +46,7 @@ function watchCrashes(): void {
   const host = process as unknown as { _fatalException: Handler };
   const handle = host._fatalException;
   host._fatalException = (error, isFromPromise) => {
-    const isHandled = handle.call(process, error, isFromPromise);
+    const isHandled: unknown = Reflect.apply(handle, process, [error, isFromPromise]);
     if (isHandled === false)
       (require('./crash-quote.js') as typeof import('./crash-quote.js')).quoteAsWritten(
         error,

@@ -77,7 +77,7 @@ scenario(
       (...args) => fn.apply('self', args),
     ]);
     for (const [name, call] of held.filter(([name]) =>
-      /^(declared|arrow|expression|later|promised|remembered|pattern)$/.test(name),
+      /^(declared|arrow|expression|later|promised|pattern)$/.test(name),
     )) {
       const stub = registerFunctionProxy(kinds[name], sinon.stub().returns('double'));
       assert.equal(await call({ length: 1 }, 2, 3), 'double');

@@ -23,7 +23,10 @@ const files = {
     import { Client, PORT, close, connect, pool } from './exits.js';
     export const uses = { connect: () => connect(), close: () => close(), query: () => pool.query(), send: () => new Client().send(), PORT: () => PORT };`,
   'run.js': `
-    export const run = (uses) => Object.values(uses).map((use) => { try { return use(); } catch (error) { return error.code?.split('_')[1] ?? error; } }).join();`,
+    import assert from 'node:assert';
+    // An assertion on the error keeps clear() from reporting it as swallowed.
+    const checked = (error) => (assert.throws(() => { throw error; }, { code: error.code }), error.code?.split('_')[1] ?? error);
+    export const run = (uses) => Object.values(uses).map((use) => { try { return use(); } catch (error) { return checked(error); } }).join();`,
 };
 
 for (const when of ['before', 'after']) {

@@ -201,3 +201,26 @@ test("a wrapped transformer is found from each project's rootDir", async (t) => 
   });
   t.regex(await app.run(`${JEST} --projects one two three`), /3 passed, 3 total/);
 });
+
+test("jest's aliases do not reach classy, any transformer can be wrapped, and projects share the root's settings", async (t) => {
+  const moduleNameMapper = { '(?:config|runtime)/(.*)': '<rootDir>/$1' };
+  const app = example(t, 'node-test', {
+    'package.json': JSON.stringify({ classy: { exclude: 'shop/remote.js' } }),
+    'compile.mjs': 'await null;\nexport default { process: (code) => ({ code }) };',
+    'shop/package.json': '{}',
+    'shop/local.js': 'exports.Local = class Local {};',
+    'shop/remote.js': 'exports.Remote = class Remote {};',
+    'shop/a.test.js': `
+      const { registerProxy } = require('classy');
+      test('doubles', () => {
+        const { Local } = require('config/local.js');
+        registerProxy(Local, { who: 'double' });
+        expect(new Local().who).toBe('double');
+        expect(() => registerProxy(require('./remote.js').Remote, {})).toThrow(/excluded/);
+      });`,
+  });
+  const transform = { '\\.js$': ['classy/jest', { transformer: app.file('compile.mjs') }] };
+  const projects = [{ rootDir: 'shop', transform, moduleNameMapper }];
+  app.write('jest.config.js', `module.exports = ${JSON.stringify({ projects })};`);
+  t.regex(await app.run('jest'), /1 passed, 1 total/);
+});

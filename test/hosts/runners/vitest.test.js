@@ -1,6 +1,5 @@
 const test = require('ava');
 const { COVERED, coverageOf, example } = require('../../helpers/example.js');
-const { snippetsOf } = require('../../helpers/manual.js');
 
 const NO_PLUGIN = 'export default {};';
 const major = (app) => parseInt(JSON.parse(app.read('node_modules/vitest/package.json')).version);
@@ -16,8 +15,7 @@ test('doubles work under vitest, in each pool', async (t) => {
   t.regex(await app.run(app.script(), { code: 1 }), /orders\.ts:7:11/);
 });
 
-test("with the manual's recipe, test files that share a worker leave nothing to each other", async (t) => {
-  const recipe = snippetsOf('docs/runners.md').find(({ code }) => code.startsWith('// reset.js'));
+test('a worker that test files share keeps nothing past `clear()` and `resetModules()`', async (t) => {
   const file = (answer) => `
     import { replaceModule } from 'classy';
     import { expect, test } from 'vitest';
@@ -31,7 +29,10 @@ test("with the manual's recipe, test files that share a worker leave nothing to 
   const app = example(t, 'vitest', {
     'vitest.config.js': `import classy from 'classy/vite';
       export default { plugins: [classy()], test: { isolate: false, maxWorkers: 1, setupFiles: ['./reset.js'] } };`,
-    'reset.js': recipe.code,
+    'reset.js': `import { clear, resetModules } from 'classy';
+      import { afterAll } from 'vitest';
+      const env = { ...process.env };
+      afterAll(() => { clear(); resetModules(); process.env = env; });`,
     'state.js': `import { hostname } from 'node:os';\nlet calls = 0;\nexport const count = () => ++calls, host = () => hostname();`,
     ...Object.fromEntries(
       ['double a', '', 'double b', ''].map((answer, at) => [`${at}.test.js`, file(answer)]),
