@@ -33,8 +33,10 @@ export function blankData(source: string): { text: string; starts: number[] } {
 function dataFrom(source: string, start: number): { end: number; isWhole: boolean } {
   for (let at = start, depth = 0; ;) {
     const character = source[at];
-    if (character === '[' || character === '{') (depth++, at++);
-    else if (character === ']' || character === '}') {
+    if (character === '[' || character === '{') {
+      depth++;
+      at++;
+    } else if (character === ']' || character === '}') {
       if (--depth === 0) return { end: at + 1, isWhole: true };
       at++;
     } else {

@@ -52,7 +52,7 @@ export function planModule(
   const facts: Omit<ModuleFacts, 'file'> = { functions, ...known, reexports };
   // Each module carries this text, so the runtime fills in what is empty.
   const filled = Object.entries(facts).filter(([, value]) =>
-    typeof value === 'object' ? Object.keys(value as object).length > 0 : !!value,
+    typeof value === 'object' ? Object.keys(value).length > 0 : !!value,
   );
   const namespaces = reexports.map((_, index) => `${slot}x${index}`);
   // In a function, which V8 only skims until a double needs the facts.

@@ -48,8 +48,8 @@ function isBareFunction(double: object): boolean {
 }
 
 function refuseConstructor(what: string, double: object): void {
-  const { value, enumerable } = Reflect.getOwnPropertyDescriptor(double, 'constructor') ?? {};
-  if (!enumerable || !isMethod(value)) return;
+  const member = Reflect.getOwnPropertyDescriptor(double, 'constructor');
+  if (!member?.enumerable || !isMethod(member.value)) return;
   refuse(
     `${what} has a member named constructor, which \`new\` never calls. ` +
       'Pass it as an option: registerProxy(target, double, { onConstruct: spy }).',
