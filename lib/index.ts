@@ -15,7 +15,7 @@ import type {
 import type { AnyFunction, PartialDouble, PartialFunction } from './doubles/types/partial.js';
 import type { AutoDoubleOf, StubOf } from './doubles/types/stubbed.js';
 import type { ClassFilter } from './runtime/filter.js';
-import type { Core } from './runtime/core.js';
+import { sharedCore } from './runtime/shared-core.js';
 
 export type { ClassyErrorCode } from './common/errors.js';
 export type { ModuleProxyOptions, ReplaceModuleOptions } from './doubles/model/types.js';
@@ -29,16 +29,7 @@ export type {
   StaticProxyOptions,
 };
 
-declare const __classy$: Core | undefined;
-
-// Under jest the core is there already, and a project's `moduleNameMapper` could take this `require`.
-const core =
-  typeof __classy$ === 'object'
-    ? __classy$
-    : (
-        require('./runtime/shared-core.js') as typeof import('./runtime/shared-core.js')
-      ).sharedCore();
-const api = core.api();
+const api = sharedCore().api();
 
 /** Sends the construction, instance calls and property writes of a class to `double`. */
 export const registerProxy = api.registerProxy as RegisterProxy;

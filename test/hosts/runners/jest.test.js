@@ -203,7 +203,10 @@ test("a wrapped transformer is found from each project's rootDir", async (t) => 
 });
 
 test("jest's aliases do not reach classy, any transformer can be wrapped, and projects share the root's settings", async (t) => {
-  const moduleNameMapper = { '(?:config|runtime)/(.*)': '<rootDir>/$1' };
+  const moduleNameMapper = {
+    '(?:config|runtime)/(.*)': '<rootDir>/$1',
+    '^\\.\\./dist/(.*)': '<rootDir>/$1',
+  };
   const app = example(t, 'node-test', {
     'package.json': JSON.stringify({ classy: { exclude: 'shop/remote.js' } }),
     'compile.mjs': 'await null;\nexport default { process: (code) => ({ code }) };',
@@ -222,5 +225,15 @@ test("jest's aliases do not reach classy, any transformer can be wrapped, and pr
   const transform = { '\\.js$': ['classy/jest', { transformer: app.file('compile.mjs') }] };
   const projects = [{ rootDir: 'shop', transform, moduleNameMapper }];
   app.write('jest.config.js', `module.exports = ${JSON.stringify({ projects })};`);
+  t.regex(await app.run('jest'), /1 passed, 1 total/);
+});
+
+test('classy has the same exports under jest as with no hook', async (t) => {
+  const names = JSON.stringify(Object.keys(require('../../../dist/index.js')).sort());
+  const app = example(t, 'node-test', {
+    'package.json': '{}',
+    'jest.config.js': `module.exports = { testMatch: ['**/names.js'], transform: { '\\\\.js$': 'classy/jest' } };`,
+    'names.js': `test('names', () => expect(Object.keys(require('classy')).sort()).toEqual(${names}));`,
+  });
   t.regex(await app.run('jest'), /1 passed, 1 total/);
 });
