@@ -1,8 +1,8 @@
-// Public suites, as they are and after `classy migrate`. This clones and installs them.
+// Public suites, as they are and with classy. This clones and installs them.
 const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { inTurn, repo, reportPairs, scratch } = require('./measure.js');
+const { inTurn, node, repo, reportPairs, scratch } = require('./measure.js');
 
 const sh = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', maxBuffer: Infinity });
@@ -15,17 +15,22 @@ const tarball = path.join(
   sh(repo, 'npm', 'pack', '--silent', '--pack-destination', home).trim(),
 );
 
-/** Gives the folders of the original and of the migrated copy. */
-function checkOut({ from, commit, folder = '.', prepare, tests }) {
-  const [original, migrated] = ['original', 'migrated'].map((name) =>
-    path.join(home, commit, name),
-  );
-  sh(home, 'git', 'clone', '--no-checkout', `https://github.com/${from}`, original);
-  sh(original, 'git', 'checkout', commit);
-  const dirs = [original, migrated].map((each) => path.join(each, folder));
-  prepare?.(dirs[0]);
+function install(root, { from, commit, folder = '.', prepare }) {
+  sh(home, 'git', 'clone', '--no-checkout', `https://github.com/${from}`, root);
+  sh(root, 'git', 'checkout', commit);
+  const dir = path.join(root, folder);
+  prepare?.(dir);
   const flags = ['--no-save', '--ignore-scripts', '--legacy-peer-deps', '--engine-strict=false'];
-  sh(dirs[0], 'npm', 'install', ...flags, tarball);
+  sh(dir, 'npm', 'install', ...flags, tarball);
+}
+
+/** Gives the folders of the original and of the migrated copy. */
+function checkOut({ tests, ...source }) {
+  const [original, migrated] = ['original', 'migrated'].map((name) =>
+    path.join(home, source.commit, name),
+  );
+  install(original, source);
+  const dirs = [original, migrated].map((each) => path.join(each, source.folder ?? '.'));
   fs.cpSync(original, migrated, { recursive: true, verbatimSymlinks: true });
   sh(
     dirs[1],
@@ -106,6 +111,36 @@ function underVitest() {
   );
 }
 
+/** Nothing is migrated or doubled: this is the cost of the hook alone. */
+function underAva() {
+  const dir = path.join(home, 'np');
+  install(dir, { from: 'sindresorhus/np', commit: '9144321' });
+  // ava runs its test files in threads, which the main thread's figure includes.
+  fs.writeFileSync(
+    path.join(dir, 'cpu.cjs'),
+    `if (require('node:worker_threads').isMainThread)
+      process.on('exit', () => console.error('\\n' + JSON.stringify(process.cpuUsage())));`,
+  );
+  const files = [
+    ...['version', 'config', 'package-manager', 'npm/publish'],
+    ...['hyperlinks', 'join-list', 'parse-git-url', 'auto-group-list'].map(
+      (name) => `util/${name}`,
+    ),
+    ...['username', 'collaborators'].map((name) => `npm/util/${name}`),
+  ].map((name) => `test/${name}.js`);
+  const args = ['--require', './cpu.cjs', 'node_modules/ava/entrypoints/cli.mjs', ...files];
+  const side = (NODE_OPTIONS) => () => {
+    const { stderr } = node(dir, args, { NODE_OPTIONS });
+    const { user, system } = JSON.parse(stderr.trim().split('\n').at(-1));
+    return { cpu: (user + system) / 1000 };
+  };
+  const { plain, hooked } = inTurn(7, {
+    plain: side(''),
+    hooked: side('--require classy/register'),
+  });
+  reportPairs('np under ava, warm, with the hook / without, CPU time', hooked, plain, 'cpu', 1.2);
+}
+
 const isOnline = spawnSync('git', ['ls-remote', `https://github.com/${SVGO}`, 'HEAD']).status === 0;
-if (isOnline) for (const measure of [underJest, underVitest]) measure();
+if (isOnline) for (const measure of [underAva, underJest, underVitest]) measure();
 else console.log('The real suites are skipped: git cannot reach github.com.');

@@ -7,14 +7,22 @@ const { HOOK, emptyCache, inTurn, node, report, reportPairs, scratch } = require
 
 const lib = path.join(__dirname, 'node_modules', 'eslint', 'lib');
 const sizes = { written: 0, rewritten: 0 };
-for (const name of fs.readdirSync(lib, { recursive: true }).filter((each) => each.endsWith('.js'))) {
+for (const name of fs
+  .readdirSync(lib, { recursive: true })
+  .filter((each) => each.endsWith('.js'))) {
   const source = fs.readFileSync(path.join(lib, name), 'utf8');
   const file = path.join('/home/someone/eslint/lib', name);
   const { insertions } = planRewrite(source, file, 'unknown', { isProject: true });
   sizes.written += source.length / 1024;
   sizes.rewritten += applyInsertions(source, insertions).length / 1024;
 }
-report("eslint's sources, rewritten as the project / as written", sizes.rewritten, sizes.written, 'KB', 1.3);
+report(
+  "eslint's sources, rewritten as the project / as written",
+  sizes.rewritten,
+  sizes.written,
+  'KB',
+  1.3,
+);
 
 const rows = Array.from({ length: 170_000 }, (_, id) => ({
   id,

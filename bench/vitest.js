@@ -20,6 +20,12 @@ fs.cpSync(path.join(__dirname, 'node_modules', 'rxjs', 'src'), path.join(dir, 's
 });
 
 const run = (name) =>
-  node(dir, ['node_modules/vitest/vitest.mjs', 'run', '--maxWorkers=1', '-c', `${name}.config.mjs`]);
+  node(dir, [
+    'node_modules/vitest/vitest.mjs',
+    'run',
+    '--maxWorkers=1',
+    '-c',
+    `${name}.config.mjs`,
+  ]);
 const { plain, classy } = inTurn(5, { plain: () => run('plain'), classy: () => run('classy') });
 reportPairs("vitest on rxjs's sources, 12 files, plugin / none", classy, plain, 'ms', 1.2);
