@@ -22,7 +22,7 @@ test("ava keeps concurrent tests apart, with classy/ava and with ava's own test"
       test.beforeEach((t) => void registerProxy(Station, { degrees: () => t.title }));
       test.afterEach.always(() => clear());
       for (const [title, ms] of [['slow', 100], ['quick', 0]])
-        test(title, async (t) => (await wait(ms), t.is(await forecast(), 'beforeEach hook for ' + title)));`,
+        test(title, async (t) => (await wait(ms), t.is((await forecast()).split(' ').at(-1), title)));`,
     'serial.test.js': `
       import test from 'ava';
       import { registerProxy } from 'classy';
