@@ -1,5 +1,6 @@
 // The wide matrix: other Node versions, runners, package managers and runtimes, and replicated Redis.
 // docs/runners.md has it as a table. With --install it only installs.
+// With --short it leaves out the rows marked `isExtra`, which do not fit into CI's 25 minutes on two cores.
 const { execFileSync, execSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
@@ -49,9 +50,16 @@ const runners = (...names) => names.map((name) => `test/hosts/runners/${name}.te
 const hooks = ['test/hosts/*.test.js', ...runners('loaders')];
 const adapters = runners('vitest', 'mocha-node-ava', 'modules');
 
+const managers = 'test/toolchains/managers.test.js';
+const others = fs
+  .readdirSync(path.join(root, 'test', 'toolchains'))
+  .map((name) => `test/toolchains/${name}`)
+  .filter((file) => file.endsWith('.test.js') && file !== managers);
+
 const MATRIX = [
-  { node: '20', files: ['test/toolchains'] },
-  { node: '20', tools: 'oldest', files: [...runners('jest'), ...adapters] },
+  { node: '20', files: others },
+  { node: '20', files: [managers], isExtra: true },
+  { node: '20', tools: 'oldest', files: [...runners('jest'), ...adapters], isExtra: true },
   { node: '24', tools: 'newest', files: [...adapters, ...runners('libraries')] },
   ...['22', '26'].map((node) => ({ node, files: hooks })),
   { node: '24', files: [...hooks, 'test/coverage', 'test/babel'] },
@@ -59,10 +67,12 @@ const MATRIX = [
   ...['replication', 'spread'].map((name) => ({
     node: '24',
     files: [`test/production/method-cache/${name}.test.js`],
+    isExtra: name === 'spread',
   })),
   // The rest varies less between versions, so the oldest and the newest have to do.
   {
     node: '26',
+    isExtra: true,
     files: [
       'test/doubles',
       'test/rewrite',
@@ -73,7 +83,8 @@ const MATRIX = [
   },
 ];
 
-for (const { node, tools, files } of process.argv.includes('--install') ? [] : MATRIX) {
+const rows = MATRIX.filter(({ isExtra }) => !isExtra || !process.argv.includes('--short'));
+for (const { node, tools, files } of process.argv.includes('--install') ? [] : rows) {
   console.log(`Node ${node}${tools ? `, with the ${tools} runners` : ''}`);
   const config = ['--config', 'test/toolchains/ava.config.mjs'];
   run(nodeAt(node), ['node_modules/ava/entrypoints/cli.mjs', ...config, ...files], {
