@@ -10,6 +10,7 @@ const PARTS = [
     'text',
     'vitest',
     'suite',
+    'copies',
     'scaling',
     'registering',
     'reloading',

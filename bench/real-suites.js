@@ -111,16 +111,48 @@ function underVitest() {
   );
 }
 
-/** Nothing is migrated or doubled: this is the cost of the hook alone. */
-function underAva() {
-  const dir = path.join(home, 'np');
-  install(dir, { from: 'sindresorhus/np', commit: '9144321' });
-  // ava runs its test files in threads, which the main thread's figure includes.
+/** Gives a run of Node in `dir` that measures its CPU time. The main thread's figure includes its workers'. */
+function cpuTimeOf(dir, args, env) {
   fs.writeFileSync(
     path.join(dir, 'cpu.cjs'),
     `if (require('node:worker_threads').isMainThread)
       process.on('exit', () => console.error('\\n' + JSON.stringify(process.cpuUsage())));`,
   );
+  return () => {
+    const { stderr } = node(dir, ['--require', './cpu.cjs', ...args], env);
+    const { user, system } = JSON.parse(stderr.trim().split('\n').at(-1));
+    return { cpu: (user + system) / 1000 };
+  };
+}
+
+/** Nothing is migrated or doubled: this is the cost of the plugin alone. */
+function pluginUnderVitest() {
+  const root = path.join(home, 'gemini-cli');
+  install(root, { from: 'google-gemini/gemini-cli', commit: '5411f113ca' });
+  const dir = path.join(root, 'packages/core');
+  const files = sh(dir, 'git', 'ls-files', 'src/*.test.ts')
+    .trim()
+    .split('\n')
+    .filter((_, index) => index % 9 === 4);
+  const side = (name, plugins) => {
+    const config = `${plugins && `import classy from 'classy/vite';`}
+      export default { plugins: [${plugins}], test: { silent: true, pool: 'threads', setupFiles: ['./test-setup.ts'] } };`;
+    fs.writeFileSync(path.join(dir, name), config);
+    const vitest = path.join(root, 'node_modules/vitest/vitest.mjs');
+    return cpuTimeOf(dir, [vitest, 'run', '--config', name, ...files]);
+  };
+  const { plain, hooked } = inTurn(5, {
+    plain: side('plain.config.mjs', ''),
+    hooked: side('classy.config.mjs', 'classy()'),
+  });
+  const work = `gemini-cli, ${files.length} files, with the plugin / without, CPU time`;
+  reportPairs(work, hooked, plain, 'cpu', 1.15);
+}
+
+/** The same for the hook. */
+function underAva() {
+  const dir = path.join(home, 'np');
+  install(dir, { from: 'sindresorhus/np', commit: '9144321' });
   const files = [
     ...['version', 'config', 'package-manager', 'npm/publish'],
     ...['hyperlinks', 'join-list', 'parse-git-url', 'auto-group-list'].map(
@@ -128,12 +160,8 @@ function underAva() {
     ),
     ...['username', 'collaborators'].map((name) => `npm/util/${name}`),
   ].map((name) => `test/${name}.js`);
-  const args = ['--require', './cpu.cjs', 'node_modules/ava/entrypoints/cli.mjs', ...files];
-  const side = (NODE_OPTIONS) => () => {
-    const { stderr } = node(dir, args, { NODE_OPTIONS });
-    const { user, system } = JSON.parse(stderr.trim().split('\n').at(-1));
-    return { cpu: (user + system) / 1000 };
-  };
+  const args = ['node_modules/ava/entrypoints/cli.mjs', ...files];
+  const side = (NODE_OPTIONS) => cpuTimeOf(dir, args, { NODE_OPTIONS });
   const { plain, hooked } = inTurn(7, {
     plain: side(''),
     hooked: side('--require classy/register'),
@@ -142,5 +170,6 @@ function underAva() {
 }
 
 const isOnline = spawnSync('git', ['ls-remote', `https://github.com/${SVGO}`, 'HEAD']).status === 0;
-if (isOnline) for (const measure of [underAva, underJest, underVitest]) measure();
+if (isOnline)
+  for (const measure of [underAva, pluginUnderVitest, underJest, underVitest]) measure();
 else console.log('The real suites are skipped: git cannot reach github.com.');

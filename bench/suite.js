@@ -52,8 +52,28 @@ function toolsFor({ mailer, fake, mocked, register }) {
       args: ['node_modules/vitest/vitest.mjs', 'run'],
     },
   };
+  // A copy's replacements are for its own imports, so each module on the way to the mailer is copied.
+  const copies = (call) => `let copy = { ${mailer}: ${fake} }, below = './mailer.js';
+    for (const id of [98, 48, 23, 11, 5, 2, 0]) {
+      copy = ${call}(\`../src/s\${id}.js\`, { [below]: copy });
+      below = \`./s\${id}.js\`;
+    }
+    const { S0 } = copy;`;
   return {
     peers,
+    copies: {
+      requireWith: {
+        head: `const { requireWith } = require('classy');`,
+        body: copies('requireWith'),
+        args: [...HOOK, ...MOCHA],
+      },
+      importWith: {
+        esm: true,
+        head: `import { importWith } from 'classy';`,
+        body: copies('await importWith'),
+        args: [...HOOK, ...MOCHA],
+      },
+    },
     mocha: { none: { ...none, args: MOCHA }, classy: { ...classy, args: [...HOOK, ...MOCHA] } },
     perFile: { none: onNode(none, []), classy: onNode(classy, HOOK) },
   };
@@ -82,7 +102,7 @@ function runner(kind, { esm, head, hook = '', body, args }) {
 }
 
 for (const [name, kind] of Object.entries(KINDS)) {
-  const { peers, mocha, perFile } = toolsFor(kind);
+  const { peers, copies, mocha, perFile } = toolsFor(kind);
   const measure = (rounds, tools) =>
     inTurn(
       rounds,
@@ -91,7 +111,10 @@ for (const [name, kind] of Object.entries(KINDS)) {
 
   const { classy, none } = measure(9, mocha);
   reportPairs(`200 tests of ${name}, mocha: classy / no doubles`, classy, none, 'ms', 1.15);
-  const { own, ...others } = measure(3, { own: mocha.classy, ...peers });
+  const sides = measure(3, { own: mocha.classy, ...copies, ...peers });
+  const { own, requireWith, importWith, ...others } = sides;
+  reportPairs('  requireWith / proxyquire', requireWith, others.proxyquire, 'ms', 1);
+  reportPairs('  importWith / esmock', importWith, others.esmock, 'ms', 0.5);
   for (const [peer, side] of Object.entries(others))
     reportPairs(`  classy / ${peer}`, own, side, 'ms', 0.25);
   const apart = measure(5, perFile);

@@ -2,6 +2,7 @@ import type { ClassyError as ErrorClass } from './common/errors.js';
 import type { InitOptions } from './config/config.js';
 import type {
   ClassLocator,
+  ImportWith,
   ModuleDouble,
   ModuleProxyOptions,
   OrGenerated,
@@ -10,6 +11,7 @@ import type {
   RegisterProxyFactory,
   RegisterStaticProxy,
   ReplaceModule,
+  RequireWith,
   StaticProxyOptions,
 } from './doubles/model/types.js';
 import type { AnyFunction, PartialDouble, PartialFunction } from './doubles/types/partial.js';
@@ -18,7 +20,11 @@ import type { ClassFilter } from './runtime/filter.js';
 import { sharedCore } from './runtime/shared-core.js';
 
 export type { ClassyErrorCode } from './common/errors.js';
-export type { ModuleProxyOptions, ReplaceModuleOptions } from './doubles/model/types.js';
+export type {
+  CopyOptions,
+  ModuleProxyOptions,
+  ReplaceModuleOptions,
+} from './doubles/model/types.js';
 export type { AutoDouble } from './doubles/types/stubbed.js';
 export type {
   ClassFilter,
@@ -73,6 +79,15 @@ export const registerModuleProxy = api.registerModuleProxy as <
  * this file. With no replacement, each export is stubbed. For checks, give `typeof import(...)`.
  */
 export const replaceModule = api.replaceModule as ReplaceModule;
+
+/**
+ * Imports a private copy of a module, whose own imports are replaced. `specifier` is as in an import in
+ * this file, and each key as in an import in that module. Nothing else changes, so it needs no `clear()`.
+ */
+export const importWith = api.importWith as ImportWith;
+
+/** As `importWith`, for CommonJS. Gives the copy's `module.exports` at once. */
+export const requireWith = api.requireWith as RequireWith;
 
 /** The real namespace or export behind an import that `replaceModule` has replaced. */
 export const originalOf = api.originalOf as <Imported>(imported: Imported) => Imported;

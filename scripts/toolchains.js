@@ -47,8 +47,12 @@ for (const [name, version] of Object.entries(NODES)) {
 }
 
 const runners = (...names) => names.map((name) => `test/hosts/runners/${name}.test.js`);
-const hooks = ['test/hosts/*.test.js', ...runners('loaders')];
-const adapters = runners('vitest', 'mocha-node-ava', 'modules');
+const hooks = [
+  'test/hosts/*.test.js',
+  'test/doubles/modules/{ordinary-replacements,private-copies}.test.js',
+  ...runners('loaders'),
+];
+const adapters = runners('vitest', 'mocha-node-ava', 'modules', 'beside-mocks');
 
 const managers = 'test/toolchains/managers.test.js';
 const others = fs

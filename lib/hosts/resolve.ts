@@ -25,14 +25,20 @@ export function resolveModule(
   return file;
 }
 
-/** What a module is known by: its file, `node:` and the name of a built-in, or the spelling of one that is not on disk. */
+/**
+ * What a module is known by: its file, `node:` and the name of a built-in, the host's id for a virtual
+ * module, or the spelling of one that is not on disk.
+ */
 export function moduleIdOf(specifier: string, parent: string, how: Condition): string | undefined {
   if (Module.isBuiltin(specifier)) return `node:${specifier.replace(/^node:/, '')}`;
-  const spelled = currentHost().asWritten(specifier);
-  return (
-    absentModuleFor(currentConfig().absent, spelled, parent) ??
-    resolveModule(specifier, parent, how)
-  );
+  const host = currentHost();
+  const spelled = host.asWritten(specifier);
+  const findFile = (): string | undefined => resolveModule(spelled, parent, how);
+  const findVirtual = (): string | undefined =>
+    how === 'import' ? unstubbed(() => host.resolveVirtual(spelled, parent)) : undefined;
+  // A query can make another module of a file.
+  const id = spelled.includes('?') ? (findVirtual() ?? findFile()) : (findFile() ?? findVirtual());
+  return id ?? absentModuleFor(currentConfig().absent, spelled, parent);
 }
 
 function ask(specifier: string, parent: string, how: Condition): string | undefined {

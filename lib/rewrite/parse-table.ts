@@ -30,7 +30,7 @@ export interface ExportList {
   readonly names: readonly string[];
   /** The specifiers of `export *`. */
   readonly stars: readonly string[];
-  /** Whether it assigns `module.exports`. */
+  /** Whether it assigns `module.exports`, or has an export of that name. */
   readonly isWhole: boolean;
   readonly isEsModule: boolean;
 }
@@ -47,7 +47,7 @@ export function exportListIn({ values, stars, isEsModule = false }: ModuleTable)
   return {
     names: [...assigned, ...listed].filter((name) => name !== '__esModule'),
     stars: stars.flatMap((star) => (star.type === 'Imported' ? star.specifier : [])),
-    isWhole: !!whole,
+    isWhole: !!whole || values.has('exports.module.exports'),
     isEsModule,
   };
 }

@@ -23,6 +23,8 @@ const PLACES: readonly (readonly [prefix: string, Bundle, Realm])[] = [
   ['common/call-sites.js', 'doubles', 'program'],
   ['config/peer.js', 'babel', 'program'],
   ['hosts/node/stub-factory.js', 'doubles', 'program'],
+  ['hosts/node/private-import.js', 'doubles', 'program'],
+  ['hosts/node/private-module.js', 'doubles', 'program'],
   ['hosts/follow-tests.js', 'doubles', 'program'],
   ['hosts/ava/runner.js', 'doubles', 'program'],
   ['hosts/mocha/runner.js', 'doubles', 'program'],

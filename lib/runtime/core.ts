@@ -13,6 +13,8 @@ export interface Core extends CoreForAspects {
   module: typeof createModuleSlot;
   /** The exports of a module that is doubled in place of being run. */
   standInFor(file: string): object | undefined;
+  /** The exports that a private copy gets for one of its imports. `real` is given for a partial replacement. */
+  exportsForCopy(token: number, real?: object): object;
   init: typeof init;
   /** As `init`, for `classy/register`. Missing in older copies. */
   register?(this: void): void;
@@ -43,6 +45,10 @@ export function publishCore(): Core {
     slot: createSlot,
     module: createModuleSlot,
     standInFor: (file) => moduleRecord(file).substitute,
+    exportsForCopy: (token, real) =>
+      (
+        require('../hosts/node/private-import.js') as typeof import('../hosts/node/private-import.js')
+      ).exportsForCopy(token, real),
     init,
     register() {
       startUp.registered = true;

@@ -10,10 +10,21 @@ export interface Substitute {
   isMeantBy(specifier: string, parent: string): boolean;
 }
 
+/** Where the imports of one private copy of an ES module lead. Plain data, for the loader thread. */
+export interface CopyRoutes {
+  /** The value of the parameter in the copy's URL. */
+  readonly copy: string;
+  readonly file: string;
+  /** The text of the module to import in place of each specifier or id. */
+  readonly sources: ReadonlyMap<string, string>;
+}
+
 /** What loads the modules: Node, or a runner that does so by itself. Only `hosts/` knows which. */
 export interface ModuleHost {
   /** The file that `parent` gets for a specifier. */
   resolve(specifier: string, parent: string, how: Condition): string | undefined;
+  /** The id of a module that is not simply a file: a plugin's virtual module, or `icon.svg?raw`. */
+  resolveVirtual(specifier: string, parent: string): string | undefined;
   /** A specifier as it was written, from what the host has made of an import of a module that is not on disk. */
   asWritten(specifier: string): string;
   /** Gives importers a substitute for a module, until the step that it returns is taken. */
@@ -26,6 +37,8 @@ export interface ModuleHost {
   require(file: string): void;
   /** Loads a module that would otherwise load unseen, and gives its exports. */
   reveal(specifier: string, root: string): unknown;
+  /** The ways of loading a module that the host does not leave to Node. */
+  readonly loadsByItself: readonly Condition[];
   /** Whether a test can have dependencies run again, so that any module may bring new copies of them. */
   readonly renewsDependencies: boolean;
   /** Gives the function that makes a stub for a test in `file`. */
@@ -56,6 +69,8 @@ export const startUp = {
   registered: false,
   /** The function that another tool has put in the place of the require hook. */
   replacedCompile: (): unknown => undefined,
+  /** Has the resolve hook follow what a private copy imports. */
+  routeCopy: (() => undefined) as (routes: CopyRoutes) => void,
   /** Brings in what the loader thread has reported. */
   collect: (): void => undefined,
   /** Set where a runner loads modules by itself. */

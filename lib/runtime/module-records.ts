@@ -22,6 +22,8 @@ export interface ModuleRecord {
   namespace?: object;
   /** The exports that were made to stand in for it, so that it need not run. */
   standIn?: Record<string, unknown>;
+  /** The data that any double has put among those exports. An importer that has it shows no real run. */
+  standInData?: Set<unknown>;
   /** The stand-in as an `import` has it, while Node's loader is to give that. */
   substitute?: object;
 }
@@ -37,7 +39,7 @@ export interface ModuleSite extends ModuleFacts {
   readonly id: string;
   /** As a class's: its prototype says whether the guards of the module's functions are switched on. */
   readonly gate: object;
-  /** Its first runs and its latest ones, in order. Only the last is kept alive. */
+  /** Its private copies, and then its first runs and its latest ones. Only `latest` is kept alive. */
   runs: WeakRef<ModuleSlot>[];
   latest?: ModuleSlot;
   /** Whether a double has its guards on. */
@@ -87,6 +89,8 @@ export interface ModuleSlot {
   hasRun: boolean;
   /** Its place among the runs of all modules. */
   readonly ordinal: number;
+  /** For a private copy: the ids of the modules that it was given replacements for. */
+  ownReplacements?: ReadonlySet<string>;
   lastUse?: Use;
   /** What its latest `import()` with a computed specifier is of. */
   specifier?: string;

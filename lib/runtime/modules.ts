@@ -29,6 +29,9 @@ export const wrappers = new WeakMap<object, Wrapper>();
 /** Each is called as a module starts, and whenever it may have given variables new values: those named, or any. */
 export const moduleObservers = new Set<(slot: ModuleSlot, names: readonly string[]) => void>();
 
+/** One for each private copy that is loading. It gives the copy's `ownReplacements` if the run that starts is that copy. */
+export const copyFinders = new Set<(file: string) => ReadonlySet<string> | undefined>();
+
 export const assertionsObserver = { notify: (): void => undefined };
 
 /** Marks a call of `require` that declares no import. */
@@ -58,7 +61,7 @@ export const idleModule = {
   /** Gives the arguments to add to a `require` that declares no import. */
   lazy(this: ModuleSlot, number: number): Iterable<unknown> {
     if (number !== NO_USE) idleModule.use.call(this, number);
-    return this.requireBindings > 0 ? [LAZY_REQUIRE] : NO_ARGUMENTS;
+    return this.requireBindings > 0 ? [LAZY_REQUIRE, number] : NO_ARGUMENTS;
   },
   get variables(): object {
     return variablesOf(this as unknown as ModuleSlot);
@@ -222,15 +225,25 @@ export function createModuleSlot(
     hasRun: false,
     ordinal: ++runCount,
   } as unknown as ModuleSlot;
+  if (copyFinders.size > 0) for (const find of copyFinders) slot.ownReplacements ??= find(file);
+  beginLoad(slot);
   site.runs = withRun(site.runs, slot);
   site.latest = slot;
-  moduleRecord(file).currentRun = slot.ordinal;
-  beginLoad(slot);
+  if (!slot.ownReplacements) moduleRecord(file).currentRun = slot.ordinal;
   return slot;
 }
 
 export function runsOf({ runs }: ModuleSite): ModuleSlot[] {
   return runs.flatMap((run) => run.deref() ?? []);
+}
+
+export function hasOwnReplacement(slot: ModuleSlot, id: string | undefined): boolean {
+  return id !== undefined && slot.ownReplacements?.has(id) === true;
+}
+
+/** The runs that get the module `id` as everyone does. */
+export function runsImporting(site: ModuleSite, id: string): ModuleSlot[] {
+  return runsOf(site).filter((slot) => !hasOwnReplacement(slot, id));
 }
 
 export function moduleRan(file: string, values?: object): void {

@@ -46,6 +46,12 @@ export function currentLoader(): ModuleSite | undefined {
   return loading.at(-1)?.site;
 }
 
+/** The ordinal of the run that is loading, if that is a private copy. */
+export function runOfLoadingCopy(): number | undefined {
+  const slot = loading.at(-1);
+  return slot?.ownReplacements && slot.ordinal;
+}
+
 function originNow(): Origin {
   const loader = loading.at(-1);
   return { loader: loader?.site, run: loader?.ordinal, cause: loader?.lastUse };

@@ -1,7 +1,13 @@
 import { hasConstructorGuard } from '../common/guard-tags.js';
 import type { SiteFacts } from '../rewrite/slot-declarations.js';
 import { moduleRecords, type ModuleSite, type NotedCall } from './module-records.js';
-import { type CallRecord, currentLoader, notingOver, REPEATED_CALLS } from './run-record.js';
+import {
+  type CallRecord,
+  currentLoader,
+  notingOver,
+  REPEATED_CALLS,
+  runOfLoadingCopy,
+} from './run-record.js';
 import { proxyWithText } from './written-text.js';
 
 export type Key = string | symbol;
@@ -99,7 +105,9 @@ export const idle = {
       slot: this,
       value,
       ordinal: this.site.evaluationCount,
-      run: this.site.topLevel ? moduleRecords.get(this.site.file)?.currentRun : undefined,
+      run: this.site.topLevel
+        ? (runOfLoadingCopy() ?? moduleRecords.get(this.site.file)?.currentRun)
+        : undefined,
       complete: false,
     };
     if (this.record) this.shared = true;
@@ -227,11 +235,19 @@ function addSite(id: string, facts: SiteFacts): Site {
   return site;
 }
 
-/** Adds what a module's run has made to the copies that a registration looks at. */
+const ofPrivateCopies = new WeakSet<object>();
+
+/**
+ * Adds what the run that is loading has made to the runs that a registration looks at. A private copy
+ * comes first, is kept for as long as it lives, and pushes out no other run.
+ */
 export function withRun<Run extends object>(runs: WeakRef<Run>[], run: Run): WeakRef<Run>[] {
-  const alive = runs.filter((each) => each.deref()).concat(new WeakRef(run));
-  if (alive.length > FIRST_RUNS + LATEST_RUNS) alive.splice(FIRST_RUNS, 1);
-  return alive;
+  const added = new WeakRef(run);
+  if (runOfLoadingCopy()) ofPrivateCopies.add(added);
+  const alive = runs.filter((each) => each.deref()).concat(added);
+  const shared = alive.filter((each) => !ofPrivateCopies.has(each));
+  if (shared.length > FIRST_RUNS + LATEST_RUNS) shared.splice(FIRST_RUNS, 1);
+  return alive.filter((each) => ofPrivateCopies.has(each)).concat(shared);
 }
 
 function track(record: ClassRecord): void {

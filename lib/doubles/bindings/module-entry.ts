@@ -29,7 +29,7 @@ export function substituteModule(
     const { default: whole, ...named } = exports;
     const required = isWhole && isObject(whole) ? Object.assign(whole, named) : exports;
     if (required === exports && 'default' in exports)
-      Object.defineProperty(exports, '__esModule', { value: true });
+      Object.defineProperty(exports, '__esModule', { value: true, configurable: true });
     entry.substitute = {
       namespace: { default: required, ...exports },
       required,

@@ -86,7 +86,7 @@ export function ranForReal(label: string, uses: readonly Use[]): ClassyError {
 }
 
 function keptError(fault: string, use: Use): ClassyError {
-  const message = `${fault}: ${describeUse(use)} before the double was registered, and the program has kept it. ${reloadAdvice((use.loader?.latest?.hasRun ? use.loader : use.site).file)}`;
+  const message = `${fault}: ${describeUse(use)} before the double was registered, and the program has kept it. ${reloadAdvice((use.loader?.latest?.hasRun ? use.loader : use.site).file, use)}`;
   return new ClassyError('CLASSY_TOO_LATE', message);
 }
 

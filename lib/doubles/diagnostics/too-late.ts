@@ -43,7 +43,7 @@ export function watchEarlierUses(
     if (!late) return [];
     const message =
       `The double for ${label} came too late: ${describe(late.what)}, before this double was registered, ` +
-      `and that part of the double was never used. ${reloadAdvice(late.file)}${resultAdvice(late.what)}`;
+      `and that part of the double was never used. ${reloadAdvice(late.file, 'number' in late.what ? late.what : undefined)}${resultAdvice(late.what)}`;
     return [new ClassyError('CLASSY_TOO_LATE', message)];
   });
 }

@@ -5,6 +5,7 @@ import { isCall, type UseFact } from '../../common/use-facts.js';
 import { currentConfig } from '../../config/config.js';
 import { packageOf } from '../../config/packages.js';
 import { isProjectFile } from '../../config/paths.js';
+import { currentHost } from '../../hosts/current-host.js';
 import type { Source } from '../../rewrite/import-sources.js';
 import type { ModuleSite, Use } from '../../runtime/module-records.js';
 import { factOf, sourceOfUse, useFactsOf } from '../facts/use-table.js';
@@ -49,7 +50,13 @@ export function shortPath(file: string): string {
   return fromRoot(currentConfig().root, file);
 }
 
-/** The cure for what `file` has kept. */
-export function reloadAdvice(file: string): string {
-  return `Call resetModules(), register the double, and then import ${shortPath(file)}, or what uses it, with import() or require().`;
+/** The cure for what `file` has kept. `use` is where the real value was taken, if that is known. */
+export function reloadAdvice(file: string, use?: Use): string {
+  const path = shortPath(file);
+  const reset = `resetModules(), register the double, and then import ${path}, or what uses it, with import() or require().`;
+  // A private copy has replacements for its own imports only.
+  const source = use?.site.file === file ? sourceOfUse(factOf(use), use.site) : undefined;
+  if (!source?.[0] || currentHost().loadsByItself.length > 0) return `Call ${reset}`;
+  const [specifier, , how] = source;
+  return `Test a private copy of ${path}: ${how ? 'requireWith' : 'await importWith'}(path, { '${specifier}': replacement }). Or call ${reset}`;
 }

@@ -1,3 +1,4 @@
+import path = require('node:path');
 import { callSitesBelow } from '../../common/call-sites.js';
 import { currentConfig } from '../../config/config.js';
 import { familyOf, packageOf } from '../../config/packages.js';
@@ -70,6 +71,14 @@ export function callers(): Caller[] {
   const entry = all[start - 1];
   const isGuard = entries.get(entry?.file ?? '') === true && entry?.name !== 'apply';
   return all.slice(start + Number(isGuard)).filter(({ isOwn }) => !isOwn);
+}
+
+/** A runner or a helper library can stand between the test and classy, as a stub's `callsFake` does. */
+export function callingFile(): string {
+  const [ofProject] = projectFilesOnStack();
+  if (ofProject) return ofProject;
+  const caller = callers().find(({ file }) => path.isAbsolute(file));
+  return caller?.file ?? path.join(currentConfig().root, 'package.json');
 }
 
 const projectFiles = new Map<string, string | undefined>();

@@ -111,7 +111,7 @@ export function isMethod(value: unknown): value is Callable {
 }
 
 /** Told by what the object is, since any object can give itself a `Symbol.toStringTag`. */
-function isData(value: object): boolean {
+export function isData(value: object): boolean {
   const { types } = util;
   const checks = [
     ...[Array.isArray, types.isAnyArrayBuffer, types.isArrayBufferView, types.isArgumentsObject],

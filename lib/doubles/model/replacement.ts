@@ -15,6 +15,8 @@ export interface Replacement extends Registration {
   readonly takers: Set<ModuleSite>;
   /** Whether it stands for all of `module.exports`, as a function, an array or the text of a JSON file does. */
   readonly isWhole: boolean;
+  /** What has been assigned to the module where `double` could not take it. */
+  readonly assigned: object;
   /** The exports that are being called right now. */
   readonly running: Set<string>;
   /** The exports that anyone has read. */
@@ -33,7 +35,15 @@ export function replacementOf(id: string, scope = currentScope()): Replacement |
 }
 
 /** `{ default: { readFileSync } }` has `readFileSync` too, as the default export of CommonJS does. */
-export function holderOfExport({ double, isWhole }: Replacement, name: string): object | undefined {
+export function holderOfExport(
+  {
+    double,
+    isWhole,
+    assigned = {},
+  }: Pick<Replacement, 'double' | 'isWhole'> & Partial<Replacement>,
+  name: string,
+): object | undefined {
+  if (Object.hasOwn(assigned, name)) return assigned;
   const has = (holder: object): boolean =>
     hasMember(holder, name) && !(typeof holder === 'function' && name in Function.prototype);
   if (isWhole && name === 'default' && !has(double)) return { default: double };

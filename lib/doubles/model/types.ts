@@ -120,6 +120,36 @@ export interface ReplaceModule {
   ): Replacement;
 }
 
+export interface CopyOptions {
+  /** Run each replaced module too, and take from it what its replacement lacks. */
+  partial?: boolean;
+}
+
+/** `Modules` has the type of each module that is to be checked, under its specifier. */
+export type Replacements<Modules> = {
+  [Specifier in keyof Modules]?: OrGenerated<
+    Modules[Specifier],
+    ModuleReplacement<Modules[Specifier]> | DefaultReplacement<Modules[Specifier]>
+  >;
+} & Record<string, unknown>;
+
+/** A function stands for the default export, or for all of `module.exports`. */
+type DefaultReplacement<Exports> = Exports extends { default: infer Default }
+  ? Extract<ModuleReplacement<{ default: Default }>['default'], CallableFunction | NewableFunction>
+  : Extract<ModuleReplacement<{ all: Exports }>['all'], CallableFunction | NewableFunction>;
+
+export type ImportWith = <Exports = Record<string, unknown>, Modules extends object = object>(
+  specifier: string,
+  replacements: NoInfer<Replacements<Modules>>,
+  options?: CopyOptions,
+) => Promise<Exports>;
+
+export type RequireWith = <Exports = Record<string, unknown>, Modules extends object = object>(
+  specifier: string,
+  replacements: NoInfer<Replacements<Modules>>,
+  options?: CopyOptions,
+) => Exports;
+
 export type OrGenerated<Real, Double> = Double | Generated<Real>;
 
 /** With a target string, a single type argument is that of the double. */

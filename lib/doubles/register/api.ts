@@ -19,11 +19,12 @@ import { identityOf } from '../dispatch/function-calls.js';
 import type { Callable } from '../model/descriptors.js';
 import { checkDouble, checkInstanceDouble, checkStaticDouble } from '../model/double-checks.js';
 import { adoptStaticStubs } from '../model/generated.js';
-import { unrouted } from '../model/members.js';
+import { chainOf, unrouted } from '../model/members.js';
 import { askedFor, realExportOf } from '../model/replacement.js';
 import { currentScope, rootScope } from '../model/scopes.js';
 import type {
   ClassLocator,
+  CopyOptions,
   ModuleProxyOptions,
   ProxyOptions,
   ReplaceModuleOptions,
@@ -149,6 +150,52 @@ export function replaceModule(
   checkOptions('replaceModule', options, { partial: aBoolean, load: aBoolean, stub: aFunction });
   const { replaceImports } = require('./replace-module.js') as typeof import('./replace-module.js');
   return unrouted(() => replaceImports(specifier as string | object, replacement, { ...options }));
+}
+
+export async function importWith(
+  specifier: string,
+  replacements: object,
+  options?: CopyOptions,
+): Promise<object> {
+  return copiesFor('importWith', specifier, replacements, options).importCopy(
+    specifier,
+    replacements,
+    { ...options },
+  );
+}
+
+export function requireWith(
+  specifier: string,
+  replacements: object,
+  options?: CopyOptions,
+): unknown {
+  return copiesFor('requireWith', specifier, replacements, options).requireCopy(
+    specifier,
+    replacements,
+    { ...options },
+  );
+}
+
+/** Checks the arguments, and gives the module that makes private copies. */
+function copiesFor(
+  caller: string,
+  specifier: unknown,
+  replacements: unknown,
+  options: unknown,
+): typeof import('./private-copies.js') {
+  check(`${caller}: the specifier`, specifier, ['a string, as in an import', aPath[1]]);
+  check(`${caller}: the replacements`, replacements, [
+    "an object with a replacement for each specifier, as in { './db.js': { query } }",
+    (value) => isObject(value) && chainOf(value).length <= 1 && typeof value === 'object',
+  ]);
+  for (const [key, replacement] of Object.entries(replacements as object)) {
+    check(`${caller}: the replacement for '${key}'`, replacement, [
+      "the module's exports. Await a promise first",
+      (value) => value !== undefined && !util.types.isPromise(value),
+    ]);
+  }
+  checkOptions(caller, options, { partial: aBoolean });
+  return require('./private-copies.js') as typeof import('./private-copies.js');
 }
 
 export function originalOf(imported: unknown): unknown {

@@ -85,12 +85,9 @@ export function autoDoubleFor(given: object, makeStub: MakeStub): object {
   return double;
 }
 
-/** For an automatic replacement. With `onto`, the stubs for a function's own members, or for a class's statics, are put on that. */
-export function autoDoubleOf(given: object, makeStub: MakeStub, onto?: object): object {
-  const subject = realOf(given) as object;
-  const builder = new Builder(makeStub, false);
-  if (isClass(subject) && !onto) return autoDoubleOfClass(subject, builder);
-  return builder.fromObject(subject, [], onto ?? blankFor(subject, makeStub));
+/** For an automatic replacement, which takes from it the members that only a constructor would assign. */
+export function instanceDoubleOf(type: ClassValue, makeStub: MakeStub): object {
+  return autoDoubleOfClass(type, new Builder(makeStub, false));
 }
 
 function blankFor(subject: object, makeStub: MakeStub): object {

@@ -1,9 +1,6 @@
 import Module = require('node:module');
-import path = require('node:path');
 import { ClassyError } from '../../common/errors.js';
-import { currentConfig } from '../../config/config.js';
-import { fileOf, fromRoot, isOwnCode } from '../../config/paths.js';
-import { isPath } from '../../config/source-files.js';
+import { fileOf, isOwnCode } from '../../config/paths.js';
 import { currentHost } from '../../hosts/current-host.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import { missingSetUp } from '../../hosts/set-up.js';
@@ -13,7 +10,7 @@ import { addExport } from '../bindings/module-entry.js';
 import { unrewrittenImporter, unseenImporter } from '../diagnostics/excluded-importers.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
 import { misspeltExports, takenForFactory, unimported } from '../diagnostics/replacements.js';
-import { callers } from '../dispatch/callers.js';
+import { callingFile } from '../dispatch/callers.js';
 import { sourceOfUse, useFactsOf } from '../facts/use-table.js';
 import { realOf } from '../model/proxies.js';
 import { realExportOf, type Replacement } from '../model/replacement.js';
@@ -21,7 +18,7 @@ import { doubleIn } from '../model/scopes.js';
 import type { ReplaceModuleOptions } from '../model/types.js';
 import { ReplacedImports } from '../subjects/imports.js';
 import { preventLoading } from '../subjects/not-loaded.js';
-import { declareAbsent, isAbsent, nearestPath } from '../targets/absent-modules.js';
+import { declareAbsent, isAbsent, noModuleError } from '../targets/absent-modules.js';
 import { modulesBehind } from '../targets/copies.js';
 import { idOf, importedBy } from '../targets/importers.js';
 import { exportListOf } from '../targets/module-text.js';
@@ -62,6 +59,7 @@ export function replaceImports(
     handedOut: new Map(),
     takers: new Set(),
     isWhole: !!given && (typeof given === 'function' || Array.isArray(given) || isData),
+    assigned: Object.create(null) as object,
     running: new Set(),
     read: new Set(),
     hasExport: (name) => module.hasExport(name),
@@ -123,13 +121,6 @@ function importsCallOriginal(site: ModuleSite): boolean {
   });
 }
 
-/** A runner or a helper library can stand between the test and classy, as a stub's `callsFake` does. */
-function callingFile(): string {
-  const files = callers().filter(({ file }) => path.isAbsolute(file));
-  const caller = files.find(({ library }) => library === undefined) ?? files[0];
-  return caller?.file ?? path.join(currentConfig().root, 'package.json');
-}
-
 function idsOf(spelled: string, caller: string, load: boolean, hasReplacement: boolean): string[] {
   const specifier = fileOf(spelled);
   const ids = (['require', 'import'] as const).flatMap(
@@ -137,15 +128,10 @@ function idsOf(spelled: string, caller: string, load: boolean, hasReplacement: b
   );
   if (ids.length > 0 && !ids.some(isAbsent)) return [...new Set(ids)];
   if (!load && hasReplacement) return [declareAbsent(specifier, caller)];
-
-  const { root } = currentConfig();
-  const near = isPath(specifier) && nearestPath(path.resolve(caller, '..', specifier));
-  const advice = near
-    ? `Did you mean ${fromRoot(root, near)}?`
-    : `${isPath(specifier) ? 'A path starts at that file, as in an import' : 'Install it'}. For a module that is not on disk, pass a replacement and { load: false }.`;
-  throw new ClassyError(
-    'CLASSY_UNMATCHED_NAME',
-    `There is no module '${spelled}' for ${fromRoot(root, caller)} to import. ${advice}`,
+  throw noModuleError(
+    spelled,
+    caller,
+    'For a module that is not on disk, pass a replacement and { load: false }.',
   );
 }
 

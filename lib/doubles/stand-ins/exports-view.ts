@@ -4,19 +4,15 @@ import { realBehind, swapped } from '../model/proxies.js';
 
 export interface Exports {
   read(key: Key): unknown;
-  /** The object that a write goes to. */
-  ownerOf?(key: Key): object;
-  /** The names that the real object may lack. */
-  addedKeys?(): string[];
   /** What a call or a `new` of the view itself runs. */
   callee?(): unknown;
   readonly isCallable?: boolean;
+  /** For a view whose members are listed and changed elsewhere than on the real object. */
+  readonly traps?: ProxyHandler<object>;
 }
 
 /** An object like `real`, whose members are what `exports` says as they are read. */
 export function createExportsView(real: object, exports: Exports): object {
-  const ownerOf = (key: Key): object => exports.ownerOf?.(key) ?? real;
-  const added = (): Key[] => exports.addedKeys?.() ?? [];
   const callee = (): Callable => (exports.callee?.() ?? real) as Callable;
   // The target is a blank, since a proxy has to report the constants of its target as they are.
   const blank =
@@ -27,11 +23,11 @@ export function createExportsView(real: object, exports: Exports): object {
         : {};
   const view: object = new Proxy(blank, {
     get: (_, key) => exports.read(key),
-    set: (_, key, value) => Reflect.set(ownerOf(key), key, value),
-    defineProperty: (_, key, descriptor) => Reflect.defineProperty(ownerOf(key), key, descriptor),
-    deleteProperty: (_, key) => Reflect.deleteProperty(ownerOf(key), key),
-    has: (_, key) => key in real || added().includes(key),
-    ownKeys: () => [...new Set([...Reflect.ownKeys(real), ...added()])],
+    set: (_, key, value) => Reflect.set(real, key, value),
+    defineProperty: (_, key, descriptor) => Reflect.defineProperty(real, key, descriptor),
+    deleteProperty: (_, key) => Reflect.deleteProperty(real, key),
+    has: (_, key) => key in real,
+    ownKeys: () => Reflect.ownKeys(real),
     getPrototypeOf: () => Reflect.getPrototypeOf(real),
     apply: (_, self, args: unknown[]) => Reflect.apply(callee(), self, args),
     construct: (_, args, type) =>
@@ -40,13 +36,11 @@ export function createExportsView(real: object, exports: Exports): object {
       if (Array.isArray(target) && key === 'length')
         return Reflect.getOwnPropertyDescriptor(target, key);
       const own = Reflect.getOwnPropertyDescriptor(real, key);
-      if (!own && !added().includes(key)) return undefined;
-      const rest = { enumerable: own?.enumerable ?? true, configurable: true };
-      // A getter may load a module. Mocking libraries stub only what is data.
-      return own?.get || !exports.ownerOf
-        ? { get: () => exports.read(key), ...rest }
-        : { value: exports.read(key), writable: true, ...rest };
+      return (
+        own && { get: () => exports.read(key), enumerable: own.enumerable, configurable: true }
+      );
     },
+    ...exports.traps,
   });
   realBehind.set(view, real);
   return view;

@@ -1,8 +1,9 @@
 // What an importer gets from a module while that, or one whose exports it hands on, is replaced.
 import { isObject } from '../../common/checks.js';
-import { isCall } from '../../common/use-facts.js';
+import { isCall, type UseFact } from '../../common/use-facts.js';
 import type { Source } from '../../rewrite/import-sources.js';
 import type { ModuleSite, ModuleSlot, Use } from '../../runtime/module-records.js';
+import { hasOwnReplacement } from '../../runtime/modules.js';
 import { currentLoader } from '../../runtime/run-record.js';
 import type { Key } from '../../runtime/slots.js';
 import { callers } from '../dispatch/callers.js';
@@ -12,7 +13,15 @@ import { noteMiss } from '../dispatch/routing.js';
 import { factOf } from '../facts/use-table.js';
 import type { Access } from '../model/access.js';
 import type { Callable } from '../model/descriptors.js';
-import { hasBehaviour, inspection, isErrorPrototype, isMethod } from '../model/members.js';
+import {
+  chainOf,
+  hasBehaviour,
+  inspection,
+  isErrorPrototype,
+  isInstance,
+  isMethod,
+  membersOf,
+} from '../model/members.js';
 import { isStandInExport, realOf } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
 import {
@@ -26,6 +35,7 @@ import { currentScope } from '../model/scopes.js';
 import { idOf, sourcesOfExport } from '../targets/importers.js';
 import { commonJsExportsOf } from '../targets/required.js';
 import { createExportsView } from './exports-view.js';
+import { type ExportPlace, trapsOfMembers } from './replaced-members.js';
 import { viewOf } from './view.js';
 
 type How = Source[2];
@@ -39,12 +49,17 @@ export interface Reading {
   readonly isCalled?: boolean;
 }
 
+export function readingOf(site: ModuleSite, fact: UseFact): Reading {
+  return { site, keysLeft: fact.keys.length, isCalled: isCall(fact) };
+}
+
 /** What a use of the import `name` gets. */
-export function readImport({ site }: ModuleSlot, name: string, real: unknown, use: Use): unknown {
+export function readImport(slot: ModuleSlot, name: string, real: unknown, use: Use): unknown {
+  const { site } = slot;
   const source = site.imports[name] as Source;
   const id = affectedModules.size > 0 ? idOf(site, source) : undefined;
-  const fact = factOf(use);
-  const reading = { site, keysLeft: fact.keys.length, isCalled: isCall(fact) };
+  if (hasOwnReplacement(slot, id)) return real;
+  const reading = readingOf(site, factOf(use));
   const isKeptReal = id !== undefined && replacementOf(id)?.keptReal.has(`${site.id} ${name}`);
   const value = isKeptReal ? real : importedValue(id, source[1], source[2], () => real, reading);
   if (value === real) use.gotReal = true;
@@ -76,12 +91,27 @@ export function importedValue(
     return importedValue(id, rest, 'require', real, reading);
   if (found && !found.options.partial) return lackingExport(id, path.at(-1) as string, real());
 
-  const next = sourcesOfExport(id, name).find(
-    (each) => !each.isStar || (each.id !== undefined && gives(each.id, name)),
-  );
+  const next = sourceOfExport(id, name);
   return next
     ? importedValue(next.id, [...next.source[1], ...rest], next.source[2], real, reading)
     : real();
+}
+
+function sourceOfExport(
+  id: string,
+  name: string,
+): ReturnType<typeof sourcesOfExport>[number] | undefined {
+  return sourcesOfExport(id, name).find(
+    (each) => !each.isStar || (each.id !== undefined && gives(each.id, name)),
+  );
+}
+
+function placeOfExport(id: string | undefined, name: string): ExportPlace | undefined {
+  if (id === undefined || !affectedModules.has(id)) return undefined;
+  if (replacementOf(id)) return { id, name };
+  const next = sourceOfExport(id, name);
+  const [inner, ...deeper] = next?.source[1] ?? [];
+  return inner !== undefined && deeper.length === 0 ? placeOfExport(next?.id, inner) : undefined;
 }
 
 /** Whether `export *` of a module leads to a replaced export. */
@@ -115,25 +145,29 @@ function isModuleAgain(
   );
 }
 
+function isReadByRegistrar({ registrars }: Replacement, { site }: Reading): boolean {
+  return registrars.has(site?.file ?? callers()[0]?.file ?? '');
+}
+
 function replacedExport(
   found: Replacement,
   holder: object,
   name: string,
   rest: readonly string[],
   real: Real,
-  { site, keysLeft, isCalled }: Reading,
+  reading: Reading,
 ): unknown {
-  const { registrars, running, usage } = found;
-  const isRegistrar = registrars.has(site?.file ?? callers()[0]?.file ?? '');
+  const { site, keysLeft, isCalled } = reading;
+  const isRegistrar = isReadByRegistrar(found, reading);
   // `{ push: (branch) => git.push(branch) }` means the real one.
-  if (isRegistrar && running.has(name)) return real();
+  if (isRegistrar && found.running.has(name)) return real();
   const value = [name, ...rest].reduce<unknown>(
     (owner, key) => (owner as Record<string, unknown> | undefined)?.[key],
     holder,
   );
   found.read.add(name);
   // A test reads an import in order to set up or try its stub, which is no use by the program.
-  if (!isRegistrar) usage.answered.add(name);
+  if (!isRegistrar) found.usage.answered.add(name);
   if (!isObject(value)) return value;
 
   // Elsewhere the import has to be the very stub, which a test may compare it with.
@@ -156,8 +190,17 @@ function callOf(found: Replacement, name: string, double: Callable, real: Real):
   const byDouble = wrappersOfCalls.get(found) ?? new WeakMap<object, Map<string, Callable>>();
   const byName = byDouble.get(double) ?? new Map<string, Callable>();
   wrappersOfCalls.set(found, byDouble.set(double, byName));
-  const apply = (_: Callable, receiver: unknown, args: unknown[]): unknown => {
-    const access: Access = { side: 'instance', receiver, holder: found, key: name, findReal: real };
+  const apply = (_: Callable, given: unknown, args: unknown[]): unknown => {
+    // An instance's method needs the instance itself, for its `#private` members.
+    const isOfInstance = moduleViews.has(given as object) && chainOf(found.double).length > 1;
+    const receiver = isOfInstance ? found.double : given;
+    const access: Access = {
+      side: 'instance',
+      receiver: given,
+      holder: found,
+      key: name,
+      findReal: real,
+    };
     const isOutermost = !found.running.has(name);
     found.running.add(name);
     try {
@@ -208,7 +251,15 @@ function wholeModule(
 ): unknown {
   const real = readReal();
   const isCommonJs = how === 'require' && !(isObject(real) && isEsModule(real));
-  if (found && isCommonJs && typeof real === 'function') found.generate?.('default', readReal);
+  if (found && how === 'require' && !reading.keysLeft && standsAlone(id, found, real)) {
+    const holder = { default: found.double };
+    // Nothing tells which of its members are used from here on.
+    if (!isReadByRegistrar(found, reading))
+      for (const name of Object.keys(found.double)) found.usage.answered.add(name);
+    return replacedExport(found, holder, 'default', [], readReal, reading);
+  }
+  if (found && isCommonJs && (typeof real === 'function' || isInstance(real)))
+    found.generate?.('default', readReal);
   const holder = found && isCommonJs && holderOfExport(found, 'default');
   if (holder) {
     const isAlone = found.isWhole || Object.keys(found.double).length === 1;
@@ -223,12 +274,29 @@ function wholeModule(
   return isObject(real) ? viewOfModule(id, how, real, isCallable, reading) : real;
 }
 
+/** Whether a view would add nothing to the very object that the test has passed. */
+function standsAlone(id: string, found: Replacement, real: unknown): boolean {
+  const { double, options, isWhole, assigned, mayCallOriginal } = found;
+  if (options.partial || Object.keys(assigned).length > 0) return false;
+  if (isWhole) return typeof real === 'function';
+  // Code keeps a built-in anywhere, and only a view is real again after `clear()`.
+  if (id.startsWith('node:') || hasMember(double, 'default')) return false;
+  if (!isObject(real) || (isInstance(real) && chainOf(double).length > 1)) return true;
+  const isGiven = (key: Key): boolean =>
+    typeof key === 'symbol' || key === '__esModule' || hasMember(double, key);
+  return (
+    !mayCallOriginal && typeof real === 'object' && membersOf(real).every(({ key }) => isGiven(key))
+  );
+}
+
 function isEsModule(exports: object): boolean {
   return '__esModule' in exports || Reflect.get(exports, Symbol.toStringTag) === 'Module';
 }
 
 /** Compilers keep a copy of each module that they have seen, so no view outlasts a change of doubles. */
 let viewsByScope = new WeakMap<object, WeakMap<object, Map<string, object>>>();
+
+const moduleViews = new WeakSet<object>();
 
 export function renewViews(): void {
   viewsByScope = new WeakMap();
@@ -252,11 +320,7 @@ function viewOfModule(
   const cached = known.get(viewKey);
   if (cached) return cached;
 
-  const ownerOf = (key: Key): object => {
-    const found = replacementOf(id);
-    if (!found || typeof key === 'symbol') return real;
-    return holderOfExport(found, key) ?? (found.options.partial ? real : found.double);
-  };
+  const listsDefault = how !== 'require' || isEsModule(real);
   const view = createExportsView(real, {
     isCallable,
     read(key): unknown {
@@ -279,13 +343,10 @@ function viewOfModule(
       isCallable || replacementOf(id)
         ? importedValue(id, ['default'], 'require', () => real, reading)
         : real,
-    ownerOf,
-    addedKeys: () =>
-      Object.keys(replacementOf(id)?.double ?? {}).filter(
-        (key) => key !== 'default' || how !== 'require',
-      ),
+    traps: trapsOfMembers(id, real, listsDefault, (key) => placeOfExport(id, key)),
   });
   known.set(viewKey, view);
+  moduleViews.add(view);
   originals.set(view, () => real);
   return view;
 }

@@ -1,7 +1,7 @@
 // What the project had got from a module by the time that it was replaced, as the record of the run has it.
 import { isObject } from '../../common/checks.js';
 import type { ModuleSite, ModuleSlot, Use } from '../../runtime/module-records.js';
-import { runsOf } from '../../runtime/modules.js';
+import { runsImporting } from '../../runtime/modules.js';
 import { isSpent } from '../diagnostics/earlier-uses.js';
 import { type EarlierUse, watchEarlierUses } from '../diagnostics/too-late.js';
 import { isLive } from '../diagnostics/touched-modules.js';
@@ -120,7 +120,7 @@ export class EarlierImports {
     for (const each of all) {
       const { use } = each;
       if (!isTaken(use) && factOf(use).kind !== 'built') continue;
-      for (const slot of runsOf(use.site)) {
+      for (const slot of runsImporting(use.site, each.route.id)) {
         const kept = this.#keptBy(each, slot);
         if (!kept) continue;
         for (const part of this.#partsOf(kept, each)) {

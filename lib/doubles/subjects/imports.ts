@@ -2,21 +2,25 @@
 import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
+import { NO_USE } from '../../rewrite/plan.js';
 import type { ModuleSite, ModuleSlot } from '../../runtime/module-records.js';
-import { LAZY_REQUIRE, moduleObservers, runsOf } from '../../runtime/modules.js';
+import { hasOwnReplacement, LAZY_REQUIRE, moduleObservers, runsOf } from '../../runtime/modules.js';
 import { override } from '../bindings/binding.js';
 import { switchGuardsOn } from '../bindings/guards.js';
 import { switchOnce, variable } from '../bindings/kinds.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
+import { useFactsOf } from '../facts/use-table.js';
 import { unrouted } from '../model/members.js';
 import { notThrowing } from '../model/registration.js';
 import { affectedModules, type Replacement, replacementOf } from '../model/replacement.js';
 import { enter, type Scope } from '../model/scopes.js';
-import { importedValue, renewViews } from '../stand-ins/replaced-imports.js';
+import { importedValue, readingOf, renewViews } from '../stand-ins/replaced-imports.js';
 import { ANY_MODULE, importedBy, type Importer, importersOf } from '../targets/importers.js';
 import { RealModule } from '../targets/real-module.js';
 import { watchImports } from '../targets/values.js';
 import { EarlierImports } from './earlier-imports.js';
+
+type RequireArguments = [specifier: string, mark?: unknown, numberOfUse?: number];
 
 export class ReplacedImports {
   /** The module itself, and those that hand on its exports. */
@@ -87,8 +91,8 @@ export class ReplacedImports {
     if (this.#bound.has(slot)) return;
     this.#bound.add(slot);
     const { site } = slot;
-    const apply = (require: NodeJS.Require, self: unknown, args: [string, unknown]): unknown => {
-      const [specifier, mark] = args;
+    const apply = (require: NodeJS.Require, self: unknown, args: RequireArguments): unknown => {
+      const [specifier, mark, number = NO_USE] = args;
       const exports: unknown = Reflect.apply(
         require,
         self,
@@ -96,7 +100,10 @@ export class ReplacedImports {
       );
       if (mark !== LAZY_REQUIRE) return exports;
       const id = unrouted(() => moduleIdOf(specifier, site.file, 'require'));
-      return importedValue(id, [], 'require', () => exports, { site });
+      if (hasOwnReplacement(slot, id)) return exports;
+      const fact = useFactsOf(site)[number - 1];
+      const reading = fact ? readingOf(site, fact) : { site };
+      return importedValue(id, [], 'require', () => exports, reading);
     };
     const undo =
       typeof variable(slot, 'require').read() === 'function' &&

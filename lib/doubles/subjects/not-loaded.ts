@@ -13,18 +13,17 @@ import { isStandInExport, realOf, standInExports, standInModules } from '../mode
 import { isStub } from '../model/stubs.js';
 import { proxyOf } from '../stand-ins/function-proxy.js';
 import { importedValue } from '../stand-ins/replaced-imports.js';
-import { isAbsent } from '../targets/absent-modules.js';
-import { exportListOf, exportNamesOf } from '../targets/module-text.js';
+import { exportListOf, exportNamesOf, hasText } from '../targets/module-text.js';
 import { namedKeys } from './own-members.js';
 
 /** Returns the undo, after which an import that has not happened yet gets the real module. */
 export function preventLoading(id: string, double: object): () => void {
-  const list = isAbsent(id) ? undefined : exportListOf(id);
+  const list = hasText(id) ? exportListOf(id) : undefined;
+  const isFunction = [double, Reflect.getPrototypeOf(double)].some(
+    (each) => typeof each === 'function',
+  );
   const exports = standInFor(id, double, list ? exportNamesOf(id) : []);
-  const isWhole = list
-    ? list.isWhole
-    : typeof Reflect.getPrototypeOf(double) === 'function' || typeof double === 'function';
-  return substituteModule(id, exports, isWhole);
+  return substituteModule(id, exports, list ? list.isWhole : isFunction);
 }
 
 /** One for each module, so that those who imported it under one double follow the next. */
@@ -33,16 +32,23 @@ function standInFor(
   double: object,
   written: readonly string[],
 ): Record<string, unknown> {
-  const exports = (moduleRecord(id).standIn ??= {});
+  const record = moduleRecord(id);
+  const exports = (record.standIn ??= {});
   standInModules.add(exports);
+  // What an earlier double gave as data is no part of this one.
+  for (const [name, value] of Object.entries(exports))
+    if (!isStandInExport(realOf(value))) delete exports[name];
   const hasDefault = 'default' in double || typeof double === 'function';
   const given = isStub(double) ? [] : namedExportsOf(double);
-  const names = [...written, ...given, ...(hasDefault ? ['default'] : [])];
-  for (const name of new Set(names.filter((each) => each !== '__esModule'))) {
+  // With no default export, a default import is the module itself, as it is of CommonJS.
+  const isOneFunction = written.length === 1 && given.length === 0;
+  const names = [...written.filter((name) => name !== 'default' || isOneFunction), ...given];
+  for (const name of new Set(hasDefault ? [...names, 'default'] : names)) {
+    if (name === '__esModule') continue;
     const value: unknown = Reflect.get(double, name);
     const isData = name in double && typeof value !== 'function' && !hasBehaviour(value);
-    if (isData) exports[name] = value;
-    else if (!isStandInExport(realOf(exports[name]))) exports[name] = standInExport(id, name);
+    if (isData) (record.standInData ??= new Set()).add((exports[name] = value));
+    else exports[name] ??= standInExport(id, name);
     addMembers(id, name, realOf(exports[name]), value);
   }
   return exports;

@@ -2,14 +2,14 @@
 import fs = require('node:fs');
 import path = require('node:path');
 import { ClassyError } from '../../common/errors.js';
-import { exists } from '../../common/files.js';
+import { exists, isFile } from '../../common/files.js';
 import { currentConfig, updateConfig } from '../../config/config.js';
-import { fromRoot } from '../../config/paths.js';
+import { fileOf, fromRoot } from '../../config/paths.js';
 import { absentModuleFor, isPath } from '../../config/source-files.js';
 import { nearestTo } from '../model/spelling.js';
 
 export function isAbsent(id: string): boolean {
-  return currentConfig().absent.includes(id);
+  return currentConfig().absent.includes(id) && !(path.isAbsolute(id) && isFile(id));
 }
 
 /** Gives the id that it goes by from now on. Throws if a file or a folder of nearly that name is there. */
@@ -29,8 +29,21 @@ export function declareAbsent(specifier: string, parent: string): string {
   return id;
 }
 
+export function noModuleError(spelled: string, caller: string, otherwise: string): ClassyError {
+  const { root } = currentConfig();
+  const specifier = fileOf(spelled);
+  const near = isPath(specifier) && nearestPath(path.resolve(caller, '..', specifier));
+  const advice = near
+    ? `Did you mean ${fromRoot(root, near)}?`
+    : `${isPath(specifier) ? 'A path starts at that file, as in an import' : 'Install it'}. ${otherwise}`;
+  return new ClassyError(
+    'CLASSY_UNMATCHED_NAME',
+    `There is no module '${spelled}' for ${fromRoot(root, caller)} to import. ${advice}`,
+  );
+}
+
 /** The entry beside the first part of a path that is missing, if a slip of the fingers would turn it into that. */
-export function nearestPath(missing: string): string | undefined {
+function nearestPath(missing: string): string | undefined {
   const { dir, name } = path.parse(missing);
   if (!exists(dir)) return dir === missing ? undefined : nearestPath(dir);
   const entries = fs.statSync(dir).isDirectory() ? fs.readdirSync(dir) : [];

@@ -1,7 +1,9 @@
 // What a module's text says of its exports and its calls, without running it.
-import { readText } from '../../common/files.js';
+import path = require('node:path');
+import { isFile, readText } from '../../common/files.js';
 import { resolveModule } from '../../hosts/resolve.js';
 import type { ModuleTable } from '../../rewrite/module-table.js';
+import type { ImportList } from '../../rewrite/parse-imports.js';
 import type { ExportList } from '../../rewrite/parse-table.js';
 import { forgetObservers } from '../../runtime/module-records.js';
 import { stored } from '../facts/stored.js';
@@ -9,10 +11,19 @@ import { stored } from '../facts/stored.js';
 type Parser = typeof import('../../rewrite/parse-table.js');
 const parser = (): Parser => require('../../rewrite/parse-table.js') as Parser;
 
+type ImportParser = typeof import('../../rewrite/parse-imports.js');
+const importParser = (): ImportParser => require('../../rewrite/parse-imports.js') as ImportParser;
+
+const importLists = new Map<string, ImportList>();
 const tables = new Map<string, ModuleTable>();
 const lists = new Map<string, ExportList>();
 const passed = new Map<string, string[]>();
-forgetObservers.add(() => [tables, lists, passed].forEach((each) => each.clear()));
+forgetObservers.add(() => [importLists, tables, lists, passed].forEach((each) => each.clear()));
+
+/** False for a built-in, a virtual module, and one that is not on disk. */
+export function hasText(id: string): boolean {
+  return path.isAbsolute(id) && isFile(id);
+}
 
 /** This parses the file in each process, which `exportListOf` does not. */
 export function tableFor(file: string): ModuleTable {
@@ -27,6 +38,21 @@ export function exportListOf(file: string): ExportList {
     stored('exports', file, readText(file), () => parser().exportListIn(tableFor(file)));
   lists.set(file, list);
   return list;
+}
+
+export function importListOf(file: string): ImportList {
+  const list =
+    importLists.get(file) ??
+    stored('imports', file, readText(file), () =>
+      importParser().parseImports(readText(file), file),
+    );
+  importLists.set(file, list);
+  return list;
+}
+
+/** Where each `import()` starts in a text that has been compiled from `file`. */
+export function importCallsIn(text: string, file: string): number[] {
+  return stored('import-calls', file, text, () => importParser().parseImports(text, file).calls);
 }
 
 /** The references that a module gives to the functions that it calls. */

@@ -2,11 +2,11 @@
 import Module = require('node:module');
 import { formatOf } from '../../config/module-format.js';
 import { currentHost } from '../../hosts/current-host.js';
+import { isInstance } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
-import { isAbsent } from './absent-modules.js';
 import { revealModule } from './dependencies.js';
 import { traceExport } from './exports.js';
-import { exportListOf, exportNamesOf } from './module-text.js';
+import { exportListOf, exportNamesOf, hasText } from './module-text.js';
 import { commonJsExportsOf } from './required.js';
 import { exportsOf, isLoaded, memberOf, valuesAt } from './values.js';
 
@@ -21,7 +21,7 @@ export class RealModule {
     readonly ids: readonly string[],
     mayLoad: boolean,
   ) {
-    this.files = ids.filter((id) => !Module.isBuiltin(id) && !isAbsent(id));
+    this.files = ids.filter(hasText);
     this.#mayLoad = mayLoad;
   }
 
@@ -33,15 +33,20 @@ export class RealModule {
     return this.ids.some((id) => commonJsExportsOf(id).includes(realOf(value) as object));
   }
 
-  /** For `module.exports = function`. */
-  wholeFunction(): object | undefined {
+  /** For `module.exports = function`, and for `module.exports = new Client()`. */
+  wholeExport(): object | undefined {
+    const isWhole = (exports: object): boolean =>
+      typeof exports === 'function' || (isInstance(exports) && !this.ids.some(Module.isBuiltin));
     return this.ids
       .flatMap(commonJsExportsOf)
-      .findLast((each) => typeof each === 'function' && !('__esModule' in each));
+      .findLast((each) => isWhole(each) && !('__esModule' in each));
   }
 
   /** False where that cannot be known without running the module. */
   lacksDefaultFunction(): boolean {
+    const isNamedWhole = (file: string): boolean =>
+      exportListOf(file).isEsModule && exportListOf(file).isWhole;
+    if (this.files.some(isNamedWhole)) return false;
     if (!this.isLoaded())
       return this.files.some((file) => exportListOf(file).isEsModule) && !this.hasExport('default');
     const value = this.valueOf('default');
@@ -69,7 +74,7 @@ export class RealModule {
       .map((each) => memberOf(each, name))
       .findLast((value) => value !== undefined);
     if (held !== undefined) return held;
-    if (name === 'default' && this.wholeFunction()) return this.wholeFunction();
+    if (name === 'default' && this.wholeExport()) return this.wholeExport();
     return this.isLoaded()
       ? traceExport(this.files, name).probes.flatMap(valuesAt).at(-1)
       : undefined;

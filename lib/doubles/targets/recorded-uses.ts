@@ -5,6 +5,7 @@ import { fileOf } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
 import type { Source } from '../../rewrite/import-sources.js';
 import type { ModuleSlot, Use } from '../../runtime/module-records.js';
+import { runsImporting } from '../../runtime/modules.js';
 import { freshUses } from '../../runtime/run-record.js';
 import { readVariable } from '../bindings/kinds.js';
 import { identityOf } from '../dispatch/function-calls.js';
@@ -48,7 +49,8 @@ function findRoute(use: Use): Route | undefined {
 
 export function usesOfModule(id: string): Use[] {
   const sites = new Set([...importersOf(id), ...importersOf(ANY_MODULE)].map(({ site }) => site));
-  return [...sites].flatMap((site) =>
+  const importing = [...sites].filter((site) => runsImporting(site, id).length > 0);
+  return importing.flatMap((site) =>
     [...site.reached.values()].filter((use) => routeOf(use)?.id === id),
   );
 }

@@ -10,13 +10,17 @@ import {
   type ModuleSlot,
   runningFiles,
 } from '../../runtime/module-records.js';
-import { idleModule, moduleObservers, runsOf } from '../../runtime/modules.js';
+import {
+  hasOwnReplacement,
+  idleModule,
+  moduleObservers,
+  runsImporting,
+} from '../../runtime/modules.js';
 import { readVariable } from '../bindings/kinds.js';
 import { type GuardedFunction, guardOf } from '../dispatch/function-calls.js';
 import { findMember, unrouted } from '../model/members.js';
 import { isStandInModule, realOf } from '../model/proxies.js';
 import { notThrowing, type Registration } from '../model/registration.js';
-import { affectedModules } from '../model/replacement.js';
 import { importedValue } from '../stand-ins/replaced-imports.js';
 import type { Probe } from './exports.js';
 import { filesOfExports, holdersOf, withSwaps } from './holders.js';
@@ -28,7 +32,7 @@ import { commonJsModulesAt } from './required.js';
 function importedFrom(file: string): unknown[] {
   const isProject = isProjectFile(currentConfig().root, file);
   return importsOf(file).flatMap(({ site, name, local }) =>
-    runsOf(site).flatMap(({ variables, reexported, hasRun }) => {
+    runsImporting(site, file).flatMap(({ variables, reexported, hasRun }) => {
       const value = typeof local === 'number' ? reexported[local] : readVariable(variables, local);
       // `const { v4 } = await import('uuid')` that has yet to run.
       if (value === undefined && !hasRun) return [];
@@ -65,9 +69,14 @@ export function exportsOf(file: string): unknown[] {
 
 /** Whether a module has run for real, and for one of the project, since the last reset. */
 export function isLoaded(file: string): boolean {
-  const { sites, currentRun } = moduleRecord(file);
+  const { sites, currentRun, standInData } = moduleRecord(file);
   if (sites.length > 0) return currentRun !== undefined;
-  return exportsOf(file).some((exports) => !isStandInModule(exports));
+  const hasGivenData = (exports: unknown): boolean =>
+    Object.keys(exports as object).some((key) => standInData?.has(peek(exports as object, key)));
+  const isGiven = (exports: unknown): boolean =>
+    isStandInModule(exports) ||
+    (!!standInData && (standInData.has(exports) || hasGivenData(exports)));
+  return !exportsOf(file).every(isGiven);
 }
 
 /** What a probe's place holds, in each run of its module. */
@@ -149,14 +158,14 @@ export function watchImports(registration: Registration): void {
 function imported(this: ModuleSlot, literal?: string): (namespace: object) => object {
   const specifier = literal ?? this.specifier;
   return (namespace) => {
+    const id = specifier && unrouted(() => moduleIdOf(fileOf(specifier), this.site.file, 'import'));
+    if (hasOwnReplacement(this, id)) return namespace;
     const file = specifier && unrouted(() => resolveModule(specifier, this.site.file, 'import'));
     if (file) {
       moduleRecord(file).namespace = namespace;
       for (const watcher of watchers) watcher(file);
     }
     const swapped = withSwaps(namespace);
-    if (specifier === undefined || affectedModules.size === 0) return swapped;
-    const id = unrouted(() => moduleIdOf(fileOf(specifier), this.site.file, 'import'));
     return importedValue(id, [], undefined, () => swapped, { site: this.site }) as object;
   };
 }

@@ -1,17 +1,16 @@
 // What each file that classy/jest rewrites loads first. The build puts what it requires into this one file,
 // since jest's `moduleNameMapper` and `automock` would apply to each of those.
 import type { Adapter } from '../../runtime/module-host.js';
+import { MockRecord, sparingFiles } from './tables.js';
 
 interface Jest {
-  deepUnmock(name: string): void;
   doMock(id: string, factory: () => unknown, options: object): void;
-  dontMock(id: string): void;
   fn(): unknown;
   isEnvironmentTornDown?(): boolean;
   requireActual(file: string): unknown;
+  requireMock(id: string): unknown;
   resetModules(): void;
   unstable_mockModule(id: string, factory: () => unknown, options: object): void;
-  unstable_unmockModule?(id: string): void;
 }
 
 interface Globals {
@@ -26,24 +25,6 @@ const isInSandbox =
 
 // jest answers for this name by itself, also with `injectGlobals: false`.
 const { jest: runner } = (isInSandbox ? require('@jest/globals') : {}) as Globals;
-
-/**
- * jest can only forget all of its modules, and keeps them in maps that it does not show. So while it
- * clears those, `clear` spares some entries. A test fails if jest stops keeping them by their paths.
- */
-function sparingDependencies(isKept: (file: string) => boolean, reset: () => void): void {
-  const vm = process.getBuiltinModule('node:vm');
-  const maps = vm.runInThisContext('Map.prototype') as Map<unknown, unknown>;
-  const clear = Reflect.get(maps, 'clear');
-  maps.clear = function (this: Map<unknown, unknown>): void {
-    for (const key of this.keys()) if (typeof key !== 'string' || !isKept(key)) this.delete(key);
-  };
-  try {
-    reset();
-  } finally {
-    maps.clear = clear;
-  }
-}
 
 function leftOutCause(name?: string): string {
   if (name === undefined)
@@ -117,20 +98,24 @@ const adapter: Adapter = (node) => ({
   },
   substitute(id, { namespace, required }) {
     const options = { virtual: !process.getBuiltinModule('node:fs').existsSync(id) };
-    runner.doMock(id, () => required, options);
-    runner.unstable_mockModule(id, () => namespace, options);
+    const forRequire = new MockRecord(required);
+    forRequire.register((factory) => runner.doMock(id, factory, options));
+    forRequire.displace(() => runner.requireMock(id));
+    const forImport = new MockRecord(namespace);
+    forImport.register((factory) => runner.unstable_mockModule(id, factory, options));
     return () => {
-      runner.dontMock(id);
-      runner.unstable_unmockModule?.(id);
+      forRequire.restore();
+      forImport.restore();
     };
   },
-  reset: (isKept) => sparingDependencies(isKept, () => runner.resetModules()),
+  reset: (isKept) => sparingFiles(isKept, () => runner.resetModules()),
   addExports: () => () => undefined,
   stubFactoryFor: () => () => runner.fn(),
   watchEnd: () => () => undefined,
   hasEnded: () => runner.isEnvironmentTornDown?.() ?? false,
   require: () => undefined,
   reveal,
+  loadsByItself: ['import', 'require'],
   renewsDependencies: true,
 });
 

@@ -1,6 +1,7 @@
 import Module = require('node:module');
 import { onConfigChange } from '../../config/config.js';
 import type { CoverageRun } from '../../coverage/journal.js';
+import { startUp } from '../../runtime/module-host.js';
 import {
   compiledByLoader,
   isRequired,
@@ -11,6 +12,8 @@ import {
 import { canHookInThread, compilesGivenSource, nodeFeatures, nodeHooks } from './node-features.js';
 import type { EarlyTransform } from './require-hook.js';
 import type { Host, Transform } from './transform.js';
+
+type Redirects = typeof import('./redirect.js');
 
 /**
  * The hook registered last sees the text last, and classy has to come after any compiler. So it
@@ -25,13 +28,15 @@ export function installEsmHook(
   const { register, registerHooks } = nodeHooks;
   let inThread: Module.ModuleHooks | undefined;
   let resolving: Module.ModuleHooks | undefined;
+  let redirects: Redirects | undefined;
   let registerOffThread: (() => void) | undefined;
 
   const hookInThread = (): void => {
     inThread?.deregister();
     inThread = registerHooks({
       load(href, context, nextLoad) {
-        const loaded = nextLoad(href, context);
+        const loaded = nextLoad(href, redirects?.withoutGeneration(context) ?? context);
+        redirects?.checkCopy(href, loaded);
         if (isRequired(context) && !loaded.format?.startsWith('module'))
           return transformRequired(early, href, loaded);
         const result = transformLoaded(transform, href, loaded, () => compilesGivenSource(loaded));
@@ -42,14 +47,14 @@ export function installEsmHook(
   };
   // Only once it is needed, since a resolve hook slows every `require`.
   const hookResolve = (): void => {
-    const { redirect, redirectAbsent } = require('./redirect.js') as typeof import('./redirect.js');
+    const { redirect, redirectUnresolved } = (redirects ??= require('./redirect.js') as Redirects);
     resolving ??= registerHooks({
       resolve(specifier, context, nextResolve) {
         const [config, { parentURL }] = [host.config(), context];
         const resolved = isRequired(context)
           ? nextResolve(specifier, context)
-          : (redirectAbsent(config, specifier, parentURL) ??
-            redirect(config, specifier, parentURL, nextResolve(specifier, context)));
+          : (redirectUnresolved(config, specifier, parentURL) ??
+            redirect(config, specifier, context, nextResolve(specifier, context)));
         noteResolved(specifier, parentURL, resolved.url);
         return resolved;
       },
@@ -61,9 +66,15 @@ export function installEsmHook(
     inThread = undefined;
     const { connectLoader } = require('./off-thread.js') as typeof import('./off-thread.js');
     registerOffThread ??= connectLoader(register, host, coverage);
+    // The copies that were made on this thread can still import lazily.
+    redirects?.routesOfCopies.forEach((routes) => startUp.routeCopy(routes));
     registerOffThread();
   };
 
+  startUp.routeCopy = (routes) => {
+    hookResolve();
+    redirects?.routesOfCopies.set(routes.copy, routes);
+  };
   if (canHookInThread()) hookInThread();
   else hookOffThread();
   onConfigChange(({ generation, substitutes }) => {

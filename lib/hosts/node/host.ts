@@ -11,12 +11,14 @@ import { addExports, substitute } from './substitution.js';
 export const nodeHost: ModuleHost = {
   resolve: (...question) =>
     (require('./resolver.js') as typeof import('./resolver.js')).resolveInNode(...question),
+  resolveVirtual: () => undefined,
   asWritten: (specifier) => specifier,
   substitute,
   addExports,
   reset: dropRequired,
   require: (file) => void Module.createRequire(`${currentConfig().root}/`)(file),
   reveal: () => undefined,
+  loadsByItself: [],
   renewsDependencies: false,
   stubFactoryFor: (file) =>
     (require('./stub-factory.js') as typeof import('./stub-factory.js')).stubFactoryFor(file),
@@ -28,7 +30,7 @@ export const nodeHost: ModuleHost = {
   packages: [],
 };
 
-/** An ES module needs no step here: the resolve hook gives it the URL of the new generation. */
+/** An ES module needs no step here: the resolve hook marks it with the new generation. */
 function dropRequired(isKept: (file: string) => boolean): void {
   const cache = requireCache();
   const dropped = new Set<unknown>();

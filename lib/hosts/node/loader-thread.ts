@@ -4,15 +4,22 @@ import type { WarningCode } from '../../common/warnings.js';
 import type { Config } from '../../config/config.js';
 import { isDependency } from '../../config/paths.js';
 import { type CoverageRun, recorder } from '../../coverage/journal.js';
+import type { CopyRoutes } from '../../runtime/module-host.js';
 import type { Skip } from '../../runtime/module-records.js';
 import { noteResolved, transformLoaded } from './esm-load.js';
-import { redirect, redirectAbsent } from './redirect.js';
+import {
+  checkCopy,
+  redirect,
+  redirectUnresolved,
+  routesOfCopies,
+  withoutGeneration,
+} from './redirect.js';
 import { createTransform, type Transform } from './transform.js';
 
 export interface LoaderData {
   readonly config: Config;
   readonly coverage: CoverageRun | undefined;
-  /** Carries new configs to the loader thread, and reports back. */
+  /** Carries new configs and the routes of private copies to the loader thread, and reports back. */
   readonly port: threads.MessagePort;
 }
 
@@ -38,13 +45,14 @@ export function createLink(): {
       if (link !== latestLink) return nextResolve(specifier, context);
       const config = latestConfig();
       const resolved =
-        redirectAbsent(config, specifier, parentURL) ??
-        redirect(config, specifier, parentURL, await nextResolve(specifier, context));
+        redirectUnresolved(config, specifier, parentURL) ??
+        redirect(config, specifier, context, await nextResolve(specifier, context));
       noteResolved(specifier, parentURL, resolved.url);
       return resolved;
     },
     async load(href, context, nextLoad) {
-      const loaded = await nextLoad(href, context);
+      const loaded = await nextLoad(href, withoutGeneration(context));
+      if (link === latestLink) checkCopy(href, loaded);
       return link === latestLink ? transformLoaded(transform, href, loaded, () => true) : loaded;
     },
   };
@@ -53,7 +61,11 @@ export function createLink(): {
 function start({ config, port, coverage }: LoaderData): void {
   const report = (message: Report): void => port.postMessage(message);
   latestConfig = () => {
-    for (let next; (next = threads.receiveMessageOnPort(port));) config = next.message as Config;
+    for (let next; (next = threads.receiveMessageOnPort(port));) {
+      const message = next.message as Config | CopyRoutes;
+      if ('copy' in message) routesOfCopies.set(message.copy, message);
+      else config = message;
+    }
     return config;
   };
   transform = createTransform({

@@ -31,6 +31,7 @@ export function connectLoader(
     for (let next; (next = threads.receiveMessageOnPort(near));) take(next.message as Report);
   };
   onConfigChange((config) => near.postMessage(config));
+  startUp.routeCopy = (routes) => near.postMessage(routes);
 
   let count = 0;
   return () => {

@@ -88,11 +88,20 @@ export function keepFormat(file: string, formatOf: () => string | undefined): vo
   if (next) module._compile = (code) => Reflect.apply(next, module, [code, file, formatOf()]);
 }
 
-/** Runs text as an ES module, at once, and gives its namespace. */
-export function runEsModule(source: string, file: string): unknown {
+/** Runs text as a module that is in no cache, at once, and gives its exports. */
+export function runText(source: string, file: string, format: 'module' | 'commonjs'): unknown {
   const module = new Module(file) as unknown as Compiler & CachedModule;
-  module._compile(source, file, 'module');
+  module._compile(source, file, format);
   return module.exports;
+}
+
+/** Has `edit` change the text of one module, after the compilers' hooks and ahead of classy's. */
+export function editText(module: object, edit: (text: string, format?: string) => string): void {
+  const own = module as Compiler;
+  const compile = own._compile;
+  own._compile = function (source, key, ...rest) {
+    return Reflect.apply(compile, this, [edit(source, rest[0] as string), key, ...rest]);
+  };
 }
 
 function compilerOf(key: string): Compiler | undefined {

@@ -8,7 +8,7 @@ import { isPath } from '../../config/source-files.js';
 import type { Condition } from '../../runtime/module-host.js';
 import { canHookInThread, nodeHooks } from './node-features.js';
 import { AS_WRITTEN } from './redirect.js';
-import { runEsModule } from './require-hook.js';
+import { runText } from './require-hook.js';
 
 const QUESTION = 'classy-resolve:';
 
@@ -73,7 +73,7 @@ let ownMeta: Meta | undefined;
 function importMeta(): Meta | undefined {
   try {
     const source = 'export const resolve = (specifier) => import.meta.resolve(specifier);';
-    return (ownMeta ??= runEsModule(source, path.join(__dirname, 'import-meta.mjs')) as Meta);
+    return (ownMeta ??= runText(source, path.join(__dirname, 'import-meta.mjs'), 'module') as Meta);
   } catch {
     // A flag can turn off `require` for ES modules.
     return undefined;

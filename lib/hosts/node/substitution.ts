@@ -39,7 +39,7 @@ export function addExports(id: string, names: readonly string[], hasDefault: boo
   return substituteImport(id, `import*as all from${from};${passedOn}${exportsFrom(names, real)}`);
 }
 
-function exportsFrom(names: readonly string[], valueOf: (name: string) => string): string {
+export function exportsFrom(names: readonly string[], valueOf: (name: string) => string): string {
   return names
     .map(literal)
     .map((name, at) => `const _${at}=${valueOf(name)};export{_${at} as ${name}};`)

@@ -1,8 +1,17 @@
+import path = require('node:path');
 import { fromViteId } from '../../config/paths.js';
+import { sourceFor } from '../../config/source-files.js';
 
 // Vite would refuse to import a module that is not on disk, before vitest could give its double. So
 // the plugin gives each such module an id of its own.
 const PREFIX = 'virtual:classy/';
+
+/** In Vite's process: the modules that tests have doubled although they were not on disk. */
+export const declaredAbsent = new Set<string>();
+
+export function stillAbsent(): string[] {
+  return [...declaredAbsent].filter((id) => !path.isAbsolute(id) || !sourceFor(id));
+}
 
 export function virtualIdFor(id: string): string {
   return PREFIX + Buffer.from(id).toString('hex');

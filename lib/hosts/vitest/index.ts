@@ -7,9 +7,9 @@ import { fromViteId, realPath, viteIdOf } from '../../config/paths.js';
 import { absentModuleFor } from '../../config/source-files.js';
 import { applyInsertions, literal } from '../../rewrite/plan.js';
 import { rewriteKeyOf } from '../rewrite-for-runner.js';
-import { absentIdIn, virtualIdFor } from './absent.js';
+import { absentIdIn, declaredAbsent, stillAbsent, virtualIdFor } from './absent.js';
 import { rewriteOf } from './cached-rewrite.js';
-import { absentModules, CHANNEL, openChannel, serve, type Server } from './resolver.js';
+import { CHANNEL, openChannel, serve, type Server } from './resolver.js';
 
 /** A Vite plugin, typed here so that classy needs no Vite to be installed. */
 interface Plugin {
@@ -33,10 +33,11 @@ interface TestConfig {
   server?: { deps?: { external?: (string | RegExp)[] } };
 }
 
-type DefineKey = (generator: () => string) => void;
+type DefineKey = (generator: (module: { sourceCode?: string }) => string) => void;
 
 /** What vitest 3.1 and later give a plugin for each project. */
 interface ProjectContext {
+  vitest: { invalidateFile(file: string): void };
   project: { config: { setupFiles: string[]; env?: Record<string, string> } };
   defineCacheKeyGenerator?: DefineKey;
   experimental_defineCacheKeyGenerator?: DefineKey;
@@ -51,10 +52,24 @@ function isStartedByVitest({ plugins = [] }: { plugins?: unknown[] }): boolean {
   );
 }
 
+/** In watch mode, any change can have brought such a module onto the disk. */
+function forgetImportersOfAbsent(server: Server, vitest?: ProjectContext['vitest']): void {
+  for (const { moduleGraph } of Object.values(server.environments ?? { server })) {
+    for (const id of declaredAbsent) {
+      for (const importer of moduleGraph.getModuleById(virtualIdFor(id))?.importers ?? []) {
+        moduleGraph.invalidateModule(importer);
+        // It remembers where its own cache has the module.
+        if (importer.file) vitest?.invalidateFile(importer.file);
+      }
+    }
+  }
+}
+
 /** Rewrites the files that vitest runs, and hooks the dependencies that it leaves to Node. */
 function classy(options?: Record<string, never>): Plugin {
   checkOptions('classy/vite', options, {}, 'CLASSY_INVALID_CONFIG');
   let channel = '';
+  let vitest: ProjectContext['vitest'] | undefined;
   return {
     name: 'classy',
     enforce: 'post',
@@ -74,21 +89,30 @@ function classy(options?: Record<string, never>): Plugin {
       ];
     },
 
-    configureServer: (server) => serve(server as Server),
+    configureServer(given) {
+      const server = given as Server;
+      serve(server);
+      server.watcher.prependListener('all', () => forgetImportersOfAbsent(server, vitest));
+    },
 
     configureVitest(context) {
       const { project, ...rest } = context as ProjectContext;
+      ({ vitest } = rest);
       // A project that shares its parent's server has a config that no plugin has seen.
       const others = project.config.setupFiles.filter((file) => realPath(file) !== realPath(SETUP));
       project.config.setupFiles = [SETUP, ...others];
       project.config.env = { [CHANNEL]: channel, ...project.config.env };
       const defineKey = rest.defineCacheKeyGenerator ?? rest.experimental_defineCacheKeyGenerator;
-      defineKey?.(() => JSON.stringify(rewriteKeyOf(currentConfig())));
+      defineKey?.(({ sourceCode = '' }) => {
+        // What is compiled now imports a virtual id for each of these, which is wrong once it is on disk.
+        const absent = stillAbsent().filter((id) => sourceCode.includes(path.parse(id).name));
+        return JSON.stringify([rewriteKeyOf(currentConfig()), absent]);
+      });
     },
 
     resolveId(specifier, importer = '') {
       const id =
-        absentIdIn(specifier) ?? absentModuleFor(absentModules, specifier, fromViteId(importer));
+        absentIdIn(specifier) ?? absentModuleFor(stillAbsent(), specifier, fromViteId(importer));
       return id === undefined ? undefined : virtualIdFor(id);
     },
 

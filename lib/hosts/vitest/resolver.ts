@@ -5,6 +5,7 @@ import os = require('node:os');
 import path = require('node:path');
 import { ClassyError } from '../../common/errors.js';
 import { readText } from '../../common/files.js';
+import { declaredAbsent } from './absent.js';
 
 /** Has the folder for the files, and which of the servers is meant. */
 export const CHANNEL = 'CLASSY_VITE_RESOLVER';
@@ -26,15 +27,26 @@ interface Container {
   resolveId(id: string, importer: string, options: object): Promise<{ id: string } | null>;
 }
 
-export interface Server {
-  readonly config: { readonly test?: { readonly env?: Record<string, string> } };
+interface ModuleNode {
+  readonly file: string | null;
+  readonly importers: ReadonlySet<ModuleNode>;
+}
+
+export interface Environment {
   readonly pluginContainer: Container;
-  readonly environments?: Record<string, { readonly pluginContainer: Container }>;
+  readonly moduleGraph: {
+    getModuleById(id: string): ModuleNode | undefined;
+    invalidateModule(module: ModuleNode): void;
+  };
+}
+
+export interface Server extends Environment {
+  readonly config: { readonly test?: { readonly env?: Record<string, string> } };
+  readonly environments?: Record<string, Environment>;
+  readonly watcher: { prependListener(event: 'all', listener: () => void): unknown };
 }
 
 const servers = new Map<string, Server>();
-/** Those that the tests have doubled although they are not on disk. */
-export const absentModules: string[] = [];
 let folder: string | undefined;
 let count = 0;
 
@@ -69,7 +81,7 @@ function answerAll(dir: string): void {
 
 async function resolveInServer(question: Question): Promise<string> {
   const { specifier, parent, environment } = question;
-  if (question.isAbsent && !absentModules.includes(specifier)) absentModules.push(specifier);
+  if (question.isAbsent) declaredAbsent.add(specifier);
   const server = servers.get(question.server);
   const container = server?.environments?.[environment]?.pluginContainer ?? server?.pluginContainer;
   const resolving = container?.resolveId(specifier, parent, { ssr: environment !== 'client' });
@@ -83,17 +95,10 @@ function publish(file: string, text: string): void {
 }
 
 /** Vite's id for a specifier, which is a path, or the name of a package that it leaves to Node. */
-export function askVite(
-  specifier: string,
-  parent: string,
-  environment: string,
-  isAbsent?: boolean,
-): string {
-  const server = process.env[CHANNEL];
-  if (!server) return '';
+export function askVite(question: Question): string {
+  const { server, specifier } = question;
   const { threadId } = process.getBuiltinModule('node:worker_threads');
   const file = `${server}-${process.pid}-${threadId}-${++count}.ask`;
-  const question: Question = { server, specifier, parent, environment, isAbsent };
   publish(file, JSON.stringify(question));
   const cell = new Int32Array(new SharedArrayBuffer(4));
   for (let waited = 0; !fs.existsSync(`${file}.answer`); waited++) {

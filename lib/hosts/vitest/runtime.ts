@@ -4,25 +4,24 @@
 import path = require('node:path');
 import { isFile } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
-import { fromViteId, isDependency, viteIdOf } from '../../config/paths.js';
+import { fromViteId, isDependency, realPath, viteIdOf } from '../../config/paths.js';
 import { type Adapter, testsEnded } from '../../runtime/module-host.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { absentIdIn } from './absent.js';
+import { addMock, type Mocker } from './mocks.js';
 import type { Executor } from './vm-pool.js';
 
-interface Mocker {
+interface MockerOfPool extends Mocker {
   readonly executor?: { readonly externalModules?: Executor };
-  queueMock(id: string, importer: string, factory: () => object): void;
-  queueUnmock(id: string, importer: string): void;
 }
 
 interface Worker {
-  readonly config: { readonly root: string };
+  readonly config: { readonly root: string; readonly env?: Record<string, string> };
   readonly environment: { viteEnvironment?: string; transformMode?: string; name: string };
 }
 
 /** What `vi.doMock` calls. */
-const mocker = (): Mocker => Reflect.get(globalThis, '__vitest_mocker__') as Mocker;
+const mocker = (): MockerOfPool => Reflect.get(globalThis, '__vitest_mocker__') as MockerOfPool;
 const worker = (): Worker => Reflect.get(globalThis, '__vitest_worker__') as Worker;
 
 interface Api {
@@ -38,10 +37,38 @@ export function isInVitest(): boolean {
 }
 
 function ask(specifier: string, parent: string, isAbsent?: boolean): string {
-  const { viteEnvironment, transformMode } = worker().environment;
-  const environment = viteEnvironment ?? (transformMode === 'web' ? 'client' : 'ssr');
-  const { askVite } = require('./resolver.js') as typeof import('./resolver.js');
-  return askVite(specifier, viteIdOf(parent), environment, isAbsent);
+  const { config, environment: given } = worker();
+  const environment = given.viteEnvironment ?? (given.transformMode === 'web' ? 'client' : 'ssr');
+  const { askVite, CHANNEL } = require('./resolver.js') as typeof import('./resolver.js');
+  // Not from `process.env`, which a test may have replaced.
+  const server = config.env?.[CHANNEL];
+  if (!server) return '';
+  return askVite({ server, specifier, parent: viteIdOf(parent), environment, isAbsent });
+}
+
+/** How each virtual module was named. Its plugin need not resolve the id that it gave. */
+const spellings = new Map<string, { readonly specifier: string; readonly parent: string }>();
+
+/** Vite adds these to a URL for its own purposes. */
+const isVitesOwn = (parameter: string): boolean => /^(?:import$|[tv]=)/.test(parameter);
+
+function resolveVirtual(specifier: string, parent: string): string | undefined {
+  const { root } = worker().config;
+  if (isDependency(currentConfig().root, parent)) return undefined;
+  const plain = fromViteId(specifier);
+  const url = specifier.startsWith('/@id/') ? plain.replace('__x00__', '\0') : undefined;
+  const known = [plain, path.join(root, plain)].find(
+    (file) => path.isAbsolute(plain) && isFile(file),
+  );
+  const id = url ?? known ?? fromViteId(ask(plain, parent));
+  const parameters = (specifier.split('?')[1] ?? '').split('&');
+  const query = parameters.filter((each) => each && !isVitesOwn(each)).join('&');
+  // An alias is resolved even where it leads to no file.
+  const isPlain = isFile(id) ? !query : viteIdOf(id).startsWith(`${root}/`);
+  if (!id || isPlain || absentIdIn(id) !== undefined) return undefined;
+  const whole = (isFile(id) ? realPath(id) : id) + (query ? `?${query}` : '');
+  if (url === undefined) spellings.set(whole, { specifier, parent });
+  return whole;
 }
 
 /** Under `vmThreads` and `vmForks`, this loads what the other pools leave to Node. */
@@ -78,20 +105,24 @@ const adapter: Adapter = (node) => ({
     const id = ask(plain, parent);
     return path.isAbsolute(id) ? fromViteId(id) : node.resolve(id || plain, parent, how);
   },
+  resolveVirtual,
   asWritten: (specifier) => absentIdIn(specifier) ?? specifier,
   substitute(id, given) {
     const { root } = worker().config;
-    const importer = viteIdOf(isFile(id) ? id : path.join(root, 'package.json'));
-    const known = path.isAbsolute(id) ? viteIdOf(id) : id;
-    if (currentConfig().absent.includes(id)) ask(id, importer, true);
-    mocker().queueMock(known, importer, () => given.namespace);
+    const { specifier, parent } = spellings.get(id) ?? {
+      specifier: path.isAbsolute(id) ? viteIdOf(id) : id,
+      parent: isFile(id) ? id : path.join(root, 'package.json'),
+    };
+    if (currentConfig().absent.includes(id) && !isFile(id)) ask(id, parent, true);
+    const undoMock = addMock(mocker(), specifier, viteIdOf(parent), given.namespace);
     const undoInNode = node.substitute(id, given);
     return () => {
-      mocker().queueUnmock(known, importer);
+      undoMock();
       undoInNode();
     };
   },
   addExports: () => () => undefined,
+  loadsByItself: ['import'],
   reset(isKept) {
     api().vi.resetModules();
     node.reset(isKept);

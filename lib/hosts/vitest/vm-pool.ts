@@ -69,6 +69,7 @@ export function hookVmPool(adapter: Adapter, executor: Executor = {}): Adapter {
     ...adapter({ ...node, substitute }),
     hasEnded: () => Reflect.get(files, LATEST) !== token,
     hasRequired: () => false,
+    loadsByItself: ['import', 'require'],
   });
 }
 

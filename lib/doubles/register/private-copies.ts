@@ -1,0 +1,226 @@
+// `importWith` and `requireWith`: one more run of a module, which only the caller gets.
+import Module = require('node:module');
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { currentConfig } from '../../config/config.js';
+import { statedFormatOf } from '../../config/module-format.js';
+import { fileOf, fromRoot } from '../../config/paths.js';
+import { currentHost } from '../../hosts/current-host.js';
+import { prepareImport, type PrivateImport } from '../../hosts/node/private-import.js';
+import { IS_ES_MODULE, loadPrivately } from '../../hosts/node/private-module.js';
+import { moduleIdOf, resolveModule } from '../../hosts/resolve.js';
+import { missingSetUp } from '../../hosts/set-up.js';
+import type { Condition } from '../../runtime/module-host.js';
+import { copyFinders } from '../../runtime/modules.js';
+import { isSandboxed } from '../../runtime/realm.js';
+import { callingFile } from '../dispatch/callers.js';
+import { unrouted } from '../model/members.js';
+import type { CopyOptions } from '../model/types.js';
+import { gives, importedFrom, namesIn, requiredFrom } from '../stand-ins/copy-exports.js';
+import { noModuleError } from '../targets/absent-modules.js';
+import { type CopyKey, keysFor } from '../targets/copy-keys.js';
+import {
+  exportListOf,
+  exportNamesOf,
+  hasText,
+  importCallsIn,
+  importListOf,
+} from '../targets/module-text.js';
+
+interface Replaced extends CopyKey {
+  readonly given: unknown;
+}
+
+export function requireCopy(specifier: string, given: object, options: CopyOptions): unknown {
+  const copy = unrouted(() => new PrivateCopy(specifier, 'require', given, options));
+  const exports = copy.runAsCommonJs();
+  if (exports !== IS_ES_MODULE) return exports;
+  throw new ClassyError(
+    'CLASSY_INVALID_ARGUMENT',
+    `requireWith: '${specifier}' is an ES module. Use await importWith() with the same arguments.`,
+  );
+}
+
+export async function importCopy(
+  specifier: string,
+  given: object,
+  options: CopyOptions,
+): Promise<object> {
+  const copy = unrouted(() => new PrivateCopy(specifier, 'import', given, options));
+  // Elsewhere only the compilers and Node can tell what the file is.
+  const exports = statedFormatOf(copy.file) === 'module' ? IS_ES_MODULE : copy.runAsCommonJs();
+  if (exports === IS_ES_MODULE) return copy.runAsEsModule();
+  if (isObject(exports) && '__esModule' in exports) return exports;
+  return { ...(isObject(exports) ? exports : {}), default: exports };
+}
+
+class PrivateCopy {
+  readonly file: string;
+  readonly #caller = callingFile();
+  readonly #replaced: readonly Replaced[];
+  readonly #isPartial: boolean;
+  /** Each `require` of one module gives the same object. */
+  readonly #required = new Map<Replaced, unknown>();
+
+  constructor(spelled: string, how: Condition, given: object, { partial }: CopyOptions) {
+    if (isSandboxed || currentHost().loadsByItself.includes(how)) throw refusalOfRunner(how);
+    const file = resolveModule(fileOf(spelled), this.#caller, how);
+    if (!file) throw noModuleError(spelled, this.#caller, 'Only a file can be copied.');
+    this.file = file;
+    this.#isPartial = partial ?? false;
+    this.#replaced = keysFor(file, Object.keys(given)).map((key) => ({
+      ...key,
+      given: Reflect.get(given, key.key) as unknown,
+    }));
+  }
+
+  runAsCommonJs(): unknown {
+    const { file } = this;
+    const { calls, isEsModule } = importListOf(file);
+    let hasStarted = false;
+    // A later run of the file is the shared one, which a cycle has led to.
+    const stopFinding = this.#markRun(() => !hasStarted && (hasStarted = true));
+    try {
+      return loadPrivately({
+        file,
+        caller: this.#caller,
+        isWrittenAsEsModule: isEsModule,
+        importCallsIn: (text) =>
+          calls.length > 0 ? unrouted(() => importCallsIn(text, file)) : [],
+        require: (specifier, loadReal, own): unknown =>
+          this.#idOf(specifier, 'require') === file
+            ? own.exports
+            : this.#require(specifier, loadReal),
+        import: async (specifier, loadReal) => {
+          const replaced = this.#find(fileOf(String(specifier)), 'import');
+          if (!replaced) return loadReal();
+          const own = unrouted(() => this.#importOf(replaced));
+          const real = own.rest === undefined ? undefined : await loadReal();
+          return { ...real, ...own.exportsOf(real) };
+        },
+      });
+    } finally {
+      stopFinding();
+    }
+  }
+
+  async runAsEsModule(): Promise<object> {
+    const missing = missingSetUp();
+    if (missing)
+      throw new ClassyError('CLASSY_NOT_INTERCEPTED', `Cannot copy an ES module: ${missing}.`);
+    const prepared = unrouted(() =>
+      prepareImport(this.file, [
+        ...this.#replaced.map((each) => this.#importOf(each)),
+        ...this.#ownCreateRequire(),
+      ]),
+    );
+    const stopFinding = this.#markRun(() => prepared.isOnStack());
+    try {
+      return await prepared.load();
+    } finally {
+      stopFinding();
+    }
+  }
+
+  /** Tells the runtime which run of the file is this copy. Returns the undo. */
+  #markRun(isStarting: () => boolean): () => void {
+    const ids = new Set(this.#replaced.flatMap((each) => each.ids));
+    const find = (file: string): Set<string> | undefined =>
+      file === this.file && isStarting() ? ids : undefined;
+    copyFinders.add(find);
+    return () => copyFinders.delete(find);
+  }
+
+  #idOf(specifier: unknown, how: Condition): string | undefined {
+    if (typeof specifier !== 'string') return undefined;
+    return unrouted(() => moduleIdOf(specifier, this.file, how));
+  }
+
+  #find(specifier: string, how: Condition): Replaced | undefined {
+    const spelled = this.#replaced.find(({ key }) => key === specifier);
+    const id = spelled ? undefined : this.#idOf(specifier, how);
+    return spelled ?? this.#replaced.find(({ ids }) => id !== undefined && ids.includes(id));
+  }
+
+  #require(specifier: string, loadReal: () => unknown): unknown {
+    const replaced = this.#find(specifier, 'require');
+    if (!replaced) return loadReal();
+    if (!this.#required.has(replaced)) {
+      const real = this.#isPartial && replaced.ids.length > 0 ? loadReal() : undefined;
+      this.#required.set(
+        replaced,
+        unrouted(() => requiredFrom(replaced.given, real)),
+      );
+    }
+    return this.#required.get(replaced);
+  }
+
+  #importOf({ key, ids, imports, given }: Replaced): PrivateImport {
+    const [id] = ids;
+    const isPartial = this.#isPartial && id !== undefined;
+    // An import of JSON needs attributes, and has the default export only.
+    const data = isPartial && id.endsWith('.json') ? Module.createRequire(this.file) : undefined;
+    const rest = isPartial && !data ? id : undefined;
+    const written = imports.length > 0 ? imports.flatMap((each) => each.names) : ['*'];
+    const isWanted = (name: string): boolean =>
+      name !== '*' && (rest === undefined || name === 'default' || gives(given, name));
+    const hasDefault = written.includes('*') && (id === undefined || mayHaveDefault(id));
+    const names = [
+      ...new Set([
+        ...namesIn(given),
+        ...written.filter(isWanted),
+        ...(hasDefault ? ['default'] : []),
+      ]),
+    ];
+    return {
+      ways: [key, ...ids, ...imports.map(({ specifier }) => specifier)],
+      names,
+      rest,
+      exportsOf(namespace) {
+        const real = data ? { default: data(id as string) as unknown } : namespace;
+        return unrouted(() => importedFrom(given, names, `'${key}'`, real));
+      },
+    };
+  }
+
+  /** An ES module gets a `require` from `createRequire`, so the copy has its own of that. */
+  #ownCreateRequire(): PrivateImport[] {
+    const { imports, isOpen } = importListOf(this.file);
+    const required = this.#replaced.find((each) =>
+      each.imports.some(({ how }) => how === 'require'),
+    );
+    if (!required && !isOpen) return [];
+    const ofModule = imports.filter(({ specifier }) => /^(?:node:)?module$/.test(specifier));
+    if (ofModule.length === 0 && required) {
+      throw new ClassyError(
+        'CLASSY_NOT_INTERCEPTED',
+        `Cannot replace '${required.key}': ${fromRoot(currentConfig().root, this.file)} requires it, and does not import createRequire from node:module. Use replaceModule.`,
+      );
+    }
+    if (this.#find('node:module', 'import')) return [];
+    const createRequire = (from: string | URL): NodeJS.Require =>
+      new Proxy(Module.createRequire(from), {
+        apply: (real, _, [specifier]: [string]): unknown =>
+          fileOf(String(from)) === this.file
+            ? this.#require(specifier, () => real(specifier))
+            : real(specifier),
+      });
+    const names = ['createRequire', 'default'];
+    const exportsOf = (real?: object): object =>
+      importedFrom({ createRequire }, names, "'node:module'", real);
+    return [{ ways: ['node:module'], names, rest: 'node:module', exportsOf }];
+  }
+}
+
+function mayHaveDefault(id: string): boolean {
+  return !hasText(id) || !exportListOf(id).isEsModule || exportNamesOf(id).includes('default');
+}
+
+function refusalOfRunner(how: Condition): ClassyError {
+  return new ClassyError(
+    'CLASSY_UNSUPPORTED_RUNTIME',
+    `${how}With cannot make a private copy here, since the runner loads modules by itself, as jest and vitest do. ` +
+      `Call resetModules(), then replaceModule(specifier, replacement, { load: false }), and then ${how}() the module. ` +
+      'Those runners keep each test file apart, so the reset reaches no other.',
+  );
+}

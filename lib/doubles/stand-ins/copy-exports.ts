@@ -1,0 +1,119 @@
+// What a private copy gets from one of its replacements, by `require` and by `import`.
+import { isObject } from '../../common/checks.js';
+import { ClassyError } from '../../common/errors.js';
+import { dataDescriptor } from '../../common/prototypes.js';
+import type { Key } from '../../runtime/slots.js';
+import { chainOf, findMember, inspection, membersOf } from '../model/members.js';
+import { realBehind } from '../model/proxies.js';
+import { hasMember } from '../model/read-double.js';
+import { holderOfExport } from '../model/replacement.js';
+import { isStub } from '../model/stubs.js';
+import { createExportsView } from './exports-view.js';
+
+/** `real` is given for a partial replacement. */
+export function requiredFrom(given: unknown, real?: unknown): unknown {
+  if (!isObject(given)) return given;
+  // A compiler takes `default` for the default export only with this mark.
+  const needsMark = hasMember(given, 'default') && !('__esModule' in given);
+  const filled = isObject(real) ? withRest(given, real) : given;
+  return needsMark
+    ? withRest(filled, Object.defineProperty({}, '__esModule', { value: true }))
+    : filled;
+}
+
+/** The names that a replacement exports by itself. */
+export function namesIn(given: unknown): string[] {
+  if (!isObject(given) || Array.isArray(given)) return ['default'];
+  const keys = isStub(given)
+    ? Object.keys(given).filter((key) => hasMember(given, key))
+    : keysOf(given);
+  const names = keys.filter((key) => key !== '__esModule' && key !== 'then');
+  return [...new Set(typeof given === 'function' ? [...names, 'default'] : names)];
+}
+
+/** The exports for `names`. `real` is the namespace of the module, for a partial replacement. */
+export function importedFrom(
+  given: unknown,
+  names: readonly string[],
+  label: string,
+  real?: { readonly default?: unknown },
+): Record<string, unknown> {
+  const valueOf = (name: string): unknown => {
+    if (name === 'default') return defaultOf(given, real);
+    const holder = isObject(given) && holderOfExport({ double: given, isWhole: false }, name);
+    if (holder) return Reflect.get(holder, name);
+    return real ? Reflect.get(real, name) : lacking(name, label);
+  };
+  return Object.fromEntries(names.map((name) => [name, valueOf(name)]));
+}
+
+/** Whether an import of `name` gets something of the replacement's. */
+export function gives(given: unknown, name: string): boolean {
+  return isObject(given) && !!holderOfExport({ double: given, isWhole: false }, name);
+}
+
+function defaultOf(given: unknown, real?: { readonly default?: unknown }): unknown {
+  if (!isObject(given) || Array.isArray(given)) return given;
+  const rest = real?.default;
+  if (hasMember(given, 'default') || typeof given === 'function') {
+    const own: unknown = hasMember(given, 'default') ? Reflect.get(given, 'default') : given;
+    const canBeFilled = isObject(own) && isObject(rest) && !Array.isArray(own);
+    return canBeFilled ? withRest(own, rest) : own;
+  }
+  if (!real) return given;
+  // A default export is the module once more in CommonJS, and in `export default { send, close }`.
+  const isModuleAgain = isObject(rest) && keysOf(given).some((key) => findMember(rest, key));
+  return isModuleAgain ? withRest(given, rest) : rest;
+}
+
+function keysOf(object: object): string[] {
+  return membersOf(object).flatMap(({ key }) => (typeof key === 'string' ? key : []));
+}
+
+/** `given`, with the members that only `rest` has. Neither is changed for that, and a write goes to `given`. */
+function withRest(given: object, rest: object): object {
+  const canCallRest = typeof rest === 'function' && typeof given !== 'function';
+  if (!canCallRest && keysOf(rest).every((key) => key in given)) return given;
+  const isOfRest = (key: Key): boolean =>
+    !hasMember(given, key) && !(typeof given === 'function' && key in given) && key in rest;
+  const read = (key: Key): unknown => Reflect.get(isOfRest(key) ? rest : given, key);
+  const view = createExportsView(given, {
+    read,
+    isCallable: canCallRest,
+    callee: () => (canCallRest ? rest : given),
+    traps: {
+      has: (_, key) => key in given || key in rest,
+      ownKeys: () => [...new Set([...Reflect.ownKeys(given), ...Reflect.ownKeys(rest)])],
+      getPrototypeOf: () => Reflect.getPrototypeOf(chainOf(given).length > 1 ? given : rest),
+      getOwnPropertyDescriptor(blank, key) {
+        if (Array.isArray(blank) && key === 'length')
+          return Reflect.getOwnPropertyDescriptor(blank, key);
+        const own = Reflect.getOwnPropertyDescriptor(isOfRest(key) ? rest : given, key);
+        const shown = own?.get ? own : own && dataDescriptor(own.value);
+        return shown && { ...shown, enumerable: own?.enumerable, configurable: true };
+      },
+    },
+  });
+  // It is the copy's own, and stands for no real object of the program's.
+  realBehind.delete(view);
+  return view;
+}
+
+/** Node links no import of a name that its module lacks, so there has to be a value. Any use of it throws. */
+function lacking(name: string, label: string): object {
+  const refuse = (): never => {
+    throw new ClassyError(
+      'CLASSY_MISSING_MEMBER',
+      `${name} was used, but the replacement for ${label} has no ${name}. Add one, or pass { partial: true } to run the real module for the rest.`,
+    );
+  };
+  // A use as a number or a text asks for `Symbol.toPrimitive`. A function's own members tell nothing.
+  const get = (blank: object, key: Key): unknown => {
+    const isLook = inspection.depth > 0 || key === 'then' || key in blank;
+    const isOnlyAsked =
+      typeof key === 'symbol' && key !== Symbol.toPrimitive && key !== Symbol.iterator;
+    return isLook || isOnlyAsked ? Reflect.get(blank, key) : refuse();
+  };
+  const blank = Object.defineProperty(function () {}.bind(undefined), 'name', { value: name });
+  return new Proxy(blank, { apply: refuse, construct: refuse, get, set: refuse });
+}

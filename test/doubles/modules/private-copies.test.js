@@ -1,0 +1,217 @@
+// test/hosts/runners/private-copies.test.js has the runners and the compilers.
+const { scenario } = require('../../helpers/scenario.js');
+
+const files = {
+  'services.js': `
+    globalThis.runs = (globalThis.runs ?? 0) + 1;
+    export const HOURS = 24;
+    export const send = () => 'real';`,
+  'clock.js': `export class Clock { now() { return 'real'; } }\nexport function zone() { return 'real'; }`,
+  'notices.js': `
+    import { HOURS, send } from './services.js';
+    import { Clock, zone } from './clock.js';
+    import { hostname } from 'node:os';
+    export const deadline = HOURS;
+    export class Notice { text() { return own(); } }
+    function own() { return 'real'; }
+    export const warn = () => send();
+    export const others = () => [new Clock().now(), zone(), new Notice().text(), hostname()];`,
+};
+
+scenario(
+  'each caller gets a private copy, and nothing else changes',
+  { files },
+  async ({ assert, importWith, load }) => {
+    const cached = () => Object.keys(process.getBuiltinModule('node:module')._cache);
+    const copyWith = (HOURS) =>
+      importWith('./notices.js', { './services.js': { HOURS, send: () => HOURS } });
+    const copies = await Promise.all([1, 2, 3].map(copyWith));
+    assert.deepEqual(
+      copies.flatMap((copy) => [copy.deadline, copy.warn()]),
+      [1, 1, 2, 2, 3, 3],
+    );
+    assert.equal(globalThis.runs, undefined);
+    assert.ok(!cached().some((file) => /notices|services/.test(file)));
+    const shared = await load('./notices.js');
+    assert.deepEqual([shared.deadline, (await copyWith(4)).deadline], [24, 4]);
+    assert.equal(await load('./notices.js'), shared);
+  },
+);
+
+scenario(
+  'a partial replacement takes the rest from the real module, and changes neither',
+  { files },
+  async ({ assert, importWith, load }) => {
+    const replacements = { './services.js': { HOURS: 1 }, os: { hostname: () => 'double' } };
+    const copy = await importWith('./notices.js', replacements, { partial: true });
+    assert.deepEqual([copy.deadline, copy.warn(), copy.others()[3]], [1, 'real', 'double']);
+    assert.deepEqual(replacements['./services.js'], { HOURS: 1 });
+    assert.deepEqual([(await load('./services.js')).HOURS, globalThis.runs], [24, 1]);
+  },
+);
+
+scenario(
+  "class and function doubles reach any number of copies, and a copy's own replacement comes first",
+  { files },
+  async ({ assert, clear, findClass, importWith, load }) => {
+    const shared = await load('./notices.js');
+    const copies = [];
+    for (let count = 0; count < 30; count++)
+      copies.push(await importWith('./notices.js', { './services.js': { send: () => 'own' } }));
+    assert.equal(findClass('Notice'), shared.Notice);
+    classy.registerProxy((await load('./clock.js')).Clock, { now: () => 'double' });
+    classy.registerFunctionProxy('./clock.js#zone', () => 'double');
+    classy.registerFunctionProxy('./notices.js#own', () => 'double');
+    classy.registerFunctionProxy('node:os#hostname', () => 'double');
+    classy.replaceModule('./services.js', { send: () => 'replaced' });
+    for (const each of [shared, ...copies])
+      assert.deepEqual(each.others(), Array(4).fill('double'));
+    assert.deepEqual([shared.warn(), copies[0].warn()], ['replaced', 'own']);
+    clear();
+    assert.deepEqual([shared.warn(), copies[0].warn()], ['real', 'own']);
+  },
+);
+
+scenario(
+  'a module that has run only as a copy can still be kept from loading',
+  { files },
+  async ({ assert, clear, importWith, load, replaceModule }) => {
+    await importWith('./notices.js', { './services.js': {} });
+    replaceModule('./notices.js', { deadline: 1 }, { load: false });
+    assert.deepEqual([(await load('./notices.js')).deadline, globalThis.runs], [1, undefined]);
+    clear();
+  },
+);
+
+scenario(
+  'lazy imports follow, also computed ones and those of a module that is not on disk',
+  {
+    files: {
+      ...files,
+      'lazy.js': `
+        const name = './services' + '.js';
+        export const lazy = async () => [
+          (await import('./services.js')).HOURS,
+          (await import(name)).HOURS,
+          (await import('vscode')).window,
+          (await import('./clock.js')).zone(),
+        ];`,
+    },
+  },
+  async ({ assert, importWith }) => {
+    const copyWith = (HOURS) =>
+      importWith('./lazy.js', { './services.js': { HOURS }, vscode: { window: 'fake' } });
+    const [first, second] = await Promise.all([copyWith(1), copyWith(2)]);
+    assert.deepEqual(await second.lazy(), [2, 2, 'fake', 'real']);
+    assert.deepEqual(await first.lazy(), [1, 1, 'fake', 'real']);
+    assert.equal(globalThis.runs, undefined);
+  },
+);
+
+scenario(
+  'a wrong key or argument is refused with the fix, before anything runs',
+  { files },
+  async ({ assert, importWith }) => {
+    for (const [args, code, message] of [
+      [['./notices.js', { './service.js': {} }], 'UNMATCHED_NAME', /nearest is '\.\/services\.js'/],
+      [['./notices.js', { fs: {} }], 'UNMATCHED_NAME', /notices\.js does not import 'fs'/],
+      [['./notice.js', {}], 'UNMATCHED_NAME', /Did you mean notices\.js/],
+      [['./notices.js', { os: {}, 'node:os': {} }], 'INVALID_ARGUMENT', /one module/],
+      [['./notices.js', { os: Promise.resolve() }], 'INVALID_ARGUMENT', /Await/],
+      [['./notices.js', () => ({})], 'INVALID_ARGUMENT', /for each specifier/],
+      [['./notices.js', {}, { load: false }], 'INVALID_ARGUMENT', /unknown option/],
+    ])
+      await assert.rejects(importWith(...args), { code: `CLASSY_${code}`, message });
+    assert.equal(globalThis.runs, undefined);
+  },
+);
+
+scenario(
+  'each form of import gets what the replacement has, and what it lacks throws',
+  {
+    formats: ['module'],
+    files: {
+      ...files,
+      'run.js': `export default () => 'real';`,
+      'old.cjs': `throw new Error('it ran');`,
+      'data.json': '{ "a": 1, "b": 2 }',
+      'forms.js': `
+        import run from './run.js';
+        import fs from 'node:fs';
+        import * as services from './services.js';
+        import { zone } from './clock.js';
+        import * as self from './forms.js';
+        import { createRequire } from 'node:module';
+        export { HOURS } from './services.js';
+        const require = createRequire(import.meta.url);
+        const old = require('./old.cjs');
+        export const all = () => [run(), fs.existsSync('x'), Object.keys(services), old, self.HOURS];
+        export const lacking = [() => zone(), () => zone.name + zone, () => zone.member];`,
+      'reader.js': `import data from './data.json' with { type: 'json' };\nexport { data };`,
+    },
+  },
+  async ({ assert, fails, importWith, requireWith }) => {
+    const copy = await importWith('./forms.js', {
+      './run.js': () => 'double',
+      fs: { existsSync: () => 'double' },
+      './services.js': { HOURS: 1 },
+      './clock.js': {},
+      './old.cjs': 'text',
+    });
+    assert.deepEqual(copy.all(), ['double', 'double', ['HOURS'], 'text', 1]);
+    for (const use of copy.lacking) fails(use, 'CLASSY_MISSING_MEMBER', /has no zone/);
+    const read = async (options) =>
+      (await importWith('./reader.js', { './data.json': { a: 3 } }, options)).data;
+    assert.deepEqual(await read(), { a: 3 });
+    assert.deepEqual({ ...(await read({ partial: true })) }, { a: 3, b: 2 });
+    fails(() => requireWith('./run.js', {}), 'CLASSY_INVALID_ARGUMENT', /importWith/);
+  },
+);
+
+for (const flags of [[], undefined]) {
+  scenario(
+    `requireWith gives the very value that was passed, ${flags ? 'with no hook' : 'under the hook'}`,
+    {
+      formats: ['commonjs'],
+      flags,
+      files: {
+        'client.js': `module.exports = Object.assign(() => 'real', { version: 1 });`,
+        'app.js': `
+          if (require.main === module || !module.parent) throw new Error('taken for the program');
+          exports.client = require('./client');
+          exports.later = () => require('./client.js');
+          exports.self = () => require('./app.js');`,
+      },
+    },
+    ({ assert, requireWith }) => {
+      for (const given of [() => {}, class {}, { a: 1 }, new Map(), [1], false, null]) {
+        const copy = requireWith('./app.js', { './client.js': given });
+        for (const got of [copy.client, copy.later()]) assert.equal(got, given);
+        assert.equal(copy.self(), copy);
+      }
+      const withRest = (given) =>
+        requireWith('./app.js', { './client': given }, { partial: true }).client;
+      const [called, named] = [withRest(() => 'double'), withRest({ version: 2 })];
+      assert.deepEqual([called(), called.version], ['double', 1]);
+      assert.deepEqual([named(), named.version], ['real', 2]);
+      assert.equal(require.cache[require.resolve('./app.js')], undefined);
+    },
+  );
+}
+
+scenario(
+  'a double that comes too late advises a private copy',
+  {
+    files: {
+      'mail.js': `export const connect = () => ({ send: () => 'real' });`,
+      'app.js': `import { connect } from './mail.js';\nconst mail = connect();\nexport const run = () => mail.send();`,
+    },
+  },
+  async ({ clear, fails, load, replaceModule, type }) => {
+    const { run } = await load('./app.js');
+    replaceModule('./mail.js', { connect() {} });
+    run();
+    const call = type === 'module' ? 'importWith' : 'requireWith';
+    fails(clear, 'CLASSY_TOO_LATE', new RegExp(`${call}\\(path, \\{ './mail.js'`));
+  },
+);

@@ -1,0 +1,92 @@
+const test = require('ava');
+const { example } = require('../../helpers/example.js');
+
+const SOURCES = {
+  'src/services.ts': `
+    throw new Error('it ran');
+    export interface Transport { send(): string }
+    export const HOURS: number = 24;
+    export default function connect(): Transport { return { send: () => 'real' }; }`,
+  'src/notices.ts': `
+    import connect, { HOURS, type Transport } from './services.js';
+    const transport: Transport = connect();
+    export const warn = async (): Promise<string> =>
+      transport.send() + HOURS + (await import('./services.js')).HOURS;`,
+  'tsconfig.json': JSON.stringify({ compilerOptions: { module: 'node20', types: [] } }),
+};
+
+const suite = (head) => `${head}
+  import assert from 'node:assert';
+  import { importWith } from 'classy';
+  for (const HOURS of [1, 2]) {
+    test(String(HOURS), async () => {
+      const { warn } = await importWith<typeof import('./src/notices.js')>('./src/notices.js', {
+        './services.js': { HOURS, default: () => ({ send: () => 'double' }) },
+      });
+      assert.equal(await warn(), 'double' + HOURS + HOURS);
+    });
+  }`;
+
+const MOCHA = { head: 'const test = (globalThis as any).it;', passed: /2 passing/ };
+const SET_UPS = {
+  'node --test and tsx': {
+    command: 'node --import tsx --require classy/register --test --test-reporter=tap copy.test.ts',
+    head: `import { test } from 'node:test';`,
+    passed: /pass 2/,
+  },
+  'ava and tsx': {
+    command: 'ava copy.test.ts',
+    head: `import test from 'classy/ava';`,
+    ava: {
+      extensions: ['ts'],
+      nodeArguments: ['--import=tsx', '--require=classy/register'],
+      workerThreads: false,
+      failWithoutAssertions: false,
+    },
+    types: ['module'],
+    passed: /2 tests passed/,
+  },
+  'mocha and ts-node': {
+    ...MOCHA,
+    command:
+      'mocha --require ts-node/register/transpile-only --require classy/register copy.test.ts',
+    // There ts-node does not take `.js` for `.ts`.
+    edit: (text) => text.replaceAll(`.js'`, `'`),
+    files: {
+      'tsconfig.json':
+        '{ "compilerOptions": { "ignoreDeprecations": "6.0", "module": "commonjs", "rootDir": "." } }',
+    },
+    types: ['commonjs'],
+  },
+  'mocha and classy/babel': {
+    ...MOCHA,
+    command: 'mocha --require classy/babel --require classy/register copy.test.ts',
+  },
+};
+
+for (const [name, setUp] of Object.entries(SET_UPS)) {
+  const { command, head, ava, passed, files, edit = (text) => text } = setUp;
+  for (const type of setUp.types ?? ['commonjs', 'module']) {
+    test(`importWith copies TypeScript under ${name}, as ${type}`, async (t) => {
+      const sources = Object.entries({ ...SOURCES, 'copy.test.ts': suite(head) });
+      const app = example(t, 'node-test', {
+        ...Object.fromEntries(sources.map(([file, text]) => [file, edit(text)])),
+        'package.json': JSON.stringify({ type, ava }),
+        ...files,
+      });
+      t.regex(await app.run(command), passed);
+    });
+  }
+}
+
+test('under jest and vitest, importWith says what to use', async (t) => {
+  const check = `test('refused', () => expect(importWith('node:fs', {})).rejects.toThrow(/resetModules\\(\\), then replaceModule/));`;
+  const jest = example(t, 'jest', {
+    'copy.test.js': `const { importWith } = require('classy');${check}`,
+  });
+  t.regex(await jest.run('jest --cacheDirectory .jest-cache copy.test.js'), /1 passed/);
+  const vitest = example(t, 'vitest', {
+    'copy.test.js': `import { importWith } from 'classy';${check}`,
+  });
+  t.regex(await vitest.run('vitest run --globals copy.test.js'), /1 passed/);
+});
