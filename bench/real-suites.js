@@ -129,11 +129,12 @@ function cpuTimeOf(dir, args, env) {
 function pluginUnderVitest() {
   const root = path.join(home, 'gemini-cli');
   install(root, { from: 'google-gemini/gemini-cli', commit: '5411f113ca' });
+  sh(root, process.execPath, 'scripts/generate-git-commit-info.js');
   const dir = path.join(root, 'packages/core');
   const files = sh(dir, 'git', 'ls-files', 'src/*.test.ts')
     .trim()
     .split('\n')
-    .filter((_, index) => index % 9 === 4);
+    .filter((_, index) => index % 20 === 4);
   const side = (name, plugins) => {
     const config = `${plugins && `import classy from 'classy/vite';`}
       export default { plugins: [${plugins}], test: { silent: true, pool: 'threads', setupFiles: ['./test-setup.ts'] } };`;

@@ -243,7 +243,11 @@ const ofPrivateCopies = new WeakSet<object>();
  */
 export function withRun<Run extends object>(runs: WeakRef<Run>[], run: Run): WeakRef<Run>[] {
   const added = new WeakRef(run);
-  if (runOfLoadingCopy()) ofPrivateCopies.add(added);
+  if (runOfLoadingCopy()) {
+    ofPrivateCopies.add(added);
+    // A suite can make thousands, so those that have gone are not looked for each time.
+    return [added].concat(runs.length % 64 === 0 ? runs.filter((each) => each.deref()) : runs);
+  }
   const alive = runs.filter((each) => each.deref()).concat(added);
   const shared = alive.filter((each) => !ofPrivateCopies.has(each));
   if (shared.length > FIRST_RUNS + LATEST_RUNS) shared.splice(FIRST_RUNS, 1);

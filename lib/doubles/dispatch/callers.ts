@@ -24,6 +24,8 @@ export interface Caller {
 }
 
 const MAX_FRAMES = 100;
+/** Enough for classy's own and a direct caller. Each frame takes time to capture. */
+const NEAR_FRAMES = 9;
 export const TRIPWIRE_HOOK = '__classy$tripped';
 /** The files of classy's in which a call from outside arrives, and whether by way of a guard. */
 const entries = new Map<string, boolean>();
@@ -75,17 +77,18 @@ export function callers(): Caller[] {
 
 /** A runner or a helper library can stand between the test and classy, as a stub's `callsFake` does. */
 export function callingFile(): string {
-  const [ofProject] = projectFilesOnStack();
+  const [ofProject] = projectFilesOnStack(NEAR_FRAMES);
   if (ofProject) return ofProject;
-  const caller = callers().find(({ file }) => path.isAbsolute(file));
+  const files = callers().filter(({ file }) => path.isAbsolute(file));
+  const caller = files.find(({ library }) => library === undefined) ?? files[0];
   return caller?.file ?? path.join(currentConfig().root, 'package.json');
 }
 
 const projectFiles = new Map<string, string | undefined>();
 
 /** Each registration asks this, so it leaves out the rest of what `callers` works out. */
-export function projectFilesOnStack(): Set<string> {
-  const files = callSitesBelow(projectFilesOnStack, MAX_FRAMES).flatMap((site) => {
+export function projectFilesOnStack(frames = MAX_FRAMES): Set<string> {
+  const files = callSitesBelow(projectFilesOnStack, frames).flatMap((site) => {
     const name = nameOf(site);
     if (!projectFiles.has(name))
       projectFiles.set(

@@ -4,7 +4,7 @@ import { currentConfig } from '../../config/config.js';
 import { urlOf } from '../../config/paths.js';
 import { literal } from '../../rewrite/plan.js';
 import type { CachedModule } from '../../runtime/require-cache.js';
-import { canHookInThread } from './node-features.js';
+import { canHookInThread, nodeFeatures } from './node-features.js';
 
 /** Runs, in the file's place, a module that imports it. `run` compiles an ES module into `module`. */
 export function requireAfresh(
@@ -12,10 +12,11 @@ export function requireAfresh(
   file: string,
   run: (source: string, name: string) => unknown,
 ): void {
-  if (!canHookInThread()) {
+  const { requiresByAttributes, marksFreshUrls } = nodeFeatures;
+  if (!canHookInThread() || !(requiresByAttributes || marksFreshUrls)) {
     throw new ClassyError(
       'CLASSY_NOT_INTERCEPTED',
-      `Cannot run ${file} afresh: it is an ES module, and on Node ${process.versions.node} no hook sees a require() of one. Use import().`,
+      `Cannot run ${file} afresh: it is an ES module, and on Node ${process.versions.node} a require() of one would give the old copy. Use import().`,
     );
   }
   const from = literal(urlOf(file));

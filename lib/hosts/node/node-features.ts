@@ -6,6 +6,8 @@ const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(N
 const version = major * 1e6 + minor * 1e3 + patch;
 const since = (line: number, first: number): boolean => major === line && version >= first;
 
+const requiresByAttributes = version >= 25_008_002 || since(24, 24_016_000);
+
 /** What this Node version can do. Presence of a function is no guide to whether it is sound. */
 export const nodeFeatures = {
   /**
@@ -18,6 +20,10 @@ export const nodeFeatures = {
    * crash any import on 24.11.1.
    */
   mixedHooks: version >= 25_002_001 || since(24, 24_012_000),
+  /** Below a `require`, an ES module is stored under the attributes that a resolve hook has given it. */
+  requiresByAttributes,
+  /** Without that, a reset has to change the URL, unless `mock.module` needs the URL to stay. */
+  marksFreshUrls: !requiresByAttributes && !nodeFlags.includes('test-module-mocks'),
   /** Imported CommonJS passes `_compile`, unless its source came from the loader thread. */
   compilesImportsAsRequired: version >= 26_002_000 || since(24, 24_018_000),
 };

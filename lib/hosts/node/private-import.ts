@@ -49,7 +49,7 @@ export function prepareImport(file: string, imports: readonly PrivateImport[]): 
   const load = importUrl;
   const mark = new RegExp(`[?&]${COPY}=${copy}(?!\\d)`);
   const isOnStack = (): boolean =>
-    callSitesBelow(isOnStack, 8).some((site) => mark.test(site.getFileName() ?? ''));
+    callSitesBelow(isOnStack, 5).some((site) => mark.test(site.getFileName() ?? ''));
   return { load: () => load(href), isOnStack };
 }
 

@@ -1,7 +1,6 @@
 // Node keeps an ES module for good, under its URL and its `type` attribute. So a fresh copy, or a module
 // that stands in for one, has to differ in one of the two. This runs in the hooks of either thread.
 import type {
-  ImportAttributes,
   LoadFnOutput,
   LoadHookContext,
   ResolveFnOutput,
@@ -12,6 +11,7 @@ import { fileOf, isOwnCode, isProjectFile, realPathOfLoaded } from '../../config
 import { absentModuleFor } from '../../config/source-files.js';
 import type { CopyRoutes } from '../../runtime/module-host.js';
 import { isRequiredByLoader } from './esm-load.js';
+import { nodeFeatures } from './node-features.js';
 
 /** Ends the parent's URL when classy itself asks which file a specifier means. */
 export const AS_WRITTEN = '#classy-as-written';
@@ -57,27 +57,28 @@ export function redirect(
   const substitute = !isRequiredByLoader(specifier, parent) && substituteFor(config, id);
   if (substitute && substitute.url !== parent) return substitute;
   if (generation === 0 || !isFile || !isProjectFile(root, id) || isOwnCode(id)) return resolved;
+  if (nodeFeatures.marksFreshUrls) return { ...resolved, url: freshUrl(resolved.url, generation) };
   // The URL stays, since other hooks know a module by it, as node:test's `mock.module` does.
-  const attributes = unmarked(resolved.importAttributes ?? importAttributes);
-  const type = `${GENERATION}${generation}:${attributes.type ?? ''}`;
-  // Below a `require`, Node 22 looks a module up by the attributes that a hook gives, and stores it by these.
-  if (importAttributes) Reflect.set(importAttributes, 'type', type);
+  const attributes = resolved.importAttributes ?? importAttributes;
+  const type = `${GENERATION}${generation}:${attributes?.type ?? ''}`;
   return { ...resolved, importAttributes: { ...attributes, type } };
+}
+
+function freshUrl(href: string, generation: number): string {
+  const [, address, query = '', hash] = /^([^?#]*)(\?[^#]*)?(.*)$/s.exec(href) ?? [];
+  const others = query.slice(1).split('&');
+  const kept = others.filter((each) => each && !each.startsWith('classy='));
+  return `${address}?${[...kept, `classy=${generation}`].join('&')}${hash}`;
 }
 
 const GENERATION = 'classy-generation-';
 
 /** What the next load hook is to get: the attributes as they were written. */
 export function withoutGeneration(context: LoadHookContext): LoadHookContext {
-  const importAttributes = unmarked(context.importAttributes);
-  return importAttributes === context.importAttributes ? context : { ...context, importAttributes };
-}
-
-function unmarked(attributes: ImportAttributes = {}): ImportAttributes {
-  const { type: marked, ...others } = attributes;
-  if (!marked?.startsWith(GENERATION)) return attributes;
+  const { type: marked, ...others } = context.importAttributes ?? {};
+  if (!marked?.startsWith(GENERATION)) return context;
   const type = marked.slice(marked.indexOf(':') + 1);
-  return type ? { ...others, type } : others;
+  return { ...context, importAttributes: type ? { ...others, type } : others };
 }
 
 /** Node would give the one shared instance of CommonJS, whatever the URL. */

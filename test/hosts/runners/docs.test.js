@@ -54,13 +54,13 @@ for (const [group, build] of Object.entries(GROUPS)) {
   }
 }
 
-test("the guide's example for mocha passes", async (t) => {
+test("the guide's examples for mocha pass", async (t) => {
   const files = {
     ...manual.filesOf('docs/guide.md'),
     'package.json': JSON.stringify(GUIDE_PACKAGE),
   };
   const app = example(t, 'node-test', files);
-  t.regex(await app.run('mocha --require classy/register mailer.test.mjs'), /2 passing/);
+  t.regex(await app.run('mocha --require classy/register *.test.mjs'), /3 passing/);
 });
 
 test('each library in examples/libraries has a recipe', (t) => {

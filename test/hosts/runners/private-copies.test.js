@@ -36,7 +36,7 @@ const SET_UPS = {
   },
   'ava and tsx': {
     command: 'ava copy.test.ts',
-    head: `import test from 'classy/ava';`,
+    head: `import test from 'ava';`,
     ava: {
       extensions: ['ts'],
       nodeArguments: ['--import=tsx', '--require=classy/register'],
