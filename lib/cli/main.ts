@@ -14,8 +14,8 @@ const HELP = `Usage: classy <command>
   migrate [path ...]     Rewrite the tests' vi.mock, jest.mock, proxyquire and esmock
                          calls to classy. Prints a diff, and what has to stay.
     --write              Change the files.
-    --verify <command>   Run the command on each file before and after, and put back
-                         a file whose results differ.
+    --verify <command>   Run the command on each file and on the whole suite, before
+                         and after, and put back a file that changes a result.
     --json               The same as data.
   list [text] [--json]   The project's classes, functions and exported objects, with
                          the target string for each, and why any is not intercepted.

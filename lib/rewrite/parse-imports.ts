@@ -55,12 +55,12 @@ export function parseImports(source: string, file: string): ImportList {
   return list;
 }
 
-function isOfTypes(node: t.Node): boolean {
+export function isOfTypes(node: t.Node): boolean {
   const { importKind, exportKind } = node as { importKind?: string; exportKind?: string };
   return importKind === 'type' || exportKind === 'type';
 }
 
-function importedName(node: t.Node): string {
+export function importedName(node: t.Node): string {
   if (node.type === 'ImportSpecifier') return fixedKey(node.imported, false) as string;
   if (node.type === 'ExportSpecifier') return fixedKey(node.local, false) as string;
   return node.type === 'ImportDefaultSpecifier' ? 'default' : '*';

@@ -26,15 +26,30 @@ export function jestTests(toolchain: Toolchain): string[] {
 }
 
 interface JestConfig {
-  readonly rootDir?: string;
-  readonly transform?: Transform[];
+  readonly rootDir: string;
+  readonly transform: Transform[];
+  readonly roots: string[];
+  readonly setupFiles: string[];
+  readonly setupFilesAfterEnv: string[];
+  readonly moduleNameMapper: [pattern: string, target: string | string[]][];
+  readonly modulePaths?: string[];
+  readonly moduleDirectories: string[];
+  readonly automock: boolean;
+  readonly resetModules: boolean;
+  readonly resetMocks: boolean;
+  readonly restoreMocks: boolean;
 }
 
-let config: JestConfig | undefined;
+let configs: JestConfig[] | undefined;
 
-function configOf(toolchain: Toolchain): JestConfig {
+/** One for each project. None, if jest cannot read them. */
+export function jestConfigs(toolchain: Toolchain): JestConfig[] {
   type Shown = { configs: JestConfig[] } | undefined;
-  return (config ??= (ask(toolchain, '--showConfig') as Shown)?.configs[0] ?? {});
+  return (configs ??= (ask(toolchain, '--showConfig') as Shown)?.configs ?? []);
+}
+
+function configOf(toolchain: Toolchain): Partial<JestConfig> {
+  return jestConfigs(toolchain)[0] ?? {};
 }
 
 function transformsOf(toolchain: Toolchain): Transform[] {

@@ -1,206 +1,275 @@
-// proxyquire and esmock, which load one module afresh with stubs for what it imports.
+// proxyquire and esmock load one module afresh with stubs for what it imports, as `requireWith` and `importWith` do.
+import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
-import path = require('node:path');
-import { literalIn } from '../../rewrite/import-sources.js';
-import { propertiesOf } from '../../rewrite/member-values.js';
-import { endOf, fixedKey, startOf, withoutTypes } from '../../rewrite/syntax.js';
+import { currentConfig } from '../../config/config.js';
 import {
-  callsIn,
-  isAnyFunction,
-  loadedBy,
-  localOf,
-  rootName,
-  type Verdict,
-  verdictFor,
-} from './calls.js';
-import { addImports, dropUnused } from './imports.js';
-import { Lifetimes } from './lifetimes.js';
-import { indentAt, indentUnit, insertBefore, remove } from './lines.js';
-import {
-  graphOf,
-  idFrom,
-  isOfProject,
-  loadingOf,
-  UNKNOWN,
-  usesWhileLoading,
-} from './project-graph.js';
-import { fail, type TestFile, Untranslatable } from './test-file.js';
-import { replaceEsmock } from './esmock-result.js';
-import { type Load, stubsOf, type Tool } from './loader-stubs.js';
+  exportListOf,
+  exportNamesOf,
+  hasText,
+  importListOf,
+} from '../../doubles/targets/module-text.js';
+import { endOf, fixedKey, isTypeCast } from '../../rewrite/syntax.js';
+import { toolchainOf } from '../doctor/toolchain.js';
+import { isTypeScript } from './file-facts.js';
+import { type LoaderCall, loaderCallsIn, SETTINGS, valuesOf } from './loader-calls.js';
+import { isUnknown, ProjectGraph } from './project-graph.js';
+import { fail, isInside, lineOf, reasonFrom, type TestFile, type Verdict } from './test-file.js';
 
-const SETTINGS = ['noCallThru', 'callThru', 'noPreserveCache', 'preserveCache'];
-// Past this, running them all afresh for each test is slow, where proxyquire ran only one.
-const MANY_FILES = 20;
+const graph = new ProjectGraph({ aliases: [], modulePaths: [] });
 
-function membersOn(node: t.Node): string[] {
-  if (node.type === 'CallExpression') return membersOn(node.callee);
-  return node.type === 'MemberExpression'
-    ? [...membersOn(node.object), fixedKey(node.property, node.computed) ?? '']
-    : [];
-}
+/** A change to one node. Several calls can share the literal that it is in. */
+type Edits = Map<t.Node, () => void>;
 
-/** The variables that hold one of the tools, with the modes that each was given. */
-function toolsIn(file: TestFile): Map<string, { tool: Tool; modes: string[] }> {
-  const tools = new Map<string, { tool: Tool; modes: string[] }>();
-  for (const [tool, name] of [
-    ['proxyquire', 'default'],
-    ['esmock', 'default'],
-    ['esmock', 'strict'],
-  ] as const) {
-    const local = localOf(file, tool, name);
-    if (local) tools.set(local, { tool, modes: [name] });
-  }
-  for (const node of file.nodes) {
-    if (node.type !== 'VariableDeclarator' || node.id.type !== 'Identifier' || !node.init) continue;
-    const modes = membersOn(node.init);
-    const isTool =
-      file.within(node.init).some((each) => loadedBy(each) === 'proxyquire') ||
-      tools.get(rootName(node.init))?.tool === 'proxyquire';
-    if (
-      isTool &&
-      modes.length > 0 &&
-      modes.every((mode) => SETTINGS.includes(mode)) &&
-      node.init.type === 'CallExpression' &&
-      node.init.arguments.length === 0
-    )
-      tools.set(node.id.name, { tool: 'proxyquire', modes });
-  }
-  return tools;
+interface Plan {
+  readonly call: LoaderCall;
+  readonly isPartial: boolean;
+  readonly mocked: string[];
+  readonly edits: Edits;
+  readonly literals: readonly t.Node[];
 }
 
 export function translateLoaderMocks(file: TestFile): Verdict[] {
-  const tools = toolsIn(file);
-  const calls = callsIn(file).filter(({ callee }) => tools.has(rootName(callee)));
-  const settings = calls.filter(
-    (node) => node.arguments.length === 0 && file.parentOf(node)?.type === 'ExpressionStatement',
-  );
-  const isLoad = (node: t.CallExpression): boolean =>
-    node.arguments.length > 0 &&
-    !calls.some(
-      (inner) =>
-        (inner !== node &&
-          inner.arguments.length > 0 &&
-          file.ancestorsOf(inner).includes(node.callee)) ||
-        (inner === node.callee && inner.arguments.length > 0),
+  const { loads, settings } = loaderCallsIn(file);
+  const reasons = new Map<LoaderCall, string | undefined>();
+  let plans: Plan[] = [];
+  for (const call of loads)
+    reasons.set(
+      call,
+      reasonFrom(() => void plans.push(planFor(file, call, settings))),
     );
-  const loads = calls.filter(isLoad).map((node): Load => {
-    const local = rootName(node.callee);
-    const { tool, modes } = tools.get(local) as { tool: Tool; modes: string[] };
-    const earlier = settings.filter((each) => startOf(each) < startOf(node)).flatMap(membersOn);
-    return { node, tool, local, modes: [...modes, ...earlier, ...membersOn(node.callee)] };
-  });
-
-  const lifetimes = new Lifetimes(file);
-  const reasons = new Map<Load, string>();
-  // One load can be among the stubs of another, whose text then includes its own.
-  for (const load of loads.toSorted((a, b) => endOf(a.node) - endOf(b.node))) {
-    try {
-      file.attempt(() => translate(file, load, loads, lifetimes));
-    } catch (error) {
-      if (!(error instanceof Untranslatable)) throw error;
-      reasons.set(load, error.message);
-    }
+  if (plans.length < loads.length) {
+    // A call that stays may need a literal as it is written.
+    const isShared = ({ call, literals, edits }: Plan): boolean =>
+      edits.size > 0 && literals.some((each) => !isInside(each, call.path.node));
+    for (const { call } of plans.filter(isShared))
+      reasons.set(call, 'its stubs may be those of a call that stays');
+    plans = plans.filter((plan) => !isShared(plan));
   }
-  if (reasons.size < loads.length) {
-    lifetimes.finish();
-    if (reasons.size === 0) {
-      for (const node of settings) remove(file, file.parentOf(node) as t.Node);
-      const gone: t.Node[] = [
-        ...loads.map(({ node }) => node.callee),
-        ...settings,
-        ...calls.filter((node) => !isLoad(node)),
-      ];
-      for (const local of tools.keys()) dropUnused(file, local, gone);
-    }
-    addImports(file);
-  }
-  return loads.map((load) => verdictFor(load.node, load.tool, reasons.get(load)));
+  for (const edit of new Map(plans.flatMap(({ edits }) => [...edits])).values()) edit();
+  for (const plan of plans) write(file, plan);
+  if (plans.length > 0)
+    swapImports(file, plans, plans.length === loads.length ? settings : undefined);
+  const mocked = new Map(plans.map((plan) => [plan.call, plan.mocked]));
+  return loads.map((call) => ({
+    line: lineOf(call.path.node),
+    call: call.tool,
+    reason: reasons.get(call),
+    mocked: mocked.get(call),
+  }));
 }
 
-function translate(file: TestFile, load: Load, loads: readonly Load[], lifetimes: Lifetimes): void {
-  const { node, tool, modes } = load;
-  const unknown = modes.find(
-    (mode) => ![...SETTINGS, 'default', 'load', 'strict', 'strictest'].includes(mode),
+let runner: string | undefined;
+
+function planFor(file: TestFile, call: LoaderCall, settings: readonly LoaderCall[]): Plan {
+  const { path, tool } = call;
+  runner ??= toolchainOf(currentConfig().root, 'test').runner;
+  if (runner === 'jest' || (runner === 'vitest' && tool === 'esmock'))
+    fail(`classy makes no private copy under ${runner}`);
+  const isFirst = ({ path: setting }: LoaderCall): boolean =>
+    !setting.getFunctionParent() && endOf(setting.node) < endOf(path.node);
+  if (!settings.every(isFirst)) fail('its settings change while the tests run');
+  const modes = [
+    ...call.modes.filter((mode) => SETTINGS.includes(mode)),
+    ...settings.flatMap((each) => each.modes),
+  ];
+  const unknown = call.modes.find(
+    (mode) => ![...SETTINGS, 'default', 'load', 'strict'].includes(mode),
   );
   if (unknown) fail(`classy has nothing for ${tool}.${unknown}`);
-  const isNested = (other: Load): boolean =>
-    file.ancestorsOf(other.node).includes(node) || file.ancestorsOf(node).includes(other.node);
-  const specifier = literalIn(node) ?? fail('its specifier is computed');
-  const target = idFrom(specifier, file.path);
-  if (!isOfProject(target))
-    fail(
-      target === UNKNOWN
-        ? 'its module cannot be found'
-        : 'it loads a dependency, whose imports classy does not replace',
-    );
+  const [first, stubs, ...others] = path.get('arguments') as NodePath[];
+  if (others.some((each) => !each.isObjectExpression() || each.node.properties.length > 0))
+    fail('it has stubs for every importer, which is for replaceModule');
+  if (!stubs) fail('it has no stubs');
 
-  const statement = file
-    .ancestorsOf(node)
-    .find(
-      (each) =>
-        isAnyFunction(each) || /^(?:Program|BlockStatement)$/.test(file.parentOf(each)?.type ?? ''),
-    ) as t.Node;
-  const isArrow =
-    statement.type === 'ArrowFunctionExpression' && statement.body.type !== 'BlockStatement';
-  if (
-    !isArrow &&
-    !['VariableDeclaration', 'ExpressionStatement', 'ReturnStatement'].includes(statement.type)
-  )
-    fail('it is part of a larger statement');
-  if (isArrow && loads.some(isNested))
-    fail('one load is among the stubs of another, in the body of an arrow');
-  const isShared = lifetimes.isShared(node);
-  const indent = indentAt(file, statement) + (isArrow || isShared ? indentUnit(file) : '');
-  const stubs = node.arguments
-    .slice(1)
-    .flatMap((list, at) => stubsOf(file, load, withoutTypes(list), target, indent, at > 0));
-
-  const keysOf = ({
-    node: {
-      arguments: [, list],
-    },
-  }: Load): string[] => propertiesOf(list).map(([key]) => path.parse(key ?? '').name);
-  const isRival = (other: Load): boolean =>
-    !isNested(other) &&
-    other !== load &&
-    lifetimes.isShared(other.node) &&
-    file.ancestorsOf(other.node).includes(file.parentOf(statement) as t.Node) &&
-    keysOf(other).some((key) => keysOf(load).includes(key));
-  if (isShared && loads.some(isRival))
-    fail('another load has other stubs for the same module at the same time');
-
-  const ids = new Set(stubs.map(({ id }) => id));
-  const isDeep = stubs.some((stub) => stub.isDeep);
-  const needsCopy =
-    loadingOf(target).hasState ||
-    ids.size === 0 ||
-    (isDeep ? usesWhileLoading(target, ids) : loadingOf(target).uses.some((id) => ids.has(id))) ||
-    stubs.some(({ mustNotLoad }) => mustNotLoad);
-  // After a reset, what the test itself has imported is no longer what the module gets.
-  const graph = graphOf(target, ids);
-  const sharesModule = file.nodes.some((each) => {
-    const from = each.type === 'ImportDeclaration' ? each.source.value : loadedBy(each);
-    const id = from && idFrom(from, file.path);
-    return !!id && id !== target && !ids.has(id) && isOfProject(id) && graph.has(id);
+  const targets = valuesOf(first as NodePath).map((each) => {
+    const { confident, value } = each.evaluate() as { confident: boolean; value: unknown };
+    return confident && typeof value === 'string' ? graph.idOf(value, file.path) : undefined;
   });
-  const isLarge = [...graph].filter(isOfProject).length > MANY_FILES;
-  const [from, end] = [file.textOf(node.arguments[0] as t.Node), file.semicolon];
-  const reset = !needsCopy
-    ? []
-    : tool === 'proxyquire' && (sharesModule || isLarge) && !isDeep
-      ? [`delete require.cache[require.resolve(${from})]${end}`]
-      : [`${file.use('resetModules')}()${end}`];
-  const lines = stubs.flatMap((stub) => stub.lines);
+  for (const target of targets) if (target) checkTarget(call, target);
+  if (tool === 'esmock' && (targets.length > 1 || !targets[0]))
+    fail('its keys have to start at its module, whose path is computed');
+  const literals = valuesOf(stubs).filter((each) => !each.isNullLiteral());
+  const isFull =
+    tool === 'esmock'
+      ? call.modes.includes('strict')
+      : modes.findLast((mode) => mode.endsWith('allThru')) === 'noCallThru';
+  const plan = {
+    call,
+    isPartial: !isFull,
+    mocked: [] as string[],
+    edits: new Map() as Edits,
+    literals: literals.map(({ node }) => node),
+  };
+  const fullness = new Set<boolean>();
+  for (const literal of literals) {
+    if (!literal.isObjectExpression()) fail('its stubs are not written in this file');
+    for (const stub of literal.get('properties')) {
+      const isUsed = targets.map((target) => planKey(file, plan, stub, target)).includes(true);
+      if (isUsed) fullness.add(planFlags(file, plan, stub as NodePath<t.ObjectProperty>) ?? isFull);
+    }
+  }
+  if (fullness.size > 1) fail('some of its stubs call through, and others do not');
+  if (tool === 'esmock') planResult(file, plan, targets[0] as string);
+  return { ...plan, isPartial: fullness.has(false) };
+}
 
-  if (tool === 'proxyquire') file.replace(node, `require(${from})`);
-  else replaceEsmock(file, node, target, from);
-  if (isShared) return lifetimes.share(statement, needsCopy, reset, lines);
-  lifetimes.note(node, needsCopy);
-  if (!isArrow) return insertBefore(file, statement, [...reset, ...lines]);
-  const { body } = statement;
-  const inner = [...reset, ...lines, `return ${file.textOf(body)}${end}`].map(
-    (line) => file.eol + indent + line,
+function checkTarget({ tool }: LoaderCall, target: string): void {
+  if (!hasText(target)) fail('its module cannot be found');
+  if (tool === 'esmock' && !exportListOf(target).isEsModule)
+    fail('esmock gives no stubs to CommonJS');
+  const eager = graph.edgesFrom(
+    graph.edgesOf(target).filter(({ isEager }) => isEager),
+    new Map(),
+    ({ isEager }) => isEager,
   );
-  if (body.extra?.parenthesized) fail('it is the body of an arrow, in parentheses');
-  file.replace(body, `{${inner.join('')}${file.eol}${indentAt(file, statement)}}`);
+  if (
+    tool === 'proxyquire' &&
+    eager.some(({ id, isEager, from }) => id === target && isEager && from !== target)
+  )
+    fail('its module is in a cycle, to which proxyquire gives the copy');
+}
+
+/** Gives whether the module imports what the key names. classy refuses any other key, and the two tools pass over it. */
+function planKey(
+  file: TestFile,
+  plan: Pick<Plan, 'call' | 'mocked' | 'edits'>,
+  stub: NodePath,
+  target: string | undefined,
+): boolean {
+  if (!stub.isObjectProperty()) fail('its stubs are not written out');
+  const { node } = stub;
+  const key = node.computed
+    ? (stub.get('key').evaluate().value as unknown)
+    : fixedKey(node.key, false);
+  if (typeof key !== 'string') fail('the key of a stub is computed');
+  if (valuesOf(stub.get('value')).some((each) => each.isNullLiteral()))
+    fail('a stub is null, for a module that is missing');
+  const isEsmock = plan.call.tool === 'esmock';
+  if (isEsmock && key === 'import') fail('it replaces globals, which is for registerFunctionProxy');
+  if (target === undefined) return true;
+
+  // esmock's paths start at the test. To proxyquire, `fs` and `node:fs` are two modules.
+  const id = graph.idOf(key, isEsmock ? file.path : target);
+  const { imports, isOpen } = importListOf(target);
+  const written = imports.find(
+    ({ specifier }) =>
+      graph.idOf(specifier, target) === id &&
+      (isEsmock || !id.startsWith('node:') || specifier === key),
+  );
+  if (written && isEsmock && written.specifier !== key)
+    plan.edits.set(node.key, () => file.replace(node.key, file.quoted(written.specifier)));
+  if (written || (isOpen && !isUnknown(id) && !(isEsmock && key.startsWith('.'))))
+    return !!plan.mocked.push(id);
+  return fail(`its module does not import ${key}, so that stub does nothing. Remove it`);
+}
+
+/** Gives a stub's own `@noCallThru`, if it has one. */
+function planFlags(
+  file: TestFile,
+  { edits }: Pick<Plan, 'edits'>,
+  stub: NodePath<t.ObjectProperty>,
+): boolean | undefined {
+  const value = stub.get('value');
+  const uses = value.isIdentifier() ? value.scope.getBinding(value.node.name)?.referencePaths : [];
+  const isFlag = (node: t.Node): boolean =>
+    node.type === 'StringLiteral' && /^@(?:noCallThru|global|runtimeGlobal)$/.test(node.value);
+  if (uses?.some(({ parent }) => parent.type === 'MemberExpression' && isFlag(parent.property)))
+    fail('a flag is assigned to one of its stubs');
+  const members = valuesOf(value).flatMap((each) =>
+    each.isObjectExpression() ? each.get('properties') : [],
+  );
+  const flag = members.find((each) => each.isObjectProperty() && isFlag(each.node.key)) as
+    NodePath<t.ObjectProperty> | undefined;
+  if (!flag) return undefined;
+  if (
+    members.some(
+      ({ node }) =>
+        'key' in node && /lobal$/.test((isFlag(node.key) && fixedKey(node.key, false)) || ''),
+    )
+  )
+    fail('it has stubs for every importer, which is for replaceModule');
+  edits.set(flag.node, () => file.removeItem(flag));
+  return flag.get('value').evaluateTruthy() ?? fail('its @noCallThru is computed');
+}
+
+/** esmock gives the default export with the named ones on it. `importWith` keeps them apart. */
+function planResult(
+  file: TestFile,
+  { call, edits }: Pick<Plan, 'call' | 'edits'>,
+  target: string,
+): void {
+  const names = exportNamesOf(target);
+  if (!names.includes('default')) return;
+  const awaited = call.path.parentPath;
+  if (!awaited.isAwaitExpression())
+    fail('its module has a default export, and the result is passed on');
+  const { parent, scope } = awaited.find((each) => !isTypeCast(each.parent)) as NodePath;
+  const place =
+    parent.type === 'VariableDeclarator'
+      ? parent.id
+      : parent.type === 'AssignmentExpression'
+        ? parent.left
+        : undefined;
+  const keyOf = (node: t.Node): string | undefined => {
+    if (node.type === 'MemberExpression') return fixedKey(node.property, node.computed);
+    return node.type === 'ObjectProperty' ? fixedKey(node.key, node.computed) : undefined;
+  };
+  const uses =
+    place?.type === 'Identifier'
+      ? scope.getBinding(place.name)?.referencePaths.map((use) => use.parent)
+      : undefined;
+  const reads = place?.type === 'ObjectPattern' ? place.properties : (uses ?? [parent]);
+  if (!place && parent.type !== 'MemberExpression')
+    fail('its module has a default export, and the result is passed on');
+  const named = reads.filter((each) => names.includes(keyOf(each) ?? ''));
+  if (named.length === reads.length) return;
+  if (named.length > 0) fail('its result is used both as the default export and as the module');
+  edits.set(awaited.node, () =>
+    file.text
+      .appendLeft(awaited.node.start as number, '(')
+      .appendRight(endOf(awaited.node), ').default'),
+  );
+}
+
+function write(file: TestFile, { call: { path, tool }, isPartial }: Plan): void {
+  const { callee, arguments: args, typeParameters } = path.node;
+  // Both tools give `any`, and the test's own code counts on that.
+  const type = isTypeScript(file.path) && !typeParameters ? '<any>' : '';
+  file.replace(callee, file.use(tool === 'esmock' ? 'importWith' : 'requireWith') + type);
+  const end = endOf(args[1] as t.Node);
+  if (args.length > 2) file.text.remove(end, endOf(args.at(-1) as t.Node));
+  if (isPartial)
+    file.text.appendLeft(
+      args[1]?.extra?.parenthesized ? endOf(path.node) - 1 : end,
+      ', { partial: true }',
+    );
+}
+
+/** `settings` are given where no call of the tools is left. */
+function swapImports(
+  file: TestFile,
+  plans: readonly Plan[],
+  settings: readonly LoaderCall[] | undefined,
+): void {
+  const calls = [...plans.map(({ call }) => call), ...(settings ?? [])];
+  const bindings = new Set(calls.flatMap((call) => call.bindings));
+  const gone = new Set<t.Node>(calls.map(({ path }) => path.node.callee));
+  for (const { path } of settings ?? []) file.cut(path.parent);
+  const [first] = [...bindings].flatMap(
+    ({ path }) => path.find(({ parentPath }) => !!parentPath?.isProgram()) ?? [],
+  );
+  const statement =
+    first?.isImportDeclaration() || first?.isVariableDeclaration()
+      ? first.node
+      : file.program.node.body[0];
+  for (const binding of settings ? bindings : []) {
+    const isGone = (use: NodePath): boolean => !!use.find(({ node }) => gone.has(node));
+    if (binding.referencePaths.every(isGone)) gone.add(binding.path.node);
+    file.dropUnused(binding, isGone);
+  }
+  const top =
+    file.program.node.sourceType === 'module' || bindings.size === 1
+      ? statement
+      : file.program.node.body[0];
+  file.text.appendLeft(file.rangeOf(top as t.Node).start, file.importOfClassy + file.eol);
 }

@@ -1,10 +1,11 @@
-// Finds the calls of vitest's and jest's module mocking in a test file.
+// Finds the calls of vitest's and jest's module mocking in a test file, and takes each mock apart.
+import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
-import { literalIn } from '../../rewrite/import-sources.js';
-import { fixedKey } from '../../rewrite/syntax.js';
-import { callsIn, localOf } from './calls.js';
-import { idFrom, UNKNOWN } from './project-graph.js';
-import { type TestFile } from './test-file.js';
+import { importedName } from '../../rewrite/parse-imports.js';
+import { fixedKey, isTypeCast } from '../../rewrite/syntax.js';
+import { specifierIn } from './file-facts.js';
+import type { ProjectGraph } from './project-graph.js';
+import { fail, type TestFile } from './test-file.js';
 
 export const MOCKS = ['mock', 'doMock', 'unstable_mockModule'];
 export const ACTUALS = ['importActual', 'requireActual'];
@@ -19,48 +20,85 @@ export const UNMOCKS = [
 ];
 
 export interface Call {
-  readonly node: t.CallExpression;
-  readonly runner: 'vi' | 'jest';
+  readonly path: NodePath<t.CallExpression>;
+  readonly runner: 'vitest' | 'jest';
+  /** The variable that it is made on. */
   readonly local: string;
   readonly method: string;
-  readonly specifier?: string;
-  /** What tells one module from another. */
-  readonly key?: string;
 }
 
-export function findCalls(file: TestFile): Call[] {
-  const runners = new Map<string, Call['runner']>([
-    [localOf(file, 'vitest', 'vi') ?? 'vi', 'vi'],
-    [localOf(file, 'vitest', 'vitest') ?? 'vitest', 'vi'],
-    [localOf(file, '@jest/globals', 'jest') ?? 'jest', 'jest'],
-  ]);
-  const known = [...MOCKS, ...ACTUALS, ...MOCKED, ...UNMOCKS, 'hoisted', 'resetModules'];
-  return callsIn(file).flatMap((node) => {
-    const {
-      callee,
-      arguments: [first],
-    } = node;
+export interface ModuleCall extends Call {
+  /** Nothing, for a computed specifier. */
+  readonly id: string | undefined;
+}
+
+const RUNNERS = new Map<string, Call['runner']>([
+  ['vi', 'vitest'],
+  ['vitest', 'vitest'],
+  ['jest', 'jest'],
+]);
+
+/** Each call of a method of `vi` or `jest`. */
+export function runnerCallsIn(file: TestFile): Call[] {
+  return file.calls.flatMap((path) => {
+    const { callee } = path.node;
     if (callee.type !== 'MemberExpression' || callee.object.type !== 'Identifier') return [];
-    const [local, method = ''] = [callee.object.name, fixedKey(callee.property, callee.computed)];
-    const runner = runners.get(local);
-    if (!runner || !known.includes(method)) return [];
-    const specifier = literalIn(
-      first?.type === 'CallExpression' && first.callee.type === 'Import' ? first : node,
-    );
-    const id = specifier && idFrom(specifier, file.path);
-    return { node, runner, local, method, specifier, key: id === UNKNOWN ? specifier : id };
+    const local = callee.object.name;
+    const declared = path.scope.getBinding(local)?.path;
+    const runner = RUNNERS.get(declared?.isImportSpecifier() ? importedName(declared.node) : local);
+    return runner
+      ? { path, runner, local, method: fixedKey(callee.property, callee.computed) ?? '' }
+      : [];
   });
 }
 
-export function specifierText(
-  file: TestFile,
-  {
-    node: {
-      arguments: [first],
-    },
-  }: Call,
-): string {
-  return file.textOf(
-    first?.type === 'CallExpression' ? (first.arguments[0] as t.Node) : (first as t.Node),
+export function withModule(call: Call, file: TestFile, graph: ProjectGraph): ModuleCall {
+  const specifier = specifierIn(call.path.node);
+  return { ...call, id: specifier === undefined ? undefined : graph.idOf(specifier, file.path) };
+}
+
+export function withoutCasts(path: NodePath): NodePath {
+  return isTypeCast(path.node) ? withoutCasts(path.get('expression') as NodePath) : path;
+}
+
+export interface Factory {
+  readonly path: NodePath<t.ArrowFunctionExpression | t.FunctionExpression>;
+  /** What it returns. */
+  readonly result: NodePath;
+  /** Its statements before the `return`. */
+  readonly steps: readonly NodePath[];
+  /** Its calls of `importOriginal`. */
+  readonly originals: readonly NodePath<t.CallExpression>[];
+}
+
+/** Fails unless the factory's statements can stand in a block, with its result as an argument. */
+export function factoryOf({ path: call }: Call): Factory | undefined {
+  const given = call.get('arguments')[1];
+  if (!given || given.isIdentifier({ name: 'undefined' })) return undefined;
+  const path = withoutCasts(given);
+  if (path.isObjectExpression()) fail('classy has no module whose stubs call the real functions');
+  if (!path.isArrowFunctionExpression() && !path.isFunctionExpression())
+    fail('its factory is not written in place');
+  const fn: Factory['path'] = path;
+  const body = fn.get('body') as NodePath;
+  const statements = body.isBlockStatement() ? body.get('body') : [];
+  const last = statements.at(-1);
+  const result = last?.isReturnStatement() ? (last.get('argument') as NodePath) : body;
+  body.traverse({
+    Function: (inner) => inner.skip(),
+    ThrowStatement: () => fail('its factory throws'),
+    ReturnStatement: (each) =>
+      void (each === last || fail('its factory returns in several places')),
+    VariableDeclaration: ({ node }) => void (node.kind !== 'var' || fail('its factory has a var')),
+  });
+  if (!result.isExpression()) fail('its factory does not end in a return');
+  const [parameter] = fn.node.params;
+  const uses =
+    parameter?.type === 'Identifier' ? fn.scope.getBinding(parameter.name)?.referencePaths : [];
+  const originals = (uses ?? []).map((use) =>
+    use.key === 'callee'
+      ? (use.parentPath as NodePath<t.CallExpression>)
+      : fail('its factory passes importOriginal on'),
   );
+  return { path: fn, result, steps: statements.slice(0, -1), originals };
 }

@@ -1,152 +1,205 @@
 // `vi.mock` and `jest.mock`, with the calls that go with them.
+import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
-import { usesIn } from '../../common/tokens.js';
-import { endOf } from '../../rewrite/syntax.js';
-import { hasTests, hookNamed, isEager, type Verdict, verdictFor } from './calls.js';
-import { unhoist } from './factories.js';
-import { type Hoisted, putInOrder } from './hoisting.js';
-import { addImports, dropUnused } from './imports.js';
-import { insertAfter } from './lines.js';
-import { fail, type TestFile, Untranslatable } from './test-file.js';
+import { addTo } from '../../doubles/model/lists.js';
+import { endOf, startOf } from '../../rewrite/syntax.js';
+import { lateImportOf } from './late-imports.js';
+import { bindingsReadBy, type Mock, MockConditions } from './mock-conditions.js';
+import { checkAwaits, writeActual, writeMock } from './mock-text.js';
+import { place, type Placement, Unplaceable } from './placement.js';
+import { ProjectGraph } from './project-graph.js';
 import {
   ACTUALS,
   type Call,
-  findCalls,
   MOCKED,
   MOCKS,
-  specifierText,
-  UNMOCKS,
+  type ModuleCall,
+  runnerCallsIn,
+  withModule,
 } from './runner-calls.js';
-import { mockOf, replaceActual } from './one-mock.js';
+import { configOf } from './runner-config.js';
+import { fail, lineOf, reasonFrom, specifierOf, type TestFile, type Verdict } from './test-file.js';
+import { TestRun } from './test-run.js';
 
+const graphs = new Map<string, ProjectGraph>();
+
+const verdictFor = ({ path, runner, method }: Call, more?: Partial<Verdict>): Verdict => ({
+  line: lineOf(path.node),
+  call: `${runner === 'jest' ? 'jest' : 'vi'}.${method}`,
+  ...more,
+});
+
+/** Of the calls that stay, only the mocks get a verdict. The others stay with those, or never needed to go. */
 export function translateRunnerMocks(file: TestFile): Verdict[] {
-  const calls = findCalls(file);
-  const reasons = new Map<Call, string>();
-  const leave = (some: readonly Call[], reason: string): void =>
-    some.forEach((call) => reasons.set(call, reasons.get(call) ?? reason));
-  if (!hasTests(file)) leave(calls, 'the file has no tests, and its mocks may be for any file');
-  const mocks = calls.filter(({ method }) => MOCKS.includes(method));
-  for (const call of calls) {
-    if (UNMOCKS.includes(call.method)) leave([call], 'classy has no undo for a single module');
-    else if (!call.specifier && !['hoisted', 'resetModules'].includes(call.method))
-      leave([call], 'its specifier is computed');
-  }
+  const calls = runnerCallsIn(file);
+  const { runner } = calls.find(({ method }) => MOCKS.includes(method)) ?? {};
+  if (!runner) return [];
+  const graph = graphs.get(runner) ?? new ProjectGraph(configOf(runner));
+  graphs.set(runner, graph);
+  const moduleCalls = calls
+    .filter(({ method }) => /mock|Actual$/i.test(method))
+    .map((call) => withModule(call, file, graph));
+  const mockCalls = moduleCalls.filter(({ method }) => MOCKS.includes(method));
+  const byId = new Map<string | undefined, ModuleCall[]>();
+  for (const call of moduleCalls) addTo(byId, call.id, call);
 
-  // Each round leaves the calls that stood in the way of the last, until the rest can all be translated.
-  for (let isDone = false; !isDone;) {
-    for (const left of [...reasons.keys()]) {
-      const line = left.node.loc?.start.line;
-      leave(
-        calls.filter(({ key }) => key !== undefined && key === left.key),
-        `line ${line} stays, and is about the same module`,
-      );
-      leave(
-        calls.filter(({ node }) => file.ancestorsOf(node).includes(left.node)),
-        `it is part of the call on line ${line}`,
-      );
+  const reasons = new Map<t.Node, string>();
+  const leave = ({ path, id }: ModuleCall, reason: string): void => {
+    reasons.set(path.node, reason);
+    const siblings = id === undefined ? [] : (byId.get(id) ?? []);
+    for (const { node } of siblings.map((other) => other.path))
+      if (!reasons.has(node))
+        reasons.set(node, `line ${lineOf(path.node)} stays, and mocks the same module`);
+  };
+  const stays = ({ path }: Call): boolean => reasons.has(path.node);
+  let translated: Verdict[] = [];
+  const forAll = reasonFrom(() => {
+    if (!configOf(runner).isTest(file.path))
+      fail('the file is no test, and its mocks may be for any file');
+    const run = new TestRun(file.path, runner, graph);
+    const conditions = new MockConditions(run, calls);
+    conditions.checkFile();
+    let mocks: Mock[] = [];
+    for (const call of mockCalls) {
+      const reason = stays(call)
+        ? undefined
+        : reasonFrom(() => {
+            const mock = conditions.mockFor(call, byId.get(call.id) ?? []);
+            checkAwaits(file, mock);
+            mocks.push(mock);
+          });
+      if (reason) leave(call, reason);
     }
-    const isMocked = ({ key }: Call): boolean => mocks.some((mock) => mock.key === key);
-    leave(
-      calls.filter((call) => [...ACTUALS, ...MOCKED].includes(call.method) && !isMocked(call)),
-      'this file does not mock that module, and another may',
-    );
-    if (mocks.some((mock) => reasons.has(mock)))
-      leave(
-        calls.filter(({ method }) => method === 'hoisted' || method === 'resetModules'),
-        'a mock that stays may need it',
+    while ((mocks = mocks.filter((mock) => !stays(mock))).length > 0) {
+      const variables = calls.filter(
+        ({ method, path }) => method === 'hoisted' && !path.getFunctionParent(),
       );
-    const rest = calls.filter((call) => !reasons.has(call));
-    const progress = { call: undefined as Call | undefined };
-    try {
-      if (rest.length > 0) file.attempt(() => translate(file, rest, progress));
-      isDone = true;
-    } catch (error) {
-      if (!(error instanceof Untranslatable)) throw error;
-      leave(progress.call ? [progress.call] : rest, error.message);
+      const unhoisted = mocks.length === mockCalls.length ? plainHoisted(calls) : [];
+      const hoisted = mocks.filter(({ isHoisted }) => isHoisted);
+      const moved = new Set([...variables, ...hoisted].map(({ path }) => statementOf(path)));
+      try {
+        const placement = place(file, run, hoisted, moved);
+        translated = rewrite(
+          file,
+          run,
+          { calls, moduleCalls, mocks, variables, unhoisted },
+          placement,
+        );
+        return;
+      } catch (error) {
+        if (!(error instanceof Unplaceable)) throw error;
+        leave(error.mock, error.message);
+      }
     }
+  });
+  const left = mockCalls.flatMap((call) => {
+    const reason = reasons.get(call.path.node) ?? forAll;
+    return reason ? verdictFor(call, { reason }) : [];
+  });
+  return [...translated, ...left].sort((a, b) => a.line - b.line);
+}
+
+const statementOf = (path: NodePath): t.Node => path.getStatementParent()?.node as t.Node;
+
+/** The calls of `vi.hoisted` that only make stubs and data, and so need not come before the imports. */
+function plainHoisted(calls: readonly Call[]): Call[] {
+  const all = calls.filter(({ method }) => method === 'hoisted');
+  const isPlain = ({ path, local }: Call): boolean => {
+    const [fn] = path.get('arguments');
+    let hasEffects =
+      !fn?.isArrowFunctionExpression() ||
+      fn.node.async ||
+      !path.parentPath.parentPath?.parentPath?.isProgram();
+    const rootOf = (node: t.Node): t.Node =>
+      node.type === 'CallExpression'
+        ? rootOf(node.callee)
+        : node.type === 'MemberExpression'
+          ? rootOf(node.object)
+          : node;
+    fn?.traverse({
+      Function: (inner) => inner.skip(),
+      ExpressionStatement: () => void (hasEffects = true),
+      CallExpression: ({ node }) =>
+        void (hasEffects ||=
+          !/^(?:fn|mock[A-Z]\w*)$/.test(methodOf(node)) ||
+          (rootOf(node) as t.Identifier).name !== local),
+    });
+    return !hasEffects && [...bindingsReadBy(path)].every(({ kind }) => kind === 'module');
+  };
+  // One that stays may read the variables of another.
+  return all.every(isPlain) ? all : [];
+}
+
+function methodOf({ callee }: t.CallExpression): string {
+  return callee.type === 'MemberExpression' && callee.property.type === 'Identifier'
+    ? callee.property.name
+    : '';
+}
+
+interface Work {
+  readonly calls: readonly Call[];
+  readonly moduleCalls: readonly ModuleCall[];
+  readonly mocks: readonly Mock[];
+  /** The calls of `vi.hoisted`, which go above the mocks, and those of them that are not needed any more. */
+  readonly variables: readonly Call[];
+  readonly unhoisted: readonly Call[];
+}
+
+function rewrite(file: TestFile, run: TestRun, work: Work, placement: Placement): Verdict[] {
+  const { calls, moduleCalls, mocks, variables, unhoisted } = work;
+  const ids = new Set<string | undefined>(mocks.map(({ id }) => id));
+  // These go first, since the text of a mock can include theirs.
+  const lateTexts = placement.lateImports.map((each) => lateImportOf(file, run, each, mocks));
+  const loads = moduleCalls.filter(
+    ({ id, method }) => ids.has(id) && [...ACTUALS, ...MOCKED].includes(method),
+  );
+  for (const call of loads) writeActual(file, call);
+  // classy has to learn of a reset, to keep a module that has run from running again.
+  const isReset = ({ method, path }: Call): boolean =>
+    method === 'resetModules' && path.key !== 'object';
+  const resets = mocks.some(({ isHoisted }) => !isHoisted) ? calls.filter(isReset) : [];
+  for (const { path } of resets) file.replace(path.node.callee, file.use('resetModules'));
+  for (const { path } of unhoisted) {
+    const fn = path.node.arguments[0] as t.ArrowFunctionExpression;
+    const isDirect =
+      fn.body.type !== 'BlockStatement' && !fn.returnType && !path.node.typeParameters;
+    file.replace(path.node, isDirect ? file.textOf(fn.body) : `(${file.textOf(fn)})()`);
   }
-  return calls.map((call) =>
-    verdictFor(call.node, `${call.runner}.${call.method}`, reasons.get(call)),
+  for (const mock of mocks) writeMock(file, run, mock);
+  placement.lateImports.forEach(({ node }, at) => file.replace(node, lateTexts[at] as string));
+
+  const groups = [
+    [...new Set(variables.map(({ path }) => statementOf(path)))],
+    placement.mocks.map(({ path }) => statementOf(path)),
+    placement.lateImports.map(({ node }) => node),
+  ].map((statements) => statements.map((statement) => file.cut(statement)).join(''));
+  const gone: Call[] = [...loads, ...resets, ...unhoisted, ...mocks];
+  const callees = new Set(gone.map(({ path }) => path.node.callee));
+  for (const local of new Set(gone.map((call) => call.local)))
+    file.dropUnused(file.program.scope.getBinding(local), ({ parent }) =>
+      callees.has(parent as t.Expression),
+    );
+  insert(file, placement.after, groups.filter(Boolean));
+  return gone.map((call) =>
+    verdictFor(call, { mocked: 'isHoisted' in call ? [(call as Mock).id] : [] }),
   );
 }
 
-/** `progress.call` is the one to blame for an error, where there is one. */
-function translate(
-  file: TestFile,
-  calls: readonly Call[],
-  progress: { call: Call | undefined },
-): void {
-  const isEsModule =
-    calls.some(({ runner, method }) => runner === 'vi' || method === 'unstable_mockModule') ||
-    file.nodes.some((node) => node.type === 'AwaitExpression' && isEager(file, node, file.program));
-  const hoisted: Hoisted[] = [];
-  const taken = new Set<string>();
-  const isFree = (name: string, fn: t.Node): boolean =>
-    !taken.has(name) &&
-    file
-      .usesOf(name)
-      .every((use) =>
-        [fn, ...calls.map(({ node }) => node)].some((outer) =>
-          file.ancestorsOf(use).includes(outer),
-        ),
-      ) &&
-    !file.program.body.some(
-      (node) =>
-        node.type === 'ImportDeclaration' &&
-        node.specifiers.some(({ local }) => local.name === name),
+function insert(file: TestFile, after: t.Node | undefined, groups: readonly string[]): void {
+  const { text, eol, source } = file;
+  const { body } = file.program.node;
+  const top = file.rangeOf(body[0] as t.Node).start;
+  const endOfLines = (node: t.Node | undefined): number => (node ? file.rangeOf(node).end : top);
+  const put = (at: number, lines: string): unknown =>
+    text.appendLeft(at, at === top || source[at - 1] === '\n' ? lines : eol + lines);
+  // classy's import goes with the other packages, where the file starts with those.
+  const isOfPackage = (node: t.Node): boolean => {
+    const specifier = specifierOf(
+      node.type === 'VariableDeclaration' ? node.declarations[0]?.init : node,
     );
-
-  // The inner ones first, since the text of the outer ones includes theirs.
-  for (const call of calls.toSorted((a, b) => endOf(a.node) - endOf(b.node))) {
-    progress.call = call;
-    const { node, method } = call;
-    if (ACTUALS.includes(method))
-      replaceActual(file, node, specifierText(file, call), method === 'importActual');
-    else if (MOCKED.includes(method))
-      file.replace(
-        node,
-        `${method === 'importMock' ? 'import' : 'require'}(${specifierText(file, call)})`,
-      );
-    else if (method === 'resetModules')
-      file.replace(
-        node.callee,
-        isChained(file, node) ? fail('its result is used') : file.use('resetModules'),
-      );
-    else if (method === 'hoisted') {
-      const statement = file.ancestorsOf(node).at(-2) as t.Node;
-      if (!isEager(file, node, file.program)) fail('it is inside a function');
-      hoisted.push({
-        statement,
-        text: unhoist(file, node, statement, isFree),
-        body: node.arguments[0],
-      });
-    } else {
-      const mock = mockOf(file, call, calls, isEsModule, isFree, taken);
-      if (mock) hoisted.push(mock);
-    }
-  }
-  progress.call = undefined;
-
-  const hasMocks = calls.some(({ method }) => MOCKS.includes(method));
-  const cleanUp = hasMocks
-    ? [`${hookNamed(file, 'afterAll')}(${file.use('clear')})${file.semicolon}`]
-    : [];
-  // vitest runs its `afterAll` hooks last first, and jest in order. The mocks are to outlast the file's own.
-  const isLast = hoisted.length === 0 || calls.some(({ runner }) => runner === 'jest');
-  const first = putInOrder(file, hoisted, isEsModule, isLast ? [] : cleanUp);
-  if (isLast && hasMocks) insertAfter(file, file.program.body.at(-1) as t.Node, ['', ...cleanUp]);
-  for (const local of new Set(calls.map((call) => call.local))) {
-    dropUnused(
-      file,
-      local,
-      calls.map(({ node }) => node.callee),
-    );
-  }
-  // Only now is it known whether any of them outlasted the spread that it was in.
-  if (usesIn(file.result).has(file.localName('originalOf', 'classy'))) file.use('originalOf');
-  addImports(file, first);
-}
-
-function isChained(file: TestFile, node: t.Node): boolean {
-  return file.parentOf(node)?.type === 'MemberExpression';
+    return !!after && startOf(node) < endOf(after) && specifier?.startsWith('.') === false;
+  };
+  const count = body.findIndex((node) => !isOfPackage(node));
+  put(endOfLines(body.slice(0, count).at(-1)), file.importOfClassy + eol);
+  if (groups.length > 0) put(endOfLines(after), eol + groups.join(eol) + eol);
 }

@@ -1,8 +1,24 @@
 // A test file as it was written, and the changes that are to be made to it.
+import traverse, { type Binding, type NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
+import MagicString from 'magic-string';
+import { addTo } from '../../doubles/model/lists.js';
+import { literalIn } from '../../rewrite/import-sources.js';
 import { parseFile } from '../../rewrite/parse.js';
-import { applyInsertions, type Insertion } from '../../rewrite/plan.js';
-import { endOf, forEachChild, startOf } from '../../rewrite/syntax.js';
+import { calleeName } from '../../rewrite/steps.js';
+import { endOf, startOf } from '../../rewrite/syntax.js';
+import { dialectOf } from './file-facts.js';
+
+/** A call of a mocking API, and what became of it. */
+export interface Verdict {
+  readonly line: number;
+  /** As in `vi.mock`. */
+  readonly call: string;
+  /** Why it stays, if it does. */
+  readonly reason?: string;
+  /** The files whose code the call keeps from running. */
+  readonly mocked?: readonly string[];
+}
 
 /** A call that stays as it is. */
 export class Untranslatable extends Error {}
@@ -11,216 +27,176 @@ export function fail(reason: string): never {
   throw new Untranslatable(reason);
 }
 
-// Marks the place of removed lines. Half of a surrogate pair, which no UTF-8 file has.
-const REMOVED = '\uDFFF\uD800';
-
-interface Change {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
-
-/** JSX is common in files that end in `.js`. */
-export function parseSource(source: string, file: string): t.File {
+/** Gives the reason for which `check` fails, if it does. */
+export function reasonFrom(check: () => void): string | undefined {
   try {
-    return parseFile(source, file, 'unknown');
+    return void check();
   } catch (error) {
-    if (!/\.[cm]?js$/.test(file)) throw error;
-    return parseFile(source, `${file}.jsx`, 'unknown');
+    if (error instanceof Untranslatable) return error.message;
+    throw error;
   }
 }
 
+export const lineOf = (node: t.Node): number => node.loc?.start.line ?? 1;
+
+export function isInside(node: t.Node, outer: t.Node): boolean {
+  return startOf(outer) <= startOf(node) && endOf(node) <= endOf(outer);
+}
+
+/** The specifier of an `import` declaration, or of a call of `require`. */
+export function specifierOf(node: t.Node | null | undefined): string | undefined {
+  if (node?.type === 'ImportDeclaration') return node.source.value;
+  return node?.type === 'CallExpression' && calleeName(node) === 'require'
+    ? literalIn(node)
+    : undefined;
+}
+
 export class TestFile {
-  readonly program: t.Program;
-  readonly comments: readonly t.Comment[];
-  /** Every node, each before its children. */
-  readonly nodes: t.Node[] = [];
+  readonly program: NodePath<t.Program>;
+  readonly calls: NodePath<t.CallExpression>[] = [];
+  readonly text: MagicString;
   readonly eol: string;
   readonly semicolon: string;
-  readonly isTypeScript: boolean;
-  /** What it now has to import, by module. */
-  readonly needs = new Map<string, Set<string>>();
-  readonly #parents = new Map<t.Node, t.Node>();
+  readonly #uses = new Map<string, NodePath[]>();
   readonly #quote: string;
-  #changes: Change[] = [];
+  readonly #comments: readonly t.Comment[];
+  /** classy's exports that it now needs, each with the name that it gets here. */
+  readonly #needs = new Map<string, string>();
 
   constructor(
     readonly path: string,
     readonly source: string,
   ) {
-    const parsed = parseSource(source, path);
-    [this.program, this.comments] = [parsed.program, parsed.comments ?? []];
-    const endOfCode = (offset: number): number => {
-      const end = source.slice(0, offset).trimEnd().length;
-      const comment = this.comments.find((each) => each.end === end);
-      return comment ? endOfCode(comment.start as number) : end;
-    };
-    const visit = (node: t.Node): void => {
-      this.nodes.push(node);
-      // In a file with no semicolons, the one that starts a line is that line's.
-      const text =
-        source[endOf(node) - 1] === ';' ? source.slice(startOf(node), endOf(node) - 1) : '';
-      if (node.type !== 'Program' && text.slice(text.trimEnd().length).includes('\n'))
-        node.end = endOfCode(startOf(node) + text.length);
-      forEachChild(node, (child) => (this.#parents.set(child, node), visit(child)));
-    };
-    visit(this.program);
-    const first = (...types: string[]): t.Node | undefined =>
-      this.nodes.find(({ type }) => types.includes(type));
-    const [string, statement] = [
-      first('StringLiteral'),
-      first('ImportDeclaration', 'VariableDeclaration', 'ExpressionStatement'),
-    ];
-    this.#quote = (string && source[startOf(string)]) ?? "'";
-    this.semicolon = statement && source[endOf(statement) - 1] !== ';' ? '' : ';';
-    this.eol = source[source.indexOf('\n') - 1] === '\r' ? '\r\n' : '\n';
-    this.isTypeScript = /\.[cm]?tsx?$/.test(path);
-  }
-
-  parentOf(node: t.Node): t.Node | undefined {
-    return this.#parents.get(node);
-  }
-
-  /** The nodes around one, the nearest first. */
-  ancestorsOf(node: t.Node): t.Node[] {
-    const parent = this.parentOf(node);
-    return parent ? [parent, ...this.ancestorsOf(parent)] : [];
-  }
-
-  within(outer: t.Node): t.Node[] {
-    return this.nodes.filter(
-      (node) => startOf(outer) <= startOf(node) && endOf(node) <= endOf(outer),
+    const tree = parseFile(source, dialectOf(path), 'unknown', { attachComment: true });
+    let program: NodePath<t.Program> | undefined;
+    let quote: string | undefined;
+    traverse(tree, {
+      Program: (found) => void (program = found),
+      CallExpression: (call) => void this.calls.push(call),
+      ReferencedIdentifier: (use) => addTo(this.#uses, use.node.name, use),
+      StringLiteral: ({ node }) => void (quote ??= source[startOf(node)]),
+    });
+    this.program = program as NodePath<t.Program>;
+    this.text = new MagicString(source);
+    this.#comments = tree.comments ?? [];
+    this.#quote = quote ?? "'";
+    const first = tree.program.body.find(({ type }) =>
+      /^(?:Import|Variable|Expression)/.test(type),
     );
+    this.semicolon = first && source[endOf(first) - 1] !== ';' ? '' : ';';
+    this.eol = source[source.indexOf('\n') - 1] === '\r' ? '\r\n' : '\n';
   }
 
-  /** The places under `outer` where a name stands for a variable or a type. */
-  usesOf(name: string, outer: t.Node = this.program): t.Node[] {
-    return this.within(outer).filter((node) => {
-      if ((node.type !== 'Identifier' && node.type !== 'JSXIdentifier') || node.name !== name)
-        return false;
-      const parent = this.parentOf(node) as t.Node &
-        Partial<Record<'key' | 'property' | 'right', t.Node>> & { computed?: boolean };
-      const isKey = !parent.computed && (parent.key === node || parent.property === node);
-      return (
-        !isKey &&
-        !parent.type.startsWith('Import') &&
-        !(parent.type === 'TSQualifiedName' && parent.right === node)
-      );
-    });
-  }
-
-  quoted(text: string): string {
-    const escaped = JSON.stringify(text).slice(1, -1);
-    return this.#quote === '"'
-      ? `"${escaped}"`
-      : `'${escaped.replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
-  }
-
-  /** The name to write for an export of `from`, which is then imported. */
-  use(name: string, from = 'classy'): string {
-    this.needs.set(from, (this.needs.get(from) ?? new Set<string>()).add(name));
-    return this.localName(name, from);
-  }
-
-  /** `clear` is a name that a test may have for something else. */
-  localName(name: string, from: string): string {
-    const isTaken = this.nodes.some((node) => {
-      const parent = this.parentOf(node);
-      if (node.type !== 'Identifier' || node.name !== name || !parent) return false;
-      if ('local' in parent)
-        return (
-          parent.local === node &&
-          (this.parentOf(parent) as t.ImportDeclaration).source?.value !== from
-        );
-      const owner =
-        parent.type === 'ObjectProperty' && parent.value === node
-          ? this.parentOf(parent)
-          : undefined;
-      const declaration = owner?.type === 'ObjectPattern' ? this.parentOf(owner) : undefined;
-      if (declaration?.type === 'VariableDeclarator')
-        return !this.textOf(declaration.init ?? declaration).includes(from);
-      return 'id' in parent && parent.id === node;
-    });
-    return isTaken ? `${from.replace(/\W/g, '')}${name[0]?.toUpperCase()}${name.slice(1)}` : name;
-  }
-
-  replace(node: t.Node, text: string): void {
-    this.replaceRange(startOf(node), endOf(node), text);
-  }
-
-  /** Takes the place of the changes within the range. */
-  replaceRange(start: number, end: number, text: string): void {
-    const isInside = (change: Change): boolean =>
-      start <= change.start &&
-      change.end <= end &&
-      (change.start < change.end || (start < change.start && change.end < end));
-    this.#changes = [
-      ...this.#changes.filter((change) => start === end || !isInside(change)),
-      { start, end, text },
-    ];
-  }
-
-  /** Of the texts that go in at one place, the earliest comes first. */
-  putLastChangeFirst(): void {
-    this.#changes = [...this.#changes.slice(-1), ...this.#changes.slice(0, -1)];
-  }
-
-  /** Where that leaves two blank lines together, one of those goes too. */
-  removeLines(start: number, end: number): void {
-    this.replaceRange(start, end, REMOVED);
-  }
-
-  /** Undoes what `step` has changed if it throws. */
-  attempt(step: () => void): void {
-    const [changes, needs] = [
-      this.#changes,
-      structuredClone([...this.needs].map(([from, names]) => [from, [...names]] as const)),
-    ];
-    try {
-      step();
-    } catch (error) {
-      this.#changes = changes;
-      this.needs.clear();
-      for (const [from, names] of needs) this.needs.set(from, new Set(names));
-      throw error;
-    }
-  }
-
-  /** Whether a node lies in text that has been replaced. */
-  isReplaced(node: t.Node): boolean {
-    return this.#changes.some(({ start, end }) => start <= startOf(node) && endOf(node) <= end);
+  /** Where a top-level name is used. Babel's own list leaves out the uses in type annotations. */
+  usesOf(name: string): NodePath[] {
+    const binding = this.program.scope.getBinding(name);
+    const isOfName = ({ scope, key, parent }: NodePath): boolean =>
+      scope.getBinding(name) === binding && !(parent.type === 'TSQualifiedName' && key === 'right');
+    return (this.#uses.get(name) ?? []).filter(isOfName);
   }
 
   /** With the changes within it. */
   textOf(node: t.Node): string {
-    return this.textBetween(startOf(node), endOf(node));
+    return this.text.slice(startOf(node), endOf(node));
   }
 
-  textBetween(start: number, end: number, withEdges = false): string {
-    const changes = this.#changes
-      .filter((each) => start <= each.start && each.end <= end)
-      .filter(
-        (each) => withEdges || each.start < each.end || (start < each.start && each.end < end),
-      )
-      .toSorted((a, b) => a.start - b.start || a.end - b.end);
-    let [kept, copied] = ['', start];
-    const insertions = changes.map((change): Insertion => {
-      kept += this.source.slice(copied, change.start);
-      copied = Math.max(copied, change.end);
-      return [kept.length, change.text, []];
-    });
-    const text = applyInsertions(kept + this.source.slice(copied, end), insertions);
-    const [first = '', ...rest] = text.split(REMOVED);
-    return rest.reduce((above, below, at) => {
-      const endsBlank = above.endsWith(this.eol + this.eol);
-      if (withEdges && endsBlank && below === '' && at === rest.length - 1)
-        return above.slice(0, -this.eol.length);
-      const isApart = above === '' ? withEdges : endsBlank || above.endsWith(`{${this.eol}`);
-      return above + (isApart && below.startsWith(this.eol) ? below.slice(this.eol.length) : below);
-    }, first);
+  /** The comments in a node that is written anew, each on a line. Those in the part that is kept are left out. */
+  commentsIn(node: t.Node, kept?: t.Node): string {
+    const isIn = ({ start = 0 }: t.Comment, outer?: t.Node): boolean =>
+      !!outer && startOf(outer) <= start && start < endOf(outer);
+    const lost = this.#comments.filter((each) => isIn(each, node) && !isIn(each, kept));
+    return lost.map(({ start, end }) => this.source.slice(start, end) + this.eol).join('');
   }
 
-  get result(): string {
-    return this.textBetween(0, this.source.length, true);
+  replace(node: t.Node, text: string): void {
+    this.text.overwrite(startOf(node), endOf(node), text);
+  }
+
+  quoted(text: string): string {
+    const escaped = JSON.stringify(text).slice(1, -1);
+    if (this.#quote === '"') return `"${escaped}"`;
+    return `'${escaped.replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
+  }
+
+  /** The name to write for one of classy's exports, which is then imported. */
+  use(name: string): string {
+    const { scope } = this.program;
+    const isTaken = scope.hasReference(name) || scope.hasGlobal(name);
+    if (!this.#needs.has(name)) this.#needs.set(name, isTaken ? scope.generateUid(name) : name);
+    return this.#needs.get(name) as string;
+  }
+
+  /** The statement that imports what `use` has asked for. */
+  get importOfClassy(): string {
+    const isModule = this.program.node.sourceType === 'module';
+    const names = [...this.#needs]
+      .map(([name, local]) => (name === local ? name : `${name}${isModule ? ' as' : ':'} ${local}`))
+      .sort();
+    const [list, from] = [`{ ${names.join(', ')} }`, this.quoted('classy')];
+    return (
+      (isModule ? `import ${list} from ${from}` : `const ${list} = require(${from})`) +
+      this.semicolon
+    );
+  }
+
+  startOfLine(offset: number): number {
+    const start = offset === 0 ? 0 : this.source.lastIndexOf('\n', offset - 1) + 1;
+    return Math.max(start, Number(this.source.startsWith('\uFEFF')));
+  }
+
+  /** A statement's range with its comments, and with its whole lines unless other code shares them. */
+  rangeOf(statement: t.Node): { start: number; end: number } {
+    const { source } = this;
+    let start = startOf(statement);
+    // The comments above a file's first statement are its header, or pragmas of the runner's.
+    const comments =
+      statement === this.program.node.body[0] ? [] : (statement.leadingComments ?? []);
+    for (const comment of comments.toReversed()) {
+      const before = source.slice(this.startOfLine(comment.start as number), comment.start);
+      if (before.trim() || /\n\s*\n/.test(source.slice(comment.end, start))) break;
+      start = comment.start as number;
+    }
+    // In a file with no semicolons, the one that starts the next line is that line's.
+    const borrowed = /\n\s*;$/.exec(source.slice(start, endOf(statement)));
+    const last = borrowed ? start + borrowed.index : endOf(statement);
+    const rest = /[ \t\r]*(?:\/\/.*)?(?:\r?\n|$)/y;
+    rest.lastIndex = last;
+    const isAlone = !source.slice(this.startOfLine(start), start).trim() && rest.test(source);
+    return isAlone ? { start: this.startOfLine(start), end: rest.lastIndex } : { start, end: last };
+  }
+
+  /** Takes a statement out, and gives its lines. */
+  cut(statement: t.Node): string {
+    const { start, end } = this.rangeOf(statement);
+    const lines = this.text.slice(start, end);
+    this.text.remove(start, end);
+    return lines.trim() + this.eol;
+  }
+
+  /** Removes a member of a list, and its comma. */
+  removeItem(item: NodePath): void {
+    const [previous, next] = [item.getPrevSibling().node, item.getNextSibling().node] as (
+      t.Node | undefined
+    )[];
+    if (next) return void this.text.remove(startOf(item.node), startOf(next));
+    const comma = /\s*,?/y;
+    comma.lastIndex = endOf(item.node);
+    const end =
+      previous || !comma.exec(this.source)?.[0].endsWith(',') ? endOf(item.node) : comma.lastIndex;
+    this.text.remove(previous ? endOf(previous) : startOf(item.node), end);
+  }
+
+  /** Removes an import if `isGone` holds for each of its uses. */
+  dropUnused(binding: Binding | undefined, isGone: (use: NodePath) => boolean): void {
+    if (binding?.kind !== 'module' && !binding?.path.isVariableDeclarator()) return;
+    if (![...binding.referencePaths, ...this.usesOf(binding.identifier.name)].every(isGone)) return;
+    const { path: declared, identifier } = binding;
+    const pattern = declared.isVariableDeclarator() ? declared.get('id') : undefined;
+    const properties = pattern?.isObjectPattern() ? pattern.get('properties') : [];
+    const item =
+      properties.length > 1 ? properties.find(({ node }) => isInside(identifier, node)) : declared;
+    if (item && (item.container as unknown[]).length > 1) {
+      if (!item.isImportDefaultSpecifier()) this.removeItem(item);
+    } else this.cut(declared.parent);
   }
 }

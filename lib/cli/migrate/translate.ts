@@ -1,25 +1,35 @@
-import type { Verdict } from './calls.js';
 import { translateLoaderMocks } from './loader-mocks.js';
 import { translateRunnerMocks } from './runner-mocks.js';
-import { TestFile } from './test-file.js';
+import { TestFile, type Verdict } from './test-file.js';
+
+/** Each translation, with a text that a file has to have for it to be worth a parse. */
+const STEPS = [
+  { clue: /\.\s*(?:mock|doMock|unstable_mockModule)\s*[(<]/, translate: translateRunnerMocks },
+  { clue: /['"`](?:proxyquire|esmock)['"`]/, translate: translateLoaderMocks },
+];
 
 /** The text that a file is to have, and what became of each mocking call. Throws if it does not parse. */
 export function translateFile(path: string, source: string): { text: string; verdicts: Verdict[] } {
   let text = source;
-  const verdicts = [translateRunnerMocks, translateLoaderMocks].flatMap((translate) => {
+  const verdicts = STEPS.filter(({ clue }) => clue.test(source)).flatMap(({ translate }) => {
     const file = new TestFile(path, text);
     const found = translate(file);
-    text = file.result;
+    if (file.text.hasChanged()) text = tidied(file);
     return found;
   });
-  try {
-    if (text !== source) new TestFile(path, text);
-    return { text, verdicts };
-  } catch {
-    const reason = 'its translation would not parse, which is a fault of classy migrate';
-    return {
-      text: source,
-      verdicts: verdicts.map((verdict) => ({ ...verdict, reason: verdict.reason ?? reason })),
-    };
-  }
+  return { text, verdicts };
+}
+
+/** Moved lines leave blank ones behind. The parse also shows that the new text is sound. */
+function tidied({ path, text, eol }: TestFile): string {
+  const result = new TestFile(path, text.toString());
+  const templates: { start?: number | null; end?: number | null }[] = [];
+  result.program.traverse({ TemplateElement: ({ node }) => void templates.push(node) });
+  const isInTemplate = (at: number): boolean =>
+    templates.some(({ start, end }) => (start as number) <= at && at < (end as number));
+  return result.source
+    .replace(/(?:\r?\n){3,}/g, (blank, at: number) =>
+      isInTemplate(at) || text.original.includes(blank) ? blank : eol + eol,
+    )
+    .replace(/(\r?\n)\s+$/, (all, last: string) => (text.original.endsWith(all) ? all : last));
 }

@@ -1,93 +1,120 @@
-// Runs a file's tests with its old text and with its new one.
+// Tries each file's new text by itself, and then all of them in the whole suite.
 import childProcess = require('node:child_process');
 import events = require('node:events');
 import path = require('node:path');
-import util = require('node:util');
+import { type Results, TestCommand } from './test-command.js';
 import { keep, putBack, tryOut } from './writing.js';
 
-interface Results {
-  readonly status: number | string;
-  /** The runner's own counts, such as `3 passed`. */
-  readonly counts: string;
+export interface Change {
+  readonly file: string;
+  readonly text: string;
+  /** The files whose code its mocks keep from running. */
+  readonly mocked: readonly string[];
 }
 
-// As mocha, ava, jest, vitest and `node --test` sum up a run.
-const COUNT =
-  /\b\d+ (?:tests? )?(?:passed|failed|skipped|passing|failing|pending)\b|^\W+(?:pass|fail|skipped) \d+$/gm;
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-export class Verifier {
-  readonly #guard = childProcess.fork(path.join(__dirname, 'put-back.js'), {
+/** Gives the reason for each change that fails. The others are written only if `write` is set. */
+export async function verify(
+  command: string,
+  changes: readonly Change[],
+  write: boolean,
+): Promise<Map<Change, string>> {
+  const tests = new TestCommand(command);
+  const guard = childProcess.fork(path.join(__dirname, 'put-back.js'), {
     detached: true,
     stdio: 'ignore',
     execArgv: [],
   });
-  #file: string | undefined;
-  #running: childProcess.ChildProcess | undefined;
+  const putAllBack = (): void => changes.forEach(({ file }) => putBack(file));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    process.once(signal, () => {
+      try {
+        putAllBack();
+        tests.stop(signal);
+      } finally {
+        process.kill(process.pid, signal);
+      }
+    });
+  }
+  guard.send(changes.map(({ file }) => file));
+  await events.once(guard, 'message');
 
-  constructor(readonly command: string) {
-    for (const signal of SIGNALS) process.once(signal, () => this.#stop(signal));
+  async function runWith(
+    some: readonly Change[],
+    file?: string,
+    watched?: readonly string[],
+  ): Promise<Results> {
+    try {
+      for (const each of some) tryOut(each.file, each.text);
+      return await tests.run(file, watched);
+    } finally {
+      putAllBack();
+    }
   }
 
-  /** Gives the way in which the results differ, if they do. The new text stays only if they do not, and `write` is set. */
-  async verify(file: string, text: string, write: boolean): Promise<string | undefined> {
-    const before = await this.#run(file);
-    if (before.status !== 0 && !/[1-9]\d* (?:tests? )?pass|pass [1-9]/.test(before.counts))
-      return `no test of it passed before the change either (${describe(before)})`;
-    this.#guard.send((this.#file = file));
-    await events.once(this.#guard, 'message');
-    try {
+  const refusals = new Map<Change, string>();
+  /** Gives `kept` with those of `more` that leave the suite as it was. It halves `more` until it finds the others. */
+  async function addSound(
+    before: Results,
+    kept: readonly Change[],
+    more: readonly Change[],
+  ): Promise<readonly Change[]> {
+    process.stderr.write(`The whole suite, with ${kept.length + more.length} changed ... `);
+    const difference = differenceOf(before, await runWith([...kept, ...more]));
+    console.error(difference ?? 'same results');
+    if (!difference) return [...kept, ...more];
+    if (more.length === 1)
+      return refusals.set(more[0] as Change, `in the whole suite, ${difference}`) && kept;
+    const half = more.length >> 1;
+    return addSound(before, await addSound(before, kept, more.slice(0, half)), more.slice(half));
+  }
+
+  try {
+    for (const [at, change] of changes.entries()) {
+      const { file, mocked } = change;
+      process.stderr.write(`[${at + 1}/${changes.length}] ${path.relative('.', file)} ... `);
+      const before = await runWith([], file, mocked);
+      const refusal = differenceOf(
+        before,
+        before.passed.length > 0 ? await runWith([change], file, mocked) : before,
+      );
+      if (refusal) refusals.set(change, refusal);
+      console.error(refusal ? 'put back' : 'same results');
+    }
+    const passing = changes.filter((change) => !refusals.has(change));
+    const sound = passing.length > 0 ? await addSound(await runWith([]), [], passing) : [];
+    for (const { file, text } of write ? sound : []) {
       tryOut(file, text);
-      const after = await this.#run(file);
-      if (describe(before) !== describe(after))
-        return `its tests gave ${describe(before)} before, and ${describe(after)} after`;
-      if (write) keep(file);
-      return undefined;
-    } finally {
-      putBack(file);
+      keep(file);
     }
-  }
-
-  close(): void {
-    this.#guard.disconnect();
-  }
-
-  async #run(file: string): Promise<Results> {
-    const relative = path.relative('.', file);
-    const name = relative.startsWith('-') ? `.${path.sep}${relative}` : relative;
-    // The shell gets the name in a variable, and so never reads it as code.
-    const variable = process.platform === 'win32' ? '%CLASSY_TEST_FILE%' : '$CLASSY_TEST_FILE';
-    const PATH = [path.resolve('node_modules', '.bin'), process.env.PATH].join(path.delimiter);
-    const child = (this.#running = childProcess.spawn(`${this.command} "${variable}"`, {
-      shell: true,
-      detached: process.platform !== 'win32',
-      stdio: ['ignore', 'pipe', 'pipe'],
-      env: { ...process.env, PATH, CLASSY_TEST_FILE: name },
-    }));
-    const printed = ['', ''];
-    for (const [at, stream] of [child.stdout, child.stderr].entries())
-      stream.setEncoding('utf8').on('data', (text: string) => (printed[at] += text));
-    const [code, signal] = (await events.once(child, 'close')) as [number | null, string];
-    this.#running = undefined;
-    const counts = util.stripVTControlCharacters(printed.join('\n')).match(COUNT) ?? [];
-    return {
-      status: code ?? signal,
-      counts: counts.map((each) => each.replace(/^\W+/, '')).join(', '),
-    };
-  }
-
-  #stop(signal: NodeJS.Signals): void {
-    if (this.#file !== undefined) putBack(this.#file);
-    const pid = this.#running?.pid;
-    try {
-      // The shell's own children are in its group.
-      if (pid !== undefined) process.kill(process.platform === 'win32' ? pid : -pid, signal);
-    } finally {
-      process.kill(process.pid, signal);
-    }
+    return refusals;
+  } finally {
+    guard.disconnect();
   }
 }
 
-function describe({ status, counts }: Results): string {
-  return `exit ${status}${counts && `, ${counts}`}`;
+function differenceOf(before: Results, after: Results): string | undefined {
+  if (before.passed.length === 0)
+    return `the command reported no test that passes before the change (exit ${before.status})`;
+  const lost = firstWithout(before.passed, after.passed);
+  if (lost) return `"${lost}" passed before, and does not after`;
+  const failure = firstWithout(after.failed, before.failed);
+  if (failure) return `"${failure}" fails after the change`;
+  if (before.status === 0 && after.status !== 0)
+    return `the command ends with ${after.status} after the change`;
+  const [file, name] = firstWithout([...after.ran], [...before.ran])?.split(/#(?=[\w$]+$)/) ?? [];
+  return (
+    file &&
+    `${name ? `${name} in ` : ''}${path.relative('.', file)} is mocked, and runs only after the change`
+  );
+}
+
+/** The first of `names` that `others` has less often. */
+function firstWithout(names: readonly string[], others: readonly string[]): string | undefined {
+  const counts = new Map<string, number>();
+  for (const name of others) counts.set(name, (counts.get(name) ?? 0) + 1);
+  return names.find((name) => {
+    const left = counts.get(name) ?? 0;
+    counts.set(name, left - 1);
+    return left <= 0;
+  });
 }

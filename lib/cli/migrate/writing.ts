@@ -1,7 +1,7 @@
 // A file has either its old text or its new one, whenever the command is stopped.
 import fs = require('node:fs');
 import path = require('node:path');
-import { exists } from '../../common/files.js';
+import { exists, readText } from '../../common/files.js';
 
 const beside = (file: string, purpose: string): string =>
   path.join(path.dirname(file), `.${path.basename(file)}.classy-${purpose}`);
@@ -17,17 +17,28 @@ export function writeAtomically(file: string, text: string): void {
   }
 }
 
-/** Until `keep` or `putBack`, the original waits beside the file. */
+/** Until `keep` or `putBack`, the original waits beside the file, and so does the text that is on trial. */
 export function tryOut(file: string, text: string): void {
+  fs.writeFileSync(beside(file, 'trial'), text);
   fs.copyFileSync(file, beside(file, 'part'));
   fs.renameSync(beside(file, 'part'), beside(file, 'original'));
   writeAtomically(file, text);
 }
 
 export function keep(file: string): void {
-  fs.rmSync(beside(file, 'original'));
+  for (const purpose of ['original', 'trial']) fs.rmSync(beside(file, purpose), { force: true });
 }
 
-export function putBack(file: string): void {
-  if (exists(beside(file, 'original'))) fs.renameSync(beside(file, 'original'), file);
+/** Gives the original's path if the file has been edited since its trial. Both then stay as they are. */
+export function putBack(file: string): string | undefined {
+  const original = beside(file, 'original');
+  if (!exists(original)) return undefined;
+  if (
+    ![beside(file, 'trial'), original].some(
+      (each) => exists(each) && readText(each) === readText(file),
+    )
+  )
+    return original;
+  fs.renameSync(original, file);
+  return void keep(file);
 }

@@ -1,5 +1,5 @@
 import { isObject } from '../../common/checks.js';
-import type { ModuleSite } from '../../runtime/module-records.js';
+import type { ModuleSite, ModuleSlot } from '../../runtime/module-records.js';
 import { hasMember } from './read-double.js';
 import type { Registration } from './registration.js';
 import { currentScope, doubleIn } from './scopes.js';
@@ -17,6 +17,8 @@ export interface Replacement extends Registration {
   readonly isWhole: boolean;
   /** What has been assigned to the module where `double` could not take it. */
   readonly assigned: object;
+  /** Whether the files that loaded before it keep the real module, other than its registrars. */
+  readonly laterOnly: boolean;
   /** The exports that are being called right now. */
   readonly running: Set<string>;
   /** The exports that anyone has read. */
@@ -32,6 +34,14 @@ export const affectedModules = new Set<string>();
 
 export function replacementOf(id: string, scope = currentScope()): Replacement | undefined {
   return doubleIn(scope, 'import', id) as Replacement | undefined;
+}
+
+/** Whether a run of a file keeps the real module, since it came first. */
+export function isSpared(
+  { laterOnly, lastRun, registrars }: Replacement,
+  slot: ModuleSlot,
+): boolean {
+  return laterOnly && slot.ordinal <= lastRun && !registrars.has(slot.site.file);
 }
 
 /** `{ default: { readFileSync } }` has `readFileSync` too, as the default export of CommonJS does. */
@@ -54,6 +64,9 @@ export function holderOfExport(
 
 /** What importers would get without a replacement, for each object or function that they got under one. */
 export const originals = new WeakMap<object, () => unknown>();
+
+/** The plain data of automatic replacements. Whoever kept the real data has missed nothing. */
+export const copiesOfData = new WeakSet<object>();
 
 /** The real exports and modules that a test has asked for, and so means to call. */
 export const askedFor = new WeakSet<object>();

@@ -38,6 +38,8 @@ export interface ModuleProxyOptions extends StaticProxyOptions {
 export interface ReplaceModuleOptions<MakeStub = () => unknown> extends ModuleProxyOptions {
   /** Makes each stub where no replacement is given, as `vi.fn` and `sinon.stub` do. */
   stub?: MakeStub;
+  /** `true` leaves the real module to the files that have loaded, as a runner's mock does. No file has to import it, or any export of it. */
+  laterOnly?: boolean;
 }
 
 // One signature each, so that an error is about the wrong member and not about overloads.

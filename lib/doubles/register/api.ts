@@ -147,7 +147,12 @@ export function replaceModule(
       (value) => isObject(value) && !util.types.isPromise(value),
     ]);
   }
-  checkOptions('replaceModule', options, { partial: aBoolean, load: aBoolean, stub: aFunction });
+  checkOptions('replaceModule', options, {
+    partial: aBoolean,
+    load: aBoolean,
+    laterOnly: aBoolean,
+    stub: aFunction,
+  });
   const { replaceImports } = require('./replace-module.js') as typeof import('./replace-module.js');
   return unrouted(() => replaceImports(specifier as string | object, replacement, { ...options }));
 }

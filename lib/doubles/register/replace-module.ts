@@ -29,7 +29,7 @@ import { newRegistration, register } from './registry.js';
 export function replaceImports(
   target: string | object,
   given: object | undefined,
-  { partial, load = true, stub }: ReplaceModuleOptions,
+  { partial, load = true, laterOnly = false, stub }: ReplaceModuleOptions,
 ): object {
   const label = typeof target === 'string' ? `'${target}'` : 'the module';
   const missing = missingSetUp();
@@ -60,6 +60,7 @@ export function replaceImports(
     takers: new Set(),
     isWhole: !!given && (typeof given === 'function' || Array.isArray(given) || isData),
     assigned: Object.create(null) as object,
+    laterOnly,
     running: new Set(),
     read: new Set(),
     hasExport: (name) => module.hasExport(name),
@@ -82,11 +83,12 @@ export function replaceImports(
         isSkipped ? [] : (unrewrittenImporter(label, ids) ?? unseenImporter(label, ids) ?? []),
       ].flat(),
       // Where an outer scope has replaced the module too, that one tells if nothing imports it in the end.
-      ...((isSkipped && imports.runners.size > 0) ||
+      ...(laterOnly ||
+      (isSkipped && imports.runners.size > 0) ||
       doubleIn(scope.parent, 'import', ids[0] as string)
         ? []
         : unimported(replacement, module, imports.importers, isSkipped)),
-      ...misspeltExports(replacement, () => module.names()),
+      ...(laterOnly ? [] : misspeltExports(replacement, () => module.names())),
     ]);
   });
   return given ?? (auto?.view as object);

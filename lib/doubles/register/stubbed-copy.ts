@@ -1,5 +1,4 @@
-// Makes a copy of a value in which all that can run is a stub. Data is not copied, and no code of the
-// value's runs.
+// Makes a copy of a value in which all that can run is a stub. No code of the value's runs.
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import type { Key } from '../../runtime/slots.js';
@@ -16,6 +15,7 @@ import {
   unrouted,
 } from '../model/members.js';
 import { isStandInExport, realOf } from '../model/proxies.js';
+import { copiesOfData } from '../model/replacement.js';
 import { isStub } from '../model/stubs.js';
 import { peek } from '../targets/peek.js';
 import { instanceDoubleOf, isClass, type MakeStub, stubFrom } from './auto-double.js';
@@ -27,13 +27,13 @@ export class StubbedCopies {
 
   constructor(readonly makeStub: MakeStub) {}
 
-  /** Gives the value itself if nothing in it can run. `stub` is the one to use for a function. */
+  /** Gives the value itself for data such as a date. `stub` is the one to use for a function. */
   of(given: unknown, stub?: object): unknown {
     const real = realOf(given);
     if (!isObject(real)) return real;
     const known = this.#copies.get(real);
     if (known) return known;
-    if (!this.#canRun(real)) return real;
+    if (!this.#canRun(real)) return this.#ofData(real);
     if (typeof real === 'function') return this.#ofFunction(real, stub ?? stubFrom(this.makeStub));
     return isCollection(real) ? this.#ofCollection(real) : this.#fill(real, {});
   }
@@ -50,9 +50,20 @@ export class StubbedCopies {
     return false;
   }
 
+  /** A test may change a table of constants, which can be frozen and must not stay changed. */
+  #ofData(real: object): object {
+    const isPlain = typeof real === 'object' && chainOf(real).length <= 1 && !isData(real);
+    if (!isPlain && !Array.isArray(real)) return real;
+    const copy = Array.isArray(real) ? [] : (Object.create(Reflect.getPrototypeOf(real)) as object);
+    this.#copies.set(real, copy);
+    copiesOfData.add(copy);
+    for (const key of Object.keys(real)) defineData(copy, key, this.of(peek(real, key)));
+    return copy;
+  }
+
   #ofFunction(real: CallableFunction, stub: object): object {
     if (isStandInExport(real)) return stub;
-    this.#fill(real, stub);
+    this.#fill(real, this.#named(stub, real));
     const { prototype } = stub as { prototype?: object };
     if (!prototype || !isClass(real)) return stub;
     // `new` of a stub gives an object that inherits from the stub's prototype.
@@ -66,6 +77,12 @@ export class StubbedCopies {
       const value: unknown = Reflect.getOwnPropertyDescriptor(prototype, key)?.value;
       if (isObject(value) && !(key in stub)) defineData(stub, key, value);
     }
+    return stub;
+  }
+
+  /** A registry can know a class by its name. */
+  #named(stub: object, { name }: { name: unknown }): object {
+    Reflect.defineProperty(stub, 'name', { value: name, configurable: true });
     return stub;
   }
 
@@ -96,7 +113,7 @@ export class StubbedCopies {
       typeof value === 'function' && !isClass(value) && membersOf(value).length === 0;
     // Two instances of one class do not share a stub.
     if (isBareFunction && holder !== real && !isStub(value))
-      return void defineData(copy, key, stubFrom(this.makeStub));
+      return void defineData(copy, key, this.#named(stubFrom(this.makeStub), value));
     if (isBareFunction || !isObject(value)) return void defineData(copy, key, this.of(value));
     // An SDK has thousands of nested methods, so a nested object is copied when it is first read.
     const set = (next: unknown): unknown => (defineData(copy, key, next), next);

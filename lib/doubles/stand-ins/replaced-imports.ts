@@ -27,6 +27,7 @@ import { hasMember } from '../model/read-double.js';
 import {
   affectedModules,
   holderOfExport,
+  isSpared,
   originals,
   type Replacement,
   replacementOf,
@@ -60,7 +61,8 @@ export function readImport(slot: ModuleSlot, name: string, real: unknown, use: U
   const id = affectedModules.size > 0 ? idOf(site, source) : undefined;
   if (hasOwnReplacement(slot, id)) return real;
   const reading = readingOf(site, factOf(use));
-  const isKeptReal = id !== undefined && replacementOf(id)?.keptReal.has(`${site.id} ${name}`);
+  const found = id === undefined ? undefined : replacementOf(id);
+  const isKeptReal = found && (found.keptReal.has(`${site.id} ${name}`) || isSpared(found, slot));
   const value = isKeptReal ? real : importedValue(id, source[1], source[2], () => real, reading);
   if (value === real) use.gotReal = true;
   return value;

@@ -10,7 +10,7 @@ import { factOf } from '../facts/use-table.js';
 import { addTo } from '../model/lists.js';
 import { findMember, isMethod, membersOf, unrouted } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
-import { holderOfExport, type Replacement } from '../model/replacement.js';
+import { copiesOfData, holderOfExport, type Replacement } from '../model/replacement.js';
 import type { Scope } from '../model/scopes.js';
 import { wasCalled } from '../model/stubs.js';
 import { importedValue } from '../stand-ins/replaced-imports.js';
@@ -50,7 +50,7 @@ export class EarlierImports {
     scope: Scope,
   ) {
     this.#catcher = new KeptCatcher(module.ids, reached, replacement, scope);
-    const uses = this.#uses();
+    const uses = replacement.laterOnly ? [] : this.#uses();
     this.#reach(uses);
     watchEarlierUses(
       replacement,
@@ -108,6 +108,7 @@ export class EarlierImports {
     const { module, replacement } = this;
     replacement.generate?.(name);
     const holder = holderOfExport(replacement, name);
+    if (holder && copiesOfData.has(Reflect.get(holder, name) as object)) return false;
     return !!holder && (!module.isLoaded() || Reflect.get(holder, name) !== module.valueOf(name));
   }
 

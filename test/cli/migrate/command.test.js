@@ -22,7 +22,7 @@ test('a run prints a diff and counts, writes only with --write, and a second cha
   t.regex(printed, /^--- a\/a\.test\.js\n[^]*^-jest\.mock\('\.\/git\.js'\);$[^]*^\+replaceModule/m);
   t.regex(
     printed,
-    /--require classy\/register[^]*1 call translated in 1 file, 0 left, 0 files skipped\.$/,
+    /--require classy\/register[^]*real code may run[^]*1 call translated in 1 file, 0 left, 0 files skipped\.$/,
   );
   t.is(app.read('a.test.js'), BEFORE);
 
@@ -73,34 +73,69 @@ test('a wrong call says what is wrong', async (t) => {
   }
 });
 
+// Prints TAP. With no file it runs them all.
 const RUNNER = `
   const fs = require('node:fs');
-  const [file, ...rest] = process.argv.slice(2);
-  const text = fs.readFileSync(file, 'utf8');
-  fs.appendFileSync('names', JSON.stringify([file, ...rest]) + '\\n');
-  const isNew = text.includes('replaceModule');
-  if (isNew && text.includes('hangs')) { fs.writeFileSync('pid', String(process.pid)); setTimeout(() => {}, 30_000); }
-  else console.log(isNew && text.includes('fewer') ? '1 passing' : '2 passing');
-  process.exitCode = isNew && text.includes('fails') ? 1 : 0;`;
+  const given = process.argv.slice(2);
+  fs.appendFileSync('names', JSON.stringify(given) + '\\n');
+  for (const file of given.length > 0 ? given : fs.readdirSync('.').filter((name) => name.endsWith('.test.js'))) {
+    const text = fs.readFileSync(file, 'utf8');
+    const has = (word) => text.includes('replaceModule') && text.includes(word);
+    if (has('hangs')) { fs.writeFileSync('pid', String(process.pid)); setTimeout(() => {}, 30_000); }
+    if (has('runs git')) require('./git.js').push();
+    if (has('fails') || (has('spoils') && given.length === 0)) process.exitCode = 1;
+    if (!text.includes('empty')) console.log('ok 1 - ' + (has('renamed') ? 'another' : 'pushes'));
+  }`;
 
-test('--verify puts back each file whose results differ, and passes names as text', async (t) => {
+test('--verify puts back each file that changes a result, and passes names as text', async (t) => {
   const odd = `$(touch ran) "it's".test.js`;
-  const files = {
-    [odd]: BEFORE,
-    'fails.test.js': `${BEFORE}// fails`,
-    'fewer.test.js': `${BEFORE}// fewer`,
+  const reasons = {
+    empty: /reported no test that passes/,
+    fails: /ends with 1/,
+    renamed: /"pushes" passed before, and does not after/,
+    'runs git': /git\.js is mocked, and runs only after the change/,
+    spoils: /in the whole suite, the command ends with 1/,
   };
-  const app = appFor(t, { ...files, 'runner.js': RUNNER });
-  const { stdout, stderr } = await app.migrate('--write', '--verify', 'node runner.js');
-  t.regex(stderr, /^\[1\/3\].* same results\n\[2\/3\] fails\.test\.js \.\.\. put back\n/);
-  t.regex(stdout, /fails\.test\.js:1: .*exit 0, 2 passing before, and exit 1, 2 passing after/);
-  t.regex(stdout, /fewer\.test\.js:1: .*1 passing after/);
-  t.deepEqual(
-    Object.keys(files).filter((name) => app.read(name) !== files[name]),
-    [odd],
+  const files = Object.fromEntries(
+    Object.keys(reasons).map((word) => [`${word}.test.js`, `${BEFORE}// ${word}`]),
   );
+  const app = appFor(t, { [odd]: BEFORE, ...files, 'z.test.js': BEFORE, 'runner.js': RUNNER });
+  const { stdout, stderr } = await app.migrate('--write', '--json', '--verify', 'node runner.js');
+  t.regex(stderr, /^\[1\/7\].* same results\n\[2\/7\] empty\.test\.js \.\.\. put back\n/);
+  const { left, changed } = JSON.parse(stdout);
+  t.deepEqual(
+    changed.map(({ file }) => file),
+    [odd, 'z.test.js'],
+  );
+  for (const [word, reason] of Object.entries(reasons)) {
+    t.regex(left.find(({ file }) => file === `${word}.test.js`).reason, reason);
+    t.is(app.read(`${word}.test.js`), files[`${word}.test.js`]);
+  }
+  t.regex(app.read(odd), /replaceModule/);
   t.deepEqual(JSON.parse(app.read('names').split('\n')[0]), [odd]);
-  t.false(fs.existsSync(app.file('ran')));
+  t.deepEqual(
+    fs.readdirSync(app.dir).filter((name) => name === 'ran' || name.includes('.classy-')),
+    [],
+  );
+});
+
+test('an original that was left behind does not overwrite later edits', async (t) => {
+  const edited = `${BEFORE}// written later`;
+  const app = appFor(t, {
+    'a.test.js': edited,
+    '.a.test.js.classy-original': BEFORE,
+    '.a.test.js.classy-trial': 'other',
+  });
+  t.regex(
+    output(t, await app.migrate('--write')),
+    /a\.test\.js is skipped: it has been edited since/,
+  );
+  t.deepEqual([app.read('a.test.js'), app.read('.a.test.js.classy-original')], [edited, BEFORE]);
+});
+
+test('a file that names no mocker is not parsed', async (t) => {
+  const app = appFor(t, { 'rows.js': 'export default [ this would not parse' });
+  t.regex(output(t, await app.migrate()), /0 files skipped/);
 });
 
 test('--verify without --write leaves each file as it was', async (t) => {
@@ -110,7 +145,7 @@ test('--verify without --write leaves each file as it was', async (t) => {
 });
 
 for (const signal of ['SIGINT', 'SIGKILL']) {
-  test(`after ${signal} during --verify, each file is the original or verified`, async (t) => {
+  test(`after ${signal} during --verify, each file is the original`, async (t) => {
     const hangs = `${BEFORE}// hangs`;
     const app = appFor(t, { 'a.test.js': BEFORE, 'b.test.js': hangs, 'runner.js': RUNNER });
     const args = [CLI, 'migrate', '--write', '--verify', `"${process.execPath}" runner.js`];
@@ -121,6 +156,6 @@ for (const signal of ['SIGINT', 'SIGKILL']) {
     if (signal === 'SIGKILL') process.kill(Number(app.read('pid')));
     for (let tries = 0; tries < 500 && app.read('b.test.js') !== hangs; tries++) await sleep(20);
     t.is(app.read('b.test.js'), hangs);
-    t.regex(app.read('a.test.js'), /replaceModule/);
+    t.is(app.read('a.test.js'), BEFORE);
   });
 }

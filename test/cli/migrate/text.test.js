@@ -30,7 +30,7 @@ for (const [form, saved] of Object.entries({
 }
 
 const head = `const proxyquire = require('proxyquire');\n`;
-const shared = `const label = proxyquire('./src/label.js', { './git.js': {} });\n`;
+const label = `import label from './src/label.js';\n`;
 const STAYS = {
   'lazy.test.js': [
     `let mockName;\njest.mock('./src/git.js', () => ({ mockName }));\ntest('a', () => { mockName = 1; });`,
@@ -40,48 +40,65 @@ const STAYS = {
     `test('a', () => { vi.doMock('./src/git.js', () => { throw new Error(); }); });`,
     /factory throws/,
   ],
-  'early.test.js': [
-    `${head}${shared}describe('a', () => { before(() => label()); });`,
-    /before any test/,
-  ],
-  'loose.test.js': [`${head}${shared}it('a', () => label());`, /outside describe/],
-  'rivals.test.js': [
-    `${head}${shared}${shared.replace('label', 'other')}describe('a', () => {});`,
-    /same time/,
-  ],
-  'subtests.test.js': [
-    `${head}const test = require('node:test');\ntest('a', (t) => { proxyquire('./src/label.js', {}); t.test('b', () => {}); });`,
-    /first subtest/,
-  ],
-  'setup.js': [`vi.mock('./src/git.js');`, /has no tests/],
-  'undo.test.js': [
-    `vi.doMock('./src/git.js');\nvi.doUnmock('./src/git.js');`,
-    /no undo|same module/,
-  ],
+  'setup.js': [`vi.mock('./src/git.js');`, /is no test/],
+  'undo.test.js': [`vi.doMock('./src/git.js');\nvi.doUnmock('./src/git.js');`, /no undo/],
   'chain.test.js': [
     `jest.mock('./src/git.js').mock('./src/log.js');`,
     /not a statement of its own/,
   ],
   'order.test.js': [
-    `jest.mock('./src/git.js', () => mockGit);\nconst { stamp } = require('./src/release.js');\nconst mockGit = {};`,
+    `jest.mock('./src/git.js', () => mockGit);\nconst { release } = require('./src/release.js');\nconst mockGit = { branch() {}, push() {} };`,
     /needs line 3/,
   ],
-  'variable.test.js': [
-    `${head}it('a', () => { proxyquire('./src/label.js', stubs); });`,
-    /not written in place/,
+  'clear.test.js': [
+    `import { clear } from 'classy';\nvi.mock('./src/git.js');\nafterEach(clear);`,
+    /imports clear/,
   ],
-  'absent.test.js': [
-    `${head}it('a', () => { proxyquire('./src/label.js', { './git.js': null }); });`,
-    /not an object/,
+  'never.test.js': [`vi.mock('./src/git.js', () => import('./src/log.js'));`, /may never run/],
+  'null.test.js': [`${label}vi.mock('./src/git.js', () => null);`, /gives no object/],
+  'reset.test.js': [
+    `${label}jest.mock('./src/git.js');\nbeforeEach(() => jest.resetModules());`,
+    /anew/,
   ],
-  'tape.test.js': [
-    `${head}const test = require('tape');\ntest('a', () => { proxyquire('./src/label.js', {}); });`,
-    /no hook of tape/,
+  'restore.test.js': [
+    `vi.mock('./src/git.js', () => ({ branch: vi.fn(() => 1) }));\nbeforeEach(() => vi.resetAllMocks());\ntest('a', () => import('./src/label.js'));`,
+    /after the stubs are reset/,
+  ],
+  'default.test.js': [
+    `${label}jest.mock('./src/label.js', () => ({ default: 1 }));`,
+    /no __esModule/,
+  ],
+  'array.test.js': [
+    `import { list } from './table.js';\nvi.mock('./table.js');`,
+    /empties the array list/,
+  ],
+  'live.test.js': [
+    `import { count } from './table.js';\nvi.mock('./src/git.js');`,
+    /count would no longer follow/,
+  ],
+  'variable.test.js': [`${head}proxyquire('./src/label.js', stubs);`, /not written in this file/],
+  'absent.test.js': [`${head}proxyquire('./src/label.js', { './git.js': null });`, /is null/],
+  'unused.test.js': [
+    `${head}proxyquire('./src/label.js', { './log.js': {} });`,
+    /does not import \.\/log\.js/,
+  ],
+  'global.test.js': [
+    `${head}proxyquire('./src/label.js', { './git.js': { '@global': true } });`,
+    /every importer/,
+  ],
+  'mixed.test.js': [
+    `${head}proxyquire('./src/release.js', { './git.js': { '@noCallThru': true }, './log.js': {} });`,
+    /call through/,
   ],
 };
+const table = `import './src/git.js';\nexport const list = [1];\nexport let count = 0;\ncount++;`;
 
 test('a file with nothing that can be translated stays as it is, with a reason for each call', async (t) => {
-  const app = project(t, { ...sourcesIn('module'), ...mapValues(STAYS, ([text]) => text) });
+  const app = project(t, {
+    ...sourcesIn('module'),
+    'table.js': table,
+    ...mapValues(STAYS, ([text]) => text),
+  });
   const { left, changed } = JSON.parse(output(t, await app.node([CLI, 'migrate', '--json'])));
   t.deepEqual(changed, []);
   t.deepEqual([...new Set(left.map(({ file }) => file))], Object.keys(STAYS).sort());

@@ -55,6 +55,24 @@ scenario(
 );
 
 scenario(
+  'an automatic replacement has its own copy of plain data',
+  {
+    files: {
+      'modes.js': `export const modes = Object.freeze({ read: [1] });\nexport const chmod = () => {};`,
+    },
+  },
+  async ({ assert, clear, load, replaceModule }) => {
+    const { modes } = await load('./modes.js');
+    replaceModule('./modes.js');
+    const copy = (await load('./modes.js')).modes;
+    Object.assign(copy, { write: 2 }).read.push(2);
+    assert.deepEqual((await load('./modes.js')).modes, { read: [1, 2], write: 2 });
+    clear();
+    assert.deepEqual(modes, { read: [1] });
+  },
+);
+
+scenario(
   "a spy on a barrel's export is the replaced module's",
   {
     formats: ['commonjs'],
@@ -163,5 +181,17 @@ scenario(
       mocked.restore();
       resetModules();
     }
+  },
+);
+
+scenario(
+  'with laterOnly, the files that have loaded keep the real module, and none has to import it',
+  { files: { ...files, 'later.js': files['shop.js'], 'unused.js': 'export const a = 1;' } },
+  async ({ assert, clear, load, replaceModule }) => {
+    const earlier = await load('./shop.js');
+    replaceModule('./rates.js', { rate: () => 'double', rat() {} }, { laterOnly: true });
+    replaceModule('./unused.js', {}, { laterOnly: true });
+    assert.deepEqual([earlier.seen()[0], (await load('./later.js')).seen()[0]], ['real', 'double']);
+    clear();
   },
 );

@@ -65,6 +65,7 @@ function shapeOf(module, isStub) {
     }
   };
   visit(module, '', 0);
+  shape.names = [module.Client?.name, module.load?.name].join();
   return shape;
 }
 
@@ -137,5 +138,6 @@ test("an automatic replacement stubs what jest's and vitest's automatic mocks do
     '.Client.prototype.host': 'data',
     '.db.query.users': 'object',
     '.steps.0': 'stub',
+    names: peers[0]['./shapes.cjs'].names,
   });
 });

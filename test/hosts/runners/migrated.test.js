@@ -66,3 +66,76 @@ test('under ts-jest, an import that has to wait stays an import, below the mocks
     /^replaceModule\('.\/db'.*load: false.*\n\nimport \{ save \} from '.\/db';$/m,
   );
 });
+
+const MIGRATE = 'node node_modules/classy/entries/cli.js migrate --write --json';
+const reportIn = (printed) =>
+  JSON.parse(printed.slice(printed.indexOf('{'), printed.lastIndexOf('}') + 1));
+
+test("vitest is asked for its set-up and its aliases, and a factory's order and importers stay", async (t) => {
+  const app = example(t, 'node-test', {
+    'package.json': JSON.stringify({
+      type: 'module',
+      scripts: { test: 'vitest run -c config/test.js' },
+    }),
+    'config/test.js': `import classy from 'classy/vite';
+      export default { plugins: [classy()], resolve: { alias: { '@': process.cwd() + '/src' } },
+        test: { globals: true, include: ['src/*.test.ts'], setupFiles: ['./set-up.js'] } };`,
+    'set-up.js': `import { log } from './src/log.js';\nbeforeEach(() => log.quiet());`,
+    'src/log.js': `export const log = { quiet() {}, info: () => 'real' };`,
+    'src/base.js': `export class Base { save() { return 'real'; } }`,
+    'src/job.js': `import { Base } from '@/base.js';\nexport class Job extends Base {}`,
+    'src/published.js': `throw new Error('it ran');\nexport class Job {}`,
+    'src/app.js': `import { hostname } from 'node:os';\nimport { log } from './log.js';\nexport const run = () => [log.info(), hostname()];`,
+    'src/__mocks__/os.js': `export * from 'node:os';`,
+    'tsconfig.json': '{ "compilerOptions": { "verbatimModuleSyntax": true } }',
+    'src/app.test.ts': [
+      `import { type Unused } from './job.js';`,
+      `import { run } from './app.js';`,
+      `import { Job } from './published.js';`,
+      `vi.mock('./published.js', () => vi.importActual('./job.js'));`,
+      `vi.mock('@/base.js', () => ({ Base: class { save = () => 'mock'; } }));`,
+      `vi.mock('./log.js', () => ({ log: { info: () => 'mock' } }));`,
+      `vi.mock('node:os');`,
+      `test('runs', () => expect([new Job().save(), ...run()]).toEqual(['mock', 'mock', undefined]));`,
+    ].join('\n'),
+  });
+  const { counts, setUp } = reportIn(await app.run(`${MIGRATE} src --verify "npm test"`));
+  t.like({ ...counts, setUp }, { translated: 4, left: 0, setUp: null });
+  t.regex(await app.run(app.script()), /1 passed/);
+});
+
+test('under jest, a default import and a name that is left out stay as they were, and so does a mock that a package gets', async (t) => {
+  const app = example(t, 'jest', {
+    '.babelrc': JSON.stringify(BABEL),
+    'app/[id]/metrics.js': `throw new Error('it ran');\nexport const LIMIT = 1;\nexport default {};`,
+    'app/[id]/view.js': `export default () => 'real';`,
+    'app/[id]/page.js': `import metrics, { LIMIT } from './metrics.js';\nimport view from './view.js';\nimport 'ws';\nexport const page = () => [metrics.count(), LIMIT, view()];`,
+    'app/[id]/page.test.js': [
+      `import { page } from './page.js';`,
+      `jest.mock('./metrics.js', () => ({ count: () => 1 }));`,
+      `jest.mock('./view.js', () => jest.fn(() => 'mock'));`,
+      `jest.mock('https');`,
+      `test('renders', () => expect(page()).toEqual([1, undefined, 'mock']));`,
+    ].join('\n'),
+  });
+  const { counts, left } = reportIn(await app.run(`${MIGRATE} app --verify "jest -i"`));
+  t.is(counts.translated, 2);
+  t.regex(left[0].reason, /jest gives it to ws too/);
+});
+
+test("--verify sees from vitest's workers that a mocked module has run", async (t) => {
+  const app = example(t, 'vitest', {
+    'disk.js': `export function wipe() {}`,
+    'clean.test.js': [
+      `import { test, vi } from 'vitest';`,
+      `vi.mock('./disk.js');`,
+      `test('cleans', async () => {`,
+      `  // Before the change, this gives the mock.`,
+      `  const { originalOf } = await import('classy');`,
+      `  originalOf(await import('./disk.js')).wipe();`,
+      `});`,
+    ].join('\n'),
+  });
+  const { left } = reportIn(await app.run(`${MIGRATE} clean.test.js --verify "vitest run"`));
+  t.regex(left[0].reason, /wipe in disk\.js is mocked, and runs only after the change/);
+});
