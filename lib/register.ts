@@ -1,7 +1,7 @@
 import { sharedCore } from './runtime/shared-core.js';
 
 const core = sharedCore();
-(core.register ?? core.init)();
+core.register();
 
 /** mocha takes root hooks from what it preloads. In its parallel mode, only a hook can fail the run. */
 export const mochaHooks = { afterAll: (): void => core.testsEnded() };

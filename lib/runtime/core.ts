@@ -7,7 +7,7 @@ import { declareGlobal } from './realm.js';
 import { createSlot, records } from './slots.js';
 import { showWrittenText } from './written-text.js';
 
-/** Rewritten code and other installed copies rely on this shape, so members are only ever added. */
+/** What rewritten code calls, and what a second installed copy of classy uses in place of its own. */
 export interface Core extends CoreForAspects {
   slot: typeof createSlot;
   module: typeof createModuleSlot;
@@ -16,17 +16,16 @@ export interface Core extends CoreForAspects {
   /** The exports that a private copy gets for one of its imports. `real` is given for a partial replacement. */
   exportsForCopy(token: number, real?: object): object;
   init: typeof init;
-  /** As `init`, for `classy/register`. Missing in older copies. */
-  register?(this: void): void;
+  /** As `init`, for `classy/register`. */
+  register(this: void): void;
   api(): typeof import('../doubles/register/api.js') & { init: typeof init };
-  /** An adapter says that it rewrites what a runner loads by itself. */
-  /** Returns whether it is the first to say so. */
+  /** An adapter says that it rewrites what a runner loads by itself. Returns whether it is the first to say so. */
   adapted(name: string, adapter?: Adapter): boolean;
   testsEnded(): void;
   /** Has `observer` called with each file of the project, after its last statement. */
   onModuleEnd(observer: (file: string) => void): void;
-  /** As `adapted`, for a set-up file that shares no modules with the core. Missing in older copies. */
-  adaptVitest?(): void;
+  /** As `adapted`, for a set-up file that shares no modules with the core. */
+  adaptVitest(): void;
   /** A module has run. `values` are some of its variables, or its `module` object. */
   ran(file: string, values: object): void;
   /** Gives the `require` for a file of the project under jest. */

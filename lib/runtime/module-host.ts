@@ -96,6 +96,9 @@ export interface TestSupport {
 /** Each is called when the tests are over: those of a file under jest and vitest, and else all. */
 export const endObservers = new Set<() => void>();
 
+/** Each is called when a runner starts an isolated test file in a process that has run another. */
+export const restartObservers = new Set<() => void>();
+
 export function testsEnded(): void {
   // The last to be added comes first, so that the review, which can throw, keeps no other from its work.
   for (const observer of [...endObservers].reverse()) observer();

@@ -40,12 +40,15 @@ interface JestConfig {
   readonly restoreMocks: boolean;
 }
 
-let configs: JestConfig[] | undefined;
+const configsByFlags = new Map<string, JestConfig[]>();
 
 /** One for each project. None, if jest cannot read them. */
 export function jestConfigs(toolchain: Toolchain): JestConfig[] {
   type Shown = { configs: JestConfig[] } | undefined;
-  return (configs ??= (ask(toolchain, '--showConfig') as Shown)?.configs ?? []);
+  const key = toolchain.flags.join();
+  if (!configsByFlags.has(key))
+    configsByFlags.set(key, (ask(toolchain, '--showConfig') as Shown)?.configs ?? []);
+  return configsByFlags.get(key) as JestConfig[];
 }
 
 function configOf(toolchain: Toolchain): Partial<JestConfig> {

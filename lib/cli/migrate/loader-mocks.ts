@@ -7,6 +7,7 @@ import {
   exportNamesOf,
   hasText,
   importListOf,
+  tableFor,
 } from '../../doubles/targets/module-text.js';
 import { endOf, fixedKey, isTypeCast } from '../../rewrite/syntax.js';
 import { toolchainOf } from '../doctor/toolchain.js';
@@ -105,7 +106,11 @@ function planFor(file: TestFile, call: LoaderCall, settings: readonly LoaderCall
     if (!literal.isObjectExpression()) fail('its stubs are not written in this file');
     for (const stub of literal.get('properties')) {
       const isUsed = targets.map((target) => planKey(file, plan, stub, target)).includes(true);
-      if (isUsed) fullness.add(planFlags(file, plan, stub as NodePath<t.ObjectProperty>) ?? isFull);
+      if (!isUsed) continue;
+      const isAlone = planFlags(file, plan, stub as NodePath<t.ObjectProperty>) ?? isFull;
+      if (!isAlone && tool === 'proxyquire')
+        checkClass(stub.get('value') as NodePath, plan.mocked.at(-1));
+      fullness.add(isAlone);
     }
   }
   if (fullness.size > 1) fail('some of its stubs call through, and others do not');
@@ -161,6 +166,30 @@ function planKey(
   if (written || (isOpen && !isUnknown(id) && !(isEsmock && key.startsWith('.'))))
     return !!plan.mocked.push(id);
   return fail(`its module does not import ${key}, so that stub does nothing. Remove it`);
+}
+
+/** proxyquire copies the real methods onto the prototype of a class that calls through. */
+function checkClass(stub: NodePath, id: string | undefined): void {
+  const methodsOf = (node: t.Node | undefined): (string | undefined)[] =>
+    node?.type === 'ClassDeclaration' || node?.type === 'ClassExpression'
+      ? node.body.body.flatMap((each) =>
+          each.type === 'ClassMethod' && each.kind !== 'constructor' && !each.static
+            ? fixedKey(each.key, each.computed)
+            : [],
+        )
+      : [];
+  const given = stub.isIdentifier() ? stub.scope.getBinding(stub.node.name)?.path : undefined;
+  const own = [given, ...valuesOf(stub)].find((each) => each?.isClass());
+  if (!own || !id || !hasText(id)) return;
+  const { values } = tableFor(id);
+  const exported = values.get('exports');
+  const real = (exported?.type === 'Identifier' ? values.get(exported.name) : exported) as
+    t.Node | undefined;
+  const lacking = methodsOf(real).find((name) => !methodsOf(own.node).includes(name));
+  if (lacking)
+    fail(
+      `proxyquire gives its stub class the real ${lacking}, and classy leaves the class as it is`,
+    );
 }
 
 /** Gives a stub's own `@noCallThru`, if it has one. */

@@ -4,7 +4,7 @@ import path = require('node:path');
 import { currentConfig } from '../../config/config.js';
 import { realPath, viteIdOf } from '../../config/paths.js';
 import { isCompiledByTsJest, jestConfigs, jestTests } from '../doctor/jest-config.js';
-import { binOf, TEST_NAME, type Toolchain, toolchainOf } from '../doctor/toolchain.js';
+import { binOf, TEST_NAME, type Toolchain, toolchainsOf } from '../doctor/toolchain.js';
 
 export interface Alias {
   readonly pattern: string;
@@ -42,22 +42,35 @@ export function configOf(runner: 'jest' | 'vitest'): RunnerConfig {
   return known.get(runner) as RunnerConfig;
 }
 
+/** The test script can start the runner several times, each with a config of its own. What any of them says counts. */
 function read(runner: 'jest' | 'vitest'): RunnerConfig {
   const { root } = currentConfig();
-  const ofScript = toolchainOf(root, 'test');
-  const toolchain = ofScript.runner === runner ? ofScript : { ...ofScript, runner, flags: [] };
+  const all = toolchainsOf(root, 'test');
+  const own = new Map(
+    all.filter((each) => each.runner === runner).map((each) => [each.flags.join(), each]),
+  );
+  const toolchains =
+    own.size > 0 ? [...own.values()] : [{ ...(all[0] as Toolchain), runner, flags: [] }];
   const isInstalled = binOf(runner, root) !== undefined;
-  const answer = isInstalled ? (runner === 'jest' ? askJest : askVitest)(toolchain) : undefined;
-  const tests = new Set(answer?.tests.map(realPath));
+  const asked = isInstalled ? toolchains.map(runner === 'jest' ? askJest : askVitest) : [];
+  const answers = asked.filter((answer) => answer !== undefined);
+  const tests = new Set(answers.flatMap((answer) => answer.tests).map(realPath));
+  const patterns = answers.flatMap((answer) => answer.mockedPackages);
   return {
-    ...{ setUpFiles: [], aliases: [], roots: [root], modulePaths: [], resetsStubs: false },
-    obstacle: isInstalled ? `${runner} could not read its config` : undefined,
-    ...(answer && { obstacle: undefined, ...answer }),
+    setUpFiles: answers.flatMap((answer) => answer.setUpFiles),
+    aliases: answers.flatMap((answer) => answer.aliases),
+    roots: isInstalled ? answers.flatMap((answer) => answer.roots) : [root],
+    modulePaths: answers.flatMap((answer) => answer.modulePaths),
+    resetsStubs: answers.some((answer) => answer.resetsStubs),
+    obstacle:
+      answers.length < asked.length
+        ? `${runner} could not read its config`
+        : answers.find((answer) => answer.obstacle)?.obstacle,
     sharesMocksWith: (file) =>
-      runner === 'jest' ||
-      !!answer?.mockedPackages.some((each) => RegExp(each).test(viteIdOf(file))),
-    isTest: (file) => (answer ? tests.has(file) : TEST_NAME.test(file)),
-    keepsImportOrder: (file) => isInstalled && isCompiledByTsJest(toolchain, file),
+      runner === 'jest' || patterns.some((each) => RegExp(each).test(viteIdOf(file))),
+    isTest: (file) => (answers.length > 0 ? tests.has(file) : TEST_NAME.test(file)),
+    keepsImportOrder: (file) =>
+      isInstalled && toolchains.some((each) => isCompiledByTsJest(each, file)),
   };
 }
 

@@ -6,7 +6,7 @@ import { currentConfig } from '../../config/config.js';
 import { currentHost } from '../../hosts/current-host.js';
 import { followTests } from '../../hosts/follow-tests.js';
 import { saveOwnCode } from '../../rewrite-cache/own-code.js';
-import { endObservers, type ScopeHandle } from '../../runtime/module-host.js';
+import { endObservers, restartObservers, type ScopeHandle } from '../../runtime/module-host.js';
 import { repairRestored } from '../bindings/restored-stubs.js';
 import { projectFilesOnStack } from '../dispatch/callers.js';
 import { trackCalls } from '../dispatch/original.js';
@@ -105,6 +105,7 @@ function reviewAtEnd(): void {
 }
 
 endObservers.add(reviewAtEnd);
+restartObservers.add(() => clearScope(rootScope, true));
 
 function problemsOf({ label, reviews, usage }: Registration): ClassyError[] {
   const problems = [...usage.problems.values(), ...reviews.splice(0).flatMap((review) => review())];

@@ -5,7 +5,8 @@ import path = require('node:path');
 import { isFile } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
 import { fromViteId, isDependency, realPath, viteIdOf } from '../../config/paths.js';
-import { type Adapter, testsEnded } from '../../runtime/module-host.js';
+import { type Adapter, restartObservers, testsEnded } from '../../runtime/module-host.js';
+import { moduleRecords } from '../../runtime/module-records.js';
 import { isSandboxed } from '../../runtime/realm.js';
 import { absentIdIn } from './absent.js';
 import { addMock, type Mocker } from './mocks.js';
@@ -16,7 +17,13 @@ interface MockerOfPool extends Mocker {
 }
 
 interface Worker {
-  readonly config: { readonly root: string; readonly env?: Record<string, string> };
+  readonly config: {
+    readonly root: string;
+    readonly env?: Record<string, string>;
+    readonly isolate?: boolean;
+    readonly pool: string;
+    readonly poolOptions?: Record<string, { readonly isolate?: boolean } | undefined>;
+  };
   readonly environment: { viteEnvironment?: string; transformMode?: string; name: string };
 }
 
@@ -80,10 +87,27 @@ function vmExecutor(): Executor | undefined {
 }
 
 let inSandbox: Adapter | undefined;
+let hasRunFile = false;
+
+/** With `singleThread` or `singleFork`, vitest 3 isolates files by dropping its modules and mocks. classy's go with those. */
+function followIsolation(): void {
+  const { isolate, pool, poolOptions } = worker().config;
+  if ((poolOptions?.[pool]?.isolate ?? isolate) === false) return;
+  for (const observer of restartObservers) observer();
+  const { forgetModules } =
+    require('../../runtime/forget.js') as typeof import('../../runtime/forget.js');
+  // What Node has required stays loaded.
+  const ofVitest = [...moduleRecords.values()].filter(
+    ({ sites, isCompiled }) => sites.length > 0 && !isCompiled,
+  );
+  forgetModules(ofVitest.map(({ id }) => id));
+}
 
 /** Called before each test file. Several of those can run in one context. */
 export function adapterInVitest(): Adapter {
   api().afterAll(() => testsEnded());
+  if (hasRunFile && !isSandboxed) followIsolation();
+  hasRunFile = true;
   if (!isSandboxed) return adapter;
   const { hookVmPool } = require('./vm-pool.js') as typeof import('./vm-pool.js');
   return (inSandbox ??= hookVmPool(adapter, vmExecutor()));

@@ -6,4 +6,4 @@ const { sharedCore } = createRequire(import.meta.url)(
 ) as typeof import('../../runtime/shared-core.js');
 
 sharedCore().init();
-sharedCore().adaptVitest?.();
+sharedCore().adaptVitest();

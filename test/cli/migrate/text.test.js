@@ -86,6 +86,7 @@ const STAYS = {
     `${head}proxyquire('./src/label.js', { './git.js': { '@global': true } });`,
     /every importer/,
   ],
+  'class.test.js': [`${head}proxyquire('./task.js', { './base.js': class {} });`, /the real save/],
   'mixed.test.js': [
     `${head}proxyquire('./src/release.js', { './git.js': { '@noCallThru': true }, './log.js': {} });`,
     /call through/,
@@ -97,6 +98,8 @@ test('a file with nothing that can be translated stays as it is, with a reason f
   const app = project(t, {
     ...sourcesIn('module'),
     'table.js': table,
+    'base.js': 'class Base { save() {} }\nmodule.exports = Base;',
+    'task.js': `require('./base.js');`,
     ...mapValues(STAYS, ([text]) => text),
   });
   const { left, changed } = JSON.parse(output(t, await app.node([CLI, 'migrate', '--json'])));

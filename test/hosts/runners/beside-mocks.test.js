@@ -194,3 +194,21 @@ test('a package that is kept from loading never runs, whatever an earlier file t
   });
   t.regex(await app.run('vitest run --globals --no-isolate --maxWorkers 1 shared'), /2 passed/);
 });
+
+test("a file's doubles end with it, also where isolated files share a process", async (t) => {
+  const file = (answer) => `
+    import { replaceModule } from 'classy';
+    replaceModule('node:os', { hostname: () => '${answer}' });
+    const { host } = await import('./host.js');
+    test('has its own', () => expect(host).toBe('${answer}'));`;
+  const app = example(t, 'vitest', {
+    'vitest.config.js': `import classy from 'classy/vite';
+      export default { plugins: [classy()], test: { pool: 'threads', poolOptions: { threads: { singleThread: true } },
+        sequence: { sequencer: class { shard = (files) => files; sort = (files) => files.sort((a, b) => a.moduleId.localeCompare(b.moduleId)); } } } };`,
+    'host.js': `import { hostname } from 'node:os';\nexport const host = hostname();`,
+    'a.single.test.js': file('a'),
+    'b.single.test.js': `import { host } from './host.js';\ntest('is real', () => expect(host).not.toBe('a'));`,
+    'c.single.test.js': file('c'),
+  });
+  t.regex(await app.run('vitest run --globals single'), /Tests +3 passed/);
+});
