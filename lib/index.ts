@@ -37,16 +37,32 @@ export type {
 
 const api = sharedCore().api();
 
-/** Sends the construction, instance calls and property writes of a class to `double`. */
+/**
+ * Sends the construction, the method calls and the property writes of a class to `double`.
+ * @throws CLASSY_AMBIGUOUS_NAME, CLASSY_MISSING_MEMBER, CLASSY_UNKNOWN_MEMBER, CLASSY_UNBUILT_DOUBLE,
+ * CLASSY_STALE_STAND_IN
+ * @see docs/api.md#registerproxy
+ */
 export const registerProxy = api.registerProxy as RegisterProxy;
 
-/** Makes a double for each `new`. Returns the array of them, which grows. */
+/**
+ * Makes a double for each `new`, and adds it to the array that it returns.
+ * @see docs/api.md#registerproxyfactory
+ */
 export const registerProxyFactory = api.registerProxyFactory as RegisterProxyFactory;
 
-/** Sends the static calls, reads and writes of a class to `double`. */
+/**
+ * Sends the static calls, reads and writes of a class to `double`.
+ * @throws CLASSY_AMBIGUOUS_NAME, CLASSY_MISSING_MEMBER, CLASSY_UNKNOWN_MEMBER
+ * @see docs/api.md#registerstaticproxy
+ */
 export const registerStaticProxy = api.registerStaticProxy as RegisterStaticProxy;
 
-/** Sends every call of a function to `double`, with the call's `this` and arguments. */
+/**
+ * Sends every call of a function to `double`, with the call's `this` and arguments.
+ * @throws CLASSY_AMBIGUOUS_NAME
+ * @see docs/api.md#registerfunctionproxy
+ */
 export const registerFunctionProxy = api.registerFunctionProxy as <
   Target extends AnyFunction = (...args: unknown[]) => unknown,
   Double extends PartialFunction<Target> = PartialFunction<Target>,
@@ -55,7 +71,11 @@ export const registerFunctionProxy = api.registerFunctionProxy as <
   double: Double,
 ) => Double;
 
-/** Replaces the members that `double` has, nested ones too, on one object. */
+/**
+ * Replaces the members that `double` has on one object.
+ * @throws CLASSY_UNKNOWN_MEMBER, CLASSY_UNUSED_DOUBLE
+ * @see docs/api.md#registerobjectproxy
+ */
 export const registerObjectProxy = api.registerObjectProxy as <
   Target extends object = object,
   Double extends OrGenerated<Target, PartialDouble<Target>> = PartialDouble<Target>,
@@ -64,7 +84,11 @@ export const registerObjectProxy = api.registerObjectProxy as <
   double: Double,
 ) => Double;
 
-/** Doubles a module's exported functions, classes and objects. For checks, give `typeof import(...)`. */
+/**
+ * Doubles a module's exports themselves, so that its own calls and those of dependencies get the double too.
+ * @throws CLASSY_MISSING_MEMBER, CLASSY_UNKNOWN_MEMBER, CLASSY_STALE_STAND_IN
+ * @see docs/api.md#registermoduleproxy
+ */
 export const registerModuleProxy = api.registerModuleProxy as <
   Exports extends object = object,
   Double extends OrGenerated<Exports, ModuleDouble<Exports>> = ModuleDouble<Exports>,
@@ -75,27 +99,44 @@ export const registerModuleProxy = api.registerModuleProxy as <
 ) => Double;
 
 /**
- * Changes what the project's files get when they import a module. `specifier` is as in an import in
- * this file. With no replacement, each export is stubbed. For checks, give `typeof import(...)`.
+ * Changes what the project's files get when they import a module.
+ * @throws CLASSY_MISSING_MEMBER, CLASSY_UNKNOWN_MEMBER, CLASSY_STALE_STAND_IN
+ * @see docs/api.md#replacemodule
  */
 export const replaceModule = api.replaceModule as ReplaceModule;
 
 /**
- * Imports a private copy of a module, whose own imports are replaced. `specifier` is as in an import in
- * this file, and each key as in an import in that module. Nothing else changes, so it needs no `clear()`.
+ * Imports a private copy of a module, whose own imports are replaced.
+ * @throws CLASSY_UNMATCHED_NAME, CLASSY_MISSING_MEMBER, CLASSY_UNSUPPORTED_RUNTIME
+ * @see docs/api.md#importwith
  */
 export const importWith = api.importWith as ImportWith;
 
-/** As `importWith`, for CommonJS. Gives the copy's `module.exports` at once. */
+/**
+ * Requires a private copy of a CommonJS module, whose own imports are replaced.
+ * @throws CLASSY_UNMATCHED_NAME, CLASSY_UNSUPPORTED_RUNTIME
+ * @see docs/api.md#requirewith
+ */
 export const requireWith = api.requireWith as RequireWith;
 
-/** The real namespace or export behind an import that `replaceModule` has replaced. */
+/**
+ * Returns the real export or namespace behind an import that `replaceModule` has replaced.
+ * @see docs/api.md#originalof
+ */
 export const originalOf = api.originalOf as <Imported>(imported: Imported) => Imported;
 
-/** Has the next `import` or `require` run the project's files afresh. Dependencies stay loaded. */
+/**
+ * Has the next `import()` or `require` run the project's files afresh.
+ * @throws CLASSY_NOT_INTERCEPTED
+ * @see docs/api.md#resetmodules
+ */
 export const resetModules: () => void = api.resetModules;
 
-/** A double with a stub from `makeStub` for each method: inherited, nested and static ones too. */
+/**
+ * Makes a double that has a stub for each method of a class, an object or a module.
+ * @throws CLASSY_UNMATCHED_NAME
+ * @see docs/api.md#autodouble
+ */
 export const autoDouble = api.autoDouble as <
   Target extends object | string,
   MakeStub extends () => unknown,
@@ -104,31 +145,63 @@ export const autoDouble = api.autoDouble as <
   makeStub: MakeStub,
 ) => AutoDoubleOf<Target, StubOf<MakeStub>>;
 
-/** Inside a double, runs the real member: with these arguments or, given none, with the call's own. */
+/**
+ * Runs the real member from inside a double.
+ * @throws CLASSY_NO_ORIGINAL
+ * @see docs/api.md#calloriginal
+ */
 export const callOriginal = api.callOriginal as <Result = unknown>(...args: unknown[]) => Result;
 
-/** The loaded class that a target string means, such as one that is not exported. */
+/**
+ * Returns the loaded class that a target string means, even if its file does not export it.
+ * @throws CLASSY_UNMATCHED_NAME, CLASSY_AMBIGUOUS_NAME
+ * @see docs/api.md#findclass
+ */
 export const findClass = api.findClass as <Instance extends object = Record<string, unknown>>(
   target: string,
 ) => new (...args: unknown[]) => Instance;
 
-/** Removes every double of the current scope. Settings stay. */
+/**
+ * Removes the doubles of the current scope, and then throws any report about them.
+ * @see docs/api.md#clear
+ */
 export const clear: () => void = api.clear;
 
-/** Runs `fn` with doubles of its own, which end when it returns or its promise settles. */
+/**
+ * Runs `fn` with private doubles, which end when `fn` returns or its promise settles.
+ * @throws CLASSY_UNUSED_DOUBLE
+ * @see docs/api.md#scope
+ */
 export const scope: <Result>(fn: () => Result) => Result = api.scope;
 
-/** Says which classes are intercepted. With no filter, all are. Inside a scope, it ends with that. */
+/**
+ * Chooses the classes that can be doubled.
+ * @see docs/api.md#setclassfilter
+ */
 export const setClassFilter: (filter: ClassFilter | undefined) => void = api.setClassFilter;
 
-/** Says in which file a bare class name is meant. */
+/**
+ * Says in which file a bare class name is meant.
+ * @see docs/api.md#setclasslocator
+ */
 export const setClassLocator: (locator: ClassLocator | undefined) => void = api.setClassLocator;
 
-/** Moves the rewrite cache, for files loaded from now on. */
+/**
+ * Moves the rewrite cache, for the files that load from now on.
+ * @see docs/api.md#setcachedir
+ */
 export const setCacheDir: (dir: string) => void = api.setCacheDir;
 
-/** Installs the hooks. A later call only updates the options. */
+/**
+ * Installs the hooks, as `classy/register` does.
+ * @throws CLASSY_UNSUPPORTED_RUNTIME, CLASSY_INVALID_CONFIG
+ * @see docs/api.md#init
+ */
 export const init: (options?: InitOptions) => void = api.init;
 
+/**
+ * Is the class of every error that classy throws.
+ * @see docs/api.md#classyerror
+ */
 export const ClassyError: typeof ErrorClass = api.ClassyError;
 export type ClassyError = ErrorClass;

@@ -7,7 +7,7 @@ const CONTEXTS = require('../fixtures/manual/contexts.js');
 const { repo } = require('./project.js');
 
 /** The snippets on these pages are whole programs, which need no context. */
-const WHOLE_PAGES = ['README.md', 'docs/guide.md', 'docs/recipes.md'];
+const WHOLE_PAGES = ['README.md', 'docs/api.md', 'docs/guide.md', 'docs/recipes.md'];
 const REGISTERS = /\b(?:register\w*Proxy\w*|replaceModule)\(/;
 const ASSERTS = /\bassert\.\w+\(/;
 const HOOKS = /\b(beforeEach|afterEach)\(/;
@@ -92,6 +92,27 @@ function recipes() {
   });
 }
 
+/** The reference's two files, and one test for each of its examples. */
+function reference() {
+  const [post, letter, ...examples] = snippetsOf('docs/api.md');
+  examples.forEach(mustAssert);
+  const head = `
+    import assert from 'node:assert/strict';
+    import { afterEach, test } from 'node:test';
+    import { ${PROVIDED.classy} } from 'classy';
+    import sinon from 'sinon';
+    import { letter } from './letter.js';
+    import { log, Mailer, stamp } from './post.js';
+    afterEach(clear);`;
+  const files = {
+    'post.js': post.code,
+    'letter.js': letter.code,
+    'host.cjs': /host\.cjs is `(.*)`/.exec(examples.map(({ code }) => code).join())[1],
+    'api.test.js': [head, ...examples.map(({ place, code }) => asTest(place, code))].join('\n'),
+  };
+  return { files, count: examples.length };
+}
+
 function moduleOf({ code, place }, { given = '', check }) {
   // In the manual a test file is a folder below the project's root, and here it is in the root.
   const { imports, names, statements } = partsOf(code.replaceAll("'../src/", "'./src/"));
@@ -165,4 +186,13 @@ function sources() {
   return Object.fromEntries(fs.readdirSync(folder).map(read));
 }
 
-module.exports = { filesOf, fragments, projectOf, recipes, snippetsOf, sources, suiteOf };
+module.exports = {
+  filesOf,
+  fragments,
+  projectOf,
+  recipes,
+  reference,
+  snippetsOf,
+  sources,
+  suiteOf,
+};

@@ -108,8 +108,7 @@ function planFor(file: TestFile, call: LoaderCall, settings: readonly LoaderCall
       const isUsed = targets.map((target) => planKey(file, plan, stub, target)).includes(true);
       if (!isUsed) continue;
       const isAlone = planFlags(file, plan, stub as NodePath<t.ObjectProperty>) ?? isFull;
-      if (!isAlone && tool === 'proxyquire')
-        checkClass(stub.get('value') as NodePath, plan.mocked.at(-1));
+      if (!isAlone && tool === 'proxyquire') checkClass(stub.get('value'), plan.mocked.at(-1));
       fullness.add(isAlone);
     }
   }

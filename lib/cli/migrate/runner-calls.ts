@@ -58,7 +58,7 @@ export function withModule(call: Call, file: TestFile, graph: ProjectGraph): Mod
 }
 
 export function withoutCasts(path: NodePath): NodePath {
-  return isTypeCast(path.node) ? withoutCasts(path.get('expression') as NodePath) : path;
+  return isTypeCast(path.node) ? withoutCasts(path.get('expression')) : path;
 }
 
 export interface Factory {

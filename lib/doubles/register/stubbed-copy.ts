@@ -67,7 +67,7 @@ export class StubbedCopies {
     const { prototype } = stub as { prototype?: object };
     if (!prototype || !isClass(real)) return stub;
     // `new` of a stub gives an object that inherits from the stub's prototype.
-    this.#fill(real.prototype, prototype);
+    this.#fill(real.prototype as object, prototype);
     const fields = instanceDoubleOf(real, this.makeStub);
     for (const key of Reflect.ownKeys(fields))
       if (!Object.hasOwn(prototype, key) && key !== 'then')

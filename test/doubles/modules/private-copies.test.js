@@ -53,17 +53,26 @@ scenario(
 scenario(
   "class and function doubles reach any number of copies, and a copy's own replacement comes first",
   { files },
-  async ({ assert, clear, findClass, importWith, load }) => {
+  async ({
+    assert,
+    clear,
+    findClass,
+    importWith,
+    load,
+    registerFunctionProxy,
+    registerProxy,
+    replaceModule,
+  }) => {
     const shared = await load('./notices.js');
     const copies = [];
     for (let count = 0; count < 30; count++)
       copies.push(await importWith('./notices.js', { './services.js': { send: () => 'own' } }));
     assert.equal(findClass('Notice'), shared.Notice);
-    classy.registerProxy((await load('./clock.js')).Clock, { now: () => 'double' });
-    classy.registerFunctionProxy('./clock.js#zone', () => 'double');
-    classy.registerFunctionProxy('./notices.js#own', () => 'double');
-    classy.registerFunctionProxy('node:os#hostname', () => 'double');
-    classy.replaceModule('./services.js', { send: () => 'replaced' });
+    registerProxy((await load('./clock.js')).Clock, { now: () => 'double' });
+    registerFunctionProxy('./clock.js#zone', () => 'double');
+    registerFunctionProxy('./notices.js#own', () => 'double');
+    registerFunctionProxy('node:os#hostname', () => 'double');
+    replaceModule('./services.js', { send: () => 'replaced' });
     for (const each of [shared, ...copies])
       assert.deepEqual(each.others(), Array(4).fill('double'));
     assert.deepEqual([shared.warn(), copies[0].warn()], ['replaced', 'own']);

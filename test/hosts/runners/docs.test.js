@@ -16,7 +16,7 @@ const GROUPS = {
     type: 'commonjs',
     ...manual.projectOf('README.md', `const { test } = require('./runner.js');`),
   }),
-  'the guide and the reference': (runner) => {
+  'the guide and the rules': (runner) => {
     const guide = manual.projectOf('docs/guide.md', `import { test } from './runner.js';`);
     const rest = manual.suiteOf(fragmentsFor(runner).filter(({ isLibrary }) => !isLibrary));
     return {
@@ -66,4 +66,17 @@ test("the guide's examples for mocha pass", async (t) => {
 test('each library in examples/libraries has a recipe', (t) => {
   const libraries = fs.readdirSync(path.join(repo, 'examples/libraries/src'));
   t.is(manual.recipes().length, libraries.length);
+});
+
+test('the reference has an example for each export, and each example passes', async (t) => {
+  const { files, count } = manual.reference();
+  const page = fs.readFileSync(path.join(repo, 'docs/api.md'), 'utf8');
+  const headings = [...page.matchAll(/^### `(\w+)`$/gm)].map(([, name]) => name);
+  t.deepEqual(headings.sort(), require('../../fixtures/api.json').classy);
+  t.is(count, headings.length);
+  const app = example(t, 'node-test', { ...files, 'package.json': JSON.stringify(GUIDE_PACKAGE) });
+  t.regex(
+    await app.run(`${GUIDE_PACKAGE.scripts.test} api.test.js`),
+    new RegExp(`pass ${count}\n. fail 0`),
+  );
 });
