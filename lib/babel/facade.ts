@@ -17,7 +17,8 @@ export function facadeFor(config: Config, file: string, code: string): string {
     for (const name of exports) names.add(name);
     for (const specifier of reexports) {
       const next = resolveModule(specifier, from, 'require');
-      if (next && seen.size === seen.add(next).size) continue;
+      if (next && seen.has(next)) continue;
+      if (next) seen.add(next);
       const compiled =
         next && isBabelsToCompile(config, next)
           ? compile(config, readText(next), next, 'require')

@@ -5,7 +5,7 @@ import { installedFolder, splitSpecifier } from '../config/packages.js';
 import { fromRoot } from '../config/paths.js';
 import { isPath } from '../config/source-files.js';
 import { addTo } from '../doubles/model/lists.js';
-import { type Origin, type Trace, traceExport } from '../doubles/targets/exports.js';
+import { type Definition, type Trace, traceExport } from '../doubles/targets/exports.js';
 import { exportListOf, exportNamesOf, tableFor } from '../doubles/targets/module-text.js';
 import { type NameTarget, parseTarget } from '../doubles/targets/target-string.js';
 import { resolveModule } from '../hosts/resolve.js';
@@ -24,7 +24,7 @@ export function classesOfPackage(specifier: string): Row[] {
     .flatMap(classesIn);
   const byFile = new Map<string, Found[]>();
   for (const found of own) addTo(byFile, found.file, found);
-  const classAt = ({ file, name }: Origin): Found[] => {
+  const classAt = ({ file, name }: Definition): Found[] => {
     if (!byFile.has(file)) byFile.set(file, classesIn(file));
     return byFile.get(file)?.filter(({ names }) => names.includes(name)) ?? [];
   };

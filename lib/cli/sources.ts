@@ -23,7 +23,8 @@ export function sourcesUnder(start: string, withDependencies: boolean): string[]
   const visit = (place: string): string[] => {
     try {
       const real = fs.realpathSync(place);
-      if (seen.size === seen.add(real).size) return [];
+      if (seen.has(real)) return [];
+      seen.add(real);
       if (!fs.statSync(real).isDirectory()) return SOURCE_NAME.test(real) ? [real] : [];
       const wanted = (name: string): boolean =>
         name === 'node_modules' || name === '.pnpm' ? withDependencies : !name.startsWith('.');

@@ -44,14 +44,14 @@ export function recorder(run: CoverageRun): (rewrite: Rewrite) => void {
 }
 
 export function gapsOf(insertions: readonly Insertion[]): Gap[] {
-  return insertions.map(([offset, marked, , origin], index): Gap => {
+  return insertions.map(({ offset, text: marked, origin }, index): Gap => {
     const gap = { offset, length: marked.length };
     const text = withoutMarks(marked);
     if (/^static\{.*\.define\(/.test(text)) return { ...gap, isOnlyStatic: true };
     if (text.startsWith(';static{')) return { ...gap, standsFor: origin };
     // A body that was opened early. The next insertion follows its original brace.
     if (text.endsWith('}static'))
-      return { ...gap, standsFor: (insertions[index + 1]?.[0] ?? 1) - 1 };
+      return { ...gap, standsFor: (insertions[index + 1]?.offset ?? 1) - 1 };
     return gap;
   });
 }

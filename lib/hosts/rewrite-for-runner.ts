@@ -63,7 +63,13 @@ export function insertionsForRunner({
   const skip = (why: Skip): Insertion[] => {
     debug('skipped %s: %s', file, 'detail' in why ? why.detail : why.cause);
     const note = `typeof __classy$=="object"&&__classy$.skipped(${literal(file)},${literal(why)});`;
-    return [[code.length, `\n;${prelude ? IGNORE_HINT + prelude : ''}${IGNORE_HINT}${note}`, []]];
+    return [
+      {
+        offset: code.length,
+        text: `\n;${prelude ? IGNORE_HINT + prelude : ''}${IGNORE_HINT}${note}`,
+        owners: [],
+      },
+    ];
   };
   if (isExcluded(config, file)) return skip({ cause: 'excluded' });
   // A run that finds all its files in a cache needs no parser.

@@ -9,7 +9,7 @@ const mapper = (): Mapper => require('../rewrite/source-map.js') as Mapper;
 /** Most insertions end a line, and then every column is right without a map. */
 export function movesColumns(source: string, insertions: readonly Insertion[]): boolean {
   const codeFollows = /[^\S\n\r\u2028\u2029]*\S/y;
-  return insertions.some(([offset, , , origin]) => {
+  return insertions.some(({ offset, origin }) => {
     codeFollows.lastIndex = offset;
     return origin !== undefined || codeFollows.test(source);
   });

@@ -1,7 +1,7 @@
 // V8 compiles a function when it is first called. So classy's own code is saved after each kind of work
 // that the saved copy has not seen, and after a few runs it has all that a project's tests need.
 import zlib = require('node:zlib');
-import { compiled, dirAtStart, type Header } from '../runtime/scripts.js';
+import { compiled, dirAtStart, type CodeCacheHeader } from '../runtime/scripts.js';
 import { unstubbed } from '../runtime/unstubbed.js';
 
 /** How many scripts there were when each kind of work was last done. */
@@ -20,7 +20,7 @@ export function saveOwnCode(work: string, dir: string): void {
         require('./code-cache.js') as typeof import('./code-cache.js');
       const { writeAtomically } = require('./files.js') as typeof import('./files.js');
       if (isCounting() || !hasCodeFolder(dir)) return;
-      const header: Header = [each.version, each.work];
+      const header: CodeCacheHeader = { version: each.version, work: each.work };
       const text = Buffer.from(`\0\0\0\0${JSON.stringify(header)}\n`, 'latin1');
       const bytes = Buffer.concat([text, each.script.createCachedData()]);
       bytes.writeUInt32LE(zlib.crc32(bytes.subarray(4)));

@@ -24,7 +24,7 @@ const TEMPLATE_PART = /(?:[^`\\$]|\\[^]|\$(?!\{))*(?:`|\$\{)/y;
 const REGEXP = /\/(?:[^/\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+\//y;
 const COMMENT = /\/\/.*|\/\*[^]*?\*\//y;
 
-// Each of these looks back from the end of a token.
+// Each of the patterns below looks back from the end of a token.
 const BEFORE_REGEXP =
   /(?<=^|[-+*%=&|^~!?:;,<>({[/]|\.\.\.|(?<![\w$.#])(?:return|typeof|case|in|instanceof|new|void|delete|throw|else|do|default))/y;
 const BEFORE_EITHER = /(?<=[}/]|\+\+|--|(?<![\w$.#])(?:yield|await|of|extends))/y;
@@ -63,7 +63,7 @@ export function blankBodies(source: string): string {
     // A setter's guard depends on the private names that it uses.
     if (hasPrivateNames && open.some((outer) => outer.head && holds(SETTER, outer.head)))
       return false;
-    // It may be a directive.
+    // A string at the start of a body may be a directive.
     if (`"'`.includes(source[skipTrivia(source, at + 1)] as string)) return false;
     const mayBeConstructor = holds(FUNCTION, head) && !holds(METHOD, head);
     return mayBeConstructor ? !source.slice(at, end).includes('this') : !holds(READ_BY_PLAN, head);

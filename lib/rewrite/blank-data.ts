@@ -7,8 +7,9 @@ const BETWEEN_BRACKETS =
   /(?:[\s,:]+|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]*(?:\\.[^'\\\n]*)*'|-?\.?\d[\w.]*(?:(?<=e)[+-]\d+)?|(?:true|false|null)\b|[A-Za-z_$][\w$]*(?=\s*:)){0,1000}/y;
 
 /**
- * The source with each large literal emptied, at the same offsets and lines, and where those literals start. What
- * looks like one can be inside a string or a comment, which only the parse can tell.
+ * Returns the source with each large literal emptied, at the same offsets and lines, and the offsets
+ * of those literals. Text that looks like a literal can be inside a string or a comment, and only the
+ * parse can tell.
  */
 export function blankData(source: string): { text: string; starts: number[] } {
   const starts: number[] = [];

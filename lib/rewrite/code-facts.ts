@@ -6,11 +6,11 @@ import { fixedKey, forEachChild, isFunction, withoutTypes } from './syntax.js';
 import { namesIn } from './variables.js';
 
 /** How a class gets a member: builds it, has a call return it, or is handed it. */
-export type Source = 'built' | 'returned' | 'given';
+export type Provenance = 'built' | 'returned' | 'given';
 
 export interface Assigned {
   /** Missing where all that it is given is `undefined` or `null`. */
-  readonly source?: Source;
+  readonly source?: Provenance;
   /** The class after `new`, as it is spelled. */
   readonly builds?: string;
   /** The function that returns it, as that is spelled. */
@@ -24,17 +24,17 @@ export interface Assigned {
 export interface CodeFacts {
   /** By key, the first value that it gives its instance. */
   assigns?: [key: string, value: Assigned][];
-  /** The methods that it passes to something else, such as a timer, to be called later. */
+  /** The methods that the code passes to something else, such as a timer, to be called later. */
   handsOver?: string[];
   /** The class after `new` in the first result that has one, or nothing between the quotes if it has no name. */
   returnsNew?: string;
-  /** It gives its instance members whose keys it does not spell. */
+  /** The code gives its instance members whose keys the code does not spell out. */
   mixesIn?: true;
   usesNew?: true;
   usesSuper?: true;
   usesThis?: true;
   returnsProxy?: true;
-  /** It returns something, and that is not `this`. */
+  /** The code returns a value other than `this`. */
   returnsValue?: true;
   returnsFunction?: true;
 }
@@ -46,7 +46,7 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
   const handsOver = new Set<string>();
   const called = new Set<string | undefined>();
   const calledOn = new Set<string | undefined>();
-  /** The variables that hold a function which is written here, and those that are returned. */
+  /** The variables that hold a function written in this code, and the variables that are returned. */
   const [functions, returned] = [new Set<string>(), new Set<string>()];
   /** The variables that stand for `this`, as compilers and older code have them. */
   const aliases = new Set<string>();

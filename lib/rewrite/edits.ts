@@ -36,7 +36,9 @@ export class Edits {
 
   /** True the first time only. */
   claim(node: t.Node): boolean {
-    return this.#claimed.size < this.#claimed.add(node).size;
+    if (this.#claimed.has(node)) return false;
+    this.#claimed.add(node);
+    return true;
   }
 
   /** Puts a statement ahead of an arrow's expression body, which becomes a block for that. */
@@ -46,13 +48,13 @@ export class Edits {
     if (!owners) {
       owners = [];
       this.#ownersByArrow.set(arrow, owners);
-      this.insert([start, '{', owners], Layer.blockStart);
-      this.insert([start, 'return ', owners], Layer.blockReturn);
+      this.insert({ offset: start, text: '{', owners }, Layer.blockStart);
+      this.insert({ offset: start, text: 'return ', owners }, Layer.blockReturn);
       // The block opens ahead of any wrapper that starts where the body does.
-      this.close(start - 0.5, [endOf(arrow), '}', owners]);
+      this.close(start - 0.5, { offset: endOf(arrow), text: '}', owners });
     }
     owners.push(owner);
-    this.insert([start, statement, [owner]], Layer.declaration);
+    this.insert({ offset: start, text: statement, owners: [owner] }, Layer.declaration);
   }
 
   insert(insertion: Insertion, layer: number = Layer.guard): void {
@@ -64,20 +66,17 @@ export class Edits {
     this.#edits.push({ insertion, order: -1 - start });
   }
 
-  /** For text outside every function that must touch its neighbours, and so can have no marks. */
+  /** Inserts text with no marks around it. Only for text outside every function that must touch its neighbours. */
   insertBare(insertion: Insertion): void {
     this.#edits.push({ insertion, order: Layer.guard, isBare: true });
   }
 
   sorted(hasMarks: boolean): Insertion[] {
     return this.#edits
-      .sort((a, b) => a.insertion[0] - b.insertion[0] || a.order - b.order)
+      .sort((a, b) => a.insertion.offset - b.insertion.offset || a.order - b.order)
       .map(({ insertion, isBare }) =>
         hasMarks && !isBare
-          ? (insertion.with(
-              1,
-              marked(insertion[1], this.source[insertion[0] - 1]),
-            ) as unknown as Insertion)
+          ? { ...insertion, text: marked(insertion.text, this.source[insertion.offset - 1]) }
           : insertion,
       );
   }
@@ -103,19 +102,16 @@ export class ClassEdits {
   }
 
   insert(offset: number, text: string, origin?: number): void {
-    const owners = [this.owner];
-    this.edits.insert(
-      origin === undefined ? [offset, text, owners] : [offset, text, owners, origin],
-    );
+    this.edits.insert({ offset, text, owners: [this.owner], origin });
   }
 
   insertBare(offset: number, text: string): void {
-    this.edits.insertBare([offset, text, [this.owner]]);
+    this.edits.insertBare({ offset, text, owners: [this.owner] });
   }
 
   wrap(start: number, end: number, before: string, after: string): void {
     this.insert(start, before);
-    this.edits.close(start, [end, after, [this.owner]]);
+    this.edits.close(start, { offset: end, text: after, owners: [this.owner] });
   }
 
   /** False unless a double concerns the class. V8 folds `in` earlier than a read of a flag. */
@@ -123,7 +119,7 @@ export class ClassEdits {
     return this.has('active');
   }
 
-  /** As `hasSlot`, for code that may have to make the slot first. */
+  /** Like `hasSlot`, but for code that may have to make the slot first. */
   get exists(): string {
     return this.hasSlot;
   }
@@ -147,7 +143,7 @@ export class ClassEdits {
     return `${this.isActive}&&${this.slot}.${question}(${args.join(',')})`;
   }
 
-  /** As `asks`, for the guard of a member, whose key is given as an expression. */
+  /** Like `asks`, but for the guard of a member, whose key is given as an expression. */
   guards(key: string, question: string, ...args: string[]): string {
     const tag = tagFor(this.slot, key.startsWith('"') ? (JSON.parse(key) as string) : '');
     return `${this.isActive}&&${tag}&&${this.slot}.${question}(${args.join(',')})`;

@@ -21,7 +21,7 @@ export function visitAround(
 ): void {
   const offsets = Array.from(source.matchAll(clue), (match) => match.index);
   const walk = (path: Path): void => {
-    // What TypeScript only declares has no code.
+    // A TypeScript `declare` statement has no code.
     if ('declare' in path.node && path.node.declare) return;
     visit(path);
     forEachChild(path.node, (node, list) => {

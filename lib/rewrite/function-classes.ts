@@ -18,7 +18,8 @@ export function isFunctionClass(
   if (node.type !== 'FunctionDeclaration' && node.type !== 'FunctionExpression') return false;
   if (node.async || node.generator) return false;
   if (shape.isUsedAsClass) return true;
-  // With no use of its prototype to go by, it takes the conventional capital letter.
+  // A function whose prototype is never used counts as a class only if its name starts with a capital
+  // letter.
   const names = [node.id?.name, ...shape.references];
   if (!names.some((name) => name && /(^|\.)[A-Z][^.]*$/.test(name))) return false;
   return wrapperOf(shape) !== undefined || readConstructor(source, node.body).writesToInstance;

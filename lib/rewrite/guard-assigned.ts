@@ -29,7 +29,7 @@ export function guardLoweredFields(
   // A setter on the prototype tells of an assignment, but not of a definition.
   const last = lastDefinition ?? (afterSuper ? superCall : undefined);
   if (last) out.insert(last.end, `;${out.hint}${out.shows(last.instance)};`);
-  // What was an arrow reaches its instance through `_this`, however it is called.
+  // An arrow that was compiled to a function reaches its instance through `_this`, however it is called.
   const receiverOf = ({ fn }: AssignedFunction): string =>
     fn.type === 'ArrowFunctionExpression' ? 'this' : (self ?? 'this');
   const methods = functions.filter(({ kind }) => kind === 'method');
@@ -58,7 +58,7 @@ export function readConstructor(source: string, body: t.BlockStatement): Constru
   const facts: ConstructorFacts = { functions: [], writesToInstance: false };
   const isInstance = (node: t.Node | undefined): boolean => {
     if (node?.type === 'Identifier') return node.name === facts.self;
-    // As in `_super.call(this) || this`.
+    // Compilers write `_super.call(this) || this`.
     if (node?.type === 'LogicalExpression') return isInstance(node.right);
     if (node?.type !== 'CallExpression') return node?.type === 'ThisExpression';
     return /assertThisInitialized\d*$/.test(calleeName(node)) && isInstance(node.arguments[0]);
@@ -151,7 +151,10 @@ function declaredAround(path: Path, name: string | undefined): t.Node | undefine
   );
 }
 
-/** One text serves many keys, so it can take no guard. A proxy reaches it, also through a bound copy. */
+/**
+ * One function's text serves many keys, so the function can take no guard. A proxy reaches the
+ * function, also through a bound copy.
+ */
 export function relayComputed(out: ClassEdits, value: t.Node): void {
   const relay = `(${out.hint}${out.hasSlot}?${out.slot}.relayComputed():f=>f)(`;
   out.wrap(startOf(value), endOf(value), relay, ')');

@@ -8,7 +8,7 @@ import {
   guardGetter,
   guardMethod,
   guardSetter,
-  type Member,
+  type GuardedMember,
   nameFor,
 } from './guard-functions.js';
 import { guardValue } from './guard-parameters.js';
@@ -79,7 +79,10 @@ function mayHoldCode(value: t.Node): boolean {
   return node.type === 'Identifier' || (node.type !== 'ArrayExpression' && !isInert(node));
 }
 
-/** With no constructor, only another field runs after a field. One of the same key adds no property. */
+/**
+ * With no constructor, only another field can run after a field. A second field with the same key adds
+ * no property.
+ */
 function showAfterField(out: ClassEdits, field: t.ClassProperty | undefined): boolean {
   const key = field && fixedKey(field.key, field.computed);
   if (!field || key === undefined) return false;
@@ -161,7 +164,7 @@ function guardField(out: ClassEdits, field: Field): void {
   }
 }
 
-function memberOf(out: ClassEdits, node: t.ClassMethod | t.ClassProperty): Member {
+function memberOf(out: ClassEdits, node: t.ClassMethod | t.ClassProperty): GuardedMember {
   return {
     key: keyOf(out, node),
     isStatic: node.static,

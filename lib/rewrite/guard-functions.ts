@@ -6,7 +6,7 @@ import type { Guardable } from './member-values.js';
 import { MODULE } from './plan.js';
 import { endOf, skipTrivia, startOf } from './syntax.js';
 
-export interface Member {
+export interface GuardedMember {
   /** An expression for the member's key. */
   readonly key: string;
   readonly isStatic: boolean;
@@ -52,7 +52,7 @@ export function guardFunctionConstructor(out: ClassEdits, node: FunctionParts): 
   );
 }
 
-export function guardMethod(out: ClassEdits, node: FunctionParts, member: Member): void {
+export function guardMethod(out: ClassEdits, node: FunctionParts, member: GuardedMember): void {
   guardDefaults(out, node.params, skipsCall(member));
   unlinkArguments(out, node);
   const test = out.asksAbout(member.key, sided('call', member), member.receiver, 'arguments');
@@ -72,7 +72,7 @@ function unlinkArguments(out: ClassEdits, { type, params, body }: FunctionParts)
     addParameter(out, last, `${REST}=0`);
 }
 
-export function guardGetter(out: ClassEdits, node: FunctionParts, member: Member): void {
+export function guardGetter(out: ClassEdits, node: FunctionParts, member: GuardedMember): void {
   startBodyWith(
     out,
     node.body,
@@ -84,7 +84,7 @@ export function guardGetter(out: ClassEdits, node: FunctionParts, member: Member
 export function guardSetter(
   out: ClassEdits,
   node: FunctionParts,
-  member: Member,
+  member: GuardedMember,
   privateName?: string,
 ): void {
   const hasState = privateName ? [`${privateName} in this`] : [];
@@ -103,7 +103,7 @@ export function guardSetter(
  * An arrow has no `arguments`, so they are put together from its parameters and an added rest
  * parameter. Where destructuring hides them, the arrow goes behind a proxy that sees the call.
  */
-function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, member: Member): void {
+function guardArrow(out: ClassEdits, node: t.ArrowFunctionExpression, member: GuardedMember): void {
   const names = node.params.map(parameterName);
   if (hidesArguments(node)) return relay(out, node, member);
 
@@ -141,7 +141,7 @@ export function startWith(out: ClassEdits, node: t.Function, statement: string):
   else out.edits.insertBeforeBody(node as t.ArrowFunctionExpression, statement, out.owner);
 }
 
-function relay(out: ClassEdits, node: t.Node, member: Member): void {
+function relay(out: ClassEdits, node: t.Node, member: GuardedMember): void {
   const wrapper = `${out.slot}.relay(${member.receiver},${member.key},${member.isStatic})`;
   const before = `(${out.hint}${out.hasSlot}?${wrapper}:f=>f)(`;
   // A token that could not continue the arrow, and so ended its statement, could continue a call.
@@ -155,7 +155,7 @@ function relay(out: ClassEdits, node: t.Node, member: Member): void {
   out.wrap(startOf(node), endOf(node), `${before}{}.prototype=`, after);
 }
 
-export function guardFunctionValue(out: ClassEdits, node: Guardable, member: Member): void {
+export function guardFunctionValue(out: ClassEdits, node: Guardable, member: GuardedMember): void {
   if (node.type === 'CallExpression') relay(out, node, member);
   else if (node.type === 'ArrowFunctionExpression') guardArrow(out, node, member);
   else guardMethod(out, node, member);
@@ -199,11 +199,11 @@ function addParameter(out: ClassEdits, last: t.Node, text: string): void {
   else out.insert(endOf(last), `,${text}`);
 }
 
-function skipsCall(member: Member): string {
+function skipsCall(member: GuardedMember): string {
   return `${sided('skipsCall', member)}\`\${${member.receiver}}\${${member.key}}\``;
 }
 
-function sided(question: string, member: Member): string {
+function sided(question: string, member: GuardedMember): string {
   return member.isStatic ? `${question}Static` : question;
 }
 

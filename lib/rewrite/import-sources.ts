@@ -7,21 +7,20 @@ import { calleeName } from './steps.js';
 import { fixedKey, isAnonymous, withoutTypes } from './syntax.js';
 import { type ModuleBody, namesIn, varsIn } from './variables.js';
 
-/**
- * A place in another module. `path` starts at its namespace or, for `'require'`, at its
- * `module.exports`. `'interop'` is a namespace that a compiler's helper made of a `require`.
- */
-export type Source = readonly [
-  specifier: string,
-  path: readonly string[],
-  how?: 'require' | 'interop',
-];
+/** A place in another module. */
+export interface ImportSource {
+  readonly specifier: string;
+  /** The keys that lead to the place, from the module's namespace or, for `'require'`, from its `module.exports`. */
+  readonly path: readonly string[];
+  /** Missing for an `import`. `'interop'` is a namespace that a compiler's helper made of a `require`. */
+  readonly how?: 'require' | 'interop';
+}
 
 /** A variable that holds what it took from another module as it was declared. */
-export interface Imported {
-  readonly source: Source;
+export interface ImportedVariable {
+  readonly source: ImportSource;
   readonly local: t.Identifier;
-  /** What goes between the name and its new one, where the name is also the key. */
+  /** The text between the name and its new name, where the name is also the key. */
   readonly joint?: ' as ' | ':';
   /** The `require` or `import()` that gives the value, or the read of an import that it is a part of. */
   readonly root?: t.Node;
@@ -31,25 +30,25 @@ export interface Imported {
 
 export interface Reexports {
   /** By the name that each is exported under. `*` is for `module.exports` itself. */
-  readonly passesOn: Record<string, Source>;
-  readonly stars: Source[];
+  readonly passesOn: Record<string, ImportSource>;
+  readonly stars: ImportSource[];
   /** The names that no star can give. Listed only where there is one. */
   readonly ownNames: string[];
 }
 
-/** What is known of a module before any of it is rewritten. */
-export interface Reading {
+/** The facts about a module that are known before any of it is rewritten. */
+export interface SurveyedModule {
   readonly survey: Survey;
-  readonly imports: ReadonlyMap<string, Imported>;
+  readonly imports: ReadonlyMap<string, ImportedVariable>;
 }
 
-type Found = { readonly source: Source; readonly root: t.Node };
+type Found = { readonly source: ImportSource; readonly root: t.Node };
 
-// Declaring one of these would assign a parameter of CommonJS's wrapper.
+// Declaring one of these names would assign a parameter of CommonJS's wrapper.
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
 
-export function importsOf(program: ModuleBody, survey: Survey): Map<string, Imported> {
-  const imports = new Map<string, Imported>();
+export function importsOf(program: ModuleBody, survey: Survey): Map<string, ImportedVariable> {
+  const imports = new Map<string, ImportedVariable>();
   const vars = varsIn(program);
   const functions = program.body.flatMap((node) =>
     node.type === 'FunctionDeclaration' ? namesIn(node.id) : [],
@@ -84,7 +83,11 @@ export function importsOf(program: ModuleBody, survey: Survey): Map<string, Impo
           ? ['default']
           : [];
       const joint = isNamed && each.imported.start === each.local.start ? ' as ' : undefined;
-      imports.set(each.local.name, { source: [node.source.value, path], local: each.local, joint });
+      imports.set(each.local.name, {
+        source: { specifier: node.source.value, path },
+        local: each.local,
+        joint,
+      });
     }
   }
   for (const node of program.body) {
@@ -99,17 +102,17 @@ export function importsOf(program: ModuleBody, survey: Survey): Map<string, Impo
       if (imports.size - before.length !== namesIn(id).length)
         for (const name of namesIn(id)) if (!before.includes(name)) imports.delete(name);
       // Babel gives a namespace its second name in the same way, with `var`.
-      const isCompilers = node.kind === 'var' && found.source[1].length === 0;
+      const isCompilers = node.kind === 'var' && found.source.path.length === 0;
       for (const name of found.root.type === 'Identifier' && !isCompilers ? namesIn(id) : [])
         if (imports.get(name)?.root === found.root)
-          imports.set(name, { ...(imports.get(name) as Imported), isAlias: true });
+          imports.set(name, { ...(imports.get(name) as ImportedVariable), isAlias: true });
     }
   }
   return imports;
 }
 
-/** What an expression takes from another module, if that is all that it does. */
-export function sourceOf(expression: t.Node, reading: Reading): Found | undefined {
+/** Returns the place in another module that an expression reads, if the expression does nothing else. */
+export function sourceOf(expression: t.Node, reading: SurveyedModule): Found | undefined {
   const { imports, survey } = reading;
   const node = withoutTypes(expression);
   const inside = (inner: t.Node | undefined): Found | undefined =>
@@ -129,14 +132,14 @@ export function sourceOf(expression: t.Node, reading: Reading): Found | undefine
     case 'AwaitExpression': {
       const call = node.argument;
       const specifier = isImportCall(call) && literalIn(call);
-      return specifier ? { source: [specifier, []], root: call } : undefined;
+      return specifier ? { source: { specifier, path: [] }, root: call } : undefined;
     }
     case 'CallExpression': {
       const specifier = survey.requireCalls.has(node) && literalIn(node);
-      if (specifier) return { source: [specifier, [], 'require'], root: node };
+      if (specifier) return { source: { specifier, path: [], how: 'require' }, root: node };
       const found = isInterop(calleeName(node)) ? inside(node.arguments[0]) : undefined;
-      return found?.source[1].length === 0
-        ? { ...found, source: [found.source[0], [], 'interop'] }
+      return found?.source.path.length === 0
+        ? { ...found, source: { specifier: found.source.specifier, path: [], how: 'interop' } }
         : undefined;
     }
     default:
@@ -155,19 +158,19 @@ export function literalIn(call: t.Node): string | undefined {
   return first?.type === 'StringLiteral' ? first.value : undefined;
 }
 
-function below([specifier, path, how]: Source, ...keys: readonly string[]): Source {
-  return how ? [specifier, [...path, ...keys], how] : [specifier, [...path, ...keys]];
+function below(source: ImportSource, ...keys: readonly string[]): ImportSource {
+  return { ...source, path: [...source.path, ...keys] };
 }
 
 /** Also gives the `roots` of the expressions that do the exporting, which have to give the real values. */
 export function reexportsOf(
   program: ModuleBody,
-  reading: Reading,
+  reading: SurveyedModule,
 ): Reexports & { roots: Set<t.Node> } {
   const { values, stars } = tableOf(program, program.body);
   const roots = new Set<t.Node>();
-  const take = (value: Bound): Source | undefined => {
-    if (value.type === 'Imported') return [value.specifier, value.path];
+  const take = (value: Bound): ImportSource | undefined => {
+    if (value.type === 'Imported') return { specifier: value.specifier, path: value.path };
     if (value.type === 'Part') {
       const whole = typeof value.of === 'string' && reading.imports.get(value.of)?.source;
       return whole ? below(whole, ...value.path) : undefined;
@@ -187,7 +190,10 @@ export function reexportsOf(
       return owner === 'exports' && name && rest.length === 0 ? [[name, value] as const] : [];
     }),
   ];
-  const passesOn: Record<string, Source> = Object.create(null) as Record<string, Source>;
+  const passesOn: Record<string, ImportSource> = Object.create(null) as Record<
+    string,
+    ImportSource
+  >;
   for (const [name, value] of exported) {
     const source = name === undefined ? undefined : take(value);
     if (source) passesOn[name as string] = source;

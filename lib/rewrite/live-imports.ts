@@ -7,10 +7,10 @@
 import type * as t from '@babel/types';
 import { RENAMED } from '../common/marks.js';
 import { type ClassEdits, Layer } from './edits.js';
-import type { Reading } from './import-sources.js';
+import type { SurveyedModule } from './import-sources.js';
 import { starCopiedBy } from './module-table.js';
 import { NO_USE } from './plan.js';
-import { mustStay, type Read } from './scopes.js';
+import { mustStay, type VariableRead } from './scopes.js';
 import { startOfList } from './slot-declarations.js';
 import { endOf, startOf } from './syntax.js';
 import type { ModuleBody } from './variables.js';
@@ -32,7 +32,7 @@ const FLAGS = '$classy';
 export function openImports(
   out: ClassEdits,
   program: ModuleBody,
-  { survey, imports }: Reading,
+  { survey, imports }: SurveyedModule,
   exporting: ReadonlySet<t.Node>,
   numbers: ReadonlyMap<t.Node, number>,
 ): Readers {
@@ -41,7 +41,7 @@ export function openImports(
   const scratch = new Map<t.BlockStatement, Set<string>>();
   const flags = new Map<number, string>();
   const copiers = program.body.filter(starCopiedBy);
-  const isHandedOn = ({ node }: Read): boolean =>
+  const isHandedOn = ({ node }: VariableRead): boolean =>
     exporting.has(node) ||
     copiers.some((copier) => startOf(copier) <= startOf(node) && endOf(node) <= endOf(copier));
 
@@ -73,7 +73,7 @@ export function openImports(
   for (const [body, names] of scratch) {
     const { offset, lead } = startOfList(body, body.body, out.source);
     const text = `${lead}${hint}var ${[...names].join()};`;
-    out.edits.insert([offset, text, [out.owner]], Layer.declaration);
+    out.edits.insert({ offset, text, owners: [out.owner] }, Layer.declaration);
   }
   exportOriginals(out, program, new Set(opened));
   const variables = `${hint}var ${[...opened, ...flags.values()].join()};`;
@@ -85,23 +85,28 @@ export function openImports(
 const readerOf = (slot: string): string => `${slot}r`;
 export const accessorOf = (slot: string): string => `${slot}v`;
 
-function isShorthand({ path }: Read): boolean {
+function isShorthand({ path }: VariableRead): boolean {
   const parent = path.parent?.node;
   return parent?.type === 'ObjectProperty' && parent.shorthand;
 }
 
-function wrapRead(out: ClassEdits, use: Read, read: string): void {
+function wrapRead(out: ClassEdits, use: VariableRead, read: string): void {
   const { node, path, startsStatement } = use;
   const parent = path.parent?.node;
   const [start, end, owners] = [startOf(node), endOf(node), [out.owner]];
   const text = `${isShorthand(use) ? `:(${node.name}` : ''}=${read})`;
   // The line before may have no semicolon.
-  if (startsStatement) out.edits.insert([start, ';', owners], Layer.separator);
-  if (!isShorthand(use)) out.edits.insert([start, '(', owners], Layer.read);
+  if (startsStatement) out.edits.insert({ offset: start, text: ';', owners }, Layer.separator);
+  if (!isShorthand(use)) out.edits.insert({ offset: start, text: '(', owners }, Layer.read);
   // V8 reports the call of a name at the name, and any other call at its parenthesis.
   const isCalled =
     parent?.type === 'CallExpression' && parent.callee === node && !node.extra?.parenthesized;
-  out.edits.close(end, isCalled ? [end, text, owners, start, true] : [end, text, owners]);
+  out.edits.close(
+    end,
+    isCalled
+      ? { offset: end, text, owners, origin: start, coversNext: true }
+      : { offset: end, text, owners },
+  );
 }
 
 /** `export { name }` has to hand on the import itself. */

@@ -2,7 +2,7 @@
 // a double. It is new, so nothing can know it by its identity, and it goes behind a proxy.
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
-import { type Reading, sourceOf } from './import-sources.js';
+import { type SurveyedModule, sourceOf } from './import-sources.js';
 import { literal } from './plan.js';
 import { calleeName, referenceOf } from './steps.js';
 import { endOf, fixedKey, isFunction, startOf, withoutTypes } from './syntax.js';
@@ -12,9 +12,9 @@ type Helper = 'promisify' | 'callbackify' | 'bind';
 /** The first two are known by where they are imported from. Whether a `bind` is the language's, the slot sees. */
 export function helperOf(
   { callee, arguments: args }: t.CallExpression,
-  reading: Reading,
+  reading: SurveyedModule,
 ): Helper | undefined {
-  const [specifier, path = []] = sourceOf(callee, reading)?.source ?? [];
+  const { specifier, path = [] } = sourceOf(callee, reading)?.source ?? {};
   const name = path.at(-1);
   if (specifier === 'util' || specifier === 'node:util') {
     if (args.length === 1 && (name === 'promisify' || name === 'callbackify')) return name;
@@ -26,17 +26,20 @@ export function helperOf(
     : undefined;
 }
 
-export function helperCallIn(value: t.Node, reading: Reading): t.CallExpression | undefined {
+export function helperCallIn(value: t.Node, reading: SurveyedModule): t.CallExpression | undefined {
   const node = withoutTypes(value);
   return node.type === 'CallExpression' && helperOf(node, reading) ? node : undefined;
 }
 
-/** For `promisify(exec)` and `log.bind(console)` it also says how to make the function again, from a double for the inner one. */
+/**
+ * For `promisify(exec)` and `log.bind(console)`, the inserted text also says how to make the function
+ * again from a double of the inner function.
+ */
 export function relayCall(
   out: ClassEdits,
   call: t.CallExpression,
   key: string,
-  reading: Reading,
+  reading: SurveyedModule,
 ): void {
   const { hint, slot } = out;
   const helper = helperOf(call, reading);
@@ -61,9 +64,9 @@ export function relayCall(
 }
 
 /** An expression that can be written a second time. */
-function textOf(node: t.Node, reading: Reading): string | undefined {
+function textOf(node: t.Node, reading: SurveyedModule): string | undefined {
   const found = sourceOf(node, reading);
-  if (found?.root.type !== 'CallExpression' || !found.source[2]) return referenceOf(node);
-  const [specifier, path] = found.source;
+  if (found?.root.type !== 'CallExpression' || !found.source.how) return referenceOf(node);
+  const { specifier, path } = found.source;
   return `require(${literal(specifier)})${path.map((each) => `[${literal(each)}]`).join('')}`;
 }

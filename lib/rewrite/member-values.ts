@@ -3,7 +3,7 @@ import { usesIn } from '../common/tokens.js';
 import { calleeName, referenceOf } from './steps.js';
 import { endOf, fixedKey, isFunction, startOf, withoutTypes } from './syntax.js';
 
-/** What a guard can go into, or, for a call that makes a function, around. */
+/** A node that can take a guard: inside a function, or around a call that makes a function. */
 export type Guardable =
   | t.ArrowFunctionExpression
   | t.FunctionExpression
@@ -108,7 +108,7 @@ export class MemberValues {
     });
   }
 
-  /** What a call defines on its first argument. */
+  /** Returns the functions that a call defines on its first argument. */
   ofCall(call: t.CallExpression): AssignedFunction[] {
     const [, second, third] = call.arguments;
     const name = calleeName(call);
@@ -124,7 +124,10 @@ export class MemberValues {
     return /(defineProperty|publicField)\d*$/.test(name) ? this.ofValue(key, third) : [];
   }
 
-  /** A declared function with any other use, such as a shared `noop`, is no one class's to guard. */
+  /**
+   * A declared function with any other use, such as a shared `noop`, belongs to no single class, and
+   * gets no guard.
+   */
   #usedOnce(name: string): t.FunctionDeclaration | undefined {
     this.#declared ??= new Map(
       this.list.flatMap((node) =>
@@ -139,7 +142,7 @@ export class MemberValues {
   #isShared(name: string): boolean {
     const texts = (): string[] =>
       this.list.map((node) => this.source.slice(startOf(node), endOf(node)));
-    // For a few names, the statements that spell them cost less than a whole bundle does.
+    // For a few names, searching the statements that spell them costs less than indexing a whole bundle.
     if (++this.#asked > 16) return ((this.#uses ??= usesIn(texts().join(';'))).get(name) ?? 0) > 2;
     const spelling = texts().filter((text) => text.includes(name));
     let count = 0;

@@ -6,10 +6,10 @@ import {
   guardArrowBody,
   guardFunctionValue,
   hidesArguments,
-  type Member,
+  type GuardedMember,
   startWith,
 } from './guard-functions.js';
-import type { Reading } from './import-sources.js';
+import type { SurveyedModule } from './import-sources.js';
 import { helperCallIn, relayCall } from './made-functions.js';
 import { functionIn, type Guardable, propertiesOf } from './member-values.js';
 import { placeOf } from './module-table.js';
@@ -18,13 +18,13 @@ import { bindingOf, calleeName, stepsOf } from './steps.js';
 import { fixedKey, startOf, withoutTypes } from './syntax.js';
 import { type ModuleBody, namesIn } from './variables.js';
 
-// What compilers and coverage tools add.
+// The names of functions that compilers and coverage tools add.
 const GENERATED = /^(?:cov_\w+|_interop\w+|_getJestObj|__[a-z]\w*[^_])$/;
 
 export function guardModuleFunctions(
   out: ClassEdits,
   program: ModuleBody,
-  reading: Reading,
+  reading: SurveyedModule,
 ): FoundFunction[] {
   const found: FoundFunction[] = [];
   const guard = (key: string, value: t.Node): void => {
@@ -87,7 +87,10 @@ function markMethods(out: ClassEdits, value: t.Node): void {
   }
 }
 
-/** Sloppy code can declare a variable of that name. Such a function is reached as one with no body is. */
+/**
+ * Sloppy code can declare a variable named `arguments`. classy reaches such a function as it reaches a
+ * function with no body.
+ */
 function hidesOwnArguments(fn: Guardable): boolean {
   const body =
     fn.type !== 'CallExpression' && fn.body.type === 'BlockStatement' ? fn.body.body : [];
@@ -98,7 +101,11 @@ function hidesOwnArguments(fn: Guardable): boolean {
 }
 
 /** The text of such an arrow has to stay usable, so it gets no proxy. Its patterns are put together again. */
-function guardRebuilding(out: ClassEdits, node: t.ArrowFunctionExpression, member: Member): void {
+function guardRebuilding(
+  out: ClassEdits,
+  node: t.ArrowFunctionExpression,
+  member: GuardedMember,
+): void {
   const test = out.asksAbout(
     member.key,
     'call',

@@ -4,10 +4,10 @@ import Module = require('node:module');
 import { encodeUses } from '../common/use-facts.js';
 import type { ClassEdits } from './edits.js';
 import {
-  type Reading,
+  type SurveyedModule,
   type Reexports,
   reexportsOf,
-  type Source,
+  type ImportSource,
   sourceOf,
 } from './import-sources.js';
 import { openImports, type Readers } from './live-imports.js';
@@ -18,16 +18,16 @@ import { useSitesOf } from './use-sites.js';
 import type { ModuleBody } from './variables.js';
 
 export interface ImportFacts extends Reexports {
-  /** What each variable is of. */
-  readonly imports: Record<string, Source>;
-  /** Those among them that have to keep their values. */
+  /** The import that each variable holds. */
+  readonly imports: Record<string, ImportSource>;
+  /** The variables in `imports` that must keep their values. */
   readonly fixed: string[];
-  /** Those among them that are taken from another import. */
+  /** The variables in `imports` that are taken from another import. */
   readonly aliases: string[];
   /** The other calls of `require` and `import()`. The specifier of a computed one is empty. */
-  readonly lazy: Source[];
-  /** What it imports only in order to run that. */
-  readonly effects: Source[];
+  readonly lazy: ImportSource[];
+  /** The modules that are imported only for their side effects. */
+  readonly effects: ImportSource[];
   /** The specifiers that can lead to a package. */
   readonly packages: string[];
   /** The `UseFact` of each use, encoded. */
@@ -37,7 +37,7 @@ export interface ImportFacts extends Reexports {
 export function planImports(
   out: ClassEdits,
   program: ModuleBody,
-  reading: Reading,
+  reading: SurveyedModule,
 ): Readers & { facts: ImportFacts } {
   const { survey, imports } = reading;
   const fixed = [...imports.keys()].filter((name) => mustStay(name, survey));
@@ -63,9 +63,9 @@ export function planImports(
     aliases: [...imports].flatMap(([name, { isAlias }]) => (isAlias ? name : [])),
     ...reexports,
     lazy,
-    effects: program.body.flatMap((node): Source[] =>
+    effects: program.body.flatMap((node): ImportSource[] =>
       node.type === 'ImportDeclaration' && node.specifiers.length === 0
-        ? [[node.source.value, []]]
+        ? [{ specifier: node.source.value, path: [] }]
         : [],
     ),
     packages: [...survey.specifiers].filter(

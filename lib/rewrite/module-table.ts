@@ -5,7 +5,7 @@ import { bindingOf, calleeName, referenceOf, stepsOf } from './steps.js';
 import { fixedKey, forEachChild } from './syntax.js';
 import { namesIn } from './variables.js';
 
-/** What another module exports, at `path` below its exports. */
+/** Another module's export, at `path` below its exports. */
 export interface Imported {
   readonly type: 'Imported';
   readonly specifier: string;
@@ -21,7 +21,10 @@ export interface Part {
 
 export type Bound = t.Node | Imported | Part;
 
-/** What a list of statements gives to each reference, such as `Pool` or `exports.Pool`, in either format. */
+/**
+ * The values that a list of statements assigns to each reference, such as `Pool` or `exports.Pool`, in
+ * either format.
+ */
 export interface ModuleTable {
   readonly values: Map<string, Bound>;
   /** The modules whose every export it passes on. */
@@ -58,7 +61,7 @@ function readModuleSyntax(node: t.Node, { values, stars }: ModuleTable): void {
   } else if (node.type === 'ExportAllDeclaration') {
     stars.push(from(node.source));
   } else if (node.type === 'ExportNamedDeclaration') {
-    // Also a variable that gets its value later.
+    // This includes a variable that gets its value later.
     for (const name of namesIn(node.declaration)) values.set(`exports.${name}`, partOf(name));
     for (const each of node.specifiers) {
       const path = each.type === 'ExportSpecifier' ? [nameOf(each.local)] : [];
@@ -142,14 +145,14 @@ export function isInterop(callee: string): boolean {
   );
 }
 
-/** What a function returns, where it ends in a return. */
+/** Returns the expression that a function returns, if the function ends in a `return`. */
 export function resultOf(fn: t.Node): t.Node | undefined {
   if (!('params' in fn) || !('body' in fn) || !fn.body) return undefined;
   if (fn.body.type !== 'BlockStatement') return fn.body;
   return fn.body.body.findLast((node) => node.type === 'ReturnStatement')?.argument ?? undefined;
 }
 
-/** As `referenceOf`, with one spelling for a module's exports. */
+/** Like `referenceOf`, but with one spelling for a module's exports. */
 export function placeOf(node: t.Node | undefined): string | undefined {
   if (node?.type === 'MemberExpression' && node.object.type === 'ThisExpression') {
     return `this.${fixedKey(node.property, node.computed)}`;

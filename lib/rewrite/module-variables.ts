@@ -2,7 +2,7 @@
 import type * as t from '@babel/types';
 import { RENAMED } from '../common/marks.js';
 import type { ClassEdits } from './edits.js';
-import type { Reading } from './import-sources.js';
+import type { SurveyedModule } from './import-sources.js';
 import { accessorOf } from './live-imports.js';
 import { functionIn } from './member-values.js';
 import { type ImportFacts, planImports } from './module-imports.js';
@@ -14,7 +14,7 @@ import { type ModuleBody, namesIn, varsIn } from './variables.js';
 export interface Variables extends ImportFacts {
   /** The imports that the slot reads, the other variables that it can assign, and the rest. Each list is joined by spaces. */
   readonly names: readonly [imports: string, writable: string, fixed: string];
-  /** Those that start as `[]` or `{}`, and so are there to be filled later. */
+  /** The variables that start as `[]` or `{}`, and so are meant to be filled later. */
   readonly collections: string[];
   readonly declarations: string;
 }
@@ -22,19 +22,19 @@ export interface Variables extends ImportFacts {
 export function openVariables(
   out: ClassEdits,
   program: ModuleBody,
-  reading: Reading,
+  reading: SurveyedModule,
   functions: readonly FoundFunction[],
 ): Variables {
   const { survey } = reading;
   const { facts, flags, declarations, opened: imported } = planImports(out, program, reading);
   const opened = new Set(imported);
   const canAssign = new Map(Object.keys(facts.imports).map((name) => [name, opened.has(name)]));
-  if (facts.lazy.some(([, , how]) => how)) canAssign.set('require', true);
+  if (facts.lazy.some(({ how }) => how)) canAssign.set('require', true);
   const collections: string[] = [];
   const mayAssign = (name: string): boolean => survey.assigned.has(name) || survey.usesEval;
   const exact = new Set(functions.flatMap(({ key, isInexact }) => (isInexact ? [] : key)));
   const needsNoSetter = (name: string): boolean => exact.has(name) && name !== 'require';
-  /** Those that have been declared since the slot was last told. */
+  /** The variables that have been declared since the slot was last told. */
   const untold: string[] = [];
 
   for (const statement of program.body) {
@@ -114,7 +114,8 @@ function watchStore(out: ClassEdits, store: Store, declared: ReadonlyMap<string,
   if (names.length === 0 || isPrimitive || !PLAIN_STORES.includes(node.operator)) return;
   const tell = `${out.hint}${out.hasSlot}&&${out.slot}.step(${names.map(literal).join()})`;
   const [start, end] = [startOf(node), endOf(node)];
-  if (isStatement) out.edits.close(start - 1, [end, `,${tell}`, [out.owner]]);
+  if (isStatement)
+    out.edits.close(start - 1, { offset: end, text: `,${tell}`, owners: [out.owner] });
   else if (node.left.type === 'Identifier')
     out.wrap(start, end, '(', `,${tell},${node.left.name})`);
 }

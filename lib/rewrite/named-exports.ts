@@ -13,9 +13,11 @@ export function restatedExports(source: string, hint: string): Insertion[] {
       ...exports.map((name) => `exports[${literal(name)}]=0`),
       ...(spreads.length > 0 ? [`module.exports={${spreads.join()}}`] : []),
     ];
-    return parts.length > 0 ? [[source.length, `\n;${hint}0&&(${parts.join()});`, []]] : [];
+    return parts.length > 0
+      ? [{ offset: source.length, text: `\n;${hint}0&&(${parts.join()});`, owners: [] }]
+      : [];
   } catch {
-    // Node finds no names in such a text either.
+    // Where the lexer fails, Node finds no named exports either.
     return [];
   }
 }

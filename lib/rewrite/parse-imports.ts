@@ -1,4 +1,4 @@
-// What a module's text says of the modules that it loads, before it has run.
+// Reads from a module's text which modules it loads, before the module has run.
 import type * as t from '@babel/types';
 import { isImportCall, literalIn } from './import-sources.js';
 import { parseFile } from './parse.js';
@@ -73,7 +73,7 @@ function isRequire(node: t.Node): boolean {
   return isOfModule && fixedKey(node.property, node.computed) === 'require';
 }
 
-/** As in `importLazy(require)` and `const load = require`. */
+/** Whether `require` itself is passed on, as in `importLazy(require)` and `const load = require`. */
 function isGivenAway(node: t.Node, parent: t.Node): boolean {
   if (parent.type === 'CallExpression') return parent.callee !== node;
   if (parent.type === 'VariableDeclarator') return parent.init === node;

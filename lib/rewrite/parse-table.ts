@@ -1,5 +1,5 @@
 import type { UseFact } from '../common/use-facts.js';
-import { importsOf, reexportsOf, type Source } from './import-sources.js';
+import { importsOf, reexportsOf, type ImportSource } from './import-sources.js';
 import { propertiesOf } from './member-values.js';
 import { type ModuleTable, tableOf } from './module-table.js';
 import { parseFile } from './parse.js';
@@ -52,11 +52,11 @@ export function exportListIn({ values, stars, isEsModule = false }: ModuleTable)
   };
 }
 
-/** As `planModule` finds them, for a file as it was written. */
+/** Finds the same uses as `planModule`, in a file as it was written. */
 export function parseUses(
   source: string,
   file: string,
-): { uses: UseFact[]; imports: Record<string, Source>; lazy: Source[] } {
+): { uses: UseFact[]; imports: Record<string, ImportSource>; lazy: ImportSource[] } {
   try {
     const { program } = parseFile(source, file, 'unknown');
     const survey = surveyOf(program);

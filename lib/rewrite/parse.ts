@@ -36,18 +36,19 @@ export function parseFile(
   }
 }
 
-/** As `parseFile`, less the bodies that do not bear on a class. */
+/** Like `parseFile`, but without the bodies that have no bearing on a class. */
 export function parseOutline(source: string, file: string, syntax: Syntax): [t.File, text: string] {
   try {
     const text = dialectOf(file).length === 0 ? blankBodies(source) : source;
     if (text !== source) return [parseFile(text, file, syntax), text];
   } catch {
-    // An export of a `var` in a blank, or a real fault, which is to be told of the real text.
+    // Either a blanked body declared an exported `var`, or the file has a syntax error. A parse of the real
+    // text handles both.
   }
   return [parseFile(source, file, syntax), source];
 }
 
-/** As `parseFile`, less the contents of large literals of plain data. */
+/** Like `parseFile`, but without the contents of large literals of plain data. */
 export function parseWithoutData(
   source: string,
   file: string,
@@ -58,7 +59,8 @@ export function parseWithoutData(
     const tree = starts.length > 0 && parseFile(text, file, syntax);
     if (tree && starts.every((start) => isValueAt(tree.program, start))) return [tree, text];
   } catch {
-    // It was no literal, or there is a real fault, which is to be told of the real text.
+    // Either the emptied text was no literal, or the file has a syntax error. A parse of the real text
+    // handles both.
   }
   return [parseFile(source, file, syntax), source];
 }

@@ -1,10 +1,11 @@
-// What a module gives to the functions that it calls, any of which may call it back.
+// Finds the values that a module passes to the functions that it calls. Any of those functions may call
+// such a value back.
 import type * as t from '@babel/types';
 import { placeOf } from './module-table.js';
 import { referenceOf } from './steps.js';
 import { forEachChild, withoutTypes } from './syntax.js';
 
-/** These of the language's own never call what they are given. */
+/** These built-ins never call the values that they are given. */
 export const KEEPS_ONLY = /^(?:Map|Set|WeakMap|WeakSet|Object\.(?:assign|freeze|seal))$/;
 
 /** Each as `name`, `name.member`, `exports.member` or `this.member`. */

@@ -66,7 +66,7 @@ export function planModule(
       `${declarations}${hint}var ${slot}=${slot}??${slot}$()${progress(out)}`
     : `${declarations}${hint}const ${slot}=${create}${progress(out)}`;
   const { offset, lead } = startOfList(program, program.body, out.source);
-  edits.insert([offset, lead + start + watch, [MODULE]], Layer.declaration);
+  edits.insert({ offset, text: lead + start + watch, owners: [MODULE] }, Layer.declaration);
   // After the statements that they repeat, so that modules run in the order that was written.
   const imported = reexports.map(
     (from, at) => `import*as ${namespaces[at]} from ${literal(from)};`,
@@ -75,7 +75,7 @@ export function planModule(
   // The text can end in a comment, and a wrapper's variables are not seen outside it.
   const [last, text] =
     program === whole ? [out.source.length, `\n${end}`] : [endOf(program) - 1, end];
-  edits.insert([last, text, [MODULE]], Layer.end);
+  edits.insert({ offset: last, text, owners: [MODULE] }, Layer.end);
   return functions;
 }
 
@@ -129,7 +129,7 @@ function declaresFunction(node: t.Node): boolean {
   return (('declaration' in node && node.declaration) || node).type === 'FunctionDeclaration';
 }
 
-/** Its guards make the slot if need be, through a function that is hoisted too. */
+/** These guards make the slot if it does not exist yet, through a function that is hoisted too. */
 class EarlyEdits extends ClassEdits {
   override get exists(): string {
     const { hasSlot, slot } = this;
@@ -150,6 +150,11 @@ export function noteCallResults(edits: Edits, program: t.Program, file: string):
     .flatMap(({ id, init }) => (init?.type === 'CallExpression' ? namesIn(id) : []))
     .filter((name) => /^[A-Z][A-Za-z\d]*$/.test(name));
   if (names.length === 0) return;
-  const [offset, text] = ranNote(edits.source, file, `{${[...new Set(names)].join()}}`, edits.hint);
-  edits.insert([offset, text, [MODULE]], Layer.end);
+  const { offset, text } = ranNote(
+    edits.source,
+    file,
+    `{${[...new Set(names)].join()}}`,
+    edits.hint,
+  );
+  edits.insert({ offset, text, owners: [MODULE] }, Layer.end);
 }

@@ -154,7 +154,10 @@ export function planRewrite(
   if (!options.isProject && program.sourceType === 'module') noteCallResults(edits, program, file);
   if (options.prelude && program.body.length > 0) {
     const { offset, lead } = startOfList(program, program.body, source);
-    edits.insert([offset, `${lead}${edits.hint}${options.prelude}`, []], Layer.blockStart);
+    edits.insert(
+      { offset, text: `${lead}${edits.hint}${options.prelude}`, owners: [] },
+      Layer.blockStart,
+    );
   }
   const hasMarks = !options.isReprinted && withoutMarks(source) === source;
   return { classes, functions, insertions: edits.sorted(hasMarks) };

@@ -2,18 +2,17 @@ import { hasName } from '../common/tokens.js';
 
 export type Syntax = 'commonjs' | 'module' | 'unknown';
 
-/**
- * Text to put at an offset of the source. `owners` are the classes that need it. `origin` is the
- * offset that a stack frame inside the text should report, where that is not `offset`. With
- * `coversNext`, the token after the text reports it too.
- */
-export type Insertion = readonly [
-  offset: number,
-  text: string,
-  owners: number[],
-  origin?: number,
-  coversNext?: true,
-];
+/** Text to add to a source. */
+export interface Insertion {
+  readonly offset: number;
+  readonly text: string;
+  /** The classes that need the text, by their index in the plan, or `MODULE`. */
+  readonly owners: number[];
+  /** The offset that a stack frame inside the text should report, where that is not `offset`. */
+  readonly origin?: number;
+  /** The token after the text reports `origin` too. */
+  readonly coversNext?: true;
+}
 
 /** The owner of what is inserted for a module's functions and variables. */
 export const MODULE = -1;
@@ -30,7 +29,7 @@ export interface FoundClass {
 /** A file's rewrite, as data: it only ever adds text, and never a line break. */
 export interface Plan {
   readonly classes: readonly FoundClass[];
-  /** For a module of the project. */
+  /** Set only for a module of the project. */
   readonly functions?: readonly FoundFunction[];
   /** In source order. */
   readonly insertions: readonly Insertion[];
@@ -100,7 +99,7 @@ export function mayNeedPlan(source: string, isProject: boolean, isModule: boolea
 
 export function ranNote(source: string, file: string, values: string, hint: string): Insertion {
   const note = `typeof __classy$=="object"&&__classy$.ran(${literal(file)},${values});`;
-  return [source.length, `\n;${hint}${note}`, []];
+  return { offset: source.length, text: `\n;${hint}${note}`, owners: [] };
 }
 
 /** A module can pass two of Node's hooks, or an adapter and then a hook. A comment or a string does not count. */
@@ -120,16 +119,16 @@ export function applyInsertions(source: string, insertions: readonly Insertion[]
   let text = '';
   let copied = 0;
   for (const insertion of insertions) {
-    text += source.slice(copied, insertion[0]) + insertion[1];
-    copied = insertion[0];
+    text += source.slice(copied, insertion.offset) + insertion.text;
+    copied = insertion.offset;
   }
   return text + source.slice(copied);
 }
 
 export interface FoundFunction {
-  /** Its variable, or `exports.<name>` where it is given straight to an export. */
+  /** The function's variable, or `exports.<name>` where the function is assigned straight to an export. */
   readonly key: string;
   readonly line: number;
-  /** Its guard sees a call late, as a generator's does, or not as it was made. */
+  /** The function's guard sees a call late, as a generator's does, or sees other arguments than were passed. */
   readonly isInexact?: true;
 }

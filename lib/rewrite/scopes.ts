@@ -12,7 +12,7 @@ import {
   varsIn,
 } from './variables.js';
 
-export interface Read {
+export interface VariableRead {
   readonly node: t.Identifier;
   readonly path: Path;
   /** The body of the nearest function around it that has a block for one. */
@@ -29,11 +29,11 @@ export interface Store {
 
 export interface Survey {
   /** By name, whether or not the module declares it. */
-  readonly reads: Map<string, Read[]>;
+  readonly reads: Map<string, VariableRead[]>;
   readonly assigned: Set<string>;
-  /** The names of its top-level variables, other than those of `import` declarations. */
+  /** The names of the module's top-level variables, without the names that `import` declares. */
   readonly declared: ReadonlySet<string>;
-  /** Those that stand where only a name may stand, as in a decorator. */
+  /** The variables that appear where only a name may stand, as in a decorator. */
   readonly bare: Set<string>;
   /** The assignments that can run after the module has. */
   readonly stores: Store[];
@@ -41,17 +41,17 @@ export interface Survey {
   readonly requireCalls: Set<t.Node>;
   /** The calls of `require` and of `import()`. */
   readonly loads: Path[];
-  /** What is assigned to `module.exports`, or spread into such a literal. */
+  /** The nodes that are assigned to `module.exports`, or spread into a literal that is. */
   readonly exportedWhole: Set<t.Node>;
-  /** What it imports or requires by a literal. */
+  /** The literal specifiers that the module imports or requires. */
   readonly specifiers: Set<string>;
   /** A direct `eval` can use any variable, and `with` can hide any. */
   usesEval: boolean;
 }
 
-interface Scope {
+interface LexicalScope {
   readonly names: readonly string[];
-  readonly outer?: Scope;
+  readonly outer?: LexicalScope;
   readonly body?: t.BlockStatement;
   readonly isInFunction?: boolean;
   readonly isStrict?: boolean;
@@ -101,7 +101,7 @@ export function surveyOf(program: ModuleBody, isInStrict = false): Survey {
   };
   const statementStarts = new Set<number>();
 
-  function visit(path: Path, outer: Scope): void {
+  function visit(path: Path, outer: LexicalScope): void {
     const { node } = path;
     const parent = (path.parent ?? path).node;
     if (node.type === 'Identifier') return read(node, path, outer);
@@ -126,8 +126,8 @@ export function surveyOf(program: ModuleBody, isInStrict = false): Survey {
     });
   }
 
-  /** Its names are declared or assigned. Only its keys, defaults and members read anything. */
-  function visitPattern(path: Path, scope: Scope): void {
+  /** A pattern declares or assigns its names. Only its keys, defaults and members read anything. */
+  function visitPattern(path: Path, scope: LexicalScope): void {
     const { node } = path;
     for (const each of (node as Parts).decorators ?? []) noteBare(childOf(path, each));
     if (node.type === 'Identifier') return;
@@ -145,7 +145,7 @@ export function surveyOf(program: ModuleBody, isInStrict = false): Survey {
     });
   }
 
-  function read(node: t.Identifier, path: Path, scope: Scope): void {
+  function read(node: t.Identifier, path: Path, scope: LexicalScope): void {
     if (isHidden(node.name, scope)) return;
     const reads = survey.reads.get(node.name) ?? [];
     const startsStatement = statementStarts.has(startOf(node));
@@ -153,7 +153,7 @@ export function surveyOf(program: ModuleBody, isInStrict = false): Survey {
     survey.reads.set(node.name, reads);
   }
 
-  function noteStore(node: t.Node, target: t.Node, parent: t.Node, scope: Scope): void {
+  function noteStore(node: t.Node, target: t.Node, parent: t.Node, scope: LexicalScope): void {
     const isOfModule = (name: string): boolean => !isHidden(name, scope);
     const assigned = namesIn(target).filter(isOfModule);
     for (const name of assigned) survey.assigned.add(name);
@@ -172,7 +172,7 @@ export function surveyOf(program: ModuleBody, isInStrict = false): Survey {
     }
   }
 
-  function noteCall(node: t.CallExpression, path: Path, scope: Scope): void {
+  function noteCall(node: t.CallExpression, path: Path, scope: LexicalScope): void {
     survey.calls.push(node);
     const callee = node.callee.type === 'Identifier' ? node.callee.name : node.callee.type;
     const [first] = node.arguments;
@@ -214,20 +214,20 @@ type Parts = Partial<
   }
 >;
 
-function isHidden(name: string, scope: Scope | undefined): boolean {
+function isHidden(name: string, scope: LexicalScope | undefined): boolean {
   return !!scope && (scope.names.includes(name) || isHidden(name, scope.outer));
 }
 
 function within(
-  outer: Scope,
+  outer: LexicalScope,
   names: string[],
   isInFunction = outer.isInFunction,
   body = outer.body,
-): Scope {
+): LexicalScope {
   return { names, outer, body, isInFunction, isStrict: outer.isStrict };
 }
 
-function scopeOf(node: t.Node, parent: t.Node, outer: Scope): Scope {
+function scopeOf(node: t.Node, parent: t.Node, outer: LexicalScope): LexicalScope {
   if ('params' in node) {
     const own = node.type === 'FunctionExpression' ? namesIn(node.id) : [];
     return within(outer, [...own, ...node.params.flatMap(namesIn)], true);
@@ -254,7 +254,7 @@ function scopeOf(node: t.Node, parent: t.Node, outer: Scope): Scope {
   }
 }
 
-function bodyScopeOf(body: t.BlockStatement, outer: Scope): Scope {
+function bodyScopeOf(body: t.BlockStatement, outer: LexicalScope): LexicalScope {
   const isStrict = outer.isStrict || hasUseStrict(body);
   const names = [
     ...varsIn(body),
@@ -264,7 +264,7 @@ function bodyScopeOf(body: t.BlockStatement, outer: Scope): Scope {
   return { ...within(outer, names, true, body), isStrict };
 }
 
-/** What a node assigns to. */
+/** Returns the target of an assignment. */
 function targetOf(node: t.Node): t.Node | undefined {
   if (node.type === 'UpdateExpression') return node.argument;
   const isLoop = node.type === 'ForInStatement' || node.type === 'ForOfStatement';

@@ -11,7 +11,7 @@ export interface AssignedMember extends AssignedFunction {
 /** A function or class, with what the statements beside it add to it. */
 export interface Shape {
   readonly path: Path;
-  /** How those statements refer to it. */
+  /** The references by which those statements name the function or class. */
   readonly references: string[];
   readonly members: AssignedMember[];
   /** Whether they use it as a class. */
@@ -30,7 +30,7 @@ export interface Step {
 /** Babel's helper, and swc's. */
 export const CREATE_CLASS = /create(?:Class|_class)\d*(?:\._)?$/;
 
-interface Place {
+interface MemberOwner {
   readonly reference: string;
   readonly shape: Shape;
   readonly isStatic: boolean;
@@ -54,7 +54,7 @@ export function shapesIn(source: string, owner: Path, list: t.Node[]): Shape[] {
 
 class ShapeReader {
   readonly shapes: Shape[] = [];
-  readonly #places = new Map<string | undefined, Place>();
+  readonly #places = new Map<string | undefined, MemberOwner>();
 
   constructor(readonly values: MemberValues) {}
 
@@ -102,12 +102,12 @@ class ShapeReader {
     }
   }
 
-  #name(reference: string, place: Place): void {
+  #name(reference: string, place: MemberOwner): void {
     this.#places.set(reference, place);
     if (place.isStatic) this.#places.set(`${reference}.prototype`, { ...place, isStatic: false });
   }
 
-  #alias(reference: string, place: Place): void {
+  #alias(reference: string, place: MemberOwner): void {
     // `Sub.prototype = Base.prototype` does not make Sub's prototype an alias worth following.
     if (reference.endsWith('.prototype')) return;
     this.#name(reference, place.isStatic ? { ...place, reference } : place);
@@ -146,12 +146,17 @@ class ShapeReader {
     } else if (defined.length > 0 || !(place.isStatic || place.shape.isUsedAsClass)) {
       this.#extend(place, step, defined);
     } else if (!place.isStatic) {
-      // It may be a mixin's call, or a test's `sinon.stub(Job.prototype, 'run')` long after the class is in use.
+      // The call may be a mixin's, or a test's `sinon.stub(Job.prototype, 'run')` long after the class is
+      // in use.
       place.shape.last = { path: step, reference: place.reference };
     }
   }
 
-  #extend({ shape, reference, isStatic }: Place, step: Path, added: AssignedFunction[]): void {
+  #extend(
+    { shape, reference, isStatic }: MemberOwner,
+    step: Path,
+    added: AssignedFunction[],
+  ): void {
     shape.isUsedAsClass ||= !isStatic;
     shape.members.push(...added.map((member) => ({ ...member, isStatic })));
     shape.ready = shape.last = { path: step, reference };

@@ -20,7 +20,10 @@ export interface SiteFacts {
   readonly unguardedFields?: number;
   /** Whether its guards show each instance to the slot. */
   readonly seesInstances?: true;
-  /** Its `CodeFacts` as JSON, which is parsed only for a double. Left out where its bodies were not parsed. */
+  /**
+   * The class's `CodeFacts` as JSON, which is parsed only for a double. Missing where the class's
+   * bodies were not parsed.
+   */
   readonly code?: string;
 }
 
@@ -60,7 +63,7 @@ export class SlotDeclarations {
         const { offset, lead } = startOfList(parent, at.list, out.source);
         const keyword = this.#canRunEarly(at.node, parent) ? 'var' : 'const';
         const text = `${lead}${out.hint}${keyword} ${binding}`;
-        return out.edits.insert([offset, text, [out.owner]], Layer.declaration);
+        return out.edits.insert({ offset, text, owners: [out.owner] }, Layer.declaration);
       }
     }
   }

@@ -38,7 +38,7 @@ export function columnInSource(
 ): number {
   const [start = 0, end = Infinity] = lineStarts(source).slice(line);
   let width = 0;
-  for (const [offset, text, , origin = offset, coversNext] of insertions) {
+  for (const { offset, text, origin = offset, coversNext } of insertions) {
     if (offset < start) continue;
     if (offset >= end || column < offset - start + width) break;
     width += text.length;
@@ -70,8 +70,8 @@ function shift(lines: Lines, source: string, insertions: readonly Insertion[]): 
       }
     };
 
-    for (let insertion; (insertion = insertions[next]) && insertion[0] < end; next++) {
-      const [offset, text, , origin = offset, coversNext] = insertion;
+    for (let insertion; (insertion = insertions[next]) && insertion.offset < end; next++) {
+      const { offset, text, origin = offset, coversNext } = insertion;
       const column = offset - start;
       copyBefore(column);
       const governing = origin >= start ? lastUpTo(segments, origin - start) : undefined;

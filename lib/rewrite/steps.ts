@@ -3,7 +3,7 @@ import { childOf, type Path } from './find.js';
 import { fixedKey } from './syntax.js';
 
 /** A value, and the places that one declaration or chain of assignments gives it to. */
-export interface Binding {
+export interface Assignment {
   readonly targets: t.Node[];
   readonly value: Path;
 }
@@ -38,7 +38,7 @@ function expand(path: Path): Path[] {
   }
 }
 
-export function bindingOf(step: Path): Binding {
+export function bindingOf(step: Path): Assignment {
   const targets: t.Node[] = [];
   for (let value = step; ;) {
     const { node } = value;
@@ -49,7 +49,7 @@ export function bindingOf(step: Path): Binding {
       targets.push(node.left);
       value = childOf(value, node.right);
     } else if (node.type === 'SequenceExpression') {
-      // Such as a coverage counter ahead of the value.
+      // Skips what comes ahead of the value, such as a coverage counter.
       value = childOf(value, node.expressions.at(-1) as t.Node);
     } else {
       return { targets, value };

@@ -8,11 +8,11 @@ import { startOfList } from './slot-declarations.js';
 import { endOf, startOf } from './syntax.js';
 import type { UseSite } from './use-sites.js';
 
-// A part of one of these may be left out although the statement around it runs.
+// A part of one of these nodes may be skipped although the statement around the node runs.
 const BRANCHES =
   /^(?:If|For\w*|While|Switch)Statement$|^(?:Conditional|Logical)Expression$|^AssignmentPattern$/;
 
-/** For a call of `require` or `import()`. */
+/** Marks a call of `require` or `import()`. */
 export function markLoad(out: ClassEdits, call: t.CallExpression, number: number): void {
   const { hint, hasSlot, slot } = out;
   const [first] = call.arguments;
@@ -32,10 +32,13 @@ export function markLoad(out: ClassEdits, call: t.CallExpression, number: number
   const isWatched = `"imported"in ${slot}`;
   const specifier = first?.type === 'StringLiteral' ? literal(first.value) : '';
   const text = `[${note}&&${isWatched}?"then":"valueOf"](${hint}${hasSlot}&&${isWatched}&&${slot}.imported(${specifier}))`;
-  out.edits.close(startOf(call), [endOf(call), text, [out.owner]]);
+  out.edits.close(startOf(call), { offset: endOf(call), text, owners: [out.owner] });
 }
 
-/** For a top-level use of a global or of the module's own variable. The mark goes ahead of its statement, if that says as much. */
+/**
+ * Marks a top-level use of a global or of the module's own variable. The mark goes ahead of the
+ * statement, where running the statement implies the use.
+ */
 export function markTopLevel(out: ClassEdits, { start, end }: UseSite, number: number): void {
   const note = `${out.hint}${out.hasSlot}&&${out.slot}.use(${number})`;
   let statement = start;
@@ -47,10 +50,14 @@ export function markTopLevel(out: ClassEdits, { start, end }: UseSite, number: n
   if (isInBranch && end.node.type === 'CallExpression') {
     const isFirst = startOf(statement.node) === startOf(end.node);
     out.edits.insert(
-      [startOf(end.node), `${isFirst ? ';' : ''}(${note},`, [out.owner]],
+      { offset: startOf(end.node), text: `${isFirst ? ';' : ''}(${note},`, owners: [out.owner] },
       Layer.separator,
     );
-    return out.edits.close(startOf(end.node) - 0.25, [endOf(end.node), ')', [out.owner]]);
+    return out.edits.close(startOf(end.node) - 0.25, {
+      offset: endOf(end.node),
+      text: ')',
+      owners: [out.owner],
+    });
   }
   const list = statement.list as t.Node[];
   const previous = list[list.indexOf(statement.node) - 1];

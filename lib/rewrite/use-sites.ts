@@ -2,7 +2,12 @@
 import type * as t from '@babel/types';
 import type { UseFact, UseKind } from '../common/use-facts.js';
 import type { Path } from './find.js';
-import { isImportCall, literalIn, type Reading, type Source } from './import-sources.js';
+import {
+  isImportCall,
+  literalIn,
+  type SurveyedModule,
+  type ImportSource,
+} from './import-sources.js';
 import { placeOf } from './module-table.js';
 import { KEEPS_ONLY } from './passed-values.js';
 import { mustStay, type Survey } from './scopes.js';
@@ -25,9 +30,9 @@ const NEVER_DOUBLED = new Set([
 
 /** In source order. `exporting` are the reads and calls that only hand an import on, as an export. */
 export function useSitesOf(
-  { survey, imports }: Reading,
+  { survey, imports }: SurveyedModule,
   exporting: ReadonlySet<t.Node>,
-): { sites: UseSite[]; lazy: Source[] } {
+): { sites: UseSite[]; lazy: ImportSource[] } {
   const sites: UseSite[] = [];
   const declaring = [...imports].flatMap(([name, { root }]) =>
     root && !mustStay(name, survey) ? root : [],
@@ -41,7 +46,7 @@ export function useSitesOf(
       if (handedOn.has(path.node) || (!hasReader && functionAround(path))) continue;
       const site = siteAt(path, name, survey);
       const { kind } = site.fact;
-      // As `console.log()` and `describe()` are, such a call of a global is over once it returns.
+      // A call of a global, such as `console.log()` or `describe()`, is over once it returns.
       const isOver =
         (kind === 'call' || kind === 'handover') &&
         !survey.declared.has(name) &&
@@ -50,15 +55,18 @@ export function useSitesOf(
     }
   }
 
-  const lazy: Source[] = [];
+  const lazy: ImportSource[] = [];
   for (const path of survey.loads) {
     const isRequire = survey.requireCalls.has(path.node);
     // The lexer that finds the named exports of CommonJS follows only a plain `require`.
     const isPlain = survey.assigned.has('require') || survey.exportedWhole.has(path.node);
     if (handedOn.has(path.node) || (isRequire ? isPlain : !isImportCall(path.node))) continue;
     const specifier = literalIn(path.node) ?? '';
-    const known = lazy.findIndex(([each, , how]) => each === specifier && !!how === isRequire);
-    if (known < 0) lazy.push(isRequire ? [specifier, [], 'require'] : [specifier, []]);
+    const known = lazy.findIndex(
+      ({ specifier: each, how }) => each === specifier && !!how === isRequire,
+    );
+    if (known < 0)
+      lazy.push(isRequire ? { specifier, path: [], how: 'require' } : { specifier, path: [] });
     sites.push(siteAt(path, known < 0 ? lazy.length - 1 : known, survey));
   }
   return { sites: sites.sort((a, b) => startOf(a.start.node) - startOf(b.start.node)), lazy };
@@ -66,7 +74,7 @@ export function useSitesOf(
 
 function siteAt(start: Path, root: UseFact['root'], survey: Survey): UseSite {
   const keys: string[] = [];
-  // The members of a promise are not those of the module.
+  // The members of the promise from `import()` are not the module's exports.
   const isPromise = isImportCall(start.node) && start.parent?.node.type !== 'AwaitExpression';
   let end = outermost(start);
   for (
@@ -129,7 +137,10 @@ function isDropped(path: Path): boolean {
   return parent?.type === 'ExpressionStatement' || parent?.type === 'SequenceExpression';
 }
 
-/** The last call of `router.route('/').get(list).post(add)`, from any of them. */
+/**
+ * Returns the last call of a chain such as `router.route('/').get(list).post(add)`, from any call in
+ * the chain.
+ */
 function endOfChain(call: Path): Path {
   const member = keyReadFrom(call) === undefined ? undefined : call.parent;
   return member && isCallee(member) ? endOfChain(member.parent as Path) : call;

@@ -7,7 +7,7 @@ import { declareGlobal } from './realm.js';
 import { createSlot, records } from './slots.js';
 import { showWrittenText } from './written-text.js';
 
-/** What rewritten code calls, and what a second installed copy of classy uses in place of its own. */
+/** The object that rewritten code calls. A second installed copy of classy uses this core in place of its own. */
 export interface Core extends CoreForAspects {
   slot: typeof createSlot;
   module: typeof createModuleSlot;
@@ -16,7 +16,7 @@ export interface Core extends CoreForAspects {
   /** The exports that a private copy gets for one of its imports. `real` is given for a partial replacement. */
   exportsForCopy(token: number, real?: object): object;
   init: typeof init;
-  /** As `init`, for `classy/register`. */
+  /** Like `init`, but for `classy/register`. */
   register(this: void): void;
   api(): typeof import('../doubles/register/api.js') & { init: typeof init };
   /** An adapter says that it rewrites what a runner loads by itself. Returns whether it is the first to say so. */
@@ -24,7 +24,7 @@ export interface Core extends CoreForAspects {
   testsEnded(): void;
   /** Has `observer` called with each file of the project, after its last statement. */
   onModuleEnd(observer: (file: string) => void): void;
-  /** As `adapted`, for a set-up file that shares no modules with the core. */
+  /** Like `adapted`, but for a set-up file that shares no modules with the core. */
   adaptVitest(): void;
   /** A module has run. `values` are some of its variables, or its `module` object. */
   ran(file: string, values: object): void;

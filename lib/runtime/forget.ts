@@ -2,7 +2,7 @@ import { forgetObservers, moduleRecords } from './module-records.js';
 import { modules } from './modules.js';
 import { sitesByFile, sitesByName } from './slots.js';
 
-/** Leaves classy as if these files had never run, and has it read every file anew. */
+/** Leaves classy as if these files had never run, and makes classy read every file anew. */
 export function forgetModules(files: readonly string[]): void {
   for (const file of files) {
     for (const site of moduleRecords.get(file)?.sites ?? []) {

@@ -2,7 +2,7 @@ import type { ClassyError } from '../common/errors.js';
 
 export type Condition = 'import' | 'require';
 
-/** What importers are to get in place of a module. */
+/** The value that importers get in place of a module. */
 export interface Substitute {
   readonly namespace: object;
   readonly required: object;
@@ -19,7 +19,10 @@ export interface CopyRoutes {
   readonly sources: ReadonlyMap<string, string>;
 }
 
-/** What loads the modules: Node, or a runner that does so by itself. Only `hosts/` knows which. */
+/**
+ * The loader of modules: Node, or a runner that loads modules by itself. Only `hosts/` knows which
+ * loader is in use.
+ */
 export interface ModuleHost {
   /** The file that `parent` gets for a specifier. */
   resolve(specifier: string, parent: string, how: Condition): string | undefined;
@@ -53,9 +56,9 @@ export interface ModuleHost {
   loadedFiles(): string[];
   /** Whether a file has been required from the place where the hook should have seen it. */
   hasRequired(file: string): boolean;
-  /** The packages that make up the runner, whose calls of built-ins no double is to get. */
+  /** The packages that make up the runner. No double gets their calls of built-ins. */
   readonly packages: readonly string[];
-  /** The one among them that loads modules. */
+  /** The runner's package that loads modules. */
   readonly loader?: string;
 }
 
@@ -93,7 +96,10 @@ export interface TestSupport {
   takeReports(onReport: (report: ClassyError) => void): () => void;
 }
 
-/** Each is called when the tests are over: those of a file under jest and vitest, and else all. */
+/**
+ * Called when the tests are over. Under jest and vitest that is after each file, and elsewhere after
+ * all tests.
+ */
 export const endObservers = new Set<() => void>();
 
 /** Each is called when a runner starts an isolated test file in a process that has run another. */
@@ -104,5 +110,5 @@ export function testsEnded(): void {
   for (const observer of [...endObservers].reverse()) observer();
 }
 
-/** What the project is to get for a dependency's exports, given the functions that are swapped. */
+/** Turns a dependency's exports into the exports that the project sees, with the swapped functions in place. */
 export const exportsFilter = { apply: (exports: object): object => exports };

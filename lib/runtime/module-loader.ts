@@ -7,14 +7,14 @@ const path = process.getBuiltinModule('node:path');
 const { createRequire, isBuiltin } = Module;
 const { sep } = path;
 
-/** What a bundle exports: for each module's id, a function that gives its exports. */
+/** The exports of a bundle: for each module's id, a function that returns the module's exports. */
 export type Table = Record<string, () => unknown>;
 
 /** `request` is the id of one of classy's modules, or what `parent` requires. */
 export type Load = (request: string, parent?: string) => unknown;
 
 export interface Setting {
-  /** With a separator at its end. */
+  /** The path ends in a separator. */
   readonly dist: string;
   /** The bundle that this module is in, which is running already. */
   readonly own: Table;

@@ -1,30 +1,33 @@
 // The one table of modules. The hosts and rewritten code fill it in, and doubles read it.
-import type { Source } from '../rewrite/import-sources.js';
+import type { ImportSource } from '../rewrite/import-sources.js';
 import type { ModuleFacts } from '../rewrite/plan-module.js';
 
-/** What is known of the module with one id: a file, a built-in, or the name of one that is not on disk. */
+/** The facts about one module id. An id is a file, a built-in, or the name of a module that is not on disk. */
 export interface ModuleRecord {
   readonly id: string;
-  /** For a module of the project, one for each text that it has run as. */
+  /** A module of the project has one site for each text that it has run as. */
   readonly sites: ModuleSite[];
   /** The ordinal of its latest run. `resetModules()` takes it away. */
   currentRun?: number;
   skip?: Skip;
-  /** Its key in `require.cache`, which can lead through a link. */
+  /** The module's key in `require.cache`, which can be a path through a link. */
   cacheKey?: string;
   /** Whether the require hook has compiled it. */
   isCompiled?: true;
-  /** Its `module` object or some of its variables, where `require.cache` has nothing. */
+  /** The `module` object or some of the module's variables, where `require.cache` has nothing. */
   shown?: object;
   /** Each `module.exports` that the project has got, from a host that can run a dependency again. */
   copies?: WeakRef<object>[];
-  /** What `import()` gave while a double was registered. */
+  /** The namespace that `import()` returned while a double was registered. */
   namespace?: object;
   /** The exports that were made to stand in for it, so that it need not run. */
   standIn?: Record<string, unknown>;
-  /** The data that any double has put among those exports. An importer that has it shows no real run. */
+  /**
+   * The data that any double has put among the stand-in's exports. An importer that holds such data is
+   * no sign that the real module ran.
+   */
   standInData?: Set<unknown>;
-  /** The stand-in as an `import` has it, while Node's loader is to give that. */
+  /** The stand-in as an `import` sees it, for as long as Node's loader must serve the stand-in. */
   substitute?: object;
 }
 
@@ -37,9 +40,12 @@ export type Skip =
 /** A module of the project, however often it is run. */
 export interface ModuleSite extends ModuleFacts {
   readonly id: string;
-  /** As a class's: its prototype says whether the guards of the module's functions are switched on. */
+  /**
+   * Works as a class's gate does: the gate's prototype says whether the guards of the module's
+   * functions are on.
+   */
   readonly gate: object;
-  /** Its private copies, and then its first runs and its latest ones. Only `latest` is kept alive. */
+  /** The module's private copies, then its first runs and its latest runs. Only `latest` is kept alive. */
   runs: WeakRef<ModuleSlot>[];
   latest?: ModuleSlot;
   /** Whether a double has its guards on. */
@@ -53,7 +59,7 @@ export interface ModuleSite extends ModuleFacts {
 }
 
 /** The load during which something happened, if there was one. */
-export interface Origin {
+export interface LoadContext {
   /** The innermost module of the project that was loading, and the ordinal of that run. */
   readonly loader?: ModuleSite;
   readonly run?: number;
@@ -61,9 +67,9 @@ export interface Origin {
   readonly cause?: Use;
 }
 
-export interface Use extends Origin {
+export interface Use extends LoadContext {
   readonly site: ModuleSite;
-  /** Its place among the site's `uses`, from 1 on. */
+  /** The position of the use among the site's `uses`, from 1 on. */
   readonly number: number;
   readonly specifier?: string;
   /** When it was last noted. */
@@ -73,7 +79,7 @@ export interface Use extends Origin {
 }
 
 /** A function or a method has run. */
-export interface NotedCall extends Origin {
+export interface NotedCall extends LoadContext {
   readonly key: string;
   readonly receivers: WeakSet<object>;
 }
@@ -87,12 +93,12 @@ export interface ModuleSlot {
   readonly reexported: readonly object[];
   /** Whether its last statement has run. */
   hasRun: boolean;
-  /** Its place among the runs of all modules. */
+  /** The position of this run among the runs of all modules. */
   readonly ordinal: number;
   /** For a private copy: the ids of the modules that it was given replacements for. */
   ownReplacements?: ReadonlySet<string>;
   lastUse?: Use;
-  /** What its latest `import()` with a computed specifier is of. */
+  /** The specifier of the module's latest `import()` whose specifier is computed. */
   specifier?: string;
   /** A flag for each use that has been noted since a load began or ended, 32 to a number. */
   readonly noted: number[];
@@ -111,7 +117,7 @@ export interface Wrapper extends ModuleSlot {
   readonly inner?: unknown;
   readonly remake?: (inner: unknown) => unknown;
   /** Where that function is from, if it is an import. */
-  readonly source?: Source;
+  readonly source?: ImportSource;
 }
 
 export const moduleRecords = new Map<string, ModuleRecord>();
@@ -133,7 +139,7 @@ export function noteSkip(file: string, skip: Skip): void {
 /** The CommonJS files that have started to run and not finished. */
 export const runningFiles: string[] = [];
 
-/** Each is called when files may have been edited, and drops what it has kept of them. */
+/** Called when files may have been edited. Each observer drops what it has kept from files. */
 export const forgetObservers = new Set<() => void>();
 
 /** Each is called when a module has finished running. */

@@ -1,18 +1,18 @@
 // A module's top-level variables, by way of the one function that the rewrite gives it for them.
 import { RENAMED } from '../common/marks.js';
-import type { Source } from '../rewrite/import-sources.js';
+import type { ImportSource } from '../rewrite/import-sources.js';
 import { NO_USE } from '../rewrite/plan.js';
 import type { ModuleSite, ModuleSlot, Wrapper } from './module-records.js';
 
 /** A slot with the methods that its gate gives it, which differ while a double concerns the module. */
-export interface Reading extends ModuleSlot {
+export interface GatedSlot extends ModuleSlot {
   getImport(name: string, live: unknown, number: number): unknown;
   setImport(name: string, live: unknown, value: unknown): void;
   wrap(
     key: string,
     inner?: () => unknown,
     remake?: Wrapper['remake'],
-    source?: Source,
+    source?: ImportSource,
   ): (made: unknown) => unknown;
 }
 
@@ -20,7 +20,8 @@ const importNames = new WeakMap<ModuleSite, string[]>();
 const listed = (names: string): string[] => (names ? names.split(' ') : []);
 
 export function importNameAt(site: ModuleSite, index: number): string {
-  if (!importNames.has(site)) importNames.set(site, listed(site.names[0]));
+  const [imports] = site.names;
+  if (!importNames.has(site)) importNames.set(site, listed(imports));
   return importNames.get(site)?.[index] as string;
 }
 
@@ -48,8 +49,8 @@ export function variablesOf(given: ModuleSlot): object {
   const { access, site } = given;
   const known = made.get(access);
   if (known) return known;
-  let slot = given as Reading;
-  while (!Object.hasOwn(slot, 'access')) slot = Reflect.getPrototypeOf(slot) as Reading;
+  let slot = given as GatedSlot;
+  while (!Object.hasOwn(slot, 'access')) slot = Reflect.getPrototypeOf(slot) as GatedSlot;
 
   const variables = {};
   let count = 0;

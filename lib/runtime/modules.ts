@@ -1,4 +1,4 @@
-import type { Source } from '../rewrite/import-sources.js';
+import type { ImportSource } from '../rewrite/import-sources.js';
 import type { ModuleFacts } from '../rewrite/plan-module.js';
 import { NO_USE } from '../rewrite/plan.js';
 import {
@@ -8,7 +8,7 @@ import {
   type ModuleSlot,
   type Wrapper,
 } from './module-records.js';
-import { importNameAt, readImport, type Reading, variablesOf } from './module-variables.js';
+import { importNameAt, readImport, type GatedSlot, variablesOf } from './module-variables.js';
 import { rootPrototypes } from './realm.js';
 import {
   beginLoad,
@@ -26,10 +26,16 @@ export const modules = new Map<string, ModuleSite>();
 /** In the order of their first runs, so that an index can take up where it left off. */
 export const moduleSites: ModuleSite[] = [];
 export const wrappers = new WeakMap<object, Wrapper>();
-/** Each is called as a module starts, and whenever it may have given variables new values: those named, or any. */
+/**
+ * Called as a module starts, and whenever the module may have given variables new values. No `names`
+ * means any variable.
+ */
 export const moduleObservers = new Set<(slot: ModuleSlot, names: readonly string[]) => void>();
 
-/** One for each private copy that is loading. It gives the copy's `ownReplacements` if the run that starts is that copy. */
+/**
+ * One finder for each private copy that is loading. A finder returns its copy's `ownReplacements` if
+ * the run that starts is that copy.
+ */
 export const copyFinders = new Set<(file: string) => ReadonlySet<string> | undefined>();
 
 export const assertionsObserver = { notify: (): void => undefined };
@@ -67,7 +73,7 @@ export const idleModule = {
     return variablesOf(this as unknown as ModuleSlot);
   },
   /** `reader` is the function of the module that asks, for the import at `index`. */
-  take(this: Reading, number: number, index: number, reader?: CallableFunction): unknown {
+  take(this: GatedSlot, number: number, index: number, reader?: CallableFunction): unknown {
     const live = readImport(this, index, reader);
     const isPlain = !this.site.isOn && !this.replaced?.size;
     // The name is among the site's facts, which a run with no double leaves unread.
@@ -101,8 +107,8 @@ export const idleModule = {
     return this.variables[name];
   },
 
-  /** As `wrap`, for a call of `bind` that may be any library's method. */
-  wrapBound(this: Reading, ...args: Parameters<Reading['wrap']>): (made: unknown) => unknown {
+  /** Like `wrap`, but for a call of `bind`, which may be any library's method. */
+  wrapBound(this: GatedSlot, ...args: Parameters<GatedSlot['wrap']>): (made: unknown) => unknown {
     const inner = args[1]?.();
     const isBuiltIn =
       typeof inner === 'function' && inner.bind === (rootPrototypes[1] as typeof inner).bind;
@@ -114,7 +120,7 @@ export const idleModule = {
     key: string,
     inner?: () => unknown,
     remake?: Wrapper['remake'],
-    source?: Source,
+    source?: ImportSource,
   ): (made: unknown) => unknown {
     return (made) => {
       if (typeof made !== 'function') return made;
@@ -134,7 +140,7 @@ export const idleModule = {
       ): unknown => Reflect.construct(type, args, newTarget === proxy ? type : newTarget);
       const proxy: object = proxyWithText(made, Object.assign(handler, { construct }));
       wrappers.set(proxy, handler);
-      // A function can make the same one again and again.
+      // A function can make the same wrapper again and again, and one entry is enough.
       if (!this.wrappers.some((each) => each.key === key && each.inner === handler.inner)) {
         this.wrappers.push(handler);
         if (this.hasRun) idleModule.step.call(this, key);
@@ -146,7 +152,7 @@ export const idleModule = {
 
 const notingModule = notingOver(idleModule, restModule);
 
-/** Leaves a module's guards as they are to be with no double. */
+/** Puts a module's guards into the state that they have with no double. */
 export function restModule(site: ModuleSite): void {
   if (!site.isOn) Object.setPrototypeOf(site.gate, site.callsLeft > 0 ? notingModule : idleModule);
 }

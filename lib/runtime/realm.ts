@@ -3,7 +3,7 @@ const vm = process.getBuiltinModule('node:vm');
 /** jest runs each test file in a `vm` context, which has globals and built-in classes of its own. */
 export const isSandboxed = vm.runInThisContext('globalThis') !== globalThis;
 
-/** What every object or function inherits from, here and in the realm of Node's own classes. */
+/** The prototypes that every object or function inherits from, here and in the realm of Node's own classes. */
 export const rootPrototypes: readonly object[] = [Object.prototype, Function.prototype].concat(
   isSandboxed ? (vm.runInThisContext('[Object.prototype, Function.prototype]') as object[]) : [],
 );

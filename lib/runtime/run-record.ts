@@ -1,8 +1,11 @@
 // The record of the run: which uses the project's code has reached, and which of its functions ran
 // while a module was loading. Nothing here iterates over the program's objects.
-import type { NotedCall, ModuleSite, ModuleSlot, Origin, Use } from './module-records.js';
+import type { NotedCall, ModuleSite, ModuleSlot, LoadContext, Use } from './module-records.js';
 
-/** A module's or a class's own calls pass no import, so its guards tell of them, until this many have told nothing new. */
+/**
+ * A module's or a class's own calls pass through no import, so its guards report them. The guards stop
+ * after this many calls that showed nothing new.
+ */
 export const REPEATED_CALLS = 200;
 
 /** The project's modules that have started and not finished, the latest last. */
@@ -17,7 +20,7 @@ export function beginLoad(slot: ModuleSlot): void {
   watchAgain();
 }
 
-/** Also for a module that has thrown, or returned early. */
+/** Also called for a module that has thrown, or returned early. */
 export function endLoad(file: string): void {
   const at = loading.findLastIndex(({ site }) => site.file === file);
   if (at < 0) return;
@@ -52,7 +55,7 @@ export function runOfLoadingCopy(): number | undefined {
   return slot?.ownReplacements && slot.ordinal;
 }
 
-function originNow(): Origin {
+function originNow(): LoadContext {
   const loader = loading.at(-1);
   return { loader: loader?.site, run: loader?.ordinal, cause: loader?.lastUse };
 }
@@ -94,8 +97,8 @@ export function noteCall(site: CallRecord, key: string | symbol, receiver: unkno
 }
 
 /**
- * What the guards of a project's class or module ask while it still notes its calls. No double
- * concerns it, so each answer is no. `rest` switches them off.
+ * Answers the guards of a project's class or module while its calls are still being noted. There is no
+ * double, so each answer is no. `rest` switches the guards off.
  */
 export function notingOver<Site extends CallRecord>(
   base: object,

@@ -16,7 +16,10 @@ export interface Compiled {
   readonly work: string[];
 }
 
-export type Header = [version: string, work: string[]];
+export interface CodeCacheHeader {
+  readonly version: string;
+  readonly work: string[];
+}
 
 export const compiled = new Map<string, Compiled>();
 
@@ -70,7 +73,9 @@ function readCode(place: string, version: string): { work: string[]; code: Buffe
     // Damaged code would crash V8.
     if (bytes.readUInt32LE(0) !== zlib.crc32(bytes.subarray(4))) return undefined;
     const end = bytes.indexOf(10, 4);
-    const header = JSON.parse(bytes.toString('latin1', 4, end)) as Header;
-    return header[0] === version ? { work: header[1], code: bytes.subarray(end + 1) } : undefined;
+    const header = JSON.parse(bytes.toString('latin1', 4, end)) as CodeCacheHeader;
+    return header.version === version
+      ? { work: header.work, code: bytes.subarray(end + 1) }
+      : undefined;
   });
 }

@@ -47,7 +47,7 @@ export interface ClassRecord {
   complete: boolean;
 }
 
-/** What the guards of one class consult. */
+/** The object that the guards of one class consult. */
 export interface Slot {
   readonly site: Site;
   record: ClassRecord | undefined;
@@ -62,7 +62,8 @@ const MAX_TRACKED_EVALUATIONS = 1000;
 // Node never frees an ES module, and a double is not to cost more with each reload.
 const FIRST_RUNS = 4;
 const LATEST_RUNS = 12;
-// A client is built a few times. A class that is built more often gets its speed back after these.
+// A client is built only a few times. A class that is built more often gets its speed back after this many
+// instances.
 const RECORDED_INSTANCES = 16;
 
 const NO_CALLS = new Map<string, NotedCall>();
@@ -87,8 +88,8 @@ export function answer(value: unknown): true {
 }
 
 /**
- * What a slot can do while no double concerns it. It lacks `active`, so V8 folds each guard
- * away. Nothing here iterates: programs replace the array iterator.
+ * The methods of a slot while it has no double. The slot lacks `active`, so V8 folds each guard away.
+ * Nothing here iterates, because programs replace the array iterator.
  */
 export const idle = {
   __proto__: null,
@@ -125,7 +126,7 @@ export const idle = {
     classObservers.forEach((observer) => observer(record, 'static'));
   },
 
-  /** As `define`, for a constructor function, whose variable may hold something else by now. */
+  /** Like `define`, but for a constructor function, whose variable may hold something else by now. */
   adopt(this: Slot, value: unknown): void {
     const isOurs = typeof value === 'function' && hasConstructorGuard(value, this.site.id);
     if (isOurs && Object(value.prototype) === value.prototype) idle.define.call(this, value);
@@ -144,7 +145,7 @@ export const idle = {
     return (fn) => proxyWithText(fn, { __proto__: this, receiver, key, isStatic });
   },
 
-  /** As `relay`, for a method that is given to the prototype under a key that only the run shows. */
+  /** Like `relay`, but for a method that is put on the prototype under a key that only the run shows. */
   relayComputed(this: Slot): (fn: unknown) => unknown {
     return (fn) => {
       // A class, or a function with members, is data. Its identity may be known elsewhere.
@@ -155,7 +156,7 @@ export const idle = {
   },
 };
 
-/** As `idle`, while the constructor's guard is to show each instance. Other guards stay folded. */
+/** Like `idle`, but the constructor's guard also reports each instance. Other guards stay folded. */
 export const recording = {
   __proto__: idle,
   new: true,
@@ -185,7 +186,7 @@ export const recording = {
 
 const notingClass = notingOver(recording, restClass);
 
-/** Leaves a class's guards as they are to be with no double. */
+/** Puts a class's guards into the state that they have with no double. */
 export function restClass(site: Site): void {
   const quiet = site.instancesLeft < 0 ? idle : recording;
   if (!site.isOn) Object.setPrototypeOf(site.gate, site.callsLeft > 0 ? notingClass : quiet);
@@ -245,7 +246,7 @@ export function withRun<Run extends object>(runs: WeakRef<Run>[], run: Run): Wea
   const added = new WeakRef(run);
   if (runOfLoadingCopy()) {
     ofPrivateCopies.add(added);
-    // A suite can make thousands, so those that have gone are not looked for each time.
+    // A suite can make thousands of runs, so collected runs are removed only once in 64 times.
     return [added].concat(runs.length % 64 === 0 ? runs.filter((each) => each.deref()) : runs);
   }
   const alive = runs.filter((each) => each.deref()).concat(added);

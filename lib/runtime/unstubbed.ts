@@ -6,55 +6,65 @@ const url = process.getBuiltinModule('node:url');
 const vm = process.getBuiltinModule('node:vm');
 const getBuiltinModule = process.getBuiltinModule.bind(process);
 
-type Place = readonly [owner: Record<string, unknown>, key: string, original: unknown];
+type Owner = Record<string, unknown>;
 
-function placesIn(owner: object, keys: string): Place[] {
-  return keys.split(' ').map((key) => [owner as Place[0], key, Reflect.get(owner, key)]);
+/** A property, with the value that it had when classy loaded. */
+interface Original {
+  readonly owner: Owner;
+  readonly key: string;
+  readonly value: unknown;
+}
+
+function originalsIn(object: object, keys: string): Original[] {
+  const owner = object as Owner;
+  return keys.split(' ').map((key) => ({ owner, key, value: owner[key] }));
 }
 
 /**
  * mock-fs turns itself on with a switch on Node's file binding, and then has its own `process.cwd`. That
  * binding is deprecated, so classy asks for it only once mock-fs has.
  */
-function mockFsSwitch(): Place[] {
+function mockFsSwitch(): Original[] {
   const cwd: unknown = Reflect.get(process, 'cwd');
   const text = typeof cwd === 'function' ? Function.prototype.toString.call(cwd) : '';
   if (!text.includes('_mockedBinding')) return [];
-  const binding = (process as unknown as { binding(name: string): Place[0] }).binding('fs');
-  return [[binding, '_mockedBinding', undefined]];
+  const binding = (process as unknown as { binding(name: string): Owner }).binding('fs');
+  return [{ owner: binding, key: '_mockedBinding', value: undefined }];
 }
 
 const realCwd = Reflect.get(process, 'cwd');
-// Only what Node's own functions look up, since each call checks them all.
-const places = [
-  placesIn(fs, 'openSync closeSync statSync fstatSync lstatSync realpathSync readlinkSync'),
-  placesIn(fs, 'readSync readFileSync writeSync writeFileSync'),
-  placesIn(path, 'dirname isAbsolute join normalize resolve toNamespacedPath'),
-  placesIn(process, 'cwd hrtime kill'),
-  placesIn(Buffer, 'allocUnsafe byteLength concat from'),
-  placesIn(Buffer.prototype as object, 'toString'),
-  placesIn(vm.runInThisContext('Array.prototype') as object, 'push'),
-  placesIn(vm.runInThisContext('String.prototype') as object, 'toString'),
+// Lists only the functions that Node's own functions look up, since each call of `unstubbed` checks the
+// whole list.
+const originals = [
+  originalsIn(fs, 'openSync closeSync statSync fstatSync lstatSync realpathSync readlinkSync'),
+  originalsIn(fs, 'readSync readFileSync writeSync writeFileSync'),
+  originalsIn(path, 'dirname isAbsolute join normalize resolve toNamespacedPath'),
+  originalsIn(process, 'cwd hrtime kill'),
+  originalsIn(Buffer, 'allocUnsafe byteLength concat from'),
+  originalsIn(Buffer.prototype as object, 'toString'),
+  originalsIn(vm.runInThisContext('Array.prototype') as object, 'push'),
+  originalsIn(vm.runInThisContext('String.prototype') as object, 'toString'),
 ].flat();
 let isLifted = false;
 
 /** Runs `work` with Node's file functions as they were when classy loaded. */
 export function unstubbed<Result>(work: () => Result): Result {
   if (isLifted) return work();
-  const stubs: [Place, PropertyDescriptor | undefined][] = [];
-  const all = Reflect.get(process, 'cwd') === realCwd ? places : places.concat(mockFsSwitch());
+  const lifted: { owner: Owner; key: string; stub: PropertyDescriptor | undefined }[] = [];
+  const all =
+    Reflect.get(process, 'cwd') === realCwd ? originals : originals.concat(mockFsSwitch());
   for (let at = 0; at < all.length; at++) {
-    const place = all[at] as Place;
-    if (place[0][place[1]] === place[2]) continue;
-    stubs.push([place, Reflect.getOwnPropertyDescriptor(place[0], place[1])]);
-    Reflect.defineProperty(place[0], place[1], { value: place[2] });
+    const { owner, key, value } = all[at] as Original;
+    if (owner[key] === value) continue;
+    lifted.push({ owner, key, stub: Reflect.getOwnPropertyDescriptor(owner, key) });
+    Reflect.defineProperty(owner, key, { value });
   }
   isLifted = true;
   try {
     return work();
   } finally {
     isLifted = false;
-    for (const [[owner, key], stub] of stubs) {
+    for (const { owner, key, stub } of lifted) {
       if (stub) Reflect.defineProperty(owner, key, Object.setPrototypeOf(stub, null) as object);
       else Reflect.deleteProperty(owner, key);
     }
@@ -81,7 +91,7 @@ function facadeOf(module: object, isWanted: (key: string) => boolean): object {
 const { crc32 } = getBuiltinModule('node:zlib');
 
 const facades: Record<string, object | undefined> = {
-  // To read `opendirSync` is to load a module.
+  // Reading `opendirSync` makes Node load a module.
   'node:fs': facadeOf(
     fs,
     (key) => key === 'constants' || (key.endsWith('Sync') && key !== 'opendirSync'),
@@ -91,7 +101,7 @@ const facades: Record<string, object | undefined> = {
   'node:zlib': { crc32: (data: string | Buffer, from = 0) => crc32(data, from) },
 };
 
-/** What classy's own modules get for a module of Node's. */
+/** Returns one of Node's modules as classy's own modules get it. */
 export function builtIn(name: string): unknown {
   return facades[name] ?? getBuiltinModule(name);
 }

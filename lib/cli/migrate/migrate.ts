@@ -80,7 +80,7 @@ export async function migrate(paths: readonly string[], options: MigrateOptions)
   console.log(sections.flatMap((each) => (each ? each.trimEnd() : [])).join('\n\n'));
 }
 
-/** A build's output has the tests once more. git knows it, and says nothing outside a repository. */
+/** Skips files that git ignores, since a build's output has copies of the tests. Outside a repository it skips none. */
 function sourcesFrom(starts: readonly string[], root: string): string[] {
   const files = [...new Set(starts.flatMap((start) => sourcesUnder(start, false)))];
   const ask = (paths: readonly string[]): Set<string> => {

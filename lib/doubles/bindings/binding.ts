@@ -3,7 +3,7 @@ import type { Key } from '../../runtime/slots.js';
 
 /** A place that the program reads: a property, a variable, a prototype link or a module's entry. */
 export interface Binding<State> {
-  /** With `key`, what tells one binding from another. */
+  /** The owner and the key together identify a binding. */
   readonly owner: object;
   readonly key: Key;
   read(): State;
@@ -16,11 +16,11 @@ export interface Binding<State> {
 
 export type Undo = () => void;
 
-/** One override. Those of a binding lie over each other, and can end in any order. */
+/** One override of a binding. A binding's layers lie over each other, and can end in any order. */
 export interface Layer<State> {
   readonly purpose: unknown;
   state: State;
-  /** What comes back when it ends. */
+  /** The state that the binding gets back when this layer ends. */
   below: State;
   users: number;
   /** Whether that comes back even if the program has assigned the binding since. */

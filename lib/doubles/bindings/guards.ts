@@ -45,7 +45,7 @@ function homeOf(slot: Slot, side: Side, receiver: unknown): ClassRecord | undefi
   return chain.find((record) => record?.slot === slot) ?? slot.record;
 }
 
-/** What a guard is asking about: a member of a class, or a function of a module. */
+/** Describes the subject of a guard's question: a member of a class, or a function of a module. */
 function accessOf(
   slot: Slot | ModuleSlot,
   side: Side,
@@ -66,7 +66,7 @@ function doubleOf(access: Access, isGuard: boolean): ReturnType<typeof route> {
   return access.key === FUNCTION ? functionDoubleFor(access.holder, isGuard) : route(access);
 }
 
-/** For a question that is asked as `slot.call[key](receiver, args)`. */
+/** Serves a question that a guard asks with the key in brackets, as in `slot.call[key](receiver, args)`. */
 function byKey<Asker>(
   question: (this: Asker, key: never, ...args: never[]) => boolean,
 ): PropertyDescriptor {
@@ -170,16 +170,19 @@ function apply(this: Relay, real: Callable, self: unknown, args: unknown[]): unk
   );
 }
 
-/** What a helper's function is to be made anew from, if that has a double. */
+/**
+ * For a function made by a helper such as `promisify`: the double of the function that the helper was
+ * given, if there is one.
+ */
 function innerOf({ site, inner, source }: Wrapper): unknown {
   const real = swapped.get(inner as object) ?? inner;
   const now = source
-    ? importedValue(idOf(site, source), source[1], source[2], () => real, { site })
+    ? importedValue(idOf(site, source), source.path, source.how, () => real, { site })
     : real;
   return now === inner ? undefined : now;
 }
 
-/** What any slot can do while its guards are on. */
+/** The methods that every slot has while its guards are on. */
 const questions: PropertyDescriptorMap = {
   active: { value: true },
   apply: { value: apply },
@@ -200,7 +203,10 @@ const activeModule = {
     offerRun(this.site, { key: mark, side: 'instance', receiver, canAnswer: false });
   },
 
-  /** What a helper makes of a replaced import is made of the real one, so that it outlasts the replacement. */
+  /**
+   * A helper such as `promisify` wraps the real import and not its replacement, so that the result
+   * still works after `clear()`.
+   */
   wrap(
     this: ModuleSlot,
     ...[key, inner, remake, source]: Parameters<typeof idleModule.wrap>

@@ -42,7 +42,7 @@ export function awaitRestore(
   }
 }
 
-/** Nothing leads from such a property to its stub, short of a search of the heap. */
+/** No reference leads from such a property to its stub. Only a search of the heap would find the stub. */
 function stubsOf(owner: object, key: Key): Restorable[] {
   const own = (fn: object, name: keyof Restorable): unknown =>
     !util.types.isProxy(fn) && Reflect.getOwnPropertyDescriptor(fn, name)?.value;
@@ -51,7 +51,7 @@ function stubsOf(owner: object, key: Key): Restorable[] {
   );
 }
 
-/** Also run at each registration and `clear()`, for the libraries that restore with no notice. */
+/** Some libraries restore a stub without any notice, so this also runs at each registration and at `clear()`. */
 export function repairRestored(): void {
   if (pending.length > 0) pending = pending.filter((repair) => !repair());
 }

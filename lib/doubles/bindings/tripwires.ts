@@ -20,7 +20,7 @@ export interface TripListener {
 }
 
 /** Reads a variable, or `this`, in the function that is starting. */
-type Read = (name: string) => unknown;
+type ReadVariable = (name: string) => unknown;
 
 interface Wire {
   readonly fn: object;
@@ -119,7 +119,7 @@ function remove(key: string): void {
     for (const scope of globalObjects()) Reflect.deleteProperty(scope, TRIPWIRE_HOOK);
 }
 
-function __classy$tripped(key: string, read: Read): false {
+function __classy$tripped(key: string, read: ReadVariable): false {
   const breakpoint = breakpoints.get(key);
   if (!breakpoint || inspection.depth > 0) return false;
   for (const wire of breakpoint.wires)
@@ -131,7 +131,7 @@ function __classy$tripped(key: string, read: Read): false {
 }
 
 /** A closure cannot name itself. It is told from the others of its text by the variables that it has captured. */
-function isRunning({ fn, boundThis }: Wire, read: Read): boolean {
+function isRunning({ fn, boundThis }: Wire, read: ReadVariable): boolean {
   const names = freeNamesIn(fn);
   const session = connect();
   const scopes = (names.length > 0 && session.slotsOf(fn).get('[[Scopes]]')?.()) || [];
@@ -149,11 +149,11 @@ function isRunning({ fn, boundThis }: Wire, read: Read): boolean {
   return names.every(isSame) && (!boundThis || !receiver || receiver === boundThis);
 }
 
-function tryToRead(read: Read, name: string): unknown {
+function tryToRead(read: ReadVariable, name: string): unknown {
   try {
     return read(name);
   } catch {
-    // It has yet to be initialised.
+    // The variable has not been initialised yet.
     return undefined;
   }
 }

@@ -15,7 +15,10 @@ import { currentScope, doubleIn } from '../model/scopes.js';
 import { keptValueOf, passagesThrough } from '../targets/recorded-uses.js';
 import { doubleOfResult } from './too-late.js';
 
-/** Tells of a double that went unused while a result of its target, which a module has kept, ran the same method. */
+/**
+ * Reports an unused double when a module kept an object that came from the target, and the same method
+ * ran on that object.
+ */
 export function watchDerivedObjects(registration: Registration, target: object): void {
   const { double, label, reviews, undo, usage } = registration;
   const keys = membersOf(double).flatMap(({ key }) =>

@@ -28,7 +28,10 @@ import { type EarlierUse, watchEarlierUses } from './too-late.js';
 import { isLive } from './touched-modules.js';
 import { describeUse, reloadAdvice } from './written-uses.js';
 
-/** For the function `subject`, which the member `key` of a double stands for. */
+/**
+ * Watches for uses of the function `subject` from before its double, which is the member `key` of a
+ * registration.
+ */
 export function watchFunctionUses(
   registration: Registration,
   scope: Scope,
@@ -47,7 +50,7 @@ export function watchFunctionUses(
   );
 }
 
-/** For the members of one object, or the statics of a class. */
+/** Watches for earlier uses of one object's members, or of a class's statics. */
 export function watchMemberUses(registration: Registration, scope: Scope, owner: object): void {
   const { double, usage } = registration;
   const earlier = (what: Use | NotedCall, key: Key): EarlierUse => ({
@@ -79,7 +82,7 @@ export function watchCopiedData(registration: Registration, owner: object): void
       .join();
   const isStale = (use: Use, path: readonly string[]): boolean => {
     const { site } = use;
-    const [, taken = []] = sourceOfUse(factOf(use), site) ?? [];
+    const taken = sourceOfUse(factOf(use), site)?.path ?? [];
     const isEarlier = (site.latest?.ordinal ?? 0) <= lastRun && !registrars.has(site.file);
     return use.time > time && isEarlier && keys.some((key) => join(taken) === join([...path, key]));
   };
@@ -94,7 +97,10 @@ export function watchCopiedData(registration: Registration, owner: object): void
   });
 }
 
-/** For what an instance's method gave, as in `const bucket = storage.bucket()`. The instance itself follows the double. */
+/**
+ * Watches for kept results of an instance's method, as in `const bucket = storage.bucket()`. The
+ * instance itself follows the double.
+ */
 export function watchInstanceUses(
   registration: Registration,
   scope: Scope,
@@ -103,7 +109,7 @@ export function watchInstanceUses(
   const { double, usage } = registration;
   const { prototype } = record.value;
   const passages = passagesThrough(prototype);
-  // What a factory's doubles have is not known before one is made.
+  // A factory's members are not known until the factory has made a double.
   const isNamed = (key: string): boolean => !!registration.factory || hasMember(double, key);
   const uses = passages.flatMap(({ use, keys: [key = ''] }) =>
     factOf(use).kind === 'result' && isNamed(key)
@@ -130,7 +136,8 @@ export function isSpent(use: Use): boolean {
   if (fact.kind !== 'passed' || !isMethod(fn) || guardOf(fn) || markIn(fn) || isGuardedMember(fn))
     return false;
   if (isObject(owner) && siteGuarding(owner, fact.keys.at(-1) ?? '', fn)) return false;
-  // What a helper has made of it is made anew.
+  // A function that a helper such as `promisify` made is made again from the double, so its use is not too
+  // late.
   return !use.site.latest?.wrappers.some(({ inner }) => realOf(inner) === fn);
 }
 
@@ -164,7 +171,10 @@ function memberOfDouble(double: unknown, key: string): unknown {
     : undefined;
 }
 
-/** As the child of a logger has, where the double is for the logger's class. */
+/**
+ * Whether a double answers for the value. A logger's child has one, for example, if the double is for
+ * the logger's class.
+ */
 function hasDouble(value: unknown, scope: Scope): boolean {
   return (
     isObject(value) &&

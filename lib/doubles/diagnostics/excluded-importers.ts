@@ -48,7 +48,7 @@ export function unrewrittenImporter(
   return file === undefined ? undefined : explainFile(`${label} for all that import it`, file);
 }
 
-/** The same for a file that the runner has not shown to its adapter. */
+/** Reports an importer that the runner has not passed through classy's adapter. */
 export function unseenImporter(label: string, ids: readonly string[]): ClassyError | undefined {
   const { root } = currentConfig();
   const file = currentHost()

@@ -166,7 +166,7 @@ export function isBypassed(file: string): boolean {
   return currentHost().hasRequired(file) && isUnseen(file);
 }
 
-/** For a file that has run. */
+/** Only meaningful for a file that has already run. */
 export function isUnseen(file: string): boolean {
   if (!/\.[cm]?[jt]sx?$/.test(file)) return false;
   const { isCompiled, shown, standIn, sites } = moduleRecord(file);

@@ -1,4 +1,4 @@
-// For a target string that missed its function or class although the name is spelled right.
+// Explains why a target string with a correctly spelled name found no function or class.
 import Module = require('node:module');
 import path = require('node:path');
 import { isObject } from '../../common/checks.js';
@@ -7,7 +7,7 @@ import { currentConfig } from '../../config/config.js';
 import { packageOf } from '../../config/packages.js';
 import { isDependency } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
-import type { Source } from '../../rewrite/import-sources.js';
+import type { ImportSource } from '../../rewrite/import-sources.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
 import { moduleSites, wrappers } from '../../runtime/modules.js';
 import { sitesByName } from '../../runtime/slots.js';
@@ -46,12 +46,12 @@ export function otherNameAdvice(target: NameTarget): string | undefined {
   return `${cause}: ${choices.map((each) => `'${each}'`).join(' or ')}.`;
 }
 
-/** For a double that went unused: the project may import another function under its name. */
+/** Explains an unused double: the project may import a different function under the same name. */
 export function namesakeOf(target: NameTarget, doubled: ReadonlySet<object>): ClassyError[] {
   for (const [value, other] of importedUnder(target)) {
     const guard = guardOf(value);
     if (typeof value !== 'function' || isStub(value) || doubled.has(guard ?? value)) continue;
-    // What a helper has made of a project's function still calls that.
+    // A function that a helper made from a project's function still calls the project's function.
     if (!target.isPackage && (!guard || wrappers.has(value))) continue;
     const text = other();
     const message =
@@ -66,14 +66,17 @@ const importsNamed = indexBy((site) =>
   Object.keys(site.imports).map((local): [string, ModuleSite] => [local, site]),
 );
 
-/** What variables of the target's name have taken from its module or package, each with its own string. */
+/**
+ * Finds the variables with the target's name that import from the target's module or package, each
+ * with a target string of its own.
+ */
 function importedUnder({
   entries,
   isPackage,
   name,
 }: NameTarget): [value: unknown, target: () => string][] {
   return importsNamed(name).flatMap((site): [unknown, () => string][] => {
-    const source = site.imports[name] as Source;
+    const source = site.imports[name] as ImportSource;
     const id = idOf(site, source) ?? '';
     if (!site.latest || !(isPackage ? isInPackageOf(entries, id) : entries.includes(id))) return [];
     const value = realOf(readVariable(site.latest.variables, name));
@@ -98,8 +101,8 @@ function qualified(name: string): string[] {
   ];
 }
 
-function importedAs(name: string, site: ModuleSite, local: string, source: Source): string[] {
-  const [, keys] = source;
+function importedAs(name: string, site: ModuleSite, local: string, source: ImportSource): string[] {
+  const { path: keys } = source;
   const id = idOf(site, source);
   if (id === undefined) return [];
   const targetOf = (key: string, specifier = writtenSpecifier(site, source)): string[] => [
@@ -111,10 +114,10 @@ function importedAs(name: string, site: ModuleSite, local: string, source: Sourc
 }
 
 /** Vite has put a path in the place of each specifier by the time that classy sees the file. */
-function writtenSpecifier(site: ModuleSite, source: Source): string {
+function writtenSpecifier(site: ModuleSite, source: ImportSource): string {
   const isIt = ([specifier]: [string, string]): boolean =>
-    idOf(site, [specifier, [], source[2]]) === idOf(site, source);
-  return (isPath(source[0]) && importsInText(site.file).find(isIt)?.[0]) || source[0];
+    idOf(site, { specifier, path: [], how: source.how }) === idOf(site, source);
+  return (isPath(source.specifier) && importsInText(site.file).find(isIt)?.[0]) || source.specifier;
 }
 
 function renamed({ entries, name, text }: NameTarget): string[] {

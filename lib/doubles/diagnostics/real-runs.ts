@@ -19,7 +19,7 @@ import { describeUse, reloadAdvice, shortPath } from './written-uses.js';
 
 export interface Watch {
   readonly fn: object;
-  /** For messages. */
+  /** Names the double in messages. */
   readonly label: string;
   /** The uses that took the real function, and so may have kept it. */
   readonly uses: readonly Use[];
@@ -33,12 +33,12 @@ export function tellOfRuns(watch: Watch, registration: Registration, scope: Scop
   const ran = (receiver: unknown): undefined => {
     if (isRunByItsDouble(fn) || !watch.isDoubled(receiver)) return;
     const problem = ranForReal(label, uses);
-    // After the other reviews, since one of those may know the cause, such as an excluded file.
+    // Runs after the other reviews, since another review may know the cause, such as an excluded file.
     reviews.push(() => [problem]);
     stop();
   };
   const lost = (): void => {
-    // What was only stored is in a variable or a plain object, which follows the double.
+    // A value that was only stored is in a variable or a plain object, and both follow the double.
     const kept = uses.filter((use) => !registrars.has(use.site.file) && !isStoredAtTop(use));
     const isTouched = watchTouches(
       kept.map(({ site }) => site.file),
@@ -64,11 +64,11 @@ function isStoredAtTop(use: Use): boolean {
   return kind === 'stored' && isTopLevel;
 }
 
-/** For a call that is starting now. */
+/** Makes the error for a real call that is starting now. */
 export function ranForReal(label: string, uses: readonly Use[]): ClassyError {
   const files = callers().map(({ file }) => file);
   return unrouted(() => {
-    // A module that passes on an object of its own does the same when it runs again.
+    // A module that passes on an object of its own will do so again after a reset, so a reset is no cure.
     const curable = uses.filter(
       (use) => routeOf(use) ?? typeof valuesAlong(use).at(-1) === 'function',
     );

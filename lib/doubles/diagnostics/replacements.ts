@@ -1,4 +1,4 @@
-// What a module's replacement has missed.
+// Reports the real code that a module's replacement did not reach.
 import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { isDependency } from '../../config/paths.js';

@@ -1,6 +1,6 @@
 // `const transport = createTransport()` at the top of a module has run before any `beforeEach`.
 import { ClassyError } from '../../common/errors.js';
-import type { NotedCall, Origin, Use } from '../../runtime/module-records.js';
+import type { NotedCall, LoadContext, Use } from '../../runtime/module-records.js';
 import { factOf } from '../facts/use-table.js';
 import { hasBehaviour } from '../model/members.js';
 import type { Registration } from '../model/registration.js';
@@ -16,7 +16,7 @@ export interface EarlierUse {
   isUnused(): boolean;
 }
 
-/** Reports the first such use whose result is with a module that the test has touched. */
+/** Reports the first earlier use whose result is kept by a module that the test has touched. */
 export function watchEarlierUses(
   registration: Registration,
   scope: Scope,
@@ -51,7 +51,7 @@ export function watchEarlierUses(
 /** The files that may still have what a use gave. */
 function keepersOf(what: Use | NotedCall, { registrars, lastRun }: Registration): string[] {
   const use = 'number' in what ? what : undefined;
-  // What a test does with the real thing is the test's own business.
+  // A test file may use the real thing on purpose.
   if (use && registrars.has(use.site.file)) return [];
   const { loader, run = 0 } = what;
   const keepers = use && isKeptByItsModule(use) ? [use.site.file] : [];
@@ -78,7 +78,7 @@ function describe(what: Use | NotedCall): string {
   return `${line} while it loaded, and the real code ran`;
 }
 
-function during({ loader }: Origin, file: string): string {
+function during({ loader }: LoadContext, file: string): string {
   if (!loader?.latest?.hasRun) return ' in an earlier call';
   return ` while ${loader.file === file ? 'it' : shortPath(loader.file)} loaded`;
 }

@@ -25,13 +25,13 @@ import { nearestTo } from '../model/spelling.js';
 import { isStub, wasCalled } from '../model/stubs.js';
 import { recordedInstances } from '../targets/instances.js';
 
-/** What a class or an object is known to have. */
-interface Shape {
-  /** Its prototype and its instances, or the object itself. */
+/** The members that a class or an object is known to have. */
+interface KnownMembers {
+  /** For a class, its prototype and its instances. For an object, the object itself. */
   readonly holders: readonly object[];
   /** Keys that only its text tells of. */
   readonly assigned: readonly Key[];
-  /** For instances, their classes and the parents of those. */
+  /** The classes of the instances, with their parent classes. */
   readonly types: readonly object[];
   /** The other side of a class. */
   readonly opposite?: object;
@@ -40,11 +40,16 @@ interface Shape {
 /** Warns now of what is plain already, and at the end of what only the run could have shown. */
 export function watchMembers(registration: Registration, object?: object): void {
   const told = new Set<string>();
-  const untold = (isFinal: boolean): ClassyError[] =>
-    (object
+  const untold = (isFinal: boolean): ClassyError[] => {
+    const found = object
       ? compare(registration, { holders: [object], assigned: [], types: [] }, isFinal, [])
-      : unknownMembers(registration, isFinal)
-    ).filter(({ message }) => told.size < told.add(message).size);
+      : unknownMembers(registration, isFinal);
+    return found.filter(({ message }) => {
+      const isNew = !told.has(message);
+      told.add(message);
+      return isNew;
+    });
+  };
   if (!currentConfig().strict) for (const { code, message } of untold(false)) warn(code, message);
   registration.reviews.push(() => untold(true));
   if (!object && registration.options.partial && registration.side === 'instance')
@@ -93,7 +98,7 @@ function unknownMembers(registration: Registration, isFinal: boolean): ClassyErr
     typeof descriptor.value === 'function' && !!findMember(holderOf(first, side), key);
   if (!factory && membersOf(double).every(isPlain)) return [];
   const lineage = [...classes].flatMap(({ value }) => classesOf(value.prototype));
-  const shape: Shape = {
+  const shape: KnownMembers = {
     holders: [...classes].flatMap((record) => [
       holderOf(record, side),
       ...(side === 'instance' ? recordedInstances(record) : []),
@@ -109,7 +114,7 @@ function unknownMembers(registration: Registration, isFinal: boolean): ClassyErr
 
 function compare(
   registration: Registration,
-  shape: Shape,
+  shape: KnownMembers,
   isFinal: boolean,
   above: readonly object[],
 ): ClassyError[] {

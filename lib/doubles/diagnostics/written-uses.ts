@@ -6,14 +6,14 @@ import { currentConfig } from '../../config/config.js';
 import { packageOf } from '../../config/packages.js';
 import { isProjectFile } from '../../config/paths.js';
 import { currentHost } from '../../hosts/current-host.js';
-import type { Source } from '../../rewrite/import-sources.js';
+import type { ImportSource } from '../../rewrite/import-sources.js';
 import type { ModuleSite, Use } from '../../runtime/module-records.js';
 import { factOf, sourceOfUse, useFactsOf } from '../facts/use-table.js';
 import { idOf } from '../targets/importers.js';
 
 type Sources = Pick<ModuleSite, 'imports' | 'lazy'>;
 
-/** Such as `src/mailer.js:3 called createTransport`. */
+/** Describes a use, as in `src/mailer.js:3 called createTransport`. */
 export function describeUse(use: Use): string {
   const { site } = use;
   const { parseUses } =
@@ -28,9 +28,9 @@ export function describeUse(use: Use): string {
   const found = same[place] ?? same.at(-1);
   const fact = found ?? ran;
   const lazy =
-    typeof fact.root === 'number' && ((found ? written : site).lazy[fact.root] as Source);
+    typeof fact.root === 'number' && ((found ? written : site).lazy[fact.root] as ImportSource);
   const start = lazy
-    ? `${lazy[2] ? 'require' : 'import'}('${use.specifier ?? lazy[0]}')`
+    ? `${lazy.how ? 'require' : 'import'}('${use.specifier ?? lazy.specifier}')`
     : fact.root;
   const verb = isCall(fact) || fact.kind === 'built' ? 'called' : 'read';
   return `${shortPath(site.file)}:${fact.line} ${verb} ${[start, ...fact.keys].join('.')}`;
@@ -40,9 +40,9 @@ function meaningOf(fact: UseFact, sources: Sources, site: ModuleSite): string {
   const { root, keys, isTopLevel } = fact;
   const source = sourceOfUse(fact, sources);
   // A compiler can turn an `import` into a `require`, for which a package may have another file.
-  const id = source && (idOf(site, source) ?? source[0]);
+  const id = source && (idOf(site, source) ?? source.specifier);
   const home = id && !isProjectFile(currentConfig().root, id) ? (packageOf(id)?.name ?? id) : id;
-  const path = source ? [home, ...source[1], ...keys] : [root, ...keys];
+  const path = source ? [home, ...source.path, ...keys] : [root, ...keys];
   return [isTopLevel, isCall(fact), ...path.filter((key) => key !== 'default')].join();
 }
 
@@ -56,7 +56,7 @@ export function reloadAdvice(file: string, use?: Use): string {
   const reset = `resetModules(), register the double, and then import ${path}, or what uses it, with import() or require().`;
   // A private copy has replacements for its own imports only.
   const source = use?.site.file === file ? sourceOfUse(factOf(use), use.site) : undefined;
-  if (!source?.[0] || currentHost().loadsByItself.length > 0) return `Call ${reset}`;
-  const [specifier, , how] = source;
+  if (!source?.specifier || currentHost().loadsByItself.length > 0) return `Call ${reset}`;
+  const { specifier, how } = source;
   return `Test a private copy of ${path}: ${how ? 'requireWith' : 'await importWith'}(path, { '${specifier}': replacement }). Or call ${reset}`;
 }

@@ -21,7 +21,7 @@ export function isBackgroundWork(
   ];
   if (sites.length === 0) return false;
   const frames = callers();
-  // What a fake clock runs is a timer's work, whoever made it tick.
+  // A callback that a fake clock runs counts as a timer's work, whoever made the clock tick.
   const isFaked = 'clock' in setTimeout || 'clock' in setInterval;
   const isOwn = (caller: Caller): boolean => sites.some((site) => isPartOf(site, caller));
   const isClock = (caller: Caller): boolean =>

@@ -17,7 +17,7 @@ export interface Caller {
   /** The name of its package, for a dependency. */
   readonly library?: string;
   readonly isConstructor: boolean;
-  /** It only awaits the call. */
+  /** The caller is not on the stack, and only awaits the call. */
   readonly isAsync: boolean;
   readonly isNode: boolean;
   readonly isOwn: boolean;
@@ -115,7 +115,7 @@ export function isCalledByProject(): boolean {
   return callers().slice(0, 1).some(isOfProject);
 }
 
-/** Whether the direct caller is a dependency that one of the files is in, or one which that depends on. */
+/** Whether the direct caller is in the package of one of `files`, or in a dependency of that package. */
 export function isCalledFromPackageOf(files: readonly string[]): boolean {
   const library = callers()[0]?.library;
   const { root } = currentConfig();
@@ -140,7 +140,7 @@ function isCallOfProgram(all: readonly Caller[], isSpiedOn: () => boolean): bool
   const end = outside.findIndex(isOfProject);
   const lead = end < 0 ? outside : outside.slice(0, end);
   if (lead.length === 0) return true;
-  // A library that reads its own files as it loads is to load all the same.
+  // A library that reads its own files as it loads must still be able to load.
   const loads = ({ file, library }: Caller): boolean =>
     isLoading(file) || (library !== undefined && library === currentHost().loader);
   if (lead[0]?.isNode || lead.some(loads)) return false;

@@ -51,7 +51,10 @@ function needsRealAnswer(registration: Registration, access: Access): boolean {
   );
 }
 
-/** For a wrapper around a method, which would otherwise run before the method's guard. */
+/**
+ * Offers a call to the double from a wrapper around a method. Otherwise the wrapper would run before
+ * the method's guard.
+ */
 export function offerCall(
   receiver: unknown,
   key: Key,

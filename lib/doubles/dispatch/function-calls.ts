@@ -1,4 +1,4 @@
-// What the guards of a module's functions ask, while a double concerns one of them.
+// Answers the guards of a module's functions, while one of the functions has a double.
 import { markIn, moduleTagOf } from '../../common/guard-tags.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
 import { modules, wrappers } from '../../runtime/modules.js';
@@ -50,12 +50,15 @@ export function guardOf(value: unknown): GuardedFunction | undefined {
   return site && key ? guardedIn(site, key) : undefined;
 }
 
-/** What is the same for each copy of a function, since one guard serves every run of its module. */
+/** An identity that all copies of a function share, since one guard serves every run of the function's module. */
 export function identityOf<Value>(value: Value): Value | GuardedFunction {
   return (!records.static.has(value as object) && guardOf(value)) || value;
 }
 
-/** As `guardOf`, for a method of a top-level object, whose mark only tells that it runs. */
+/**
+ * Like `guardOf`, but for a method of a top-level object. Such a method has a mark, which only reports
+ * that the method runs.
+ */
 export function markOf(value: unknown): Pick<GuardedFunction, 'site' | 'key'> | undefined {
   const { slot = '', key } = markIn(value) ?? {};
   const site = modules.get(slot);

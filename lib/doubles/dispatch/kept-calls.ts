@@ -23,13 +23,16 @@ import { isInDouble, isInOriginal } from './original.js';
 export interface KeptCode {
   /** The function or the class, and the object that it is a member of, if it was kept in that. */
   readonly values: readonly object[];
-  /** The files whose own calls these are. */
+  /** Calls from these files are the module's own calls. */
   readonly homes: readonly string[];
   /** Whether the project wrote it. */
   readonly isProjects: boolean;
 }
 
-/** `reached` are the replaced module and those that hand on its exports. `skipped` is how many constructors are part of this call. */
+/**
+ * `reached` has the replaced module and the modules that re-export from it. `skipped` is how many
+ * constructors are part of this call.
+ */
 export function isKeptCall(
   code: KeptCode,
   replacement: Replacement,
@@ -77,7 +80,7 @@ function mayHaveHandedOver(file: string, values: readonly object[]): boolean {
   });
 }
 
-/** As when a barrel is replaced, and the caller imports the file behind it. */
+/** For example, a barrel is replaced and the caller imports the file behind the barrel. */
 function importsByAnotherWay(
   file: string,
   values: readonly object[],

@@ -27,7 +27,7 @@ function messageFor(registration: Registration, key: Key, misspelt: string | und
   return `${describeMember(label, key)} was used, but ${fault}`;
 }
 
-/** What a library's real code does is unknown here, and is often a request, so it is never advised. */
+/** Never advises running a library's real code, since that code is unknown here and often sends a request. */
 function adviceFor({ classes, double, depth, outermost }: Registration, name: string): string {
   if (isInOriginal())
     return 'The real code that callOriginal() ran needs it. Only a partial double leaves the rest real.';

@@ -10,7 +10,10 @@ import type { Registration } from '../model/registration.js';
 import { isCalledByLibrary } from './callers.js';
 import { callDouble } from './forward.js';
 
-/** Whether a double's literal stands for part of such a client. Any other value replaces the getter's whole. */
+/**
+ * Whether a literal in a double stands for a part of a nested client. Any other value replaces the
+ * getter's whole result.
+ */
 export function isNestedClient({ receiver, holder, key, half }: Access, value: unknown): boolean {
   if (half !== 'get' || standIns.has(receiver as object) || !isLiteral(value)) return false;
   const getter = findMember(holder, key)?.descriptor.get;

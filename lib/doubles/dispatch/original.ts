@@ -20,7 +20,7 @@ export interface Call {
 
 interface Context {
   readonly call?: Call;
-  /** A guard that is to let one call through, as that is on its way into the real code. */
+  /** The guard that must let one call through, because that call is on its way into the real code. */
   bypass?: Access;
   readonly isOriginal?: true;
 }

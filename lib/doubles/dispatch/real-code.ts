@@ -6,7 +6,7 @@ import { type Key, records, type Side, type Site } from '../../runtime/slots.js'
 import { chainOf, inspection } from '../model/members.js';
 
 export interface RealRun {
-  /** That of a member, of a module's function, or of a mark. For `new` it is 'constructor'. */
+  /** The key of the member, the module's function or the mark. For `new` the key is 'constructor'. */
   readonly key: Key;
   readonly side: Side;
   /** For `new`, the prototype of the object to come. */

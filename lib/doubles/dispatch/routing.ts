@@ -96,7 +96,7 @@ export function route(access: Access, accepts?: Accepts): Registration | typeof 
   return found;
 }
 
-/** As `route`, for callers that run the real code whenever no double answers. */
+/** Like `route`, but for callers that run the real code whenever no double answers. */
 export function doubleFor(...args: Parameters<typeof route>): Registration | undefined {
   const found = route(...args);
   return found === ITSELF ? undefined : found;

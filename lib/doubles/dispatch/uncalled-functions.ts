@@ -10,7 +10,7 @@ import { isStub, wasCalled } from '../model/stubs.js';
 
 const handedOut = new WeakMap<Usage, Map<Callable, Callable>>();
 
-/** For a value of a double that is read where the real member is data. Gives what the reader is to get. */
+/** Called when a double's value is read in place of real data. Returns the value that the reader gets. */
 export function watchedIfFunction(registration: Registration, key: Key, value: unknown): unknown {
   const { double, usage } = registration;
   const isBare = isMethod(value) && membersOf(value).length === 0;

@@ -13,7 +13,7 @@ import { noteProblem, type Registration } from '../model/registration.js';
 import { importersOf } from '../targets/importers.js';
 import { type Caller, callers, isOfProject } from './callers.js';
 
-/** What an assertion reads of an error. `instanceof ClassyError` reads the code. */
+/** The properties of an error that an assertion reads. `instanceof ClassyError` reads the code. */
 const TELLING_KEYS = ['code', 'message', 'name'] as const;
 
 /**
@@ -71,7 +71,7 @@ function isTest(
   return registrars.has(file) || unrouted(() => !isImported(file));
 }
 
-/** Also by a computed specifier, which only the record of the run has. */
+/** Also counts an import by a computed specifier, which only the record of the run shows. */
 function isImported(file: string): boolean {
   return (
     importersOf(file).length > 0 ||

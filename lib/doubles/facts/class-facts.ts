@@ -1,7 +1,7 @@
 // What the code of a class tells of the members that it gives its instances.
 import { isClassSyntax } from '../../common/function-text.js';
 import { classOf } from '../../common/prototypes.js';
-import type { Assigned, CodeFacts, Source } from '../../rewrite/code-facts.js';
+import type { Assigned, CodeFacts, Provenance } from '../../rewrite/code-facts.js';
 import { type ClassRecord, type Key, records } from '../../runtime/slots.js';
 import { chainOf, classesOf, parentOf } from '../model/members.js';
 import type { Registration } from '../model/registration.js';
@@ -18,13 +18,14 @@ function typesOf(instance: object): object[] {
   return chainOf(instance).flatMap((link) => classOf(link) ?? []);
 }
 
-export function sourceOfMember(instance: object, key: Key): Source {
+export function sourceOfMember(instance: object, key: Key): Provenance {
   const types = typesOf(instance);
   for (const type of types) {
     const source = assignmentsOf(type).get(key)?.source;
     if (source) return source;
   }
-  // A library that builds its parts in a loop names none of them. A project's class is more often handed them.
+  // A library that builds its parts in a loop does not name the parts. A project's class is more often
+  // given its parts.
   if (!classesOf(instance).some(({ site }) => site.lines)) return 'built';
   return types.some((type) => factsOf(type).mixesIn) ? 'returned' : 'given';
 }

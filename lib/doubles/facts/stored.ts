@@ -1,4 +1,4 @@
-// What the parser has found out about a text is kept in the rewrite cache, so that a warm run needs no parser.
+// Keeps the parser's findings about a text in the rewrite cache, so that a warm run needs no parser.
 import { currentConfig } from '../../config/config.js';
 import type { RewriteCache } from '../../rewrite-cache/rewrite-cache.js';
 

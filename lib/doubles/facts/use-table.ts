@@ -1,4 +1,4 @@
-import type { Source } from '../../rewrite/import-sources.js';
+import type { ImportSource } from '../../rewrite/import-sources.js';
 import { decodeUse, type UseFact } from '../../common/use-facts.js';
 import type { ModuleSite, Use } from '../../runtime/module-records.js';
 
@@ -17,7 +17,7 @@ export function factOf({ site, number }: Use): UseFact {
 export function sourceOfUse(
   { root }: UseFact,
   { imports, lazy }: Pick<ModuleSite, 'imports' | 'lazy'>,
-): Source | undefined {
+): ImportSource | undefined {
   if (typeof root === 'number') return lazy[root];
   return Object.hasOwn(imports, root) ? imports[root] : undefined;
 }

@@ -8,17 +8,17 @@ export interface Access {
   /** Where in the prototype chain the member is written. */
   readonly holder: object;
   readonly key: Key;
-  /** What stands for a receiver that does not inherit from `holder`, as in a detached call. */
+  /** Takes the place of a receiver that does not inherit from `holder`, as in a detached call. */
   readonly detachedFrom?: object;
-  /** For an accessor, the half that is used. */
+  /** Which half of an accessor is used. */
   readonly half?: 'get' | 'set';
   /** Set for a member that an instance holds, which is its class's to double. */
   readonly isOwn?: boolean;
-  /** For a function, which is no member of `holder`. */
+  /** Finds the real function, where the function is not a member of `holder`. */
   readonly findReal?: () => unknown;
 }
 
-/** The language and Node use these unasked, so a double that lacks them is no mistake. */
+/** JavaScript and Node read these keys on their own, so a double that lacks them is no mistake. */
 export const IMPLICIT_KEYS: ReadonlySet<Key> = new Set([
   'toString',
   'valueOf',

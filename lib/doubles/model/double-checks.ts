@@ -33,7 +33,7 @@ export function checkStaticDouble(double: object): void {
   refuseConstructor('registerStaticProxy: the double', double);
 }
 
-/** For the result of a factory. */
+/** Checks the double that a factory has returned. */
 export function checkMade(what: string, double: unknown): void {
   check(what, double, [
     'the double itself. In an arrow, write () => ({ ... })',

@@ -1,8 +1,11 @@
-// What `autoDouble` knows of the doubles that it has made, beside their members.
+// Facts about the doubles that `autoDouble` has made, other than their members.
 import type { Key } from '../../runtime/slots.js';
 import type { Callable } from './descriptors.js';
 
-/** The stubs for a class's statics. They are no members of its double until that is registered for them. */
+/**
+ * The stubs for a class's statics. They become members of the double only when the double is
+ * registered for statics.
+ */
 export const staticStubs = new WeakMap<object, object>();
 
 export function adoptStaticStubs(double: object): void {

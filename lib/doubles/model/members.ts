@@ -22,7 +22,7 @@ export interface Member {
 }
 /** The objects that `autoDouble` has made. */
 export const generated = new WeakSet<object>();
-/** What each proxy in a prototype chain stands for, such as the real parent class. */
+/** Maps each proxy in a prototype chain to the object behind it, such as the real parent class. */
 export const proxiedParents = new WeakMap<object, object>();
 
 /** The object that holds one side's members. */
@@ -30,7 +30,7 @@ export function holderOf(record: ClassRecord, side: Side): object {
   return side === 'static' ? record.value : record.value.prototype;
 }
 
-/** `start` and its prototypes, short of those that every object or function has. */
+/** `start` and its prototypes, without the prototypes that every object or function has. */
 export function chainOf(start: object): object[] {
   const chain: object[] = [];
   let link: object | null = start;
@@ -83,12 +83,15 @@ function originalDescriptor(holder: object, key: Key): Descriptor | undefined {
 
 export const inspection = { depth: 0 };
 
-/** A library's proxy can run its code to answer a mere look, and no double is to get those calls. */
+/**
+ * A library's proxy can run code when it is merely inspected. No double must get the calls that this
+ * code makes.
+ */
 export function inspecting<Result>(object: object, look: () => Result): Result {
   return util.types.isProxy(object) ? unrouted(look) : look();
 }
 
-/** For classy's own work, during which no double answers. */
+/** Runs classy's own work, during which no double answers. */
 export function unrouted<Result>(look: () => Result): Result {
   inspection.depth++;
   try {
@@ -121,7 +124,7 @@ export function isData(value: object): boolean {
   return checks.some((check) => check(value)) || isOfBuiltInData(value);
 }
 
-/** Of the built-in classes that have no check of their own, those that name themselves by a tag. */
+/** Recognises a built-in class that has no type check of its own by the class's `Symbol.toStringTag`. */
 function isOfBuiltInData(value: object): boolean {
   const tag = findMember(value, Symbol.toStringTag)?.descriptor.value;
   const type = typeof tag === 'string' && (Reflect.get(globalThis, tag) as ClassValue | undefined);

@@ -2,7 +2,7 @@
 import type { Access } from './access.js';
 import type { Descriptor } from './descriptors.js';
 
-/** What the rest of the engine needs to know of the object that `new` gave for a doubled class. */
+/** Facts about a stand-in: the object that `new` returned for a doubled class. */
 export interface StandInFacts {
   /** The prototypes of subclasses below the doubled class, whose members stay real. */
   readonly realPrototypes: readonly object[];
@@ -23,7 +23,7 @@ export function realOf(value: unknown): unknown {
 /** The proxy of each function that is swapped now. */
 export const swapped = new Map<object, object>();
 
-/** What importers get from a module that is doubled in place of being run. */
+/** The objects that importers get from a module that is doubled and never run. */
 export const standInModules = new WeakSet<object>();
 export const standInExports = new WeakSet<object>();
 
@@ -31,7 +31,7 @@ export function isStandInExport(value: unknown): boolean {
   return standInExports.has(value as object);
 }
 
-/** Also for a namespace that a host has made of one. */
+/** Also true for a namespace that a host has made from a stand-in module. */
 export function isStandInModule(whole: unknown): boolean {
   const isStandIn = (key: string): boolean => {
     try {

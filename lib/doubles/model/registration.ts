@@ -10,7 +10,7 @@ export interface Registration {
   readonly side: Side;
   readonly double: object;
   readonly options: ProxyOptions;
-  /** What is doubled, for messages. */
+  /** Names the target in messages. */
   readonly label: string;
   /** Rises with each registration, so that the later of two for one class wins. */
   readonly order: number;
@@ -30,19 +30,19 @@ export interface Registration {
   readonly reviews: (() => ClassyError[])[];
   readonly usage: Usage;
   readonly factory?: Factory;
-  /** For a class that a module exports: what the module's double has in its place. */
+  /** Where a module exports the class: the member of the module's double that takes the class's place. */
   readonly constructorStub?: object;
   /** How far below the doubled class or object a nested member is. */
   readonly depth?: number;
-  /** The double that such a member is a part of. */
+  /** Where the double is a member of another double: the outermost of those doubles. */
   readonly outermost?: object;
-  /** The real objects that such a member was reached through. */
+  /** The real objects through which the doubled member was reached. */
   readonly above?: readonly object[];
-  /** For what Node and the runner use too. Only the program's calls are then the double's. */
+  /** Set for a target that Node and the runner use too. The double then answers only the program's calls. */
   readonly isShared?: boolean;
-  /** For one object, whose data is replaced as well. */
+  /** Set for the double of one object, whose data is replaced as well as its methods. */
   readonly replacesData?: boolean;
-  /** For a function: the member of `double` that answers, with the call's own `this`. */
+  /** Set for a function's double: the member of `double` that answers, with the call's own `this`. */
   readonly member?: Key;
   /** Set when a second class fits its name, after the call has returned. */
   ambiguity?: ClassyError;
@@ -64,7 +64,7 @@ export interface Factory {
 export interface Usage {
   /** The keys that it has been asked for. `new` counts as 'constructor'. */
   readonly answered: Set<Key>;
-  /** What ran for real, out of its scope's reach. */
+  /** Describes real code that ran because the double's scope did not reach it. */
   missed?: string;
   /** Faults that showed while the program ran, by their messages. */
   readonly problems: Map<string, ClassyError>;
@@ -108,7 +108,7 @@ export function release(registration: Registration): void {
   for (const undo of registration.undo.splice(0).reverse()) undo();
 }
 
-/** For work that the program's own code sets off, which an error of classy's must not break. */
+/** Runs a step that the program's own code has set off. An error of classy's must not break the program there. */
 export function notThrowing(registration: Registration, step: () => unknown): void {
   try {
     step();

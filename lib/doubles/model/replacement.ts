@@ -10,12 +10,15 @@ export interface Replacement extends Registration {
   readonly keptReal: ReadonlySet<string>;
   /** Whether the test imports `callOriginal`. A function then needs a wrapper wherever it may be called from. */
   readonly mayCallOriginal: boolean;
-  /** What the project's modules have got from it and may have kept, each with the way to the real value. */
+  /**
+   * The values that the project's modules got from the replacement and may have kept. Each maps to a
+   * way to get the real value.
+   */
   readonly handedOut: Map<object, () => unknown>;
   readonly takers: Set<ModuleSite>;
   /** Whether it stands for all of `module.exports`, as a function, an array or the text of a JSON file does. */
   readonly isWhole: boolean;
-  /** What has been assigned to the module where `double` could not take it. */
+  /** Values that were assigned to the module and that `double` could not take. */
   readonly assigned: object;
   /** Whether the files that loaded before it keep the real module, other than its registrars. */
   readonly laterOnly: boolean;
@@ -29,7 +32,7 @@ export interface Replacement extends Registration {
   readonly generate?: (name: string, real?: () => unknown) => void;
 }
 
-/** The modules that are replaced in any scope, and those that hand on their exports. */
+/** The modules that are replaced in any scope, and the modules that re-export from them. */
 export const affectedModules = new Set<string>();
 
 export function replacementOf(id: string, scope = currentScope()): Replacement | undefined {
@@ -62,7 +65,10 @@ export function holderOfExport(
   return isObject(whole) && has(whole) ? whole : undefined;
 }
 
-/** What importers would get without a replacement, for each object or function that they got under one. */
+/**
+ * Maps each object or function that importers got from a replacement to the value that they would get
+ * with no replacement.
+ */
 export const originals = new WeakMap<object, () => unknown>();
 
 /** The plain data of automatic replacements. Whoever kept the real data has missed nothing. */

@@ -12,7 +12,10 @@ export interface Scope {
     Side | 'function' | 'object' | 'module' | 'import',
     Map<unknown, Registration>
   >;
-  /** Those that have taken in each class, site of classes, function, object or module id, the latest last. */
+  /**
+   * The registrations that cover each class, site of classes, function, object or module id. The
+   * latest comes last.
+   */
   readonly doubles: Record<
     Side | 'function' | 'object' | 'import',
     Map<object | string, Registration[]>

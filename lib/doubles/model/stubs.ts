@@ -1,4 +1,4 @@
-// What the stubs of sinon, jest, vitest and node:test have in common.
+// The shape that the stubs of sinon, jest, vitest and node:test share.
 interface Stub {
   readonly isSinonProxy?: boolean;
   readonly callCount?: number;

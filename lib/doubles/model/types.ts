@@ -100,7 +100,10 @@ type Widened<Value> = Value extends string
       ? boolean
       : Value;
 
-/** What `replaceModule` gives back for the functions of a module, where the stubs are of no known library. */
+/**
+ * The type of the stubs that `replaceModule` returns for a module's functions, where the stubs'
+ * library is not known.
+ */
 export type StubbedModule<Exports, Stub> = [keyof Exports] extends [never]
   ? Record<string, Stub>
   : Exports & Stubbed<Exports, Stub>;

@@ -75,7 +75,7 @@ function staticStubsOf(type: ClassValue, builder: Builder): object {
   return Object.fromEntries(stubs.filter(([key]) => !holdsInstance(key)));
 }
 
-/** What the export `autoDouble` gives. */
+/** The implementation of the export `autoDouble`. */
 export function autoDoubleFor(given: object, makeStub: MakeStub): object {
   const subject = realOf(given) as object;
   const builder = new Builder(makeStub, true);
@@ -85,7 +85,10 @@ export function autoDoubleFor(given: object, makeStub: MakeStub): object {
   return double;
 }
 
-/** For an automatic replacement, which takes from it the members that only a constructor would assign. */
+/**
+ * Makes a double of an instance. An automatic replacement takes from it the members that only a
+ * constructor would assign.
+ */
 export function instanceDoubleOf(type: ClassValue, makeStub: MakeStub): object {
   return autoDoubleOfClass(type, new Builder(makeStub, false));
 }
@@ -117,7 +120,7 @@ class Builder {
     return new Builder(this.makeStub, this.hasEvents);
   }
 
-  /** `above` are the objects that hold this one. Nested clients refer back to them. */
+  /** `above` has the objects that hold this object. Nested clients refer back to their holders. */
   fromObject(object: object, above: readonly object[], double: object = {}): object {
     generated.add(double);
     if (!records.instance.has(object)) this.#doubles.set(object, double);
@@ -158,7 +161,7 @@ class Builder {
         : isPart && this.#fromValue(value, path);
       if (made) this.#define(double, key, made, above);
     }
-    // What the object lacks, as it is only a prototype, or has yet to assign.
+    // Adds the members that the object lacks, because it is only a prototype or has not assigned them yet.
     for (const { site, slot, value } of classesOf(object)) {
       const fields = (site.functionFields ?? []).flatMap((field) =>
         typeof field === 'number' ? (slot.keys?.[field] ?? []) : field,
@@ -189,7 +192,7 @@ class Builder {
     );
   }
 
-  /** For a value that the class of `prototype` would assign. */
+  /** Makes the double of a value that the class of `prototype` would assign. */
   #fromFacts(
     { isFunction, builds, madeBy }: Assigned,
     prototype: object,
@@ -235,7 +238,8 @@ function makesFunction([root = '', ...keys]: readonly string[], site: Site): boo
   const helper = slotsAt(site.file)
     .map(({ variables }) => realOf(keys.reduce(memberOf, readVariable(variables, root))))
     .at(-1);
-  // Node's own pass theirs through a call on its way out.
+  // A function that one of Node's helpers made passes its call on to the function that the helper was
+  // given.
   if (helper === util.promisify || helper === util.callbackify) return true;
   return (
     typeof helper === 'function' &&

@@ -36,8 +36,8 @@ export class AutoReplacement {
       const real = realOf(read());
       if (real === undefined) return;
       this.#known.add(name);
-      const isModuleAgain = name === 'default' && real !== whole && this.module.isExports(real);
-      if (isModuleAgain && typeof real === 'object') return;
+      const mirrorsModule = name === 'default' && real !== whole && this.module.isExports(real);
+      if (mirrorsModule && typeof real === 'object') return;
       const early = this.double[name];
       // The test has put its own there.
       if (Object.hasOwn(this.double, name) && !this.#guesses.has(early)) return;
@@ -47,7 +47,7 @@ export class AutoReplacement {
     });
   };
 
-  /** What the test gets. */
+  /** The object that the test gets. */
   get view(): object {
     const { double, module } = this;
     const read = (key: Key): unknown => {

@@ -1,4 +1,4 @@
-// What a class's automatic double gives to those who read it, without having it as a member: the stubs for the
+// Two extras that can be read from a class's automatic double and are not its members: the stubs for the
 // statics, and an error for a part that the class's code does not show.
 import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';
@@ -9,7 +9,7 @@ import { factsOf } from '../facts/stored-facts.js';
 import { madeFromCode, staticStubs } from '../model/generated.js';
 import { classesOf, findMember, inspection, proxiedParents } from '../model/members.js';
 
-/** For a double that was made with no instance to look at. */
+/** Called for a double that was made from a class, with no instance to inspect. */
 export function noteUnknownParts(double: object, { name, prototype }: ClassValue): void {
   const types = classesOf(prototype).map(({ value }) => value);
   const mixesIn = types.some((type) => factsOf(type).mixesIn);
@@ -20,7 +20,7 @@ export function noteUnknownParts(double: object, { name, prototype }: ClassValue
   madeFromCode.set(double, {
     advice: `Helpers make parts of ${name} as it is built, which autoDouble can see only on an instance. Pass one: autoDouble(new ${name}(...), makeStub).`,
     mayHave(key) {
-      // `await` and JSON.stringify ask for these two.
+      // `await` reads `then`, and `JSON.stringify` reads `toJSON`.
       if (typeof key !== 'string' || key === 'then' || key === 'toJSON') return false;
       if (key in Object.prototype || findMember(prototype, key) || findMember(double, key))
         return false;
@@ -31,7 +31,7 @@ export function noteUnknownParts(double: object, { name, prototype }: ClassValue
   });
 }
 
-/** Serves them from the double's prototype, which the rest of classy looks past. */
+/** Serves the extras from the double's prototype, which the rest of classy ignores. */
 export function serveExtras(double: object, { name }: ClassValue, statics: object): void {
   const fromCode = madeFromCode.get(double);
   if (!fromCode && Object.keys(statics).length === 0) return;

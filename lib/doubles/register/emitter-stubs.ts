@@ -3,7 +3,7 @@ import type { Callable } from '../model/descriptors.js';
 import { emitterStubs } from '../model/generated.js';
 import { chainOf, defineData, findMember, isMethod, membersOf } from '../model/members.js';
 
-/** Also by a mixin, which copies the methods. */
+/** Also true where a mixin has copied an emitter's methods. */
 export function isEmitter(object: object): boolean {
   return (
     chainOf(object).includes(EventEmitter.prototype) ||

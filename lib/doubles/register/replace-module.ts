@@ -82,7 +82,8 @@ export function replaceImports(
         takenForFactory(replacement, module) ?? [],
         isSkipped ? [] : (unrewrittenImporter(label, ids) ?? unseenImporter(label, ids) ?? []),
       ].flat(),
-      // Where an outer scope has replaced the module too, that one tells if nothing imports it in the end.
+      // If an outer scope has replaced the module too, the outer registration reports a module that nothing
+      // imports.
       ...(laterOnly ||
       (isSkipped && imports.runners.size > 0) ||
       doubleIn(scope.parent, 'import', ids[0] as string)
@@ -117,7 +118,7 @@ function importsCallOriginal(site: ModuleSite): boolean {
     const source = sourceOfUse(fact, site);
     return (
       !!source &&
-      [...source[1], ...fact.keys].includes('callOriginal') &&
+      [...source.path, ...fact.keys].includes('callOriginal') &&
       isOwnCode(idOf(site, source) ?? '')
     );
   });

@@ -72,7 +72,7 @@ export class StubbedCopies {
     for (const key of Reflect.ownKeys(fields))
       if (!Object.hasOwn(prototype, key) && key !== 'then')
         defineData(prototype, key, Reflect.get(fields, key));
-    // As on the one double that `autoDouble` gives for both sides of a class.
+    // The double that `autoDouble` makes has both sides of a class, so this stub does too.
     for (const key of Object.keys(prototype)) {
       const value: unknown = Reflect.getOwnPropertyDescriptor(prototype, key)?.value;
       if (isObject(value) && !(key in stub)) defineData(stub, key, value);
@@ -121,7 +121,10 @@ export class StubbedCopies {
     Object.defineProperty(copy, key, { get, set, enumerable: true, configurable: true });
   }
 
-  /** It gives what was last assigned. Before that it gives a stub, if its text says that it makes a function. */
+  /**
+   * The accessor returns the value that was last assigned. Until then it returns a stub, if the real
+   * getter's text makes a function.
+   */
   #defineAccessor(copy: object, key: Key, realGet: object | undefined): void {
     const assigned = new WeakMap<object, unknown>();
     const makeFirst = (): unknown =>

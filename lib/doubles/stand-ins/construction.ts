@@ -13,7 +13,7 @@ function lineage(start: object, home: ClassRecord): (ClassRecord | undefined)[] 
   return end < 0 ? [home] : chain.slice(0, end + 1);
 }
 
-/** Whether the object being built from `start` is to be a stand-in as far as `home` goes. */
+/** Whether the class `home` treats the object that is being built from `start` as a stand-in. */
 export function isReplaced(start: object, home: ClassRecord): boolean {
   return lineage(start, home).some((record) => {
     const registration = record && registrationOf(record, 'instance');

@@ -1,4 +1,4 @@
-// What a private copy gets from one of its replacements, by `require` and by `import`.
+// The value that a private copy gets from one of its replacements, by `require` and by `import`.
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { dataDescriptor } from '../../common/prototypes.js';
@@ -61,9 +61,10 @@ function defaultOf(given: unknown, real?: { readonly default?: unknown }): unkno
     return canBeFilled ? withRest(own, rest) : own;
   }
   if (!real) return given;
-  // A default export is the module once more in CommonJS, and in `export default { send, close }`.
-  const isModuleAgain = isObject(rest) && keysOf(given).some((key) => findMember(rest, key));
-  return isModuleAgain ? withRest(given, rest) : rest;
+  // In CommonJS, and in `export default { send, close }`, the default export has the same members as the
+  // module.
+  const mirrorsModule = isObject(rest) && keysOf(given).some((key) => findMember(rest, key));
+  return mirrorsModule ? withRest(given, rest) : rest;
 }
 
 function keysOf(object: object): string[] {
@@ -94,7 +95,7 @@ function withRest(given: object, rest: object): object {
       },
     },
   });
-  // It is the copy's own, and stands for no real object of the program's.
+  // The view belongs to the private copy, and stands for no real object of the program.
   realBehind.delete(view);
   return view;
 }

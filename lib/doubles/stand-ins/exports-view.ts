@@ -4,10 +4,10 @@ import { realBehind, swapped } from '../model/proxies.js';
 
 export interface Exports {
   read(key: Key): unknown;
-  /** What a call or a `new` of the view itself runs. */
+  /** The function that runs when the view itself is called, with or without `new`. */
   callee?(): unknown;
   readonly isCallable?: boolean;
-  /** For a view whose members are listed and changed elsewhere than on the real object. */
+  /** Extra traps, for a view whose members are listed and changed elsewhere than on the real object. */
   readonly traps?: ProxyHandler<object>;
 }
 
@@ -48,7 +48,10 @@ export function createExportsView(real: object, exports: Exports): object {
 
 const exportViews = new WeakMap<object, object>();
 
-/** For a namespace, a frozen object or a compiler's getters: the same members, with the swapped ones swapped. */
+/**
+ * A view of exports that cannot be assigned: a namespace, a frozen object or a compiler's getters. The
+ * view has the same members, with each swap applied.
+ */
 export function viewOfExports(real: object): object {
   const read = (key: Key): unknown => {
     const value = Reflect.get(real, key) as object;

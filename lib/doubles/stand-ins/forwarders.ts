@@ -14,7 +14,7 @@ import { defineData, isAccessor, isMethod, type Member, parentOf } from '../mode
 import { hasMember, readDouble } from '../model/read-double.js';
 
 /** A member of a doubled class, seen from the class or prototype that is to get the patch. */
-export interface Place extends Omit<Member, 'descriptor'> {
+export interface PatchedMember extends Omit<Member, 'descriptor'> {
   readonly side: Side;
   readonly owner: object;
   /** Missing for a static that only the double has. */
@@ -30,7 +30,9 @@ markEntry(__filename);
 export const MEMBER = Symbol('member');
 
 /** Makes the property that has a member consult the doubles. Nothing where its guard does that. */
-export function patchFor(place: Place): ((layer: Layer<Property>) => Descriptor) | undefined {
+export function patchFor(
+  place: PatchedMember,
+): ((layer: Layer<Property>) => Descriptor) | undefined {
   const { descriptor, side } = place;
   if (!descriptor) return (layer) => staticData(place, layer);
   if (isAccessor(descriptor)) {
@@ -48,35 +50,38 @@ export function patchFor(place: Place): ((layer: Layer<Property>) => Descriptor)
   return isStaticFunctionField(place) ? () => ({ value, writable }) : undefined;
 }
 
-/** Such a field stays a plain property, which mocking libraries can stub, and is put back later. */
-export function isStaticFunctionField(place: Place): boolean {
+/**
+ * A static field that holds a function stays a plain property, which mocking libraries can stub.
+ * classy puts the field back later.
+ */
+export function isStaticFunctionField(place: PatchedMember): boolean {
   const { side, holder, owner, descriptor } = place;
   const isOwnField = side === 'static' && holder === owner && descriptor?.enumerable === true;
   return isOwnField && hasGuard(place, descriptor.value) && !place.isDefining();
 }
 
 /** A function with properties, such as an HTTP client, or with a constructor's name, is data. */
-function isStaticMethod(place: Place, value: unknown): value is Callable {
+function isStaticMethod(place: PatchedMember, value: unknown): value is Callable {
   if (!isMethod(value)) return false;
   if (hasGuard(place, value) || place.descriptor?.enumerable === false) return true;
   return Object.keys(value).length === 0 && !/^[A-Z]/.test(String(place.key));
 }
 
-export function hasGuard({ side, holder, key }: Place, fn: unknown): boolean {
+export function hasGuard({ side, holder, key }: PatchedMember, fn: unknown): boolean {
   const site = records[side].get(holder)?.site;
   return site !== undefined && isMethod(fn) && guardsKey(fn, site, key);
 }
 
 /** A generator's guard waits for the first `next()`, which is too late for a call. */
-export function isGuarded(place: Place, fn: Callable): boolean {
+export function isGuarded(place: PatchedMember, fn: Callable): boolean {
   return hasGuard(place, fn) && !util.types.isGeneratorFunction(fn);
 }
 
-function accessOf({ side, holder, key, owner, isOwn }: Place, receiver: unknown): Access {
+function accessOf({ side, holder, key, owner, isOwn }: PatchedMember, receiver: unknown): Access {
   return { side, receiver, holder, key, detachedFrom: owner, isOwn };
 }
 
-function forwarder(place: Place, real: Callable): Callable {
+function forwarder(place: PatchedMember, real: Callable): Callable {
   const isAsync =
     records[place.side].has(place.holder) &&
     util.types.isAsyncFunction(real) &&
@@ -87,13 +92,13 @@ function forwarder(place: Place, real: Callable): Callable {
       const found = doubleFor(access);
       if (!found) return Reflect.apply(real, receiver, args);
       const answer = (): unknown => callDouble(found, access, args, real);
-      // As a guard would, had something not wrapped the class's own method.
+      // Answers as the method's guard would, if the class's own method had not been wrapped.
       return isAsync ? new Promise((resolve) => resolve(answer())) : answer();
     },
   });
 }
 
-export function accessor(place: Place, { get, set }: Descriptor): Descriptor {
+export function accessor(place: PatchedMember, { get, set }: Descriptor): Descriptor {
   return {
     get:
       get &&
@@ -110,7 +115,7 @@ export function accessor(place: Place, { get, set }: Descriptor): Descriptor {
   };
 }
 
-function staticData(place: Place, layer: Layer<Property>): Descriptor {
+function staticData(place: PatchedMember, layer: Layer<Property>): Descriptor {
   const { owner, key } = place;
 
   const forwarders = new WeakMap<Callable, Callable>();

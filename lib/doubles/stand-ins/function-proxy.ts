@@ -16,7 +16,7 @@ markEntry(__filename);
 
 const proxies = new WeakMap<object, object>();
 
-/** One for good, so that a reference taken under one double follows the next. */
+/** Each function has one proxy for good, so that a reference taken under one double follows the next double. */
 export function proxyOf(real: Callable): object {
   let proxy = proxies.get(real);
   if (!proxy) {
@@ -38,7 +38,7 @@ export function proxyOf(real: Callable): object {
   return proxy;
 }
 
-/** What `new` gives where a class or a function stands in for a constructor. */
+/** Makes the result of `new` where a class or a function stands in for a constructor. */
 export function constructDouble(registration: Registration, args: unknown[]): object {
   const key = registration.member as Key;
   const double = readDouble(registration, key);

@@ -1,4 +1,4 @@
-// What printers and reporters find behind a stand-in's proxy.
+// The object that printers and reporters find behind a stand-in's proxy.
 import util = require('node:util');
 import { classOf } from '../../common/prototypes.js';
 import { OWN_FOLDER } from '../../config/paths.js';

@@ -1,7 +1,7 @@
-// What an importer gets from a module while that, or one whose exports it hands on, is replaced.
+// Works out an importer's value from a module that is replaced, or that re-exports from a replaced module.
 import { isObject } from '../../common/checks.js';
 import { isCall, type UseFact } from '../../common/use-facts.js';
-import type { Source } from '../../rewrite/import-sources.js';
+import type { ImportSource } from '../../rewrite/import-sources.js';
 import type { ModuleSite, ModuleSlot, Use } from '../../runtime/module-records.js';
 import { hasOwnReplacement } from '../../runtime/modules.js';
 import { currentLoader } from '../../runtime/run-record.js';
@@ -39,42 +39,42 @@ import { createExportsView } from './exports-view.js';
 import { type ExportPlace, trapsOfMembers } from './replaced-members.js';
 import { viewOf } from './view.js';
 
-type How = Source[2];
+type How = ImportSource['how'];
 type Real = () => unknown;
 
 /** One read of an import, as far as it has got. A module object that was kept has no reader. */
-export interface Reading {
+export interface ImportRead {
   readonly site?: ModuleSite;
   /** How many members are still to be read on the way to the value that is wanted. */
   readonly keysLeft?: number;
   readonly isCalled?: boolean;
 }
 
-export function readingOf(site: ModuleSite, fact: UseFact): Reading {
+export function readingOf(site: ModuleSite, fact: UseFact): ImportRead {
   return { site, keysLeft: fact.keys.length, isCalled: isCall(fact) };
 }
 
-/** What a use of the import `name` gets. */
+/** Returns the value for one use of the import `name`. */
 export function readImport(slot: ModuleSlot, name: string, real: unknown, use: Use): unknown {
   const { site } = slot;
-  const source = site.imports[name] as Source;
+  const source = site.imports[name] as ImportSource;
   const id = affectedModules.size > 0 ? idOf(site, source) : undefined;
   if (hasOwnReplacement(slot, id)) return real;
   const reading = readingOf(site, factOf(use));
   const found = id === undefined ? undefined : replacementOf(id);
   const isKeptReal = found && (found.keptReal.has(`${site.id} ${name}`) || isSpared(found, slot));
-  const value = isKeptReal ? real : importedValue(id, source[1], source[2], () => real, reading);
+  const value = isKeptReal ? real : importedValue(id, source.path, source.how, () => real, reading);
   if (value === real) use.gotReal = true;
   return value;
 }
 
-/** What lies at `path` in a module, for the importers in the current scope. */
+/** Returns the value at `path` in a module, as importers in the current scope see it. */
 export function importedValue(
   id: string | undefined,
   path: readonly string[],
   how: How,
   real: Real,
-  reading: Reading = {},
+  reading: ImportRead = {},
 ): unknown {
   if (id === undefined || !affectedModules.has(id) || inspection.depth > 0) return real();
   const found = replacementOf(id);
@@ -89,13 +89,13 @@ export function importedValue(
   found?.generate?.(name, rest.length === 0 ? real : undefined);
   const holder = found && holderOfExport(found, name);
   if (holder) return replacedExport(found, holder, name, rest, real, reading);
-  if (name === 'default' && how !== 'require' && isModuleAgain(id, found, rest[0], real))
+  if (name === 'default' && how !== 'require' && mirrorsModule(id, found, rest[0], real))
     return importedValue(id, rest, 'require', real, reading);
   if (found && !found.options.partial) return lackingExport(id, path.at(-1) as string, real());
 
   const next = sourceOfExport(id, name);
   return next
-    ? importedValue(next.id, [...next.source[1], ...rest], next.source[2], real, reading)
+    ? importedValue(next.id, [...next.source.path, ...rest], next.source.how, real, reading)
     : real();
 }
 
@@ -112,13 +112,14 @@ function placeOfExport(id: string | undefined, name: string): ExportPlace | unde
   if (id === undefined || !affectedModules.has(id)) return undefined;
   if (replacementOf(id)) return { id, name };
   const next = sourceOfExport(id, name);
-  const [inner, ...deeper] = next?.source[1] ?? [];
+  const [inner, ...deeper] = next?.source.path ?? [];
   return inner !== undefined && deeper.length === 0 ? placeOfExport(next?.id, inner) : undefined;
 }
 
 /** Whether `export *` of a module leads to a replaced export. */
 function gives(id: string, name: string, seen = new Set<string>()): boolean {
-  if (!affectedModules.has(id) || seen.size === seen.add(id).size) return false;
+  if (!affectedModules.has(id) || seen.has(id)) return false;
+  seen.add(id);
   const found = replacementOf(id);
   if (found) return hasMember(found.double, name) || found.hasExport(name);
   return sourcesOfExport(id, name).some(
@@ -126,8 +127,11 @@ function gives(id: string, name: string, seen = new Set<string>()): boolean {
   );
 }
 
-/** A default export is the module once more in CommonJS, and in `export default { send, close }`. */
-function isModuleAgain(
+/**
+ * Whether the default export has the same members as the module. It has in CommonJS, and in `export
+ * default { send, close }`.
+ */
+function mirrorsModule(
   id: string,
   found: Replacement | undefined,
   member: string | undefined,
@@ -147,7 +151,7 @@ function isModuleAgain(
   );
 }
 
-function isReadByRegistrar({ registrars }: Replacement, { site }: Reading): boolean {
+function isReadByRegistrar({ registrars }: Replacement, { site }: ImportRead): boolean {
   return registrars.has(site?.file ?? callers()[0]?.file ?? '');
 }
 
@@ -157,7 +161,7 @@ function replacedExport(
   name: string,
   rest: readonly string[],
   real: Real,
-  reading: Reading,
+  reading: ImportRead,
 ): unknown {
   const { site, keysLeft, isCalled } = reading;
   const isRegistrar = isReadByRegistrar(found, reading);
@@ -249,7 +253,7 @@ function wholeModule(
   how: How,
   readReal: Real,
   found: Replacement | undefined,
-  reading: Reading,
+  reading: ImportRead,
 ): unknown {
   const real = readReal();
   const isCommonJs = how === 'require' && !(isObject(real) && isEsModule(real));
@@ -271,7 +275,7 @@ function wholeModule(
       return replacedExport(found, holder, 'default', [], readReal, reading);
   }
   const next = !found && how === 'require' ? sourcesOfExport(id, undefined)[0] : undefined;
-  if (next) return importedValue(next.id, next.source[1], next.source[2], readReal, reading);
+  if (next) return importedValue(next.id, next.source.path, next.source.how, readReal, reading);
   const isCallable = !!holder && typeof Reflect.get(holder, 'default') === 'function';
   return isObject(real) ? viewOfModule(id, how, real, isCallable, reading) : real;
 }
@@ -310,7 +314,7 @@ function viewOfModule(
   how: How,
   real: object,
   isCallable: boolean,
-  given: Reading,
+  given: ImportRead,
 ): object {
   // A module that is taken whole is one object for all who take it.
   const reading = given.keysLeft || given.isCalled ? given : {};

@@ -22,7 +22,7 @@ export interface ExportPlace {
 interface Change extends ExportPlace {
   readonly key: Key;
   readonly replacement: Replacement;
-  /** What a spy puts back. */
+  /** The descriptor that a spy puts back when it is restored. */
   readonly before: Descriptor | undefined;
 }
 
@@ -120,7 +120,7 @@ export function trapsOfMembers(
     defineProperty(_, key, descriptor) {
       const current = describe(key);
       return change(key, descriptor, (owner, name) => {
-        // What the descriptor leaves out stays as the view has shown it.
+        // Attributes that the descriptor leaves out keep the values that the view has shown.
         if (owner !== real && !Object.hasOwn(owner, name)) defineData(owner, name, current?.value);
         return Reflect.defineProperty(owner, name, descriptor);
       });

@@ -22,7 +22,10 @@ import { type StandInFacts, standIns } from '../model/proxies.js';
 import { hasMember, readDouble } from '../model/read-double.js';
 import type { Registration } from '../model/registration.js';
 import { errorFor, printable } from './printing.js';
-/** What real subclasses have added to a double, which is their state and not the double's answer. */
+/**
+ * Members that real subclasses have written to a double. They are the subclasses' state, and not the
+ * double's answers.
+ */
 const subclassWrites = new WeakMap<Registration, Map<Key, unknown>>();
 
 /**
@@ -37,7 +40,7 @@ export class StandIn implements ProxyHandler<object>, StandInFacts {
   readonly realPrototypes: readonly object[];
   readonly #forwarders = new Map<Key, Callable>();
   readonly #functionsRead = new Set<Key>();
-  /** What an error has from its constructor, until the double or the program says otherwise. */
+  /** Members that an error gets from its constructor. They hold until the double or the program sets them. */
   readonly #defaults = new Set<Key>();
 
   readonly constructorArguments: ArrayLike<unknown> | undefined;
@@ -203,7 +206,7 @@ export class StandIn implements ProxyHandler<object>, StandInFacts {
   }
 
   #access(key: Key, holder: object = this.owner.value.prototype): Access {
-    // What the library's own subclass adds counts as the doubled class's.
+    // Members that the library's own subclass adds count as members of the doubled class.
     const isBelow = !this.realPrototypes.includes(holder) && isMadeByLibraryOf(this.owner, holder);
     return {
       side: 'instance',

@@ -62,7 +62,7 @@ export function viewOf(
       (key in real && !findMember(real, key) && !util.types.isProxy(real))
     )
       return value;
-    // What only the double has, such as the record of a stub's calls.
+    // A member that only the double has, such as the record of a stub's calls.
     if (value === undefined) return doublesOwn(key);
     const isAccessorOfDouble = (): boolean =>
       !!findMember(real, key)?.descriptor.get && doublesOwn(key) !== undefined;

@@ -13,7 +13,7 @@ import {
   isStaticFunctionField,
   MEMBER,
   patchFor,
-  type Place,
+  type PatchedMember,
 } from '../stand-ins/forwarders.js';
 
 /** Classes that were doubled as they were defined, to which the code below them may still add. */
@@ -78,7 +78,7 @@ function addPatches(
 }
 
 /** Whether the double means to replace a member that nothing would send to it. */
-function isIgnored(place: Place, double: object): boolean {
+function isIgnored(place: PatchedMember, double: object): boolean {
   const { key, descriptor } = place;
   if (!descriptor || hasGuard(place, descriptor.value) || !hasMember(double, key)) return false;
   return (
@@ -87,12 +87,15 @@ function isIgnored(place: Place, double: object): boolean {
   );
 }
 
-function placesOf(record: ClassRecord, { side, double, wasLoading }: Registration): Place[] {
+function placesOf(
+  record: ClassRecord,
+  { side, double, wasLoading }: Registration,
+): PatchedMember[] {
   const owner = holderOf(record, side);
   const { file, topLevel } = record.site;
   const isLoading = topLevel || (runningFiles.includes(file) && !wasLoading.includes(file));
   const isDefining = (): boolean => isLoading && fresh.has(record);
-  const places: Place[] = membersOf(owner).map((member) => ({
+  const places: PatchedMember[] = membersOf(owner).map((member) => ({
     ...member,
     side,
     owner,

@@ -17,7 +17,10 @@ import { swapClass } from './swaps.js';
 
 type Observer = (record: ClassRecord, side: Side) => void;
 
-/** The classes that one double stands for: single ones, all those of a site, and the same in other builds. */
+/**
+ * The classes that one double stands for: single classes, all classes of a site, and their matches in
+ * other builds of a package.
+ */
 export class DoubledClasses {
   readonly meant = new Set<ClassRecord | Site>();
   onDefined: ((record: ClassRecord) => void) | undefined;
@@ -63,7 +66,10 @@ export class DoubledClasses {
       this.#addOtherBuild(record, false);
   }
 
-  /** Of the classes that a function or a loop makes, a copy is the one that another run keeps in the same place. */
+  /**
+   * Where a function or a loop makes classes, a copy is the class that another run of the module keeps
+   * in the same place.
+   */
   addWithCopies(meant: ClassRecord): void {
     this.add(meant);
     if (isMadeOnce(meant.site)) return;
@@ -83,7 +89,7 @@ export class DoubledClasses {
     follow();
   }
 
-  /** Takes in a class that has just been defined, if it is one of them. */
+  /** Adds a class that has just been defined, if the double stands for it. */
   #offer(record: ClassRecord): void {
     if (this.meant.has(record.site)) this.#engage(record, true);
     else this.#addOtherBuild(record, true);

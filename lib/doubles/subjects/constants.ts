@@ -1,4 +1,4 @@
-import type { Source } from '../../rewrite/import-sources.js';
+import type { ImportSource } from '../../rewrite/import-sources.js';
 import { isObject } from '../../common/checks.js';
 import type { Use } from '../../runtime/module-records.js';
 import { type Binding, override } from '../bindings/binding.js';
@@ -84,14 +84,14 @@ function importsLeadingTo(
 ): { file: string; key: string }[] {
   return [...withBarrels(ids)].flatMap((id) =>
     importersOf(id).flatMap(({ site, local: key }) =>
-      key !== undefined && leadsToIt(id, (site.imports[key] as Source)[1])
+      key !== undefined && leadsToIt(id, (site.imports[key] as ImportSource).path)
         ? { file: site.file, key }
         : [],
     ),
   );
 }
 
-/** The modules, and those that hand on their exports. */
+/** Returns the modules, with the modules that re-export from them. */
 function withBarrels(ids: readonly string[]): Set<string> {
   const all = new Set(ids);
   for (const id of all)
@@ -103,7 +103,7 @@ export interface Export {
   readonly name: string;
   readonly value: unknown;
   readonly guarded?: GuardedFunction;
-  /** For `module.exports = new Client()`, whose members are the module's named exports. */
+  /** Set for `module.exports = new Client()`, whose members are the module's named exports. */
   readonly isInstance?: boolean;
   readonly isUnset?: boolean;
   /** Where the value is kept. */

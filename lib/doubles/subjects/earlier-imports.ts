@@ -1,4 +1,5 @@
-// What the project had got from a module by the time that it was replaced, as the record of the run has it.
+// Finds the values that the project had got from a module before the module was replaced, by the record of
+// the run.
 import { isObject } from '../../common/checks.js';
 import type { ModuleSite, ModuleSlot, Use } from '../../runtime/module-records.js';
 import { runsImporting } from '../../runtime/modules.js';
@@ -34,7 +35,7 @@ interface ImportUse {
   readonly path: readonly string[];
 }
 
-/** Those of the replacements that are in force in any scope. */
+/** One entry for each replacement that is in force in any scope. */
 const open = new Set<EarlierImports>();
 
 export class EarlierImports {
@@ -42,7 +43,7 @@ export class EarlierImports {
   /** The uses whose value is in a place that follows. */
   readonly #followed = new Set<Use>();
 
-  /** `reached` has the module's ids, and those of the modules that hand on its exports. */
+  /** `reached` has the module's ids, and the ids of the modules that re-export from it. */
   constructor(
     readonly module: RealModule,
     readonly reached: ReadonlySet<string>,
@@ -61,7 +62,7 @@ export class EarlierImports {
     replacement.undo.push(() => this.#end());
   }
 
-  /** For a module that has loaded outside the replacement's scope, or under another one. */
+  /** Covers modules that have loaded outside the replacement's scope, or under another replacement. */
   reachInto(sites: ReadonlySet<ModuleSite | undefined>): void {
     this.#reach(this.#uses().filter(({ use }) => sites.has(use.site) || sites.has(use.loader)));
   }
@@ -86,7 +87,7 @@ export class EarlierImports {
       if (ids.includes(id)) return [path];
       const sources = sourcesOfExport(id, path[0]);
       return sources.flatMap((next) =>
-        pathsIn(next.id, [...next.source[1], ...path.slice(1)], depth + 1),
+        pathsIn(next.id, [...next.source.path, ...path.slice(1)], depth + 1),
       );
     };
     return [...this.reached].flatMap(usesOfModule).flatMap((use) => {
@@ -156,7 +157,10 @@ export class EarlierImports {
     return { ...keptAt(route, real, use), takenFrom: isObject(owner) ? { owner, key } : undefined };
   }
 
-  /** What has to be caught of a value that was kept: itself if it is replaced, or a whole module's exports that are. */
+  /**
+   * The parts of a kept value whose calls must be caught: the value itself if it is replaced, or else
+   * the replaced exports of a whole module.
+   */
   #partsOf(kept: Kept, { use, route, path }: ImportUse): Kept[] {
     const { real } = kept;
     const isChanged = (name: string): boolean =>

@@ -48,7 +48,7 @@ export class DoubledFunctions {
     readonly registration: Registration,
     readonly scope: Scope,
   ) {
-    // For the modules that have loaded since.
+    // Checks again at the end, for the modules that have loaded in the meantime.
     registration.reviews.push(() => this.#unreached());
   }
 

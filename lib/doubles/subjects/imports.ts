@@ -23,7 +23,7 @@ import { EarlierImports } from './earlier-imports.js';
 type RequireArguments = [specifier: string, mark?: unknown, numberOfUse?: number];
 
 export class ReplacedImports {
-  /** The module itself, and those that hand on its exports. */
+  /** The replaced module, and the modules that re-export from it. */
   readonly reached = new Set<string>();
   readonly importers = new Set<ModuleSite>();
   /** The files that import it only in order to run it. */

@@ -69,7 +69,7 @@ export function patchInstances(
   for (const instance of instances) patchInstance(instance, record, registration);
 }
 
-/** What such a constructor returns passes no guard, so it is found only in the project's variables. */
+/** A proxy that a constructor returns passes no guard, so classy can find it only in the project's variables. */
 function patchProxies(record: ClassRecord, registration: Registration, keys: readonly Key[]): void {
   const values = holdersOf(ANY_PROXY).map(valueIn);
   for (const value of new Set(values)) {
@@ -92,7 +92,7 @@ function patchProxies(record: ClassRecord, registration: Registration, keys: rea
   });
 }
 
-/** For an instance that is being built for real. Any open scope may come to use it. */
+/** Patches an instance that is being built for real, since any open scope may come to use it. */
 export function patchNewInstance(instance: object): void {
   const current = currentScope();
   for (const record of classesOf(instance)) {
@@ -100,7 +100,8 @@ export function patchNewInstance(instance: object): void {
       const found = registrationOf(record, 'instance', scope);
       if (!found || found.factory?.isMaking || (found.factory && scope !== current)) continue;
       const registration = found.factory?.registrationFor(found, chainOf(instance)) ?? found;
-      // Its constructor has yet to assign them, and the class has no trap for what a factory's double has.
+      // The constructor has not assigned these members yet, and the class has no trap for the members of a
+      // factory's double.
       for (const key of found.factory ? answeredKeys(registration, instance) : []) {
         if (!isDeclared(record, key)) trapAssignments(record.value.prototype, key, registration);
       }
@@ -180,7 +181,7 @@ function trapAssignments(prototype: object, key: Key, registration: Registration
         key,
         half: 'get',
       };
-      // For a field that nothing has assigned.
+      // Handles a field that nothing has assigned.
       const found = doubleFor(
         access,
         (each) =>

@@ -46,23 +46,26 @@ export interface Kept {
   readonly now: () => unknown;
   /** The uses that took it, or the object that it is a member of. */
   readonly uses: Use[];
-  /** That object, and its key there. */
-  readonly member?: Place;
-  /** For a member that was kept by itself, where it was read. */
-  readonly takenFrom?: Place;
+  /** The object that has the function as a member, and the member's key. */
+  readonly member?: OwnedKey;
+  /** Where a member was read from, if the program kept the member without its object. */
+  readonly takenFrom?: OwnedKey;
 }
 
-interface Place {
+interface OwnedKey {
   readonly owner: object;
   readonly key: Key;
 }
 
 export class KeptCatcher {
   readonly #caught = new Map<object, Set<object | undefined>>();
-  /** The real functions whose call is with the replacement right now, and may come back to them. */
+  /**
+   * The real functions whose call the replacement is answering right now. The replacement may call
+   * back into them.
+   */
   readonly #answering = new Set<object>();
 
-  /** `ids` are those of the replaced module, and `reached` also has those that hand on its exports. */
+  /** `ids` has the ids of the replaced module. `reached` also has the modules that re-export from it. */
   constructor(
     readonly ids: readonly string[],
     readonly reached: ReadonlySet<string>,
@@ -246,7 +249,10 @@ export class KeptCatcher {
     return inspection.depth === 0 && replacementOf(this.ids[0] as string) === this.replacement;
   }
 
-  /** As `export const pool = new Pool()` is, which a partial replacement can leave real. */
+  /**
+   * Whether the instance is the module's own, as in `export const pool = new Pool()`. A partial
+   * replacement can leave such an instance real.
+   */
   #isModulesOwn(instance: object): boolean {
     return this.ids
       .flatMap(slotsAt)

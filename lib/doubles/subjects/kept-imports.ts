@@ -14,15 +14,15 @@ import { commonJsExportsOf } from '../targets/required.js';
 const KEPT = Symbol('kept import');
 
 /** A top-level variable, or a member of a container in one or in the module's exports. */
-type Place =
+type KeptAt =
   | { readonly slot: ModuleSlot; readonly key: string }
   | { readonly owner: object; readonly key: string };
 
-function forEachPlace(site: ModuleSite, visit: (place: Place, value: object) => void): void {
+function forEachPlace(site: ModuleSite, visit: (place: KeptAt, value: object) => void): void {
   const seen = new Map<object, number>();
   const imported = new Set<unknown>();
   const visitMember: Visit = (owner, key, value) => {
-    // What lies inside an import is another module's.
+    // The members of an import belong to another module.
     if (imported.has(value)) seen.set(value, Infinity);
     visit({ owner, key }, value);
   };

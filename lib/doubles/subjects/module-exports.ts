@@ -129,7 +129,7 @@ export class DoubledExports {
 
   #exportsOf(holder: object): Export[] {
     const { isShared } = this.registration;
-    // Only what the double names is worth the risk of a getter that loads or warns.
+    // A getter can load code or print a warning, so only the exports that the double names are read.
     const read = (name: string): unknown =>
       realOf(
         this.#doubleOf(name).isGiven || !findMember(holder, name)?.descriptor.get
@@ -155,7 +155,7 @@ export class DoubledExports {
     return isWhole ? [{ name: 'default', value: holder, isInstance }, ...named] : named;
   }
 
-  /** What an import gets as the default export of CommonJS has the named ones on it, and so can a double. */
+  /** The default import of CommonJS has the named exports as members, and a double may have the same shape. */
   #doubleOf(name: string): { holder: object; isGiven: boolean } {
     const { double } = this.registration;
     const whole = hasMember(double, 'default')
@@ -184,7 +184,8 @@ export class DoubledExports {
       return;
 
     const record = isFunction && !guardOf(value) ? classOfExport(value, double, own) : undefined;
-    // An object as the double of a function is for its properties, unless it is to be what `new` gives.
+    // An object that doubles a function stands for the function's properties, unless the object is meant as
+    // the result of `new`.
     const isForProperties =
       isMethod(value) && isGiven && typeof double === 'object' && !isStandInExport(value);
     if (guarded || (isFunction && !record && !(isForProperties && own.options.partial))) {
@@ -210,7 +211,8 @@ export class DoubledExports {
   #addObject(object: object, nested: Registration, own: Registration, name: string): void {
     const isGiven = hasMember(own.double, name);
     if (!isGiven && (own.isShared || builtInModules().includes(object))) return;
-    // `export default { send, close }` is the module once more, and so is zod's `z`.
+    // An export can have the same members as its module, as `export default { send, close }` and zod's `z`
+    // have.
     const isWhole =
       !isGiven &&
       (name === 'default' ||
@@ -303,7 +305,10 @@ function classOfExport(
   return record && passesFilter(record.site) ? record : undefined;
 }
 
-/** As a function is for what `React.memo` made. No call or member of the one would reach the other. */
+/**
+ * For example, the double is a function and the export is the object that `React.memo` made. No use of
+ * the export would reach such a double.
+ */
 function isOfAnotherKind(value: unknown, double: unknown, { options }: Registration): boolean {
   if (!isObject(value) || value === double || isStandInExport(value)) return false;
   if (!isObject(double)) return typeof value === 'object';

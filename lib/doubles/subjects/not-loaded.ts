@@ -26,7 +26,7 @@ export function preventLoading(id: string, double: object): () => void {
   return substituteModule(id, exports, list ? list.isWhole : isFunction);
 }
 
-/** One for each module, so that those who imported it under one double follow the next. */
+/** Each module has one stand-in, so that whoever imported the module under one double follows the next double. */
 function standInFor(
   id: string,
   double: object,
@@ -35,7 +35,7 @@ function standInFor(
   const record = moduleRecord(id);
   const exports = (record.standIn ??= {});
   standInModules.add(exports);
-  // What an earlier double gave as data is no part of this one.
+  // Data that an earlier double gave is no part of the current double.
   for (const [name, value] of Object.entries(exports))
     if (!isStandInExport(realOf(value))) delete exports[name];
   const hasDefault = 'default' in double || typeof double === 'function';
@@ -54,7 +54,7 @@ function standInFor(
   return exports;
 }
 
-/** Those of a fake that is an instance too, such as memfs's. */
+/** Also lists the methods of a fake that is an instance, as memfs's is. */
 function namedExportsOf(double: object): string[] {
   return membersOf(double).flatMap(({ key }) => (typeof key === 'string' ? key : []));
 }
@@ -74,7 +74,10 @@ function addMembers(id: string, name: string, standIn: unknown, given: unknown):
   }
 }
 
-/** What runs when no double answers. A dependency gets to a module's replacement in this way. */
+/**
+ * The function that runs when no double answers. A dependency reaches a module's replacement through
+ * this function.
+ */
 function stale(id: string, path: readonly [name: string, member?: Key]): Callable {
   return function (...args) {
     const [name, member] = path;

@@ -67,7 +67,7 @@ export function answersData(
   return !!options.partial && !util.types.isProxy(double) && !chainOf(double).some(isAkin);
 }
 
-/** As `namedKeys`, with the double's data where that answers. */
+/** Like `namedKeys`, but also lists the double's data where the data answers. */
 export function answeredKeys(registration: Registration, owner: object): Key[] {
   const { double } = registration;
   if (!answersData(registration, owner)) return namedKeys(double);
@@ -112,7 +112,7 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
     if (isOwn && !guardOf(real)) replaceTaken(real, Reflect.get(owner, key), registration);
     if (isOwn || isGuardedMember(real)) catchTaken(real, access, registration);
   }
-  // Nobody chose the stubs for what a built-in keeps constant, such as `util.types`.
+  // The user did not choose the generated stubs for a built-in's constants, such as `util.types`.
   if (registration.isShared && generated.has(registration.double)) return;
   if (undo || isReached || !hasMember(registration.double, key)) return;
   if (member && Object.is(member.descriptor.value, readDouble(registration, key))) return;
@@ -134,7 +134,7 @@ function descriptorFor(
   const find: Finder = () => doubleFor(access);
   if (isAccessor(descriptor)) {
     const { get } = descriptor;
-    // One object's getter for a nested client, which has to keep what the double lacks.
+    // A getter for a nested client must keep the client's members that the double lacks.
     if (
       get &&
       [...active].some(
@@ -243,7 +243,8 @@ export function patchObject(
     const site = member && records.instance.get(member.holder)?.site;
     const value = member?.descriptor.value;
     const isGuarded = site && guardsKey(value, site, key) && !util.types.isGeneratorFunction(value);
-    // What the double has is patched all the same, so that assertions on the member reach its stub.
+    // A member that the double has is patched even if it has a guard, so that assertions on the member
+    // reach its stub.
     if (isGuarded && !named.includes(key)) continue;
     const isWanted =
       named.includes(key) || member?.holder !== object || isBuiltBy(registration, object, key);

@@ -45,7 +45,10 @@ export class Swap {
     return this.#stuck.find((holder) => this.#followed.has(valueIn(holder) as object));
   }
 
-  /** For an export that the index cannot see: one that is inherited, an instance's, or served by a getter or a proxy. */
+  /**
+   * Swaps an export that the index cannot see: an inherited one, an instance's, or one that a getter
+   * or a proxy serves.
+   */
   takeExport(owner: object, key: string): void {
     const isKnown = (holder: Holder): boolean => holder.owner === owner && holder.key === key;
     if (this.#exports.has(owner) || holdersOf(this.real).some(isKnown)) return;
@@ -78,7 +81,7 @@ export class Swap {
     const { owner, key, slot } = holder;
     // A proxy need not read the property that it lets us define.
     const isTrapped = !slot && util.types.isProxy(owner) && !Object.hasOwn(owner, key);
-    // What `promisify(fn)` made is made again from the proxy, while its module's guards are on.
+    // The result of `promisify(fn)` is made again from the proxy, while its module's guards are on.
     if (key === 'inner' && 'remake' in owner) {
       if (value === this.real) this.registration.undo.push(switchGuardsOn((owner as Wrapper).site));
     } else if (!isTrapped && this.#put(holder, value, replacement)) {
@@ -96,7 +99,8 @@ export class Swap {
     const { owner, key, slot } = holder;
     const binding = slot ? variable(slot, key as string) : property(owner, key);
     const now = valueIn(holder as Holder);
-    // It has the proxy from another binding, or a view that passes its calls on to the proxy.
+    // The place already has the proxy from another binding, or has a view that passes its calls on to the
+    // proxy.
     const isReached = now !== value && realOf(now) === value && !layerFor(binding, replacement);
     const undo = isReached
       ? undefined

@@ -25,7 +25,7 @@ import { homesOf } from '../targets/copies.js';
 import { holdersOf, valueIn } from '../targets/holders.js';
 import { valuesAlong } from '../targets/recorded-uses.js';
 
-/** For the project's variables that took a member out of its object, as `const { get } = http` does. */
+/** Replaces the project's variables that took a member out of its object, as `const { get } = http` does. */
 export function replaceTaken(real: object, view: unknown, { undo }: Registration): void {
   for (const holder of holdersOf(real)) {
     const isTaken = holder.slot && [real, view].includes(valueIn(holder));
@@ -34,7 +34,7 @@ export function replaceTaken(real: object, view: unknown, { undo }: Registration
   }
 }
 
-/** For a method that the program took out of its object, and keeps where classy cannot assign it. */
+/** Catches calls of a method that the program took out of its object, and keeps where classy cannot assign it. */
 export function catchTaken(real: Callable, access: Access, registration: Registration): void {
   const { holder: owner, key } = access;
   const uses = keepingUses(real, registration);
@@ -69,7 +69,8 @@ export function catchTaken(real: Callable, access: Access, registration: Registr
   };
 
   if (classSite) {
-    // All instances of a class have the same function, so it has to have been taken from this one.
+    // All instances of a class share the method, so the record must show that it was taken from this
+    // instance.
     if (uses.some((use) => valuesAlong(use).includes(owner)))
       answerAt(classSite, (run) => run.key === key && isCallFor(owner, run, classSite));
   } else if (!guard) {

@@ -2,7 +2,7 @@
 // Those may take the same function from another entry of the package, or under another name.
 import { formatOf } from '../../config/module-format.js';
 import { packageOf } from '../../config/packages.js';
-import { type Origin, type Probe, type Trace, traceExport, traceReference } from './exports.js';
+import { type Definition, type Probe, type Trace, traceExport, traceReference } from './exports.js';
 import { importedBy } from './importers.js';
 import { importsIn, indexBy } from './module-index.js';
 
@@ -17,16 +17,16 @@ const usersOfPackage = indexBy((site) =>
   importedBy(site).map(([id]): [string, true] => [packageOf(id)?.dir ?? '', true]),
 );
 
-const origins = new Map<string, readonly Origin[]>();
+const origins = new Map<string, readonly Definition[]>();
 
-function originsOf({ file, path }: Probe): readonly Origin[] {
+function originsOf({ file, path }: Probe): readonly Definition[] {
   const id = [file, ...path].join('\0');
   if (!origins.has(id)) origins.set(id, originsIn(traceReference([file], path)));
   return origins.get(id) ?? [];
 }
 
-/** A namespace, such as zod's `coerce`, has its whole module for an origin. */
-function originsIn(trace: Trace): Origin[] {
+/** The origin of a namespace, such as zod's `coerce`, is its whole module. */
+function originsIn(trace: Trace): Definition[] {
   const wholes = trace.probes.filter(({ path }) => path.join() === 'exports');
   return [...trace.origins, ...wholes.map(({ file }) => ({ file, name: '*' }))];
 }
@@ -37,7 +37,7 @@ export function aliasesOf(
   name: string,
   isShownBy: (entry: string) => boolean,
 ): Probe[] {
-  // That the CommonJS build has loaded says nothing of what an ES module imports.
+  // A loaded CommonJS build says nothing about the values that an ES module imports.
   const isShown = all.some(isShownBy);
   const entries = all.filter(
     (file) => !isShown || (formatOf(file) === 'module' && !isShownBy(file)),
@@ -47,7 +47,7 @@ export function aliasesOf(
   if ([...homes].every((home) => usersOf(home).length === 0)) return [];
   const trace = traceExport(entries, name);
   const wanted = originsIn(trace);
-  const isWanted = (origin: Origin): boolean =>
+  const isWanted = (origin: Definition): boolean =>
     wanted.some(({ file, name }) => file === origin.file && name === origin.name);
   const imported = [...homes]
     .flatMap(importsFromPackage)

@@ -5,7 +5,7 @@ import type { Key } from '../../runtime/slots.js';
 import { realOf } from '../model/proxies.js';
 import { peek } from './peek.js';
 
-// Others, such as `Object` and `Reflect`, are what classy itself is made of.
+// classy itself depends on the other global objects, such as `Object` and `Reflect`.
 const GLOBAL_OBJECTS = [
   'Date',
   'Math',
@@ -25,11 +25,11 @@ export function globalObjects(): object[] {
   ];
 }
 
-type Places = [owner: object, key: Key][];
-const lastFound = new WeakMap<object, { modules: unknown; places: Places }>();
+type BuiltInPlaces = [owner: object, key: Key][];
+const lastFound = new WeakMap<object, { modules: unknown; places: BuiltInPlaces }>();
 
 /** The properties of built-in modules and global objects that hold a function. */
-export function builtInPlacesOf(fn: object): Places {
+export function builtInPlacesOf(fn: object): BuiltInPlaces {
   const { modules, places = [] } = lastFound.get(fn) ?? {};
   // A search of the modules reads a thousand properties. The globals are the program's to add to.
   const isStillThere = places.every(([owner, key]) => realOf(Reflect.get(owner, key)) === fn);
@@ -40,11 +40,12 @@ export function builtInPlacesOf(fn: object): Places {
   return [...found, ...searchFor(fn, others)];
 }
 
-function searchFor(fn: object, owners: readonly object[]): Places {
+function searchFor(fn: object, owners: readonly object[]): BuiltInPlaces {
   const name = String(Reflect.get(fn, 'name')).replace(/^bound /, '');
   return [...new Set(owners)].flatMap((owner) => {
     const holds = (key: Key): boolean => realOf(peek(owner, key)) === fn;
-    // Many are behind getters that load them, or inherited. Only the one of its name is read.
+    // Many members are inherited, or are behind getters that load code. So only the member with the
+    // function's name is read.
     const isNamed = name in owner && realOf(readMember(owner, name)) === fn;
     const keys = Reflect.ownKeys(owner).filter(
       (key) => owner !== globalThis || typeof key === 'string',
@@ -66,7 +67,7 @@ function readMember(owner: object, key: string): unknown {
   }
 }
 
-/** What a string such as `'node:fs#readFileSync'` or `'Date.now'` means, if it is built in. */
+/** Returns the built-in that a string such as `'node:fs#readFileSync'` or `'Date.now'` means, if any. */
 export function builtInAt(text: string): unknown {
   const split = text.lastIndexOf('#');
   const [where, path] = [text.slice(0, Math.max(split, 0)), text.slice(split + 1).split('.')];

@@ -29,7 +29,7 @@ function adopt(value: NewableFunction): ClassRecord | undefined {
   return parent && !isBuiltInRecord(parent) ? recordFor(value, parent.site.file) : undefined;
 }
 
-/** Node's classes and `Date`. The language's others, such as `Map`, are what classy itself is made of. */
+/** Accepts Node's classes and `Date`. classy itself depends on the language's other classes, such as `Map`. */
 export function adoptBuiltIn(value: NewableFunction): ClassRecord | undefined {
   const vm = require('node:vm') as typeof import('node:vm');
   const isLanguage = value.name !== 'Date' && value.name in (vm.runInNewContext('this') as object);

@@ -43,7 +43,7 @@ function keysIn(value: object): string[] | undefined {
   if (!isContainer(value)) return undefined;
   const keys = Object.getOwnPropertyNames(value);
   if (keys.length > MAX_KEYS && !wholeModules.has(value)) return undefined;
-  // V8 walks the stack for these two.
+  // Reading `arguments` or `caller` of a function makes V8 walk the stack.
   return typeof value === 'function'
     ? keys.filter((key) => key !== 'arguments' && key !== 'caller')
     : keys;

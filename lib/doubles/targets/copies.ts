@@ -1,4 +1,4 @@
-// A value that was passed stands for the same in each later run of the module that made it.
+// A value that was passed as a target also stands for its copies, which later runs of its module make.
 import { isObject } from '../../common/checks.js';
 import { currentConfig } from '../../config/config.js';
 import { isProjectFile } from '../../config/paths.js';
@@ -9,7 +9,7 @@ import { filesOfExports, holdersOf } from './holders.js';
 import { idOf } from './importers.js';
 import { valuesAt, watchFiles } from './values.js';
 
-/** Calls `take` for each such copy, now and until the end of the registration. */
+/** Calls `take` for each copy of the value, now and until the registration ends. */
 export function followCopies(
   registration: Registration,
   value: object,
@@ -22,14 +22,17 @@ export function followCopies(
   if (probes.length === 0) return;
   const seen = new Set<unknown>([value]);
   const update = (): void => {
-    // In a module's only run, another value in the same place is one that the program has put there.
+    // If a module has run only once, another value in the same place is no copy. The program has put it
+    // there.
     const rerun = probes.filter(({ file }) => {
       const { sites, copies = [] } = moduleRecord(file);
       return sites.length > 0 ? sites.some(({ runs }) => runs.length > 1) : copies.length > 1;
     });
-    for (const copy of rerun.flatMap(valuesAt))
-      if (isObject(copy) && typeof copy === typeof value && seen.size < seen.add(copy).size)
-        take(copy);
+    for (const copy of rerun.flatMap(valuesAt)) {
+      if (!isObject(copy) || typeof copy !== typeof value || seen.has(copy)) continue;
+      seen.add(copy);
+      take(copy);
+    }
   };
   update();
   watchFiles(registration, (file) => probes.some((probe) => probe.file === file), update);
@@ -61,6 +64,6 @@ export function placesOf(value: object, depth = 2): Probe[] {
     const source = Object.hasOwn(site.imports, key) ? site.imports[key] : undefined;
     if (!source) return { file: site.file, path: [key] };
     const file = idOf(site, source);
-    return file ? { file, path: ['exports', ...source[1]] } : [];
+    return file ? { file, path: ['exports', ...source.path] } : [];
   });
 }

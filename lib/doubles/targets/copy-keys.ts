@@ -9,7 +9,7 @@ import { importListOf } from './module-text.js';
 
 export interface CopyKey {
   readonly key: string;
-  /** One for each module format. None, for a module that is not on disk. */
+  /** One id for each module format, or none for a module that is not on disk. */
   readonly ids: readonly string[];
   /** The places in the module's text that load it. */
   readonly imports: readonly WrittenImport[];

@@ -15,7 +15,7 @@ import type { Condition } from '../../runtime/module-host.js';
 import { exportNamesOf, tableFor } from './module-text.js';
 
 /** Where a class or function is written, and its name there. */
-export interface Origin {
+export interface Definition {
   readonly file: string;
   readonly name: string;
 }
@@ -27,10 +27,10 @@ export interface Probe {
 }
 
 export interface Trace {
-  readonly origins: Origin[];
+  readonly origins: Definition[];
   readonly probes: Probe[];
   /** Where the text of a function that returns the value leads. It may make other classes too. */
-  readonly guesses: Origin[];
+  readonly guesses: Definition[];
 }
 
 interface Position {
@@ -41,7 +41,7 @@ interface Position {
   readonly isGuess: boolean;
 }
 
-// What compilers wrap around another module's exports.
+// The helpers that compilers wrap around another module's exports.
 const INTEROP =
   /(?:__import(?:Default|Star)|_interop\w+|__to(?:ESM|CommonJS)|^Object\.(?:freeze|assign))\d*$/;
 const MAX_STEPS = 5000;
@@ -133,7 +133,7 @@ class Tracer {
     } else if (key === '()' || key === 'new') {
       this.#runThrough(at, node, key, below);
     } else if (at.isGuess && rest.at(-1) === '()' && /^Class/.test(node.type)) {
-      // As in `Core.plugin(retry)`, which makes a subclass.
+      // A call such as `Core.plugin(retry)` makes a subclass.
       this.#arrive(at);
     }
   }

@@ -29,17 +29,17 @@ export interface Holder {
   readonly slot?: ModuleSlot;
 }
 
-interface Place {
+interface WeakPlace {
   readonly owner: WeakRef<object>;
   readonly key: string;
   readonly isVariable: boolean;
 }
 
-/** What to pass to `holdersOf` for the variables that hold any proxy. */
+/** Pass this to `holdersOf` to get the variables that hold any proxy. */
 export const ANY_PROXY = {};
 
-const places = new WeakMap<object, Place[]>();
-/** What each owner held when it was last read. */
+const places = new WeakMap<object, WeakPlace[]>();
+/** The values that each owner held when it was last read. */
 const owners = new WeakMap<object, { ref: WeakRef<object>; values: Map<string, unknown> }>();
 /** The file of each `module` object and of its exports. */
 export const filesOfExports = new WeakMap<object, string>();
@@ -49,10 +49,10 @@ const carriers = new WeakMap<object, { exports: object }>();
 const wrappersRead = new WeakMap<ModuleSlot, number>();
 const watchers = new Map<unknown, Set<(holder: Holder) => void>>();
 
-/** The variables to read again. No names stands for all of them. */
+/** The variables to read again. `undefined` means all variables of the module. */
 const changed = new Map<ModuleSite, Set<string> | undefined>();
 const changedFiles = new Set<string>();
-/** What can change with no notice: a module that is still running, and a list that gets filled. */
+/** Holders that can change with no notice: a module that is still running, and a list that is filled later. */
 const running = new Set<ModuleSite>();
 const filling = new Map<ModuleSite, Snapshot[]>();
 let isStarted = false;
@@ -103,7 +103,7 @@ export function readAllModules(): void {
   update();
 }
 
-/** What the program is to get for a module's exports, given the functions that are swapped. */
+/** Returns a module's exports as the program must see them, with the swapped functions in place. */
 export function withSwaps(exports: object): object {
   if (watchers.size === 0) return exports;
   unrouted(() => readExportsOf(carrierOf(exports), new Map()));
@@ -182,10 +182,10 @@ function readVariables(
     note(wrapper, 'inner', wrapper.inner, false);
   wrappersRead.set(slot, slot.wrappers.length);
   for (const name of names ?? Object.keys(slot.variables)) {
-    // Its `cache` leads to every module.
+    // `require.cache` leads to every module.
     if (name === 'require') continue;
     const value = realOf(readVariable(slot.variables, name));
-    const [, path, how] = slot.site.imports[name] ?? [];
+    const { path, how } = slot.site.imports[name] ?? {};
     if (path?.length === 0 && !how && isObject(value)) wholeModules.add(value);
     note(slot, name, value, true);
     walk(value, CONTAINER_DEPTH, noteMember, seen);
@@ -211,7 +211,7 @@ function note(owner: object, key: string, value: unknown, isVariable: boolean): 
   known.values.set(key, value);
   const keysFor = (held: unknown): object[] =>
     !isObject(held) ? [] : isVariable && util.types.isProxy(held) ? [held, ANY_PROXY] : [held];
-  const isOther = (place: Place): boolean =>
+  const isOther = (place: WeakPlace): boolean =>
     (place.owner !== known.ref || place.key !== key) && !!place.owner.deref();
   for (const each of keysFor(former)) places.set(each, placesOf(each).filter(isOther));
   for (const each of keysFor(value)) addTo(places, each, { owner: known.ref, key, isVariable });
@@ -222,7 +222,7 @@ function holderAt(owner: object, key: string, isVariable: boolean): Holder {
   return isVariable ? { owner, key, slot: owner as ModuleSlot } : { owner, key };
 }
 
-function placesOf(value: object): Place[] {
+function placesOf(value: object): WeakPlace[] {
   return places.get(value) ?? [];
 }
 

@@ -1,7 +1,7 @@
 // The project's modules by each module that they take something from, in whichever way.
 import { currentConfig } from '../../config/config.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
-import type { Source } from '../../rewrite/import-sources.js';
+import type { ImportSource } from '../../rewrite/import-sources.js';
 import { moduleRecord, type ModuleSite } from '../../runtime/module-records.js';
 import { indexBy } from './module-index.js';
 
@@ -15,24 +15,24 @@ export interface Importer {
 /** The id under which the calls with a computed or unknown specifier are listed. */
 export const ANY_MODULE = '';
 
-const ids = new WeakMap<Source, { id: string | undefined; absent: readonly string[] }>();
+const ids = new WeakMap<ImportSource, { id: string | undefined; absent: readonly string[] }>();
 
-export function idOf(site: ModuleSite, source: Source): string | undefined {
+export function idOf(site: ModuleSite, source: ImportSource): string | undefined {
   const [known, { absent }] = [ids.get(source), currentConfig()];
-  // What could not be resolved may since have been doubled as a module that is not on disk.
+  // A specifier that could not be resolved may since have been doubled as a module that is not on disk.
   if (known && (known.id !== undefined || known.absent === absent)) return known.id;
-  const [specifier, , how] = source;
+  const { specifier, how } = source;
   const id = specifier && moduleIdOf(specifier, site.file, how ? 'require' : 'import');
   ids.set(source, { id, absent });
   return id;
 }
 
 export function importedBy(site: ModuleSite): [id: string, Importer][] {
-  const all: (readonly [Source, Importer['way'], string?])[] = [
+  const all: (readonly [ImportSource, Importer['way'], string?])[] = [
     ...Object.entries(site.imports).map(([local, source]) => [source, 'variable', local] as const),
     ...[...Object.values(site.passesOn), ...site.stars].map((each) => [each, 'export'] as const),
     ...site.effects.map((source) => [source, 'effect'] as const),
-    ...site.lazy.map((source) => [source, source[2] ? 'require' : 'import'] as const),
+    ...site.lazy.map((source) => [source, source.how ? 'require' : 'import'] as const),
   ];
   return all.flatMap(([source, way, local]): [string, Importer][] => {
     const id = idOf(site, source) ?? (way === 'require' ? ANY_MODULE : undefined);
@@ -46,18 +46,18 @@ export const importersOf = indexBy(importedBy);
 export function sourcesOfExport(
   id: string,
   name: string | undefined,
-): { id: string | undefined; source: Source; isStar: boolean }[] {
+): { id: string | undefined; source: ImportSource; isStar: boolean }[] {
   const site = moduleRecord(id).sites.findLast(({ latest }) => latest);
   if (!site) return [];
-  const own = (key: string): Source | undefined =>
+  const own = (key: string): ImportSource | undefined =>
     Object.hasOwn(site.passesOn, key) ? site.passesOn[key] : undefined;
   const at = (
-    source: Source,
+    source: ImportSource,
     isStar: boolean,
     ...keys: string[]
   ): ReturnType<typeof sourcesOfExport>[number] => ({
     id: idOf(site, source),
-    source: [source[0], [...source[1], ...keys], source[2]],
+    source: { specifier: source.specifier, path: [...source.path, ...keys], how: source.how },
     isStar,
   });
   const [named, whole] = [name === undefined ? undefined : own(name), own('*')];

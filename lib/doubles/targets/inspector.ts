@@ -1,4 +1,5 @@
-// Node's inspector, on this thread. It knows values by ids, and these pass to and fro through one global.
+// Node's inspector, on this thread. The inspector knows values by ids, and classy converts between the two
+// through one global.
 import type { Runtime, Session } from 'node:inspector';
 
 const EXCHANGE = '__classy$exchange';
@@ -50,7 +51,7 @@ export class Inspector {
     return exchange.value;
   }
 
-  /** What V8 keeps in an object's hidden slots, such as `[[Scopes]]`, by their names. */
+  /** Returns the hidden slots that V8 keeps for an object, such as `[[Scopes]]`, by name. */
   slotsOf(value: object): Map<string, () => unknown> {
     const { internalProperties = [] } = this.post<Runtime.GetPropertiesReturnType>(
       'Runtime.getProperties',

@@ -34,12 +34,12 @@ export const modulesDeclaring = indexBy((site) =>
   ),
 );
 
-/** One way in which an ES module has another's exports. Those of CommonJS are in `require.cache`. */
+/** One way in which an ES module holds another module's exports. CommonJS exports are in `require.cache`. */
 export interface Import {
   readonly site: ModuleSite;
   /** The export, or `*` for the namespace. */
   readonly name: string;
-  /** Its variable, or else its place in `reexported`. */
+  /** The importer's variable, or else an index into `reexported`. */
   readonly local: string | number;
 }
 
@@ -48,10 +48,11 @@ const imports = new WeakMap<ModuleSite, [file: string, Import][]>();
 export function importsIn(site: ModuleSite): [file: string, Import][] {
   if (!imports.has(site)) {
     const all = [
-      ...Object.entries(site.imports).filter(([, [, path, how]]) => !how && path.length <= 1),
-      ...site.reexports.map((specifier, at) => [at, [specifier, []]] as const),
+      ...Object.entries(site.imports).filter(([, { path, how }]) => !how && path.length <= 1),
+      ...site.reexports.map((specifier, at) => [at, { specifier, path: [] }] as const),
     ];
-    const entries = all.flatMap(([local, [specifier, [name = '*']]]): [string, Import][] => {
+    const entries = all.flatMap(([local, { specifier, path }]): [string, Import][] => {
+      const name = path[0] ?? '*';
       const file = resolveModule(specifier, site.file, 'import');
       return file ? [[file, { site, name, local }]] : [];
     });

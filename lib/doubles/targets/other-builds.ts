@@ -7,7 +7,7 @@ import { resolveModule } from '../../hosts/resolve.js';
 import { type ClassRecord, type Site, sitesByName } from '../../runtime/slots.js';
 import { originalProperty } from '../bindings/kinds.js';
 import { evaluationsOf } from '../model/class-records.js';
-import { type Origin, traceExport } from './exports.js';
+import { type Definition, traceExport } from './exports.js';
 import { exportListOf } from './module-text.js';
 
 export function namesakesOf(site: Site): ClassRecord[] {
@@ -26,7 +26,7 @@ export function namesakesOf(site: Site): ClassRecord[] {
 export function isOtherBuildOf(record: ClassRecord, meant: ClassRecord | Site): boolean {
   const [a, b] = [record.site, 'site' in meant ? meant.site : meant];
   if (a.file === b.file || !sharesName(a, b)) return false;
-  // Of the classes that one function makes, the first corresponds to the first.
+  // Where one function makes several classes, they correspond in the order in which they were made.
   if ('site' in meant && !a.topLevel && !b.topLevel && record.ordinal !== meant.ordinal)
     return false;
   const [home, otherHome] = [packageAround(a), packageAround(b)];
@@ -35,7 +35,7 @@ export function isOtherBuildOf(record: ClassRecord, meant: ClassRecord | Site): 
   const isOtherCopy = home.dir !== otherHome.dir;
   if (isOtherCopy && fromRoot(home.dir, a.file) === fromRoot(otherHome.dir, b.file)) return true;
   if (!isOtherCopy && isEsModule(a.file) === isEsModule(b.file)) {
-    // They are of one build, unless each entry has a build of its own in that syntax.
+    // Both classes belong to one build, unless each entry has a build of its own in that syntax.
     const hasTwo =
       entriesOf(home).filter((file) => isEsModule(file) === isEsModule(a.file)).length > 1;
     return hasTwo && isExportedAlike(a, home, b, home) === true;
@@ -43,7 +43,7 @@ export function isOtherBuildOf(record: ClassRecord, meant: ClassRecord | Site): 
 
   const verdict = isExportedAlike(a, home, b, otherHome) ?? isExportedAlike(b, otherHome, a, home);
   if (verdict !== undefined) return verdict;
-  // The package has no name for them, so they have to be the same class member for member.
+  // The package exports neither class by name, so the two must match member for member.
   const other = 'site' in meant ? meant : evaluationsOf(meant)[0];
   return !!other && membersIn(record) === membersIn(other);
 }
@@ -60,9 +60,9 @@ function entriesOf({ name, dir }: Package): string[] {
 
 /** Whether what exports one class in its build exports the other in its own. Nothing, where the exports do not show that. */
 function isExportedAlike(a: Site, home: Package, b: Site, otherHome: Package): boolean | undefined {
-  const isAt = (site: Site, { file, name }: Origin): boolean =>
+  const isAt = (site: Site, { file, name }: Definition): boolean =>
     file === site.file && site.names.includes(name);
-  const origins = (from: Package, name: string): Origin[] =>
+  const origins = (from: Package, name: string): Definition[] =>
     traceExport(entriesOf(from), name).origins;
   const counterparts = [...a.names, 'default']
     .filter((name) => origins(home, name).some((origin) => isAt(a, origin)))
@@ -73,7 +73,7 @@ function isExportedAlike(a: Site, home: Package, b: Site, otherHome: Package): b
   const namesakes = b.names.flatMap((name) =>
     name === 'default' ? [] : (sitesByName.get(name) ?? []),
   );
-  const isNamesake = (origin: Origin): boolean =>
+  const isNamesake = (origin: Definition): boolean =>
     (origin.name !== 'default' && b.names.includes(origin.name)) ||
     namesakes.some((site) => isAt(site, origin));
   return counterparts.some(isNamesake) ? false : undefined;

@@ -1,4 +1,5 @@
-// What is known of a module that is being replaced: from its values where it has run, and else from its text.
+// Facts about a module that is being replaced. They come from its values if it has run, and otherwise from
+// its text.
 import Module = require('node:module');
 import { formatOf } from '../../config/module-format.js';
 import { currentHost } from '../../hosts/current-host.js';
@@ -11,7 +12,7 @@ import { commonJsExportsOf } from './required.js';
 import { exportsOf, isLoaded, memberOf, valuesAt } from './values.js';
 
 export class RealModule {
-  /** Those of `ids` that have a text. */
+  /** The `ids` that are files with a text. */
   readonly files: readonly string[];
   #written: string[] | undefined;
   #mayLoad: boolean;
@@ -33,7 +34,7 @@ export class RealModule {
     return this.ids.some((id) => commonJsExportsOf(id).includes(realOf(value) as object));
   }
 
-  /** For `module.exports = function`, and for `module.exports = new Client()`. */
+  /** Returns the export of `module.exports = function` or `module.exports = new Client()`. */
   wholeExport(): object | undefined {
     const isWhole = (exports: object): boolean =>
       typeof exports === 'function' || (isInstance(exports) && !this.ids.some(Module.isBuiltin));

@@ -3,7 +3,7 @@ import { isObject } from '../../common/checks.js';
 import { isCall } from '../../common/use-facts.js';
 import { fileOf } from '../../config/paths.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
-import type { Source } from '../../rewrite/import-sources.js';
+import type { ImportSource } from '../../rewrite/import-sources.js';
 import type { ModuleSlot, Use } from '../../runtime/module-records.js';
 import { runsImporting } from '../../runtime/modules.js';
 import { freshUses } from '../../runtime/run-record.js';
@@ -24,7 +24,7 @@ import { exportsOf, plainValuesAt } from './values.js';
 export interface Route {
   readonly id: string;
   readonly path: readonly string[];
-  readonly how: Source[2];
+  readonly how: ImportSource['how'];
 }
 
 const routes = new WeakMap<Use, Route | undefined>();
@@ -40,7 +40,7 @@ function findRoute(use: Use): Route | undefined {
   const fact = factOf(use);
   const source = sourceOfUse(fact, site);
   if (!source) return undefined;
-  const [, path, how] = source;
+  const { path, how } = source;
   const id = specifier
     ? moduleIdOf(fileOf(specifier), site.file, how ? 'require' : 'import')
     : idOf(site, source);
@@ -60,7 +60,10 @@ export function isTaken(use: Use): boolean {
   return ['stored', 'passed', 'given', 'borrowed'].includes(factOf(use).kind);
 }
 
-/** What the use starts at, and each member on from there, in one run of its module. */
+/**
+ * Returns the value at which the use starts, and each member that the use reads from there, in one run
+ * of its module.
+ */
 export function valuesAlong(use: Use, slot = use.site.latest): unknown[] {
   const { root, keys } = factOf(use);
   const values = [realOf(typeof root === 'number' ? loadedBy(use, slot) : readName(root, slot))];
@@ -100,7 +103,7 @@ function membersIn(exports: unknown): object {
   return members;
 }
 
-/** What the variable or the export has in which the use's value or result was put. */
+/** Returns the current value of the variable or export in which the use's value or result was put. */
 export function keptValueOf(use: Use): unknown {
   const path = factOf(use).keptIn;
   return path.length > 0 ? plainValuesAt({ file: use.site.file, path }).at(-1) : undefined;

@@ -13,7 +13,7 @@ export interface Snapshot {
 const valueAt = (container: object, key: string): unknown =>
   Reflect.getOwnPropertyDescriptor(container, key)?.value;
 
-/** For `value` and the arrays and plain objects inside it. */
+/** Takes snapshots of `value`, and of the arrays and plain objects inside it. */
 export function snapshotsOf(value: unknown): Snapshot[] {
   const containers = new Map<object, number>();
   walk(value, CONTAINER_DEPTH, () => undefined, containers);

@@ -1,4 +1,5 @@
-// The project's classes by their parents, for a built-in parent, which has no guard to serve them.
+// Indexes the project's classes by parent. A built-in parent has no guard through which to reach its
+// subclasses.
 import { classObservers, type ClassRecord, type Site, sitesByFile } from '../../runtime/slots.js';
 import { evaluationsOf } from '../model/class-records.js';
 import { parentOf } from '../model/members.js';

@@ -83,7 +83,10 @@ export function parseTarget(text: string): NameTarget {
   };
 }
 
-/** One for each module format. A package that the root cannot see is looked for from the calling file. */
+/**
+ * Returns one file for each module format. A package that the root cannot see is looked for from the
+ * calling file.
+ */
 function filesFor(specifier: string, root: string): string[] {
   const from = (parent: string): string[] =>
     (['require', 'import'] as const).flatMap((how) => resolveModule(specifier, parent, how) ?? []);

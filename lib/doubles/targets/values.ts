@@ -1,4 +1,4 @@
-// What modules hold once they have run. classy loads none in order to find out.
+// Reads the values that modules hold once they have run. classy never loads a module in order to read it.
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
 import { currentConfig } from '../../config/config.js';
@@ -79,12 +79,12 @@ export function isLoaded(file: string): boolean {
   return !exportsOf(file).every(isGiven);
 }
 
-/** What a probe's place holds, in each run of its module. */
+/** Returns the value in a probe's place, for each run of its module. */
 export function valuesAt(probe: Probe): unknown[] {
   return readProbe(probe, memberOf);
 }
 
-/** The same, with no getter run that could load a module. */
+/** Like `valuesAt`, but runs no getter that could load a module. */
 export function plainValuesAt(probe: Probe): unknown[] {
   return readProbe(probe, (holder, key) =>
     isObject(holder) && findMember(holder, key)?.descriptor.get
@@ -154,7 +154,10 @@ export function watchImports(registration: Registration): void {
   );
 }
 
-/** What a module's `import()` passes its result through, while a double may have to reach that. */
+/**
+ * Returns the function through which a module's `import()` passes its result, while a double may have
+ * to reach the result.
+ */
 function imported(this: ModuleSlot, literal?: string): (namespace: object) => object {
   const specifier = literal ?? this.specifier;
   return (namespace) => {

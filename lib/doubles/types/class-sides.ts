@@ -28,7 +28,7 @@ export interface OpenPartial {
   [common]?: never;
 }
 
-/** As `PartialDouble`, with the `private` and `protected` members that `Double` names. */
+/** Like `PartialDouble`, but with the `private` and `protected` members that `Double` names. */
 type HiddenDouble<Real, Double> = {
   [Key in keyof Real | HiddenKeys<Real, keyof Double>]?: PartialValue<MemberOf<Real, Key>>;
 };

@@ -1,7 +1,7 @@
-// What a double may leave out of the thing that it stands for.
+// Types for a double that leaves out parts of its target.
 export type AnyFunction = (...args: never) => unknown;
 
-/** What any of a function's last four overloads returns. */
+/** The union of the results of a function's last four overloads. */
 export type ResultOf<Fn> = Fn extends {
   (...args: never): infer A;
   (...args: never): infer B;

@@ -30,7 +30,7 @@ type StubFor<Method, Stub> = Method extends (...args: infer Args) => infer Resul
     : Stub
   : Stub;
 
-/** The last two overloads, which are one and the same where there is only one. */
+/** The last two overloads. For a function with one signature, both are that signature. */
 type CallsOf<Method> = Method extends {
   (...args: infer First): infer FirstResult;
   (...args: never): unknown;
@@ -50,7 +50,10 @@ type TypedStub<Stub, Args extends unknown[], Result> = Stub extends { resolvesTh
 type Resolved<Result> =
   Result extends PromiseLike<infer Value> ? Value : unknown extends Result ? unknown : never;
 
-/** What jest's and vitest's stubs have in common. Their own types are in packages that a project may not see. */
+/**
+ * The methods that jest's and vitest's stubs share. Their own types are in packages that a project may
+ * not see.
+ */
 interface JestAnswers<Args extends unknown[], Result> {
   mockReturnValue(value: Result): this;
   mockReturnValueOnce(value: Result): this;
@@ -60,7 +63,7 @@ interface JestAnswers<Args extends unknown[], Result> {
   mockImplementationOnce(fake: (...args: Args) => Result): this;
 }
 
-/** What the first overload returns, which for `sinon.stub` is the one with no arguments. */
+/** The result of the first overload. For `sinon.stub` that is the overload with no arguments. */
 export type StubOf<MakeStub> = MakeStub extends {
   (...args: never): infer First;
   (...args: never): unknown;

@@ -44,12 +44,11 @@ export function filterV8Coverage(): void {
         // jest 29 runs the text inside a wrapper, which moves every offset.
         const total = script.functions[0]?.ranges[0]?.endOffset ?? 0;
         const lead = Math.max(0, total - length - WRAPPER_END.length);
-        const moved = insertions.map(([offset, text, owners, origin]): Insertion => [
-          offset + lead,
-          text,
-          owners,
-          origin && origin + lead,
-        ]);
+        const moved = insertions.map((each): Insertion => ({
+          ...each,
+          offset: each.offset + lead,
+          origin: each.origin && each.origin + lead,
+        }));
         script.functions = withoutGaps(script.functions, gapsOf(moved));
       }
       callback(error, reply);

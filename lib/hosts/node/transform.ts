@@ -118,7 +118,7 @@ export function createTransform(host: Host): Transform {
     const names = plan.classes.flatMap((own, index) => (kept[index] ? [] : [...own.names, '']));
     debug('skipped in %s: filtered %s', file, names.join(' '));
     host.skipped(file, { cause: 'filtered', names });
-    return plan.insertions.filter(([, , owners]) =>
+    return plan.insertions.filter(({ owners }) =>
       owners.some((owner) => owner === MODULE || kept[owner]),
     );
   }

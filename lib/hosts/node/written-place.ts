@@ -33,9 +33,9 @@ export function writtenPlaceOf(
   // Node drops a byte-order mark in some formats.
   for (const source of new Set([readText(file), readText(file).replace(/^\uFEFF/, '')])) {
     const { insertions } = tryPlan(source, file, 'unknown', { isProject }).plan;
-    if (!insertions.some(([, text]) => text.includes(id))) continue;
+    if (!insertions.some(({ text }) => text.includes(id))) continue;
     const [lineStart = 0, next = Infinity] = lineStarts(source).slice(line - 1);
-    if (!insertions.some(([offset]) => lineStart <= offset && offset < next)) return undefined;
+    if (!insertions.some(({ offset }) => lineStart <= offset && offset < next)) return undefined;
     return {
       file,
       source,
