@@ -1,6 +1,6 @@
 // The wide matrix: other Node versions, runners, package managers and runtimes, and replicated Redis.
 // docs/runners.md has it as a table. With --install it only installs.
-// With --short it leaves out the rows marked `isExtra`, which do not fit into CI's 25 minutes on two cores.
+// With --short it leaves out the rows marked `isExtra`, which do not fit into CI's 15 minutes on two cores.
 const { execFileSync, execSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
