@@ -80,7 +80,7 @@ export function ranForReal(label: string, uses: readonly Use[]): ClassyError {
     if (use && !isUnrecorded) return keptError(`${label} ran for real`, use);
     const message =
       `${label} ran for real${caller ? `, called from ${placeOf(caller.file)},` : ''} through a reference that classy cannot replace. ` +
-      'Have that code call it through its export, or double what holds the reference.';
+      'Have that code call it through its export, or double what holds the reference, or register before that code loads.';
     return new ClassyError('CLASSY_NOT_INTERCEPTED', message);
   });
 }

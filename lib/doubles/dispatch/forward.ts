@@ -16,6 +16,12 @@ import { missingMember } from './missing-member.js';
 import { answering, callOriginal, hasBypass } from './original.js';
 import { doubleFor } from './routing.js';
 
+/**
+ * The members of doubles that have returned a value or thrown. The test has set these up, so their
+ * `undefined` is an answer too, as for the retry after `stub.onFirstCall().rejects()`.
+ */
+const stubsThatAnswer = new WeakSet<object>();
+
 export function callDouble(
   registration: Registration,
   access: Access,
@@ -32,12 +38,18 @@ export function callDouble(
   const call = { label, access, args, real };
   const bare = emitterStubs.get(member);
   const method = bare && needsRealAnswer(registration, access) ? bare : member;
+  // An emitter's stubs return values with no set-up.
+  const wasSetUp = !bare && stubsThatAnswer.has(member);
+  // Added first, so that a stub which throws counts too.
+  stubsThatAnswer.add(member);
   const result = answering(call, !!site && guardsKey(member, site, key), () =>
     Reflect.apply(method, registration.member === undefined ? double : access.receiver, args),
   );
-  return result === undefined && needsRealAnswer(registration, access)
-    ? answering(call, false, callOriginal)
-    : withCallersThis(result, member, registration, access);
+  if (result === undefined && !wasSetUp) {
+    stubsThatAnswer.delete(member);
+    if (needsRealAnswer(registration, access)) return answering(call, false, callOriginal);
+  }
+  return withCallersThis(result, member, registration, access);
 }
 
 /** A stub for every method is no answer to a library's background work, which would crash on `undefined`. */

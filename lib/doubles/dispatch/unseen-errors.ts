@@ -51,10 +51,13 @@ export function mustReachTest(
 
 /** The innermost frame that could catch the error before the test does. */
 function codeUnderTest({ registrars }: Registration, stack: readonly Caller[]): Caller | undefined {
-  const own = stack.filter(isOfProject);
-  if (own.length > 0) return own.find(({ file }) => !registrars.has(file));
-  const libraries = stack.flatMap(({ library }) => library ?? []);
-  return isRunnersWork(libraries) ? undefined : stack.find(({ library }) => library);
+  const own = stack.find((caller) => isOfProject(caller) && !registrars.has(caller.file));
+  if (own) return own;
+  // A library that the test has called can catch the error too.
+  const test = stack.findIndex(isOfProject);
+  const inner = test >= 0 ? stack.slice(0, test) : stack;
+  const libraries = inner.flatMap(({ library }) => library ?? []);
+  return isRunnersWork(libraries) ? undefined : inner.find(({ library }) => library);
 }
 
 function isTest(

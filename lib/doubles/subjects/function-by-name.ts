@@ -79,7 +79,7 @@ export function watchFunctionName(text: string, functions: DoubledFunctions): vo
         ? `The project imported neither that export nor its module before clear().`
         : meant
           ? `Did you mean ${meant}?`
-          : 'Check the spelling, that it is at the top level of its file, and that the project loads that.');
+          : 'Check the spelling, that it is at the top level of its file, and that the project loads that. A package has to export it.');
     return new ClassyError(
       'CLASSY_UNMATCHED_NAME',
       `The double for '${text}' matched no function. ${advice}${bypassNote()}`,

@@ -29,6 +29,7 @@ import { isStub } from '../model/stubs.js';
 import { builtInPlacesOf } from '../targets/built-ins.js';
 import { homesOf } from '../targets/copies.js';
 import { readAllModules } from '../targets/holders.js';
+import { isRequiredByItsPackage, isUnimported } from '../targets/inner-functions.js';
 import { exportsHolding, functionOf } from '../targets/values.js';
 import { inheritStubApi } from './stub-api.js';
 import { Swap } from './swaps.js';
@@ -72,18 +73,24 @@ export class DoubledFunctions {
     watchFunctionUses(registration, this.scope, subject, member);
   }
 
-  /** A dependency calls its own functions too, so only one that the project has taken is watched. */
+  /**
+   * A dependency's calls of its own function may stay real, if the double is for the project's calls.
+   * They are watched only where the project has no way to call the function.
+   */
   #watchKept(fn: Callable, label: string): void {
     const { registration, scope } = this;
     const uses = keepingUses(fn, registration);
     const homes = registration.isShared || isStandInExport(fn) ? [] : homesOf(fn);
     const isOwn =
       homes.length > 0 && homes.every((file) => isProjectFile(currentConfig().root, file));
-    if (uses.length === 0 && !isOwn) return;
+    const isOnlyThePackages = (): boolean =>
+      registration.usage.answered.size === 0 && isUnimported(homes, registration.registrars);
+    const isInner = !isOwn && homes.length > 0 && isOnlyThePackages() && isRequiredByItsPackage(fn);
+    if (uses.length === 0 && !isOwn && !isInner) return;
     const isDoubled = (): boolean =>
       functionDoubleFor(fn)?.order === registration.order &&
       !isTestsOwnReference(fn, registration) &&
-      !isCalledFromPackageOf(homes);
+      (!isCalledFromPackageOf(homes) || (isInner && isOnlyThePackages()));
     tellOfRuns({ fn, label, uses, isDoubled }, registration, scope);
   }
 
