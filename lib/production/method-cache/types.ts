@@ -60,8 +60,14 @@ export interface StaleOptions {
   timeout?: number;
 }
 
-export interface CacheableOptions<Args = unknown[], Instance = unknown, Result = unknown>
-  extends PoolUse, FillOptions<Result>, Omit<MemoizeOptions<Args, Instance>, 'max' | 'ttl'> {
+/** With no `Result`, `ttl` is a number, and can be read as one. */
+interface FillOptionsFor<Result> extends Omit<FillOptions, 'ttl'> {
+  /** In seconds. A function that gives 0 keeps that result out of the cache. */
+  ttl?: [Result] extends [never] ? number : FillOptions<Result>['ttl'];
+}
+
+export interface CacheableOptions<Args = unknown[], Instance = unknown, Result = never>
+  extends PoolUse, FillOptionsFor<Result>, Omit<MemoizeOptions<Args, Instance>, 'max' | 'ttl'> {
   tags?: ListOption<CacheCall<Args, undefined, Instance>>;
   keyGenerator?: KeyGenerator;
   /** Stands for the class in generated keys. */
@@ -70,7 +76,7 @@ export interface CacheableOptions<Args = unknown[], Instance = unknown, Result =
   perInstance?: boolean;
 }
 
-export interface CachedOptions<Target, Result = unknown> extends Omit<
+export interface CachedOptions<Target, Result = never> extends Omit<
   CacheableOptions<unknown[], Target, Result>,
   'key' | 'ignoreParams' | 'perInstance'
 > {
@@ -155,7 +161,7 @@ export interface LayerOptions {
   ttl?: number;
 }
 
-export interface PoolOptions<Result = unknown> extends FillOptions<Result> {
+export interface PoolOptions<Result = never> extends FillOptionsFor<Result> {
   /** The nearest first. */
   layers?: readonly (Store | MemoryStore | LayerOptions)[];
   /** The share, from 0 to 1, by which a TTL may be shortened at random. */
@@ -181,7 +187,7 @@ export interface ClassOptions<Instance, Data> {
 export type CacheMode = 'on' | 'write-only' | 'off';
 
 /** `null` brings back the default. */
-export interface CacheConfiguration<Result = unknown> {
+export interface CacheConfiguration<Result = never> {
   pools?: Readonly<Record<string, PoolOptions<Result> | null>>;
   mode?: CacheMode | null;
   keyGenerator?: KeyGenerator | null;

@@ -51,7 +51,7 @@ const SHARED = {
   namespace: aName,
 };
 
-type AnyOptions = CacheableOptions<never, never, never>;
+type AnyOptions = Omit<CacheableOptions<never, never>, 'ttl'> & FillOptions<never>;
 
 /** What Cacheable, Memoize and `cached` differ in. */
 export interface Variant extends Naming, Pick<Description, 'aspect' | 'pools'> {
