@@ -107,14 +107,14 @@ export const replaceModule = api.replaceModule as ReplaceModule;
 
 /**
  * Imports a private copy of a module, whose own imports are replaced.
- * @throws CLASSY_UNMATCHED_NAME, CLASSY_MISSING_MEMBER, CLASSY_UNSUPPORTED_RUNTIME
+ * @throws CLASSY_UNMATCHED_NAME, CLASSY_MISSING_MEMBER, CLASSY_UNKNOWN_MEMBER, CLASSY_UNSUPPORTED_RUNTIME
  * @see docs/api.md#importwith
  */
 export const importWith = api.importWith as ImportWith;
 
 /**
  * Requires a private copy of a CommonJS module, whose own imports are replaced.
- * @throws CLASSY_UNMATCHED_NAME, CLASSY_UNSUPPORTED_RUNTIME
+ * @throws CLASSY_UNMATCHED_NAME, CLASSY_UNKNOWN_MEMBER, CLASSY_UNSUPPORTED_RUNTIME
  * @see docs/api.md#requirewith
  */
 export const requireWith = api.requireWith as RequireWith;

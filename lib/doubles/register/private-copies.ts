@@ -2,6 +2,8 @@
 import Module = require('node:module');
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
+import { readText } from '../../common/files.js';
+import { hasName } from '../../common/tokens.js';
 import { currentConfig } from '../../config/config.js';
 import { statedFormatOf } from '../../config/module-format.js';
 import { fileOf, fromRoot } from '../../config/paths.js';
@@ -16,7 +18,13 @@ import { isSandboxed } from '../../runtime/realm.js';
 import { callingFile } from '../dispatch/callers.js';
 import { unrouted } from '../model/members.js';
 import type { CopyOptions } from '../model/types.js';
-import { gives, importedFrom, namesIn, requiredFrom } from '../stand-ins/copy-exports.js';
+import {
+  gives,
+  importedFrom,
+  namesIn,
+  nearMisses,
+  requiredFrom,
+} from '../stand-ins/copy-exports.js';
 import { noModuleError } from '../targets/absent-modules.js';
 import { type CopyKey, keysFor } from '../targets/copy-keys.js';
 import {
@@ -147,6 +155,7 @@ class PrivateCopy {
     if (!replaced) return loadReal();
     if (!this.#required.has(replaced)) {
       const real = this.#isPartial && replaced.ids.length > 0 ? loadReal() : undefined;
+      this.#checkSpelling(replaced, real);
       this.#required.set(
         replaced,
         unrouted(() => requiredFrom(replaced.given, real)),
@@ -155,7 +164,21 @@ class PrivateCopy {
     return this.#required.get(replaced);
   }
 
-  #importOf({ key, ids, imports, given }: Replaced): PrivateImport {
+  /** A slip would leave the real export in place. A replacement may add an export that the copy uses. */
+  #checkSpelling({ key, given }: Replaced, real: unknown): void {
+    if (real === undefined) return;
+    const slip = unrouted(() =>
+      nearMisses(given, real).find(({ name }) => !hasName(readText(this.file), name)),
+    );
+    if (!slip) return;
+    throw new ClassyError(
+      'CLASSY_UNKNOWN_MEMBER',
+      `The replacement for '${key}' has ${slip.name}, which that module does not export. Did you mean ${slip.meant}?`,
+    );
+  }
+
+  #importOf(replaced: Replaced): PrivateImport {
+    const { key, ids, imports, given } = replaced;
     const [id] = ids;
     const isPartial = this.#isPartial && id !== undefined;
     // An import of JSON needs attributes, and has the default export only.
@@ -176,8 +199,9 @@ class PrivateCopy {
       ways: [key, ...ids, ...imports.map(({ specifier }) => specifier)],
       names,
       rest,
-      exportsOf(namespace) {
+      exportsOf: (namespace) => {
         const real = data ? { default: data(id as string) as unknown } : namespace;
+        this.#checkSpelling(replaced, real);
         return unrouted(() => importedFrom(given, names, `'${key}'`, real));
       },
     };

@@ -224,3 +224,29 @@ scenario(
     fails(clear, 'CLASSY_TOO_LATE', new RegExp(`${call}\\(path, \\{ './mail.js'`));
   },
 );
+
+scenario(
+  'a misspelt export of a partial replacement is refused, and an added one is not',
+  {
+    files: {
+      ...files,
+      'adds.js': `import * as all from './services.js';\nexport const use = () => all.sends();`,
+    },
+  },
+  async ({ assert, importWith, requireWith, type }) => {
+    for (const copy of type === 'module' ? [importWith] : [importWith, requireWith]) {
+      const copyOf = async (file, given) => copy(file, given, { partial: true });
+      for (const given of [
+        { './services.js': { sned() {} } },
+        { 'node:os': { hostnmae() {} } },
+        { 'node:os': { default: { hostnmae() {} } } },
+      ])
+        await assert.rejects(copyOf('./notices.js', given), {
+          code: 'CLASSY_UNKNOWN_MEMBER',
+          message: /Did you mean (send|hostname)\?/,
+        });
+      const { use } = await copyOf('./adds.js', { './services.js': { sends: () => 'added' } });
+      assert.equal(use(), 'added');
+    }
+  },
+);
