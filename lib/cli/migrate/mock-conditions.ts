@@ -17,6 +17,7 @@ import {
   type Call,
   type Factory,
   factoryOf,
+  makesStub,
   type ModuleCall,
   UNMOCKS,
   withoutCasts,
@@ -235,7 +236,7 @@ export function bindingsReadBy(fn: NodePath): Set<Binding> {
       Function: (inner) =>
         void (
           inner.key === 'callee' ||
-          (inner.listKey === 'arguments' && !isStubMaker(inner)) ||
+          (inner.listKey === 'arguments' && !isKeptForLater(inner)) ||
           inner.skip()
         ),
       ClassProperty: (field) => void (field.node.static || field.skip()),
@@ -259,11 +260,6 @@ export function bindingsReadBy(fn: NodePath): Set<Binding> {
 }
 
 /** A function that is given to `vi.fn` or to a stub's method is kept for later. Any other call may run it. */
-function isStubMaker({ parent }: NodePath): boolean {
-  const { callee } = parent as t.CallExpression;
-  const method =
-    callee.type === 'MemberExpression' &&
-    callee.property.type === 'Identifier' &&
-    callee.property.name;
-  return /^(?:fn|mock[A-Z]\w*)$/.test(method || '');
+function isKeptForLater({ parent }: NodePath): boolean {
+  return makesStub(parent as t.CallExpression);
 }

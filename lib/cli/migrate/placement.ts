@@ -6,6 +6,7 @@ import { endOf, startOf } from '../../rewrite/syntax.js';
 import { checkLateImport } from './late-imports.js';
 import { bindingsReadBy, type Mock } from './mock-conditions.js';
 import { type Edge, isOfProject, isUnknown } from './project-graph.js';
+import { methodOf } from './runner-calls.js';
 import { configOf } from './runner-config.js';
 import {
   fail,
@@ -149,11 +150,8 @@ function isHoistedByRunner(statement: NodePath): boolean {
       ? node.declarations[0]?.init
       : node.type === 'ExpressionStatement' && node.expression;
   const call = value && value.type === 'AwaitExpression' ? value.argument : value;
-  const callee = call && call.type === 'CallExpression' ? call.callee : undefined;
   return (
-    callee?.type === 'MemberExpression' &&
-    callee.property.type === 'Identifier' &&
-    /^(?:mock|unmock|hoisted)$/.test(callee.property.name)
+    !!call && call.type === 'CallExpression' && /^(?:mock|unmock|hoisted)$/.test(methodOf(call))
   );
 }
 

@@ -57,6 +57,18 @@ export function withModule(call: Call, file: TestFile, graph: ProjectGraph): Mod
   return { ...call, id: specifier === undefined ? undefined : graph.idOf(specifier, file.path) };
 }
 
+/** The name after the dot, as in `vi.fn()`. Empty for any other call. */
+export function methodOf({ callee }: t.CallExpression): string {
+  return callee.type === 'MemberExpression' && callee.property.type === 'Identifier'
+    ? callee.property.name
+    : '';
+}
+
+/** Whether a call makes a stub or sets one up, as `vi.fn()` and `stub.mockReturnValue()` do. */
+export function makesStub(call: t.CallExpression): boolean {
+  return /^(?:fn|mock[A-Z]\w*)$/.test(methodOf(call));
+}
+
 export function withoutCasts(path: NodePath): NodePath {
   return isTypeCast(path.node) ? withoutCasts(path.get('expression')) : path;
 }

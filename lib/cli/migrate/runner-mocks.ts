@@ -13,6 +13,7 @@ import {
   type Call,
   MOCKED,
   MOCKS,
+  makesStub,
   type ModuleCall,
   runnerCallsIn,
   withModule,
@@ -120,20 +121,12 @@ function plainHoisted(calls: readonly Call[]): Call[] {
       Function: (inner) => inner.skip(),
       ExpressionStatement: () => void (hasEffects = true),
       CallExpression: ({ node }) =>
-        void (hasEffects ||=
-          !/^(?:fn|mock[A-Z]\w*)$/.test(methodOf(node)) ||
-          (rootOf(node) as t.Identifier).name !== local),
+        void (hasEffects ||= !makesStub(node) || (rootOf(node) as t.Identifier).name !== local),
     });
     return !hasEffects && [...bindingsReadBy(path)].every(({ kind }) => kind === 'module');
   };
   // One that stays may read the variables of another.
   return all.every(isPlain) ? all : [];
-}
-
-function methodOf({ callee }: t.CallExpression): string {
-  return callee.type === 'MemberExpression' && callee.property.type === 'Identifier'
-    ? callee.property.name
-    : '';
 }
 
 interface Work {

@@ -80,7 +80,8 @@ export class TestCommand {
     child.stdout.setEncoding('utf8').on('data', (text: string) => (printed += text));
     try {
       const [code, signal] = (await events.once(child, 'close')) as [number | null, string];
-      const tests = readText(report) ? testsInJson(readText(report)) : testsInTap(printed);
+      const json = readText(report);
+      const tests = json ? testsInJson(json) : testsInTap(printed);
       return { status: code ?? signal, ...tests, ran: codeThatRan(coverage, watched) };
     } finally {
       this.#running = undefined;

@@ -62,8 +62,10 @@ export async function verify(
     const difference = differenceOf(before, await runWith([...kept, ...more]));
     console.error(difference ?? 'same results');
     if (!difference) return [...kept, ...more];
-    if (more.length === 1)
-      return refusals.set(more[0] as Change, `in the whole suite, ${difference}`) && kept;
+    if (more.length === 1) {
+      refusals.set(more[0] as Change, `in the whole suite, ${difference}`);
+      return kept;
+    }
     const half = more.length >> 1;
     return addSound(before, await addSound(before, kept, more.slice(0, half)), more.slice(half));
   }

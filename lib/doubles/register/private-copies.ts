@@ -87,7 +87,11 @@ class PrivateCopy {
     const { calls, isEsModule } = importListOf(file);
     let hasStarted = false;
     // A later run of the file is the shared one, which a cycle has led to.
-    const stopFinding = this.#markRun(() => !hasStarted && (hasStarted = true));
+    const stopFinding = this.#markRun(() => {
+      const isFirst = !hasStarted;
+      hasStarted = true;
+      return isFirst;
+    });
     try {
       return loadPrivately({
         file,

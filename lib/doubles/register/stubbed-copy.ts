@@ -116,7 +116,10 @@ export class StubbedCopies {
       return void defineData(copy, key, this.#named(stubFrom(this.makeStub), value));
     if (isBareFunction || !isObject(value)) return void defineData(copy, key, this.of(value));
     // An SDK has thousands of nested methods, so a nested object is copied when it is first read.
-    const set = (next: unknown): unknown => (defineData(copy, key, next), next);
+    const set = (next: unknown): unknown => {
+      defineData(copy, key, next);
+      return next;
+    };
     const get = (): unknown => set(unrouted(() => this.of(value)));
     Object.defineProperty(copy, key, { get, set, enumerable: true, configurable: true });
   }

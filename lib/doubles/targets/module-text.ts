@@ -41,11 +41,10 @@ export function exportListOf(file: string): ExportList {
 }
 
 export function importListOf(file: string): ImportList {
-  const list =
-    importLists.get(file) ??
-    stored('imports', file, readText(file), () =>
-      importParser().parseImports(readText(file), file),
-    );
+  const known = importLists.get(file);
+  if (known) return known;
+  const text = readText(file);
+  const list = stored('imports', file, text, () => importParser().parseImports(text, file));
   importLists.set(file, list);
   return list;
 }
