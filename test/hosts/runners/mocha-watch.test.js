@@ -57,7 +57,6 @@ const STEPS = [
 ];
 
 test('mocha --watch gives what a fresh run gives, after each edit', async (t) => {
-  t.timeout(60_000);
   const app = example(t, 'mocha', {
     'package.json': '{}',
     'mark.test.js': '',
@@ -93,6 +92,9 @@ test('mocha --watch gives what a fresh run gives, after each edit', async (t) =>
     // An edit can start several runs, so a test with a new title marks the one that counts.
     const mark = `step ${++step}`;
     app.write('mark.test.js', `it('${mark}', () => {});`);
+    // The watcher drops a change that follows another within 50 ms, so it can miss the end of a
+    // write. "rs" asks mocha for one more run.
+    child.stdin.write('rs\n');
     let watched = [];
     while (!String(watched).includes(mark)) watched = await nextRun();
     t.deepEqual(watched.slice(0, -1), fresh);
