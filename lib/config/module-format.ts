@@ -18,3 +18,7 @@ export function statedFormatOf(file: string): Format | undefined {
 export function formatOf(file: string): Format {
   return statedFormatOf(file) ?? 'commonjs';
 }
+
+export function isTypeScript(file: string): boolean {
+  return /\.[cm]?tsx?$/.test(file);
+}

@@ -48,7 +48,7 @@ export function unseenCause(packageName?: string): string {
     replacedCompile() ??
     'it was loaded before the hook or past it. No hook sees a class made by eval or vm, nor what a ' +
       'file imports beside its own import of classy/register, nor, on Node 20, the static imports of ' +
-      `an ES module that is loaded through require(): load that module with import(), as mocha does for a test file named .mjs. ${advice}`
+      `an ES module that is loaded through require(): load that module with import(). If it is a test file, name it .mjs. ${advice}`
   );
 }
 
@@ -62,7 +62,7 @@ export function bypassNote(): string {
 export function unhookedImportsNote(): string {
   return startUp.adapter || nodeFeatures.inThreadHooks
     ? ''
-    : ` On Node ${process.versions.node} no hook sees the imports of an ES module that is loaded through require(), so under mocha name such a test file .mjs.`;
+    : ` On Node ${process.versions.node} no hook sees the imports of an ES module that is loaded through require(), so load it with import(). If it is a test file, name it .mjs.`;
 }
 
 function isPreloaded(): boolean {

@@ -5,7 +5,7 @@ import path = require('node:path');
 import { exists, readText } from '../../common/files.js';
 import { currentConfig } from '../../config/config.js';
 import { isExcluded } from '../../config/file-patterns.js';
-import { formatOf } from '../../config/module-format.js';
+import { formatOf, isTypeScript } from '../../config/module-format.js';
 import { installedFolder } from '../../config/packages.js';
 import { fromRoot } from '../../config/paths.js';
 import { literal } from '../../rewrite/plan.js';
@@ -70,7 +70,8 @@ export function runProbe(toolchain: Toolchain, sources: string[], subjects: Subj
   const ignore = (): void => undefined;
   process.on('SIGINT', ignore);
   try {
-    for (const [file, text] of files) fs.writeFileSync(file, text, { flag: 'wx' });
+    for (const [file, text] of files)
+      fs.writeFileSync(file, text + moduleMark(toolchain, file), { flag: 'wx' });
     const { stdout, stderr, error, status } = childProcess.spawnSync(process.execPath, args, {
       cwd: root,
       env: { ...process.env, ...toolchain.env, MOCHA_OPTIONS: '', NO_COLOR: '1' },
@@ -105,6 +106,12 @@ module.exports = { ...Object.fromEntries(kept), fgrep: ${literal(TITLE)} };
 `;
 }
 
+/** Under `isolatedModules`, tsc before 5.2 refuses a file with no import or export. A type leaves no code. */
+function moduleMark({ compiler }: Toolchain, file: string): string {
+  const isForTsc = isTypeScript(file) && (compiler === 'ts-jest' || compiler === 'ts-node');
+  return isForTsc ? 'export type Probe = string;\n' : '';
+}
+
 /** A server's config need not handle the kinds of file that only the client has. */
 function isForOthers({ extension }: Subject, place: Place, places: Place[]): boolean {
   const has = ({ nearby }: Place): boolean => nearby.some((file) => file.endsWith(extension));
@@ -123,7 +130,7 @@ function verdictsIn(resultFile: string): Probe['verdicts'] {
 }
 
 function subjectSource({ runner }: Toolchain, file: string): string {
-  const type = /\.tsx?$/.test(file) ? ': string' : '';
+  const type = isTypeScript(file) ? ': string' : '';
   const uses = '{ class: () => new DoctorClass().who(), function: () => doctorFunction() }';
   // Whether jest takes TypeScript for an ES module is up to its transformer, so that file is neither.
   const holder =

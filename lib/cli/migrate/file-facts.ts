@@ -1,5 +1,6 @@
 // What the text of one file says that it loads, and which mocks it sets up.
 import type * as t from '@babel/types';
+import { isTypeScript } from '../../config/module-format.js';
 import { isImportCall, literalIn } from '../../rewrite/import-sources.js';
 import { importedName, isOfTypes } from '../../rewrite/parse-imports.js';
 import { parseWithoutData } from '../../rewrite/parse.js';
@@ -36,8 +37,6 @@ export interface FileFacts {
   /** The top-level variables that it assigns again. */
   readonly assigned: ReadonlySet<string>;
 }
-
-export const isTypeScript = (file: string): boolean => /\.[cm]?tsx?$/.test(file);
 
 /** JSX is common in files that end in `.js`. */
 export const dialectOf = (file: string): string =>

@@ -2,12 +2,11 @@
 import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
 import { readText } from '../../common/files.js';
-import { formatOf } from '../../config/module-format.js';
+import { formatOf, isTypeScript } from '../../config/module-format.js';
 import { exportListOf, hasText } from '../../doubles/targets/module-text.js';
 import { importedName, isOfTypes } from '../../rewrite/parse-imports.js';
 import { calleeName } from '../../rewrite/steps.js';
 import { isTypeCast } from '../../rewrite/syntax.js';
-import { isTypeScript } from './file-facts.js';
 import type { Mock } from './mock-conditions.js';
 import { isUnknown, tsconfigFor } from './project-graph.js';
 import { fail, lineOf, type TestFile } from './test-file.js';

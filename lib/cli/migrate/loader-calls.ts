@@ -103,3 +103,18 @@ export function valuesOf(given: NodePath, depth = 0): NodePath[] {
     ...assigned,
   ]);
 }
+
+/** The keys that the text shows for a stub, and for its default export. */
+export function exportsGivenBy(stub: NodePath, outer: readonly t.Node[] = []): string[] {
+  return valuesOf(stub).flatMap((value) => {
+    if (!value.isObjectExpression() || outer.includes(value.node)) return [];
+    const inner = (path: NodePath): string[] => exportsGivenBy(path, [...outer, value.node]);
+    return value.get('properties').flatMap((member) => {
+      if (member.isSpreadElement()) return inner(member.get('argument'));
+      const { key, computed } = member.node as t.ObjectMember;
+      const name = fixedKey(key, computed);
+      const isDefault = name === 'default' && member.isObjectProperty();
+      return isDefault ? inner(member.get('value')) : (name ?? []);
+    });
+  });
+}

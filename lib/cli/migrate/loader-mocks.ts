@@ -1,7 +1,11 @@
 // proxyquire and esmock load one module afresh with stubs for what it imports, as `requireWith` and `importWith` do.
 import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
+import { readText } from '../../common/files.js';
+import { tokensOf } from '../../common/tokens.js';
 import { currentConfig } from '../../config/config.js';
+import { isTypeScript } from '../../config/module-format.js';
+import { slipsAmong } from '../../doubles/model/spelling.js';
 import {
   exportListOf,
   exportNamesOf,
@@ -11,8 +15,13 @@ import {
 } from '../../doubles/targets/module-text.js';
 import { endOf, fixedKey, isTypeCast } from '../../rewrite/syntax.js';
 import { toolchainOf } from '../doctor/toolchain.js';
-import { isTypeScript } from './file-facts.js';
-import { type LoaderCall, loaderCallsIn, SETTINGS, valuesOf } from './loader-calls.js';
+import {
+  exportsGivenBy,
+  type LoaderCall,
+  loaderCallsIn,
+  SETTINGS,
+  valuesOf,
+} from './loader-calls.js';
 import { isUnknown, ProjectGraph } from './project-graph.js';
 import { fail, isInside, lineOf, reasonFrom, type TestFile, type Verdict } from './test-file.js';
 
@@ -109,6 +118,8 @@ function planFor(file: TestFile, call: LoaderCall, settings: readonly LoaderCall
       if (!isUsed) continue;
       const isAlone = planFlags(file, plan, stub as NodePath<t.ObjectProperty>) ?? isFull;
       if (!isAlone && tool === 'proxyquire') checkClass(stub.get('value'), plan.mocked.at(-1));
+      for (const target of targets)
+        if (target && !isAlone) checkSpelling(stub.get('value'), target, plan.mocked.at(-1));
       fullness.add(isAlone);
     }
   }
@@ -165,6 +176,17 @@ function planKey(
   if (written || (isOpen && !isUnknown(id) && !(isEsmock && key.startsWith('.'))))
     return !!plan.mocked.push(id);
   return fail(`its module does not import ${key}, so that stub does nothing. Remove it`);
+}
+
+/** classy refuses a misspelt export in a stub that calls through, and the two tools run the real one. */
+function checkSpelling(stub: NodePath, target: string, id = ''): void {
+  const exported = hasText(id)
+    ? exportNamesOf(id)
+    : Object.keys(process.getBuiltinModule(id) ?? {});
+  // The text of CommonJS need not show its exports. The module under test names the ones that it uses.
+  const used = tokensOf(readText(target)).flatMap(({ value, isName }) => (isName ? value : []));
+  const [slip] = slipsAmong(exportsGivenBy(stub), [...exported, ...used]);
+  if (slip) fail(`its stub has ${slip.name}, which seems to be a misspelt ${slip.meant}`);
 }
 
 /** proxyquire copies the real methods onto the prototype of a class that calls through. */

@@ -4,13 +4,14 @@ import type * as t from '@babel/types';
 import { readText } from '../../common/files.js';
 import { tokensOf } from '../../common/tokens.js';
 import { currentConfig } from '../../config/config.js';
+import { isTypeScript } from '../../config/module-format.js';
 import { fromRoot } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
-import { nearestTo } from '../../doubles/model/spelling.js';
+import { slipsAmong } from '../../doubles/model/spelling.js';
 import { exportNamesOf, hasText, tableFor } from '../../doubles/targets/module-text.js';
 import { propertiesOf } from '../../rewrite/member-values.js';
 import { startOf, withoutTypes } from '../../rewrite/syntax.js';
-import { isTypeScript, type MockFacts } from './file-facts.js';
+import type { MockFacts } from './file-facts.js';
 import { isNoObject, type JestValue, jestValueOf } from './jest-values.js';
 import { type Edge, isOfPackage, isOfProject, isUnknown } from './project-graph.js';
 import {
@@ -225,7 +226,7 @@ export class MockConditions {
 function seemsMisspelt(id: string, { result }: Factory): boolean {
   const real = hasText(id) ? exportNamesOf(id) : [];
   const given = propertiesOf(withoutTypes(result.node)).flatMap(([name]) => name ?? []);
-  return given.some((name) => !real.includes(name) && nearestTo(name, real) !== undefined);
+  return slipsAmong(given, real).length > 0;
 }
 
 /** The outer variables that running a function reads, also by way of the functions that it names. */

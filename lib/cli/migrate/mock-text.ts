@@ -1,10 +1,9 @@
 // Writes the translation of one mock, and of one call that gives the real module or the mock.
 import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
-import { formatOf } from '../../config/module-format.js';
+import { formatOf, isTypeScript } from '../../config/module-format.js';
 import { isImportCall } from '../../rewrite/import-sources.js';
 import { endOf, startOf, withoutTypes } from '../../rewrite/syntax.js';
-import { isTypeScript } from './file-facts.js';
 import { checkAwait } from './late-imports.js';
 import { specifierFor } from './manual-mocks.js';
 import type { Mock } from './mock-conditions.js';

@@ -5,7 +5,7 @@ import { isDependency } from '../../config/paths.js';
 import { bypassNote, unhookedImportsNote } from '../../hosts/set-up.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
 import type { Replacement } from '../model/replacement.js';
-import { nearestTo } from '../model/spelling.js';
+import { slipsAmong } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
 import type { RealModule } from '../targets/real-module.js';
 import { otherEntryOf } from './other-names.js';
@@ -38,16 +38,12 @@ export function misspeltExports(
 ): ClassyError[] {
   const { double, label, read, isWhole } = replacement;
   const names = isWhole || replacement.generate ? [] : Object.keys(double);
-  return names.flatMap((name) => {
-    if (
-      read.has(name) ||
-      name === 'default' ||
-      name === '__esModule' ||
-      replacement.hasExport(name)
-    )
-      return [];
-    const meant = nearestTo(name, namesOfReal());
-    if (!meant || names.includes(meant)) return [];
+  const isStray = (name: string): boolean =>
+    !read.has(name) && name !== 'default' && name !== '__esModule' && !replacement.hasExport(name);
+  // Listing the real exports can take a parse.
+  if (!names.some(isStray)) return [];
+  const slips = slipsAmong(names, namesOfReal()).filter(({ name }) => isStray(name));
+  return slips.map(({ name, meant }) => {
     const message = `The replacement for ${label} has ${name}, which the module does not export and nothing imported. Did you mean ${meant}?`;
     return new ClassyError('CLASSY_UNKNOWN_MEMBER', message);
   });

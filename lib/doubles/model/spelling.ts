@@ -14,3 +14,17 @@ export function nearestTo(name: string, names: readonly string[]): string | unde
     );
   });
 }
+
+export interface Slip {
+  readonly name: string;
+  readonly meant: string;
+}
+
+/** The `given` names that are not `real`, and that nearly spell a real name which is not given. */
+export function slipsAmong(given: readonly string[], real: readonly string[]): Slip[] {
+  const lacking = real.filter((name) => !given.includes(name));
+  return given.flatMap((name) => {
+    const meant = real.includes(name) ? undefined : nearestTo(name, lacking);
+    return meant ? { name, meant } : [];
+  });
+}

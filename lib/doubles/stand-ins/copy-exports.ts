@@ -7,7 +7,7 @@ import { chainOf, findMember, inspection, membersOf } from '../model/members.js'
 import { realBehind } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
 import { holderOfExport } from '../model/replacement.js';
-import { nearestTo } from '../model/spelling.js';
+import { type Slip, slipsAmong } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
 import { createExportsView } from './exports-view.js';
 
@@ -23,18 +23,14 @@ export function requiredFrom(given: unknown, real?: unknown): unknown {
 }
 
 /** The members of a partial replacement that the real module lacks, and that nearly spell one of its exports. */
-export function nearMisses(given: unknown, real: unknown): { name: string; meant: string }[] {
+export function nearMisses(given: unknown, real: unknown): Slip[] {
   // Either side can have its members on the default export.
   const namesOf = (exports: unknown, list: (object: object) => string[]): string[] => {
     const inner: unknown = isObject(exports) ? Reflect.get(exports, 'default') : undefined;
     return [exports, inner].filter(isObject).flatMap(list);
   };
   const own = namesOf(given, (object) => (isStub(object) ? [] : Object.keys(object)));
-  const exported = namesOf(real, keysOf);
-  return own.flatMap((name) => {
-    const meant = exported.includes(name) ? undefined : nearestTo(name, exported);
-    return meant && !own.includes(meant) ? { name, meant } : [];
-  });
+  return slipsAmong(own, namesOf(real, keysOf));
 }
 
 /** The names that a replacement exports by itself. */

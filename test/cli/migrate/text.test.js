@@ -87,6 +87,14 @@ const STAYS = {
     /every importer/,
   ],
   'class.test.js': [`${head}proxyquire('./task.js', { './base.js': class {} });`, /the real save/],
+  'slip.test.js': [
+    `${head}let git = { psuh() {} };\ngit = { ...git };\nproxyquire('./src/label.js', { './git.js': { ...git } });`,
+    /psuh, which seems to be a misspelt push/,
+  ],
+  'slip-in-default.test.js': [
+    `import esmock from 'esmock';\nawait esmock('./host.js', { 'node:os': { default: { hostnmae() {} } } });`,
+    /misspelt hostname/,
+  ],
   'mixed.test.js': [
     `${head}proxyquire('./src/release.js', { './git.js': { '@noCallThru': true }, './log.js': {} });`,
     /call through/,
@@ -98,6 +106,7 @@ test('a file with nothing that can be translated stays as it is, with a reason f
   const app = project(t, {
     ...sourcesIn('module'),
     'table.js': table,
+    'host.js': `import os from 'node:os';\nexport const all = os;`,
     'base.js': 'class Base { save() {} }\nmodule.exports = Base;',
     'task.js': `require('./base.js');`,
     ...mapValues(STAYS, ([text]) => text),
