@@ -1,12 +1,15 @@
 // Reports the real code that a module's replacement did not reach.
 import { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
+import { packageOf } from '../../config/packages.js';
 import { isDependency } from '../../config/paths.js';
+import { resolveModule } from '../../hosts/resolve.js';
 import { bypassNote, unhookedImportsNote } from '../../hosts/set-up.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
 import type { Replacement } from '../model/replacement.js';
 import { slipsAmong } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
+import { isRequiredByItsPackage, isUnimported } from '../targets/inner-functions.js';
 import type { RealModule } from '../targets/real-module.js';
 import { otherEntryOf } from './other-names.js';
 
@@ -29,6 +32,21 @@ export function unimported(
     `${advice}To reach the calls that a dependency makes, ` +
     `use registerModuleProxy.${unhookedImportsNote()}${bypassNote()}`;
   return [new ClassyError('CLASSY_UNMATCHED_NAME', message)];
+}
+
+/** A replacement for a package's inner file that only the test imports can be meant only for that package. */
+export function keptByItsPackage(
+  { label, registrars }: Replacement,
+  { files }: RealModule,
+): ClassyError[] {
+  const isInner = (file: string): boolean =>
+    isDependency(currentConfig().root, file) &&
+    resolveModule(packageOf(file)?.name ?? '', file, 'require') !== file;
+  if (!isUnimported(files, registrars) || !isRequiredByItsPackage(files.filter(isInner))) return [];
+  const message =
+    `The replacement for ${label} reached only the test. The module's own package has required the real one, and goes on with it. ` +
+    'Use registerModuleProxy, or pass { load: false } before the package loads.';
+  return [new ClassyError('CLASSY_NOT_INTERCEPTED', message)];
 }
 
 /** A replacement may add exports, so only a near miss that nobody read is taken for a slip. */

@@ -9,7 +9,12 @@ import { readVariable } from '../bindings/kinds.js';
 import { addExport } from '../bindings/module-entry.js';
 import { unrewrittenImporter, unseenImporter } from '../diagnostics/excluded-importers.js';
 import { notIntercepted } from '../diagnostics/not-intercepted.js';
-import { misspeltExports, takenForFactory, unimported } from '../diagnostics/replacements.js';
+import {
+  keptByItsPackage,
+  misspeltExports,
+  takenForFactory,
+  unimported,
+} from '../diagnostics/replacements.js';
 import { callingFile } from '../dispatch/callers.js';
 import { sourceOfUse, useFactsOf } from '../facts/use-table.js';
 import { realOf } from '../model/proxies.js';
@@ -89,6 +94,9 @@ export function replaceImports(
       doubleIn(scope.parent, 'import', ids[0] as string)
         ? []
         : unimported(replacement, module, imports.importers, isSkipped)),
+      ...(laterOnly || isSkipped || imports.importers.size === 0
+        ? []
+        : keptByItsPackage(replacement, module)),
       ...(laterOnly ? [] : misspeltExports(replacement, () => module.names())),
     ]);
   });

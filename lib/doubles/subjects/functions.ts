@@ -29,7 +29,7 @@ import { isStub } from '../model/stubs.js';
 import { builtInPlacesOf } from '../targets/built-ins.js';
 import { homesOf } from '../targets/copies.js';
 import { readAllModules } from '../targets/holders.js';
-import { isRequiredByItsPackage, isUnimported } from '../targets/inner-functions.js';
+import { isInnerFunction, isUnimported } from '../targets/inner-functions.js';
 import { exportsHolding, functionOf } from '../targets/values.js';
 import { inheritStubApi } from './stub-api.js';
 import { Swap } from './swaps.js';
@@ -85,7 +85,7 @@ export class DoubledFunctions {
       homes.length > 0 && homes.every((file) => isProjectFile(currentConfig().root, file));
     const isOnlyThePackages = (): boolean =>
       registration.usage.answered.size === 0 && isUnimported(homes, registration.registrars);
-    const isInner = !isOwn && homes.length > 0 && isOnlyThePackages() && isRequiredByItsPackage(fn);
+    const isInner = !isOwn && homes.length > 0 && isOnlyThePackages() && isInnerFunction(fn);
     if (uses.length === 0 && !isOwn && !isInner) return;
     const isDoubled = (): boolean =>
       functionDoubleFor(fn)?.order === registration.order &&

@@ -1,4 +1,4 @@
-// Recognises a function that only its own package uses, so that a double can be meant only for that package's calls.
+// Recognises a function or a file that only its own package uses, so that a double can be meant only for that package's calls.
 import { packageOf } from '../../config/packages.js';
 import { importersOf } from './importers.js';
 import { commonJsFiles, commonJsModulesAt } from './required.js';
@@ -13,8 +13,14 @@ export function isUnimported(files: readonly string[], tests: ReadonlySet<string
  * Whether `fn` is the `module.exports` of a package's file, which another file of the package has
  * required. That file holds the function itself, where classy cannot assign it.
  */
-export function isRequiredByItsPackage(fn: object): boolean {
-  const files = exportsHolding(fn).flatMap(({ file, name }) => (name === 'default' ? file : []));
+export function isInnerFunction(fn: object): boolean {
+  return isRequiredByItsPackage(
+    exportsHolding(fn).flatMap(({ file, name }) => (name === 'default' ? file : [])),
+  );
+}
+
+/** Whether another file of the same package has required one of `files`. */
+export function isRequiredByItsPackage(files: readonly string[]): boolean {
   const folders = files.flatMap((file) => packageOf(file)?.dir ?? []);
   if (folders.length === 0) return false;
   const modules = files.flatMap(commonJsModulesAt);

@@ -378,3 +378,31 @@ test('a module does not run for a test that imports it after replacing it with l
   };
   t.is(output(t, await project(t, files, { type: 'module' }).hooked(['main.js'])), 'double');
 });
+
+scenario(
+  "a replacement for a package's inner file is reported if only the test and that package use the file",
+  {
+    formats: ['commonjs'],
+    files: {
+      'node_modules/broker/package.json': '{ "name": "broker" }',
+      'node_modules/broker/dial.js': `require('./index.js');\nexports.dial = () => 'real';`,
+      'node_modules/broker/index.js': `const { dial } = require('./dial.js');\nexports.open = () => dial();`,
+      'dials.js': `const { dial } = require('broker/dial.js');\nexports.call = () => dial();`,
+    },
+  },
+  ({ assert, clear, fails, replaceModule }) => {
+    const broker = require('broker');
+    const inner = require('broker/dial.js');
+    replaceModule('broker/dial.js', { dial: () => 'double' });
+    assert.deepEqual([inner.dial(), broker.open()], ['double', 'real']);
+    fails(clear, 'CLASSY_NOT_INTERCEPTED', /reached only the test.*registerModuleProxy/);
+
+    replaceModule('broker', { open: () => 'double' });
+    assert.equal(broker.open(), 'double');
+    clear();
+
+    replaceModule('broker/dial.js', { dial: () => 'double' });
+    assert.equal(require('./dials.js').call(), 'double');
+    clear();
+  },
+);
