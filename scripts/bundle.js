@@ -54,6 +54,8 @@ async function bundle(dist) {
       ...options,
       stdin: { contents: `module.exports = { ${table.join(',\n')} };`, resolveDir: dist },
       plugins: [{ name: 'link', setup: link }],
+      // In a sandbox of jest's, that function follows the project's `moduleNameMapper`.
+      define: { 'process.getBuiltinModule': '__getBuiltinModule' },
       write: false,
     });
     const { text } = outputFiles[0];
@@ -67,36 +69,7 @@ async function bundle(dist) {
       `${text}module.exports.starts = () => ${listed};\n`,
     );
   }
-  await inline(dist, 'hosts/jest/runtime.js');
   fs.renameSync(partial, path.join(dist, 'bundles'));
-}
-
-/** Puts all that a module requires into its own file. Each part keeps its own `__filename`. */
-async function inline(dist, id) {
-  const entry = path.join(dist, id);
-  const tellPlace = (build) =>
-    build.onLoad({ filter: /\.js$/ }, ({ path: file }) => {
-      const relative = path.relative(path.dirname(entry), file).replaceAll(path.sep, '/');
-      const own = `"use strict";const { __filename, __dirname } = __place(${JSON.stringify(relative)});`;
-      const text = fs.readFileSync(file, 'utf8');
-      return { contents: /__filename|__dirname/.test(text) ? own + text : text };
-    });
-  const place = `"use strict";function __place(relative) {
-    const path = process.getBuiltinModule('node:path');
-    const file = path.join(__dirname, relative);
-    return { __filename: file, __dirname: path.dirname(file) };
-  }`;
-  await esbuild.build({
-    absWorkingDir: dist,
-    entryPoints: [entry],
-    outfile: entry,
-    allowOverwrite: true,
-    bundle: true,
-    platform: 'node',
-    packages: 'external',
-    banner: { js: place },
-    plugins: [{ name: 'place', setup: tellPlace }],
-  });
 }
 
 bundle(path.join(__dirname, '..', 'dist'));

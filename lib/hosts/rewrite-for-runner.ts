@@ -28,7 +28,7 @@ export interface RunnerFile {
   readonly isReprinted?: boolean;
 }
 
-const WATCH_REQUIRE = `${IGNORE_HINT}require=__classy$.watchRequire(require);`;
+const WATCH_REQUIRE = `${IGNORE_HINT}require===module.require&&(require=__classy$.watchRequire(require));`;
 
 /** What a runner's cache has to be keyed by, besides the file. */
 export function rewriteKeyOf({ root, include, exclude }: Config): unknown[] {

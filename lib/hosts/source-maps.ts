@@ -75,7 +75,8 @@ function decodeDataUrl(reference: string): string {
     : data;
 }
 
-function flatten(map: SourceMap): SourceMap {
+/** An index map has sections in place of mappings. */
+export function flatten(map: SourceMap): SourceMap {
   if (!map.sections) return map;
   const { FlattenMap, encodedMap } =
     require('@jridgewell/trace-mapping') as typeof import('@jridgewell/trace-mapping');

@@ -29,6 +29,8 @@ const PLACES: readonly (readonly [prefix: string, Bundle, Realm])[] = [
   ['hosts/ava/runner.js', 'doubles', 'program'],
   ['hosts/mocha/runner.js', 'doubles', 'program'],
   ['hosts/vitest/runtime.js', 'doubles', 'program'],
+  ['hosts/jest/runtime.js', 'doubles', 'program'],
+  ['hosts/jest/tables.js', 'doubles', 'program'],
   ['hosts/node/resolver.js', 'core', 'lasting'],
   ['rewrite-cache/own-code.js', 'core', 'lasting'],
   ['runtime/scripts.js', 'loader', 'lasting'],

@@ -1,9 +1,10 @@
 import type { CoreForAspects } from '../common/core-for-aspects.js';
+import type { MeansOfJest } from '../hosts/jest/runtime.js';
 import { init } from '../hosts/node/install.js';
 import { type Adapter, startUp, testsEnded } from './module-host.js';
 import { moduleRecord, noteSkip, type Skip } from './module-records.js';
-import { assertionsObserver, createModuleSlot, moduleObservers, moduleRan } from './modules.js';
-import { declareGlobal } from './realm.js';
+import { assertionsObserver, createModuleSlot, moduleRan } from './modules.js';
+import { declareGlobal, isSandboxed } from './realm.js';
 import { createSlot, records } from './slots.js';
 import { showWrittenText } from './written-text.js';
 
@@ -19,12 +20,10 @@ export interface Core extends CoreForAspects {
   /** Like `init`, but for `classy/register`. */
   register(this: void): void;
   api(): typeof import('../doubles/register/api.js') & { init: typeof init };
-  /** An adapter says that it rewrites what a runner loads by itself. Returns whether it is the first to say so. */
-  adapted(name: string, adapter?: Adapter): boolean;
+  /** Says that classy/jest rewrites what runs here, and gives the means to ask jest. */
+  adaptJest(means: Partial<MeansOfJest>): void;
   testsEnded(): void;
-  /** Has `observer` called with each file of the project, after its last statement. */
-  onModuleEnd(observer: (file: string) => void): void;
-  /** Like `adapted`, but for a set-up file that shares no modules with the core. */
+  /** Says that classy/vite rewrites what vitest runs here. */
   adaptVitest(): void;
   /** A module has run. `values` are some of its variables, or its `module` object. */
   ran(file: string, values: object): void;
@@ -32,6 +31,11 @@ export interface Core extends CoreForAspects {
   watchRequire(given: NodeJS.Require): NodeJS.Require;
   /** An adapter says that it left a file as it was. */
   skipped(file: string, skip: Skip): void;
+}
+
+function adapt(adapter: Adapter): void {
+  startUp.adapter = adapter;
+  showWrittenText();
 }
 
 /** Binds the core to the name `__classy$`. */
@@ -63,20 +67,18 @@ export function publishCore(): Core {
       };
     },
     siteOf: (value) => records.static.get(value)?.site,
-    adapted(_, adapter = () => ({})) {
-      const isFirst = !startUp.adapter;
-      startUp.adapter = adapter;
-      showWrittenText();
-      return isFirst;
+    adaptJest(means) {
+      // jest also transforms what it runs outside any sandbox, such as a global set-up or an environment.
+      if (!isSandboxed) return;
+      const { adapterInJest } =
+        require('../hosts/jest/runtime.js') as typeof import('../hosts/jest/runtime.js');
+      adapt(adapterInJest(means));
     },
     testsEnded,
-    onModuleEnd(observer) {
-      moduleObservers.add(({ site, hasRun }) => hasRun && observer(site.file));
-    },
     adaptVitest() {
       const { adapterInVitest } =
         require('../hosts/vitest/runtime.js') as typeof import('../hosts/vitest/runtime.js');
-      this.adapted('vitest', adapterInVitest());
+      adapt(adapterInVitest());
     },
     ran: moduleRan,
     watchRequire: (given) =>

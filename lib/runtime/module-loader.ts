@@ -6,6 +6,7 @@ const Module = process.getBuiltinModule('node:module');
 const path = process.getBuiltinModule('node:path');
 const { createRequire, isBuiltin } = Module;
 const { sep } = path;
+const getBuiltinModule = process.getBuiltinModule.bind(process);
 
 /** The exports of a bundle: for each module's id, a function that returns the module's exports. */
 export type Table = Record<string, () => unknown>;
@@ -70,7 +71,16 @@ export function createLoader({ dist, own, realm, sandbox }: Setting): Load {
       ) as () => void;
       const { exports } = loading;
       const dir = file.slice(0, file.lastIndexOf(sep));
-      Reflect.apply(body, exports, [exports, require, loading, file, dir, JSON, placeFor]);
+      Reflect.apply(body, exports, [
+        exports,
+        require,
+        loading,
+        file,
+        dir,
+        JSON,
+        placeFor,
+        getBuiltinModule,
+      ]);
     } catch (error) {
       modules.delete(file);
       throw error;

@@ -5,15 +5,16 @@ import type { Load, Setting, Table } from './module-loader.js';
 const vm = process.getBuiltinModule('node:vm');
 const path = process.getBuiltinModule('node:path');
 const fs = process.getBuiltinModule('node:fs');
+const getBuiltinModule = process.getBuiltinModule.bind(process);
 
 const dist = path.dirname(__dirname) + path.sep;
 let bootstrap: Script | undefined;
 
 /** Runs the loader's own bundle in a new realm. */
-export function newLoader(globals: object, sandbox?: Setting['sandbox']): Load {
+function newLoader(globals: object, sandbox?: Setting['sandbox']): Load {
   const filename = `${dist}bundles${path.sep}loader.js`;
   bootstrap ??= new vm.Script(
-    `(function(module,require){${fs.readFileSync(filename, 'utf8')}\n})`,
+    `(function(module,require,__getBuiltinModule){${fs.readFileSync(filename, 'utf8')}\n})`,
     {
       filename,
     },
@@ -22,47 +23,55 @@ export function newLoader(globals: object, sandbox?: Setting['sandbox']): Load {
   Object.assign(realm, globals);
   const loading = { exports: {} as Table };
   const own = (id: string): unknown => loading.exports[id]?.();
-  (bootstrap.runInContext(realm) as (...args: unknown[]) => void)(loading, (request: string) =>
+  const load = (request: string): unknown =>
     request[0] === '#'
       ? own(request.slice(1))
-      : (own('runtime/unstubbed.js') as typeof import('./unstubbed.js')).builtIn(request),
-  );
+      : (own('runtime/unstubbed.js') as typeof import('./unstubbed.js')).builtIn(request);
+  (bootstrap.runInContext(realm) as (...args: unknown[]) => void)(loading, load, getBuiltinModule);
   const { createLoader } = own('runtime/module-loader.js') as typeof import('./module-loader.js');
   return createLoader({ dist, own: loading.exports, realm, sandbox });
 }
 
 /** Code can be run in a sandbox only by way of its context, which is what a getter there gets as `this`. */
-function ownContext(): Context {
+function contextOf(global: object): Context {
   let context: Context | undefined;
   const name = '__classy$context';
   const keep = (self: Context): void => void (context = self);
-  Reflect.defineProperty(globalThis, name, {
+  Reflect.defineProperty(global, name, {
     configurable: true,
     get() {
       keep(this as Context);
     },
   });
-  Reflect.get(globalThis, name);
-  Reflect.deleteProperty(globalThis, name);
+  Reflect.get(global, name);
+  Reflect.deleteProperty(global, name);
   return context as Context;
 }
 
+const globalsOf = ({ Buffer, process, URL }: typeof globalThis): object => ({
+  Buffer,
+  process,
+  URL,
+});
+
+/** For the copy of this module that is outside any sandbox, and has compiled everything once. */
+export function loaderFor(global: typeof globalThis): Load {
+  if (global === globalThis) return privateRequire;
+  return newLoader(globalsOf(global), { context: contextOf(global), outside: privateRequire });
+}
+
 function start(): Load {
-  const globals = { Buffer, process, URL };
-  if (vm.runInThisContext('globalThis') === globalThis) return newLoader(globals);
-  // jest runs each test file in a `vm` context. The copy of this module outside has compiled all once.
+  if (vm.runInThisContext('globalThis') === globalThis) return newLoader(globalsOf(globalThis));
+  // jest runs each test file in a `vm` context.
   const { createRequire } = (vm.runInThisContext('process') as NodeJS.Process).getBuiltinModule(
     'node:module',
   );
-  const outside = createRequire(__filename)(__filename) as {
-    newLoader: typeof newLoader;
-    privateRequire: Load;
-  };
-  return outside.newLoader(globals, { context: ownContext(), outside: outside.privateRequire });
+  const outside = createRequire(__filename)(__filename) as { loaderFor: typeof loaderFor };
+  return outside.loaderFor(globalThis);
 }
 
 /**
  * Loads one of classy's own modules, by its path from dist/, outside `require.cache` and past every hook.
  * The program can then load, double or evict its own @babel/parser without touching ours.
  */
-export const privateRequire = start();
+export const privateRequire: Load = start();

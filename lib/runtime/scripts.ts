@@ -6,7 +6,7 @@ import zlib = require('node:zlib');
 import { withPrivateFile } from '../common/private-files.js';
 
 export interface Compiled {
-  /** Gives a function that takes what CommonJS gives a module, and two more. */
+  /** Gives a function that takes what CommonJS gives a module, and three more. */
   readonly script: vm.Script;
   /** Changes with the source, of which V8 checks only the length. */
   readonly version: string;
@@ -53,7 +53,7 @@ export function scriptFor(file: string): vm.Script {
   if (known) return known.script;
   const { ino, mtimeMs, ctimeMs } = fs.statSync(file);
   const version = `${ino} ${mtimeMs} ${ctimeMs}`;
-  const source = `(function(exports,require,module,__filename,__dirname,JSON,__place){${fs.readFileSync(file, 'utf8')}\n})`;
+  const source = `(function(exports,require,module,__filename,__dirname,JSON,__place,__getBuiltinModule){${fs.readFileSync(file, 'utf8')}\n})`;
   const name = zlib.crc32(file + process.version + process.arch).toString(16);
   const place = `${codeFolderIn(dirAtStart)}${path.sep}${name}.code`;
   const found = process.env.NODE_DISABLE_COMPILE_CACHE === undefined && readCode(place, version);

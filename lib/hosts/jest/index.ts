@@ -6,7 +6,14 @@ import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
 import { applyInsertions, type Insertion, literal, type SourceMap } from '../../rewrite/plan.js';
 import { insertionsForRunner, rewriteKeyOf } from '../rewrite-for-runner.js';
-import { commentFor, mappingsToSource, mapToFile, readOwnMap, shiftMap } from '../source-maps.js';
+import {
+  commentFor,
+  flatten,
+  mappingsToSource,
+  mapToFile,
+  readOwnMap,
+  shiftMap,
+} from '../source-maps.js';
 import {
   innerTransformer,
   type Step,
@@ -17,6 +24,8 @@ import {
   withRootDir,
 } from './inner.js';
 import { filterV8Coverage, hideFromV8Coverage } from './v8-coverage.js';
+
+const ENTRIES = path.join(__dirname, '..', '..', '..', 'entries');
 
 export interface Options {
   /** The transformer that compiles each file first, with its options if it has any. With `false`, only types are stripped. */
@@ -38,9 +47,11 @@ async function createTransformer(options?: Options): Promise<Transformer> {
     unknown?,
   ];
   filterV8Coverage();
-  const innerAt =
-    name === false ? () => TYPE_STRIPPER : await innerTransformer(name, transformerConfig);
-  let latest: Transformer | undefined;
+  const { likely, innerAt } =
+    name === false
+      ? { likely: TYPE_STRIPPER, innerAt: () => TYPE_STRIPPER }
+      : await innerTransformer(name, transformerConfig);
+  let latest = likely;
   const inner = (given: TransformOptions): Transformer => (latest = innerAt(given.config.rootDir));
   const own = (given: TransformOptions): TransformOptions => ({
     ...given,
@@ -55,13 +66,18 @@ async function createTransformer(options?: Options): Promise<Transformer> {
       `${name} has no synchronous process(), so it cannot compile ${file} for require().`,
     );
   };
+  const processNow: Step<Transformed> = (source, file, given) =>
+    rewrite(compileNow(source, file, given), file, given);
+  const compile: Step<Promise<Transformed>> = async (source, file, given) =>
+    inner(given).processAsync?.(source, file, own(given)) ?? compileNow(source, file, given);
   const key = (
     innerKey: string | undefined,
+    early: Transformed | undefined,
     ...[source, file, given]: Parameters<Step<void>>
   ): string => {
     // jest asks for the key of every file, even one that it has cached.
     hideFromV8Coverage(file, () => {
-      const compiled = compileNow(source, file, given);
+      const compiled = early ?? compileNow(source, file, given);
       const { length } = rewrite(compiled, file, given).code;
       return { length, insertions: insertionsFor(compiled.code, file, given) };
     });
@@ -83,23 +99,21 @@ async function createTransformer(options?: Options): Promise<Transformer> {
       return latest?.canInstrument;
     },
     getCacheKey: (source, file, given) =>
-      key(inner(given).getCacheKey?.(source, file, own(given)), source, file, given),
-    getCacheKeyAsync: async (source, file, given) =>
-      key(
-        await (inner(given).getCacheKeyAsync?.(source, file, own(given)) ??
-          inner(given).getCacheKey?.(source, file, own(given))),
-        source,
-        file,
-        given,
-      ),
-    process: (source, file, given) => rewrite(compileNow(source, file, given), file, given),
+      key(inner(given).getCacheKey?.(source, file, own(given)), undefined, source, file, given),
+    async getCacheKeyAsync(source, file, given) {
+      const innerKey = await (inner(given).getCacheKeyAsync?.(source, file, own(given)) ??
+        inner(given).getCacheKey?.(source, file, own(given)));
+      // V8's coverage is corrected at a point that cannot wait for a compiler.
+      const mustCompileNow = given.coverageProvider === 'v8' && !inner(given).process;
+      const early = mustCompileNow ? await compile(source, file, given) : undefined;
+      return key(innerKey, early, source, file, given);
+    },
+    // jest looks at this to choose between the two ways of loading an ES module.
+    get process() {
+      return latest && !latest.process ? undefined : processNow;
+    },
     processAsync: async (source, file, given) =>
-      rewrite(
-        await (inner(given).processAsync?.(source, file, own(given)) ??
-          compileNow(source, file, given)),
-        file,
-        given,
-      ),
+      rewrite(await compile(source, file, given), file, given),
   };
 }
 
@@ -107,10 +121,11 @@ export default { createTransformer };
 
 /** jest's `moduleNameMapper` applies to any name, and an alias such as `src/(.*)` can match a folder above the project. */
 function preludeFor(file: string, { config, supportsStaticESM }: TransformOptions): string {
-  const runtime = path.join(__dirname, supportsStaticESM ? 'module-runtime.mjs' : 'runtime.js');
-  const isMapped = config.moduleNameMapper.some(([pattern]) => RegExp(pattern).test(runtime));
-  const name = literal(isMapped ? `./${fromRoot(path.dirname(file), runtime)}` : runtime);
-  return supportsStaticESM ? `import ${name};` : `require(${name});`;
+  const entry = path.join(ENTRIES, supportsStaticESM ? 'in-jest.mjs' : 'in-jest.cjs');
+  const isMapped = config.moduleNameMapper.some(([pattern]) => RegExp(pattern).test(entry));
+  const name = literal(isMapped ? `./${fromRoot(path.dirname(file), entry)}` : entry);
+  // A file can declare a function `require` of its own.
+  return supportsStaticESM ? `import ${name};` : `module.require(${name});`;
 }
 
 function insertionsFor(code: string, file: string, given: TransformOptions): readonly Insertion[] {
@@ -130,9 +145,13 @@ function rewrite(compiled: Transformed, file: string, given: TransformOptions): 
   const { code } = compiled;
   const insertions = insertionsFor(code, file, given);
   if (insertions.length === 0) return compiled;
-  const attached = (typeof compiled.map === 'string' ? JSON.parse(compiled.map) : compiled.map) as
-    SourceMap | undefined;
-  const own = attached ?? readOwnMap(code, file, { resolve: false });
+  const attached =
+    compiled.map && typeof compiled.map === 'string'
+      ? (JSON.parse(compiled.map) as unknown)
+      : compiled.map;
+  const own = attached
+    ? flatten(attached as SourceMap)
+    : readOwnMap(code, file, { resolve: false });
   const map = own
     ? shiftMap(own, code, insertions)
     : mapToFile(file, mappingsToSource(code, insertions));

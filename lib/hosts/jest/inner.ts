@@ -21,7 +21,7 @@ const BY_WAY_OF = ['jest', 'jest-cli', 'jest-config'];
 export async function innerTransformer(
   name: string,
   options: unknown,
-): Promise<(rootDir: string) => Transformer> {
+): Promise<{ likely?: Transformer; innerAt: (rootDir: string) => Transformer }> {
   const find = (dir: string): string | undefined =>
     resolvePeer(
       name.replace(/^<rootDir>/, () => dir + path.sep),
@@ -32,14 +32,14 @@ export async function innerTransformer(
     loaded.createTransformer?.(withRootDir(options, dir)) ?? loaded;
   const guess = find(process.cwd());
   // Its failure matters only if it is the one that is meant, and is then met again below.
-  const guessed =
-    guess &&
-    (await load(guess)
-      .then((loaded) => make(loaded, process.cwd()))
-      .catch(() => undefined));
+  const guessed = guess
+    ? await load(guess)
+        .then((loaded) => make(loaded, process.cwd()))
+        .catch(() => undefined)
+    : undefined;
 
   const made = new Map<string, Transformer>();
-  return (rootDir) => {
+  const innerAt = (rootDir: string): Transformer => {
     let transformer = made.get(rootDir);
     if (transformer) return transformer;
     const file = find(rootDir) ?? guess;
@@ -49,18 +49,33 @@ export async function innerTransformer(
       withRootDir(options, process.cwd()),
     );
     const fresh =
-      (file === guess && hasSameOptions && guessed) ||
-      make(requireDefault(file) as Factory, rootDir);
+      (file === guess && hasSameOptions && guessed) || make(requireNow(file, rootDir), rootDir);
     if (isThenable(fresh)) {
       Promise.resolve(fresh).catch(() => undefined);
-      throw new ClassyError(
-        'CLASSY_INVALID_CONFIG',
-        `${name} is created asynchronously, and either failed or is found only from ${rootDir}. Check its options, and name it by its path: { transformer: require.resolve('${name}') }`,
-      );
+      throw tooLate(file, rootDir);
     }
     made.set(rootDir, (transformer = fresh));
     return transformer;
   };
+  return { likely: guessed, innerAt };
+}
+
+function tooLate(file: string, rootDir: string): ClassyError {
+  return new ClassyError(
+    'CLASSY_INVALID_CONFIG',
+    `The transformer ${file} is created asynchronously, and either failed or is found only from ${rootDir}. Check its options, and name it by that absolute path.`,
+  );
+}
+
+const needsImport = (error: unknown): boolean =>
+  /^ERR_REQUIRE_(?:ASYNC_MODULE|ESM)$/.test(String((error as NodeJS.ErrnoException).code));
+
+function requireNow(file: string, rootDir: string): Factory {
+  try {
+    return requireDefault(file) as Factory;
+  } catch (error) {
+    throw needsImport(error) ? tooLate(file, rootDir) : error;
+  }
 }
 
 /** As jest does. An ES module with top-level `await` cannot be required. */
@@ -68,8 +83,7 @@ async function load(file: string): Promise<Factory> {
   try {
     return requireDefault(file) as Factory;
   } catch (error) {
-    if (!/^ERR_REQUIRE_(?:ASYNC_MODULE|ESM)$/.test(String((error as NodeJS.ErrnoException).code)))
-      throw error;
+    if (!needsImport(error)) throw error;
     return ((await import(urlOf(file))) as { default: Factory }).default;
   }
 }
@@ -104,6 +118,7 @@ export interface TransformOptions {
     moduleNameMapper: readonly (readonly [pattern: string, target: string])[];
   };
   configString: string;
+  coverageProvider?: string;
   instrument: boolean;
   supportsStaticESM?: boolean;
   transformerConfig?: unknown;

@@ -1,6 +1,7 @@
-// What each file that classy/jest rewrites loads first. The build puts what it requires into this one file,
-// since jest's `moduleNameMapper` and `automock` would apply to each of those.
-import type { Adapter } from '../../runtime/module-host.js';
+// How classy asks jest about modules and mocks, from inside a test file's sandbox.
+import { fileOf, urlOf } from '../../config/paths.js';
+import { type Adapter, testsEnded } from '../../runtime/module-host.js';
+import { moduleObservers } from '../../runtime/modules.js';
 import { MockRecord, sparingFiles } from './tables.js';
 
 interface Jest {
@@ -19,12 +20,28 @@ interface Globals {
   afterAll(this: void, hook: () => void): void;
 }
 
-// jest also transforms what it runs outside any sandbox, such as a global set-up or an environment.
-const isInSandbox =
-  process.getBuiltinModule('node:vm').runInThisContext('globalThis') !== globalThis;
+/** What jest has given to classy's own entries. */
+export interface MeansOfJest {
+  require: NodeJS.Require;
+  /** Present once an ES module has loaded. Since jest 30, its `resolve` takes any parent. */
+  meta?: { resolve?(specifier: string, parent: string): string };
+}
 
-// jest answers for this name by itself, also with `injectGlobals: false`.
-const { jest: runner } = (isInSandbox ? require('@jest/globals') : {}) as Globals;
+const means = {} as MeansOfJest;
+let runner: Jest;
+
+/** `require` comes with the first call. */
+export function adapterInJest(given: Partial<MeansOfJest>): Adapter {
+  if (!means.require) moduleObservers.add(({ site, hasRun }) => hasRun && addLastHook(site.file));
+  Object.assign(means, given);
+  runner = globals().jest;
+  return adapter;
+}
+
+/** jest answers for this name by itself, also with `injectGlobals: false`. */
+function globals(): Globals {
+  return means.require('@jest/globals') as Globals;
+}
 
 function leftOutCause(name?: string): string {
   if (name === undefined)
@@ -36,21 +53,16 @@ function leftOutCause(name?: string): string {
 /** In the sandbox, `createRequire` gives jest's own resolver, with its `moduleNameMapper`. */
 function required(specifier: string, parent: string): string | undefined {
   try {
-    const { createRequire } = require('node:module') as typeof import('node:module');
+    const { createRequire } = runner.requireActual('node:module') as typeof import('node:module');
     return createRequire(parent).resolve(specifier);
   } catch {
     return undefined;
   }
 }
 
-/** Filled in once an ES module has loaded. Since jest 30, its `resolve` takes any parent. */
-export const imports: { meta?: { resolve?(specifier: string, parent: string): string } } = {};
-
 function imported(specifier: string, parent: string): string | undefined {
-  const { fileOf, urlOf } =
-    require('../../config/paths.js') as typeof import('../../config/paths.js');
   try {
-    const href = imports.meta?.resolve?.(specifier, urlOf(parent));
+    const href = means.meta?.resolve?.(specifier, urlOf(parent));
     return href && fileOf(href);
   } catch {
     return undefined;
@@ -75,22 +87,23 @@ let isHookAdded = false;
 /** This module can load before jest has its hooks, and none can be added once the tests have started. */
 function addLastHook(file: string): void {
   if (isHookAdded) return;
-  const { afterAll, expect } = require('@jest/globals') as Partial<Globals>;
+  const { afterAll, expect } = globals() as Partial<Globals>;
   if (!afterAll || expect?.getState().testPath !== file) return;
   isHookAdded = true;
-  afterAll(() => core.testsEnded());
+  afterAll(() => testsEnded());
 }
 
 const adapter: Adapter = (node) => ({
   packages: ['jest-runtime', 'jest-runner', 'jest-circus', '@jest/globals'],
   loader: 'jest-runtime',
   leftOutCause,
-  loadedFiles: () => Object.keys(require.cache).filter((file) => require.cache[file]?.loaded),
+  loadedFiles: () =>
+    Object.keys(means.require.cache).filter((file) => means.require.cache[file]?.loaded),
   resolve(specifier, parent, how) {
     // Without `--experimental-vm-modules`, each import is compiled to `require`.
     if (how === 'require' || !('SourceTextModule' in process.getBuiltinModule('node:vm')))
       return required(specifier, parent);
-    if (imports.meta?.resolve) return imported(specifier, parent);
+    if (means.meta?.resolve) return imported(specifier, parent);
     // Until then jest cannot be asked under the conditions of an import. A mapping holds for both.
     const file = required(specifier, parent);
     const isMapped = file !== undefined && file !== node.resolve(specifier, parent, 'require');
@@ -118,8 +131,3 @@ const adapter: Adapter = (node) => ({
   loadsByItself: ['import', 'require'],
   renewsDependencies: true,
 });
-
-const core = (
-  require('../../runtime/shared-core.js') as typeof import('../../runtime/shared-core.js')
-).sharedCore();
-if (isInSandbox && core.adapted('jest', adapter)) core.onModuleEnd(addLastHook);

@@ -16,7 +16,7 @@ interface Plugin {
   name: string;
   enforce: 'post';
   apply: (config: object) => boolean;
-  config: (config: object) => void;
+  config: (config: object) => object;
   configureServer: (server: object) => void;
   configureVitest: (context: object) => void;
   resolveId: (specifier: string, importer?: string) => string | undefined;
@@ -87,6 +87,12 @@ function classy(options?: Record<string, never>): Plugin {
         ...(deps.external ?? []),
         new RegExp(`${home}/(?:entries|dist)/(?!hosts/vitest/setup)`),
       ];
+      // Only the first alias that fits is applied, and a plugin's come before the project's.
+      return {
+        resolve: {
+          alias: [{ find: new RegExp(`^(?=(?:/@fs)?/?${escaped(SETUP)})`), replacement: '' }],
+        },
+      };
     },
 
     configureServer(given) {

@@ -228,6 +228,74 @@ test("jest's aliases do not reach classy, any transformer can be wrapped, and pr
   t.regex(await app.run('jest'), /1 passed, 1 total/);
 });
 
+const LOCAL = {
+  'package.json': '{}',
+  'local.js': 'exports.Local = class Local {};',
+  'a.test.js': `
+    test('doubles', () => {
+      const { Local } = require('./local.js');
+      require('classy').registerProxy(Local, { who: 'double' });
+      expect(new Local().who).toBe('double');
+    });`,
+};
+
+test("no mock, resolver or name of the project's takes the place of classy's own files", async (t) => {
+  const app = example(t, 'node-test', {
+    ...LOCAL,
+    'resolver.js': `module.exports = (id, options) => options.defaultResolver(id.replace('/dist/', '/src/'), options);`,
+    'own.js': `function require(id) { return id; }\nexports.Own = class Own {};\nexports.own = () => [require('x'), require.name];`,
+    'b.test.js': `
+      jest.mock('path');
+      jest.mock('node:fs', () => ({}));
+      test('loads', () => expect(require('./own.js').own()).toEqual(['x', 'require']));`,
+  });
+  const config = {
+    testMatch: ['**/?.test.js'],
+    transform: { '\\.js$': 'classy/jest' },
+    resetModules: true,
+    resolver: '<rootDir>/resolver.js',
+    moduleNameMapper: {
+      '(?:dist|hosts)/(.*)': '<rootDir>/$1',
+      '^node:module$': '<rootDir>/local.js',
+    },
+  };
+  app.write('jest.config.js', `module.exports = ${JSON.stringify(config)};`);
+  t.regex(await app.run('jest'), /2 passed, 2 total/);
+});
+
+test('a transformer can be asynchronous only, and can give an empty map or one with sections', async (t) => {
+  const sections = [
+    {
+      offset: { line: 0, column: 0 },
+      map: { version: 3, sources: ['a'], names: [], mappings: 'AAAA' },
+    },
+  ];
+  const app = example(t, 'node-test', {
+    ...LOCAL,
+    'later.mjs': 'export default { processAsync: async (code) => ({ code }) };',
+    'maps.cjs': `exports.process = (code, file) => ({ code, map: file.endsWith('local.js') ? '' : ${JSON.stringify({ version: 3, sections })} });`,
+    'local.mjs': 'export class Local {}',
+    'b.test.mjs': `
+      import { registerProxy } from 'classy';
+      import { Local } from './local.mjs';
+      test('doubles', () => {
+        registerProxy(Local, { who: 'double' });
+        expect(new Local().who).toBe('double');
+      });`,
+  });
+  const config = {
+    testMatch: ['**/?.test.*js'],
+    coverageProvider: 'v8',
+    transform: {
+      'app/\\w+(\\.test)?\\.js$': ['classy/jest', { transformer: '<rootDir>/maps.cjs' }],
+      'app/\\w+(\\.test)?\\.mjs$': ['classy/jest', { transformer: '<rootDir>/later.mjs' }],
+    },
+  };
+  app.write('jest.config.js', `module.exports = ${JSON.stringify(config)};`);
+  const env = { NODE_OPTIONS: '--experimental-vm-modules' };
+  t.regex(await app.run('jest --coverage', { env }), /2 passed, 2 total/);
+});
+
 test('classy has the same exports under jest as with no hook', async (t) => {
   const names = JSON.stringify(Object.keys(require('../../../dist/index.js')).sort());
   const app = example(t, 'node-test', {

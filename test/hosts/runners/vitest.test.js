@@ -222,3 +222,25 @@ test("a package's function is doubled, and its import replaced, in a .vue file",
   };
   t.regex(await example(t, 'vitest', files, '').run('vitest run orders.test.ts'), /2 passed/);
 });
+
+test("the project's aliases do not reach classy's set-up file", async (t) => {
+  const app = example(t, 'vitest', {
+    'empty.js': '',
+    'local.js': 'export class Local {}',
+    'aliased.test.js': `
+      import { registerProxy } from 'classy';
+      import { Local } from './local';
+      test('doubles', () => {
+        registerProxy(Local, { who: 'double' });
+        expect(new Local().who).toBe('double');
+      });`,
+    'vitest.config.js': `
+      import classy from 'classy/vite';
+      const alias = [
+        { find: 'node:module', replacement: import.meta.dirname + '/empty.js' },
+        { find: /\\/dist\\/hosts\\//, replacement: '/src/' },
+      ];
+      export default { plugins: [classy()], resolve: { alias } };`,
+  });
+  t.regex(await app.run('vitest run --globals aliased'), /Tests +1 passed/);
+});
