@@ -138,7 +138,12 @@ export const idleModule = {
         args: unknown[],
         newTarget: NewableFunction,
       ): unknown => Reflect.construct(type, args, newTarget === proxy ? type : newTarget);
-      const proxy: object = proxyWithText(made, Object.assign(handler, { construct }));
+      // `instanceof` looks behind a bound function, but not behind its proxy.
+      const get = (type: object, name: string | symbol, receiver: unknown): unknown =>
+        name === Symbol.hasInstance
+          ? (value: unknown) => value instanceof made
+          : Reflect.get(type, name, receiver);
+      const proxy: object = proxyWithText(made, Object.assign(handler, { construct, get }));
       wrappers.set(proxy, handler);
       // A function can make the same wrapper again and again, and one entry is enough.
       if (!this.wrappers.some((each) => each.key === key && each.inner === handler.inner)) {

@@ -9,6 +9,13 @@ const CRASHES = {
   'a TypeError': 'const start = () => config.server.listen();\nstart();',
   'a throw':
     'function start() {\n\tif (!isAdult(1)) throw new RangeError(typeof config);\n}\nstart();',
+  'a subclass':
+    'class NotFound extends Error {}\nif (!isAdult(1)) throw new NotFound(typeof config);',
+  "a helper's error":
+    'function failure(text) {\n  return new Error(text);\n}\nif (!isAdult(1)) throw failure(typeof config);',
+  'an error that is thrown later': 'const error = new Error(typeof config);\nthrow error;\n0;',
+  'a new of no class': 'const start = () => new config();\nstart();',
+  'bad JSON': "JSON.parse(isAdult(1) || '{ oops }');",
   'a rejection':
     'const start = async () => { await isAdult; throw new Error(typeof config); };\nstart();',
 };
@@ -22,6 +29,10 @@ for (const type of FORMATS) {
         () => { assert.strict.ok(1 > 2); },
         () => { assert.ok(isAdult(17), 'its own message'); },
         () => { assert.equal(isAdult(17), true); },
+        () => {
+          assert
+            .ok(isAdult(15));
+        },
         () => {
           assert.ok(
             isAdult(16),

@@ -121,3 +121,20 @@ test('classy uses nothing that Node has deprecated', async (t) => {
   const flags = ['--pending-deprecation', '--throw-deprecation', '-r', './forbid.js'];
   t.is(output(t, await app.node([...flags, '-r', 'classy/register', 'main.js'])), 'double');
 });
+
+scenario(
+  'instanceof looks behind a bound constructor',
+  {
+    files: {
+      'points.js': `export function Point(x) { this.x = x; }\nexport const Origin = Point.bind(null, 0);`,
+    },
+  },
+  async ({ assert, load }) => {
+    const { Origin, Point } = await load('./points.js');
+    const values = [new Origin(), new Point(1), {}];
+    assert.deepEqual(
+      values.map((value) => value instanceof Origin),
+      [true, true, false],
+    );
+  },
+);

@@ -40,10 +40,12 @@ function quoteFor(site: NodeJS.CallSite): string | undefined {
     site.getLineNumber() ?? 0,
     site.getColumnNumber() ?? 0,
   );
-  const call = place && callAt(place.source, place.file, place.offset);
+  const call = place?.hasInsertion && callAt(place.source, place.file, place.offset);
   if (!place || !call) return undefined;
-  const [first, ...rest] = place.source.slice(call.start, call.end).split(/\r?\n/);
-  const indent = new RegExp(`^[ \\t]{0,${Math.max(0, call.start - place.lineStart)}}`);
+  // Node starts no earlier than the line of the method's name.
+  const start = call.start < place.lineStart ? place.offset : call.start;
+  const [first, ...rest] = place.source.slice(start, call.end).split(/\r?\n/);
+  const indent = new RegExp(`^[ \\t]{0,${Math.max(0, start - place.lineStart)}}`);
   return [first, ...(quotesOneLine ? [] : rest.map((line) => line.replace(indent, '')))].join(
     '\n  ',
   );

@@ -12,11 +12,13 @@ export interface WrittenPlace {
   readonly source: string;
   readonly lineStart: number;
   readonly offset: number;
+  /** If not, the line ran as it was written. */
+  readonly hasInsertion: boolean;
 }
 
 /**
- * Where a place in a stack trace is in its file. Nothing, if its line ran as it was written, or if what ran was not
- * made from the text on disk. The plan is made anew, so that no run has to keep its plans for a failure.
+ * Where a place in a stack trace is in its file. Nothing, if what ran was not
+ * rewritten from the text on disk. The plan is made anew, so that no run has to keep its plans for a failure.
  */
 export function writtenPlaceOf(
   name: string,
@@ -35,12 +37,12 @@ export function writtenPlaceOf(
     const { insertions } = tryPlan(source, file, 'unknown', { isProject }).plan;
     if (!insertions.some(({ text }) => text.includes(id))) continue;
     const [lineStart = 0, next = Infinity] = lineStarts(source).slice(line - 1);
-    if (!insertions.some(({ offset }) => lineStart <= offset && offset < next)) return undefined;
     return {
       file,
       source,
       lineStart,
       offset: lineStart + columnInSource(source, insertions, line - 1, column - 1),
+      hasInsertion: insertions.some(({ offset }) => lineStart <= offset && offset < next),
     };
   }
   return undefined;
