@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { parseFile } from './parse.js';
-import { endOf, forEachChild, isFunction, startOf, withoutTypes } from './syntax.js';
+import { endOf, forEachChild, startOf, withoutTypes } from './syntax.js';
 
 /** The nodes around an offset of a source that parses, from the outermost in. */
 function nodesAt(source: string, file: string, offset: number): t.Node[] {
@@ -39,7 +39,7 @@ export function makingAt(source: string, file: string, offset: number): Making {
   const nodes = nodesAt(source, file, offset);
   const call = nodes.findLast((node) => isCall(node) || node.type === 'NewExpression');
   const isNew = call?.type === 'NewExpression' && startOf(call) === offset;
-  const statement = nodes.findLast((node) => node.type === 'ThrowStatement' || isFunction(node));
+  const statement = nodes.findLast((node) => node.type === 'ThrowStatement' || 'params' in node);
   const isThrown =
     statement?.type === 'ThrowStatement' && (isNew || withoutTypes(statement.argument) === call);
   return { isNew, throwAt: isThrown ? startOf(statement) : undefined };

@@ -2,13 +2,15 @@
 import type * as t from '@babel/types';
 import { isImportCall, literalIn } from './import-sources.js';
 import { parseFile } from './parse.js';
-import { fixedKey, forEachChild, isType, startOf } from './syntax.js';
+import { fixedKey, forEachChild, startOf } from './syntax.js';
 
 export interface WrittenImport {
   readonly specifier: string;
   readonly how: 'import' | 'require';
   /** The exports that it names. `*` stands for the whole module. */
   readonly names: readonly string[];
+  /** Whether it is a declaration, which runs as the module loads unless a compiler drops it. */
+  readonly isDeclared: boolean;
 }
 
 export interface ImportList {
@@ -22,25 +24,29 @@ export interface ImportList {
 
 export function parseImports(source: string, file: string): ImportList {
   const list: ImportList = { imports: [], calls: [], isOpen: false, isEsModule: false };
-  const add = (specifier: string | undefined, how: WrittenImport['how'], names = ['*']): void => {
+  const addCall = (specifier: string | undefined, how: WrittenImport['how']): void => {
     if (specifier === undefined) list.isOpen = true;
-    else list.imports.push({ specifier, how, names });
+    else list.imports.push({ specifier, how, names: ['*'], isDeclared: false });
   };
+  const declare = ({ value }: t.StringLiteral, how: WrittenImport['how'], names: string[]): void =>
+    void list.imports.push({ specifier: value, how, names, isDeclared: true });
 
   function visit(node: t.Node, parent: t.Node): void {
-    if (isType(node) || isOfTypes(node)) return;
+    if (isOfTypes(node)) return;
     if (node.type === 'ImportDeclaration' || node.type === 'ExportNamedDeclaration') {
       const values = node.specifiers.filter((each) => !isOfTypes(each));
-      if (node.source) add(node.source.value, 'import', values.map(importedName));
-    } else if (node.type === 'ExportAllDeclaration') add(node.source.value, 'import', []);
-    else if (node.type === 'TSExternalModuleReference') add(node.expression.value, 'require');
+      if (node.source) declare(node.source, 'import', values.map(importedName));
+    } else if (node.type === 'ExportAllDeclaration') declare(node.source, 'import', []);
+    else if (node.type === 'TSExternalModuleReference') declare(node.expression, 'require', ['*']);
     else if (isImportCall(node)) {
       list.calls.push(startOf(node));
-      add(literalIn(node), 'import');
+      addCall(literalIn(node), 'import');
     } else if (node.type === 'CallExpression' && isRequire(node.callee))
-      add(literalIn(node), 'require');
+      addCall(literalIn(node), 'require');
     else if (node.type === 'Identifier' && isRequire(node))
       list.isOpen ||= isGivenAway(node, parent);
+    else if (makesRequire(node))
+      list.isOpen ||= parent.type !== 'VariableDeclarator' || !isRequire(parent.id);
     forEachChild(node, (child) => visit(child, node));
   }
 
@@ -71,6 +77,17 @@ function isRequire(node: t.Node): boolean {
     return node.type === 'Identifier' && node.name === 'require';
   const isOfModule = node.object.type === 'Identifier' && node.object.name === 'module';
   return isOfModule && fixedKey(node.property, node.computed) === 'require';
+}
+
+/** A call of `createRequire`, whose result can have any name. */
+function makesRequire(node: t.Node): boolean {
+  if (node.type !== 'CallExpression') return false;
+  const { callee } = node;
+  const name =
+    callee.type === 'MemberExpression'
+      ? fixedKey(callee.property, callee.computed)
+      : fixedKey(callee, false);
+  return name === 'createRequire';
 }
 
 /** Whether `require` itself is passed on, as in `importLazy(require)` and `const load = require`. */

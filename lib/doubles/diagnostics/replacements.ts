@@ -69,14 +69,14 @@ export function misspeltExports(
 
 /** `jest.mock` and `vi.mock` take a factory, where a function stands here for the default export. */
 export function takenForFactory(
-  { double, label }: Replacement,
+  { double, label }: Pick<Replacement, 'double' | 'label'>,
   module: RealModule,
 ): ClassyError | undefined {
   const isBare =
     typeof double === 'function' && !isStub(double) && Object.keys(double).length === 0;
   if (!isBare || !module.lacksDefaultFunction()) return undefined;
   const message =
-    `The replacement for ${label} is a function, and the module's default export is not. replaceModule takes no factory: ` +
+    `The replacement for ${label} is a function, and the module's default export is not. classy takes no factory: ` +
     'pass the exports themselves, as an object. To give it a default function all the same, pass { default: fn }.';
   return new ClassyError('CLASSY_INVALID_ARGUMENT', message);
 }

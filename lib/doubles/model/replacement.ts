@@ -61,6 +61,8 @@ export function holderOfExport(
     hasMember(holder, name) && !(typeof holder === 'function' && name in Function.prototype);
   if (isWhole && name === 'default' && !has(double)) return { default: double };
   if (has(double)) return double;
+  if (name === 'default' && hasMember(double, 'module.exports'))
+    return { default: Reflect.get(double, 'module.exports') as unknown };
   const whole: unknown = hasMember(double, 'default') && Reflect.get(double, 'default');
   return isObject(whole) && has(whole) ? whole : undefined;
 }

@@ -1,6 +1,5 @@
 // `importWith` and `requireWith`: one more run of a module, which only the caller gets.
 import Module = require('node:module');
-import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { readText } from '../../common/files.js';
 import { hasName } from '../../common/tokens.js';
@@ -15,16 +14,21 @@ import { missingSetUp } from '../../hosts/set-up.js';
 import type { Condition } from '../../runtime/module-host.js';
 import { copyFinders } from '../../runtime/modules.js';
 import { isSandboxed } from '../../runtime/realm.js';
+import { takenForFactory } from '../diagnostics/replacements.js';
 import { callingFile } from '../dispatch/callers.js';
 import { unrouted } from '../model/members.js';
+import { replacementOf } from '../model/replacement.js';
 import type { CopyOptions } from '../model/types.js';
 import {
   gives,
   importedFrom,
   namesIn,
+  namesInDefaultOf,
+  namespaceOf,
   nearMisses,
   requiredFrom,
 } from '../stand-ins/copy-exports.js';
+import { importedValue } from '../stand-ins/replaced-imports.js';
 import { noModuleError } from '../targets/absent-modules.js';
 import { type CopyKey, keysFor } from '../targets/copy-keys.js';
 import {
@@ -34,6 +38,7 @@ import {
   importCallsIn,
   importListOf,
 } from '../targets/module-text.js';
+import { RealModule } from '../targets/real-module.js';
 
 interface Replaced extends CopyKey {
   readonly given: unknown;
@@ -57,9 +62,7 @@ export async function importCopy(
   const copy = unrouted(() => new PrivateCopy(specifier, 'import', given, options));
   // Elsewhere only the compilers and Node can tell what the file is.
   const exports = statedFormatOf(copy.file) === 'module' ? IS_ES_MODULE : copy.runAsCommonJs();
-  if (exports === IS_ES_MODULE) return copy.runAsEsModule();
-  if (isObject(exports) && '__esModule' in exports) return exports;
-  return { ...(isObject(exports) ? exports : {}), default: exports };
+  return exports === IS_ES_MODULE ? copy.runAsEsModule() : namespaceOf(exports);
 }
 
 class PrivateCopy {
@@ -69,6 +72,7 @@ class PrivateCopy {
   readonly #isPartial: boolean;
   /** Each `require` of one module gives the same object. */
   readonly #required = new Map<Replaced, unknown>();
+  readonly #imported = new Set<Replaced>();
 
   constructor(spelled: string, how: Condition, given: object, { partial }: CopyOptions) {
     if (isSandboxed || currentHost().loadsByItself.includes(how)) throw refusalOfRunner(how);
@@ -93,7 +97,7 @@ class PrivateCopy {
       return isFirst;
     });
     try {
-      return loadPrivately({
+      const exports = loadPrivately({
         file,
         caller: this.#caller,
         isWrittenAsEsModule: isEsModule,
@@ -111,6 +115,8 @@ class PrivateCopy {
           return { ...real, ...own.exportsOf(real) };
         },
       });
+      if (exports !== IS_ES_MODULE) this.#checkAllTaken();
+      return exports;
     } finally {
       stopFinding();
     }
@@ -128,7 +134,9 @@ class PrivateCopy {
     );
     const stopFinding = this.#markRun(() => prepared.isOnStack());
     try {
-      return await prepared.load();
+      const namespace = await prepared.load();
+      this.#checkAllTaken();
+      return namespace;
     } finally {
       stopFinding();
     }
@@ -158,8 +166,10 @@ class PrivateCopy {
     const replaced = this.#find(specifier, 'require');
     if (!replaced) return loadReal();
     if (!this.#required.has(replaced)) {
-      const real = this.#isPartial && replaced.ids.length > 0 ? loadReal() : undefined;
-      this.#checkSpelling(replaced, real);
+      const isPartial = this.#isPartial && replaced.ids.length > 0;
+      const loaded = isPartial ? loadReal() : undefined;
+      if (isPartial) this.#checkFit(replaced, loaded);
+      const real = isPartial ? restOf(replaced, 'require', loaded) : undefined;
       this.#required.set(
         replaced,
         unrouted(() => requiredFrom(replaced.given, real)),
@@ -168,9 +178,28 @@ class PrivateCopy {
     return this.#required.get(replaced);
   }
 
-  /** A slip would leave the real export in place. A replacement may add an export that the copy uses. */
-  #checkSpelling({ key, given }: Replaced, real: unknown): void {
-    if (real === undefined) return;
+  /** A compiler drops an import that only gives types. */
+  #checkAllTaken(): void {
+    const isLeft = (each: Replaced): boolean =>
+      !this.#required.has(each) && !this.#imported.has(each) && each.imports.length > 0;
+    const dropped = this.#replaced.find(
+      (each) => isLeft(each) && each.imports.every(({ isDeclared }) => isDeclared),
+    );
+    if (!dropped || importListOf(this.file).isOpen) return;
+    throw new ClassyError(
+      'CLASSY_UNMATCHED_NAME',
+      `${fromRoot(currentConfig().root, this.file)} takes no value from '${dropped.key}', so its compiler has dropped that import. Replace the module that the values come from.`,
+    );
+  }
+
+  /** A slip or a factory would leave the real exports in place. A replacement may add an export that the copy uses. */
+  #checkFit({ key, ids, given }: Replaced, real: unknown): void {
+    const factory =
+      typeof given === 'function' &&
+      unrouted(() =>
+        takenForFactory({ double: given, label: `'${key}'` }, new RealModule(ids, false)),
+      );
+    if (factory) throw factory;
     const slip = unrouted(() =>
       nearMisses(given, real).find(({ name }) => !hasName(readText(this.file), name)),
     );
@@ -189,13 +218,19 @@ class PrivateCopy {
     const data = isPartial && id.endsWith('.json') ? Module.createRequire(this.file) : undefined;
     const rest = isPartial && !data ? id : undefined;
     const written = imports.length > 0 ? imports.flatMap((each) => each.names) : ['*'];
+    // The other exports come straight from the real module, unless `replaceModule` has a say in them.
+    const isRestReplaced = rest !== undefined && replacementOf(rest) !== undefined;
     const isWanted = (name: string): boolean =>
-      name !== '*' && (rest === undefined || name === 'default' || gives(given, name));
+      name !== '*' &&
+      (rest === undefined || isRestReplaced || name === 'default' || gives(given, name));
+    const isEsModule = id !== undefined && isWrittenAsEsModule(id);
     const hasDefault = written.includes('*') && (id === undefined || mayHaveDefault(id));
     const names = [
       ...new Set([
         ...namesIn(given),
         ...written.filter(isWanted),
+        ...(isEsModule ? [] : namesInDefaultOf(given)),
+        ...(isRestReplaced ? new RealModule(ids, false).names().filter(isWanted) : []),
         ...(hasDefault ? ['default'] : []),
       ]),
     ];
@@ -204,9 +239,12 @@ class PrivateCopy {
       names,
       rest,
       exportsOf: (namespace) => {
-        const real = data ? { default: data(id as string) as unknown } : namespace;
-        this.#checkSpelling(replaced, real);
-        return unrouted(() => importedFrom(given, names, `'${key}'`, real));
+        this.#imported.add(replaced);
+        const loaded = data ? { default: data(id as string) as unknown } : namespace;
+        if (loaded) this.#checkFit(replaced, loaded);
+        const real = loaded && (restOf(replaced, 'import', loaded) as object);
+        const read = (): object => importedFrom(given, names, `'${key}'`, real, isEsModule);
+        return real === loaded ? unrouted(read) : read();
       },
     };
   }
@@ -240,8 +278,18 @@ class PrivateCopy {
   }
 }
 
+/** The real module as the project's files get it, which `replaceModule` may have changed. */
+function restOf({ ids }: Replaced, how: Condition, loaded: unknown): unknown {
+  const id = ids.find((each) => replacementOf(each));
+  return importedValue(id, [], how === 'require' ? how : undefined, () => loaded);
+}
+
+function isWrittenAsEsModule(id: string): boolean {
+  return hasText(id) && !id.endsWith('.json') && exportListOf(id).isEsModule;
+}
+
 function mayHaveDefault(id: string): boolean {
-  return !hasText(id) || !exportListOf(id).isEsModule || exportNamesOf(id).includes('default');
+  return !isWrittenAsEsModule(id) || exportNamesOf(id).includes('default');
 }
 
 function refusalOfRunner(how: Condition): ClassyError {

@@ -62,7 +62,8 @@ export class StubbedCopies {
   }
 
   #ofFunction(real: CallableFunction, stub: object): object {
-    if (isStandInExport(real)) return stub;
+    // The members of a set-up file's mock are those of its library.
+    if (isStandInExport(real) || isStub(real)) return stub;
     this.#fill(real, this.#named(stub, real));
     const { prototype } = stub as { prototype?: object };
     if (!prototype || !isClass(real)) return stub;
@@ -159,7 +160,7 @@ function isOfCollectionClass(value: object): boolean {
 /** Whether the value itself has code, whatever it holds. */
 function isCode(value: object): boolean {
   // An error is data, and the program still has to throw and catch it.
-  if (typeof value === 'function') return !isStub(value) && !isErrorPrototype(value.prototype);
+  if (typeof value === 'function') return !isErrorPrototype(value.prototype);
   if (isOfCollectionClass(value)) return !isCollection(value);
   if (util.types.isProxy(value)) return true;
   if (isData(value) || isErrorPrototype(value)) return false;
@@ -177,6 +178,8 @@ function partsOf(value: object): unknown[] {
 function isLeftOut(key: Key, copy: object): boolean {
   // A stub for `then` would make `await` hang, and one for the others would break printing or `instanceof`.
   if (key === 'then' || (IMPLICIT_KEYS.has(key) && typeof key === 'symbol')) return true;
+  // With this member, `promisify` would pass over the function's own stub.
+  if (key === util.promisify.custom) return true;
   // A stub needs its own `call` and its own record of calls.
   return (
     typeof copy === 'function' &&

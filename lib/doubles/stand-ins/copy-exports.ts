@@ -14,12 +14,30 @@ import { createExportsView } from './exports-view.js';
 /** `real` is given for a partial replacement. */
 export function requiredFrom(given: unknown, real?: unknown): unknown {
   if (!isObject(given)) return given;
+  if (hasMember(given, 'module.exports'))
+    return requiredFrom(Reflect.get(given, 'module.exports'), real);
+  const hasDefault = hasMember(given, 'default');
   // A compiler takes `default` for the default export only with this mark.
-  const needsMark = hasMember(given, 'default') && !('__esModule' in given);
-  const filled = isObject(real) ? withRest(given, real) : given;
-  return needsMark
-    ? withRest(filled, Object.defineProperty({}, '__esModule', { value: true }))
-    : filled;
+  const mark = hasDefault && !('__esModule' in given) ? { __esModule: true } : {};
+  if (!isObject(real)) return withRest(given, {}, mark);
+  const isCompiled = '__esModule' in real;
+  if (isCompiled ? !('default' in real) : !hasDefault) return withRest(given, real, mark);
+
+  const whole = defaultOf(
+    given,
+    { default: isCompiled ? Reflect.get(real, 'default') : real },
+    isCompiled,
+  );
+  // The default export of CommonJS is the module itself.
+  const rest = isCompiled || !isObject(whole) ? real : whole;
+  const isKnown = whole === Reflect.get(hasDefault ? given : real, 'default');
+  return withRest(given, rest, isKnown ? mark : { ...mark, default: whole });
+}
+
+/** What an `import` of CommonJS gives. A spy on it reaches the module's own `exports.name()`. */
+export function namespaceOf(exports: unknown): object {
+  if (!isObject(exports)) return { default: exports };
+  return '__esModule' in exports ? exports : withRest(exports, {}, { default: exports });
 }
 
 /** The members of a partial replacement that the real module lacks, and that nearly spell one of its exports. */
@@ -31,6 +49,13 @@ export function nearMisses(given: unknown, real: unknown): Slip[] {
   };
   const own = namesOf(given, (object) => (isStub(object) ? [] : Object.keys(object)));
   return slipsAmong(own, namesOf(real, keysOf));
+}
+
+/** In CommonJS, the members of the default export are exports too. */
+export function namesInDefaultOf(given: unknown): string[] {
+  const inner: unknown =
+    isObject(given) && hasMember(given, 'default') && Reflect.get(given, 'default');
+  return isObject(inner) ? namesIn(inner) : [];
 }
 
 /** The names that a replacement exports by itself. */
@@ -49,9 +74,10 @@ export function importedFrom(
   names: readonly string[],
   label: string,
   real?: { readonly default?: unknown },
+  isEsModule = false,
 ): Record<string, unknown> {
   const valueOf = (name: string): unknown => {
-    if (name === 'default') return defaultOf(given, real);
+    if (name === 'default') return defaultOf(given, real, isEsModule);
     const holder = isObject(given) && holderOfExport({ double: given, isWhole: false }, name);
     if (holder) return Reflect.get(holder, name);
     return real ? Reflect.get(real, name) : lacking(name, label);
@@ -64,7 +90,11 @@ export function gives(given: unknown, name: string): boolean {
   return isObject(given) && !!holderOfExport({ double: given, isWhole: false }, name);
 }
 
-function defaultOf(given: unknown, real?: { readonly default?: unknown }): unknown {
+function defaultOf(
+  given: unknown,
+  real: { readonly default?: unknown } | undefined,
+  isEsModule: boolean,
+): unknown {
   if (!isObject(given) || Array.isArray(given)) return given;
   const rest = real?.default;
   if (hasMember(given, 'default') || typeof given === 'function') {
@@ -75,7 +105,8 @@ function defaultOf(given: unknown, real?: { readonly default?: unknown }): unkno
   if (!real) return given;
   // In CommonJS, and in `export default { send, close }`, the default export has the same members as the
   // module.
-  const mirrorsModule = isObject(rest) && keysOf(given).some((key) => findMember(rest, key));
+  const mirrorsModule =
+    isObject(rest) && (!isEsModule || keysOf(given).some((key) => findMember(rest, key)));
   return mirrorsModule ? withRest(given, rest) : rest;
 }
 
@@ -83,27 +114,39 @@ function keysOf(object: object): string[] {
   return membersOf(object).flatMap(({ key }) => (typeof key === 'string' ? key : []));
 }
 
-/** `given`, with the members that only `rest` has. Neither is changed for that, and a write goes to `given`. */
-function withRest(given: object, rest: object): object {
+/**
+ * `given`, with the members that only `rest` has. Neither is changed for that, and a write goes to `given`.
+ * The members of `fixed` hide those of both.
+ */
+function withRest(given: object, rest: object, fixed: object = {}): object {
   const canCallRest = typeof rest === 'function' && typeof given !== 'function';
-  if (!canCallRest && keysOf(rest).every((key) => key in given)) return given;
+  const addsNothing = Object.keys(fixed).length === 0 && keysOf(rest).every((key) => key in given);
+  if (!canCallRest && addsNothing) return given;
   const isOfRest = (key: Key): boolean =>
     !hasMember(given, key) && !(typeof given === 'function' && key in given) && key in rest;
-  const read = (key: Key): unknown => Reflect.get(isOfRest(key) ? rest : given, key);
+  const holderOf = (key: Key): object =>
+    Object.hasOwn(fixed, key) ? fixed : isOfRest(key) ? rest : given;
+  const read = (key: Key): unknown => Reflect.get(holderOf(key), key);
   const view = createExportsView(given, {
     read,
     isCallable: canCallRest,
     callee: () => (canCallRest ? rest : given),
     traps: {
-      has: (_, key) => key in given || key in rest,
-      ownKeys: () => [...new Set([...Reflect.ownKeys(given), ...Reflect.ownKeys(rest)])],
+      has: (_, key) => key in given || key in rest || Object.hasOwn(fixed, key),
+      ownKeys: () => [...new Set([given, rest, fixed].flatMap((each) => Reflect.ownKeys(each)))],
       getPrototypeOf: () => Reflect.getPrototypeOf(chainOf(given).length > 1 ? given : rest),
       getOwnPropertyDescriptor(blank, key) {
         if (Array.isArray(blank) && key === 'length')
           return Reflect.getOwnPropertyDescriptor(blank, key);
-        const own = Reflect.getOwnPropertyDescriptor(isOfRest(key) ? rest : given, key);
+        const own = Reflect.getOwnPropertyDescriptor(holderOf(key), key);
         const shown = own?.get ? own : own && dataDescriptor(own.value);
-        return shown && { ...shown, enumerable: own?.enumerable, configurable: true };
+        return (
+          shown && {
+            ...shown,
+            enumerable: key !== '__esModule' && own?.enumerable,
+            configurable: true,
+          }
+        );
       },
     },
   });

@@ -38,20 +38,30 @@ function standInFor(
   // Data that an earlier double gave is no part of the current double.
   for (const [name, value] of Object.entries(exports))
     if (!isStandInExport(realOf(value))) delete exports[name];
-  const hasDefault = 'default' in double || typeof double === 'function';
+  const hasDefault =
+    'default' in double || 'module.exports' in double || typeof double === 'function';
   const given = isStub(double) ? [] : namedExportsOf(double);
   // With no default export, a default import is the module itself, as it is of CommonJS.
   const isOneFunction = written.length === 1 && given.length === 0;
   const names = [...written.filter((name) => name !== 'default' || isOneFunction), ...given];
   for (const name of new Set(hasDefault ? [...names, 'default'] : names)) {
     if (name === '__esModule') continue;
-    const value: unknown = Reflect.get(double, name);
+    const value = memberNow(double, name);
     const isData = name in double && typeof value !== 'function' && !hasBehaviour(value);
     if (isData) (record.standInData ??= new Set()).add((exports[name] = value));
     else exports[name] ??= standInExport(id, name);
     addMembers(id, name, realOf(exports[name]), value);
   }
   return exports;
+}
+
+/** A getter may read a variable that has no value yet. The project's files read the double anew each time. */
+function memberNow(object: object, key: Key): unknown {
+  try {
+    return Reflect.get(object, key);
+  } catch {
+    return undefined;
+  }
 }
 
 /** Also lists the methods of a fake that is an instance, as memfs's is. */
@@ -69,7 +79,7 @@ function standInExport(id: string, name: string): unknown {
 function addMembers(id: string, name: string, standIn: unknown, given: unknown): void {
   if (!isStandInExport(standIn) || typeof given !== 'object' || !given) return;
   for (const key of namedKeys(given)) {
-    if (typeof Reflect.get(given, key) === 'function' && !Object.hasOwn(standIn as object, key))
+    if (typeof memberNow(given, key) === 'function' && !Object.hasOwn(standIn as object, key))
       defineData(standIn as object, key, stale(id, [name, key]));
   }
 }

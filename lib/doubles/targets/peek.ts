@@ -20,6 +20,6 @@ function isPlain(get: object, object: object): boolean {
   // A member can be another getter. In a compiler's exports, that is one more export.
   return (
     bodyOfGetter(get) === 'variable' ||
-    (bodyOfGetter(get) === 'member' && own('__esModule') === true)
+    (bodyOfGetter(get) === 'member' && Object.hasOwn(object, '__esModule'))
   );
 }

@@ -250,3 +250,89 @@ scenario(
     }
   },
 );
+
+const compiled = (members) =>
+  `Object.defineProperty(exports, '__esModule', { value: true });\n${members}`;
+
+scenario(
+  'a partial replacement answers in each spelling, whatever the format of the real module',
+  {
+    formats: ['commonjs'],
+    files: {
+      'send.cjs': compiled(`exports.default = () => 'real';`),
+      'api.cjs': compiled(`exports.default = { get: () => 'real', post: () => 'rest' };`),
+      'db.cjs': `exports.query = () => 'real';\nexports.drop = () => 'rest';`,
+      'run.cjs': `module.exports = () => 'real';`,
+      'settings.json': '{ "port": 1 }',
+      'app.cjs': `
+        const [send, api] = [require('./send.cjs').default, require('./api.cjs').default];
+        const [db, run] = [require('./db.cjs'), require('./run.cjs')];
+        exports.use = () => [send(), api.get(), api.post(), db.query(), db.drop(), run()].join();`,
+      'app.mjs': `
+        import * as os from 'node:os';
+        import db from './db.cjs';
+        import settings from './settings.json' with { type: 'json' };
+        export const use = () => [os.hostname(), db.added, db.drop(), settings.debug, settings.port].join();`,
+    },
+  },
+  async ({ assert, importWith, requireWith }) => {
+    const [fake, partial] = [() => 'fake', { partial: true }];
+    for (const spell of [(value) => value, (value) => ({ default: value })]) {
+      const required = {
+        './send.cjs': spell(fake),
+        './api.cjs': spell({ get: fake }),
+        './db.cjs': spell({ query: fake }),
+        './run.cjs': spell(fake),
+      };
+      const used = requireWith('./app.cjs', required, partial).use();
+      assert.equal(used, 'fake,fake,rest,fake,rest,fake');
+      const imported = {
+        'node:os': spell({ hostname: fake }),
+        './db.cjs': spell({ added: 'new' }),
+        './settings.json': spell({ debug: true }),
+      };
+      const { use } = await importWith('./app.mjs', imported, partial);
+      assert.equal(use(), 'fake,new,rest,true,1');
+    }
+    const whole = { './run.cjs': { 'module.exports': fake } };
+    assert.match(requireWith('./app.cjs', whole).use(), /fake$/);
+  },
+);
+
+scenario(
+  'a partial copy refuses a factory, and takes the rest from replaceModule',
+  {
+    files: {
+      'db.js': `export const query = () => 'real';\nexport const drop = () => 'real';`,
+      'app.js': `import { drop, query } from './db.js';\nexport const use = () => [query(), drop()];`,
+    },
+  },
+  async ({ assert, clear, importWith, replaceModule }) => {
+    const copyWith = (db) => importWith('./app.js', { './db.js': db }, { partial: true });
+    const query = () => 'copy';
+    await assert.rejects(
+      copyWith(() => ({ query })),
+      { code: 'CLASSY_INVALID_ARGUMENT', message: /takes no factory/ },
+    );
+    replaceModule('./db.js', { query: () => 'suite', drop: () => 'suite' });
+    assert.deepEqual((await copyWith({ query })).use(), ['copy', 'suite']);
+    clear();
+  },
+);
+
+scenario(
+  "a spy on a copy of CommonJS answers the module's own calls, and a require may have any name",
+  {
+    formats: ['module'],
+    files: {
+      'own.cjs': `exports.inner = () => 'real';\nexports.outer = () => exports.inner();`,
+      'loads.js': `import module from 'node:module';\nconst load = module.createRequire(import.meta.url);\nexport const { inner } = load('./own.cjs');`,
+    },
+  },
+  async ({ assert, importWith, sinon }) => {
+    const copy = await importWith('./own.cjs', {});
+    sinon.stub(copy, 'inner').returns('spy');
+    assert.deepEqual([copy.outer(), copy.default.outer()], ['spy', 'spy']);
+    assert.equal((await importWith('./loads.js', { './own.cjs': { inner: 1 } })).inner, 1);
+  },
+);

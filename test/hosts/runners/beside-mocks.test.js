@@ -24,6 +24,16 @@ const SUITE = `
     expect((await LOAD('./payments.js')).charge()).toBe('set-up');
   });
 
+  test("an automatic replacement has stubs of its own over the set-up file's", async () => {
+    const { charge } = await LOAD('./payments.js');
+    const stubs = replaceModule('./payments.js');
+    expect((await LOAD('./payments.js')).charge()).toBe(undefined);
+    stubs.charge.mockReturnValue('double');
+    expect((await LOAD('./payments.js')).charge()).toBe('double');
+    clear();
+    expect(charge()).toBe('set-up');
+  });
+
   test('a stand-in ends', async () => {
     replaceModule('./mail.js', { send: () => 'double' }, { load: false });
     expect((await LOAD('./mail.js')).send()).toBe('double');
@@ -54,7 +64,7 @@ const SUITE = `
     expect((await LOAD('./payments.js')).charge()).toBe('set-up');
   });`;
 
-const MOCK = `('./payments.js', () => ({ charge: () => 'set-up' }));`;
+const mockBy = (api) => `('./payments.js', () => ({ charge: ${api}.fn(() => 'set-up') }));`;
 const JEST = {
   command: 'jest --cacheDirectory .jest-cache beside.test.js',
   api: 'jest',
@@ -63,17 +73,17 @@ const JEST = {
   },
 };
 const SET_UPS = {
-  jest: { ...JEST, type: 'commonjs', setUp: `jest.mock${MOCK}` },
+  jest: { ...JEST, type: 'commonjs', setUp: `jest.mock${mockBy('jest')}` },
   "jest's ES module mode": {
     ...JEST,
     head: `import { jest } from '@jest/globals';`,
-    setUp: `jest.unstable_mockModule${MOCK}`,
+    setUp: `jest.unstable_mockModule${mockBy('jest')}`,
     env: { NODE_OPTIONS: '--experimental-vm-modules' },
   },
   vitest: {
     command: 'vitest run --globals beside.test.js',
     api: 'vi',
-    setUp: `vi.mock${MOCK}`,
+    setUp: `vi.mock${mockBy('vi')}`,
     config: {
       'vitest.config.js': `import classy from 'classy/vite';
         export default { plugins: [classy()], test: { setupFiles: ['./set-up.js'] } };`,
@@ -95,7 +105,7 @@ for (const [name, { type = 'module', head = '', ...runner }] of Object.entries(S
       'beside.test.js': head + inFormat(type, suite),
       'package.json': JSON.stringify({ type }),
     });
-    t.regex(await app.run(runner.command, { env: runner.env }), /Tests:? +6 passed/);
+    t.regex(await app.run(runner.command, { env: runner.env }), /Tests:? +7 passed/);
   });
 }
 

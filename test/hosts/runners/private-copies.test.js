@@ -79,6 +79,38 @@ for (const [name, setUp] of Object.entries(SET_UPS)) {
   }
 }
 
+test('under tsx, each way to import is known, and a spy reaches the rest of a partial replacement', async (t) => {
+  const app = example(t, 'node-test', {
+    'package.json': '{}',
+    'db.ts': `export const query = () => 'real';\nexport const drop = () => 'real';\nexport interface Row {}`,
+    'equals.ts': `import db = require('./db');\nexport const use = () => db.query();`,
+    'typed.ts': `import { Row } from './db';\nexport const use = (row: Row) => row;`,
+    'both.ts': `import { drop, query } from './db';\nexport const use = () => [query(), drop()];`,
+    'ways.test.ts': `
+      import assert from 'node:assert';
+      import { test } from 'node:test';
+      import sinon from 'sinon';
+      import { clear, importWith, replaceModule } from 'classy';
+      import { use } from './both';
+      import * as db from './db';
+      const given = { './db': { query: () => 'double' } };
+      test('keys', async () => {
+        assert.equal((await importWith<any>('./equals', given)).use(), 'double');
+        await assert.rejects(importWith('./typed', given), /takes no value from/);
+      });
+      test('spy', () => {
+        replaceModule('./db', given['./db'], { partial: true });
+        const spy = sinon.stub(db, 'drop').returns('spy');
+        assert.deepEqual(use(), ['double', 'spy']);
+        clear();
+        spy.restore();
+        assert.deepEqual(use(), ['real', 'real']);
+      });`,
+  });
+  const command = 'node --import tsx -r classy/register --test --test-reporter=tap ways.test.ts';
+  t.regex(await app.run(command), /pass 2/);
+});
+
 test('under jest and vitest, importWith says what to use', async (t) => {
   const check = `test('refused', () => expect(importWith('node:fs', {})).rejects.toThrow(/resetModules\\(\\), then replaceModule/));`;
   const jest = example(t, 'jest', {
