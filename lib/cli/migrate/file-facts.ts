@@ -6,7 +6,14 @@ import { importedName, isOfTypes } from '../../rewrite/parse-imports.js';
 import { parseWithoutData } from '../../rewrite/parse.js';
 import { surveyOf } from '../../rewrite/scopes.js';
 import { calleeName } from '../../rewrite/steps.js';
-import { forEachChild, isFunction, isType, startOf, withoutTypes } from '../../rewrite/syntax.js';
+import {
+  fixedKey,
+  forEachChild,
+  isFunction,
+  isType,
+  startOf,
+  withoutTypes,
+} from '../../rewrite/syntax.js';
 
 export interface Load {
   readonly specifier: string;
@@ -20,6 +27,8 @@ export interface Load {
   readonly isSure: boolean;
   /** Whether the file exports what it gets, as a barrel does. */
   readonly isHandedOn?: boolean;
+  /** Whether it is an `import` declaration, which runs before all of its file's statements. */
+  readonly isDeclared?: boolean;
   /** Whether it asks the runner for the real module. */
   readonly isActual: boolean;
 }
@@ -38,6 +47,11 @@ export interface FileFacts {
   readonly assigned: ReadonlySet<string>;
 }
 
+/** Stands for a computed specifier, and starts the id of a module that cannot be found. It may be any module. */
+export const UNKNOWN = '?';
+
+const HOLDERS_OF_CODE = /^TS(?:ImportEquals|ExternalModule|ExportAssignment|Module)/;
+
 /** JSX is common in files that end in `.js`. */
 export const dialectOf = (file: string): string =>
   (/\.[cm]?js$/.test(file) ? `${file}x` : file).replace(/\.[cm]jsx$/, '.jsx');
@@ -46,6 +60,13 @@ export const dialectOf = (file: string): string =>
 export function specifierIn(call: t.CallExpression): string | undefined {
   const [first] = call.arguments;
   return literalIn(first && isImportCall(first) ? first : call);
+}
+
+/** Vite's `import.meta.glob()`. */
+function isGlob({ callee }: t.CallExpression): boolean {
+  if (callee.type !== 'MemberExpression') return false;
+  const isOfMeta = withoutTypes(callee.object).type === 'MetaProperty';
+  return isOfMeta && fixedKey(callee.property, callee.computed) === 'glob';
 }
 
 /** Throws if the text does not parse. `keepsImports` says that the compiler drops only an `import type`. */
@@ -64,13 +85,7 @@ export function factsIn(source: string, file: string, keepsImports = false): Fil
     readonly original?: { readonly name: string; readonly specifier: string };
   }
 
-  function add(
-    place: Place,
-    node: t.Node,
-    specifier: string | undefined,
-    given: Partial<Load>,
-  ): void {
-    if (specifier === undefined) return;
+  function add(place: Place, node: t.Node, specifier = UNKNOWN, given: Partial<Load>): void {
     const usual = { isRequire: false, names: ['*'], isSure: true, isActual: false };
     place.loads.push({
       specifier,
@@ -94,14 +109,14 @@ export function factsIn(source: string, file: string, keepsImports = false): Fil
   }
 
   function visit(node: t.Node, place: Place): void {
-    if (isType(node) || isOfTypes(node)) return;
+    if ((isType(node) && !HOLDERS_OF_CODE.test(node.type)) || isOfTypes(node)) return;
     hasDecorators ||= node.type === 'Decorator';
     if (node.type === 'ImportDeclaration') return void declarations.push(node);
     if (node.type === 'ExportSpecifier') exported.add(node.local.name);
     if (node.type === 'ExportAllDeclaration')
       add(place, node, node.source.value, { isHandedOn: true });
-    if (node.type === 'ExportNamedDeclaration')
-      add(place, node, node.source?.value, {
+    if (node.type === 'ExportNamedDeclaration' && node.source)
+      add(place, node, node.source.value, {
         names: node.specifiers.map(importedName),
         isHandedOn: true,
       });
@@ -113,6 +128,7 @@ export function factsIn(source: string, file: string, keepsImports = false): Fil
         return visitMock(node, specifier);
       if (isImportCall(node) || /\.(?:import|require)Mock$/.test(name))
         add(place, node, specifier, {});
+      else if (isGlob(node)) add(place, node, UNKNOWN, {});
       else if (name === 'require') add(place, node, specifier, { isRequire: true });
       else if (/\.(?:import|require)Actual$/.test(name))
         add(place, node, specifier, { isActual: true });
@@ -136,6 +152,7 @@ export function factsIn(source: string, file: string, keepsImports = false): Fil
       add(top, node, node.source.value, {
         names,
         isSure,
+        isDeclared: true,
         isHandedOn: written.some(({ local }) => exported.has(local.name)),
       });
   }

@@ -61,9 +61,16 @@ export function checkLateImport(
   const place = `the import on line ${lineOf(node)} has to run later`;
   if (run.runner === 'vitest') checkAwait(file.path);
   if (node.attributes?.length) fail(`${place}, and has attributes`);
+  if (node.leadingComments?.some(({ value }) => /@ts-(?:expect-error|ignore)/.test(value)))
+    fail(`${place}, and has a comment for TypeScript`);
+  // An assertion function has to be declared with its type, which a constant from a pattern is not.
+  const mayAssert = isTypeScript(file.path) && hasText(id) && /:\s*asserts\s/.test(readText(id));
+  const isAssertion = ({ key, parentPath }: NodePath): boolean =>
+    mayAssert && key === 'callee' && !!parentPath?.parentPath?.isExpressionStatement();
   for (const specifier of node.specifiers) {
     const name = importedName(specifier);
-    if (isValue(file, specifier) && file.usesOf(specifier.local.name).some(needsImport))
+    const uses = file.usesOf(specifier.local.name);
+    if (isValue(file, specifier) && uses.some((use) => needsImport(use) || isAssertion(use)))
       fail(`${place}, and TypeScript needs ${name} to be an import`);
     if (
       run.runner === 'jest' &&

@@ -51,17 +51,24 @@ function toolOf(given: NodePath, seen: readonly Binding[] = []): Tool | undefine
   return found && { ...found, bindings: [...seen, binding] };
 }
 
-/** `settings` are the statements such as `proxyquire.noCallThru()`. */
-export function loaderCallsIn(file: TestFile): { loads: LoaderCall[]; settings: LoaderCall[] } {
+export interface LoaderCalls {
+  readonly loads: readonly LoaderCall[];
+  /** The statements such as `proxyquire.noCallThru()`. */
+  readonly settings: readonly LoaderCall[];
+  /** The same calls within expressions. They change the variable that they are made on just as well. */
+  readonly innerSettings: readonly LoaderCall[];
+}
+
+export function loaderCallsIn(file: TestFile): LoaderCalls {
   const all = file.calls.flatMap((path) => {
     const tool = toolOf(path.get('callee'));
     return tool ? { ...tool, path } : [];
   });
   const loads = all.filter(({ path }) => path.node.arguments.length > 0);
-  const settings = all.filter(
-    ({ path }) => path.node.arguments.length === 0 && path.parentPath.isExpressionStatement(),
-  );
-  return { loads, settings };
+  const bare = all.filter(({ path }) => path.node.arguments.length === 0);
+  const settings = bare.filter(({ path }) => path.parentPath.isExpressionStatement());
+  const innerSettings = bare.filter((each) => !settings.includes(each) && each.bindings.length > 0);
+  return { loads, settings, innerSettings };
 }
 
 /** Each expression that an argument can be, through constants, conditions and the parameters of the file's own functions. */

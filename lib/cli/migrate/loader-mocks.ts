@@ -1,28 +1,25 @@
 // proxyquire and esmock load one module afresh with stubs for what it imports, as `requireWith` and `importWith` do.
-import type { NodePath } from '@babel/traverse';
+import type { Binding, NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
-import { readText } from '../../common/files.js';
-import { tokensOf } from '../../common/tokens.js';
 import { currentConfig } from '../../config/config.js';
 import { isTypeScript } from '../../config/module-format.js';
-import { slipsAmong } from '../../doubles/model/spelling.js';
 import {
   exportListOf,
   exportNamesOf,
   hasText,
   importListOf,
-  tableFor,
 } from '../../doubles/targets/module-text.js';
 import { endOf, fixedKey, isTypeCast } from '../../rewrite/syntax.js';
 import { toolchainOf } from '../doctor/toolchain.js';
+import { checkCallThrough } from './call-through.js';
 import {
-  exportsGivenBy,
   type LoaderCall,
+  type LoaderCalls,
   loaderCallsIn,
   SETTINGS,
   valuesOf,
 } from './loader-calls.js';
-import { isUnknown, ProjectGraph } from './project-graph.js';
+import { isOfProject, isUnknown, ProjectGraph } from './project-graph.js';
 import { fail, isInside, lineOf, reasonFrom, type TestFile, type Verdict } from './test-file.js';
 
 const graph = new ProjectGraph({ aliases: [], modulePaths: [] });
@@ -39,13 +36,17 @@ interface Plan {
 }
 
 export function translateLoaderMocks(file: TestFile): Verdict[] {
-  const { loads, settings } = loaderCallsIn(file);
+  const calls = loaderCallsIn(file);
+  const { loads, settings } = calls;
+  const stray = strayFlagIn(file, loads);
   const reasons = new Map<LoaderCall, string | undefined>();
   let plans: Plan[] = [];
   for (const call of loads)
     reasons.set(
       call,
-      reasonFrom(() => void plans.push(planFor(file, call, settings))),
+      stray
+        ? `line ${lineOf(stray)} gives a flag to a stub by another way`
+        : reasonFrom(() => void plans.push(planFor(file, call, calls))),
     );
   if (plans.length < loads.length) {
     // A call that stays may need a literal as it is written.
@@ -70,7 +71,7 @@ export function translateLoaderMocks(file: TestFile): Verdict[] {
 
 let runner: string | undefined;
 
-function planFor(file: TestFile, call: LoaderCall, settings: readonly LoaderCall[]): Plan {
+function planFor(file: TestFile, call: LoaderCall, { settings, innerSettings }: LoaderCalls): Plan {
   const { path, tool } = call;
   runner ??= toolchainOf(currentConfig().root, 'test').runner;
   if (runner === 'jest' || (runner === 'vitest' && tool === 'esmock'))
@@ -82,6 +83,12 @@ function planFor(file: TestFile, call: LoaderCall, settings: readonly LoaderCall
     ...call.modes.filter((mode) => SETTINGS.includes(mode)),
     ...settings.flatMap((each) => each.modes),
   ];
+  const hidden = innerSettings.find(
+    (each) =>
+      call.bindings.includes(each.bindings.at(-1) as Binding) &&
+      each.modes.some((mode) => mode.endsWith('allThru') && !modes.includes(mode)),
+  );
+  if (hidden) fail(`line ${lineOf(hidden.path.node)} changes its settings too`);
   const unknown = call.modes.find(
     (mode) => ![...SETTINGS, 'default', 'load', 'strict'].includes(mode),
   );
@@ -117,9 +124,8 @@ function planFor(file: TestFile, call: LoaderCall, settings: readonly LoaderCall
       const isUsed = targets.map((target) => planKey(file, plan, stub, target)).includes(true);
       if (!isUsed) continue;
       const isAlone = planFlags(file, plan, stub as NodePath<t.ObjectProperty>) ?? isFull;
-      if (!isAlone && tool === 'proxyquire') checkClass(stub.get('value'), plan.mocked.at(-1));
-      for (const target of targets)
-        if (target && !isAlone) checkSpelling(stub.get('value'), target, plan.mocked.at(-1));
+      const known = targets.filter((each) => each !== undefined);
+      if (!isAlone) checkCallThrough(tool, stub.get('value'), plan.mocked.at(-1) ?? '', known);
       fullness.add(isAlone);
     }
   }
@@ -171,46 +177,36 @@ function planKey(
       graph.idOf(specifier, target) === id &&
       (isEsmock || !id.startsWith('node:') || specifier === key),
   );
-  if (written && isEsmock && written.specifier !== key)
+  const isDropped =
+    written?.isDeclared &&
+    isOfProject(target) &&
+    !graph.edgesOf(target).some((edge) => edge.id === id);
+  if (isDropped)
+    fail(`its module takes only types from ${key}, so that stub does nothing. Remove it`);
+  if (written && isEsmock && written.specifier !== key) {
+    if (file.strings.some((each) => each.node.value === key && each.key === 'property'))
+      fail(`the test reads its stub by the key ${key}, which would have to change`);
     plan.edits.set(node.key, () => file.replace(node.key, file.quoted(written.specifier)));
+  }
   if (written || (isOpen && !isUnknown(id) && !(isEsmock && key.startsWith('.'))))
     return !!plan.mocked.push(id);
   return fail(`its module does not import ${key}, so that stub does nothing. Remove it`);
 }
 
-/** classy refuses a misspelt export in a stub that calls through, and the two tools run the real one. */
-function checkSpelling(stub: NodePath, target: string, id = ''): void {
-  const exported = hasText(id)
-    ? exportNamesOf(id)
-    : Object.keys(process.getBuiltinModule(id) ?? {});
-  // The text of CommonJS need not show its exports. The module under test names the ones that it uses.
-  const used = tokensOf(readText(target)).flatMap(({ value, isName }) => (isName ? value : []));
-  const [slip] = slipsAmong(exportsGivenBy(stub), [...exported, ...used]);
-  if (slip) fail(`its stub has ${slip.name}, which seems to be a misspelt ${slip.meant}`);
-}
+const isFlag = (node: t.Node): boolean =>
+  node.type === 'StringLiteral' && /^@(?:noCallThru|global|runtimeGlobal)$/.test(node.value);
 
-/** proxyquire copies the real methods onto the prototype of a class that calls through. */
-function checkClass(stub: NodePath, id: string | undefined): void {
-  const methodsOf = (node: t.Node | undefined): (string | undefined)[] =>
-    node?.type === 'ClassDeclaration' || node?.type === 'ClassExpression'
-      ? node.body.body.flatMap((each) =>
-          each.type === 'ClassMethod' && each.kind !== 'constructor' && !each.static
-            ? fixedKey(each.key, each.computed)
-            : [],
-        )
-      : [];
-  const given = stub.isIdentifier() ? stub.scope.getBinding(stub.node.name)?.path : undefined;
-  const own = [given, ...valuesOf(stub)].find((each) => each?.isClass());
-  if (!own || !id || !hasText(id)) return;
-  const { values } = tableFor(id);
-  const exported = values.get('exports');
-  const real = (exported?.type === 'Identifier' ? values.get(exported.name) : exported) as
-    t.Node | undefined;
-  const lacking = methodsOf(real).find((name) => !methodsOf(own.node).includes(name));
-  if (lacking)
-    fail(
-      `proxyquire gives its stub class the real ${lacking}, and classy leaves the class as it is`,
-    );
+/** A flag that is no member of a stub as written, and so may end up on any. */
+function strayFlagIn(file: TestFile, loads: readonly LoaderCall[]): t.Node | undefined {
+  const literalsOf = (path: NodePath | undefined): NodePath<t.ObjectExpression>[] =>
+    (path?.node ? valuesOf(path) : []).filter((each) => each.isObjectExpression());
+  const stubs = loads
+    .flatMap(({ path }) => literalsOf(path.get('arguments')[1]))
+    .flatMap((literal) => literal.get('properties'))
+    .flatMap((member) => literalsOf(member.get('value') as NodePath));
+  const isInStub = ({ parentPath }: NodePath): boolean =>
+    stubs.some(({ node }) => node === parentPath?.parent);
+  return file.strings.find((each) => isFlag(each.node) && !isInStub(each))?.node;
 }
 
 /** Gives a stub's own `@noCallThru`, if it has one. */
@@ -220,11 +216,6 @@ function planFlags(
   stub: NodePath<t.ObjectProperty>,
 ): boolean | undefined {
   const value = stub.get('value');
-  const uses = value.isIdentifier() ? value.scope.getBinding(value.node.name)?.referencePaths : [];
-  const isFlag = (node: t.Node): boolean =>
-    node.type === 'StringLiteral' && /^@(?:noCallThru|global|runtimeGlobal)$/.test(node.value);
-  if (uses?.some(({ parent }) => parent.type === 'MemberExpression' && isFlag(parent.property)))
-    fail('a flag is assigned to one of its stubs');
   const members = valuesOf(value).flatMap((each) =>
     each.isObjectExpression() ? each.get('properties') : [],
   );

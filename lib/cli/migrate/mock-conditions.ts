@@ -8,9 +8,13 @@ import { isTypeScript } from '../../config/module-format.js';
 import { fromRoot } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
 import { slipsAmong } from '../../doubles/model/spelling.js';
-import { exportNamesOf, hasText, tableFor } from '../../doubles/targets/module-text.js';
+import { exportNamesOf, hasText } from '../../doubles/targets/module-text.js';
+import { isImportCall } from '../../rewrite/import-sources.js';
 import { propertiesOf } from '../../rewrite/member-values.js';
+import { calleeName } from '../../rewrite/steps.js';
 import { startOf, withoutTypes } from '../../rewrite/syntax.js';
+import { checkAutomatic } from './automatic-mocks.js';
+import { bindingsReadBy, globalSettingsIn, isWrittenTo, readsGlobalState } from './effects.js';
 import type { MockFacts } from './file-facts.js';
 import { isNoObject, type JestValue, jestValueOf } from './jest-values.js';
 import { type Edge, isOfPackage, isOfProject, isUnknown } from './project-graph.js';
@@ -18,13 +22,12 @@ import {
   type Call,
   type Factory,
   factoryOf,
-  makesStub,
   type ModuleCall,
   UNMOCKS,
   withoutCasts,
 } from './runner-calls.js';
 import { configOf } from './runner-config.js';
-import { fail, isInside, lineOf } from './test-file.js';
+import { fail, isInside, lineOf, type TestFile } from './test-file.js';
 import type { TestRun } from './test-run.js';
 
 export interface Mock extends ModuleCall {
@@ -50,11 +53,14 @@ export class MockConditions {
   readonly #methods: ReadonlySet<string>;
   readonly #facts: Map<number, MockFacts>;
   readonly #needsReal = new Map<string, boolean>();
+  readonly #settings: readonly NodePath[];
 
   constructor(
+    readonly file: TestFile,
     readonly run: TestRun,
     calls: readonly Call[],
   ) {
+    this.#settings = globalSettingsIn(file, calls);
     this.#methods = new Set(calls.map(({ method }) => method));
     this.#facts = new Map(run.graph.factsOf(run.file).mocks.map((mock) => [mock.start, mock]));
   }
@@ -97,9 +103,12 @@ export class MockConditions {
     if (isUnknown(id) && (runsReal || isPath(specifier))) fail('its module cannot be found');
     const isForPackages = this.#checkImporters(id, runsReal);
     const needs = factory ? bindingsReadBy(factory.path) : new Set<Binding>();
-    if (factory) this.#checkTiming(call, needs);
-    if (!inPlace) this.#checkAutomatic(id);
     const loads = (inPlace ?? []).filter(({ isEager }) => isEager);
+    if (factory) this.#checkTiming(call, needs);
+    if (factory && isHoisted && !run.first.has(id))
+      this.#checkEarlierRun(id, factory, needs, loads);
+    if (factory && isTypeScript(run.file)) checkTypes(this.file, call, factory);
+    if (!inPlace) checkAutomatic(this.file, run, id);
     const earlier = this.#earlierImports(id, isHoisted, loads);
     if (runner === 'jest' && manual && isOfPackage(id))
       fail(`jest gives ${short(manual)} to every test file by itself`);
@@ -144,6 +153,8 @@ export class MockConditions {
       if (other !== call && isRival && (method === 'mock' || other.method === 'mock' || !resets))
         fail(`${place} mocks the same module`);
     }
+    if (isPerTest && method !== 'mock' && !resets && !runsOnce(path))
+      fail('it runs several times with no reset, so loaded modules keep its first exports');
     if (runner !== 'jest') return;
     if (method === 'mock' && isPerTest) fail('jest hoists it only to the top of its block');
     if (resets && !isPerTest) fail('jest makes its exports anew after each resetModules()');
@@ -185,6 +196,32 @@ export class MockConditions {
       fail('its factory runs during a test, after the stubs are reset');
   }
 
+  /** The translation runs ahead of statements that came before the module's first import. */
+  #checkEarlierRun(
+    id: string,
+    factory: Factory,
+    needs: ReadonlySet<Binding>,
+    loads: readonly Edge[],
+  ): void {
+    const isEarlier = (path: NodePath): boolean =>
+      !this.run.early.has(id) || !path.getFunctionParent();
+    const setting = this.#settings.find(isEarlier);
+    if (setting && (loads.length > 0 || readsGlobalState(factory.path)))
+      fail(`its factory may run after line ${lineOf(setting.node)}, and see what that sets`);
+    for (const { referencePaths, identifier } of needs) {
+      const isCopied = referencePaths.some(
+        (use) =>
+          isInside(use.node, factory.path.node) &&
+          (use.key === 'object' || use.parentPath?.isSpreadElement()),
+      );
+      const write = referencePaths.find((use) => isWrittenTo(use) && isEarlier(use));
+      if (isCopied && write)
+        fail(
+          `its factory copies from ${identifier.name}, which line ${lineOf(write.node)} changes`,
+        );
+    }
+  }
+
   /** The imports that have got the real module by the time of the mock, and that keep it under the runner. */
   #earlierImports(id: string, isHoisted: boolean, loads: readonly Edge[]): Edge[] {
     const { run } = this;
@@ -206,20 +243,6 @@ export class MockConditions {
       fail(`${short(reached.from)} has the real module from before, and would get the replacement`);
     return all;
   }
-
-  #checkAutomatic(id: string): void {
-    if (!isOfProject(id)) return;
-    const imported = new Set(this.run.possible.get(id)?.flatMap(({ names }) => names));
-    const { values } = tableFor(id);
-    for (const name of exportNamesOf(id)) {
-      const bound = values.get(`exports.${name}`);
-      const value =
-        bound?.type === 'Part' && typeof bound.of === 'string' ? values.get(bound.of) : bound;
-      const isArray = !!value && 'start' in value && withoutTypes(value).type === 'ArrayExpression';
-      if (isArray && (imported.has(name) || imported.has('*')))
-        fail(`an automatic mock empties the array ${name}, and a replacement keeps its items`);
-    }
-  }
 }
 
 /** classy reports an export that the real module lacks, where that has one of nearly the same name. */
@@ -229,38 +252,28 @@ function seemsMisspelt(id: string, { result }: Factory): boolean {
   return slipsAmong(given, real).length > 0;
 }
 
-/** The outer variables that running a function reads, also by way of the functions that it names. */
-export function bindingsReadBy(fn: NodePath): Set<Binding> {
-  const found = new Set<Binding>();
-  const visit = (start: NodePath): void =>
-    start.traverse({
-      Function: (inner) =>
-        void (
-          inner.key === 'callee' ||
-          (inner.listKey === 'arguments' && !isKeptForLater(inner)) ||
-          inner.skip()
-        ),
-      ClassProperty: (field) => void (field.node.static || field.skip()),
-      TSType: (type) => type.skip(),
-      ReferencedIdentifier(use) {
-        const binding = use.scope.getBinding(use.node.name);
-        if (
-          !binding ||
-          isInside(binding.identifier, fn.node) ||
-          isInside(binding.identifier, start.node) ||
-          found.has(binding)
-        )
-          return;
-        found.add(binding);
-        const value = binding.path.isVariableDeclarator() ? binding.path.get('init') : binding.path;
-        if (use.key === 'callee' && value.isFunction()) visit(value);
-      },
-    });
-  visit(fn);
-  return found;
+/** Whether the function around a call is given to `test`, `it` or `beforeAll`, which run it once. */
+function runsOnce(call: NodePath): boolean {
+  const { parent } = call.getFunctionParent() as NodePath;
+  return (
+    parent.type === 'CallExpression' &&
+    /^(?:test|it|beforeAll|describe)(?:\.only)?$/.test(calleeName(parent))
+  );
 }
 
-/** A function that is given to `vi.fn` or to a stub's method is kept for later. Any other call may run it. */
-function isKeptForLater({ parent }: NodePath): boolean {
-  return makesStub(parent as t.CallExpression);
+/** A replacement's arguments get no types from the mock's call, and the real module has more exact ones. */
+function checkTypes(file: TestFile, { path }: ModuleCall, factory: Factory): void {
+  if (file.commentsIn(path.node).includes('@ts-expect-error'))
+    fail('it expects a type error, which its translation may not have');
+  const [first] = path.node.arguments;
+  const givesTypes =
+    path.node.typeParameters ?? factory.path.node.returnType ?? isImportCall(first as t.Node);
+  const needsTypes = (value: t.Node): boolean =>
+    'params' in value &&
+    value.params.some((each) => !('typeAnnotation' in each && each.typeAnnotation));
+  if (
+    givesTypes &&
+    propertiesOf(withoutTypes(factory.result.node)).some(([, value]) => needsTypes(value))
+  )
+    fail("the parameters in its factory get their types from the runner's call");
 }

@@ -100,7 +100,9 @@ export function writeMock(file: TestFile, run: TestRun, mock: Mock): void {
   if (last && (steps.length > 0 || last.leadingComments || last.trailingComments)) {
     // The block keeps the factory's variables to itself.
     file.replace(last, file.commentsIn(last, result.node) + callWith(value) + file.semicolon);
-    return file.replace(path.parent, file.commentsIn(path.node, body) + file.textOf(body));
+    // In a file with no semicolons, the one that starts the next line is that line's.
+    const whole = path.parent.loc?.end.line === path.node.loc?.end.line ? path.parent : path.node;
+    return file.replace(whole, file.commentsIn(path.node, body) + file.textOf(body));
   }
   const extra = last ? indentOf(file, last).slice(indentOf(file, path.node).length) : '';
   // The lines of a template literal are its value.

@@ -3,8 +3,9 @@
 import type { Binding, NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
 import { endOf, startOf } from '../../rewrite/syntax.js';
+import { bindingsReadBy } from './effects.js';
 import { checkLateImport } from './late-imports.js';
-import { bindingsReadBy, type Mock } from './mock-conditions.js';
+import type { Mock } from './mock-conditions.js';
 import { type Edge, isOfProject, isUnknown } from './project-graph.js';
 import { methodOf } from './runner-calls.js';
 import { configOf } from './runner-config.js';
@@ -45,17 +46,21 @@ export function place(
 ): Placement {
   const byId = new Map(mocks.map((mock) => [mock.id, mock]));
   const body = file.program.get('body');
-  const own = run.graph.edgesOf(file.path).filter(({ isEager }) => isEager);
+  const own = run.graph.edgesOf(file.path);
   const loadsIn = ({ node }: NodePath): Edge[] =>
     own.filter(({ start }) => startOf(node) <= start && start < endOf(node));
-  /** Whether a load would run a module that must not run, or one that imports a mocked module. */
+  /**
+   * Whether a load may run a module that must not run, or one that loads a mocked module. A load inside a
+   * function counts, since a module can call its functions as it runs.
+   */
   const meetsMock = (edge: Edge): boolean =>
     !!byId.get(edge.id)?.mustNotLoad ||
     isUnknown(edge.id) ||
     run
-      .eagerFrom([{ ...edge, isActual: edge.isActual || byId.has(edge.id) }])
+      .possibleFrom([{ ...edge, isActual: edge.isActual || byId.has(edge.id) }])
       .slice(1)
-      .some(({ id, isEager }) => isEager && (byId.has(id) || isUnknown(id)));
+      .some(({ id }) => byId.has(id) || isUnknown(id));
+  const isMet = (edge: Edge): boolean => byId.has(edge.id) || meetsMock(edge);
 
   const keepsOrder = configOf(run.runner).keepsImportOrder(file.path);
   const imports = keepsOrder ? [] : body.filter((each) => each.isImportDeclaration());
@@ -82,7 +87,7 @@ export function place(
 
   const isSensitive = (binding: Binding): boolean => {
     const statement = statementOf(binding);
-    const isOfMock = loadsIn(statement).some(({ id }) => byId.has(id));
+    const isOfMock = loadsIn(statement).some(isMet);
     return (
       isOfMock || moved.has(statement.node) || late.has(statement as NodePath<t.ImportDeclaration>)
     );
@@ -96,7 +101,6 @@ export function place(
       return false;
     if (statement.isImportDeclaration()) return keepsOrder && loadsIn(statement).some(meetsMock);
     if (!statement.isVariableDeclaration()) return !isHoistedByRunner(statement);
-    const isMet = (edge: Edge): boolean => byId.has(edge.id) || meetsMock(edge);
     return loadsIn(statement).some(isMet) || [...bindingsReadBy(statement)].some(isSensitive);
   };
   const barrier = body.find(canMeetMocks);

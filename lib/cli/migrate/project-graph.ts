@@ -8,7 +8,7 @@ import { isProjectFile } from '../../config/paths.js';
 import { isPath } from '../../config/source-files.js';
 import { importListOf } from '../../doubles/targets/module-text.js';
 import { moduleIdOf } from '../../hosts/resolve.js';
-import { factsIn, type FileFacts, type Load } from './file-facts.js';
+import { factsIn, type FileFacts, type Load, UNKNOWN } from './file-facts.js';
 import type { RunnerConfig } from './runner-config.js';
 
 /** A load, with the module that it comes from and the one that it leads to. */
@@ -20,8 +20,6 @@ export interface Edge extends Load {
 /** For each module that is mocked, what runs in its place. Nothing, where the real one runs too. */
 export type Mocked = ReadonlyMap<string, readonly Edge[] | undefined>;
 
-/** Starts the id of a module that cannot be found. It may be any module. */
-const UNKNOWN = '?';
 const CODE = /\.(?:[cm]?[jt]sx?|vue|svelte)$/;
 const NO_FACTS: FileFacts = { loads: [], mocks: [], assigned: new Set() };
 

@@ -3,8 +3,9 @@ import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
 import { addTo } from '../../doubles/model/lists.js';
 import { endOf, startOf } from '../../rewrite/syntax.js';
+import { bindingsReadBy } from './effects.js';
 import { lateImportOf } from './late-imports.js';
-import { bindingsReadBy, type Mock, MockConditions } from './mock-conditions.js';
+import { type Mock, MockConditions } from './mock-conditions.js';
 import { checkAwaits, writeActual, writeMock } from './mock-text.js';
 import { place, type Placement, Unplaceable } from './placement.js';
 import { ProjectGraph } from './project-graph.js';
@@ -58,7 +59,7 @@ export function translateRunnerMocks(file: TestFile): Verdict[] {
     if (!configOf(runner).isTest(file.path))
       fail('the file is no test, and its mocks may be for any file');
     const run = new TestRun(file.path, runner, graph);
-    const conditions = new MockConditions(run, calls);
+    const conditions = new MockConditions(file, run, calls);
     conditions.checkFile();
     let mocks: Mock[] = [];
     for (const call of mockCalls) {
@@ -119,7 +120,7 @@ function plainHoisted(calls: readonly Call[]): Call[] {
           : node;
     fn?.traverse({
       Function: (inner) => inner.skip(),
-      ExpressionStatement: () => void (hasEffects = true),
+      'ExpressionStatement|AssignmentExpression|UpdateExpression': () => void (hasEffects = true),
       CallExpression: ({ node }) =>
         void (hasEffects ||= !makesStub(node) || (rootOf(node) as t.Identifier).name !== local),
     });
@@ -143,8 +144,10 @@ function rewrite(file: TestFile, run: TestRun, work: Work, placement: Placement)
   const ids = new Set<string | undefined>(mocks.map(({ id }) => id));
   // These go first, since the text of a mock can include theirs.
   const lateTexts = placement.lateImports.map((each) => lateImportOf(file, run, each, mocks));
+  // In jest's ES module mode there is no `require`, and `requireActual` passes a replacement by.
+  const hasRequire = !mocks.some(({ method }) => method === 'unstable_mockModule');
   const loads = moduleCalls.filter(
-    ({ id, method }) => ids.has(id) && [...ACTUALS, ...MOCKED].includes(method),
+    ({ id, method }) => hasRequire && ids.has(id) && [...ACTUALS, ...MOCKED].includes(method),
   );
   for (const call of loads) writeActual(file, call);
   // classy has to learn of a reset, to keep a module that has run from running again.

@@ -2,12 +2,14 @@
 import traverse, { type Binding, type NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
 import MagicString from 'magic-string';
+import { isTypeScript } from '../../config/module-format.js';
 import { addTo } from '../../doubles/model/lists.js';
 import { literalIn } from '../../rewrite/import-sources.js';
 import { parseFile } from '../../rewrite/parse.js';
 import { calleeName } from '../../rewrite/steps.js';
 import { endOf, startOf } from '../../rewrite/syntax.js';
 import { dialectOf } from './file-facts.js';
+import { tsconfigFor } from './project-graph.js';
 
 /** A call of a mocking API, and what became of it. */
 export interface Verdict {
@@ -51,9 +53,12 @@ export function specifierOf(node: t.Node | null | undefined): string | undefined
     : undefined;
 }
 
+const FOR_NEXT_LINE = /^\s*(?:@ts-expect-error|@ts-ignore|eslint-disable-next-line)/;
+
 export class TestFile {
   readonly program: NodePath<t.Program>;
   readonly calls: NodePath<t.CallExpression>[] = [];
+  readonly strings: NodePath<t.StringLiteral>[] = [];
   readonly text: MagicString;
   readonly eol: string;
   readonly semicolon: string;
@@ -69,17 +74,17 @@ export class TestFile {
   ) {
     const tree = parseFile(source, dialectOf(path), 'unknown', { attachComment: true });
     let program: NodePath<t.Program> | undefined;
-    let quote: string | undefined;
     traverse(tree, {
       Program: (found) => void (program = found),
       CallExpression: (call) => void this.calls.push(call),
       ReferencedIdentifier: (use) => addTo(this.#uses, use.node.name, use),
-      StringLiteral: ({ node }) => void (quote ??= source[startOf(node)]),
+      StringLiteral: (text) => void this.strings.push(text),
     });
     this.program = program as NodePath<t.Program>;
     this.text = new MagicString(source);
     this.#comments = tree.comments ?? [];
-    this.#quote = quote ?? "'";
+    const [example] = this.strings;
+    this.#quote = example ? (source[startOf(example.node)] as string) : "'";
     const first = tree.program.body.find(({ type }) =>
       /^(?:Import|Variable|Expression)/.test(type),
     );
@@ -128,7 +133,10 @@ export class TestFile {
 
   /** The statement that imports what `use` has asked for. */
   get importOfClassy(): string {
-    const isModule = this.program.node.sourceType === 'module';
+    // The constants of a TypeScript file with no import are global, and would clash with another file's.
+    const options = isTypeScript(this.path) && tsconfigFor(this.path)?.config.compilerOptions;
+    const isModule =
+      this.program.node.sourceType === 'module' || (!!options && !options.verbatimModuleSyntax);
     const names = [...this.#needs]
       .map(([name, local]) => (name === local ? name : `${name}${isModule ? ' as' : ':'} ${local}`))
       .sort();
@@ -149,8 +157,9 @@ export class TestFile {
     const { source } = this;
     let start = startOf(statement);
     // The comments above a file's first statement are its header, or pragmas of the runner's.
-    const comments =
-      statement === this.program.node.body[0] ? [] : (statement.leadingComments ?? []);
+    const isOwn = ({ value }: t.Comment): boolean =>
+      statement !== this.program.node.body[0] || FOR_NEXT_LINE.test(value);
+    const comments = (statement.leadingComments ?? []).filter(isOwn);
     for (const comment of comments.toReversed()) {
       const before = source.slice(this.startOfLine(comment.start as number), comment.start);
       if (before.trim() || /\n\s*\n/.test(source.slice(comment.end, start))) break;
@@ -188,7 +197,8 @@ export class TestFile {
 
   /** Removes an import if `isGone` holds for each of its uses. */
   dropUnused(binding: Binding | undefined, isGone: (use: NodePath) => boolean): void {
-    if (binding?.kind !== 'module' && !binding?.path.isVariableDeclarator()) return;
+    if (!binding?.path.parentPath?.isImportDeclaration() && !binding?.path.isVariableDeclarator())
+      return;
     if (![...binding.referencePaths, ...this.usesOf(binding.identifier.name)].every(isGone)) return;
     const { path: declared, identifier } = binding;
     const pattern = declared.isVariableDeclarator() ? declared.get('id') : undefined;

@@ -24,6 +24,8 @@ export class TestRun {
   readonly possible: Map<string, Edge[]>;
   /** The modules that are loaded before the first test starts. */
   readonly early: ReadonlySet<string>;
+  /** Those of them that are loaded before the test file's first statement. */
+  readonly first: ReadonlySet<string>;
   readonly #all: readonly Edge[];
 
   constructor(
@@ -55,12 +57,15 @@ export class TestRun {
         isSureToRun,
       ),
     );
-    this.early = new Set(
-      eagerFrom(own)
-        .filter(isSureToRun)
-        .map(({ id }) => id),
-    );
-    this.#all = graph.edgesFrom([...ofSetUp, ...own], this.mocked, () => true);
+    const idsFrom = (edges: readonly Edge[]): Set<string> =>
+      new Set(
+        eagerFrom(edges)
+          .filter(isSureToRun)
+          .map(({ id }) => id),
+      );
+    this.early = idsFrom(own);
+    this.first = idsFrom(own.filter(({ isDeclared }) => isDeclared));
+    this.#all = this.possibleFrom([...ofSetUp, ...own]);
     this.possible = byTarget(this.#all);
   }
 
@@ -75,6 +80,11 @@ export class TestRun {
   /** `starts`, and the imports that run as those do. */
   eagerFrom(starts: readonly Edge[]): Edge[] {
     return this.graph.edgesFrom(starts, this.mocked, ({ isEager }) => isEager);
+  }
+
+  /** `starts`, and all that they may load at any time. */
+  possibleFrom(starts: readonly Edge[]): Edge[] {
+    return this.graph.edgesFrom(starts, this.mocked, () => true);
   }
 
   /** The modules that the test's imports lead to, short of what runs in the place of `id`. */

@@ -20,9 +20,23 @@ export function translateFile(path: string, source: string): { text: string; ver
   return { text, verdicts };
 }
 
-/** Moved lines leave blank ones behind. The parse also shows that the new text is sound. */
-function tidied({ path, text, eol }: TestFile): string {
-  const result = new TestFile(path, text.toString());
+/** The annotations of a mock are gone, and with them the last use of some types. The parse also shows that the new text is sound. */
+function withoutUnusedImports(before: TestFile): TestFile {
+  let after = new TestFile(before.path, before.text.toString());
+  for (const name of Object.keys(before.program.scope.bindings)) {
+    const binding = after.program.scope.getBinding(name);
+    const isLeftOver = after.usesOf(name).length === 0 && before.usesOf(name).length > 0;
+    if (!isLeftOver || !binding?.path.parentPath?.isImportDeclaration()) continue;
+    after.dropUnused(binding, () => true);
+    after = new TestFile(before.path, after.text.toString());
+  }
+  return after;
+}
+
+/** Moved lines leave blank ones behind. */
+function tidied(file: TestFile): string {
+  const { text, eol } = file;
+  const result = withoutUnusedImports(file);
   const templates: { start?: number | null; end?: number | null }[] = [];
   result.program.traverse({ TemplateElement: ({ node }) => void templates.push(node) });
   const isInTemplate = (at: number): boolean =>

@@ -72,6 +72,70 @@ const STAYS = {
     `import { list } from './table.js';\nvi.mock('./table.js');`,
     /empties the array list/,
   ],
+  'nested-array.test.js': [
+    `import { limits } from './kinds.js';\nvi.mock('./kinds.js');`,
+    /empties the array limits/,
+  ],
+  'error.test.js': [
+    `import { NotFound } from './kinds.js';\nvi.mock('./kinds.js');`,
+    /stubs the error class NotFound/,
+  ],
+  'instances.test.js': [
+    `import { Client } from './kinds.js';\nvi.mock('./kinds.js');\ntest('a', () => vi.mocked(Client).mock.instances[1]);`,
+    /each Client its own stubs/,
+  ],
+  'assigns.test.js': [
+    `let mockPush;\njest.mock('./src/git.js', () => ({ push: (mockPush = jest.fn()) }));\nrequire('./src/label.js');`,
+    /reads mockPush/,
+  ],
+  'environment.test.js': [
+    `process.env.MODE = 'a';\njest.mock('./src/git.js', () => ({ ...jest.requireActual('./src/git.js') }));\nrequire('./src/label.js');`,
+    /may run after line 1/,
+  ],
+  'copies.test.js': [
+    `const mockGit = {};\nmockGit.push = 1;\njest.mock('./src/git.js', () => ({ ...mockGit }));\nrequire('./src/label.js');`,
+    /copies from mockGit/,
+  ],
+  'again.test.js': [
+    `beforeEach(async () => { vi.doMock('./src/git.js', () => ({})); await import('./src/label.js'); });`,
+    /several times with no reset/,
+  ],
+  'typed.test.ts': [
+    `${label}label();\nvi.mock(import('./src/git.js'), () => ({ push: (name) => name }));`,
+    /get their types/,
+  ],
+  'expected.test.ts': [
+    `${label}label();\nvi.mock('./src/git.js', () => ({\n// @ts-expect-error\npush: 1 }));`,
+    /expects a type error/,
+  ],
+  'assertion.test.ts': [
+    `import { check } from './checks.ts';\ncheck(1);\nvi.mock('./src/git.js');`,
+    /TypeScript needs check/,
+  ],
+  'flag.test.js': [
+    `${head}const ALONE = { '@noCallThru': true };\nproxyquire('./src/label.js', { './git.js': { ...ALONE } });`,
+    /line 2 gives a flag/,
+  ],
+  'setting.test.js': [
+    `${head}const strict = proxyquire.noCallThru();\nproxyquire('./src/label.js', { './git.js': {} });`,
+    /line 2 changes its settings/,
+  ],
+  'filled.test.js': [
+    `${head}const git = {};\nproxyquire('./src/label.js', { './git.js': git });\nsinon.stub(git, 'push');`,
+    /push that proxyquire writes into git/,
+  ],
+  'compared.test.js': [
+    `${head}const git = {};\nassert.strictEqual(proxyquire('./src/label.js', { './git.js': git }).git, git);`,
+    /compares a value with git/,
+  ],
+  'function.test.js': [
+    `${head}proxyquire('./src/label.js', { './git.js': () => ({}) });`,
+    /a stub is a function/,
+  ],
+  'types-only.test.js': [
+    `${head}proxyquire('./checks.ts', { './kinds.js': {} });`,
+    /takes only types/,
+  ],
   'live.test.js': [
     `import { count } from './table.js';\nvi.mock('./src/git.js');`,
     /count would no longer follow/,
@@ -106,6 +170,8 @@ test('a file with nothing that can be translated stays as it is, with a reason f
   const app = project(t, {
     ...sourcesIn('module'),
     'table.js': table,
+    'kinds.js': `export const limits = Object.freeze({ sizes: [1] });\nclass Failure extends Error {}\nexport class NotFound extends Failure {}\nexport class Client {}`,
+    'checks.ts': `import './src/git.js';\nimport { Client } from './kinds.js';\nexport function check(value: unknown): asserts value is Client {}`,
     'host.js': `import os from 'node:os';\nexport const all = os;`,
     'base.js': 'class Base { save() {} }\nmodule.exports = Base;',
     'task.js': `require('./base.js');`,

@@ -123,6 +123,85 @@ test('under jest, a default import and a name that is left out stay as they were
   t.regex(left[0].reason, /jest gives it to ws too/);
 });
 
+test('a mock reaches a load in a function and a computed load, and what ran before the imports still does', async (t) => {
+  const suite = (file, more = '') => `
+    import { answer } from './${file}.js';${more}
+    vi.mock('./db.js', () => ({ query: () => 'mock' }));
+    test('answers', () => expect(answer).toBe('mock'));`;
+  const app = example(t, 'vitest', {
+    'db.js': `export const query = () => 'real';`,
+    'start.js': `const start = async () => (await import('./db.js')).query();\nexport const answer = await start();`,
+    'glob.js': `export const answer = import.meta.glob('./d?.js', { eager: true })['./db.js'].query();`,
+    'global.js': `export const answer = globalThis.given;`,
+    'flag.js': `import { IS_ON } from './settings.js';\nexport const isOn = () => IS_ON;`,
+    'settings.js': `export const IS_ON = 'real';`,
+    'shell.js': `import { exec } from 'node:child_process';\nimport { promisify } from 'node:util';\nexport const run = promisify(exec);`,
+    'moved-start.test.js': suite('start'),
+    'moved-glob.test.js': suite('glob'),
+    'moved-global.test.js': suite(
+      'global',
+      `\nconst given = vi.hoisted(() => (globalThis.given = 'mock'));`,
+    ),
+    'moved-getter.test.js': [
+      `import { isOn } from './flag.js'`,
+      `let value = 'first'`,
+      `vi.mock('./settings.js', () => {`,
+      `  const read = () => value`,
+      `  return { get IS_ON() { return read() } }`,
+      `})`,
+      `;['second'].forEach((next) => test('follows', () => expect((value = next, isOn())).toBe(next)))`,
+    ].join('\n'),
+    'promisified.test.js': `
+      import { replaceModule } from 'classy';
+      replaceModule('node:child_process').exec.mockImplementation((_, done) => done(null, 'stub'));
+      test('calls the stub', async () => expect(await (await import('./shell.js')).run('true')).toBe('stub'));`,
+  });
+  const files = ['start', 'glob', 'global', 'getter'].map((name) => `moved-${name}.test.js`);
+  t.like(reportIn(await app.run(`${MIGRATE} ${files.join(' ')}`)).counts, { files: 4, left: 0 });
+  t.regex(await app.run('vitest run --globals moved- promisified'), /Tests +5 passed/);
+});
+
+test('TypeScript files keep their directives, stay apart, and lose the types that only a mock used', async (t) => {
+  const script = `jest.mock('./db', () => ({ save: () => 'mock' }));\ntest('a', () => expect(require('./db').save()).toBe('mock'));`;
+  const app = example(t, 'ts-jest', {
+    'db.ts': `export const save = () => 'real';`,
+    'kept-a.test.ts': script,
+    'kept-b.test.ts': script,
+    'kept-c.test.ts': [
+      `// @ts-expect-error It has no types.`,
+      `import { lacking, save } from './db';`,
+      `import type * as Db from './db';`,
+      `jest.mock<typeof Db>('./db', () => ({ save: () => 'mock' }));`,
+      `test('c', () => expect([save(), lacking]).toEqual(['mock', undefined]));`,
+    ].join('\n'),
+  });
+  await app.run(`${MIGRATE} kept-a.test.ts kept-b.test.ts kept-c.test.ts`);
+  t.regex(app.read('kept-a.test.ts'), /^import \{ replaceModule \}/);
+  t.notRegex(app.read('kept-c.test.ts'), /Db|jest\.mock/);
+  t.regex(app.read('kept-c.test.ts'), /no types\.\nimport \{ lacking/);
+  t.regex(await app.run('jest -i --no-cache kept-'), /3 passed, 3 total/);
+});
+
+test("in jest's ES module mode, requireActual stays", async (t) => {
+  const app = example(t, 'node-test', {
+    'package.json': JSON.stringify({
+      type: 'module',
+      scripts: { test: 'jest' },
+      jest: { transform: { '\\.js$': 'classy/jest' } },
+    }),
+    'host.js': `import os from 'node:os';\nexport const hostname = () => os.hostname();`,
+    'host.test.js': `
+      import { jest } from '@jest/globals';
+      jest.unstable_mockModule('node:os', () => ({ ...jest.requireActual('node:os'), hostname: () => 'mock' }));
+      const { hostname } = await import('./host.js');
+      test('answers', () => expect(hostname()).toBe('mock'));`,
+  });
+  t.like(reportIn(await app.run(`${MIGRATE} host.test.js`)), { left: [], skipped: [] });
+  t.regex(app.read('host.test.js'), /replaceModule/);
+  const env = { NODE_OPTIONS: '--experimental-vm-modules' };
+  t.regex(await app.run('jest host', { env }), /1 passed, 1 total/);
+});
+
 test("--verify sees from vitest's workers that a mocked module has run", async (t) => {
   const app = example(t, 'vitest', {
     'disk.js': `export function wipe() {}`,
