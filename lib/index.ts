@@ -126,7 +126,7 @@ export const requireWith = api.requireWith as RequireWith;
 export const originalOf = api.originalOf as <Imported>(imported: Imported) => Imported;
 
 /**
- * Has the next `import()` or `require` run the project's files afresh.
+ * Makes the next `import()` or `require` run the project's files afresh.
  * @throws CLASSY_NOT_INTERCEPTED
  * @see docs/api.md#resetmodules
  */
@@ -200,7 +200,7 @@ export const setCacheDir: (dir: string) => void = api.setCacheDir;
 export const init: (options?: InitOptions) => void = api.init;
 
 /**
- * Is the class of every error that classy throws.
+ * The class of every error that classy throws.
  * @see docs/api.md#classyerror
  */
 export const ClassyError: typeof ErrorClass = api.ClassyError;

@@ -203,7 +203,7 @@ function strayFlagIn(file: TestFile, loads: readonly LoaderCall[]): t.Node | und
   const stubs = loads
     .flatMap(({ path }) => literalsOf(path.get('arguments')[1]))
     .flatMap((literal) => literal.get('properties'))
-    .flatMap((member) => literalsOf(member.get('value') as NodePath));
+    .flatMap((member) => literalsOf(member.get('value')));
   const isInStub = ({ parentPath }: NodePath): boolean =>
     stubs.some(({ node }) => node === parentPath?.parent);
   return file.strings.find((each) => isFlag(each.node) && !isInStub(each))?.node;

@@ -62,7 +62,7 @@ export async function importCopy(
   const copy = unrouted(() => new PrivateCopy(specifier, 'import', given, options));
   // Elsewhere only the compilers and Node can tell what the file is.
   const exports = statedFormatOf(copy.file) === 'module' ? IS_ES_MODULE : copy.runAsCommonJs();
-  return exports === IS_ES_MODULE ? copy.runAsEsModule() : namespaceOf(exports);
+  return exports === IS_ES_MODULE ? await copy.runAsEsModule() : namespaceOf(exports);
 }
 
 class PrivateCopy {

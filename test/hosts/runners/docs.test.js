@@ -80,3 +80,24 @@ test('the reference has an example for each export, and each example passes', as
     new RegExp(`pass ${count}\n. fail 0`),
   );
 });
+
+test("each export's doc comment has the sentence and the errors of its entry in the reference", (t) => {
+  const read = (file) => fs.readFileSync(path.join(repo, file), 'utf8');
+  const comments = read('dist/index.d.ts').matchAll(
+    /\/\*\*([^]*?)\*\/\s*export declare const (\w+)/g,
+  );
+  const inTypes = [...comments].map(([, text, name]) => ({
+    name,
+    sentence: text.split('\n')[1].replace(/^ \* /, ''),
+    errors: [...text.matchAll(/CLASSY_(\w+)/g)].map(([, code]) => code),
+  }));
+  const entries = read('docs/api.md').matchAll(/^### `(\w+)`\n\n.*\n\n(.*)([^]*?)(?=^##)/gm);
+  const inManual = [...entries].map(([, name, sentence, rest]) => ({
+    name,
+    sentence,
+    errors: /Errors: (.*)/.exec(rest)?.[1].match(/[A-Z_]+/g) ?? [],
+  }));
+  const byName = (a, b) => a.name.localeCompare(b.name);
+  t.is(inManual.length, require('../../fixtures/api.json').classy.length);
+  t.deepEqual(inTypes.sort(byName), inManual.sort(byName));
+});
