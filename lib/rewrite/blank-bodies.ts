@@ -6,11 +6,11 @@ import { skipTrivia } from './syntax.js';
 /** An open bracket. */
 interface Opening {
   readonly at: number;
-  /** The end of the token before it. */
+  /** The end of the token before the bracket. */
   readonly after: number;
   /** For the brace of a block or a function: the end of the token before its parentheses, or its arrow's. */
   head?: number;
-  /** Whether the next brace in it opens a class. */
+  /** Whether the next brace inside this bracket opens a class. */
   awaitsClass?: boolean;
 }
 
@@ -35,8 +35,8 @@ const FUNCTION = /(?<=\bfunction(?:\s*|\s*\/\*.*\*\/\s*)[^\s(){};]*)/y;
 const METHOD = /(?<=(?::|\.prototype\.[\w$]+\s*=)\s*function\s*[\w$]*)/y;
 
 /**
- * The source with a comment of the same size and lines in each body that the plan would not look into.
- * It is left whole where only a parser could tell a regular expression from a division.
+ * Returns the source with each body that the plan does not need replaced by a comment of the same size and
+ * lines. The source is left whole if only a parser could tell a regular expression from a division.
  */
 export function blankBodies(source: string): string {
   const holds = (pattern: RegExp, at: number): boolean => {

@@ -9,24 +9,27 @@ import { namesIn } from './variables.js';
 export type Provenance = 'built' | 'returned' | 'given';
 
 export interface Assigned {
-  /** Missing where all that it is given is `undefined` or `null`. */
+  /** Missing if the member is only ever given `undefined` or `null`. */
   readonly source?: Provenance;
   /** The class after `new`, as it is spelled. */
   readonly builds?: string;
-  /** The function that returns it, as that is spelled. */
+  /** The function that returns the member's value, as the code spells it. */
   readonly madeBy?: string;
-  /** Set where the text shows that it is a function: it is bound, or the class calls it. */
+  /** Set if the text shows that the member is a function: the value is bound, or the class calls the member. */
   readonly isFunction?: true;
-  /** Set where a helper returns it, and is given the instance or has made something whose methods the class calls. */
+  /**
+   * Set if a helper returns the value, and either gets the instance or returns something whose methods the
+   * class calls.
+   */
   readonly isClient?: true;
 }
 
 export interface CodeFacts {
-  /** By key, the first value that it gives its instance. */
+  /** For each key, the first value that the code assigns to its instance. */
   assigns?: [key: string, value: Assigned][];
   /** The methods that the code passes to something else, such as a timer, to be called later. */
   handsOver?: string[];
-  /** The class after `new` in the first result that has one, or nothing between the quotes if it has no name. */
+  /** The class after `new` in the first result that has a `new`. An empty string, if that class has no name. */
   returnsNew?: string;
   /** The code gives its instance members whose keys the code does not spell out. */
   mixesIn?: true;
@@ -161,7 +164,7 @@ export function codeFactsOf(parts: readonly t.Node[]): CodeFacts {
     else if (calledOn.has(key)) assigns.set(key, { ...assigned, isClient: true });
   }
   if (assigns.size > 0) facts.assigns = [...assigns];
-  // Data that it passes on is no method.
+  // A member that the code passes on may be data, and only methods count here.
   const methods = [...handsOver].filter((key) => assigns.get(key)?.source !== 'given');
   if (methods.length > 0) facts.handsOver = methods;
   return facts;
@@ -179,7 +182,7 @@ function givesInstance(value: t.Node): boolean {
   return node.arguments[0]?.type === 'ThisExpression';
 }
 
-/** Past types, a coverage counter ahead of it, and other assignments of it. */
+/** Skips type casts, a coverage counter ahead of the value, and further assignments in a chain. */
 function valueOf(value: t.Node): t.Node {
   const node = withoutTypes(value);
   if (node.type === 'SequenceExpression') return valueOf(node.expressions.at(-1) as t.Node);

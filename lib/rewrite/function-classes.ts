@@ -56,7 +56,7 @@ function announceAt(out: ClassEdits, { path, reference }: Step): void {
   if (statement.node.type !== 'ReturnStatement') {
     out.insert(endOf(statement.node), `;${tell};`);
   } else {
-    // Nothing runs after a return, so it goes before the value that is returned.
+    // Nothing runs after a `return`, so the call goes ahead of the returned value.
     const result = stepsOf(statement.parent as Path, [statement.node]).at(-1) as Path;
     out.insert(startOf(result.node), ` ${tell},`);
   }

@@ -44,11 +44,14 @@ interface Moment {
 }
 
 interface ConstructorFacts {
-  /** The variable in which it keeps `this`. */
+  /** The variable in which the constructor keeps `this`. */
   self?: string;
   readonly functions: AssignedFunction[];
   writesToInstance: boolean;
-  /** The statement that gets the instance from the parent, and the last that defines a property on it. */
+  /**
+   * The statement that gets the instance from the parent, and the last statement that defines a property on the
+   * instance.
+   */
   superCall?: Moment;
   lastDefinition?: Moment;
 }

@@ -114,7 +114,7 @@ function announce(
   const bodyStart = startOf(node.body) + 1;
 
   if (addConstructor) {
-    // The quotes hide it from tools that look for `constructor(` to read parameter names.
+    // The quotes hide the constructor from tools that search for `constructor(` to read parameter names.
     const text = `${out.hint}"constructor"(){${constructorGuard(out, true)}}`;
     const headEnd = node.typeParameters ?? node.id;
     if (hasFields && headEnd && !node.implements && lineOf(headEnd) !== lineOf(node.body)) {

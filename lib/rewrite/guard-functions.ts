@@ -10,7 +10,7 @@ export interface GuardedMember {
   /** An expression for the member's key. */
   readonly key: string;
   readonly isStatic: boolean;
-  /** An expression for the object that it is called on. */
+  /** An expression for the object that the function is called on. */
   readonly receiver: string;
   /** Whether the function takes its name from the key, as one in a field does. */
   readonly isNamedByKey?: boolean;

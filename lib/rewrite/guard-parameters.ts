@@ -35,7 +35,7 @@ export function guardDefault(out: ClassEdits, node: t.AssignmentPattern, questio
   guardValue(out, node.right, skip, name);
 }
 
-/** Puts `skip`, which can keep it from running, before a value. `name` is what the value would be called. */
+/** Inserts `skip` before a value, so that the value need not run. `name` is the name that the value would infer. */
 export function guardValue(out: ClassEdits, value: t.Node, skip: string, name: string): void {
   const inner = withoutTypes(value);
   out.insert(outerStartOf(value), skip);

@@ -1,7 +1,7 @@
 import { tokensOf } from '../common/tokens.js';
 import type { FoundClass } from './plan.js';
 
-/** A source that cannot be parsed, or is left out, gives up the names of its classes to a lexer. */
+/** Finds the names of classes with a lexer, for a source that cannot be parsed or is left out. */
 export function guessClasses(source: string): FoundClass[] {
   const tokens = tokensOf(source);
   return tokens.flatMap(({ value, line }, at) => {

@@ -16,7 +16,7 @@ export interface ImportSource {
   readonly how?: 'require' | 'interop';
 }
 
-/** A variable that holds what it took from another module as it was declared. */
+/** A variable whose declaration takes its value from another module. */
 export interface ImportedVariable {
   readonly source: ImportSource;
   readonly local: t.Identifier;
@@ -24,7 +24,7 @@ export interface ImportedVariable {
   readonly joint?: ' as ' | ':';
   /** The `require` or `import()` that gives the value, or the read of an import that it is a part of. */
   readonly root?: t.Node;
-  /** Set where it is taken from another import, as in `const real = git.push`. */
+  /** Set if the value is taken from another import, as in `const real = git.push`. */
   readonly isAlias?: boolean;
 }
 
@@ -32,7 +32,10 @@ export interface Reexports {
   /** By the name that each is exported under. `*` is for `module.exports` itself. */
   readonly passesOn: Record<string, ImportSource>;
   readonly stars: ImportSource[];
-  /** The names that no star can give. Listed only where there is one. */
+  /**
+   * The module's own export names, which hide those of an `export *`. Listed only if the module has an `export
+   * *`.
+   */
   readonly ownNames: string[];
 }
 

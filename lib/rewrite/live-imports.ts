@@ -16,7 +16,7 @@ import { endOf, startOf } from './syntax.js';
 import type { ModuleBody } from './variables.js';
 
 export interface Readers {
-  /** The imports that can be given another value. The slot knows each by its place here. */
+  /** The imports that can be given another value. The slot knows each import by its index in this list. */
   readonly opened: string[];
   /** The variables of flags, by their numbers. */
   readonly flags: Map<number, string>;

@@ -1,5 +1,5 @@
-// A function that `promisify` or `bind` has made has no text for a guard, and hides the function inside it from
-// a double. It is new, so nothing can know it by its identity, and it goes behind a proxy.
+// A function that `promisify` or `bind` has made has no text for a guard, and a double cannot reach the
+// function inside. So the made function goes behind a proxy, before any other code sees it.
 import type * as t from '@babel/types';
 import type { ClassEdits } from './edits.js';
 import { type SurveyedModule, sourceOf } from './import-sources.js';
@@ -9,7 +9,10 @@ import { endOf, fixedKey, isFunction, startOf, withoutTypes } from './syntax.js'
 
 type Helper = 'promisify' | 'callbackify' | 'bind';
 
-/** The first two are known by where they are imported from. Whether a `bind` is the language's, the slot sees. */
+/**
+ * `promisify` and `callbackify` are known by their import. For `bind`, the slot checks at run time that the
+ * method is the language's own.
+ */
 export function helperOf(
   { callee, arguments: args }: t.CallExpression,
   reading: SurveyedModule,

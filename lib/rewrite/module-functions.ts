@@ -39,7 +39,7 @@ export function guardModuleFunctions(
     if (fn.type === 'CallExpression') relayCall(out, fn, key, reading);
     else if (isDestructuring) guardRebuilding(out, fn, member);
     else guardFunctionValue(out, fn, member);
-    // An arrow's guard cannot tell a last argument that is `undefined` from a missing one.
+    // An arrow's guard cannot tell a last argument that is `undefined` from a missing argument.
     const hasNamed = isArrow && fn.params.some(({ type }) => type !== 'RestElement');
     // Only the run shows whether a call's result gets a guard.
     const isInexact =
@@ -71,7 +71,10 @@ export function guardModuleFunctions(
   return found;
 }
 
-/** A method of a top-level object is doubled in its place. Its mark tells when it runs through a reference from before. */
+/**
+ * A method of a top-level object is doubled by patching the object. A mark in the method reports a call through
+ * an earlier reference.
+ */
 function markMethods(out: ClassEdits, value: t.Node): void {
   const node = withoutTypes(value);
   if (node.type === 'CallExpression' && calleeName(node) === 'Object.freeze' && node.arguments[0])
@@ -100,7 +103,10 @@ function hidesOwnArguments(fn: Guardable): boolean {
   return declared.includes('arguments');
 }
 
-/** The text of such an arrow has to stay usable, so it gets no proxy. Its patterns are put together again. */
+/**
+ * The text of such an arrow has to stay usable, so the arrow gets no proxy. Its guard rebuilds the arguments
+ * from the patterns.
+ */
 function guardRebuilding(
   out: ClassEdits,
   node: t.ArrowFunctionExpression,

@@ -16,7 +16,7 @@ export function freeNamesOf(text: string): string[] {
 }
 
 function parseFunction(text: string): t.Node | undefined {
-  // Out of its place it can use `super` or a private name, which the parser has to get past.
+  // Outside its class, a method's `super` or private name is a syntax error, which the parser has to get past.
   const options = { errorRecovery: true };
   try {
     return parseExpression(text, options);

@@ -7,7 +7,7 @@ import { fixedKey, forEachChild, startOf } from './syntax.js';
 export interface WrittenImport {
   readonly specifier: string;
   readonly how: 'import' | 'require';
-  /** The exports that it names. `*` stands for the whole module. */
+  /** The exports that the import names. `*` stands for the whole module. */
   readonly names: readonly string[];
   /** Whether it is a declaration, which runs as the module loads unless a compiler drops it. */
   readonly isDeclared: boolean;
@@ -17,7 +17,7 @@ export interface ImportList {
   readonly imports: WrittenImport[];
   /** Where each `import()` starts. */
   readonly calls: number[];
-  /** Whether it may load more than that: by a computed specifier, or by giving `require` away. */
+  /** Whether the module may load more than `imports`: by a computed specifier, or by passing `require` on. */
   isOpen: boolean;
   isEsModule: boolean;
 }

@@ -30,7 +30,7 @@ export interface ExportList {
   readonly names: readonly string[];
   /** The specifiers of `export *`. */
   readonly stars: readonly string[];
-  /** Whether it assigns `module.exports`, or has an export of that name. */
+  /** Whether the module assigns `module.exports`, or has an export of that name. */
   readonly isWhole: boolean;
   readonly isEsModule: boolean;
 }

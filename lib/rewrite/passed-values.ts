@@ -20,7 +20,7 @@ export function passedIn(program: t.Node): string[] {
   return [...passed];
 }
 
-/** A value inside a literal goes where the literal does, and so does one that is bound. */
+/** A value inside a literal is passed along with the literal. A bound function is passed along with its result. */
 function referencesIn(argument: t.Node | null): string[] {
   const node = argument && withoutTypes(argument);
   switch (node?.type) {

@@ -18,7 +18,7 @@ export interface ModuleFacts extends Omit<Variables, 'declarations'> {
   readonly file: string;
   readonly functions: readonly FoundFunction[];
 
-  /** The specifiers whose exports it passes on, and which no variable of its own shows. */
+  /** The specifiers that the module re-exports from, without a variable for their exports. */
   readonly reexports: readonly string[];
 }
 
@@ -67,7 +67,7 @@ export function planModule(
     : `${declarations}${hint}const ${slot}=${create}${progress(out)}`;
   const { offset, lead } = startOfList(program, program.body, out.source);
   edits.insert({ offset, text: lead + start + watch, owners: [MODULE] }, Layer.declaration);
-  // After the statements that they repeat, so that modules run in the order that was written.
+  // These imports repeat re-exports. They go last, so that modules run in the order that was written.
   const imported = reexports.map(
     (from, at) => `import*as ${namespaces[at]} from ${literal(from)};`,
   );
@@ -138,8 +138,8 @@ class EarlyEdits extends ClassEdits {
 }
 
 /**
- * A last statement for a dependency's ES module, which tells of the classes that it may have got from
- * calls. Only a run shows what those are.
+ * Adds a last statement to a dependency's ES module, which reports the results of its calls. Only a run shows
+ * which results are classes.
  */
 export function noteCallResults(edits: Edits, program: t.Program, file: string): void {
   const names = program.body

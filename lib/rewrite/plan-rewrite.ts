@@ -59,7 +59,7 @@ export function planRewrite(
   // Unique, so that a class turned into text and run in another module finds no slot there.
   const prefix = `$c${zlib.crc32(source, zlib.crc32(file)).toString(36)}_`;
   const isStrict = program.sourceType === 'module' || hasUseStrict(program);
-  // Text that another tool goes on with is left with the parameters that it has.
+  // If another tool will process the text, its parameters stay as they are.
   const isLast = !options.ignoreHints && !options.isReprinted;
   const edits = new Edits(source, options.ignoreHints ? IGNORE_HINT : '', isLast && !isStrict);
   const declarations = new SlotDeclarations(program.sourceType === 'module');

@@ -17,7 +17,10 @@ export interface Insertion {
 /** The owner of what is inserted for a module's functions and variables. */
 export const MODULE = -1;
 
-/** A read of an import gives the number of its use, from 1 on. With this, no replacement of the module answers. */
+/**
+ * A read of an import passes the number of its use, from 1 on. With `NO_USE`, no replacement of the module
+ * answers.
+ */
 export const NO_USE = 0;
 
 export interface FoundClass {
@@ -91,7 +94,7 @@ function mayGetClassFromCall(source: string): boolean {
   return /\b(?:const|let|var)\s+[A-Z][A-Za-z\d]*\s*=\s*(?:\/\*.*?\*\/\s*)?[\w$.]+\(/.test(source);
 }
 
-/** These searches only spare a parse. What a source does hold is for its syntax tree to say. */
+/** These searches only avoid a needless parse. The syntax tree decides what a source holds. */
 export function mayNeedPlan(source: string, isProject: boolean, isModule: boolean): boolean {
   if (isProject ? mayHoldFunction(source) : isModule && mayGetClassFromCall(source)) return true;
   return mayHoldClass(source);

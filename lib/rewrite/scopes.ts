@@ -15,7 +15,7 @@ import {
 export interface VariableRead {
   readonly node: t.Identifier;
   readonly path: Path;
-  /** The body of the nearest function around it that has a block for one. */
+  /** The block of the nearest enclosing function that has a block for its body. */
   readonly body: t.BlockStatement | undefined;
   readonly startsStatement: boolean;
 }
@@ -28,7 +28,7 @@ export interface Store {
 }
 
 export interface Survey {
-  /** By name, whether or not the module declares it. */
+  /** The reads of each name, whether or not the module declares that name. */
   readonly reads: Map<string, VariableRead[]>;
   readonly assigned: Set<string>;
   /** The names of the module's top-level variables, without the names that `import` declares. */
@@ -198,7 +198,7 @@ export function surveyOf(program: ModuleBody, isInStrict = false): Survey {
     for (const name of blockFunctionsIn(program))
       if (vars.includes(name)) survey.assigned.add(name);
   }
-  // A function of the module's own under that name can mean anything by its argument.
+  // If the module declares its own function of that name, the argument need not be a specifier.
   if (
     program.body.some((node) => node.type === 'FunctionDeclaration' && node.id?.name === 'require')
   )

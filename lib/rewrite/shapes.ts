@@ -14,9 +14,9 @@ export interface Shape {
   /** The references by which those statements name the function or class. */
   readonly references: string[];
   readonly members: AssignedMember[];
-  /** Whether they use it as a class. */
+  /** Whether those statements use the function as a class. */
   isUsedAsClass: boolean;
-  /** The step after which it has all that the text shows, and the last that may add to it. */
+  /** The step after which the class has every member that the text shows, and the last step that may add more. */
   ready: Step;
   last: Step;
 }
@@ -40,7 +40,7 @@ interface MemberOwner {
 export function shapesIn(source: string, owner: Path, list: t.Node[]): Shape[] {
   const steps = stepsOf(owner, list);
   const reader = new ShapeReader(new MemberValues(source, list));
-  // Declarations are hoisted, and steps above one may already be about it.
+  // A function declaration is hoisted, so steps above the declaration may already concern the function.
   for (const step of steps) {
     const { node } = step;
     const isDeclaration = node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration';

@@ -10,9 +10,12 @@ export interface SiteFacts {
   readonly names: readonly string[];
   /** Whether the class is outside every function, and so is made while its module loads. */
   readonly topLevel: boolean;
-  /** Set where one run of its module can make several, even at the top level. */
+  /** Set if one run of the module can make several such classes, even at the top level. */
   readonly repeats?: true;
-  /** The first and last line of each stretch of its code. Left out where a whole package counts as that. */
+  /**
+   * The first and last line of each part of the class's code. Left out for a dependency, whose whole package
+   * counts as its code.
+   */
   readonly lines?: readonly number[];
   /** Keys of the instance fields that hold a function. A number is an index into the slot's keys. */
   readonly functionFields?: readonly (string | number)[];

@@ -1,4 +1,4 @@
-// Has each use that is no read of an import tell the slot its number as it is reached.
+// Marks each use other than a read of an import, so that the use tells the slot its number when it runs.
 import type * as t from '@babel/types';
 import { type ClassEdits, Layer } from './edits.js';
 import type { Path } from './find.js';
@@ -22,7 +22,8 @@ export function markLoad(out: ClassEdits, call: t.CallExpression, number: number
     out.wrap(startOf(first), endOf(first), note, '))');
   }
   if (!isImportCall(call)) {
-    // The spread gives an argument only to a double's own `require`, which takes it out again.
+    // The spread adds an argument only for the `require` that a double has put in place, which removes the
+    // argument again.
     const mark = `...${hint}${hasSlot}?${slot}.lazy(${isComputed ? NO_USE : number}):""`;
     return out.insert(endOf(call) - 1, `${call.extra?.trailingComma ? '' : ','}${mark}`);
   }

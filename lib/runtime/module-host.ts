@@ -28,11 +28,11 @@ export interface ModuleHost {
   resolve(specifier: string, parent: string, how: Condition): string | undefined;
   /** The id of a module that is not simply a file: a plugin's virtual module, or `icon.svg?raw`. */
   resolveVirtual(specifier: string, parent: string): string | undefined;
-  /** A specifier as it was written, from what the host has made of an import of a module that is not on disk. */
+  /** Recovers the specifier as written, from the host's own form of an import of a module that is not on disk. */
   asWritten(specifier: string): string;
-  /** Gives importers a substitute for a module, until the step that it returns is taken. */
+  /** Gives importers a substitute for a module. Returns the undo. */
   substitute(id: string, substitute: Substitute): () => void;
-  /** Lets an import of `names` link although the module lacks them, until the step that it returns is taken. */
+  /** Lets an import of `names` link although the module lacks those names. Returns the undo. */
   addExports(id: string, names: readonly string[], hasDefault: boolean): () => void;
   /** Has the project's files run afresh, and keeps the dependencies. */
   reset(isKept: (file: string) => boolean): void;
@@ -46,7 +46,7 @@ export interface ModuleHost {
   readonly renewsDependencies: boolean;
   /** Gives the function that makes a stub for a test in `file`. */
   stubFactoryFor(file: string): () => unknown;
-  /** Sees to it that `testsEnded` is called, and that what it throws fails the run. Returns the undo. */
+  /** Makes sure that `testsEnded` is called, and that an error from it fails the run. Returns the undo. */
   watchEnd(): () => void;
   /** Whether the test file is over. */
   hasEnded(): boolean;
@@ -92,7 +92,7 @@ export interface TestSupport {
   /** Ends the doubles that are in no scope, with warnings for their reports. */
   clearAll(): void;
   hasDoubles(): boolean;
-  /** Has `clear()` hand its report to `onReport`, and not throw it, until the step that this returns. */
+  /** Makes `clear()` pass its report to `onReport` in place of throwing. Returns the undo. */
   takeReports(onReport: (report: ClassyError) => void): () => void;
 }
 
@@ -106,7 +106,7 @@ export const endObservers = new Set<() => void>();
 export const restartObservers = new Set<() => void>();
 
 export function testsEnded(): void {
-  // The last to be added comes first, so that the review, which can throw, keeps no other from its work.
+  // Observers run in reverse order. The review can throw, and so runs after the others have done their work.
   for (const observer of [...endObservers].reverse()) observer();
 }
 

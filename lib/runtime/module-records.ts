@@ -7,7 +7,7 @@ export interface ModuleRecord {
   readonly id: string;
   /** A module of the project has one site for each text that it has run as. */
   readonly sites: ModuleSite[];
-  /** The ordinal of its latest run. `resetModules()` takes it away. */
+  /** The ordinal of the module's latest run. `resetModules()` removes it. */
   currentRun?: number;
   skip?: Skip;
   /** The module's key in `require.cache`, which can be a path through a link. */
@@ -20,7 +20,7 @@ export interface ModuleRecord {
   copies?: WeakRef<object>[];
   /** The namespace that `import()` returned while a double was registered. */
   namespace?: object;
-  /** The exports that were made to stand in for it, so that it need not run. */
+  /** The exports that stand in for the module, so that the module need not run. */
   standIn?: Record<string, unknown>;
   /**
    * The data that any double has put among the stand-in's exports. An importer that holds such data is
@@ -48,9 +48,9 @@ export interface ModuleSite extends ModuleFacts {
   /** The module's private copies, then its first runs and its latest runs. Only `latest` is kept alive. */
   runs: WeakRef<ModuleSlot>[];
   latest?: ModuleSlot;
-  /** Whether a double has its guards on. */
+  /** Whether a double has switched the module's guards on. */
   isOn: boolean;
-  /** Set once a watcher has started the tests afresh without it. */
+  /** Set once a file watcher has restarted the tests, so that this site is out of date. */
   isForgotten?: true;
   /** The uses that have been reached, once for each module whose load did so. */
   readonly reached: Map<string, Use>;
@@ -72,9 +72,9 @@ export interface Use extends LoadContext {
   /** The position of the use among the site's `uses`, from 1 on. */
   readonly number: number;
   readonly specifier?: string;
-  /** When it was last noted. */
+  /** When the use was last noted. */
   readonly time: number;
-  /** Whether it has ever got the real value. */
+  /** Whether the use has ever got the real value. */
   gotReal?: true;
 }
 
@@ -113,7 +113,7 @@ export interface ModuleSlot {
 /** A function that a helper made, and the handler of the proxy that it is behind. */
 export interface Wrapper extends ModuleSlot {
   readonly key: string;
-  /** The function that the helper was given, and the way to make it anew from another. */
+  /** The function that the helper was given, and the way to make the helper's result anew from a double. */
   readonly inner?: unknown;
   readonly remake?: (inner: unknown) => unknown;
   /** Where that function is from, if it is an import. */

@@ -25,7 +25,10 @@ export function importNameAt(site: ModuleSite, index: number): string {
   return importNames.get(site)?.[index] as string;
 }
 
-/** A read before the other module has run throws under the name that was written, from the place that read it. */
+/**
+ * Reading an import before its module has run throws. The error names the import as written, at the place of
+ * the read.
+ */
 export function readImport(
   { access }: ModuleSlot,
   index: number,

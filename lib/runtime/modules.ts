@@ -145,7 +145,7 @@ export const idleModule = {
           : Reflect.get(type, name, receiver);
       const proxy: object = proxyWithText(made, Object.assign(handler, { construct, get }));
       wrappers.set(proxy, handler);
-      // A function can make the same wrapper again and again, and one entry is enough.
+      // A function can make the same wrapper many times, and one entry is enough.
       if (!this.wrappers.some((each) => each.key === key && each.inner === handler.inner)) {
         this.wrappers.push(handler);
         if (this.hasRun) idleModule.step.call(this, key);

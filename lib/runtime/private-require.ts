@@ -32,7 +32,10 @@ function newLoader(globals: object, sandbox?: Setting['sandbox']): Load {
   return createLoader({ dist, own: loading.exports, realm, sandbox });
 }
 
-/** Code can be run in a sandbox only by way of its context, which is what a getter there gets as `this`. */
+/**
+ * Running code in a sandbox needs the sandbox's context object. A getter on the sandbox's global gets that
+ * object as `this`.
+ */
 function contextOf(global: object): Context {
   let context: Context | undefined;
   const name = '__classy$context';

@@ -80,7 +80,7 @@ export function noteUse(slot: ModuleSlot, number: number, specifier?: string): U
   return use;
 }
 
-/** The part of a site of either kind that has its calls. */
+/** The part of a class's or a module's site that records its calls. */
 export interface CallRecord {
   readonly calls: Map<string, NotedCall>;
   callsLeft: number;

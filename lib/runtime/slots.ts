@@ -22,11 +22,11 @@ export interface Site extends SiteFacts, CallRecord {
   readonly id: string;
   /** The prototype of the site's slots. Its own prototype says whether guards are switched on. */
   readonly gate: object;
-  /** Whether a double has its guards on. */
+  /** Whether a double has switched the class's guards on. */
   isOn: boolean;
   evaluations: WeakRef<ClassRecord>[];
   evaluationCount: number;
-  /** The instances that its constructor has shown, for a double that has to reach their own members. */
+  /** The instances that the constructor has reported, for a double that has to reach their own members. */
   instances: WeakRef<object>[];
   /** How many more are recorded. Below 0, some have gone unrecorded. */
   instancesLeft: number;
@@ -148,7 +148,7 @@ export const idle = {
   /** Like `relay`, but for a method that is put on the prototype under a key that only the run shows. */
   relayComputed(this: Slot): (fn: unknown) => unknown {
     return (fn) => {
-      // A class, or a function with members, is data. Its identity may be known elsewhere.
+      // A class, or a function with members, counts as data. Other code may know it by its identity.
       if (typeof fn !== 'function' || Object.keys(fn).length > 0) return fn;
       const handler = { __proto__: this, method: fn as object };
       return (handler.method = proxyWithText(fn, handler));

@@ -10,7 +10,10 @@ export interface Binding<State> {
   /** False if the place cannot be changed. */
   write(state: State): boolean;
   isSame(a: State, b: State): boolean;
-  /** Something lay over an override as that ended, and may put it back. `repair` then takes it out. */
+  /**
+   * Called if another value covered an override when the override ended. Its owner may later restore the
+   * override, and `repair` then removes it.
+   */
   onCovered?(repair: () => boolean, left: State): void;
 }
 

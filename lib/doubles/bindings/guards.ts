@@ -139,7 +139,7 @@ export const instanceObservers = new Set<(instance: object) => void>();
 /** The handler of the proxy around a function whose text can take no guard. */
 type Relay = (Slot & { receiver: object; key: Key; isStatic: boolean }) | Wrapper;
 
-/** A method under a computed key finds that key by looking for itself on its class. */
+/** A method under a computed key learns its key by searching its class for the method. */
 function relayOf(handler: Relay | (Slot & { method: object }), self: unknown): Relay | undefined {
   if (!('method' in handler)) return handler;
   const prototype = homeOf(handler, 'instance', self)?.value.prototype ?? {};
@@ -249,7 +249,8 @@ const active = {
     if (!home || !isObject(home.value.prototype)) return false;
     claimPrototype(home);
     const prototype = prototypeBuilt(home, receiver);
-    // Called as a factory, it goes on to use `new`, which is when a partial double hears of it.
+    // A constructor function that is called without `new` goes on to call `new` itself. A partial double is
+    // told of that second call.
     const other = prototype && !isReplaced(prototype, home) && offerBuild(this, prototype);
     if (other) return answer(other(args));
     if (!prototype && !isReplaced(home.value.prototype, home)) return false;
@@ -285,7 +286,10 @@ function offerBuild({ site }: Slot, prototype: unknown): Answer | undefined {
   });
 }
 
-/** The prototype of the object that a constructor function was called on, unless it is a stranger. */
+/**
+ * The prototype of the object that a constructor function was called on. Nothing, for an object of an unrelated
+ * class.
+ */
 function prototypeBuilt(home: ClassRecord, receiver: unknown): object | undefined {
   const prototype = isObject(receiver) && Reflect.getPrototypeOf(receiver);
   return prototype && chainOf(prototype).includes(home.value.prototype) ? prototype : undefined;

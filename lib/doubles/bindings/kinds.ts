@@ -31,7 +31,7 @@ export function property(owner: object, key: Key): Binding<Property> {
           ? Reflect.defineProperty(owner, key, isFixed ? { value: state.value } : state)
           : Reflect.deleteProperty(owner, key);
       } catch {
-        // A proxy's trap refused it.
+        // A proxy's trap refused the write.
         return false;
       }
     },

@@ -1,5 +1,5 @@
-// A mocking library that stubs a property while classy overrides it keeps classy's value, and puts
-// that back when it is restored. If the double has ended by then, the value has to be taken out again.
+// A mocking library may stub a property that classy has overridden. The library saves classy's value, and
+// restores that value later. If the double has ended by then, classy has to remove the value again.
 import util = require('node:util');
 import type { Key } from '../../runtime/slots.js';
 import type { Descriptor } from '../model/descriptors.js';

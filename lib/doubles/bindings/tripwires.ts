@@ -130,13 +130,16 @@ function __classy$tripped(key: string, read: ReadVariable): false {
   return false;
 }
 
-/** A closure cannot name itself. It is told from the others of its text by the variables that it has captured. */
+/**
+ * A running closure cannot name itself. The variables that it has captured tell it from other closures of the
+ * same text.
+ */
 function isRunning({ fn, boundThis }: Wire, read: ReadVariable): boolean {
   const names = freeNamesIn(fn);
   const session = connect();
   const scopes = (names.length > 0 && session.slotsOf(fn).get('[[Scopes]]')?.()) || [];
   session.releaseIds();
-  // The last is the global one.
+  // The last scope is the global scope.
   const captured = Array.from(
     scopes as { object: Record<string, unknown> }[],
     ({ object }) => object,

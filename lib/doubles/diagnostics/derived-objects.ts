@@ -1,4 +1,4 @@
-// `const client = axios.create()` is another object than `axios`, and a double for that does not reach it.
+// `const client = axios.create()` makes a new object, which a double for `axios` does not reach.
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { describeMember } from '../../common/naming.js';

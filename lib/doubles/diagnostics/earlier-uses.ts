@@ -128,7 +128,7 @@ export function watchInstanceUses(
   watchEarlierUses(registration, scope, [...uses, ...others]);
 }
 
-/** Whether the use ran its function, or gave one that no guard serves to code that may have run it. */
+/** Whether the use called its function, or passed an unguarded function to code that may have called it. */
 export function isSpent(use: Use): boolean {
   const fact = factOf(use);
   if (isCall(fact) || fact.kind === 'built') return true;
@@ -158,7 +158,7 @@ export function callsOfMember(owner: object, key: Key): NotedCall[] {
   return [...site.calls.values()].filter((call) => call.key === key && call.receivers.has(owner));
 }
 
-/** Whether a method has a result that anything but its own class can have taken. */
+/** Whether code outside a method's class can have taken the method's result. */
 export function givesToOthers({ value }: ClassRecord, key: string): boolean {
   const method = findMember(value.prototype, key)?.descriptor.value;
   const own = membersUsedBy(classesOf(value.prototype).map((each) => each.value));

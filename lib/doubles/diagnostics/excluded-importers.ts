@@ -1,4 +1,5 @@
-// A dependency's function is reached through its importers' variables, which an excluded file does not open.
+// classy reaches a dependency's function by assigning the variables of its importers. An excluded file gives no
+// access to its variables.
 import type { ClassyError } from '../../common/errors.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot, isOwnCode, isProjectFile, realPathOfLoaded } from '../../config/paths.js';

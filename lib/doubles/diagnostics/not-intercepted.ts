@@ -112,7 +112,7 @@ export function nearestNames(target: NameTarget): string {
   const { distance } = require('fastest-levenshtein') as typeof import('fastest-levenshtein');
   const nearest = [...sitesByName]
     .flatMap(([name, sites]) => {
-      // A class of the very name is worth a mention wherever it is.
+      // A class with exactly that name is worth a mention, in whichever file.
       const worthNaming = sites.filter((site) => name === target.name || target.fits(site.file));
       const gap = distance(name.toLowerCase(), target.name.toLowerCase());
       return worthNaming.map((site) => ({ text: targetFor(site, name), gap }));

@@ -68,14 +68,14 @@ function isStoredAtTop(use: Use): boolean {
 export function ranForReal(label: string, uses: readonly Use[]): ClassyError {
   const files = callers().map(({ file }) => file);
   return unrouted(() => {
-    // A module that passes on an object of its own will do so again after a reset, so a reset is no cure.
+    // A module that passes on its own object passes it on again after a reset, so a reset is no cure.
     const curable = uses.filter(
       (use) => routeOf(use) ?? typeof valuesAlong(use).at(-1) === 'function',
     );
     const use =
       files.flatMap((file) => curable.filter(({ site }) => site.file === file))[0] ?? curable[0];
     const caller = callers().find(isOfProject);
-    // A file that was not rewritten has its own import, of which there is no record.
+    // A file that was not rewritten leaves no record of its imports.
     const isUnrecorded = !!caller && skippedModules().has(moduleRecord(caller.file));
     if (use && !isUnrecorded) return keptError(`${label} ran for real`, use);
     const message =
@@ -97,7 +97,7 @@ function placeOf(file: string): string {
   const { stack = '' } = new Error();
   Error.stackTraceLimit = stackTraceLimit;
   const pattern = new RegExp(`${escaped(path.basename(file))}(?:\\?[^:]*)?(:\\d+)`, 'g');
-  // The text also has the function that was called, which can be in the same file.
+  // The stack's text also has a frame for the function that was called, which can be in the same file.
   const count = callers().filter((caller) => caller.file === file).length;
   return shortPath(file) + ([...stack.matchAll(pattern)].at(-count)?.[1] ?? '');
 }

@@ -62,7 +62,10 @@ function keepersOf(what: Use | NotedCall, { registrars, lastRun }: Registration)
   return what.cause && isLive(keptValueOf(what.cause)) ? [loader.file, ...keepers] : keepers;
 }
 
-/** Whenever it ran: a result that went into a top-level variable, or a module that was loaded lazily. */
+/**
+ * True for a result that went into a top-level variable, and for a module that was loaded lazily. The time of
+ * the use does not matter.
+ */
 function isKeptByItsModule(use: Use): boolean {
   const { root, kind, isTopLevel } = factOf(use);
   if (isTopLevel) return false;

@@ -1,4 +1,5 @@
-// In one process many modules have kept something that the current test never comes near. This tells which it does.
+// Tells which modules the current test has touched. In a shared process, many modules have kept something that
+// this test never uses.
 import { isObject } from '../../common/checks.js';
 import { isGuardedMember, markIn } from '../../common/guard-tags.js';
 import { moduleRecord, type ModuleSite, type Use } from '../../runtime/module-records.js';
@@ -21,7 +22,7 @@ import {
 } from '../targets/recorded-uses.js';
 import { plainValuesAt } from '../targets/values.js';
 
-/** Whether, so far, the test has touched a module or one that it has handed something to. */
+/** Whether the test has so far touched a module, or any module that got a value from that module. */
 export type IsTouched = (file: string) => boolean;
 
 export function watchTouches(
@@ -56,7 +57,7 @@ export function watchTouches(
     const stop = (): void => stops.forEach((each) => each());
     undo.push(stop);
   }
-  // A test can keep what it took in an earlier hook, where nothing sees it used.
+  // A test can keep a value from an earlier hook, and classy does not see the test use that value.
   const isRead = (file: string): boolean =>
     usesOfModule(file).some(
       (use) =>
@@ -69,7 +70,7 @@ function isKept(use: Use): boolean {
   return isTaken(use) || factOf(use).kind === 'built' || isLive(keptValueOf(use));
 }
 
-/** The modules that have something of a file's from a load: they export it, took it, or were handed it. */
+/** The modules that got one of a file's values during a load: by re-exporting it, importing it or being passed it. */
 function heirsOf(file: string): string[] {
   const exporters = importersOf(file).flatMap(({ site, way }) => (way === 'export' ? site : []));
   const takers = usesOfModule(file).flatMap((use) =>
@@ -85,7 +86,7 @@ function heirsOf(file: string): string[] {
   ];
 }
 
-/** Whether a use gives its module something that can be put to work with no guard to see that. */
+/** Whether a use gives its module a value that can run without passing any guard. */
 function escapesGuards(use: Use, isAtLoad = false): boolean {
   const { kind, root, keys } = factOf(use);
   if (kind === 'looked') return false;

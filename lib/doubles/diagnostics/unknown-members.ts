@@ -29,7 +29,7 @@ import { recordedInstances } from '../targets/instances.js';
 interface KnownMembers {
   /** For a class, its prototype and its instances. For an object, the object itself. */
   readonly holders: readonly object[];
-  /** Keys that only its text tells of. */
+  /** The keys that the target's code assigns, and that no holder has yet. */
   readonly assigned: readonly Key[];
   /** The classes of the instances, with their parent classes. */
   readonly types: readonly object[];
@@ -56,7 +56,7 @@ export function watchMembers(registration: Registration, object?: object): void 
     watchLateData(registration);
 }
 
-/** The fields that a partial double answers for are patched as it is registered. */
+/** A partial double's fields are patched at registration, so data that is added later would not answer. */
 function watchLateData({ double, classes, label, reviews, usage }: Registration): void {
   const atFirst = Object.keys(double);
   const isField = (key: string): boolean =>

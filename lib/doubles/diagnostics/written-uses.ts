@@ -1,4 +1,4 @@
-// Words a use as its author wrote it. A compiler has other lines and other names for imports, so the file itself is asked.
+// Describes a use in the words of the source file. Compiled code has other lines, and other names for imports.
 import { fromRoot } from '../../config/paths.js';
 import { readText } from '../../common/files.js';
 import { isCall, type UseFact } from '../../common/use-facts.js';

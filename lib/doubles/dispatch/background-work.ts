@@ -31,14 +31,18 @@ export function isBackgroundWork(
   const own = frames.slice(0, end).filter(({ isNode }) => !isNode);
   if (own.length > 0) return own.every(isOwn);
 
-  // Node calls it directly. That is background work if the class, or a built-in parent, handed it over.
+  // Node is the direct caller. The call is background work if the class or a built-in parent passed the method
+  // to Node.
   const declarer = findMember(holder, key)?.holder ?? holder;
   const isOfBuiltIn = !!classOf(declarer) && !records[side].has(declarer);
   if (typeof key === 'symbol' || key.startsWith('_') || isOfBuiltIn) return true;
   return [...classes].some(({ value }) => isHandedOver(value.prototype, key));
 }
 
-/** A dependency's class has its package and all that this depends on. Any other has its own lines. */
+/**
+ * For a dependency's class, its package and that package's dependencies count as the class's code. For any
+ * other class, only the class's own lines count.
+ */
 function isPartOf({ file, lines }: Site, caller: Caller): boolean {
   if (!lines) {
     const home = packageOf(file);

@@ -126,7 +126,7 @@ export function isCalledFromPackageOf(files: readonly string[]): boolean {
 export const isOfProject = ({ isNode, library }: Caller): boolean =>
   !isNode && library === undefined;
 
-/** Whether a built-in is being called by the program or a library of its, and not by Node, classy or the runner. */
+/** Whether the program or one of its libraries is calling a built-in, as opposed to Node, classy or the runner. */
 export function isForTheProgram(isSpiedOn: () => boolean = () => false): boolean {
   // Built-ins can outlive the test file that doubled them.
   return !currentHost().hasEnded() && unrouted(() => isCallOfProgram(frames(), isSpiedOn));

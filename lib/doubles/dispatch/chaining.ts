@@ -15,7 +15,7 @@ export function withCallersThis(
 ): unknown {
   const swap = (value: unknown): unknown =>
     value === registration.double && canChainOn(registration, access) ? access.receiver : value;
-  // Any other promise may be one that the test holds, and has to stay that very one.
+  // Any other promise may be held by the test, so it must not be swapped for a new promise.
   const isFresh =
     util.types.isPromise(result) && (util.types.isAsyncFunction(method) || resolvesThis(method));
   return isFresh && registration.member === undefined ? result.then(swap) : swap(result);

@@ -55,7 +55,10 @@ export class InstanceFactory implements Factory {
     return own || this.#unserved(registration);
   }
 
-  /** An older instance has no double. A full factory refuses its calls, and a partial one tells of them. */
+  /**
+   * An instance from before the factory has no double. A full factory refuses that instance's calls, and a
+   * partial factory reports them.
+   */
   #unserved(registration: Registration): Registration {
     const { label, options } = registration;
     if (options.partial && !this.isMaking) {

@@ -1,5 +1,6 @@
-// A replaced module's real code is starting. Only a call through a reference that the program has kept is the
-// replacement's: the module's own calls stay real, and so do those of whoever has the code by another way.
+// Decides whether the replacement answers when a replaced module's real code starts. It answers only a call
+// through a reference that the program has kept. The module's own calls stay real, and so do calls from code
+// that got the function by another way.
 import { passesOn } from '../../hosts/node/frames.js';
 import { moduleRecord } from '../../runtime/module-records.js';
 import { isObject } from '../../common/checks.js';
@@ -21,11 +22,11 @@ import { identityOf } from './function-calls.js';
 import { isInDouble, isInOriginal } from './original.js';
 
 export interface KeptCode {
-  /** The function or the class, and the object that it is a member of, if it was kept in that. */
+  /** The function or the class. If the program kept it as a member of an object, that object too. */
   readonly values: readonly object[];
   /** Calls from these files are the module's own calls. */
   readonly homes: readonly string[];
-  /** Whether the project wrote it. */
+  /** Whether the code is the project's own. */
   readonly isProjects: boolean;
 }
 
@@ -48,7 +49,8 @@ export function isKeptCall(
   );
   const [direct] = stack;
   const isWhole = values.length === 1;
-  // A timer, an event or a promise. An object's members are there for its own background work.
+  // The caller is a timer, an event or a promise. A call of an object's member is then that object's own
+  // background work.
   if (!direct) return isWhole;
   if (isOfProject(direct)) {
     if (replacement.registrars.has(direct.file))
@@ -67,7 +69,10 @@ export function isKeptCall(
   return isWhole && (isBuiltIn ? isForTheProgram() : !isCalledFromPackageOf(homes));
 }
 
-/** Whether a library can have got the code from its own module. A middleware's `next()` runs what another has put there. */
+/**
+ * Whether the code's own module can have passed the code to the calling library. A middleware's `next()` runs
+ * what another module has registered.
+ */
 function mayHaveHandedOver(file: string, values: readonly object[]): boolean {
   // A parent class in a library calls methods that nobody has passed to it.
   if (values.some((value) => records.static.has(value) || isInstance(value))) return true;

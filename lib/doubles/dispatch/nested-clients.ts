@@ -26,7 +26,10 @@ function isLiteral(value: unknown): value is object {
   return typeof value === 'object' && !!value && hasBehaviour(value) && chainOf(value).length === 1;
 }
 
-/** The double's members over the real client's, which is not built until one of its own is needed. */
+/**
+ * The double's members, and below them the real client's. The real client is built only when one of its members
+ * is needed.
+ */
 export function merged(registration: Registration, getReal: () => unknown): object {
   const { double, options } = registration;
   return new Proxy(double, {

@@ -29,7 +29,7 @@ const contexts = new hooks.AsyncLocalStorage<Context>();
 let users = 0;
 let mayBeAwaiting = false;
 
-/** Tracking slows every promise on older Node versions, so it ends with the last double if it can. */
+/** Tracking slows every promise on older Node versions, so tracking stops with the last double where possible. */
 export function trackCalls(): () => void {
   users++;
   return () => void (--users === 0 && !mayBeAwaiting && contexts.disable());
@@ -118,7 +118,7 @@ function realMember({ receiver, holder, key, half }: Access): unknown {
   return (isField ? own : (declared ?? own))?.descriptor[half ?? 'value'];
 }
 
-/** A generator's body runs when it is resumed, which is in the context of whoever does that. */
+/** A generator's body runs in the context of the code that resumes the generator. */
 function runWith(context: Context, fn: () => unknown): unknown {
   const result = contexts.run(context, fn);
   if (!util.types.isGeneratorObject(result) || Object.hasOwn(result, 'next')) return result;

@@ -1,4 +1,5 @@
-// Real code of a class or a module is about to run, and no double of its own has answered.
+// Tells listeners that real code of a class or a module is about to run, where no double for that code has
+// answered.
 import { isObject } from '../../common/checks.js';
 import type { ModuleSite } from '../../runtime/module-records.js';
 import { noteCall } from '../../runtime/run-record.js';
@@ -30,7 +31,10 @@ export function offerRun(site: Site | ModuleSite, run: RealRun): Answer | undefi
   return answer;
 }
 
-/** A method that was taken out of `owner` can have any receiver but another object of its class. */
+/**
+ * A method that was taken out of `owner` counts as `owner`'s, unless its receiver is another object of the same
+ * class.
+ */
 export function isCallFor(owner: object, { side, receiver }: RealRun, site: Site): boolean {
   if (receiver === owner) return true;
   const isSibling =

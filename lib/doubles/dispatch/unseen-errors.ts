@@ -70,7 +70,7 @@ function isTest(
     (caller) => registrars.has(caller.file) || isAssertion(caller.file),
   );
   if (test >= 0 && thrownThrough.slice(test).some((caller) => caller.file === file)) return true;
-  // A set-up file can register for a test, whose own file is one that no other imports.
+  // A set-up file can register a double for a test. A test's file is known by having no importer.
   return registrars.has(file) || unrouted(() => !isImported(file));
 }
 

@@ -41,7 +41,7 @@ export function isBuiltBy({ classes, depth }: Registration, instance: object, ke
   return sourceOfMember(instance, key) !== 'given';
 }
 
-/** Compiled code reaches its parent's methods by other means, so there is no telling. */
+/** Compiled code calls a parent's methods without `super`, so its text cannot show whether it does. */
 export function usesSuper({ constructor }: object): boolean {
   return !isClassSyntax(constructor) || factsOf(constructor).usesSuper === true;
 }

@@ -29,7 +29,8 @@ function fromText(fn: object, site: Site | undefined): CodeFacts {
   const texts = [fn, ...methods].map(writtenTextOf).filter(Boolean);
   const text = texts.join('\n');
   const file = site && path.isAbsolute(site.file) ? site.file : __filename;
-  // Under its name, an edited class replaces its entry. Either way the entry is checked against the text.
+  // Entries are keyed by the class's name, so an edited class replaces its entry. Each entry is also checked
+  // against the text.
   return stored(`facts-${digestOf(site?.names[0] ?? text)}`, file, text, () =>
     (
       require('../../rewrite/parse-functions.js') as typeof import('../../rewrite/parse-functions.js')

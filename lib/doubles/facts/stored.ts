@@ -4,7 +4,7 @@ import type { RewriteCache } from '../../rewrite-cache/rewrite-cache.js';
 
 let cache: RewriteCache | undefined;
 
-/** `step` names the question, and `text` is what it is asked of. The entry goes when `file` does. */
+/** `step` names the question, and `text` is the input. The entry is deleted when `file` is. */
 export function stored<Found>(step: string, file: string, text: string, find: () => Found): Found {
   const { cacheDir } = currentConfig();
   if (cache?.dir !== cacheDir) {

@@ -12,7 +12,7 @@ export interface Access {
   readonly detachedFrom?: object;
   /** Which half of an accessor is used. */
   readonly half?: 'get' | 'set';
-  /** Set for a member that an instance holds, which is its class's to double. */
+  /** Set for an instance's own member, which the double of the instance's class answers for. */
   readonly isOwn?: boolean;
   /** Finds the real function, where the function is not a member of `holder`. */
   readonly findReal?: () => unknown;

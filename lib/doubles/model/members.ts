@@ -140,7 +140,7 @@ export function hasBehaviour(value: unknown, seen = new Set<object>()): boolean 
   if (util.types.isProxy(value)) return !Array.isArray(value);
   if (classesOf(value).length > 0) return !(value instanceof Error);
   if (isData(value)) return false;
-  // An instance of one of Node's classes, such as a socket or a timer, is the library's own business.
+  // An instance of one of Node's classes, such as a socket or a timer, is internal to the library.
   return (
     chainOf(value)
       .slice(1)

@@ -6,7 +6,7 @@ import type { Descriptor } from './descriptors.js';
 export interface StandInFacts {
   /** The prototypes of subclasses below the doubled class, whose members stay real. */
   readonly realPrototypes: readonly object[];
-  /** Kept under a factory, so that the next one can make a double for it too. */
+  /** Kept under a factory, so that a later factory can make a double for this stand-in too. */
   readonly constructorArguments: ArrayLike<unknown> | undefined;
   /** Throws if a method that no double answers is one that must not run for real. */
   refuse(access: Access): void;

@@ -26,7 +26,7 @@ export function readDouble({ double }: Registration, key: Key): unknown {
   try {
     return Reflect.get(double, key);
   } catch (error) {
-    // A stub instance inherits the class's getters, but no constructor gave it their state.
+    // A stub instance inherits the class's getters, but no constructor has set the state that the getters read.
     const holder = findMember(double, key)?.holder ?? double;
     const isOriginal = records.instance.get(holder)?.site.isOn;
     if (holder !== double && (isOriginal ? isTypeError(error) : lacksState(error)))
@@ -44,7 +44,10 @@ export function lacksState(error: unknown): boolean {
   return isTypeError(error) && LACKS_STATE.test(error.message);
 }
 
-/** The registration for what the double has under `key`. Where that is nothing, it has no members. */
+/**
+ * The registration for the double's member `key`. If the double lacks that member, the result has an empty
+ * double.
+ */
 export function nestedIn(registration: Registration, key: Key): Registration {
   const value = readDouble(registration, key);
   const { label, depth = 0 } = registration;

@@ -14,19 +14,19 @@ export interface Registration {
   readonly label: string;
   /** Rises with each registration, so that the later of two for one class wins. */
   readonly order: number;
-  /** The CommonJS files that were part-way through loading when it was made. */
+  /** The CommonJS files that were part-way through loading at the registration. */
   readonly wasLoading: readonly string[];
-  /** The last run of a module that began before it was made. */
+  /** The last run of a module that began before the registration. */
   readonly lastRun: number;
-  /** When it was made, on the clock of the run's record. */
+  /** The time of the registration, on the clock of the run's record. */
   readonly time: number;
-  /** The project's files that were on the stack then: the test, and any helper of its. */
+  /** The project's files that were on the stack at the registration: the test and its helpers. */
   readonly registrars: ReadonlySet<string>;
-  /** The steps that take it back. */
+  /** The steps that undo the registration. */
   readonly undo: (() => void)[];
-  /** The classes that it has taken in. */
+  /** The classes that the double answers for. */
   readonly classes: Set<ClassRecord>;
-  /** Run as it ends, to say what it has missed. */
+  /** These run when the registration ends, and report what the double has missed. */
   readonly reviews: (() => ClassyError[])[];
   readonly usage: Usage;
   readonly factory?: Factory;
@@ -44,7 +44,7 @@ export interface Registration {
   readonly replacesData?: boolean;
   /** Set for a function's double: the member of `double` that answers, with the call's own `this`. */
   readonly member?: Key;
-  /** Set when a second class fits its name, after the call has returned. */
+  /** Set when a second class fits the target's name, after the registering call has returned. */
   ambiguity?: ClassyError;
 }
 
@@ -52,7 +52,7 @@ export interface Registration {
 export interface Factory {
   readonly made: object[];
   readonly doubles: WeakSet<object>;
-  /** While it runs, `new` is real, so that a double can be an instance of the class. */
+  /** True while the factory runs. `new` is then real, so that a double can be an instance of the class. */
   readonly isMaking: boolean;
   create(registration: Registration, args: ArrayLike<unknown>): Registration;
   assign(instance: object, own: Registration): void;
@@ -62,7 +62,7 @@ export interface Factory {
 }
 
 export interface Usage {
-  /** The keys that it has been asked for. `new` counts as 'constructor'. */
+  /** The keys that the double has been asked for. `new` counts as 'constructor'. */
   readonly answered: Set<Key>;
   /** Describes real code that ran because the double's scope did not reach it. */
   missed?: string;

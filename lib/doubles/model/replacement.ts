@@ -6,9 +6,12 @@ import { currentScope, doubleIn } from './scopes.js';
 
 /** The double of a module's imports. Its `double` has the exports. */
 export interface Replacement extends Registration {
-  /** The variables of its registrars that had taken an export from another import, as `const real = git.push` does. */
+  /**
+   * The registrars' variables that copied an export from an import, as `const real = git.push` does. They stay
+   * real.
+   */
   readonly keptReal: ReadonlySet<string>;
-  /** Whether the test imports `callOriginal`. A function then needs a wrapper wherever it may be called from. */
+  /** Whether the test imports `callOriginal`. If so, every function of the replacement needs a wrapper. */
   readonly mayCallOriginal: boolean;
   /**
    * The values that the project's modules got from the replacement and may have kept. Each maps to a
@@ -16,11 +19,14 @@ export interface Replacement extends Registration {
    */
   readonly handedOut: Map<object, () => unknown>;
   readonly takers: Set<ModuleSite>;
-  /** Whether it stands for all of `module.exports`, as a function, an array or the text of a JSON file does. */
+  /**
+   * Whether the double stands for all of `module.exports`, as a function, an array or the data of a JSON file
+   * does.
+   */
   readonly isWhole: boolean;
   /** Values that were assigned to the module and that `double` could not take. */
   readonly assigned: object;
-  /** Whether the files that loaded before it keep the real module, other than its registrars. */
+  /** Whether files that loaded before the registration keep the real module. The registrars never do. */
   readonly laterOnly: boolean;
   /** The exports that are being called right now. */
   readonly running: Set<string>;
@@ -39,7 +45,7 @@ export function replacementOf(id: string, scope = currentScope()): Replacement |
   return doubleIn(scope, 'import', id) as Replacement | undefined;
 }
 
-/** Whether a run of a file keeps the real module, since it came first. */
+/** Whether a run of a file keeps the real module, because the run began before the registration. */
 export function isSpared(
   { laterOnly, lastRun, registrars }: Replacement,
   slot: ModuleSlot,

@@ -22,7 +22,7 @@ export interface Scope {
   >;
   /** Of doubles that others have replaced. */
   readonly problems: ClassyError[];
-  /** From a `setClassFilter` inside it. */
+  /** The filter that `setClassFilter` has set inside this scope. */
   filter?: Judge;
   /** Set while a runner wants this scope's reports for the test that caused them. */
   onReport?: (report: ClassyError) => void;
@@ -32,7 +32,7 @@ export const rootScope = createScope(undefined);
 export const openScopes = new Set<Scope>();
 let storage: AsyncLocalStorage<Scope> | undefined;
 
-/** Work can outlive its scope, as a runner's next test does after `done()`. It then gets the outer one. */
+/** Work can outlive its scope, as a runner's next test does after `done()`. Such work gets the enclosing scope. */
 export function currentScope(): Scope {
   let scope = storage?.getStore();
   while (scope && !scope.open) scope = scope.parent;

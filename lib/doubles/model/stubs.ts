@@ -21,7 +21,10 @@ export function resolvesThis(value: unknown): boolean {
   return isStub(value) && value.defaultBehavior?.resolveThis === true;
 }
 
-/** Whether a property of a stub is its library's, as `returns` and `mockReset` are, and so no member of a double. */
+/**
+ * Whether a stub's property belongs to the stub library, as `returns` and `mockReset` do. Such a property is no
+ * member of a double.
+ */
 export function isPartOfStub(value: object, key: string | symbol): boolean {
   if (!isStub(value)) return false;
   const isListed = Object.prototype.propertyIsEnumerable.call(value, key);

@@ -21,7 +21,7 @@ export interface StaticProxyOptions {
 }
 
 export interface ProxyOptions<Arguments extends unknown[] = unknown[]> extends StaticProxyOptions {
-  /** Called with the arguments of each `new`. What it throws, `new` throws. */
+  /** Called with the arguments of each `new`. If it throws, `new` throws that error. */
   onConstruct?(this: void, ...args: Arguments): unknown;
   /** `false` keeps the class's own setters from running on a write to a stand-in. */
   setters?: boolean;

@@ -65,7 +65,7 @@ function autoDoubleOfClass(type: ClassValue, builder: Builder): object {
   return double;
 }
 
-/** A static that holds an instance, as a singleton's does, is there only once something has asked for it. */
+/** A static that holds an instance, as in a singleton, has a value only after its first use. */
 function staticStubsOf(type: ClassValue, builder: Builder): object {
   const holdsInstance = (key: string): boolean => {
     const value = findMember(type, key)?.descriptor.value;
@@ -145,7 +145,7 @@ class Builder {
         chainOf(object).length === 1 &&
         !classOf(object)
       ) {
-        // A module's class has one double for both its sides.
+        // In a module's double, one object stands for both the instances and the statics of a class.
         const statics = this.another().fromObject(value, []);
         const instance = autoDoubleOfClass(value, this.another());
         defineData(double, key, Object.assign(instance, { ...statics, ...instance }));
@@ -254,7 +254,7 @@ function classNamed(reference: readonly string[], site: Site): ClassRecord | und
   if (reference.length === 1 && name in globalThis && !sitesByName.has(name)) return undefined;
   const inFile = (file: string, wanted: string): Site[] =>
     sitesByName.get(wanted)?.filter((each) => each.file === file) ?? [];
-  // A compiler may have put a name of its own ahead of an import.
+  // A compiler may have made an import a member of its own variable, as in `api_1.Chat`.
   const origins = [reference, [name]].flatMap((path) => traceReference([site.file], path).origins);
   const [traced] = origins.flatMap((origin) => inFile(origin.file, origin.name));
   const namesakes = name === 'default' ? [] : (sitesByName.get(name) ?? []);

@@ -39,7 +39,7 @@ export class AutoReplacement {
       const mirrorsModule = name === 'default' && real !== whole && this.module.isExports(real);
       if (mirrorsModule && typeof real === 'object') return;
       const early = this.double[name];
-      // The test has put its own there.
+      // The test has assigned its own value to this export.
       if (Object.hasOwn(this.double, name) && !this.#guesses.has(early)) return;
       const stub = this.#copies.of(real, early as object | undefined);
       if (stub === real) delete this.double[name];

@@ -67,7 +67,8 @@ export function registerFunction(target: string | Callable, double: Callable): v
       functions.finish();
     };
     const guarded = guardOf(subject);
-    // A guard serves each run of its module, but the stub's API and an exact proxy belong to one copy.
+    // One guard serves every run of its module. The stub's API and an exact proxy belong to a single copy of
+    // the function.
     if (guarded)
       watchFiles(
         registration,
@@ -80,7 +81,10 @@ export function registerFunction(target: string | Callable, double: Callable): v
   });
 }
 
-/** The string for a dependency's function, which also means it in the package's other module format. */
+/**
+ * The target string for a dependency's function. The string also finds the function in the package's other
+ * module format.
+ */
 function exportNameOf(fn: Callable): string | undefined {
   const { root } = currentConfig();
   const places = exportsHolding(fn);
@@ -89,7 +93,7 @@ function exportNameOf(fn: Callable): string | undefined {
     const text = home && `${home.name}#${name}`;
     if (text && parseTarget(text).entries.includes(file)) return text;
   }
-  // A host can hold several copies of a file, also of one that the project's root has no name for.
+  // A host can hold several copies of a file, even of a file that cannot be resolved from the project's root.
   const copied = places.find(({ file }) => moduleRecord(file).copies);
   return copied && `./${fromRoot(root, copied.file)}#${copied.name}`;
 }

@@ -249,7 +249,10 @@ class PrivateCopy {
     };
   }
 
-  /** An ES module gets a `require` from `createRequire`, so the copy has its own of that. */
+  /**
+   * An ES module gets its `require` from `createRequire`, so the copy gets a `createRequire` that knows the
+   * replacements.
+   */
   #ownCreateRequire(): PrivateImport[] {
     const { imports, isOpen } = importListOf(this.file);
     const required = this.#replaced.find((each) =>

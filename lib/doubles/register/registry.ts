@@ -64,7 +64,7 @@ export function register(
   const registrations = scope.registrations[kind];
   const replaced = registrations.get(target);
   registrations.set(target, registration);
-  // A name that has fitted nothing yet is now its successor's to report.
+  // If the old registration's name has fitted nothing yet, the new registration reports that.
   const problems = replaced ? end([replaced]) : [];
   scope.problems.push(...problems.filter(({ code }) => code !== 'CLASSY_UNMATCHED_NAME'));
   if (scope === rootScope) stopWatchingEnd ??= currentHost().watchEnd();
@@ -72,7 +72,7 @@ export function register(
   saveOwnCode(`registering ${kind}`, currentConfig().cacheDir);
 }
 
-/** `hasFailed` says that an error is on its way already, which another must not hide. */
+/** `hasFailed` says that an error is already being thrown, which a report must not hide. */
 export function clearScope(scope: Scope, hasFailed = false): void {
   const kinds: string[] = [];
   const all = Object.entries(scope.registrations).flatMap(([kind, registrations]) => {
@@ -157,7 +157,7 @@ function startScope(): ScopeHandle {
   };
 }
 
-/** Lets the runner, where it needs that, keep its tests apart and fail the one that has caused a report. */
+/** Lets a runner that needs it keep its tests apart, and fail the test that caused a report. */
 export function followRunner(): void {
   followTests({
     startScope,

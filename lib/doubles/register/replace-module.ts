@@ -112,7 +112,7 @@ function aliasesIn({ id, aliases, latest }: ModuleSite): string[] {
 
 const leads = new WeakMap<ModuleSite, boolean>();
 
-/** By itself, or through a helper that it imports. */
+/** Whether a module imports `callOriginal`, directly or through a helper module. */
 function leadsToCallOriginal(site: ModuleSite): boolean {
   if (!leads.has(site)) {
     const helpers = importedBy(site).flatMap(([id]) => moduleRecord(id).sites);

@@ -62,7 +62,7 @@ export class StubbedCopies {
   }
 
   #ofFunction(real: CallableFunction, stub: object): object {
-    // The members of a set-up file's mock are those of its library.
+    // A set-up file's mock has only the members of its stub library, which need no copy.
     if (isStandInExport(real) || isStub(real)) return stub;
     this.#fill(real, this.#named(stub, real));
     const { prototype } = stub as { prototype?: object };

@@ -8,7 +8,7 @@ export const blank: object = new Proxy(
 
 export function argumentsOfArrow(named: unknown[], rest: unknown[]): unknown[] {
   const args = [...named.map((arg) => (arg === blank ? undefined : arg)), ...rest];
-  // A parameter left out cannot be told from one given as undefined, and is by far the commoner.
+  // A parameter that was left out looks like an `undefined` argument. Leaving it out is far more common.
   while (rest.length === 0 && args.length > 0 && args.at(-1) === undefined) args.pop();
   return args;
 }

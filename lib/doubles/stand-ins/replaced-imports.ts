@@ -128,8 +128,8 @@ function gives(id: string, name: string, seen = new Set<string>()): boolean {
 }
 
 /**
- * Whether the default export has the same members as the module. It has in CommonJS, and in `export
- * default { send, close }`.
+ * Whether the default export has the same members as the module. That is so in CommonJS, and in `export default
+ * { send, close }`.
  */
 function mirrorsModule(
   id: string,
@@ -165,7 +165,7 @@ function replacedExport(
 ): unknown {
   const { site, keysLeft, isCalled } = reading;
   const isRegistrar = isReadByRegistrar(found, reading);
-  // `{ push: (branch) => git.push(branch) }` means the real one.
+  // In `{ push: (branch) => git.push(branch) }`, the inner call means the real function.
   if (isRegistrar && found.running.has(name)) return real();
   const value = [name, ...rest].reduce<unknown>(
     (owner, key) => (owner as Record<string, unknown> | undefined)?.[key],
@@ -176,7 +176,7 @@ function replacedExport(
   if (!isRegistrar) found.usage.answered.add(name);
   if (!isObject(value)) return value;
 
-  // Elsewhere the import has to be the very stub, which a test may compare it with.
+  // Any other read has to give the stub itself, since a test may compare the two.
   const isWrapped =
     typeof value === 'function' &&
     ((isCalled && !keysLeft) || (found.mayCallOriginal && !isRegistrar && isMethod(value)));
@@ -259,7 +259,7 @@ function wholeModule(
   const isCommonJs = how === 'require' && !(isObject(real) && isEsModule(real));
   if (found && how === 'require' && !reading.keysLeft && standsAlone(id, found, real)) {
     const holder = { default: found.double };
-    // Nothing tells which of its members are used from here on.
+    // From here on, classy cannot see which of the double's members are used.
     if (!isReadByRegistrar(found, reading))
       for (const name of Object.keys(found.double)) found.usage.answered.add(name);
     return replacedExport(found, holder, 'default', [], readReal, reading);
@@ -308,7 +308,7 @@ export function renewViews(): void {
   viewsByScope = new WeakMap();
 }
 
-/** A module's namespace or `module.exports`, with each export as the scope that reads it has it. */
+/** A module's namespace or `module.exports`. Each read gives the export that the reader's scope has. */
 function viewOfModule(
   id: string,
   how: How,
@@ -316,7 +316,7 @@ function viewOfModule(
   isCallable: boolean,
   given: ImportRead,
 ): object {
-  // A module that is taken whole is one object for all who take it.
+  // All importers of a whole module share one view.
   const reading = given.keysLeft || given.isCalled ? given : {};
   const { site, keysLeft = 0, isCalled } = reading;
   const viewKey = [id, how, site?.id, keysLeft, isCalled].join();
@@ -357,7 +357,7 @@ function viewOfModule(
   return view;
 }
 
-/** A runner's mock throws for a name that it lacks, and a replacement may add that one. */
+/** A runner's mock throws for a name that it lacks, and a replacement may add exactly that name. */
 function realMember(exports: object, key: string): unknown {
   return key in exports || realOf(exports) !== exports ? Reflect.get(exports, key) : undefined;
 }

@@ -47,7 +47,7 @@ export class StandIn implements ProxyHandler<object>, StandInFacts {
   readonly #isError: boolean;
   #fieldsToIgnore: number;
 
-  /** `fieldsToIgnore` counts the fields that implicit constructors are about to define on it. */
+  /** `fieldsToIgnore` counts the fields that implicit constructors are about to define on the stand-in. */
   constructor(
     owner: ClassRecord,
     prototype: object,
@@ -99,7 +99,7 @@ export class StandIn implements ProxyHandler<object>, StandInFacts {
     const access = this.#access(key, methodHolder || member?.holder);
     const isReal = key === 'constructor' || this.realPrototypes.includes(access.holder);
     const found = isReal ? ITSELF : route(access);
-    // After `Sub.prototype = new Base()`, it is part of a class that has to outlast the double.
+    // After `Sub.prototype = new Base()`, the stand-in is a prototype, and has to outlast the double.
     const isPrototype = !found && receiver !== this.proxy;
     if (found === ITSELF || isPrototype) return Reflect.get(this.#prototype, key, receiver);
 
@@ -252,7 +252,7 @@ export class StandIn implements ProxyHandler<object>, StandInFacts {
     const call = (...args: unknown[]): unknown => {
       const found = doubleFor(access);
       if (!(found && hasMember(found.double, key))) {
-        // JSON.stringify passes a key, which tells its call from the program's.
+        // `JSON.stringify` passes a key to `toJSON`, which tells that call from a call by the program.
         const isStringifying = args.length === 1 && typeof args[0] === 'string';
         if (key === 'toJSON' && isStringifying) return this.proxy;
         // A copy, as a printer would take the stand-in itself for a cycle.

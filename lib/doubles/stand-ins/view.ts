@@ -15,12 +15,12 @@ import { promisifyAs } from './promisified.js';
 
 markEntry(__filename);
 
-/** Gives the current double of the object that holds a member, if that member is its to answer. */
+/** Gives the current double of the object that holds a member, if that double answers for the member. */
 export type Finder = (receiver?: unknown) => Registration | undefined;
 
 /**
- * A proxy for a function or a nested object that leaves it unchanged. Calls on it, at any depth, go
- * to the double, and data is the real object's. With no double it passes everything on.
+ * A proxy for a function or a nested object, which leaves the real value unchanged. Calls at any depth go to
+ * the double, and data comes from the real value. With no double, the proxy passes everything on.
  */
 export function viewOf(
   real: object,
@@ -69,7 +69,7 @@ export function viewOf(
     const isDataOfDouble = (): boolean =>
       typeof real !== 'function' && !!findInner()?.options.partial;
     if (!isObject(value)) return isAccessorOfDouble() || isDataOfDouble() ? doublesOwn(key) : value;
-    // The properties of a doubled function are its own.
+    // A function's double answers only calls, so the function's properties stay real.
     if (access.key === FUNCTION && key !== util.promisify.custom) return value;
     if (!hasBehaviour(value) && !hasBehaviour(doublesOwn(key))) return value;
 

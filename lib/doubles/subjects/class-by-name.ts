@@ -54,8 +54,8 @@ export function watchName(
 }
 
 /**
- * A class that is written under the name comes before what is exported under it. Many files of a
- * package have a default export, though, and only one is the package's own.
+ * A class that is declared with the name wins over an export of that name. `default` is the exception: many
+ * files of a package have a default export, and only the entry's is the package's.
  */
 export function meaningOf(target: NameTarget): (ClassRecord | Site)[] {
   const declared = sitesMeantBy(target);

@@ -77,7 +77,7 @@ function addPatches(
   }
 }
 
-/** Whether the double means to replace a member that nothing would send to it. */
+/** Whether the double has a member that no guard or patch would send calls to. */
 function isIgnored(place: PatchedMember, double: object): boolean {
   const { key, descriptor } = place;
   if (!descriptor || hasGuard(place, descriptor.value) || !hasMember(double, key)) return false;

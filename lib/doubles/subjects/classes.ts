@@ -130,7 +130,10 @@ export class DoubledClasses {
   }
 }
 
-/** Whether a class is another run's copy of one that each run makes once. */
+/**
+ * Whether a class is a copy of `meant` from another run of its module. This holds only for a class that each
+ * run makes once.
+ */
 function isReloadOf(record: ClassRecord, meant: ClassRecord | Site): boolean {
   return 'site' in meant && record.site === meant.site && isMadeOnce(record.site);
 }

@@ -16,8 +16,8 @@ import { type Route, routeOf, usesOfModule } from '../targets/recorded-uses.js';
 import { exportsOf } from '../targets/values.js';
 
 /**
- * A primitive has no calls to route, so it is replaced for the whole process, in each place that has
- * it. Returns whether there was one.
+ * Replaces a constant in each place that has it. A primitive has no calls to route, so the change is for the
+ * whole process. Returns whether any place had the constant.
  */
 export function replaceConstant(
   { name, value, holder, probes: traced }: Export,

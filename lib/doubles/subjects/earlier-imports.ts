@@ -204,7 +204,8 @@ export class EarlierImports {
         wasCalled(Reflect.get(double, name))
       )
         return false;
-      // Nobody chose a generated stub, so only its result counts once another has been used.
+      // The test did not choose a generated stub. Once any stub of the double has been used, only an earlier
+      // result still counts as a miss.
       return !generate || usage.answered.size === 0 || (kind === 'result' && path.length === 1);
     };
     return [{ what: use, isUnused }];

@@ -53,7 +53,7 @@ export class DoubledFunctions {
     registration.reviews.push(() => this.#unreached());
   }
 
-  /** `member` is the key of the double's function for it. Takes effect at `finish`. */
+  /** `member` is the key of the double's function for `target`. Takes effect at `finish`. */
   add(target: GuardedFunction | Callable, member: Key, registration = this.registration): void {
     const guarded = typeof target === 'function' ? guardOf(target) : target;
     // In an import cycle, a function can show before its module has started.
@@ -94,7 +94,7 @@ export class DoubledFunctions {
     tellOfRuns({ fn, label, uses, isDoubled }, registration, scope);
   }
 
-  /** A function with no guard is behind a proxy, which does the same. */
+  /** A function with no guard is behind a proxy, and that proxy shows the stub's API. */
   #showStub(subject: GuardedFunction, target: object, double: unknown): void {
     if (!isStub(double)) return;
     const find = (): unknown => {
@@ -158,7 +158,7 @@ export function checkFunction(label: string, value: unknown): void {
   // The text of a helper's anonymous wrapper can be in any file.
   if (!value.name || builtInPlacesOf(value).length > 0) return;
   if (exportsHolding(value).some(({ file }) => !isProjectFile(currentConfig().root, file))) return;
-  // The calls in its own file would stay real.
+  // The calls within the function's own file would stay real.
   const { root } = currentConfig();
   const skipped = [...skippedModules()].map(({ id }) => id);
   const file = [...skipped, ...Object.keys(requireCache()).filter(isBypassed)].find(

@@ -122,8 +122,9 @@ function patchInstance(instance: object, record: ClassRecord, registration: Regi
 }
 
 /**
- * An arrow's guard cannot tell a last argument that is `undefined` from a missing one, and a patch can.
- * One with a single parameter that its class hands over is left as it is: a listener is removed by its identity.
+ * An arrow's guard cannot tell a last argument that is `undefined` from a missing argument, and a patch can. An
+ * arrow with a single parameter that its class passes on is not patched, since a listener is removed by its
+ * identity.
  */
 function patchArrows(instance: object, registration: Registration): void {
   if (instance === registration.double) return;

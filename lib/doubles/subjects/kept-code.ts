@@ -1,5 +1,6 @@
-// A router, a `Map` or a closure can have a replaced module's real export, where classy cannot assign it. The
-// call is then caught as the real code starts. A guard or a method in its place answers, and anything else tells.
+// A router, a `Map` or a closure can hold a replaced module's real export, where classy cannot assign it. The
+// call is then caught as the real code starts. If the code has a guard, or is a method that is still on its
+// object, the replacement answers. Any other call is reported.
 import { isObject } from '../../common/checks.js';
 import { describeMember } from '../../common/naming.js';
 import { isCall } from '../../common/use-facts.js';
@@ -39,12 +40,12 @@ import { CONTAINER_DEPTH, walk } from '../targets/containers.js';
 import { slotsAt } from '../targets/module-index.js';
 import { passagesThrough, routeOf } from '../targets/recorded-uses.js';
 
-/** A real value, and the way to what importers get for it now. */
+/** A real value, and a way to get what importers now see in its place. */
 export interface Kept {
   readonly real: object;
   readonly label: string;
   readonly now: () => unknown;
-  /** The uses that took it, or the object that it is a member of. */
+  /** The uses that took the value, or that took the object which has the value as a member. */
   readonly uses: Use[];
   /** The object that has the function as a member, and the member's key. */
   readonly member?: OwnedKey;
@@ -100,7 +101,7 @@ export class KeptCatcher {
       this.#answerFor(kept, code, receiver);
 
     const calls = member ? callsOfMember(member.owner, member.key) : callsOf(real);
-    // The module that took it can have called it as it loaded, by a name of its own.
+    // The module that took the value may have called it during its load, under another name.
     const takers = uses.map(({ site }) => site);
     const byOwnName = passagesThrough(real).flatMap(({ use, keys }) =>
       takers.includes(use.site) && keys.length === 0 && isCall(factOf(use)) && !routeOf(use)
@@ -203,7 +204,8 @@ export class KeptCatcher {
       if (!isKept(isBuilding ? lineage.length : 0)) return undefined;
 
       const double = kept.now() as ClassValue;
-      // The fields of a subclass with no constructor would land on whatever its parent's returns.
+      // A subclass with no constructor would define its fields on the object that the parent's constructor
+      // returns.
       if (isBuilding && receiver === prototype && !record.site.unguardedFields)
         return (args) => this.#whileAnswering(kept.real, () => Reflect.construct(double, args));
       const owner =
@@ -262,7 +264,7 @@ export class KeptCatcher {
   }
 }
 
-/** The methods and the nested objects of one that was kept. What it was handed may be shared, and is left alone. */
+/** The methods and nested objects of a kept object. An object that it was passed may be shared, and is left alone. */
 function membersOfKept({ real: owner, label, now, uses }: Kept): Kept[] {
   return membersOf(owner).flatMap(({ key, descriptor: { value } }) => {
     const real = realOf(value);

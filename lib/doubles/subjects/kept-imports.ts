@@ -44,7 +44,7 @@ function forEachPlace(site: ModuleSite, visit: (place: KeptAt, value: object) =>
     if (!imported.has(exports)) walk(exports, CONTAINER_DEPTH, visitMember, seen);
 }
 
-/** Has each place in a module that holds one of the real values follow the function that `followers` has for it. */
+/** Makes each place in a module that holds a real value follow that value's function in `followers`. */
 export function follow(
   site: ModuleSite,
   followers: ReadonlyMap<object, () => unknown>,
@@ -73,7 +73,7 @@ export function takeBack(site: ModuleSite, handedOut: ReadonlyMap<object, () => 
   });
 }
 
-/** A variable has no getter, so it gets a view of whatever the scope that uses it has. */
+/** A variable has no getter, so the variable gets a view that asks the reader's scope at each use. */
 function follower(real: object, now: () => unknown): object {
   return createExportsView(real, {
     read: (key): unknown => Reflect.get(Object(now()) as object, key),

@@ -73,7 +73,7 @@ export class DoubledExports {
     ];
     for (const { name } of found) this.names.add(name);
     if (this.registration.isShared) this.#addPromises(holders);
-    // A function with two names answers to the one that the double has.
+    // A function that is exported under two names gets the double under whichever name the double has.
     const given = found.filter(
       ({ name, isInstance }) => isInstance || this.#doubleOf(name).isGiven,
     );
@@ -231,7 +231,10 @@ export class DoubledExports {
     else doubleObject(object, inner, this.scope);
   }
 
-  /** `fs.promises` is a module of its own, so a double for that comes before this one's refusals. */
+  /**
+   * `fs.promises` is a module of its own. A double for `fs/promises` wins over what a full double for `fs`
+   * refuses.
+   */
   #addPromises([module]: readonly unknown[]): void {
     const promises = memberOf(module, 'promises');
     if (!isObject(promises) || this.#done.has(promises)) return;
@@ -299,7 +302,7 @@ function classOfExport(
 ): ClassRecord | undefined {
   if (isShared)
     return isObject(double) && /^[A-Z]/.test(value.name) ? recordOf(value, 'instance') : undefined;
-  // A library's factory can look like a constructor, and a function for its double says which is meant.
+  // A library's factory can look like a constructor. If its double is a function, the factory is meant.
   const isFactory = !isClassSyntax(value) && typeof double === 'function' && !isClassSyntax(double);
   const record = isFactory ? undefined : classBehind(value);
   return record && passesFilter(record.site) ? record : undefined;

@@ -41,7 +41,7 @@ function standInFor(
   const hasDefault =
     'default' in double || 'module.exports' in double || typeof double === 'function';
   const given = isStub(double) ? [] : namedExportsOf(double);
-  // With no default export, a default import is the module itself, as it is of CommonJS.
+  // With no default export, a default import gives the module itself, as for CommonJS.
   const isOneFunction = written.length === 1 && given.length === 0;
   const names = [...written.filter((name) => name !== 'default' || isOneFunction), ...given];
   for (const name of new Set(hasDefault ? [...names, 'default'] : names)) {
@@ -69,7 +69,7 @@ function namedExportsOf(double: object): string[] {
   return membersOf(double).flatMap(({ key }) => (typeof key === 'string' ? key : []));
 }
 
-/** A function, since it may turn out to be one, a class or an object. */
+/** The real export may be a function, a class or an object. A function can stand in for all three. */
 function standInExport(id: string, name: string): unknown {
   const real = Object.defineProperty(stale(id, [name]), 'name', { value: name });
   standInExports.add(real);

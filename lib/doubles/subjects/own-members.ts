@@ -87,7 +87,8 @@ export function patchOwnMember(owner: object, key: Key, registration: Registrati
 
   const member = findMember(owner, key);
   const access: Access = { side: 'instance', receiver: owner, holder: owner, key, isOwn: true };
-  // A getter or a proxy can serve a member that no property holds. Only one that it keeps can be patched.
+  // A getter or a proxy can serve a member that no property holds. The member can be patched only if each read
+  // gives the same value.
   const serve = (): unknown => Reflect.get(owner, key);
   const isComputed = member
     ? !!member.descriptor.get &&
@@ -153,7 +154,8 @@ function descriptorFor(
     return accessor({ ...access, owner, descriptor, isDefining: () => false }, descriptor);
   }
   let real: unknown = descriptor.value;
-  // A class's double wins over what the constructor assigns. Once it has been read, a write counts, as in `retries--`.
+  // A class's double wins over what the constructor assigns. After the program has read the field, a write
+  // counts, as in `retries--`.
   const [wasRead, movedOn] = [new WeakSet<Usage>(), new WeakSet<Usage>()];
   const isData = (found: Registration): boolean =>
     answersData(found, owner) &&
@@ -198,8 +200,8 @@ function readField(found: Registration, access: Access, real: unknown): unknown 
 }
 
 /**
- * A nested object that its owner built is patched itself, so that it keeps its identity and earlier
- * references to it are reached. One that came from elsewhere may be shared, and is left alone.
+ * A nested object that its owner built is patched in place, so that it keeps its identity and earlier
+ * references reach the double. A nested object from elsewhere may be shared, and is left alone.
  */
 function reachInPlace(
   access: Access,
@@ -222,7 +224,7 @@ function reachInPlace(
   return true;
 }
 
-/** Sends an object's members to the double that `find` gives. `registration` says which need it. */
+/** Sends an object's members to the double that `find` gives. `registration` says which members need a patch. */
 export function patchObject(
   object: object,
   registration: Registration,

@@ -9,8 +9,8 @@ import { parentOf, proxiedParents } from '../model/members.js';
 import { patchNewInstance } from './instance-members.js';
 
 /**
- * A subclass with no constructor relies on the guard of its parent's. Where the parent has none,
- * being built in or not rewritten, a proxy of the parent takes that part. Returns the undo.
+ * A subclass with no constructor relies on the guard in its parent's constructor. A parent that is built in or
+ * not rewritten has no guard, so a proxy of the parent does the guard's job. Returns the undo.
  */
 export function proxyParent(doubled: ClassRecord, label: string): () => void {
   const top = lastWithoutConstructor(doubled);

@@ -21,7 +21,7 @@ import { subclassesOf } from '../targets/subclasses.js';
 export class Swap {
   /** Whether anything holds the function. */
   isHeld = false;
-  /** The variables that lead to it, and cannot be assigned. */
+  /** The variables that lead to the function, and that cannot be assigned. */
   readonly #stuck: Holder[] = [];
   readonly #followed = new Set<object>();
   readonly #exports = new WeakSet<object>();
@@ -34,7 +34,7 @@ export class Swap {
     unrouted(() => {
       if (registration.isShared && !guardOf(real)) this.#swapBuiltIn();
       this.#follow(real, proxyOf(real));
-      // `promisify(exec)` is this function, which calls the real one without looking it up.
+      // `promisify(exec)` returns this custom function, which calls the real `exec` through no binding.
       const custom = peek(real, util.promisify.custom);
       if (typeof custom === 'function' && custom !== real && registration.isShared)
         this.#follow(custom, Reflect.get(proxyOf(real), util.promisify.custom) as object);
@@ -89,7 +89,7 @@ export class Swap {
     } else if (slot) {
       this.#stuck.push(holder);
     } else {
-      // A namespace or a frozen object cannot be changed, so whatever holds it gets a view of it.
+      // A namespace or a frozen object cannot be changed, so each holder of that object gets a view.
       this.isHeld = true;
       this.#follow(owner, viewOfExports(owner));
     }

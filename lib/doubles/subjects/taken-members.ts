@@ -77,7 +77,8 @@ export function catchTaken(real: Callable, access: Access, registration: Registr
     const isDoubled = (receiver: unknown): boolean => !!doubleOfCall(receiver);
     tellOfRuns({ fn: real, label, uses, isDoubled }, registration, currentScope());
   } else if (guard.key.startsWith('exports.')) {
-    // A function of a module is the same for all who have it, and only one that was written for this object is its alone.
+    // A module's function is shared by all its importers. Only a function that was written for this object
+    // belongs to the object alone.
     answerAt(guard.site, (run) => run.key === guard.key);
   }
 }

@@ -12,7 +12,7 @@ export function isAbsent(id: string): boolean {
   return currentConfig().absent.includes(id) && !(path.isAbsolute(id) && isFile(id));
 }
 
-/** Gives the id that it goes by from now on. Throws if a file or a folder of nearly that name is there. */
+/** Returns the id for the absent module. Throws if a file or a folder has nearly that name. */
 export function declareAbsent(specifier: string, parent: string): string {
   const { absent, root } = currentConfig();
   const known = absentModuleFor(absent, specifier, parent);
@@ -42,7 +42,7 @@ export function noModuleError(spelled: string, caller: string, otherwise: string
   );
 }
 
-/** The entry beside the first part of a path that is missing, if a slip of the fingers would turn it into that. */
+/** Finds the first part of a path that is missing, and returns a file or folder beside it that it nearly spells. */
 function nearestPath(missing: string): string | undefined {
   const { dir, name } = path.parse(missing);
   if (!exists(dir)) return dir === missing ? undefined : nearestPath(dir);

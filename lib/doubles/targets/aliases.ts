@@ -31,7 +31,7 @@ function originsIn(trace: Trace): Definition[] {
   return [...trace.origins, ...wholes.map(({ file }) => ({ file, name: '*' }))];
 }
 
-/** The other places that hold what a package exports as `name`, where its entries do not show that. */
+/** The other places that hold a package's export `name`, for an export that the package's entries do not show. */
 export function aliasesOf(
   all: readonly string[],
   name: string,

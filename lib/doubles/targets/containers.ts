@@ -8,16 +8,20 @@ import { realOf } from '../model/proxies.js';
 import { isStub } from '../model/stubs.js';
 import { peek } from './peek.js';
 
-// How far into a variable's containers, and how large a one that is no module's exports.
+// How deep classy searches a variable's containers, and the most entries that a container other than a module's
+// exports may have.
 export const CONTAINER_DEPTH = 3;
 const MAX_KEYS = 2000;
 
-/** The exports of modules. A runner's mock of one is a proxy with no mark of its own. */
+/** The exports of modules. A runner's mock of a module is a proxy, with nothing else to recognise it by. */
 export const wholeModules = new WeakSet<object>();
 
 export type Visit = (owner: object, key: string, value: object) => void;
 
-/** Visits each object in a container, and in those inside it. `seen` has the depth to which each has been walked. */
+/**
+ * Visits each object in a container, and in its nested containers. `seen` has the depth to which each has been
+ * walked.
+ */
 export function walk(
   container: unknown,
   depth: number,

@@ -11,7 +11,7 @@ export interface CopyKey {
   readonly key: string;
   /** One id for each module format, or none for a module that is not on disk. */
   readonly ids: readonly string[];
-  /** The places in the module's text that load it. */
+  /** The places in the copied module's text that load the replaced module. */
   readonly imports: readonly WrittenImport[];
 }
 

@@ -15,7 +15,7 @@ export function mayReload(file: string): boolean {
 /** Has the host load a module that it would otherwise load unseen. */
 export function revealModule(specifier: string, [entry]: readonly string[]): void {
   const loaded = entry && currentHost().reveal(specifier, currentConfig().root);
-  // After a reset it can be another object.
+  // After a reset, the host can give another object for the module.
   if (entry && loaded !== undefined && !exportsOf(entry).includes(realOf(loaded)))
     moduleRecord(entry).shown = { exports: loaded };
 }

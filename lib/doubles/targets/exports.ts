@@ -29,7 +29,7 @@ export interface Probe {
 export interface Trace {
   readonly origins: Definition[];
   readonly probes: Probe[];
-  /** Where the text of a function that returns the value leads. It may make other classes too. */
+  /** The definitions that a function returning the value leads to. That function may make other classes too. */
   readonly guesses: Definition[];
 }
 

@@ -7,7 +7,10 @@ import { indexBy } from './module-index.js';
 
 export interface Importer {
   readonly site: ModuleSite;
-  /** Into a variable, into its own exports, by a call of `require` or `import()` elsewhere, or only to run it. */
+  /**
+   * How the module takes the value: into a variable, into its own exports, by `require` or `import()`
+   * elsewhere, or not at all.
+   */
   readonly way: 'variable' | 'export' | 'require' | 'import' | 'effect';
   readonly local?: string;
 }

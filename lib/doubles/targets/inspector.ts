@@ -65,7 +65,7 @@ export class Inspector {
     );
   }
 
-  /** An id keeps its object alive until then. */
+  /** An id keeps its object alive until this is called. */
   releaseIds(): void {
     this.post('Runtime.releaseObjectGroup', { objectGroup: EXCHANGE });
   }

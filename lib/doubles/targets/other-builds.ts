@@ -35,7 +35,7 @@ export function isOtherBuildOf(record: ClassRecord, meant: ClassRecord | Site): 
   const isOtherCopy = home.dir !== otherHome.dir;
   if (isOtherCopy && fromRoot(home.dir, a.file) === fromRoot(otherHome.dir, b.file)) return true;
   if (!isOtherCopy && isEsModule(a.file) === isEsModule(b.file)) {
-    // Both classes belong to one build, unless each entry has a build of its own in that syntax.
+    // Both classes belong to one build, unless the package has a build for each entry in that module syntax.
     const hasTwo =
       entriesOf(home).filter((file) => isEsModule(file) === isEsModule(a.file)).length > 1;
     return hasTwo && isExportedAlike(a, home, b, home) === true;
@@ -58,7 +58,10 @@ function entriesOf({ name, dir }: Package): string[] {
   ];
 }
 
-/** Whether what exports one class in its build exports the other in its own. Nothing, where the exports do not show that. */
+/**
+ * Whether the two classes are exported under the same name, each by its own build. Nothing, if the exports do
+ * not show the answer.
+ */
 function isExportedAlike(a: Site, home: Package, b: Site, otherHome: Package): boolean | undefined {
   const isAt = (site: Site, { file, name }: Definition): boolean =>
     file === site.file && site.names.includes(name);

@@ -17,7 +17,8 @@ function isPlain(get: object, object: object): boolean {
   const own = (key: Key): unknown => Reflect.getOwnPropertyDescriptor(object, key)?.value;
   // A runner's namespace has a getter for each export.
   if (own(Symbol.toStringTag) === 'Module') return true;
-  // A member can be another getter. In a compiler's exports, that is one more export.
+  // A member can be another getter, which could run code. In a compiler's exports, such a getter only reads
+  // another export.
   return (
     bodyOfGetter(get) === 'variable' ||
     (bodyOfGetter(get) === 'member' && Object.hasOwn(object, '__esModule'))

@@ -109,7 +109,7 @@ export function keptValueOf(use: Use): unknown {
   return path.length > 0 ? plainValuesAt({ file: use.site.file, path }).at(-1) : undefined;
 }
 
-/** A use whose way led through a value, and the members that it went on to from there. */
+/** A use that read a value on its way, and the members that the use then read from that value. */
 export interface Passage {
   readonly use: Use;
   readonly keys: readonly string[];
@@ -126,7 +126,7 @@ export function passagesThrough(value: object): Passage[] {
   return [...(passages.get(value) ?? [])].map(([use, keys]) => ({ use, keys }));
 }
 
-/** The uses that took a function, or an object that has it. Its own come first. */
+/** The uses that took a function, followed by the uses that took an object which has the function. */
 export function usesTaking(fn: object): Use[] {
   const taking = (value: object): Use[] =>
     passagesThrough(value).flatMap(({ use, keys }) =>

@@ -1,8 +1,9 @@
-// Nothing tells of a `push`. To compare a list with a copy costs far less than to read its module again.
+// Nothing notifies classy of a `push`. Comparing a list with a copy costs far less than reading its module
+// again.
 import util = require('node:util');
 import { CONTAINER_DEPTH, walk } from './containers.js';
 
-/** An array or a plain object, and what it had. */
+/** An array or a plain object, and its contents at the time of the snapshot. */
 export interface Snapshot {
   readonly container: Record<string, unknown>;
   /** None for an array. */

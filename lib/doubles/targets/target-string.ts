@@ -29,7 +29,7 @@ export interface NameTarget {
   /** The file meant, where the target names one that exists. */
   readonly file?: string;
   readonly fits: (file: string) => boolean;
-  /** The modules whose exports it may mean: for a package, one for each format. */
+  /** The modules whose exports the target may mean. A package has one for each format. */
   readonly entries: readonly string[];
   /** Where that export comes from, once it has been asked for. */
   exported?: Trace;
@@ -108,7 +108,10 @@ export function sitesMeantBy(target: NameTarget): Site[] {
   return sitesByName.get(target.name)?.filter((site) => isMeant(target, site)) ?? [];
 }
 
-/** A file that was dropped from `require.cache` is doubled too, as it may be in use, and does not count. */
+/**
+ * A file that was dropped from `require.cache` does not count here. It is doubled too, since it may still be in
+ * use.
+ */
 export function areInSeveralFiles(sites: readonly Pick<Named, 'file'>[]): boolean {
   return new Set(sites.flatMap(({ file }) => (isDropped(file) ? [] : file))).size > 1;
 }

@@ -67,7 +67,7 @@ export function exportsOf(file: string): unknown[] {
   return [...new Set(all.filter(isObject).map(realOf))];
 }
 
-/** Whether a module has run for real, and for one of the project, since the last reset. */
+/** Whether a module has run for real. A module of the project must have run since the last reset. */
 export function isLoaded(file: string): boolean {
   const { sites, currentRun, standInData } = moduleRecord(file);
   if (sites.length > 0) return currentRun !== undefined;
@@ -173,7 +173,7 @@ function imported(this: ModuleSlot, literal?: string): (namespace: object) => ob
   };
 }
 
-/** A guard does not know its own function, so that is looked for where the module keeps it. */
+/** A guard has no reference to its function, so the function is read from the module's variable. */
 export function functionOf(subject: GuardedFunction, slot = subject.site.latest): unknown {
   const {
     site: { file },

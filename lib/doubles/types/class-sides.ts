@@ -37,7 +37,7 @@ type HiddenDouble<Real, Double> = {
 /** @ts-ignore `keyof` leaves hidden members out, and yet their keys give their types. */
 type MemberOf<Real, Key> = Real[Key];
 
-/** A type does not fit one in which its hidden member is public, even if that member is optional. */
+/** A type with a hidden member is not assignable to a type in which that member is public, even if optional. */
 type HiddenKeys<Real, Key extends PropertyKey> = Key extends keyof Real
   ? never
   : [Real & { [common]: true }] extends [{ [Each in Key | typeof common]?: unknown }]
