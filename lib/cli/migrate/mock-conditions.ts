@@ -109,7 +109,7 @@ export class MockConditions {
       this.#checkEarlierRun(id, factory, needs, loads);
     if (factory && isTypeScript(run.file)) checkTypes(this.file, call, factory);
     if (!inPlace) checkAutomatic(this.file, run, id);
-    const earlier = this.#earlierImports(id, isHoisted, loads);
+    const earlier = this.#earlierImports(id, isHoisted);
     if (runner === 'jest' && manual && isOfPackage(id))
       fail(`jest gives ${short(manual)} to every test file by itself`);
 
@@ -223,9 +223,9 @@ export class MockConditions {
   }
 
   /** The imports that have got the real module by the time of the mock, and that keep it under the runner. */
-  #earlierImports(id: string, isHoisted: boolean, loads: readonly Edge[]): Edge[] {
+  #earlierImports(id: string, isHoisted: boolean): Edge[] {
     const { run } = this;
-    const inCycle = run.eagerFrom(loads).filter((edge) => edge.id === id && !edge.isActual);
+    const inCycle = run.cycleOf(id);
     // Under vitest, such a file gets the mock if it has started to load by then, and else the real module.
     const started = inCycle.length > 0 ? run.loadedWithout(id) : undefined;
     const unsure = inCycle.find(({ from }) => run.runner === 'jest' || started?.has(from));

@@ -175,6 +175,12 @@ function inOrder(mocks: readonly Mock[], run: TestRun): Mock[] {
       if (isUnknown(id) && isActual)
         throw new Unplaceable(mock, 'its factory loads a module that cannot be found');
       const other = isEager && !isActual ? byId.get(id) : undefined;
+      // What such a factory sees of the real module depends on which import starts the cycle.
+      if (isEager && !other && run.cycleOf(id).length > 0 && id !== mock.id)
+        throw new Unplaceable(
+          mock,
+          'its factory loads a module whose mock stays, and is in an import cycle',
+        );
       if (other && other !== mock) visit(other);
     }
     done.add(mock);

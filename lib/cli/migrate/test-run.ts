@@ -87,6 +87,12 @@ export class TestRun {
     return this.graph.edgesFrom(starts, this.mocked, () => true);
   }
 
+  /** The imports of a mocked module by the files that its own factory loads. */
+  cycleOf(id: string): Edge[] {
+    const loads = (this.mocked.get(id) ?? []).filter(({ isEager }) => isEager);
+    return this.eagerFrom(loads).filter((edge) => edge.id === id && !edge.isActual);
+  }
+
   /** The modules that the test's imports lead to, short of what runs in the place of `id`. */
   loadedWithout(id: string): Set<string> {
     const mocked = new Map(this.mocked).set(id, []);

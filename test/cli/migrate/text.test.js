@@ -100,6 +100,10 @@ const STAYS = {
     `beforeEach(async () => { vi.doMock('./src/git.js', () => ({})); await import('./src/label.js'); });`,
     /several times with no reset/,
   ],
+  'cycle.test.js': [
+    `import './ring-b.js';\nimport './table.js';\nvi.mock('./ring-a.js', (real) => real());\nvi.mock('./table.js', () => import('./ring-b.js'));`,
+    /imports the module in turn|mock stays, and is in an import cycle/,
+  ],
   'typed.test.ts': [
     `${label}label();\nvi.mock(import('./src/git.js'), () => ({ push: (name) => name }));`,
     /get their types/,
@@ -172,6 +176,8 @@ test('a file with nothing that can be translated stays as it is, with a reason f
     'table.js': table,
     'kinds.js': `export const limits = Object.freeze({ sizes: [1] });\nclass Failure extends Error {}\nexport class NotFound extends Failure {}\nexport class Client {}`,
     'checks.ts': `import './src/git.js';\nimport { Client } from './kinds.js';\nexport function check(value: unknown): asserts value is Client {}`,
+    'ring-a.js': `import './ring-b.js';`,
+    'ring-b.js': `import './ring-a.js';`,
     'host.js': `import os from 'node:os';\nexport const all = os;`,
     'base.js': 'class Base { save() {} }\nmodule.exports = Base;',
     'task.js': `require('./base.js');`,
