@@ -1,7 +1,7 @@
 // Reads from a module's text which modules it loads, before the module has run.
 import type * as t from '@babel/types';
 import { isImportCall, literalIn } from './import-sources.js';
-import { parseFile } from './parse.js';
+import { asUncompiled, parseFile } from './parse.js';
 import { fixedKey, forEachChild, startOf } from './syntax.js';
 
 export interface WrittenImport {
@@ -51,7 +51,7 @@ export function parseImports(source: string, file: string): ImportList {
   }
 
   try {
-    const { program } = parseFile(source, file, 'unknown');
+    const { program } = parseFile(source, asUncompiled(file), 'unknown');
     list.isEsModule = program.sourceType === 'module';
     visit(program, program);
   } catch {
@@ -63,7 +63,7 @@ export function parseImports(source: string, file: string): ImportList {
 
 export function isOfTypes(node: t.Node): boolean {
   const { importKind, exportKind } = node as { importKind?: string; exportKind?: string };
-  return importKind === 'type' || exportKind === 'type';
+  return importKind === 'type' || importKind === 'typeof' || exportKind === 'type';
 }
 
 export function importedName(node: t.Node): string {

@@ -36,6 +36,11 @@ export function parseFile(
   }
 }
 
+/** The name under which to parse a file that no compiler has seen. JSX and Flow are common in files that end in `.js`. */
+export function asUncompiled(file: string): string {
+  return file.replace(/\.[cm]?js$/, '.jsx');
+}
+
 /** Like `parseFile`, but without the bodies that have no bearing on a class. */
 export function parseOutline(source: string, file: string, syntax: Syntax): [t.File, text: string] {
   try {
@@ -78,5 +83,5 @@ function isValueAt(node: t.Node, start: number): boolean {
 function dialectOf(file: string): ParserPlugin[] {
   const jsx: ParserPlugin[] = file.endsWith('x') ? ['jsx'] : [];
   if (/\.[cm]?tsx?$/.test(file)) return [...jsx, 'typescript', ...DECORATORS];
-  return file.endsWith('.jsx') ? [...jsx, ...DECORATORS] : [];
+  return file.endsWith('.jsx') ? [...jsx, 'flow', ...DECORATORS] : [];
 }

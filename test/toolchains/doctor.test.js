@@ -81,6 +81,13 @@ test('the doctor approves a vm pool, and no run that fails', async (t) => {
   t.regex(await app.run(DOCTOR, { code: 1 }), /but vitest failed[^]*Error: late/);
 });
 
+test("the doctor's probe works where a set-up file mocks fs", async (t) => {
+  const app = example(t, 'node-test', { 'set-up.js': `jest.mock('fs');\njest.mock('node:fs');` });
+  const jest = { transform: { '\\.js$': 'classy/jest' }, setupFilesAfterEnv: ['./set-up.js'] };
+  app.write('package.json', JSON.stringify({ scripts: { test: 'jest' }, jest }));
+  t.regex(await app.run(DOCTOR), /classy is set up/);
+});
+
 test('the doctor follows the globs, and names them when they leave nothing', async (t) => {
   const app = example(t, 'mocha');
   app.patchJson('package.json', { classy: { exclude: 'test' } });

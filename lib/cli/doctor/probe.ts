@@ -171,7 +171,8 @@ function testSource(
   }[runner];
   const hint = runner === 'jest' ? ` Check jest's "transform" and "transformIgnorePatterns".` : '';
   return `// @ts-nocheck
-${get('fs', 'node:fs')}
+// A set-up file may mock it.
+const fs = process.getBuiltinModule('node:fs');
 ${get('classy', 'classy')}
 
 // jest puts a page of advice between its heading and the error.

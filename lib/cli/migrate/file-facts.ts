@@ -3,7 +3,7 @@ import type * as t from '@babel/types';
 import { isTypeScript } from '../../config/module-format.js';
 import { isImportCall, literalIn } from '../../rewrite/import-sources.js';
 import { importedName, isOfTypes } from '../../rewrite/parse-imports.js';
-import { parseWithoutData } from '../../rewrite/parse.js';
+import { asUncompiled, parseWithoutData } from '../../rewrite/parse.js';
 import { surveyOf } from '../../rewrite/scopes.js';
 import { calleeName } from '../../rewrite/steps.js';
 import {
@@ -52,10 +52,6 @@ export const UNKNOWN = '?';
 
 const HOLDERS_OF_CODE = /^TS(?:ImportEquals|ExternalModule|ExportAssignment|Module)/;
 
-/** JSX is common in files that end in `.js`. */
-export const dialectOf = (file: string): string =>
-  (/\.[cm]?js$/.test(file) ? `${file}x` : file).replace(/\.[cm]jsx$/, '.jsx');
-
 /** The specifier in `vi.mock('x')` and in `vi.mock(import('x'))`. */
 export function specifierIn(call: t.CallExpression): string | undefined {
   const [first] = call.arguments;
@@ -71,7 +67,7 @@ function isGlob({ callee }: t.CallExpression): boolean {
 
 /** Throws if the text does not parse. `keepsImports` says that the compiler drops only an `import type`. */
 export function factsIn(source: string, file: string, keepsImports = false): FileFacts {
-  const [{ program }] = parseWithoutData(source, dialectOf(file), 'unknown');
+  const [{ program }] = parseWithoutData(source, asUncompiled(file), 'unknown');
   const { reads, bare, assigned } = surveyOf(program);
   const facts: FileFacts = { loads: [], mocks: [], assigned };
   const exported = new Set<string>();

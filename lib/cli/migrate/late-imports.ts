@@ -3,12 +3,12 @@ import type { NodePath } from '@babel/traverse';
 import type * as t from '@babel/types';
 import { readText } from '../../common/files.js';
 import { formatOf, isTypeScript } from '../../config/module-format.js';
-import { exportListOf, hasText } from '../../doubles/targets/module-text.js';
+import { exportListOf, hasText, tableFor } from '../../doubles/targets/module-text.js';
 import { importedName, isOfTypes } from '../../rewrite/parse-imports.js';
 import { calleeName } from '../../rewrite/steps.js';
 import { isTypeCast } from '../../rewrite/syntax.js';
 import type { Mock } from './mock-conditions.js';
-import { isUnknown, tsconfigFor } from './project-graph.js';
+import { isCode, isUnknown, tsconfigFor } from './project-graph.js';
 import { fail, lineOf, type TestFile } from './test-file.js';
 import type { TestRun } from './test-run.js';
 
@@ -76,7 +76,7 @@ export function checkLateImport(
       run.runner === 'jest' &&
       name === 'default' &&
       !mocks.get(id)?.jestValue &&
-      (isUnknown(id) || run.mocked.get(id))
+      (isUnknown(id) || run.mocked.get(id) || isUnparsed(id))
     )
       fail(`${place}, and its default export is not known`);
     if (mocks.has(id)) continue;
@@ -164,6 +164,11 @@ function keepAsType(file: TestFile, specifier: Specifier, from: string): string[
   const uses = file.usesOf(specifier.local.name).filter(namesType);
   for (const use of uses) if (!isPlain(use)) file.replace(use.node, type);
   return uses.some(isPlain) ? [`type ${specifier.local.name} = ${type}`] : [];
+}
+
+/** Only the project's compiler knows what such a file exports. */
+function isUnparsed(id: string): boolean {
+  return isCode(id) && tableFor(id).isEsModule === undefined;
 }
 
 function isMarkedAsEsModule(id: string): boolean {

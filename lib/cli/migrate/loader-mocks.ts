@@ -190,6 +190,8 @@ function planKey(
   }
   if (written || (isOpen && !isUnknown(id) && !(isEsmock && key.startsWith('.'))))
     return !!plan.mocked.push(id);
+  if (isOpen)
+    fail(`its module computes a specifier, and classy cannot tell which module ${key} is`);
   return fail(`its module does not import ${key}, so that stub does nothing. Remove it`);
 }
 

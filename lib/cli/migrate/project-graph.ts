@@ -24,6 +24,7 @@ const CODE = /\.(?:[cm]?[jt]sx?|vue|svelte)$/;
 const NO_FACTS: FileFacts = { loads: [], mocks: [], assigned: new Set() };
 
 export const isUnknown = (id: string): boolean => id.startsWith(UNKNOWN);
+export const isCode = (id: string): boolean => CODE.test(id) && path.isAbsolute(id);
 export const isOfProject = (id: string): boolean => isProjectFile(currentConfig().root, id);
 export const isOfPackage = (id: string): boolean => path.isAbsolute(id) && !isOfProject(id);
 

@@ -5,10 +5,9 @@ import MagicString from 'magic-string';
 import { isTypeScript } from '../../config/module-format.js';
 import { addTo } from '../../doubles/model/lists.js';
 import { literalIn } from '../../rewrite/import-sources.js';
-import { parseFile } from '../../rewrite/parse.js';
+import { asUncompiled, parseFile } from '../../rewrite/parse.js';
 import { calleeName } from '../../rewrite/steps.js';
 import { endOf, startOf } from '../../rewrite/syntax.js';
-import { dialectOf } from './file-facts.js';
 import { tsconfigFor } from './project-graph.js';
 
 /** A call of a mocking API, and what became of it. */
@@ -72,7 +71,7 @@ export class TestFile {
     readonly path: string,
     readonly source: string,
   ) {
-    const tree = parseFile(source, dialectOf(path), 'unknown', { attachComment: true });
+    const tree = parseFile(source, asUncompiled(path), 'unknown', { attachComment: true });
     let program: NodePath<t.Program> | undefined;
     traverse(tree, {
       Program: (found) => void (program = found),

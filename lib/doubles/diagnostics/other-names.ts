@@ -23,6 +23,7 @@ import { exportNamesOf } from '../targets/module-text.js';
 import { type NameTarget, splitTarget, targetFor } from '../targets/target-string.js';
 import { exportsOf } from '../targets/values.js';
 import { importsInText } from './excluded-importers.js';
+import { builtInModule } from '../targets/built-ins.js';
 
 const MAX_CHOICES = 3;
 
@@ -109,7 +110,7 @@ function importedAs(name: string, site: ModuleSite, local: string, source: Impor
     isPath(specifier) && path.isAbsolute(id) ? targetFor({ file: id }, key) : `${specifier}#${key}`,
   ];
   if (keys.at(-1) === name || local === name) return targetOf(keys.at(-1) ?? 'default');
-  const all = Module.isBuiltin(id) ? [process.getBuiltinModule(id)] : exportsOf(id);
+  const all = Module.isBuiltin(id) ? [builtInModule(id)] : exportsOf(id);
   return all.some((each) => isObject(each) && Object.hasOwn(each, name)) ? targetOf(name) : [];
 }
 

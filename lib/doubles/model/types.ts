@@ -106,7 +106,7 @@ type Widened<Value> = Value extends string
  */
 export type StubbedModule<Exports, Stub> = [keyof Exports] extends [never]
   ? Record<string, Stub>
-  : Exports & Stubbed<Exports, Stub>;
+  : Exports & { -readonly [Name in keyof Exports]: Exports[Name] } & Stubbed<Exports, Stub>;
 
 export interface ReplaceModule {
   <Exports extends object = object, MakeStub extends () => unknown = () => unknown>(
@@ -123,6 +123,11 @@ export interface ReplaceModule {
     replacement: Replacement,
     options?: ReplaceModuleOptions,
   ): Replacement;
+  <Exports extends object>(
+    specifier: string | Exports,
+    replacement: DefaultReplacement<Exports>,
+    options?: ReplaceModuleOptions,
+  ): DefaultReplacement<Exports>;
 }
 
 export interface CopyOptions {

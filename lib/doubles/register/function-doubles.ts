@@ -12,7 +12,7 @@ import { realOf } from '../model/proxies.js';
 import { nearestTo } from '../model/spelling.js';
 import { watchFunctionName } from '../subjects/function-by-name.js';
 import { CALL, checkFunction, DoubledFunctions } from '../subjects/functions.js';
-import { builtInAt, builtInPlacesOf } from '../targets/built-ins.js';
+import { builtInAt, builtInPlacesOf, builtInModule } from '../targets/built-ins.js';
 import { followCopies } from '../targets/copies.js';
 import { modulesDeclaring } from '../targets/module-index.js';
 import { parseTarget, splitTarget } from '../targets/target-string.js';
@@ -25,7 +25,7 @@ export function registerFunction(target: string | Callable, double: Callable): v
       ? builtInAt(target)
       : undefined;
   const [specifier, name] = splitTarget(typeof target === 'string' ? target : '');
-  const module = process.getBuiltinModule(specifier);
+  const module = builtInModule(specifier);
   if (module && builtIn === undefined) {
     const meant = nearestTo(name, Object.keys(module));
     throw new ClassyError(

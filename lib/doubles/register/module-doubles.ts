@@ -11,7 +11,7 @@ import { DoubledExports } from '../subjects/module-exports.js';
 import { preventLoading } from '../subjects/not-loaded.js';
 import { declareAbsent, isAbsent } from '../targets/absent-modules.js';
 import { aliasesOf, isInPackageOf } from '../targets/aliases.js';
-import { builtInModules } from '../targets/built-ins.js';
+import { builtInModules, builtInModule } from '../targets/built-ins.js';
 import { followCopies } from '../targets/copies.js';
 import { mayReload, noSuchModule, revealModule } from '../targets/dependencies.js';
 import { traceName } from '../targets/exports.js';
@@ -31,8 +31,7 @@ export function registerModule(
   const label = typeof target === 'string' ? `'${target}'` : 'the module';
   const missing = missingSetUp();
   if (missing) throw notIntercepted(label, missing);
-  const known =
-    typeof target === 'string' ? process.getBuiltinModule(target) : (realOf(target) as object);
+  const known = typeof target === 'string' ? builtInModule(target) : (realOf(target) as object);
   const { root } = currentConfig();
   const found = known ? [] : parseTarget(`${target as string}#default`).entries;
   if (!known && found.length === 0 && load !== false) throw noSuchModule(target as string);

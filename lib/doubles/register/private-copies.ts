@@ -101,8 +101,8 @@ class PrivateCopy {
         file,
         caller: this.#caller,
         isWrittenAsEsModule: isEsModule,
-        importCallsIn: (text) =>
-          calls.length > 0 ? unrouted(() => importCallsIn(text, file)) : [],
+        hasImportCalls: calls.length > 0,
+        importCallsIn: (text) => unrouted(() => importCallsIn(text, file)),
         require: (specifier, loadReal, own): unknown =>
           this.#idOf(specifier, 'require') === file
             ? own.exports
@@ -188,7 +188,7 @@ class PrivateCopy {
     if (!dropped || importListOf(this.file).isOpen) return;
     throw new ClassyError(
       'CLASSY_UNMATCHED_NAME',
-      `${fromRoot(currentConfig().root, this.file)} takes no value from '${dropped.key}', so its compiler has dropped that import. Replace the module that the values come from.`,
+      `${fromRoot(currentConfig().root, this.file)} never loaded the replacement for '${dropped.key}'. A compiler drops an import that takes no value: then replace the module that the values come from. Before Node 22, a mock.module() of that module can also come first.`,
     );
   }
 
@@ -220,10 +220,16 @@ class PrivateCopy {
     const written = imports.length > 0 ? imports.flatMap((each) => each.names) : ['*'];
     // The other exports come straight from the real module, unless `replaceModule` has a say in them.
     const isRestReplaced = rest !== undefined && replacementOf(rest) !== undefined;
+    const isEsModule = id !== undefined && isWrittenAsEsModule(id);
+    // CommonJS can export itself under a name, as ioredis does with `Redis`.
+    const mayBeItself = !isEsModule && namesIn(given).includes('default');
     const isWanted = (name: string): boolean =>
       name !== '*' &&
-      (rest === undefined || isRestReplaced || name === 'default' || gives(given, name));
-    const isEsModule = id !== undefined && isWrittenAsEsModule(id);
+      (rest === undefined ||
+        isRestReplaced ||
+        mayBeItself ||
+        name === 'default' ||
+        gives(given, name));
     const hasDefault = written.includes('*') && (id === undefined || mayHaveDefault(id));
     const names = [
       ...new Set([
@@ -243,7 +249,9 @@ class PrivateCopy {
         const loaded = data ? { default: data(id as string) as unknown } : namespace;
         if (loaded) this.#checkFit(replaced, loaded);
         const real = loaded && (restOf(replaced, 'import', loaded) as object);
-        const read = (): object => importedFrom(given, names, `'${key}'`, real, isEsModule);
+        const constants = id !== undefined && hasText(id) ? exportListOf(id).constants : {};
+        const read = (): object =>
+          importedFrom(given, names, `'${key}'`, { real, isEsModule, constants });
         return real === loaded ? unrouted(read) : read();
       },
     };
@@ -276,7 +284,7 @@ class PrivateCopy {
       });
     const names = ['createRequire', 'default'];
     const exportsOf = (real?: object): object =>
-      importedFrom({ createRequire }, names, "'node:module'", real);
+      importedFrom({ createRequire }, names, "'node:module'", { real });
     return [{ ways: ['node:module'], names, rest: 'node:module', exportsOf }];
   }
 }

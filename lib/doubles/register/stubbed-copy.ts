@@ -1,6 +1,7 @@
 // Makes a copy of a value in which all that can run is a stub. No code of the value's runs.
 import util = require('node:util');
 import { isObject } from '../../common/checks.js';
+import { classOf } from '../../common/prototypes.js';
 import type { Key } from '../../runtime/slots.js';
 import { factsOf } from '../facts/stored-facts.js';
 import { IMPLICIT_KEYS } from '../model/access.js';
@@ -148,9 +149,16 @@ export class StubbedCopies {
 
 type Collection = unknown[] | Map<unknown, unknown> | Set<unknown>;
 
-/** An instance of a subclass has methods of its own, and is no mere collection. */
+/** An instance of a subclass, or a map with members of its own, is no mere collection. */
 function isCollection(value: object): value is Collection {
-  return isOfCollectionClass(value) && chainOf(value).length <= 2;
+  if (!isOfCollectionClass(value) || chainOf(value).length > 2) return false;
+  return Array.isArray(value) || Object.keys(value).length === 0;
+}
+
+/** Whether a built-in kind of object, such as an `EventTarget`, has a class of the program's. By name, for jest's realms. */
+function isOfSubclass(value: object): boolean {
+  const type = classOf(Reflect.getPrototypeOf(value) ?? {});
+  return !!type && !(type.name in globalThis);
 }
 
 function isOfCollectionClass(value: object): boolean {
@@ -163,7 +171,8 @@ function isCode(value: object): boolean {
   if (typeof value === 'function') return !isErrorPrototype(value.prototype);
   if (isOfCollectionClass(value)) return !isCollection(value);
   if (util.types.isProxy(value)) return true;
-  if (isData(value) || isErrorPrototype(value)) return false;
+  if (isErrorPrototype(value)) return false;
+  if (isData(value)) return isOfSubclass(value);
   return membersOf(value).some(
     ({ key, descriptor }) => !('value' in descriptor) && peek(value, key) === undefined,
   );

@@ -3,7 +3,7 @@ import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import { dataDescriptor } from '../../common/prototypes.js';
 import type { Key } from '../../runtime/slots.js';
-import { chainOf, findMember, inspection, membersOf } from '../model/members.js';
+import { chainOf, findMember, inspection, isInstance, membersOf } from '../model/members.js';
 import { realBehind } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
 import { holderOfExport } from '../model/replacement.js';
@@ -20,7 +20,8 @@ export function requiredFrom(given: unknown, real?: unknown): unknown {
   // A compiler takes `default` for the default export only with this mark.
   const mark = hasDefault && !('__esModule' in given) ? { __esModule: true } : {};
   if (!isObject(real)) return withRest(given, {}, mark);
-  const isCompiled = '__esModule' in real;
+  // A module that is its own default export, as ioredis is, counts as plain CommonJS.
+  const isCompiled = '__esModule' in real && Reflect.get(real, 'default') !== real;
   if (isCompiled ? !('default' in real) : !hasDefault) return withRest(given, real, mark);
 
   const whole = defaultOf(
@@ -68,19 +69,31 @@ export function namesIn(given: unknown): string[] {
   return [...new Set(typeof given === 'function' ? [...names, 'default'] : names)];
 }
 
-/** The exports for `names`. `real` is the namespace of the module, for a partial replacement. */
+export interface ReplacedModule {
+  /** The module's namespace, for a partial replacement. */
+  readonly real?: { readonly default?: unknown };
+  readonly isEsModule?: boolean;
+  /** The exports that the module's text gives as literals. */
+  readonly constants?: Readonly<Record<string, unknown>>;
+}
+
+/** The exports for `names`. */
 export function importedFrom(
   given: unknown,
   names: readonly string[],
   label: string,
-  real?: { readonly default?: unknown },
-  isEsModule = false,
+  { real, isEsModule = false, constants = {} }: ReplacedModule,
 ): Record<string, unknown> {
+  const whole = names.includes('default') ? defaultOf(given, real, isEsModule) : undefined;
   const valueOf = (name: string): unknown => {
-    if (name === 'default') return defaultOf(given, real, isEsModule);
+    if (name === 'default') return whole;
     const holder = isObject(given) && holderOfExport({ double: given, isWhole: false }, name);
     if (holder) return Reflect.get(holder, name);
-    return real ? Reflect.get(real, name) : lacking(name, label);
+    // A test of a flag cannot be made to throw, and would take any object for true.
+    const isFlag = typeof constants[name] === 'boolean' || constants[name] === null;
+    if (!real) return isFlag ? constants[name] : lacking(name, label);
+    const value: unknown = Reflect.get(real, name);
+    return !isEsModule && isObject(value) && value === real.default ? (whole ?? value) : value;
   };
   return Object.fromEntries(names.map((name) => [name, valueOf(name)]));
 }
@@ -100,7 +113,11 @@ function defaultOf(
   if (hasMember(given, 'default') || typeof given === 'function') {
     const own: unknown = hasMember(given, 'default') ? Reflect.get(given, 'default') : given;
     const canBeFilled = isObject(own) && isObject(rest) && !Array.isArray(own);
-    return canBeFilled ? withRest(own, rest) : own;
+    if (!canBeFilled) return own;
+    // Node's default import of a compiled module is all its exports, with the real default among them.
+    const inner: unknown = !isEsModule && '__esModule' in rest && Reflect.get(rest, 'default');
+    const hasInner = isObject(inner) && inner !== rest && !hasMember(own, 'default');
+    return withRest(own, rest, hasInner ? { default: withRest(own, inner) } : {});
   }
   if (!real) return given;
   // In CommonJS, and in `export default { send, close }`, the default export has the same members as the
@@ -126,8 +143,21 @@ function withRest(given: object, rest: object, fixed: object = {}): object {
     !hasMember(given, key) && !(typeof given === 'function' && key in given) && key in rest;
   const holderOf = (key: Key): object =>
     Object.hasOwn(fixed, key) ? fixed : isOfRest(key) ? rest : given;
-  const read = (key: Key): unknown => Reflect.get(holderOf(key), key);
-  const view = createExportsView(given, {
+  const read = (key: Key): unknown => {
+    const value: unknown = Reflect.get(holderOf(key), key);
+    // A module can be a member of itself, as in `axios.default`.
+    if (value === rest && isOfRest(key)) return view;
+    const isInherited = holderOf(key) === given && isInstance(given) && !Object.hasOwn(given, key);
+    return isInherited && key !== 'constructor' && typeof value === 'function'
+      ? onGiven(value)
+      : value;
+  };
+  // An instance's method needs the instance itself, for its `#private` members.
+  const onGiven = (method: CallableFunction): unknown =>
+    new Proxy(method, {
+      apply: (_, self, args): unknown => Reflect.apply(method, self === view ? given : self, args),
+    });
+  const view: object = createExportsView(given, {
     read,
     isCallable: canCallRest,
     callee: () => (canCallRest ? rest : given),

@@ -48,6 +48,8 @@ export interface ImportRead {
   /** How many members are still to be read on the way to the value that is wanted. */
   readonly keysLeft?: number;
   readonly isCalled?: boolean;
+  /** Set where the module itself is being called, which means its default export and no view of the module. */
+  readonly isCallOfModule?: boolean;
 }
 
 export function readingOf(site: ModuleSite, fact: UseFact): ImportRead {
@@ -89,8 +91,12 @@ export function importedValue(
   found?.generate?.(name, rest.length === 0 ? real : undefined);
   const holder = found && holderOfExport(found, name);
   if (holder) return replacedExport(found, holder, name, rest, real, reading);
-  if (name === 'default' && how !== 'require' && mirrorsModule(id, found, rest[0], real))
+  if (name === 'default' && !reading.isCallOfModule && mirrorsModule(id, found, rest[0], real))
     return importedValue(id, rest, 'require', real, reading);
+  const ofDefault = found && rest.length === 0 && holderOfExport(found, 'default');
+  // CommonJS can export itself under a name too, as in `module.exports.Client = module.exports`.
+  if (ofDefault && commonJsExportsOf(id).includes(realOf(real()) as object))
+    return replacedExport(found, ofDefault, 'default', [], real, reading);
   if (found && !found.options.partial) return lackingExport(id, path.at(-1) as string, real());
 
   const next = sourceOfExport(id, name);
@@ -147,7 +153,7 @@ function mirrorsModule(
   return (
     exports.includes(value) ||
     isStandInExport(value) ||
-    Object.keys(found?.double ?? {}).some(isOnIt)
+    membersOf(found?.double ?? {}).some(({ key }) => typeof key === 'string' && isOnIt(key))
   );
 }
 
@@ -347,7 +353,10 @@ function viewOfModule(
     },
     callee: () =>
       isCallable || replacementOf(id)
-        ? importedValue(id, ['default'], 'require', () => real, reading)
+        ? importedValue(id, ['default'], 'require', () => real, {
+            ...reading,
+            isCallOfModule: true,
+          })
         : real,
     traps: trapsOfMembers(id, real, listsDefault, (key) => placeOfExport(id, key)),
   });

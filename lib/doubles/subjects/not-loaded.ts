@@ -22,7 +22,7 @@ export function preventLoading(id: string, double: object): () => void {
   const isFunction = [double, Reflect.getPrototypeOf(double)].some(
     (each) => typeof each === 'function',
   );
-  const exports = standInFor(id, double, list ? exportNamesOf(id) : []);
+  const exports = standInFor(id, double, list ? exportNamesOf(id) : [], list?.constants ?? {});
   return substituteModule(id, exports, list ? list.isWhole : isFunction);
 }
 
@@ -31,6 +31,7 @@ function standInFor(
   id: string,
   double: object,
   written: readonly string[],
+  constants: Readonly<Record<string, unknown>>,
 ): Record<string, unknown> {
   const record = moduleRecord(id);
   const exports = (record.standIn ??= {});
@@ -46,8 +47,10 @@ function standInFor(
   const names = [...written.filter((name) => name !== 'default' || isOneFunction), ...given];
   for (const name of new Set(hasDefault ? [...names, 'default'] : names)) {
     if (name === '__esModule') continue;
-    const value = memberNow(double, name);
-    const isData = name in double && typeof value !== 'function' && !hasBehaviour(value);
+    // A constant that the double lacks stays, as it does in a module that has run.
+    const holder = name in double || !Object.hasOwn(constants, name) ? double : constants;
+    const value = memberNow(holder, name);
+    const isData = name in holder && typeof value !== 'function' && !hasBehaviour(value);
     if (isData) (record.standInData ??= new Set()).add((exports[name] = value));
     else exports[name] ??= standInExport(id, name);
     addMembers(id, name, realOf(exports[name]), value);

@@ -71,7 +71,7 @@ function readMember(owner: object, key: string): unknown {
 export function builtInAt(text: string): unknown {
   const split = text.lastIndexOf('#');
   const [where, path] = [text.slice(0, Math.max(split, 0)), text.slice(split + 1).split('.')];
-  const start = split < 0 || where === 'globalThis' ? globalThis : process.getBuiltinModule(where);
+  const start = split < 0 || where === 'globalThis' ? globalThis : builtInModule(where);
   const keys = start !== globalThis && path[0] === 'default' ? path.slice(1) : path;
   return realOf(
     keys.reduce<unknown>(
@@ -96,8 +96,13 @@ export function builtInModules(): readonly object[] {
     // `fs.promises` loads its module under an internal name.
     const modules = [...loadedBuiltIns(), 'fs/promises']
       .filter((id) => Module.isBuiltin(`node:${id}`))
-      .map((id) => process.getBuiltinModule(`node:${id}`) as object);
+      .map((id) => builtInModule(`node:${id}`) as object);
     known = { count: countOfLoaded(), modules };
   }
   return known.modules;
+}
+
+/** A built-in module as the program gets it. jest gives each test file a `process` of its own. */
+export function builtInModule(id: string): object | undefined {
+  return /^(?:node:)?process$/.test(id) ? process : process.getBuiltinModule(id);
 }

@@ -3,6 +3,7 @@ import { realPathOfLoaded } from '../../config/paths.js';
 import { moduleRecord, moduleRecords } from '../../runtime/module-records.js';
 import { requireCache } from '../../runtime/require-cache.js';
 import { originalProperty } from '../bindings/kinds.js';
+import { builtInModule } from './built-ins.js';
 
 /** The files of CommonJS that have loaded, as far as the host shows them. */
 export function commonJsFiles(): string[] {
@@ -21,7 +22,7 @@ export function commonJsModulesAt(file: string): object[] {
 
 /** Each `module.exports` that a module has had: a built-in's too, and each copy that the host has given. */
 export function commonJsExportsOf(id: string): object[] {
-  if (id.startsWith('node:')) return [process.getBuiltinModule(id)].filter(isObject);
+  if (id.startsWith('node:')) return [builtInModule(id)].filter(isObject);
   const modules = commonJsModulesAt(id).map((module) => originalProperty(module, 'exports')?.value);
   return [...modules, ...(moduleRecord(id).copies ?? []).map((copy) => copy.deref())].filter(
     isObject,

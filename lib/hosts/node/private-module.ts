@@ -10,7 +10,8 @@ export interface PrivateModule {
   require(specifier: string, loadReal: () => unknown, own: NodeJS.Module): unknown;
   /** Answers each `import()` of the copy. */
   import(specifier: unknown, loadReal: () => Promise<object>): Promise<object>;
-  /** Where those are in the compiled text. */
+  readonly hasImportCalls: boolean;
+  /** Where each `import()` is in the compiled text. */
   importCallsIn(text: string): readonly number[];
   readonly isWrittenAsEsModule: boolean;
 }
@@ -39,10 +40,12 @@ export function loadPrivately(copy: PrivateModule): unknown {
   });
 
   const stop = new Error('It is an ES module.');
-  editText(module, (text, format) => {
+  editText(module, (text, format, rewrite) => {
     const mayBeEither = copy.isWrittenAsEsModule && !format?.startsWith('commonjs');
     if (format?.startsWith('module') || (mayBeEither && !isScript(text))) throw stop;
-    return withOwnImports(text, copy.importCallsIn(text));
+    if (!copy.hasImportCalls) return text;
+    const rewritten = rewrite();
+    return withOwnImports(rewritten, copy.importCallsIn(rewritten));
   });
   try {
     (module as unknown as { load(file: string): void }).load(file);

@@ -12,6 +12,8 @@ interface Compiler {
   _compile: (this: CachedModule, source: string, file: string, ...rest: unknown[]) => unknown;
 }
 
+let installed: Transform | undefined;
+
 /** Gives the text that a module which is being required is to be compiled from. */
 export type EarlyTransform = (source: string, file: string) => string;
 
@@ -25,6 +27,7 @@ export function installRequireHook(
 ): EarlyTransform {
   const prototype = modules as Compiler;
   const compile = prototype._compile;
+  installed = transform;
   let early: { readonly key: string; readonly text: string } | undefined;
 
   prototype._compile = function (source, key, ...rest) {
@@ -95,12 +98,19 @@ export function runText(source: string, file: string, format: 'module' | 'common
   return module.exports;
 }
 
-/** Has `edit` change the text of one module, after the compilers' hooks and ahead of classy's. */
-export function editText(module: object, edit: (text: string, format?: string) => string): void {
+/**
+ * Has `edit` change the text of one module, after the compilers' hooks. It gets a way to rewrite the text
+ * first, since a double knows its classes and functions by the text that they were rewritten from.
+ */
+export function editText(
+  module: object,
+  edit: (text: string, format: string | undefined, rewrite: () => string) => string,
+): void {
   const own = module as Compiler;
   const compile = own._compile;
   own._compile = function (source, key, ...rest) {
-    return Reflect.apply(compile, this, [edit(source, rest[0] as string), key, ...rest]);
+    const rewrite = (): string => installed?.(source, key, syntaxOf(rest[0])) ?? source;
+    return Reflect.apply(compile, this, [edit(source, rest[0] as string, rewrite), key, ...rest]);
   };
 }
 

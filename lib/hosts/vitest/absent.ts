@@ -1,6 +1,8 @@
 import path = require('node:path');
+import { currentConfig } from '../../config/config.js';
 import { fromViteId } from '../../config/paths.js';
 import { sourceFor } from '../../config/source-files.js';
+import { resolveModule } from '../resolve.js';
 
 // Vite would refuse to import a module that is not on disk, before vitest could give its double. So
 // the plugin gives each such module an id of its own.
@@ -10,7 +12,11 @@ const PREFIX = 'virtual:classy/';
 export const declaredAbsent = new Set<string>();
 
 export function stillAbsent(): string[] {
-  return [...declaredAbsent].filter((id) => !path.isAbsolute(id) || !sourceFor(id));
+  return [...declaredAbsent].filter((id) =>
+    path.isAbsolute(id)
+      ? !sourceFor(id)
+      : !resolveModule(id, path.join(currentConfig().root, 'package.json'), 'import'),
+  );
 }
 
 export function virtualIdFor(id: string): string {

@@ -104,6 +104,14 @@ const STAYS = {
     `import './ring-b.js';\nimport './table.js';\nvi.mock('./ring-a.js', (real) => real());\nvi.mock('./table.js', () => import('./ring-b.js'));`,
     /imports the module in turn|mock stays, and is in an import cycle/,
   ],
+  'unparsed.test.js': [
+    `import piped from './piped.js';\njest.mock('./src/git.js');`,
+    /its default export is not known/,
+  ],
+  'computed.test.js': [
+    `${head}proxyquire('./plugins.js', { './unwritten': {} });`,
+    /computes a specifier/,
+  ],
   'typed.test.ts': [
     `${label}label();\nvi.mock(import('./src/git.js'), () => ({ push: (name) => name }));`,
     /get their types/,
@@ -178,6 +186,8 @@ test('a file with nothing that can be translated stays as it is, with a reason f
     'checks.ts': `import './src/git.js';\nimport { Client } from './kinds.js';\nexport function check(value: unknown): asserts value is Client {}`,
     'ring-a.js': `import './ring-b.js';`,
     'ring-b.js': `import './ring-a.js';`,
+    'piped.js': `export default 1 |> String(%);`,
+    'plugins.js': `module.exports = (name) => require('./' + name);`,
     'host.js': `import os from 'node:os';\nexport const all = os;`,
     'base.js': 'class Base { save() {} }\nmodule.exports = Base;',
     'task.js': `require('./base.js');`,
@@ -187,4 +197,18 @@ test('a file with nothing that can be translated stays as it is, with a reason f
   t.deepEqual(changed, []);
   t.deepEqual([...new Set(left.map(({ file }) => file))], Object.keys(STAYS).sort());
   for (const { file, reason } of left) t.regex(reason, STAYS[file][1], file);
+});
+
+test('a default import that has to wait finds the default export of JSX and of Flow', async (t) => {
+  const app = project(t, {
+    ...sourcesIn('module'),
+    'view.js': `import './src/git.js';\nexport default () => <p />;`,
+    'typed.js': `import './src/git.js';\nexport default (count: number) => count;`,
+    'a.test.js': `import view from './view.js';\nimport typed from './typed.js';\njest.mock('./src/git.js');`,
+  });
+  output(t, await app.node([CLI, 'migrate', '--write', 'a.test.js']));
+  t.regex(
+    fs.readFileSync(app.file('a.test.js'), 'utf8'),
+    /\{ default: view \}[^]*\{ default: typed \}/,
+  );
 });

@@ -195,3 +195,25 @@ scenario(
     clear();
   },
 );
+
+scenario(
+  "an automatic replacement stubs the program's methods on a built-in kind of object",
+  {
+    files: {
+      'clients.js': `
+        export const socket = new (class Socket extends EventTarget { send() { return 'real'; } })();
+        export const store = Object.assign(new Map(), { save: () => 'real' });
+        export const since = new Date(0);
+        export const bytes = Buffer.from('a');`,
+      'app.js': `
+        import { bytes, since, socket, store } from './clients.js';
+        export const use = () => [socket.send(), store.save(), since.getTime(), String(bytes)];`,
+    },
+  },
+  async ({ assert, clear, load, replaceModule, sinon }) => {
+    const { use } = await load('./app.js');
+    replaceModule('./clients.js', undefined, { stub: sinon.stub });
+    assert.deepEqual(use(), [undefined, undefined, 0, 'a']);
+    clear();
+  },
+);

@@ -336,3 +336,85 @@ scenario(
     assert.equal((await importWith('./loads.js', { './own.cjs': { inner: 1 } })).inner, 1);
   },
 );
+
+scenario(
+  'doubles reach a copy of CommonJS that has an import()',
+  {
+    formats: ['commonjs'],
+    files: {
+      'own.cjs': `
+        class Mailer { send() { return 'real'; } }
+        function pay() { return 'real'; }
+        const host = async () => (await import('node:os')).hostname();
+        module.exports = { Mailer, pay, use: async () => [new Mailer().send(), pay(), await host()] };`,
+    },
+  },
+  async ({ assert, registerFunctionProxy, registerProxy, requireWith }) => {
+    const { Mailer, pay } = require('./own.cjs');
+    registerProxy(Mailer, { send: () => 'class' });
+    registerFunctionProxy(pay, () => 'function');
+    const copy = requireWith('./own.cjs', { 'node:os': { hostname: () => 'import' } });
+    assert.deepEqual(await copy.use(), ['class', 'function', 'import']);
+  },
+);
+
+scenario(
+  'a partial replacement answers wherever a module has itself or an instance for a member',
+  {
+    formats: ['commonjs'],
+    files: {
+      'http.cjs': `const http = { get: () => 'real', post: () => 'rest' };\nhttp.default = http;\nmodule.exports = http;`,
+      'client.cjs': `class Client { send() { return 'real'; } }\nmodule.exports = Client;\nmodule.exports.Client = Client;`,
+      'mailer.cjs': compiled(
+        `exports.default = new (class Mailer { send() { return 'real'; } close() {} })();`,
+      ),
+      'app.cjs': `
+        const http = require('./http.cjs').default;
+        const mailer = require('./mailer.cjs');
+        const { Client } = require('./client.cjs');
+        exports.use = () => [http.get(), http.post(), mailer.default.send(), new Client().send()].join();`,
+      'app.mjs': `
+        import { Client } from './client.cjs';
+        import mailer from './mailer.cjs';
+        export const use = () => [mailer.default.send(), new Client().send()].join();`,
+    },
+  },
+  async ({ assert, clear, importWith, replaceModule, requireWith }) => {
+    const partial = { partial: true };
+    class Fake {
+      #answer = 'fake';
+      send() {
+        return this.#answer;
+      }
+    }
+    const given = {
+      './http.cjs': { get: () => 'fake' },
+      './mailer.cjs': new Fake(),
+      './client.cjs': Fake,
+    };
+    assert.equal(requireWith('./app.cjs', given, partial).use(), 'fake,rest,fake,fake');
+    const imported = { './mailer.cjs': { default: new Fake() }, './client.cjs': Fake };
+    assert.equal((await importWith('./app.mjs', imported, partial)).use(), 'fake,fake');
+    const { use } = require('./app.cjs');
+    for (const [key, value] of Object.entries(given)) replaceModule(key, value, partial);
+    assert.equal(use(), 'fake,rest,fake,fake');
+    clear();
+  },
+);
+
+scenario(
+  'a flag that a replacement lacks does not turn true',
+  {
+    formats: ['module'],
+    files: {
+      'config.js': `throw new Error('it ran');\nexport const PURGE = false;\nexport const log = () => {};`,
+      'job.js': `import { PURGE, log } from './config.js';\nexport const run = () => (log(), PURGE ? 'purged' : 'kept');`,
+    },
+  },
+  async ({ assert, clear, importWith, replaceModule }) => {
+    assert.equal((await importWith('./job.js', { './config.js': { log() {} } })).run(), 'kept');
+    replaceModule('./config.js', { log() {} }, { load: false });
+    assert.equal((await import('./job.js')).run(), 'kept');
+    clear();
+  },
+);

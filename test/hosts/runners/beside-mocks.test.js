@@ -7,6 +7,7 @@ const { allInFormat, inFormat } = require('../../helpers/project.js');
 
 const SOURCES = {
   'payments.js': `export const charge = () => 'real';`,
+  'folder.js': `import own from 'node:process';\nexport const folder = () => own.cwd();`,
   'mail.js': `export const send = () => 'real';`,
   'rates.js': `export const rate = () => 'real';\nexport const currency = () => 'real';`,
   'shop.js': `import { rate } from './rates.js';\nexport const price = () => rate();`,
@@ -32,6 +33,15 @@ const SUITE = `
     expect((await LOAD('./payments.js')).charge()).toBe('double');
     clear();
     expect(charge()).toBe('set-up');
+  });
+
+  test("the stubs of process are the importers' stubs", async () => {
+    const { folder } = await LOAD('./folder.js');
+    const stubs = replaceModule('node:process');
+    stubs.cwd.mockReturnValue('double');
+    const answer = folder();
+    clear();
+    expect(answer).toBe('double');
   });
 
   test('a stand-in ends', async () => {
@@ -105,7 +115,7 @@ for (const [name, { type = 'module', head = '', ...runner }] of Object.entries(S
       'beside.test.js': head + inFormat(type, suite),
       'package.json': JSON.stringify({ type }),
     });
-    t.regex(await app.run(runner.command, { env: runner.env }), /Tests:? +7 passed/);
+    t.regex(await app.run(runner.command, { env: runner.env }), /Tests:? +8 passed/);
   });
 }
 

@@ -96,7 +96,7 @@ test('under tsx, each way to import is known, and a spy reaches the rest of a pa
       const given = { './db': { query: () => 'double' } };
       test('keys', async () => {
         assert.equal((await importWith<any>('./equals', given)).use(), 'double');
-        await assert.rejects(importWith('./typed', given), /takes no value from/);
+        await assert.rejects(importWith('./typed', given), /never loaded the replacement/);
       });
       test('spy', () => {
         replaceModule('./db', given['./db'], { partial: true });
