@@ -1,8 +1,6 @@
 // `importWith` and `requireWith`: one more run of a module, which only the caller gets.
 import Module = require('node:module');
 import { ClassyError } from '../../common/errors.js';
-import { readText } from '../../common/files.js';
-import { hasName } from '../../common/tokens.js';
 import { currentConfig } from '../../config/config.js';
 import { statedFormatOf } from '../../config/module-format.js';
 import { fileOf, fromRoot } from '../../config/paths.js';
@@ -14,7 +12,7 @@ import { missingSetUp } from '../../hosts/set-up.js';
 import type { Condition } from '../../runtime/module-host.js';
 import { copyFinders } from '../../runtime/modules.js';
 import { isSandboxed } from '../../runtime/realm.js';
-import { takenForFactory } from '../diagnostics/replacements.js';
+import { checkAllTaken, checkFit } from '../diagnostics/copy-checks.js';
 import { callingFile } from '../dispatch/callers.js';
 import { unrouted } from '../model/members.js';
 import { replacementOf } from '../model/replacement.js';
@@ -25,7 +23,6 @@ import {
   namesIn,
   namesInDefaultOf,
   namespaceOf,
-  nearMisses,
   requiredFrom,
 } from '../stand-ins/copy-exports.js';
 import { importedValue } from '../stand-ins/replaced-imports.js';
@@ -115,7 +112,7 @@ class PrivateCopy {
           return { ...real, ...own.exportsOf(real) };
         },
       });
-      if (exports !== IS_ES_MODULE) this.#checkAllTaken();
+      if (exports !== IS_ES_MODULE) checkAllTaken(this.file, this.#untaken());
       return exports;
     } finally {
       stopFinding();
@@ -135,7 +132,7 @@ class PrivateCopy {
     const stopFinding = this.#markRun(() => prepared.isOnStack());
     try {
       const namespace = await prepared.load();
-      this.#checkAllTaken();
+      checkAllTaken(this.file, this.#untaken());
       return namespace;
     } finally {
       stopFinding();
@@ -168,7 +165,7 @@ class PrivateCopy {
     if (!this.#required.has(replaced)) {
       const isPartial = this.#isPartial && replaced.ids.length > 0;
       const loaded = isPartial ? loadReal() : undefined;
-      if (isPartial) this.#checkFit(replaced, loaded);
+      if (isPartial) checkFit(this.file, replaced, loaded);
       const real = isPartial ? restOf(replaced, 'require', loaded) : undefined;
       this.#required.set(
         replaced,
@@ -178,36 +175,8 @@ class PrivateCopy {
     return this.#required.get(replaced);
   }
 
-  /** A compiler drops an import that only gives types. */
-  #checkAllTaken(): void {
-    const isLeft = (each: Replaced): boolean =>
-      !this.#required.has(each) && !this.#imported.has(each) && each.imports.length > 0;
-    const dropped = this.#replaced.find(
-      (each) => isLeft(each) && each.imports.every(({ isDeclared }) => isDeclared),
-    );
-    if (!dropped || importListOf(this.file).isOpen) return;
-    throw new ClassyError(
-      'CLASSY_UNMATCHED_NAME',
-      `${fromRoot(currentConfig().root, this.file)} never loaded the replacement for '${dropped.key}'. A compiler drops an import that takes no value: then replace the module that the values come from. Before Node 22, a mock.module() of that module can also come first.`,
-    );
-  }
-
-  /** A slip or a factory would leave the real exports in place. A replacement may add an export that the copy uses. */
-  #checkFit({ key, ids, given }: Replaced, real: unknown): void {
-    const factory =
-      typeof given === 'function' &&
-      unrouted(() =>
-        takenForFactory({ double: given, label: `'${key}'` }, new RealModule(ids, false)),
-      );
-    if (factory) throw factory;
-    const slip = unrouted(() =>
-      nearMisses(given, real).find(({ name }) => !hasName(readText(this.file), name)),
-    );
-    if (!slip) return;
-    throw new ClassyError(
-      'CLASSY_UNKNOWN_MEMBER',
-      `The replacement for '${key}' has ${slip.name}, which that module does not export. Did you mean ${slip.meant}?`,
-    );
+  #untaken(): Replaced[] {
+    return this.#replaced.filter((each) => !this.#required.has(each) && !this.#imported.has(each));
   }
 
   #importOf(replaced: Replaced): PrivateImport {
@@ -247,7 +216,7 @@ class PrivateCopy {
       exportsOf: (namespace) => {
         this.#imported.add(replaced);
         const loaded = data ? { default: data(id as string) as unknown } : namespace;
-        if (loaded) this.#checkFit(replaced, loaded);
+        if (loaded) checkFit(this.file, replaced, loaded);
         const real = loaded && (restOf(replaced, 'import', loaded) as object);
         const constants = id !== undefined && hasText(id) ? exportListOf(id).constants : {};
         const read = (): object =>

@@ -1,15 +1,12 @@
 // The value that a private copy gets from one of its replacements, by `require` and by `import`.
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
-import { dataDescriptor } from '../../common/prototypes.js';
 import type { Key } from '../../runtime/slots.js';
-import { chainOf, findMember, inspection, isInstance, membersOf } from '../model/members.js';
-import { realBehind } from '../model/proxies.js';
+import { findMember, inspection } from '../model/members.js';
 import { hasMember } from '../model/read-double.js';
 import { holderOfExport } from '../model/replacement.js';
-import { type Slip, slipsAmong } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
-import { createExportsView } from './exports-view.js';
+import { keysOf, withRest } from './filled-view.js';
 
 /** `real` is given for a partial replacement. */
 export function requiredFrom(given: unknown, real?: unknown): unknown {
@@ -39,17 +36,6 @@ export function requiredFrom(given: unknown, real?: unknown): unknown {
 export function namespaceOf(exports: unknown): object {
   if (!isObject(exports)) return { default: exports };
   return '__esModule' in exports ? exports : withRest(exports, {}, { default: exports });
-}
-
-/** The members of a partial replacement that the real module lacks, and that nearly spell one of its exports. */
-export function nearMisses(given: unknown, real: unknown): Slip[] {
-  // Either side can have its members on the default export.
-  const namesOf = (exports: unknown, list: (object: object) => string[]): string[] => {
-    const inner: unknown = isObject(exports) ? Reflect.get(exports, 'default') : undefined;
-    return [exports, inner].filter(isObject).flatMap(list);
-  };
-  const own = namesOf(given, (object) => (isStub(object) ? [] : Object.keys(object)));
-  return slipsAmong(own, namesOf(real, keysOf));
 }
 
 /** In CommonJS, the members of the default export are exports too. */
@@ -125,64 +111,6 @@ function defaultOf(
   const mirrorsModule =
     isObject(rest) && (!isEsModule || keysOf(given).some((key) => findMember(rest, key)));
   return mirrorsModule ? withRest(given, rest) : rest;
-}
-
-function keysOf(object: object): string[] {
-  return membersOf(object).flatMap(({ key }) => (typeof key === 'string' ? key : []));
-}
-
-/**
- * `given`, with the members that only `rest` has. Neither is changed for that, and a write goes to `given`.
- * The members of `fixed` hide those of both.
- */
-function withRest(given: object, rest: object, fixed: object = {}): object {
-  const canCallRest = typeof rest === 'function' && typeof given !== 'function';
-  const addsNothing = Object.keys(fixed).length === 0 && keysOf(rest).every((key) => key in given);
-  if (!canCallRest && addsNothing) return given;
-  const isOfRest = (key: Key): boolean =>
-    !hasMember(given, key) && !(typeof given === 'function' && key in given) && key in rest;
-  const holderOf = (key: Key): object =>
-    Object.hasOwn(fixed, key) ? fixed : isOfRest(key) ? rest : given;
-  const read = (key: Key): unknown => {
-    const value: unknown = Reflect.get(holderOf(key), key);
-    // A module can be a member of itself, as in `axios.default`.
-    if (value === rest && isOfRest(key)) return view;
-    const isInherited = holderOf(key) === given && isInstance(given) && !Object.hasOwn(given, key);
-    return isInherited && key !== 'constructor' && typeof value === 'function'
-      ? onGiven(value)
-      : value;
-  };
-  // An instance's method needs the instance itself, for its `#private` members.
-  const onGiven = (method: CallableFunction): unknown =>
-    new Proxy(method, {
-      apply: (_, self, args): unknown => Reflect.apply(method, self === view ? given : self, args),
-    });
-  const view: object = createExportsView(given, {
-    read,
-    isCallable: canCallRest,
-    callee: () => (canCallRest ? rest : given),
-    traps: {
-      has: (_, key) => key in given || key in rest || Object.hasOwn(fixed, key),
-      ownKeys: () => [...new Set([given, rest, fixed].flatMap((each) => Reflect.ownKeys(each)))],
-      getPrototypeOf: () => Reflect.getPrototypeOf(chainOf(given).length > 1 ? given : rest),
-      getOwnPropertyDescriptor(blank, key) {
-        if (Array.isArray(blank) && key === 'length')
-          return Reflect.getOwnPropertyDescriptor(blank, key);
-        const own = Reflect.getOwnPropertyDescriptor(holderOf(key), key);
-        const shown = own?.get ? own : own && dataDescriptor(own.value);
-        return (
-          shown && {
-            ...shown,
-            enumerable: key !== '__esModule' && own?.enumerable,
-            configurable: true,
-          }
-        );
-      },
-    },
-  });
-  // The view belongs to the private copy, and stands for no real object of the program.
-  realBehind.delete(view);
-  return view;
 }
 
 /** Node links no import of a name that its module lacks, so there has to be a value. Any use of it throws. */

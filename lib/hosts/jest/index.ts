@@ -121,7 +121,7 @@ export default { createTransformer };
 
 /** jest's `moduleNameMapper` applies to any name, and an alias such as `src/(.*)` can match a folder above the project. */
 function preludeFor(file: string, { config, supportsStaticESM }: TransformOptions): string {
-  const entry = path.join(ENTRIES, supportsStaticESM ? 'in-jest.mjs' : 'in-jest.cjs');
+  const entry = path.join(ENTRIES, supportsStaticESM ? 'in-jest-module.mjs' : 'in-jest.js');
   const isMapped = config.moduleNameMapper.some(([pattern]) => RegExp(pattern).test(entry));
   const name = literal(isMapped ? `./${fromRoot(path.dirname(file), entry)}` : entry);
   // A file can declare a function `require` of its own.

@@ -286,6 +286,7 @@ test('a transformer can be asynchronous only, and can give an empty map or one w
   const config = {
     testMatch: ['**/?.test.*js'],
     coverageProvider: 'v8',
+    moduleNameMapper: { '^(\\./.*)\\.c?js$': '$1' },
     transform: {
       'app/\\w+(\\.test)?\\.js$': ['classy/jest', { transformer: '<rootDir>/maps.cjs' }],
       'app/\\w+(\\.test)?\\.mjs$': ['classy/jest', { transformer: '<rootDir>/later.mjs' }],
