@@ -189,7 +189,8 @@ class PrivateCopy {
     const written = imports.length > 0 ? imports.flatMap((each) => each.names) : ['*'];
     // The other exports come straight from the real module, unless `replaceModule` has a say in them.
     const isRestReplaced = rest !== undefined && replacementOf(rest) !== undefined;
-    const isEsModule = id !== undefined && isWrittenAsEsModule(id);
+    const isCode = id !== undefined && !id.endsWith('.json') && hasText(id);
+    const { isEsModule = false, constants = {} } = isCode ? exportListOf(id) : {};
     // CommonJS can export itself under a name, as ioredis does with `Redis`.
     const mayBeItself = !isEsModule && namesIn(given).includes('default');
     const isWanted = (name: string): boolean =>
@@ -199,7 +200,8 @@ class PrivateCopy {
         mayBeItself ||
         name === 'default' ||
         gives(given, name));
-    const hasDefault = written.includes('*') && (id === undefined || mayHaveDefault(id));
+    const hasDefault =
+      written.includes('*') && (!isEsModule || exportNamesOf(id as string).includes('default'));
     const names = [
       ...new Set([
         ...namesIn(given),
@@ -218,7 +220,6 @@ class PrivateCopy {
         const loaded = data ? { default: data(id as string) as unknown } : namespace;
         if (loaded) checkFit(this.file, replaced, loaded);
         const real = loaded && (restOf(replaced, 'import', loaded) as object);
-        const constants = id !== undefined && hasText(id) ? exportListOf(id).constants : {};
         const read = (): object =>
           importedFrom(given, names, `'${key}'`, { real, isEsModule, constants });
         return real === loaded ? unrouted(read) : read();
@@ -262,14 +263,6 @@ class PrivateCopy {
 function restOf({ ids }: Replaced, how: Condition, loaded: unknown): unknown {
   const id = ids.find((each) => replacementOf(each));
   return importedValue(id, [], how === 'require' ? how : undefined, () => loaded);
-}
-
-function isWrittenAsEsModule(id: string): boolean {
-  return hasText(id) && !id.endsWith('.json') && exportListOf(id).isEsModule;
-}
-
-function mayHaveDefault(id: string): boolean {
-  return !isWrittenAsEsModule(id) || exportNamesOf(id).includes('default');
 }
 
 function refusalOfRunner(how: Condition): ClassyError {

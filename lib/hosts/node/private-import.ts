@@ -4,7 +4,7 @@ import { callSitesBelow } from '../../common/call-sites.js';
 import { urlOf } from '../../config/paths.js';
 import { literal } from '../../rewrite/plan.js';
 import { startUp } from '../../runtime/module-host.js';
-import { COPY } from './redirect.js';
+import { COPY, copyIn } from './redirect.js';
 import { runText } from './require-hook.js';
 import { exportsFrom } from './substitution.js';
 
@@ -47,9 +47,8 @@ export function prepareImport(file: string, imports: readonly PrivateImport[]): 
   // classy's own modules are compiled in a way that leaves them no `import()`.
   importUrl ??= runText('module.exports=(href)=>import(href)', __filename, 'commonjs') as never;
   const load = importUrl;
-  const mark = new RegExp(`[?&]${COPY}=${copy}(?!\\d)`);
   const isOnStack = (): boolean =>
-    callSitesBelow(isOnStack, 5).some((site) => mark.test(site.getFileName() ?? ''));
+    callSitesBelow(isOnStack, 5).some((site) => copyIn(site.getFileName() ?? '') === copy);
   return { load: () => load(href), isOnStack };
 }
 

@@ -21,8 +21,9 @@ export const COPY = 'classy-copy';
 export const routesOfCopies = new Map<string, CopyRoutes>();
 
 const COPY_IN_URL = new RegExp(`[?&]${COPY}=(\\d+)`);
-const routesFrom = (href: string): CopyRoutes | undefined =>
-  routesOfCopies.get(COPY_IN_URL.exec(href)?.[1] ?? '');
+/** The number of the private copy that a URL is for, if any. */
+export const copyIn = (href: string): string | undefined => COPY_IN_URL.exec(href)?.[1];
+const routesFrom = (href: string): CopyRoutes | undefined => routesOfCopies.get(copyIn(href) ?? '');
 
 /** What to import with no resolving, which would fail for a module that is not on disk. */
 export function redirectUnresolved(
