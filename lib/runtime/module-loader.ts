@@ -1,12 +1,11 @@
 import type { Context } from 'node:vm';
 import { moduleStarts, placeOf } from './bundles.js';
-import { builtIn, unstubbed } from './unstubbed.js';
+import { builtIn, getBuiltinModule, unstubbed } from './unstubbed.js';
 
 const Module = process.getBuiltinModule('node:module');
 const path = process.getBuiltinModule('node:path');
 const { createRequire, isBuiltin } = Module;
 const { sep } = path;
-const getBuiltinModule = process.getBuiltinModule.bind(process);
 
 /** The exports of a bundle: for each module's id, a function that returns the module's exports. */
 export type Table = Record<string, () => unknown>;

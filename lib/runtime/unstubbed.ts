@@ -4,7 +4,8 @@ const fs = process.getBuiltinModule('node:fs');
 const path = process.getBuiltinModule('node:path');
 const url = process.getBuiltinModule('node:url');
 const vm = process.getBuiltinModule('node:vm');
-const getBuiltinModule = process.getBuiltinModule.bind(process);
+export const getBuiltinModule: typeof process.getBuiltinModule =
+  process.getBuiltinModule.bind(process);
 
 type Owner = Record<string, unknown>;
 

@@ -102,7 +102,8 @@ function planFor(file: TestFile, call: LoaderCall, { settings, innerSettings }: 
     const { confident, value } = each.evaluate() as { confident: boolean; value: unknown };
     return confident && typeof value === 'string' ? graph.idOf(value, file.path) : undefined;
   });
-  for (const target of targets) if (target) checkTarget(call, target);
+  const known = targets.filter((each) => each !== undefined);
+  for (const target of known) checkTarget(call, target);
   if (tool === 'esmock' && (targets.length > 1 || !targets[0]))
     fail('its keys have to start at its module, whose path is computed');
   const literals = valuesOf(stubs).filter((each) => !each.isNullLiteral());
@@ -124,7 +125,6 @@ function planFor(file: TestFile, call: LoaderCall, { settings, innerSettings }: 
       const isUsed = targets.map((target) => planKey(file, plan, stub, target)).includes(true);
       if (!isUsed) continue;
       const isAlone = planFlags(file, plan, stub as NodePath<t.ObjectProperty>) ?? isFull;
-      const known = targets.filter((each) => each !== undefined);
       if (!isAlone) checkCallThrough(tool, stub.get('value'), plan.mocked.at(-1) ?? '', known);
       fullness.add(isAlone);
     }

@@ -39,7 +39,7 @@ export function tsconfigFor(file: string): TsConfigResult | undefined {
   }
 }
 
-function memo<Value>(known: Map<string, Value>, key: string, make: () => Value): Value {
+export function memo<Value>(known: Map<string, Value>, key: string, make: () => Value): Value {
   if (!known.has(key)) known.set(key, make());
   return known.get(key) as Value;
 }

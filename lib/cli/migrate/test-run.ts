@@ -2,7 +2,7 @@
 import { addTo } from '../../doubles/model/lists.js';
 import type { MockFacts } from './file-facts.js';
 import { manualMockOf } from './manual-mocks.js';
-import { type Edge, isOfPackage, type ProjectGraph } from './project-graph.js';
+import { type Edge, isOfPackage, memo, type ProjectGraph } from './project-graph.js';
 import { configOf } from './runner-config.js';
 
 const isSureToRun = ({ isEager, isSure }: Edge): boolean => isEager && isSure;
@@ -27,6 +27,7 @@ export class TestRun {
   /** Those of them that are loaded before the test file's first statement. */
   readonly first: ReadonlySet<string>;
   readonly #all: readonly Edge[];
+  readonly #cycles = new Map<string, Edge[]>();
 
   constructor(
     readonly file: string,
@@ -89,8 +90,10 @@ export class TestRun {
 
   /** The imports of a mocked module by the files that its own factory loads. */
   cycleOf(id: string): Edge[] {
-    const loads = (this.mocked.get(id) ?? []).filter(({ isEager }) => isEager);
-    return this.eagerFrom(loads).filter((edge) => edge.id === id && !edge.isActual);
+    return memo(this.#cycles, id, () => {
+      const loads = (this.mocked.get(id) ?? []).filter(({ isEager }) => isEager);
+      return this.eagerFrom(loads).filter((edge) => edge.id === id && !edge.isActual);
+    });
   }
 
   /** The modules that the test's imports lead to, short of what runs in the place of `id`. */

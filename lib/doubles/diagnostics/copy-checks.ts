@@ -5,10 +5,9 @@ import { readText } from '../../common/files.js';
 import { hasName } from '../../common/tokens.js';
 import { currentConfig } from '../../config/config.js';
 import { fromRoot } from '../../config/paths.js';
-import { unrouted } from '../model/members.js';
+import { memberNamesOf, unrouted } from '../model/members.js';
 import { type Slip, slipsAmong } from '../model/spelling.js';
 import { isStub } from '../model/stubs.js';
-import { keysOf } from '../stand-ins/filled-view.js';
 import type { CopyKey } from '../targets/copy-keys.js';
 import { importListOf } from '../targets/module-text.js';
 import { RealModule } from '../targets/real-module.js';
@@ -58,5 +57,5 @@ function nearMisses(given: unknown, real: unknown): Slip[] {
     return [exports, inner].filter(isObject).flatMap(list);
   };
   const own = namesOf(given, (object) => (isStub(object) ? [] : Object.keys(object)));
-  return slipsAmong(own, namesOf(real, keysOf));
+  return slipsAmong(own, namesOf(real, memberNamesOf));
 }

@@ -71,6 +71,11 @@ export function membersOf(start: object): Member[] {
   return [...members.values()];
 }
 
+/** The string keys of `membersOf`, so the methods of a fake that is an instance too. */
+export function memberNamesOf(start: object): string[] {
+  return membersOf(start).flatMap(({ key }) => (typeof key === 'string' ? key : []));
+}
+
 function isPlumbing(holder: object, key: Key): boolean {
   if (typeof holder !== 'function') return key === 'constructor';
   if (isPartOfStub(holder, key)) return true;

@@ -2,11 +2,11 @@
 import { isObject } from '../../common/checks.js';
 import { ClassyError } from '../../common/errors.js';
 import type { Key } from '../../runtime/slots.js';
-import { findMember, inspection } from '../model/members.js';
+import { findMember, inspection, memberNamesOf } from '../model/members.js';
 import { hasMember } from '../model/read-double.js';
 import { holderOfExport } from '../model/replacement.js';
 import { isStub } from '../model/stubs.js';
-import { keysOf, withRest } from './filled-view.js';
+import { withRest } from './filled-view.js';
 
 /** `real` is given for a partial replacement. */
 export function requiredFrom(given: unknown, real?: unknown): unknown {
@@ -50,7 +50,7 @@ export function namesIn(given: unknown): string[] {
   if (!isObject(given) || Array.isArray(given)) return ['default'];
   const keys = isStub(given)
     ? Object.keys(given).filter((key) => hasMember(given, key))
-    : keysOf(given);
+    : memberNamesOf(given);
   const names = keys.filter((key) => key !== '__esModule' && key !== 'then');
   return [...new Set(typeof given === 'function' ? [...names, 'default'] : names)];
 }
@@ -109,7 +109,7 @@ function defaultOf(
   // In CommonJS, and in `export default { send, close }`, the default export has the same members as the
   // module.
   const mirrorsModule =
-    isObject(rest) && (!isEsModule || keysOf(given).some((key) => findMember(rest, key)));
+    isObject(rest) && (!isEsModule || memberNamesOf(given).some((key) => findMember(rest, key)));
   return mirrorsModule ? withRest(given, rest) : rest;
 }
 

@@ -1,14 +1,10 @@
 // Shows a partial replacement and the rest of the real module as one object.
 import { dataDescriptor } from '../../common/prototypes.js';
 import type { Key } from '../../runtime/slots.js';
-import { chainOf, isInstance, membersOf } from '../model/members.js';
+import { chainOf, isInstance, memberNamesOf } from '../model/members.js';
 import { realBehind } from '../model/proxies.js';
 import { hasMember } from '../model/read-double.js';
 import { createExportsView } from './exports-view.js';
-
-export function keysOf(object: object): string[] {
-  return membersOf(object).flatMap(({ key }) => (typeof key === 'string' ? key : []));
-}
 
 /**
  * `given`, with the members that only `rest` has. Neither is changed for that, and a write goes to `given`.
@@ -16,7 +12,8 @@ export function keysOf(object: object): string[] {
  */
 export function withRest(given: object, rest: object, fixed: object = {}): object {
   const canCallRest = typeof rest === 'function' && typeof given !== 'function';
-  const addsNothing = Object.keys(fixed).length === 0 && keysOf(rest).every((key) => key in given);
+  const addsNothing =
+    Object.keys(fixed).length === 0 && memberNamesOf(rest).every((key) => key in given);
   if (!canCallRest && addsNothing) return given;
   const isOfRest = (key: Key): boolean =>
     !hasMember(given, key) && !(typeof given === 'function' && key in given) && key in rest;

@@ -20,6 +20,7 @@ import {
   isErrorPrototype,
   isInstance,
   isMethod,
+  memberNamesOf,
   membersOf,
 } from '../model/members.js';
 import { isStandInExport, realOf } from '../model/proxies.js';
@@ -153,7 +154,7 @@ function mirrorsModule(
   return (
     exports.includes(value) ||
     isStandInExport(value) ||
-    membersOf(found?.double ?? {}).some(({ key }) => typeof key === 'string' && isOnIt(key))
+    memberNamesOf(found?.double ?? {}).some(isOnIt)
   );
 }
 

@@ -9,7 +9,7 @@ import { isLive } from '../diagnostics/touched-modules.js';
 import { shortPath } from '../diagnostics/written-uses.js';
 import { factOf } from '../facts/use-table.js';
 import { addTo } from '../model/lists.js';
-import { findMember, isMethod, membersOf, unrouted } from '../model/members.js';
+import { findMember, isMethod, memberNamesOf, unrouted } from '../model/members.js';
 import { realOf } from '../model/proxies.js';
 import { copiesOfData, holderOfExport, type Replacement } from '../model/replacement.js';
 import type { Scope } from '../model/scopes.js';
@@ -168,9 +168,7 @@ export class EarlierImports {
     const name = this.#exportOn(path);
     if (name !== undefined) return isChanged(name) ? [kept] : [];
     const isOwn = this.module.ids.includes(route.id);
-    const named = this.module
-      .names()
-      .concat(membersOf(real).flatMap(({ key }) => (typeof key === 'string' ? key : [])));
+    const named = this.module.names().concat(memberNamesOf(real));
     const exports = [...new Set(named)].flatMap((key) => {
       if (!isChanged(key) || (!isOwn && !this.module.hasExport(key))) return [];
       // Node keeps no list of ES modules, so what an `import()` gave can be unknown.

@@ -8,7 +8,7 @@ import { moduleRecord } from '../../runtime/module-records.js';
 import type { Key } from '../../runtime/slots.js';
 import { substituteModule } from '../bindings/module-entry.js';
 import type { Callable } from '../model/descriptors.js';
-import { defineData, hasBehaviour, membersOf } from '../model/members.js';
+import { defineData, hasBehaviour, memberNamesOf } from '../model/members.js';
 import { isStandInExport, realOf, standInExports, standInModules } from '../model/proxies.js';
 import { isStub } from '../model/stubs.js';
 import { proxyOf } from '../stand-ins/function-proxy.js';
@@ -41,7 +41,7 @@ function standInFor(
     if (!isStandInExport(realOf(value))) delete exports[name];
   const hasDefault =
     'default' in double || 'module.exports' in double || typeof double === 'function';
-  const given = isStub(double) ? [] : namedExportsOf(double);
+  const given = isStub(double) ? [] : memberNamesOf(double);
   // With no default export, a default import gives the module itself, as for CommonJS.
   const isOneFunction = written.length === 1 && given.length === 0;
   const names = [...written.filter((name) => name !== 'default' || isOneFunction), ...given];
@@ -65,11 +65,6 @@ function memberNow(object: object, key: Key): unknown {
   } catch {
     return undefined;
   }
-}
-
-/** Also lists the methods of a fake that is an instance, as memfs's is. */
-function namedExportsOf(double: object): string[] {
-  return membersOf(double).flatMap(({ key }) => (typeof key === 'string' ? key : []));
 }
 
 /** The real export may be a function, a class or an object. A function can stand in for all three. */

@@ -171,6 +171,10 @@ const STAYS = {
     `import esmock from 'esmock';\nawait esmock('./host.js', { 'node:os': { default: { hostnmae() {} } } });`,
     /misspelt hostname/,
   ],
+  'read-back.test.js': [
+    `import esmock from 'esmock';\nconst stubs = { './src/git.js': {} };\nawait esmock('./src/label.js', stubs);\nstubs['./src/git.js'];`,
+    /reads its stub by the key/,
+  ],
   'mixed.test.js': [
     `${head}proxyquire('./src/release.js', { './git.js': { '@noCallThru': true }, './log.js': {} });`,
     /call through/,
